@@ -1,0 +1,23 @@
+// Quadratic B-spline over samples -1, 0, 1. C1, never negative; it smooths. t is in [-0.5, 0.5).
+#define KERNEL_TAPS 3
+#define KERNEL_FETCHES 2
+
+void kernel_weights(float t, out float w[KERNEL_TAPS]) {
+    w[0] = 0.5 * (0.5 - t) * (0.5 - t);
+    w[1] = 0.75 - t * t;
+    w[2] = 0.5 * (0.5 + t) * (0.5 + t);
+}
+
+void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
+    d[0] = t - 0.5;
+    d[1] = -2.0 * t;
+    d[2] = t + 0.5;
+}
+
+// De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+void kernel_fetches(float t, out float offset[KERNEL_FETCHES], out float gain[KERNEL_FETCHES]) {
+    offset[0] = 0.5 * t - 0.25;
+    offset[1] = 0.5 * t + 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+}

@@ -1,0 +1,16 @@
+// The parabola through samples -1, 0, 1. It jumps half way between samples, so it is no use
+// for normals. t is in [-0.5, 0.5), and reaches -1 or 1 where the window has slid off a border.
+#define KERNEL_TAPS 3
+#define KERNEL_SLIDES 1
+
+void kernel_weights(float t, out float w[KERNEL_TAPS]) {
+    w[0] = 0.5 * t * (t - 1.0);
+    w[1] = 1.0 - t * t;
+    w[2] = 0.5 * t * (t + 1.0);
+}
+
+void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
+    d[0] = t - 0.5;
+    d[1] = -2.0 * t;
+    d[2] = t + 0.5;
+}

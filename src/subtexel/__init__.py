@@ -1,0 +1,23 @@
+"""subtexel: the value between the samples, on the GPU.
+
+The names in `__all__` are the public interface; the subpackages are not.
+"""
+
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.resize import resize
+from subtexel.filters.sample import sample
+from subtexel.filters.upsample import downsample_depth, upsample
+from subtexel.gpu.device import Device
+from subtexel.gpu.errors import DeviceError
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FILTERS",
+    "Device",
+    "DeviceError",
+    "downsample_depth",
+    "resize",
+    "sample",
+    "upsample",
+]

@@ -1,0 +1,85 @@
+"""Checks on what callers pass, with errors that name the cause and the valid choices."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import os
+from collections.abc import Collection, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
+
+MAX_VALUES = 1 << 32
+"""The most numbers that one array in memory may hold."""
+
+
+def choice(name: str, value: T, choices: Collection[Any]) -> T:
+    if not any(isinstance(value, str | numbers.Integral | None) and value == c for c in choices):
+        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(map(str, choices))}")
+    return value
+
+
+def real_array(name: str, value: ArrayLike, empty: bool = False) -> NDArray[Any]:
+    """`value` as an array of real numbers. What a masked array hides becomes NaN."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be a rectangular array of numbers") from None
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
+        array = np.where(value.mask, np.nan, array.astype(np.result_type(array, np.float32)))
+    if array.size == 0 and not empty:
+        raise ValueError(f"{name} is empty: its shape is {array.shape}")
+    return array
+
+
+def shape_of(name: str, value: Any, lengths: Collection[int], least: int = 1) -> tuple[int, ...]:
+    try:
+        shape = tuple(operator.index(n) for n in value)
+    except TypeError:
+        raise TypeError(f"{name} must be a sequence of whole numbers, not {value!r}") from None
+    if len(shape) not in lengths:
+        wanted = " or ".join(map(str, lengths))
+        raise ValueError(f"{name} must have {wanted} entries, in array-axis order; got {shape}")
+    if min(shape) < least:
+        raise ValueError(f"every entry of {name} must be at least {least}; got {shape}")
+    return shape
+
+
+def positive(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 0 < float(value) < math.inf:
+        raise ValueError(f"{name} must be positive and finite, not {value}")
+    return float(value)
+
+
+def per_axis(name: str, value: ArrayLike, dim: int) -> NDArray[np.float64]:
+    """One finite number for each axis, from that or from one for all."""
+    array = real_array(name, value).astype(np.float64)
+    if array.shape not in ((), (dim,)):
+        raise ValueError(f"{name} must be one number or {dim}, not shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite, not {value}")
+    return np.broadcast_to(array, (dim,)).copy()
+
+
+def check_fits(what: str, shape: Sequence[int], itemsize: int) -> None:
+    """Refuses an absurd array before any of it is allocated."""
+    count = math.prod(map(int, shape))
+    size = " x ".join(map(str, shape))
+    if count > MAX_VALUES:
+        raise ValueError(f"{what} would hold {size} values; the limit is {MAX_VALUES:,}")
+    if hasattr(os, "sysconf"):
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        if count * itemsize > memory > 0:
+            raise ValueError(
+                f"{what} would hold {size} values and need {count * itemsize / 1e9:.1f} GB; "
+                f"this machine has {memory / 1e9:.1f} GB"
+            )

@@ -1,0 +1,1 @@
+"""The catalogue of filters, and the calls that apply them to arrays."""

@@ -1,0 +1,31 @@
+"""B-spline coefficients that make the spline pass through the samples."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.holes import fill_holes
+
+REACH = 15
+"""Samples that the prefilter reads on each side. The next would count for 7e-10."""
+
+
+def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32]:
+    """The coefficients of all but the outer REACH samples of `window`, which has channels.
+
+    The exact prefilter is a geometric series z^|k| each way. Its first 16 terms factor as
+    (1 + zq)(1 + z²q²)(1 + z⁴q⁴)(1 + z⁸q⁸) in the shift q: four additions and no recursion.
+    """
+    values = window.astype(np.float32, copy=False)
+    if not np.isfinite(values).all():
+        values = np.stack([fill_holes(plane, REACH) for plane in np.moveaxis(values, -1, 0)], -1)
+    for axis in range(values.ndim - 1):
+        values = np.moveaxis(values, axis, 0)
+        for shift in (1, 2, 4, 8):
+            values = values[shift:] + np.float32(pole**shift) * values[:-shift]
+            values = values[:-shift] + np.float32(pole**shift) * values[shift:]
+        values = np.moveaxis(values * np.float32((1 - pole) ** 2), 0, axis)
+    return values

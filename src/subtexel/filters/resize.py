@@ -1,0 +1,77 @@
+"""`subtexel.resize`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.arguments import check_fits, choice, real_array, shape_of
+from subtexel.filters.axis import ALIGNMENTS
+from subtexel.filters.color import Coding
+from subtexel.filters.options import Options
+from subtexel.filters.resizer import Resizer
+from subtexel.gpu.device import Device
+
+
+def resize(
+    array: ArrayLike,
+    shape: Sequence[int],
+    filter: str = "catmull-rom",
+    *,
+    edge: str | Sequence[str] = "clamp",
+    fill: ArrayLike = 0.0,
+    align: str = "centers",
+    prefilter: bool = False,
+    alpha: bool = False,
+    linear: bool = False,
+    weights: ArrayLike | None = None,
+    fetch: str = "auto",
+    device: Device | None = None,
+) -> NDArray[Any]:
+    """Resizes an image or a volume, and returns the input's dtype.
+
+    `shape` gives the new size of the first two or three axes; one more axis is channels.
+    Shrinking widens the kernel, so nothing aliases (but `nearest` only ever picks samples).
+
+    edge: "clamp", "wrap", "mirror" or "constant" (the value `fill`), or one for each axis.
+    align: "centers" keeps the pixels' outer edges; "corners" keeps the first and last samples.
+    prefilter: makes `biquadratic` and `bicubic` pass through the samples.
+    alpha: the last channel is straight alpha.
+    linear: the values are sRGB, and are filtered in linear light.
+    weights: one for each sample, multiplying its kernel weight.
+    fetch: "exact", "hardware" or "auto".
+    """
+    data = real_array("array", array)
+    shape = shape_of("shape", shape, (2, 3))
+    if data.ndim - len(shape) not in (0, 1):
+        raise ValueError(
+            f"an array of shape {data.shape} cannot be resized to {shape}: "
+            "give one size for each axis but the channels"
+        )
+    grid = data if data.ndim > len(shape) else data[..., None]
+    options = Options.checked(grid.shape, filter, edge, fill, prefilter, weights, fetch)
+    choice("align", align, ALIGNMENTS)
+    coding = coding_for(grid.shape[-1], data.dtype, alpha, linear)
+    check_fits("the result", (*shape, *data.shape[len(shape) :]), data.itemsize)
+    unchanged = options.kernel.interpolates or options.prefilter
+    if shape == grid.shape[:-1] and unchanged and weights is None:
+        return data.copy()
+
+    resizer = Resizer(grid, shape, options, align, coding, device)
+    out = np.empty((*shape, grid.shape[-1]), data.dtype)
+    for tile in resizer.tiles:
+        resizer.fill(tile, out[tile])
+    return out if data.ndim > len(shape) else out[..., 0]
+
+
+def coding_for(channels: int, dtype: np.dtype[Any], alpha: bool, linear: bool) -> Coding:
+    if alpha and channels < 2:
+        raise ValueError("alpha=True needs colour channels and then an alpha channel")
+    if (alpha or linear) and dtype.kind in "iu" and dtype.itemsize > 2:
+        raise TypeError(
+            f"alpha and linear need to know white: use uint8, uint16 or floats, not {dtype}"
+        )
+    return Coding(bool(alpha), bool(linear), np.iinfo(dtype).max if dtype.kind in "iu" else 1)

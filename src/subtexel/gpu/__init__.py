@@ -1,0 +1,1 @@
+"""The offscreen harness, and the only home of raw GL state."""

@@ -1,0 +1,237 @@
+"""The public handle on a GL context, and how calls from any thread reach it.
+
+An offscreen context lives on a thread of its own, where it is always current. Calls queue up
+for that thread, so they may come from any other, and never disturb a context that the caller
+has current. A host's context is used in place, on the host's thread.
+"""
+
+from __future__ import annotations
+
+import atexit
+import os
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from types import TracebackType
+from typing import Any, TypeVar
+
+import moderngl
+
+from subtexel.gpu.context import open_context
+from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.session import Session
+
+T = TypeVar("T")
+
+_default: Device | None = None
+_default_lock = threading.Lock()
+_gl_process: int | None = None
+
+
+def _claim_process() -> None:
+    """A driver's threads do not survive a fork, and any GL call in the child would hang."""
+    global _gl_process
+    if _gl_process not in (None, os.getpid()):
+        raise DeviceError(
+            "this process was forked after OpenGL had started, and cannot use it; "
+            'start workers with multiprocessing.get_context("spawn")'
+        )
+    _gl_process = os.getpid()
+
+
+class _Worker(threading.Thread):
+    def __init__(self) -> None:
+        super().__init__(name="subtexel-gl", daemon=True)
+        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
+        self._jobs = queue.SimpleQueue()
+        self.start()
+
+    def run(self) -> None:
+        while (item := self._jobs.get()) is not None:
+            job, future = item
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job())
+                except BaseException as error:
+                    future.set_exception(error)
+            del item, job, future  # or the last call's arrays would live until the next
+
+    def submit(self, job: Callable[[], T]) -> Future[T]:
+        future: Future[T] = Future()
+        self._jobs.put((job, future))
+        return future
+
+    def stop(self) -> None:
+        self._jobs.put(None)
+        self.join()
+
+
+class Device:
+    """An OpenGL 3.3 context with its compiled shaders.
+
+    `choice` is a number from `subtexel info`, or part of a renderer's name. It defaults to the
+    environment variable SUBTEXEL_DEVICE, and then to the first real GPU.
+    """
+
+    def __init__(self, choice: int | str | None = None) -> None:
+        _claim_process()
+        if choice is None:
+            choice = os.environ.get("SUBTEXEL_DEVICE") or None
+
+        def start() -> tuple[Session, list[str]]:
+            context, names = open_context(choice)
+            return Session(context), names
+
+        worker = _Worker()
+        try:
+            session, names = worker.submit(start).result()
+        except BaseException:
+            worker.stop()
+            raise
+        self._adopt(session, names, worker)
+        atexit.register(self.release)
+
+    @classmethod
+    def attach(cls, context: moderngl.Context) -> Device:
+        """A device that works in a host's moderngl context, which must be current for each call.
+
+        Calls come from the thread that attached, and leave the host's GL state as they found it.
+        """
+        if not isinstance(context, moderngl.Context):
+            raise TypeError(f"attach needs a moderngl.Context, not {type(context).__name__}")
+        if context.version_code < 330:
+            raise DeviceError(f"OpenGL 3.3 is needed; this context is {context.version_code}")
+        _claim_process()
+        device = cls.__new__(cls)
+        session = Session(context)
+        device._adopt(session, [session.renderer], None)
+        return device
+
+    def _adopt(self, session: Session, renderers: list[str], worker: _Worker | None) -> None:
+        self._session = session
+        self._renderers = renderers
+        self._worker = worker
+        self._thread = worker or threading.current_thread()
+        self._lock = threading.Lock()
+        self._released = False
+        self._running = False
+
+    @property
+    def renderer(self) -> str:
+        """The driver's name for the GPU."""
+        return self._session.renderer
+
+    @property
+    def is_software(self) -> bool:
+        """Whether a CPU does the drawing, as with Mesa's llvmpipe."""
+        return self._session.software
+
+    def _run(self, job: Callable[[Session], T]) -> T:
+        _claim_process()
+        if threading.current_thread() is self._thread:
+            return job(self._session) if self._running else self._guarded(job)
+        if self._worker is None:
+            raise DeviceError("an attached device works only on the thread that attached it")
+        with self._lock:
+            self._check_open()
+            future = self._worker.submit(lambda: self._guarded(job))
+        try:
+            return future.result()
+        except KeyboardInterrupt:
+            future.cancel()
+            raise
+
+    def _check_open(self) -> None:
+        if self._released:
+            raise DeviceError("this device has been released")
+
+    def _guarded(self, job: Callable[[Session], T]) -> T:
+        session = self._session
+        self._running = True
+        try:
+            if self._worker is not None:
+                return self._checked(job)
+            self._check_open()
+            session.context.clear_errors()  # the host's are not ours to report
+            with session.raw.host_state_kept():
+                return self._checked(job)
+        except moderngl.Error as error:
+            raise DeviceError(" ".join(str(error).split())) from error
+        finally:
+            self._running = False
+
+    def _checked(self, job: Callable[[Session], T]) -> T:
+        with self._session.scope():
+            result = job(self._session)
+        self._session.check()
+        return result
+
+    def release(self) -> None:
+        """Frees all that the device made. A host's context stays open."""
+        if self._released or _gl_process != os.getpid():
+            return
+        if self._worker is None:
+            self._run(Session.release)
+            self._released = True
+            return
+        with self._lock:
+            self._released = True
+        atexit.unregister(self.release)
+        self._worker.submit(self._session.release)
+        self._worker.submit(self._session.context.release)
+        self._worker.stop()
+
+    def __enter__(self) -> Device:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        self.release()
+
+    def __repr__(self) -> str:
+        return f"<subtexel.Device {self.renderer}>"
+
+
+def resolve(device: Device | None) -> Device:
+    """`device`, or the shared offscreen one, made on first use."""
+    global _default
+    if device is not None:
+        if not isinstance(device, Device):
+            raise TypeError(f"device must be a subtexel.Device, not {type(device).__name__}")
+        return device
+    _claim_process()
+    with _default_lock:
+        if _default is None or _default._released:
+            _default = Device()
+        return _default
+
+
+def run(device: Device | None, job: Callable[[Session], T]) -> T:
+    """Runs `job` with the device's context current, and raises any GL error that it caused."""
+    return resolve(device)._run(job)
+
+
+def session_of(device: Device | None) -> Session:
+    """For reading a device's limits outside `run`."""
+    return resolve(device)._session
+
+
+def describe(device: Device | None) -> dict[str, Any]:
+    """The facts that `subtexel info` and the benchmarks print."""
+    chosen = resolve(device)
+    return chosen._run(
+        lambda gl: {
+            "renderer": gl.renderer,
+            "software": gl.software,
+            "version": gl.context.info["GL_VERSION"],
+            "max_texture_size": gl.max_size,
+            "max_3d_texture_size": gl.max_size_3d,
+            "filter_error": gl.filter_error,
+            "devices": chosen._renderers,
+        }
+    )

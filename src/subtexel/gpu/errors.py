@@ -1,0 +1,5 @@
+"""What goes wrong with OpenGL."""
+
+
+class DeviceError(RuntimeError):
+    """OpenGL is unavailable, or a GL call or a shader failed."""

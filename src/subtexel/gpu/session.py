@@ -1,0 +1,212 @@
+"""One context's programs and textures, and drawing with them.
+
+A `Session` is only ever touched inside `Device.run`, where its context is current.
+"""
+
+from __future__ import annotations
+
+import weakref
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import moderngl
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from subtexel.gpu.context import is_software
+from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.raw import RawGl
+from subtexel.gpu.sources import Defines, assemble
+from subtexel.gpu.textures import Filtered, Texture
+
+T = TypeVar("T")
+Uniforms = Mapping[str, Any]
+Box = tuple[int, int, int, int]
+"""x, y, width, height."""
+
+_SPARE_BYTES = 128 << 20
+_SPARE_COUNT = 24
+_MEMO_COUNT = 32
+
+
+class Session:
+    def __init__(self, context: moderngl.Context) -> None:
+        self.context = context
+        self.raw = RawGl(context)
+        self.renderer: str = context.info["GL_RENDERER"]
+        self.software = is_software(self.renderer)
+        self.max_size: int = min(
+            context.info["GL_MAX_TEXTURE_SIZE"], *context.info["GL_MAX_VIEWPORT_DIMS"]
+        )
+        self.max_size_3d: int = context.info["GL_MAX_3D_TEXTURE_SIZE"]
+        self.shader_folders: list[Path] = []
+        self._programs: dict[tuple[str, tuple[Any, ...]], moderngl.VertexArray] = {}
+        self._spare: list[tuple[Hashable, Texture]] = []
+        self._scopes: list[ExitStack] = []
+        self._resident: dict[int, dict[Hashable, Texture]] = {}
+        self._orphans: deque[int] = deque()
+        self._memo: OrderedDict[Hashable, Any] = OrderedDict()
+
+    @contextmanager
+    def scope(self) -> Iterator[None]:
+        """Textures from `scratch`, `upload` and `borrow` last until this ends."""
+        while self._orphans:
+            for texture in self._resident.pop(self._orphans.popleft(), {}).values():
+                texture.release()
+        with ExitStack() as stack:
+            self._scopes.append(stack)
+            stack.callback(self._scopes.pop)
+            yield
+
+    def scratch(self, shape: Sequence[int], channels: int, dtype: DTypeLike = "float32") -> Texture:
+        """A texture with undefined contents. Recent ones are reused, as allocating is slow."""
+        key = (tuple(shape), channels, np.dtype(dtype))
+        for index, (spare_key, texture) in enumerate(self._spare):
+            if spare_key == key:
+                del self._spare[index]
+                break
+        else:
+            texture = self.create(*key)
+        self._scopes[-1].callback(self._give_back, key, texture)
+        return texture
+
+    def create(self, shape: tuple[int, ...], channels: int, dtype: DTypeLike) -> Texture:
+        """A texture that the caller releases."""
+        limit = self.max_size if len(shape) == 2 else self.max_size_3d
+        if max(shape) > limit:
+            raise DeviceError(f"a texture of shape {shape} is over this device's limit of {limit}")
+        return Texture.create(self.context, shape, channels, dtype)
+
+    def _give_back(self, key: Hashable, texture: Texture) -> None:
+        self._spare.append((key, texture))
+        while (
+            len(self._spare) > _SPARE_COUNT
+            or sum(spare.nbytes for _, spare in self._spare) > _SPARE_BYTES
+        ):
+            self._spare.pop(0)[1].release()
+
+    def upload(self, array: NDArray[Any]) -> Texture:
+        """A scratch texture holding `array`, whose last axis is its 1 to 4 channels."""
+        texture = self.scratch(array.shape[:-1], array.shape[-1], array.dtype)
+        texture.write(array)
+        return texture
+
+    def borrow(self, handle: moderngl.Texture) -> Texture:
+        """A host's texture, which stays the host's to release."""
+        texture = Texture(handle)
+        self._scopes[-1].callback(texture.release_framebuffer)
+        return texture
+
+    def resident(self, owner: object, key: Hashable, make: Callable[[], NDArray[Any]]) -> Texture:
+        """A texture that is uploaded once, and freed when `owner` is garbage."""
+        if id(owner) not in self._resident:
+            self._resident[id(owner)] = {}
+            # The collector may run on any thread, so it only leaves a note for `scope`.
+            weakref.finalize(owner, self._orphans.append, id(owner))
+        textures = self._resident[id(owner)]
+        if key not in textures:
+            array = make()
+            texture = self.create(array.shape[:-1], array.shape[-1], array.dtype)
+            texture.write(array)
+            textures[key] = texture
+        return textures[key]
+
+    def memo(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Keeps the latest few results that shaders computed."""
+        value: T = self._memo.pop(key) if key in self._memo else make()
+        self._memo[key] = value
+        if len(self._memo) > _MEMO_COUNT:
+            self._memo.popitem(last=False)
+        return value
+
+    def _compile(self, name: str, defines: Defines) -> moderngl.VertexArray:
+        vertex = assemble("passes/fullscreen.vert", {}, self.shader_folders)
+        fragment = assemble(name, defines, self.shader_folders)
+        try:
+            program = self.context.program(vertex_shader=vertex.text, fragment_shader=fragment.text)
+        except moderngl.Error as error:
+            source = vertex if "vertex_shader" in str(error) else fragment
+            raise DeviceError(source.explain(str(error))) from None
+        return self.context.vertex_array(program, [])
+
+    def draw(
+        self,
+        name: str,
+        defines: Defines,
+        uniforms: Uniforms,
+        targets: Texture | Sequence[Texture] | moderngl.Framebuffer,
+        boxes: Sequence[Box | None] = (None,),
+    ) -> None:
+        """Runs the fragment shader `name` over the targets, in one draw for each of `boxes`.
+
+        Uniforms that the compiler removed are passed over.
+        """
+        key = (name, tuple(defines.items()))
+        if key not in self._programs:
+            self._programs[key] = self._compile(name, defines)
+        quad = self._programs[key]
+        with ExitStack() as stack:
+            if isinstance(targets, Texture):
+                framebuffer = targets.as_target()
+            elif isinstance(targets, moderngl.Framebuffer):
+                framebuffer = targets
+            elif len(targets) == 1:
+                framebuffer = targets[0].as_target()
+            else:
+                framebuffer = self.context.framebuffer([target.handle for target in targets])
+                stack.callback(framebuffer.release)
+            self._bind(quad.program, uniforms)
+            framebuffer.use()
+            for box in boxes:
+                framebuffer.scissor = box  # type: ignore[assignment]
+                quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
+                if box is not None and not self.software:
+                    self.raw.call("glFlush")  # Windows times out a batch, not a draw
+
+    def _bind(self, program: moderngl.Program, uniforms: Uniforms) -> None:
+        unit = 0
+        for name, value in uniforms.items():
+            uniform: Any = program.get(name, None)
+            if uniform is None:
+                continue
+            if isinstance(value, Filtered):
+                value.texture.handle.use(unit)
+                self.raw.bind_sampler(unit, True, value.edges, value.fill)
+            elif isinstance(value, Texture):
+                value.handle.use(unit)
+                self.raw.bind_sampler(unit, False, (), ())
+            else:
+                single = isinstance(value, tuple) and len(value) == 1
+                uniform.value = value[0] if single else value
+                continue
+            uniform.value = unit
+            unit += 1
+
+    def check(self) -> None:
+        if (error := self.context.error) != "GL_NO_ERROR":
+            raise DeviceError(f"OpenGL reported {error} on {self.renderer}")
+
+    @cached_property
+    def filter_error(self) -> float:
+        """The texture unit's worst error in a linear blend, as a share of one texel's step."""
+        count = 1021
+        with self.scope():
+            ramp = self.upload(np.array([[[0], [1]]], np.float32))
+            target = self.scratch((1, count), 1)
+            self.draw("passes/probe.frag", {}, {"ramp": Filtered(ramp), "count": count}, target)
+            return float(np.abs(target.read().ravel() - (np.arange(count) + 0.5) / count).max())
+
+    def release(self) -> None:
+        for quad in self._programs.values():
+            quad.program.release()
+            quad.release()
+        for textures in (*self._resident.values(), dict(enumerate(t for _, t in self._spare))):
+            for texture in textures.values():
+                texture.release()
+        for store in (self._programs, self._resident, self._spare, self._memo):
+            store.clear()
+        self.raw.release()

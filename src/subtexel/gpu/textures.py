@@ -1,0 +1,97 @@
+"""Textures to and from arrays. Array row 0 is texture row 0."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import moderngl
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from subtexel.gpu.errors import DeviceError
+
+# uint8 and uint16 read as 0 to 1 in a shader; uint32 reads as itself.
+_FORMATS = {np.dtype(k): v for k, v in
+            {"uint8": "f1", "uint16": "nu2", "float32": "f4", "uint32": "u4"}.items()}  # fmt: skip
+
+
+class Texture:
+    """A 2-D or 3-D texture, with `shape` in array order."""
+
+    def __init__(self, handle: Any) -> None:
+        self.handle = handle
+        self.shape: tuple[int, ...] = tuple(handle.size[::-1])
+        self.channels: int = handle.components
+        self.framebuffer: moderngl.Framebuffer | None = None
+
+    @classmethod
+    def create(
+        cls, context: moderngl.Context, shape: tuple[int, ...], channels: int, dtype: DTypeLike
+    ) -> Texture:
+        make: Any = context.texture if len(shape) == 2 else context.texture3d
+        texture = cls(make(shape[::-1], channels, dtype=_FORMATS[np.dtype(dtype)]))
+        if (error := context.error) != "GL_NO_ERROR":
+            texture.release()
+            raise DeviceError(f"cannot make a texture of shape {shape}: {error}")
+        return texture
+
+    @property
+    def size(self) -> tuple[int, ...]:
+        """The shape in GL's order."""
+        return self.shape[::-1]
+
+    @property
+    def nbytes(self) -> int:
+        return math.prod(self.shape) * self.channels * int(self.handle.dtype[-1])
+
+    def write(self, array: NDArray[Any]) -> None:
+        # moderngl checks only the byte count, which a wrong dtype or byte order would pass.
+        if _FORMATS.get(array.dtype) != self.handle.dtype:
+            raise TypeError(f"cannot upload {array.dtype} to a {self.handle.dtype} texture")
+        self.handle.write(np.ascontiguousarray(array))
+
+    def as_target(self) -> moderngl.Framebuffer:
+        if self.framebuffer is None:
+            self.framebuffer = self.handle.ctx.framebuffer([self.handle])
+        return self.framebuffer
+
+    def read(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
+        """The texels as (rows, columns, channels), or the first of each row's numbers in `out`."""
+        dtype = next(k for k, v in _FORMATS.items() if v == self.handle.dtype)
+        shape = (*self.shape, self.channels)
+        if out is not None and (out.size, out.dtype, out.flags.c_contiguous) == (
+            math.prod(shape), dtype, True,
+        ):  # fmt: skip
+            texels = out
+        else:
+            texels = np.empty(shape, dtype)
+        self.as_target().read_into(texels, components=self.channels, dtype=self.handle.dtype)
+        if out is None or out is texels:
+            return texels
+        out[...] = texels.reshape(len(out), -1)[:, : out[0].size].reshape(out.shape)
+        return out
+
+    def release_framebuffer(self) -> None:
+        if self.framebuffer is not None:
+            self.framebuffer.release()
+            self.framebuffer = None
+
+    def release(self) -> None:
+        self.release_framebuffer()
+        self.handle.release()
+
+
+@dataclass(frozen=True)
+class Filtered:
+    """A texture read through the texture unit's linear filter. `edges` are in GL's order."""
+
+    texture: Texture
+    edges: tuple[str, ...] = ()
+    fill: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+
+
+def renderable(channels: int) -> int:
+    """GPUs need not render to three channels."""
+    return 4 if channels == 3 else channels

@@ -1,0 +1,51 @@
+"""Cutting work into pieces that fit a texture, memory, and a driver's watchdog."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from subtexel.gpu.session import Box
+
+Tile = tuple[slice, ...]
+
+_THINNEST = 64
+
+
+def plan_tiles(
+    shape: Sequence[int], steps: Sequence[float], halos: Sequence[int], limit: int, budget: int
+) -> list[Tile]:
+    """Tiles that cover `shape`, such that each, and the input it reads, is small enough.
+
+    A tile of n samples along an axis reads n * step + halo. No side passes `limit`, and the
+    volume is brought towards `budget` by cutting the early axes first, so that rows stay whole.
+    """
+    counts = list(shape)
+
+    def span(axis: int) -> float:
+        return max(counts[axis], (counts[axis] - 1) * steps[axis] + 1 + halos[axis])
+
+    axes = range(len(counts))
+    for axis in axes:
+        while counts[axis] > 1 and span(axis) > limit:
+            counts[axis] = -(-counts[axis] // 2)
+    for axis in axes:
+        while (
+            math.prod(map(span, axes)) > budget
+            and counts[axis] > 1
+            and span(axis) > max(_THINNEST, 3 * halos[axis])
+        ):
+            counts[axis] = -(-counts[axis] // 2)
+    cuts = [
+        [slice(start, min(start + count, size)) for start in range(0, size, count)]
+        for size, count in zip(shape, counts, strict=True)
+    ]
+    return list(itertools.product(*cuts))
+
+
+def bands(shape: Sequence[int], pixels: int) -> list[Box]:
+    """Scissor boxes of about `pixels` each. Windows resets a draw that takes two seconds."""
+    height, width = shape
+    rows = max(64, pixels // width // 64 * 64)
+    return [(0, y, width, min(rows, height - y)) for y in range(0, height, rows)]

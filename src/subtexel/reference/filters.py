@@ -1,0 +1,168 @@
+"""Sampling and resizing by dense weight matrices over a padded grid of one channel."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from subtexel.reference.kernels import KERNELS, Array
+
+_PAD_MODES: dict[str, Any] = {"clamp": "edge", "wrap": "wrap", "mirror": "symmetric"}
+_SETTLE = 24
+"""Padding over which the error from ending the prefilter's system dies to 1e-14."""
+
+
+def _extend(grid: Array, pad: int, edges: Sequence[str], fill: float) -> Array:
+    for axis, edge in enumerate(edges):
+        widths = [(pad, pad) if other == axis else (0, 0) for other in range(grid.ndim)]
+        if edge == "constant":
+            grid = np.pad(grid, widths, constant_values=fill)
+        else:
+            grid = np.pad(grid, widths, _PAD_MODES[edge])
+    return grid
+
+
+def _solve_for_coefficients(grid: Array, name: str) -> Array:
+    for axis, size in enumerate(grid.shape):
+        nodes = np.arange(size, dtype=np.float64)
+        inverse = np.linalg.inv(KERNELS[name](nodes[:, None] - nodes))
+        grid = np.moveaxis(np.tensordot(inverse, grid, (1, axis)), 0, axis)
+    return grid
+
+
+def _matrices(
+    name: str, x: Array, size: int, pad: int, edge: str, widen: float
+) -> tuple[Array, Array]:
+    """Weights (points, padded samples), and the weights that decide what is missing."""
+    nodes = np.arange(-pad, size + pad, dtype=np.float64)
+    distance = x[:, None] - nodes
+    if widen > 1 and name != "nearest":
+        weights = KERNELS[name](distance / widen)
+        weights /= weights.sum(1, keepdims=True)
+        return weights, weights
+    if name != "biquadratic-noaa":
+        weights = KERNELS[name](distance)
+        return weights / weights.sum(1, keepdims=True), KERNELS["nearest"](distance)
+    middle = np.floor(x + 0.5)
+    if edge == "clamp" and size >= 3:
+        x, middle = np.clip(x, 0, size - 1), np.clip(middle, 1, size - 2)
+    # Newton's forward form, as in NOAA's listing, applied to each unit sample.
+    f0, f1, f2 = ((nodes == middle[:, None] + k).astype(np.float64) for k in (-1, 0, 1))
+    s = (x - middle + 1)[:, None]
+    return f0 + s * (f1 - f0) + s * (s - 1) / 2 * (f2 - 2 * f1 + f0), f0 + f1 + f2
+
+
+def _filter(
+    array: ArrayLike,
+    coordinates: Sequence[Array],
+    widths: Sequence[float],
+    contract: Callable[[Array, Sequence[Array]], Array],
+    name: str,
+    edge: str | Sequence[str] = "clamp",
+    fill: float = 0.0,
+    prefilter: bool = False,
+    weights: ArrayLike | None = None,
+) -> Array:
+    grid = np.asarray(array, np.float64)
+    if grid.ndim > len(coordinates):
+        planes = [_filter(plane, coordinates, widths, contract, name, edge, fill, prefilter, weights)
+                  for plane in np.moveaxis(grid, -1, 0)]  # fmt: skip
+        return np.stack(planes, -1)
+    edges = [edge] * grid.ndim if isinstance(edge, str) else edge
+    outside = max(max(-x.min(), x.max() - n, 0) for x, n in zip(coordinates, grid.shape, strict=True))
+    pad = int(outside + KERNELS[name].width / 2 * max(*widths, 1)) + 2 + _SETTLE * prefilter
+    pairs = [_matrices(name, x, size, pad, rule, widen) for x, size, rule, widen
+             in zip(coordinates, grid.shape, edges, widths, strict=True)]  # fmt: skip
+    kernel, judge = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    grid = _extend(grid, pad, edges, fill)
+    if prefilter:
+        grid = _solve_for_coefficients(grid, name)
+    known = np.isfinite(grid)
+    if known.all() and weights is None:
+        return contract(grid, kernel)
+
+    share = known * (1.0 if weights is None else _extend(np.asarray(weights, float), pad, edges, 1))
+    grid = np.where(known, grid, 0)
+    magnitude = [np.abs(matrix) for matrix in kernel]
+    with np.errstate(invalid="ignore"):
+        anchor = contract(grid * share, magnitude) / contract(share, magnitude)
+    result = contract(grid * share, kernel) + (1 - contract(share, kernel)) * anchor
+    return np.where(contract(1.0 - known, judge) > 0.5001, np.nan, result)
+
+
+def sample(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Array:
+    """Values at points (count, axes)."""
+
+    def contract(grid: Array, matrices: Sequence[Array]) -> Array:
+        values = np.tensordot(matrices[0], grid, 1)
+        for matrix in matrices[1:]:
+            values = np.einsum("pi,pi...->p...", matrix, values)
+        return values
+
+    coordinates = list(np.asarray(points, np.float64).T)
+    return _filter(array, coordinates, [1] * len(coordinates), contract, name, **options)
+
+
+def gradient(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Array:
+    """Central differences of `sample`, for points that are not on a kink."""
+    at, step = np.asarray(points, np.float64), 1e-6
+    slopes = [sample(array, at + way, name, **options) - sample(array, at - way, name, **options)
+              for way in step * np.eye(at.shape[1])]  # fmt: skip
+    return np.stack(slopes, -1) / (2 * step)
+
+
+def _places(size: int, new_size: int, align: str) -> tuple[Array, float]:
+    if align == "corners" and new_size > 1:
+        step, first = Fraction(size - 1, new_size - 1), Fraction(0)
+    else:
+        step = Fraction(size, new_size)
+        first = (step - 1) / 2
+    return np.array([float(first + step * i) for i in range(new_size)]), float(step)
+
+
+def resize(
+    array: ArrayLike, shape: Sequence[int], name: str, align: str = "centers", **options: Any
+) -> Array:
+    def contract(grid: Array, matrices: Sequence[Array]) -> Array:
+        for matrix in matrices:
+            grid = np.tensordot(grid, matrix, (0, 1))
+        return grid
+
+    places = [_places(n, m, align) for n, m in zip(np.shape(array), shape, strict=False)]
+    coordinates, widths = [place[0] for place in places], [place[1] for place in places]
+    return _filter(array, coordinates, widths, contract, name, **options)
+
+
+def upsample(
+    low: Array,
+    low_depth: Array,
+    depth: Array,
+    name: str,
+    tolerance: float,
+    weights: Array | None = None,
+) -> Array:
+    """Depth-aware upsampling, one pixel at a time. Depths are finite; `low` has channels."""
+    kernel = KERNELS[name]
+    out = np.full((*depth.shape, low.shape[-1]), np.nan)
+    share = np.isfinite(low).all(-1) * (1.0 if weights is None else weights)
+    places = [_places(n, m, "centers")[0] for n, m in zip(low_depth.shape, depth.shape, strict=True)]
+    for pixel in np.ndindex(depth.shape):
+        taps, factors = [], []
+        for axis in range(2):
+            x = places[axis][pixel[axis]]
+            nodes = np.floor(x + 1 - kernel.width / 2) + np.arange(kernel.width)
+            taps.append(np.clip(nodes, 0, low.shape[axis] - 1).astype(int))
+            factors.append(kernel(x - nodes))
+        window = np.ix_(*taps)
+        valid = share[window] > 0
+        if valid.any():
+            ratio = low_depth[window][valid] / depth[pixel]
+            mismatch = np.maximum(ratio, 1 / ratio) - 1
+            match = np.clip(1 - (mismatch - mismatch.min()) / tolerance, 0, 1) ** 2
+            spatial = np.maximum(np.outer(*factors), 1e-12) * share[window]
+            out[pixel] = np.average(low[window][valid], 0, spatial[valid] * match)
+    return out
