@@ -51,8 +51,10 @@ vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec
     total = 0.0;
     float falloff = 1.0 / tolerance;
     for (int m = 0; m < KERNEL_TAPS * KERNEL_TAPS; m++) {
-        float match = max(1.0 - max(mismatches[m] - best, 0.0) * falloff, 0.0);
-        float weight = mismatches[m] < DISCARDED ? weights[m] * match * match : 0.0;
+        // Steep at first, since what is upsampled varies with depth even on one surface.
+        float excess = min((mismatches[m] - best) * falloff, 1.0);
+        float match = (1.0 - excess) / (1.0 + 16.0 * excess);
+        float weight = mismatches[m] < DISCARDED ? weights[m] * match : 0.0;
         sum += weight * values[m];
         total += weight;
     }

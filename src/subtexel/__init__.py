@@ -9,6 +9,8 @@ from subtexel.filters.sample import sample
 from subtexel.filters.upsample import downsample_depth, upsample
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
+from subtexel.io.files import read, write
+from subtexel.io.raster import Raster
 
 __version__ = "0.1.0"
 
@@ -16,8 +18,11 @@ __all__ = [
     "FILTERS",
     "Device",
     "DeviceError",
+    "Raster",
     "downsample_depth",
+    "read",
     "resize",
     "sample",
     "upsample",
+    "write",
 ]

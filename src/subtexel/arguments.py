@@ -66,7 +66,7 @@ def per_axis(name: str, value: ArrayLike, dim: int) -> NDArray[np.float64]:
     if array.shape not in ((), (dim,)):
         raise ValueError(f"{name} must be one number or {dim}, not shape {array.shape}")
     if not np.isfinite(array).all():
-        raise ValueError(f"{name} must be finite, not {value}")
+        raise ValueError(f"{name} must be finite, not {array}")
     return np.broadcast_to(array, (dim,)).copy()
 
 

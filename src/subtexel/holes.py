@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def fill_holes(values: NDArray[Any], rings: int, slopes: NDArray[Any] | None = None) -> NDArray[Any]:
+def fill_holes(
+    values: NDArray[Any], rings: int, slopes: NDArray[Any] | None = None
+) -> NDArray[Any]:
     """A copy in which each hole has shrunk inward, `rings` samples deep; the rest is the mean.
 
     A filled sample is the mean of its known neighbours along the axes. With `slopes`

@@ -53,8 +53,9 @@ class Axis:
 
     def reach(self, part: slice, radius: int) -> Span:
         """The input that `part` reads through a kernel that is not widened."""
-        first, last = ((self.start + self.stride * i) // self.divisor
-                       for i in (part.start, part.stop - 1))  # fmt: skip
+        first, last = (
+            (self.start + self.stride * i) // self.divisor for i in (part.start, part.stop - 1)
+        )
         return first - radius + 1, last + radius + 1
 
     def tap_count(self, kernel: Filter) -> int:

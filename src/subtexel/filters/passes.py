@@ -44,13 +44,16 @@ def draw_separable(
             "EDGE": EDGES.index(edges[axis]),
             "PACK": pack if axis == 1 else 0,
         }
-        uniforms = {"source": source, "table": table, "table_rows": table.shape[0],
-                    "size": source.shape[axis], "fill": fill}  # fmt: skip
+        uniforms = {
+            "source": source,
+            "table": table,
+            "table_rows": table.shape[0],
+            "size": source.shape[axis],
+            "fill": fill,
+        }
         gl.draw("passes/axis.frag", defines, uniforms, target)
 
-    rows_first = (
-        target.shape[0] * source.shape[1] < source.shape[0] * target.shape[1] and not pack
-    )
+    rows_first = target.shape[0] * source.shape[1] < source.shape[0] * target.shape[1] and not pack
     if rows_first:
         between = gl.scratch((target.shape[0], source.shape[1]), renderable(source.channels))
         draw(0, source, between)

@@ -56,8 +56,7 @@ def resize(
     choice("align", align, ALIGNMENTS)
     coding = coding_for(grid.shape[-1], data.dtype, alpha, linear)
     check_fits("the result", (*shape, *data.shape[len(shape) :]), data.itemsize)
-    unchanged = options.kernel.interpolates or options.prefilter
-    if shape == grid.shape[:-1] and unchanged and weights is None:
+    if is_identity(grid.shape, shape, options):
         return data.copy()
 
     resizer = Resizer(grid, shape, options, align, coding, device)
@@ -65,6 +64,11 @@ def resize(
     for tile in resizer.tiles:
         resizer.fill(tile, out[tile])
     return out if data.ndim > len(shape) else out[..., 0]
+
+
+def is_identity(old: Sequence[int], new: Sequence[int], options: Options) -> bool:
+    through_samples = options.kernel.interpolates or options.prefilter
+    return tuple(old[:-1]) == tuple(new) and through_samples and options.weights is None
 
 
 def coding_for(channels: int, dtype: np.dtype[Any], alpha: bool, linear: bool) -> Coding:

@@ -42,8 +42,10 @@ class Resizer:
         gl, kernel = session_of(device), options.kernel
         limit = (gl.max_size if len(shape) == 2 else gl.max_size_3d) - 4
         self.most_taps = min(_MOST_TAPS[len(shape)], limit // 2)
-        halos = [min(axis.tap_count(kernel), self.most_taps) + 2 + 2 * REACH * options.prefilter
-                 for axis in self.axes]  # fmt: skip
+        halos = [
+            min(axis.tap_count(kernel), self.most_taps) + 2 + 2 * REACH * options.prefilter
+            for axis in self.axes
+        ]
         if options.fetch != "exact":
             limit = min(limit, *(a.widest_lattice for a in self.axes if not a.shrinks), limit)
         # Anything but a plain filter holds several float copies of a tile at once.
@@ -68,8 +70,10 @@ class Resizer:
 
     def _filter(self, gl: Session, tile: Tile, out: NDArray[Any]) -> None:
         options, coding = self.options, self.coding
-        taps = [taps_for(gl, axis, part, options.kernel, edge)
-                for axis, part, edge in zip(self.axes, tile, options.edges, strict=True)]  # fmt: skip
+        taps = [
+            taps_for(gl, axis, part, options.kernel, edge)
+            for axis, part, edge in zip(self.axes, tile, options.edges, strict=True)
+        ]
         if options.weights is None and all(along.count <= self.most_taps for along in taps):
             spans, window = self._read(taps)
             hardware = not any(axis.shrinks for axis in self.axes) and options.wants_hardware(
@@ -115,8 +119,10 @@ class Resizer:
         The sums are linear, so a kernel too long for one pass is added up in pieces.
         """
         judges = [self._judge(*side) for side in zip(self.axes, tile, taps, strict=True)]
-        pieces = [list(zip(a.split(self.most_taps), b.split(self.most_taps), strict=True))
-                  for a, b in zip(taps, judges, strict=True)]  # fmt: skip
+        pieces = [
+            list(zip(a.split(self.most_taps), b.split(self.most_taps), strict=True))
+            for a, b in zip(taps, judges, strict=True)
+        ]
         sums: Any = None
         for piece in itertools.product(*pieces):
             part = self._sums(gl, [pair[0] for pair in piece], [pair[1] for pair in piece])

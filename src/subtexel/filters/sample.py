@@ -29,16 +29,32 @@ _BLOCK_SIDES = {1: 1 << 14, 2: 1 << 12, 3: 1 << 8}
 
 @overload
 def sample(
-    array: ArrayLike, points: ArrayLike, filter: str = ..., *, edge: str | Sequence[str] = ...,
-    fill: ArrayLike = ..., prefilter: bool = ..., weights: ArrayLike | None = ...,
-    gradient: Literal[False] = ..., fetch: str = ..., device: Device | None = ...,
-) -> Floats: ...  # fmt: skip
+    array: ArrayLike,
+    points: ArrayLike,
+    filter: str = ...,
+    *,
+    edge: str | Sequence[str] = ...,
+    fill: ArrayLike = ...,
+    prefilter: bool = ...,
+    weights: ArrayLike | None = ...,
+    gradient: Literal[False] = ...,
+    fetch: str = ...,
+    device: Device | None = ...,
+) -> Floats: ...
 @overload
 def sample(
-    array: ArrayLike, points: ArrayLike, filter: str = ..., *, edge: str | Sequence[str] = ...,
-    fill: ArrayLike = ..., prefilter: bool = ..., weights: ArrayLike | None = ...,
-    gradient: Literal[True], fetch: str = ..., device: Device | None = ...,
-) -> tuple[Floats, Floats]: ...  # fmt: skip
+    array: ArrayLike,
+    points: ArrayLike,
+    filter: str = ...,
+    *,
+    edge: str | Sequence[str] = ...,
+    fill: ArrayLike = ...,
+    prefilter: bool = ...,
+    weights: ArrayLike | None = ...,
+    gradient: Literal[True],
+    fetch: str = ...,
+    device: Device | None = ...,
+) -> tuple[Floats, Floats]: ...
 def sample(
     array: ArrayLike,
     points: ArrayLike,
@@ -189,8 +205,16 @@ def _sample_block(
                 fractions = batch - cells
                 if weights is not None:  # float32 must not round a point onto the other sample
                     fractions[(fractions < 0.5) & (fractions > 0.49999997)] = 0.49999997
-                found = draw_points(gl, "passes/sample.frag", defines, uniforms, cells,
-                                    fractions, source.channels, len(out))  # fmt: skip
+                found = draw_points(
+                    gl,
+                    "passes/sample.frag",
+                    defines,
+                    uniforms,
+                    cells,
+                    fractions,
+                    source.channels,
+                    len(out),
+                )
                 part = out[:, start : start + BATCH, group]
                 part[0] = levels.decode(found[0])
                 for axis in range(1, len(out)):

@@ -22,7 +22,7 @@ from subtexel.gpu.textures import renderable
 from subtexel.gpu.tiles import Tile, plan_tiles
 
 UPSAMPLE_FILTERS = ("bilinear", "biquadratic", "bicubic")
-TOLERANCE = 0.05
+TOLERANCE = 0.1
 
 _TILE_PIXELS = 1 << 21
 
@@ -155,6 +155,8 @@ def downsample_depth(depth: ArrayLike, shape: Sequence[int], pick: str = "center
     if pick == "center":
         return array[np.ix_(*(Axis.between(n, m).nearest(slice(0, m)) for n, m in sides))]
     rows, columns = (np.arange(m) * n // m for n, m in sides)
-    nearest, farthest = (f.reduceat(f.reduceat(array, rows), columns, 1) for f in (np.fmin, np.fmax))
+    nearest, farthest = (
+        f.reduceat(f.reduceat(array, rows), columns, 1) for f in (np.fmin, np.fmax)
+    )
     take_far = {"nearest": False, "farthest": True, "checkerboard": np.indices(shape).sum(0) % 2}
     return np.where(take_far[pick], farthest, nearest)

@@ -34,7 +34,9 @@ def fold(indices: NDArray[np.int64], size: int, edge: str) -> NDArray[np.int64]:
 def trim(spans: Sequence[Span], shape: Sequence[int], edges: Sequence[str]) -> list[Span]:
     """Cuts what lies past a clamped edge, which a shader repeats for free."""
     return [
-        (min(max(start, 0), size - 1), max(min(stop, size), 1)) if edge == "clamp" else (start, stop)
+        (min(max(start, 0), size - 1), max(min(stop, size), 1))
+        if edge == "clamp"
+        else (start, stop)
         for (start, stop), size, edge in zip(spans, shape, edges, strict=False)
     ]
 
@@ -65,7 +67,9 @@ def _gather(grid: Grid, indices: list[NDArray[np.int64]]) -> NDArray[Any]:
     for axis, along in enumerate(indices):
         if along.max() - along.min() >= len(along):
             cut = int(np.argmax(np.diff(along) < 0)) + 1
-            halves = [[*indices[:axis], part, *indices[axis + 1 :]] for part in np.split(along, [cut])]
+            halves = [
+                [*indices[:axis], part, *indices[axis + 1 :]] for part in np.split(along, [cut])
+            ]
             return np.concatenate([_gather(grid, half) for half in halves], axis)
     window = grid[tuple(slice(int(along.min()), int(along.max()) + 1) for along in indices)]
     for axis, along in enumerate(indices):

@@ -26,8 +26,12 @@ def _candidates() -> Iterator[dict[str, Any]]:
         return
     # The unversioned library names exist only where the -dev packages are installed.
     for index in range(_MAX_EGL_DEVICES):
-        yield {"backend": "egl", "libgl": "libGL.so.1", "libegl": "libEGL.so.1",
-               "device_index": index}  # fmt: skip
+        yield {
+            "backend": "egl",
+            "libgl": "libGL.so.1",
+            "libegl": "libEGL.so.1",
+            "device_index": index,
+        }
     if os.environ.get("DISPLAY"):
         yield {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
 

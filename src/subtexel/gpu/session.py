@@ -65,12 +65,8 @@ class Session:
     def scratch(self, shape: Sequence[int], channels: int, dtype: DTypeLike = "float32") -> Texture:
         """A texture with undefined contents. Recent ones are reused, as allocating is slow."""
         key = (tuple(shape), channels, np.dtype(dtype))
-        for index, (spare_key, texture) in enumerate(self._spare):
-            if spare_key == key:
-                del self._spare[index]
-                break
-        else:
-            texture = self.create(*key)
+        keys = [spare_key for spare_key, _ in self._spare]
+        texture = self._spare.pop(keys.index(key))[1] if key in keys else self.create(*key)
         self._scopes[-1].callback(self._give_back, key, texture)
         return texture
 
@@ -159,6 +155,8 @@ class Session:
             else:
                 framebuffer = self.context.framebuffer([target.handle for target in targets])
                 stack.callback(framebuffer.release)
+            # moderngl rebinds the last framebuffer that was used, even once it is released.
+            stack.callback(self._parking.as_target().use)
             self._bind(quad.program, uniforms)
             framebuffer.use()
             for box in boxes:
@@ -166,6 +164,10 @@ class Session:
                 quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
                 if box is not None and not self.software:
                     self.raw.call("glFlush")  # Windows times out a batch, not a draw
+
+    @cached_property
+    def _parking(self) -> Texture:
+        return self.create((1, 1), 1, "uint8")
 
     def _bind(self, program: moderngl.Program, uniforms: Uniforms) -> None:
         unit = 0
@@ -204,9 +206,9 @@ class Session:
         for quad in self._programs.values():
             quad.program.release()
             quad.release()
-        for textures in (*self._resident.values(), dict(enumerate(t for _, t in self._spare))):
-            for texture in textures.values():
-                texture.release()
+        resident = [texture for group in self._resident.values() for texture in group.values()]
+        for texture in (*resident, *(spare for _, spare in self._spare), self._parking):
+            texture.release()
         for store in (self._programs, self._resident, self._spare, self._memo):
             store.clear()
         self.raw.release()

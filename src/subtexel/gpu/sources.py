@@ -25,9 +25,15 @@ _DIRECTIVE = re.compile(r"\s*#\s*(\w+)\s*(.*?)\s*(?://.*)?$")
 # Mesa writes 0:12(3), NVIDIA 0(12), and AMD, Intel and Apple 0:12:
 _LOG_PLACE = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
-    ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Lt: operator.lt, ast.LtE: operator.le,
-    ast.Gt: operator.gt, ast.GtE: operator.ge, ast.Mod: operator.mod, ast.Add: operator.add,
-}  # fmt: skip
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Mod: operator.mod,
+    ast.Add: operator.add,
+}
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,11 @@ class Source:
             number = int(match[1] or match[2])
             return self.origins[min(max(number, 1), len(self.origins)) - 1]
 
-        lines = [_LOG_PLACE.sub(place, line, count=1) for line in log.splitlines()
-                 if _LOG_PLACE.search(line)]  # fmt: skip
+        lines = [
+            _LOG_PLACE.sub(place, line, count=1)
+            for line in log.splitlines()
+            if _LOG_PLACE.search(line)
+        ]
         return "\n".join(lines) or log.strip()
 
 
@@ -142,8 +151,9 @@ class _Assembly:
                 return not self._value(operand)
             case ast.BoolOp(op=op, values=values):
                 return (all if isinstance(op, ast.And) else any)(map(self._value, values))
-            case ast.BinOp(left=a, op=sign, right=b) | ast.Compare(
-                left=a, ops=[sign], comparators=[b]
+            case (
+                ast.BinOp(left=a, op=sign, right=b)
+                | ast.Compare(left=a, ops=[sign], comparators=[b])
             ):
                 return int(_OPERATORS[type(sign)](self._value(a), self._value(b)))
         raise ValueError(ast.dump(node))

@@ -13,8 +13,10 @@ from numpy.typing import DTypeLike, NDArray
 from subtexel.gpu.errors import DeviceError
 
 # uint8 and uint16 read as 0 to 1 in a shader; uint32 reads as itself.
-_FORMATS = {np.dtype(k): v for k, v in
-            {"uint8": "f1", "uint16": "nu2", "float32": "f4", "uint32": "u4"}.items()}  # fmt: skip
+_FORMATS = {
+    np.dtype(k): v
+    for k, v in {"uint8": "f1", "uint16": "nu2", "float32": "f4", "uint32": "u4"}.items()
+}
 
 
 class Texture:
@@ -62,8 +64,10 @@ class Texture:
         dtype = next(k for k, v in _FORMATS.items() if v == self.handle.dtype)
         shape = (*self.shape, self.channels)
         if out is not None and (out.size, out.dtype, out.flags.c_contiguous) == (
-            math.prod(shape), dtype, True,
-        ):  # fmt: skip
+            math.prod(shape),
+            dtype,
+            True,
+        ):
             texels = out
         else:
             texels = np.empty(shape, dtype)

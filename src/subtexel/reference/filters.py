@@ -69,14 +69,20 @@ def _filter(
 ) -> Array:
     grid = np.asarray(array, np.float64)
     if grid.ndim > len(coordinates):
-        planes = [_filter(plane, coordinates, widths, contract, name, edge, fill, prefilter, weights)
-                  for plane in np.moveaxis(grid, -1, 0)]  # fmt: skip
+        planes = [
+            _filter(plane, coordinates, widths, contract, name, edge, fill, prefilter, weights)
+            for plane in np.moveaxis(grid, -1, 0)
+        ]
         return np.stack(planes, -1)
     edges = [edge] * grid.ndim if isinstance(edge, str) else edge
-    outside = max(max(-x.min(), x.max() - n, 0) for x, n in zip(coordinates, grid.shape, strict=True))
+    outside = max(
+        max(-x.min(), x.max() - n, 0) for x, n in zip(coordinates, grid.shape, strict=True)
+    )
     pad = int(outside + KERNELS[name].width / 2 * max(*widths, 1)) + 2 + _SETTLE * prefilter
-    pairs = [_matrices(name, x, size, pad, rule, widen) for x, size, rule, widen
-             in zip(coordinates, grid.shape, edges, widths, strict=True)]  # fmt: skip
+    pairs = [
+        _matrices(name, x, size, pad, rule, widen)
+        for x, size, rule, widen in zip(coordinates, grid.shape, edges, widths, strict=True)
+    ]
     kernel, judge = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     grid = _extend(grid, pad, edges, fill)
     if prefilter:
@@ -110,8 +116,10 @@ def sample(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Ar
 def gradient(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Array:
     """Central differences of `sample`, for points that are not on a kink."""
     at, step = np.asarray(points, np.float64), 1e-6
-    slopes = [sample(array, at + way, name, **options) - sample(array, at - way, name, **options)
-              for way in step * np.eye(at.shape[1])]  # fmt: skip
+    slopes = [
+        sample(array, at + way, name, **options) - sample(array, at - way, name, **options)
+        for way in step * np.eye(at.shape[1])
+    ]
     return np.stack(slopes, -1) / (2 * step)
 
 
@@ -148,8 +156,10 @@ def upsample(
     """Depth-aware upsampling, one pixel at a time. Depths are finite; `low` has channels."""
     kernel = KERNELS[name]
     out = np.full((*depth.shape, low.shape[-1]), np.nan)
-    share = np.isfinite(low).all(-1) * (1.0 if weights is None else weights)
-    places = [_places(n, m, "centers")[0] for n, m in zip(low_depth.shape, depth.shape, strict=True)]
+    share = np.isfinite(low).all(-1) * (np.ones(low_depth.shape) if weights is None else weights)
+    places = [
+        _places(n, m, "centers")[0] for n, m in zip(low_depth.shape, depth.shape, strict=True)
+    ]
     for pixel in np.ndindex(depth.shape):
         taps, factors = [], []
         for axis in range(2):
@@ -162,7 +172,8 @@ def upsample(
         if valid.any():
             ratio = low_depth[window][valid] / depth[pixel]
             mismatch = np.maximum(ratio, 1 / ratio) - 1
-            match = np.clip(1 - (mismatch - mismatch.min()) / tolerance, 0, 1) ** 2
+            excess = mismatch - mismatch.min()
+            match = np.maximum(tolerance - excess, 0) / (tolerance + 16 * excess)
             spatial = np.maximum(np.outer(*factors), 1e-12) * share[window]
             out[pixel] = np.average(low[window][valid], 0, spatial[valid] * match)
     return out

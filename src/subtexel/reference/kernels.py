@@ -27,8 +27,10 @@ class Kernel:
 def _bspline(degree: int, x: Array) -> Array:
     """The alternating sum of truncated powers, taken from the nearer end so it keeps its sign."""
     inside = (degree + 1) / 2 - np.abs(x)
-    terms = [(-1) ** k * math.comb(degree + 1, k) * np.maximum(inside - k, 0) ** degree
-             for k in range(degree + 2)]  # fmt: skip
+    terms = [
+        (-1) ** k * math.comb(degree + 1, k) * np.maximum(inside - k, 0) ** degree
+        for k in range(degree + 2)
+    ]
     return np.asarray(np.sum(terms, axis=0) / math.factorial(degree))
 
 

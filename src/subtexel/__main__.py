@@ -1,0 +1,5 @@
+import sys
+
+from subtexel.cli import main
+
+sys.exit(main())

@@ -1,0 +1,79 @@
+"""Options and messages that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.options import EDGES, FETCHES
+from subtexel.gpu.device import Device
+from subtexel.gpu.errors import DeviceError
+
+EXPECTED_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError, DeviceError)
+
+
+def report(message: object) -> None:
+    text = "out of memory" if isinstance(message, MemoryError) else " ".join(str(message).split())
+    print(f"subtexel: {text}", file=sys.stderr)
+
+
+def size(text: str) -> tuple[int, int]:
+    """WxH, as an array's shape."""
+    match = re.fullmatch(r"(\d+)[xX×](\d+)", text)
+    if not match or not int(match[1]) or not int(match[2]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 1920x1080")
+    return int(match[2]), int(match[1])
+
+
+def positive_number(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+    return number
+
+
+def add_device(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--device", help="a number or name from `subtexel info`")
+
+
+def device_of(args: argparse.Namespace) -> Device | None:
+    return None if args.device is None else Device(args.device)
+
+
+def add_channel(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--channel", help="an EXR channel, an .npz array, or a band from 1")
+
+
+def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
+    add = parser.add_argument
+    add(
+        "--filter",
+        default=default,
+        choices=FILTERS,
+        metavar="NAME",
+        help=f"{', '.join(FILTERS)} (default {default})",
+    )
+    add(
+        "--edge",
+        type=lambda text: tuple(text.split(",")) if "," in text else text,
+        help=f"{', '.join(EDGES)}, or ROWS,COLUMNS (default clamp)",
+    )
+    add("--fill", type=float, default=0.0, help="the value beyond a constant edge")
+    add("--prefilter", action="store_true", help="make a B-spline pass through the samples")
+    add("--weights", type=Path, metavar="FILE", help="a weight for each sample")
+    add("--fetch", default="auto", choices=FETCHES)
+    add_channel(parser)
+    add_device(parser)
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path | None]) -> None:
+    if output.exists() and any(p and p.exists() and output.samefile(p) for p in inputs):
+        raise ValueError(f"{output} is an input; write the result to another file")

@@ -1,0 +1,52 @@
+"""Enlarge a low-resolution image along a full-resolution depth map."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from subtexel.cli import shared
+from subtexel.filters.levels import store
+from subtexel.filters.resize import coding_for
+from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, upsample
+from subtexel.io import files
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    for name in ("low", "low_depth", "depth", "out"):
+        add(name, type=Path, metavar=name.upper())
+    add("--filter", default="biquadratic", choices=UPSAMPLE_FILTERS)
+    add(
+        "--tolerance",
+        type=shared.positive_number,
+        default=TOLERANCE,
+        help=f"the relative depth difference at which a tap is dropped (default {TOLERANCE})",
+    )
+    add("--weights", type=Path, metavar="FILE", help="a weight for each low-resolution sample")
+    add("--depth-channel", help="of both depth files (default: Z, or the only one)")
+    shared.add_channel(parser)
+    shared.add_device(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    shared.refuse_overwriting(args.out, [args.low, args.low_depth, args.depth, args.weights])
+    files.check_output(args.out)
+    low = files.read(args.low, channel=args.channel)
+    depths = [files.read_depth(p, args.depth_channel).data for p in (args.low_depth, args.depth)]
+    coding = coding_for(low.data.shape[-1], low.data.dtype, low.alpha, False)
+    result = upsample(
+        coding.decode(low.data),
+        depths[0],
+        depths[1],
+        args.filter,
+        tolerance=args.tolerance,
+        weights=files.read(args.weights).data if args.weights else None,
+        device=shared.device_of(args),
+    )
+    if low.alpha:
+        light, result = result, np.empty(result.shape, low.data.dtype)
+        store(coding.encode(light), result)
+    files.write(args.out, low.with_data(result))

@@ -1,0 +1,100 @@
+"""The inputs that the demo, the viewer and the benchmarks share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+from subtexel.io.files import read
+from subtexel.resources import ASSETS
+
+GRID = np.array(
+    [
+        [0.1, 0.5, 0.2, 0.8, 0.6],
+        [0.2, 0.1, 0.9, 0.3, 0.8],
+        [0.8, 0.4, 0.6, 0.1, 0.2],
+        [0.5, 0.9, 0.2, 0.5, 0.7],
+    ],
+    np.float32,
+)
+
+HAZE_DEPTH = 40.0
+"""Air hides 63% of what lies this far away."""
+
+
+def photograph() -> NDArray[np.uint8]:
+    return read(ASSETS / "chelsea.png").data
+
+
+@dataclass(frozen=True)
+class Foliage:
+    color: NDArray[np.float32]
+    """What the leaves and the clear sky add, 0 to 1."""
+    depth: NDArray[np.float32]
+    """Infinite in the sky."""
+
+
+def foliage(shape: tuple[int, int]) -> Foliage:
+    """Branches against the sky, with hard edges like a G-buffer's."""
+    height, width = shape
+    random = np.random.default_rng(3)
+    tint = Image.new("RGB", (width, height))
+    depth = Image.new("F", (width, height), np.inf)
+    paint, place = ImageDraw.Draw(tint), ImageDraw.Draw(depth)
+
+    def pixels(points: NDArray[Any]) -> list[tuple[float, float]]:
+        return [(z.real * width, z.imag * height) for z in points]
+
+    along = np.linspace(0, 1, 24)
+    outline = np.concatenate([along, along[::-1]]) + 0.19j * np.concatenate(
+        [np.sin(np.pi * along**0.8), -np.sin(np.pi * along[::-1] ** 0.8)]
+    )
+    aspect = width / height
+    branches = (
+        (1.02 + 0.1j, 2.9, 0.5, 5.0),
+        (-0.02 + 1.0j, -0.7, 0.5, 4.0),
+        (1.02 + 0.95j, 3.8, -0.7, 3.0),
+        (-0.02 + 0.05j, 0.45, -0.4, 2.0),
+    )
+    for root, heading, bend, distance in branches:
+
+        def stretched(z: NDArray[Any], root: complex = root) -> NDArray[Any]:
+            return root + z.real / aspect + 1j * z.imag
+
+        headings = heading + bend * along
+        stem = np.cumsum(np.exp(1j * headings)) * 0.03
+        stem -= stem[0]
+        for draw, ink in ((paint, (52, 40, 30)), (place, distance)):
+            draw.line(pixels(stretched(stem)), ink, max(1, height // 160))
+        for n in range(2, 24, 2):
+            side = 0 if n == 22 else (-1) ** (n // 2)
+            turn = np.exp(1j * (headings[n] + side * random.uniform(0.6, 1.0)))
+            leaf = stretched(stem[n] + outline * turn * random.uniform(0.15, 0.22))
+            green = random.uniform(0.6, 1.2)
+            paint.polygon(pixels(leaf), (int(38 * green), int(84 * green), int(30 * green)))
+            paint.line(pixels(leaf[[0, 21]]), (int(60 * green), int(112 * green), int(44 * green)))
+            place.polygon(pixels(leaf), distance)
+    return Foliage((np.asarray(tint) / 255).astype(np.float32), np.array(depth, np.float32))
+
+
+def cloud_layer(depth: NDArray[np.float32], time: float = 0.0) -> NDArray[np.float32]:
+    """The light that the air adds in front of `depth`: a stand-in for a costly volume march."""
+    height, width = depth.shape
+    y = (np.arange(height, dtype=np.float32)[:, None] + 0.5) / height
+    x = (np.arange(width, dtype=np.float32) + 0.5) / height
+    random = np.random.default_rng(11)
+    density = np.zeros(depth.shape, np.float32)
+    for wavenumber in np.geomspace(3, 60, 22):
+        angle, phase = random.uniform(0, 2 * np.pi, 2)
+        across = wavenumber * np.cos(angle) * (x + 0.04 * time) + phase
+        down = 1.4 * wavenumber * np.sin(angle) * y + 0.2 * time
+        # The sum of angles keeps the sines one-dimensional.
+        density += (np.sin(across) * np.cos(down) + np.cos(across) * np.sin(down)) / wavenumber**0.6
+    cover = (0.5 + 0.5 * np.tanh(1.7 * density))[..., None]
+    sky = np.array([0.16, 0.36, 0.72]) + y[..., None] * np.array([0.24, 0.24, 0.16])
+    light = sky + cover * (np.array([1.0, 0.98, 0.95]) - sky)
+    return (light * (1 - np.exp(-depth / HAZE_DEPTH))[..., None]).astype(np.float32)

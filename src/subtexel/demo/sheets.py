@@ -1,0 +1,77 @@
+"""The demo's comparison sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from subtexel.colormaps import colorize
+from subtexel.demo import scenes
+from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
+from subtexel.filters.catalogue import FILTERS, Filter
+from subtexel.filters.resize import resize
+from subtexel.filters.sample import sample
+from subtexel.filters.upsample import downsample_depth, upsample
+from subtexel.gpu.device import Device
+
+
+def _cost(kernel: Filter) -> str:
+    taps = f"{kernel.taps**2} taps" if kernel.taps > 1 else "1 tap"
+    if kernel.fetches is None:
+        return taps
+    return f"{taps}, {kernel.fetches**2} fetch{'es' if kernel.fetches > 1 else ''}"
+
+
+def photograph(device: Device | None) -> Picture:
+    crop = scenes.photograph()[96:128, 154:186]
+    panels = [
+        (f.name, _cost(f), resize(crop, (256, 256), f.name, device=device))
+        for f in FILTERS.values()
+    ]
+    return sheet("32 x 32 pixels of a photograph, enlarged 8 times", panels, 5)
+
+
+def grid(device: Device | None) -> Picture:
+    cell, row = 52, 1
+    rows, columns = scenes.GRID.shape
+    x = (np.arange(columns * cell) + 0.5) / cell - 0.5
+    line = np.stack([np.full_like(x, row), x], -1)
+    panels = []
+    for kernel in FILTERS.values():
+        values = resize(scenes.GRID, (rows * cell, columns * cell), kernel.name, device=device)
+        picture = colorize(values, 0, 1)
+        picture[row * cell + cell // 2, np.arange(len(x)) % 6 < 3] = INK
+        curve = sample(scenes.GRID, line, kernel.name, device=device)
+        plot = cross_section(curve, scenes.GRID[row], 96)
+        panels.append((kernel.name, kernel.summary, np.vstack([picture, plot])))
+    return sheet("A 4 x 5 grid, and its cross-section along the dashed row", panels, 5)
+
+
+def clouds(device: Device | None) -> Picture:
+    shape = (288, 432)
+    leaves = scenes.foliage(shape)
+    low_depth = downsample_depth(leaves.depth, (shape[0] // 4, shape[1] // 4))
+    low, truth = scenes.cloud_layer(low_depth), scenes.cloud_layer(leaves.depth)
+    results = {"plain bilinear": resize(low, shape, "bilinear", device=device)}
+    for name in ("bilinear", "biquadratic"):
+        results[f"depth-aware {name}"] = upsample(low, low_depth, leaves.depth, name, device=device)
+    panels = []
+    for name, layer in results.items():
+        picture = to_picture(leaves.color + layer)
+        zoom = picture[36:108, 96:204].repeat(4, 0).repeat(4, 1)
+        decibels = -10 * np.log10(np.mean((layer - truth) ** 2))
+        note = f"{decibels:.1f} dB against clouds at full resolution"
+        panels.append((name, note, np.vstack([picture, zoom])))
+    return sheet(
+        "Quarter-resolution clouds behind full-resolution leaves, and a detail 4 times larger",
+        panels,
+        3,
+    )
+
+
+SHEETS: dict[str, Callable[[Device | None], Picture]] = {
+    "filters": photograph,
+    "grid": grid,
+    "clouds": clouds,
+}

@@ -1,0 +1,41 @@
+"""NumPy's .npy and .npz."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from subtexel import npz
+from subtexel.arguments import real_array
+from subtexel.io.raster import Raster
+
+
+def read_npy(path: Path) -> Raster:
+    with path.open("rb") as file:
+        return Raster(real_array("the array", npz.read_array(file, path.stat().st_size)))
+
+
+def read_npz(path: Path, channel: str | None) -> Raster:
+    shapes = npz.shapes_in(path)
+    listing = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+    if "subtexel_field" in shapes:
+        raise ValueError("it is a baked field, not a grid; open it with Field.load, or render it")
+    if channel is None:
+        grids = [name for name, shape in shapes.items() if len(shape) >= 2] or list(shapes)
+        if len(grids) != 1:
+            raise ValueError(f"name the array to read as the channel; it holds {listing or 'none'}")
+        channel = grids[0]
+    elif channel not in shapes:
+        raise ValueError(f"it has no array {channel!r}; it holds {listing}")
+    return Raster(real_array(channel, npz.read_member(path, channel)))
+
+
+def write_npy(path: Path, raster: Raster) -> None:
+    with path.open("wb") as file:
+        np.save(file, raster.data, allow_pickle=False)
+
+
+def write_npz(path: Path, raster: Raster) -> None:
+    with path.open("wb") as file:
+        np.savez_compressed(file, data=raster.data)

@@ -1,0 +1,79 @@
+"""Between a georeferenced grid's cells and places on the ground."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.extras import require
+from subtexel.io.raster import Raster
+
+Array = NDArray[np.float64]
+
+_EARTH_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
+_SLACK = 1e-6
+"""In cells: a point on the border stays inside, whatever its rounding."""
+
+
+def _crs(raster: Raster) -> Any:
+    if raster.crs is None:
+        return None
+    return require("rasterio", "geo", "a georeferenced grid").CRS.from_user_input(raster.crs)
+
+
+def cell_metres(raster: Raster) -> tuple[float, float]:
+    """The size of a cell along rows and columns, or 1 where the file does not say.
+
+    Degrees become metres at the grid's middle latitude. A projection's own unit is kept,
+    since the heights are normally in it too.
+    """
+    if raster.transform is None:
+        return 1.0, 1.0
+    a, b, c, d, e, f = raster.transform
+    rows, columns = raster.data.shape[:2]
+    latitude = f + d * columns / 2 + e * rows / 2
+    crs = _crs(raster)
+    # An .asc file often comes without its .prj. No terrain has cells of a hundredth of a metre.
+    degrees = crs.is_geographic if crs else abs(a) < 0.01 and abs(latitude) <= 90 and abs(c) <= 360
+    east = north = 1.0
+    if degrees:
+        bulge = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
+        east = math.radians(_EARTH_RADIUS) * math.cos(math.radians(latitude)) / bulge**0.5
+        north = math.radians(_EARTH_RADIUS) * (1 - _ECCENTRICITY_SQUARED) / bulge**1.5
+    return math.hypot(b * east, e * north), math.hypot(a * east, d * north)
+
+
+@dataclass(frozen=True)
+class Placed:
+    points: Array
+    """(row, column) of each, and NaN for those outside the grid."""
+    period: int | None
+    """Columns in one turn, if the grid circles the globe."""
+
+
+def place(raster: Raster, shape: tuple[int, ...], x: Array, y: Array, degrees: bool) -> Placed:
+    """Finds map coordinates on the grid. `degrees` says that they are longitude and latitude."""
+    if raster.transform is None:
+        raise ValueError("the grid has no georeferencing; name the columns row and col, or x and y")
+    a, b, c, d, e, f = raster.transform
+    crs = _crs(raster)
+    if degrees and crs and not crs.is_geographic:
+        warp = require("rasterio.warp", "geo", "a georeferenced grid")
+        x, y = map(np.array, warp.transform("EPSG:4326", crs, x, y))
+    period = None
+    if crs.is_geographic if crs else degrees:
+        middle = c + a * shape[1] / 2 + b * shape[0] / 2
+        x = x - 360 * np.round((x - middle) / 360)
+        turn = 360 / abs(a) if a else math.inf
+        if not (b or d) and turn < shape[1] + 0.01 and abs(turn - round(turn)) < 0.01:
+            period = round(turn)
+    columns, rows = np.linalg.solve([[a, b], [d, e]], [x - c, y - f]) - 0.5
+    points = np.stack([rows, columns], -1)
+    rim = _SLACK + (0 if raster.pixel_is_point else 0.5)
+    outside = ~((points >= -rim) & (points <= np.array(shape[:2]) - 1 + rim))
+    points[outside[:, 0] | (outside[:, 1] & (period is None))] = np.nan
+    return Placed(points, period)

@@ -1,0 +1,120 @@
+"""Floating-point pictures: OpenEXR, Radiance and PFM."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.arguments import check_fits
+from subtexel.extras import require
+from subtexel.io.raster import Raster
+
+_EXR_NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
+
+
+def _as_floats(raster: Raster, kind: str, counts: tuple[int, ...]) -> NDArray[np.float32]:
+    data = np.atleast_3d(raster.data)
+    if data.shape[2] not in counts:
+        allowed = " or ".join(map(str, counts))
+        raise ValueError(f"{kind} holds {allowed} channels, not {data.shape[2]}; use .tif or .npy")
+    with np.errstate(over="ignore"):
+        floats = data.astype(np.float32)
+    if (np.isinf(floats) != np.isinf(data)).any():
+        raise ValueError(f"{kind} cannot hold values this large; use .tif or .npy")
+    return floats
+
+
+def read_exr(path: Path, channel: str | None) -> Raster:
+    """EXR's alpha is premultiplied, so it needs no special care and `alpha` stays False."""
+    exr = require("OpenEXR", "formats", "reading EXR")
+    for part in exr.File(str(path), header_only=True).parts:
+        low, high = (np.asarray(corner, np.int64) for corner in part.header["dataWindow"])
+        check_fits("the image", (*(high - low + 1)[::-1], len(part.header["channels"])), 4)
+    planes = {}
+    for part in exr.File(str(path), separate_channels=True).parts:
+        for name, plane in part.channels.items():
+            planes[f"{part.name()}.{name}" if name in planes else name] = plane.pixels
+    if not planes:
+        raise ValueError("it is damaged or cut short")
+    listing = ", ".join(planes)
+    if channel is not None:
+        # A renderer's "Z" is often "ViewLayer.Depth.Z", and a layer's name means its colour.
+        names = [channel] if channel in planes else [n for n in planes if n.endswith(f".{channel}")]
+        if len(names) != 1:
+            names = [f"{channel}.{c}" for c in "RGBA" if f"{channel}.{c}" in planes]
+        if not names:
+            raise ValueError(f"it has no single channel {channel!r}; choose from {listing}")
+    elif len(planes) == 1:
+        names = list(planes)
+    else:
+        usual = [c for c in ("RGBA", "RGB", "YA", "Y") if set(c) <= set(planes)]
+        if not usual or "RY" in planes:
+            raise ValueError(f"name the channel to read; choose from {listing}")
+        names = list(usual[0])
+    data = np.dstack([planes[name] for name in names])
+    return Raster(data if len(names) > 1 else data[..., 0])
+
+
+def write_exr(path: Path, raster: Raster) -> None:
+    exr = require("OpenEXR", "formats", "writing EXR")
+    data: NDArray[Any] = _as_floats(raster, "EXR", (1, 2, 3, 4))
+    if raster.alpha:
+        if raster.data.dtype.kind != "f":
+            raise ValueError("EXR cannot hold integer alpha; use .png or .tif")
+        data[..., :-1] *= data[..., -1:]
+    if raster.data.dtype == np.float16:
+        data = data.astype(np.float16)
+    planes = {
+        name: np.ascontiguousarray(data[..., index])
+        for index, name in enumerate(_EXR_NAMES[data.shape[2]])
+    }
+    header = {"compression": exr.ZIP_COMPRESSION, "type": exr.scanlineimage}
+    exr.File(header, planes).write(str(path))
+
+
+def read_radiance(path: Path) -> Raster:
+    codecs = require("imagecodecs", "formats", "reading Radiance")
+    content = path.read_bytes()
+    size = re.search(rb"\n-Y +(\d+) +\+X +(\d+)", content[:65536])
+    if size is None or b"32-bit_rle_xyze" in content[: size.start()]:
+        raise ValueError("only RGB Radiance files stored top row first are supported")
+    check_fits("the image", (int(size[1]), int(size[2]), 3), 4)
+    return Raster(codecs.rgbe_decode(content))
+
+
+def write_radiance(path: Path, raster: Raster) -> None:
+    codecs = require("imagecodecs", "formats", "writing Radiance")
+    data = _as_floats(raster, "Radiance", (3,))
+    if not (np.isfinite(data).all() and data.min() >= 0):
+        raise ValueError(
+            "Radiance cannot hold negative or missing values; use .exr, or a filter that does "
+            "not overshoot, such as bicubic"
+        )
+    path.write_bytes(codecs.rgbe_encode(data, header=True, rle=True))
+
+
+def read_pfm(path: Path) -> Raster:
+    """Pillow reads only grey PFM. The format is three header lines and rows from the bottom."""
+    content = path.read_bytes()
+    header = re.match(rb"P([fF])\s+(\d+)\s+(\d+)\s+([-+.\deE]+)[ \t]*(?:\r\n|\s)", content)
+    if header is None:
+        raise ValueError("its PFM header is damaged")
+    shape = (int(header[3]), int(header[2]), *([3] if header[1] == b"F" else []))
+    check_fits("the image", shape, 4)
+    needed = 4 * int(np.prod(shape))
+    if len(content) - header.end() < needed:
+        raise ValueError(f"it is cut short: the header promises {needed} bytes")
+    order = "<" if float(header[4]) < 0 else ">"
+    data = np.frombuffer(content, f"{order}f4", needed // 4, header.end())
+    return Raster(data.reshape(shape)[::-1].astype(np.float32))
+
+
+def write_pfm(path: Path, raster: Raster) -> None:
+    data = _as_floats(raster, "PFM", (1, 3))
+    height, width, channels = data.shape
+    header = f"{'PF' if channels == 3 else 'Pf'}\n{width} {height}\n-1.0\n"
+    path.write_bytes(header.encode() + data[::-1].astype("<f4").tobytes())

@@ -1,0 +1,18 @@
+"""Progress bars for long jobs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def tracked(items: Sequence[T], label: str, show: bool = True) -> Iterable[T]:
+    """`items`, with a bar on stderr once they have taken two seconds."""
+    if not show or len(items) < 2:
+        return items
+    from tqdm import tqdm
+
+    layout = "{desc}: {percentage:3.0f}%|{bar:24}| {elapsed}<{remaining}"
+    return tqdm(items, label, delay=2, leave=False, mininterval=0.5, bar_format=layout)

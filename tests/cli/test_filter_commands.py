@@ -1,0 +1,83 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import subtexel as st
+from subtexel.demo.sheets import SHEETS
+from support import assert_close, noise
+
+
+@pytest.fixture
+def picture(cli):
+    image = (noise(10, 12, 3) * 255).astype(np.uint8)
+    st.write("in.png", image)
+    return image
+
+
+def test_resize(cli, picture):
+    assert cli("resize", "in.png", "a.png", "--scale", 2.5, "--filter", "lanczos").code == 0
+    assert (st.read("a.png").data == st.resize(picture, (25, 30), "lanczos")).all()
+    assert (
+        cli("resize", "in.png", "b.npy", "--size", "7x5", "--edge", "wrap,mirror", "--linear").code
+        == 0
+    )
+    assert (
+        np.load("b.npy") == st.resize(picture, (5, 7), edge=("wrap", "mirror"), linear=True)
+    ).all()
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("gone.png o.png --scale 2", "no such file"),
+        ("in.png o.png", "--scale"),
+        ("in.png o.png --scale -1", "positive"),
+        ("in.png o.png --size 3by4", "1920x1080"),
+        ("in.png o.png --scale 2 --filter x", "bilinear"),
+        ("in.png o.xyz --scale 2", ".png"),
+        ("in.png no/o.png --scale 2", "no folder"),
+        ("in.png in.png --scale 2", "is an input"),
+        ("in.png o.png --scale 5000", "limit"),
+        ("in.png o.png --scale 1e308", "limit"),
+    ],
+)
+def test_resize_refuses_in_one_line(cli, picture, words, cause):
+    assert cli("resize", *words.split()).refused(cause)
+    assert [path.name for path in Path().iterdir()] == ["in.png"]
+
+
+def test_upsample(cli):
+    low, low_depth, depth = noise(4, 5, 3), 1 + noise(4, 5), 1 + noise(13, 17)
+    for name, array in {"low": low, "ld": low_depth, "d": depth}.items():
+        np.save(name, array)
+    assert cli("upsample", "low.npy", "ld.npy", "d.npy", "out.npy", "--tolerance", 0.3).code == 0
+    assert_close(np.load("out.npy"), st.upsample(low, low_depth, depth, tolerance=0.3), 0)
+
+
+@pytest.mark.parametrize(
+    ("shape", "text", "value"),
+    [
+        ((3, 4), "row,col\n1.5,2", 8),
+        ((3, 4), "x,y\n2,1.5", 8),
+        ((5,), "x\n2.5", 2.5),
+        ((2, 3, 5), "x,y,z\n1,1,0.5", 13.5),
+    ],
+)
+def test_sample(cli, shape, text, value):
+    np.save("grid", np.arange(np.prod(shape)).reshape(shape))
+    Path("p.csv").write_text(text)
+    header, row = text.split("\n")
+    assert cli("sample", "grid.npy", "p.csv").out == f"{header},value\n{row},{value}\n"
+
+
+def test_info(cli):
+    out = cli("info").out
+    assert "renderer" in out and "texture limit" in out and all(name in out for name in st.FILTERS)
+    assert cli("info", "--device", "99").refused("no device matches")
+
+
+def test_demo(cli):
+    assert cli("demo", "-o", "sheets").code == 0
+    for name in SHEETS:
+        assert st.read(f"sheets/{name}.png").data.std() > 20

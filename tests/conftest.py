@@ -1,0 +1,72 @@
+import os
+import subprocess
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+import subtexel as st
+from subtexel.cli import main
+from subtexel.gpu.device import resolve, session_of
+from support import tool, unavailable
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=20, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _opengl():
+    try:
+        resolve(None)
+    except st.DeviceError as error:
+        unavailable(str(error))
+
+
+@pytest.fixture
+def small_textures(monkeypatch):
+    """Call it to shrink the device's limits, so that small arrays are tiled."""
+
+    def shrink(size):
+        monkeypatch.setattr(session_of(None), "max_size", size)
+        monkeypatch.setattr(session_of(None), "max_size_3d", size)
+
+    return shrink
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    def refused(self, cause):
+        """Whether it failed with one line that names `cause`."""
+        return self.code != 0 and self.err.count("\n") == 1 and cause in self.err
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        try:
+            code = main([str(word) for word in words])
+        except SystemExit as stop:
+            code = stop.code
+        return Ran(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def display():
+    """The name of a private X display."""
+    reader, writer = os.pipe()
+    command = [tool("Xvfb"), "-displayfd", str(writer), "-screen", "0", "1400x900x24", "-noreset"]
+    with subprocess.Popen(command, pass_fds=[writer], stderr=subprocess.DEVNULL) as server:
+        os.close(writer)
+        with os.fdopen(reader) as pipe:
+            number = pipe.readline().strip()
+        assert number, "Xvfb did not start"
+        yield f":{number}"
+        server.terminate()

@@ -1,0 +1,134 @@
+import numpy as np
+import pytest
+
+import subtexel as st
+from subtexel.demo import scenes
+from subtexel.reference import filters as reference
+from support import assert_close, noise, real_file
+
+every_filter = pytest.mark.parametrize("name", ["bilinear", "biquadratic", "bicubic"])
+
+
+@every_filter
+@pytest.mark.parametrize(("channels", "weighted"), [(1, False), (3, False), (6, False), (2, True)])
+def test_equals_the_reference(name, channels, weighted):
+    low, low_depth, depth = (
+        noise(6, 7, channels),
+        4 + noise(6, 7, seed=1),
+        4 + noise(17, 23, seed=2),
+    )
+    low[:4, :4, 0] = np.nan
+    weights = noise(6, 7, seed=3) * (noise(6, 7, seed=4) > 0.3) if weighted else None
+    expected = reference.upsample(low, low_depth.astype(float), depth, name, 0.2, weights)
+    assert np.isnan(expected).any()
+    assert_close(
+        st.upsample(low, low_depth, depth, name, tolerance=0.2, weights=weights), expected, 2e-5
+    )
+
+
+@every_filter
+def test_one_depth_is_plain_filtering(name):
+    low = noise(9, 11)
+    expected = reference.resize(low, (31, 40), name)
+    assert_close(st.upsample(low, np.ones((9, 11)), np.ones((31, 40)), name), expected, 1e-5)
+    assert_close(st.upsample(low, 1 + low, np.full((31, 40), np.nan), name), expected, 1e-5)
+
+
+@every_filter
+@pytest.mark.parametrize("far", [3.0, np.inf])
+@pytest.mark.parametrize(
+    ("shape", "low_shape"), [((37, 53), (10, 14)), ((5, 3), (2, 2)), ((1, 1), (1, 1))]
+)
+def test_two_planes_never_mix(name, far, shape, low_shape):
+    rows, columns = np.indices(shape)
+    depth = np.where(columns + 0.3 * rows > shape[1] / 2, far, 2.0)
+    low_depth = st.downsample_depth(depth, low_shape)
+    found = st.upsample((low_depth > 2).astype(np.float32), low_depth, depth, name)
+    assert np.isin(found, (0, 1)).all()
+    assert (found == (depth > 2)).mean() > 0.9
+
+
+def test_depth_units_do_not_matter():
+    low, low_depth, depth = noise(8, 8), 1 + noise(8, 8, seed=1), 1 + noise(30, 30, seed=2)
+    assert_close(
+        st.upsample(low, low_depth * 1000, depth * 1000), st.upsample(low, low_depth, depth), 1e-4
+    )
+
+
+@pytest.mark.parametrize(("speck", "expected"), [(1.0, 0.25), (500.0, 0.75), (np.inf, 0.75)])
+def test_a_speck_that_no_sample_hit_takes_the_closest_depth(speck, expected):
+    depth = np.where(np.arange(16) < 8, 10.0, 20.0) * np.ones((16, 1))
+    low_depth = st.downsample_depth(depth, (4, 4))
+    depth[7, 7] = speck
+    assert st.upsample(low_depth / 20 - 0.25, low_depth, depth)[7, 7] == pytest.approx(expected)
+
+
+def test_integers_and_tiles(small_textures):
+    low = (noise(30, 41, 3) * 255).astype(np.uint8)
+    low_depth, depth = 9 + noise(30, 41, seed=1), 9 + noise(100, 131, seed=2)
+    expected = st.upsample(low.astype(float), low_depth, depth)
+    small_textures(32)
+    found = st.upsample(low, low_depth, depth)
+    assert found.dtype == np.uint8
+    assert_close(found, expected, 0.501)
+
+
+def decibels(depth, fog):
+    """Of plain bilinear, depth-aware bilinear, and the default."""
+    low_shape = (-(-depth.shape[0] // 4), -(-depth.shape[1] // 4))
+    low, low_depth = st.resize(fog, low_shape, "nearest"), st.downsample_depth(depth, low_shape)
+    results = (
+        st.resize(low, depth.shape, "bilinear"),
+        st.upsample(low, low_depth, depth, "bilinear"),
+        st.upsample(low, low_depth, depth),
+    )
+    return [-10 * np.log10(np.mean((result - fog) ** 2)) for result in results]
+
+
+def test_clouds_behind_leaves():
+    depth = scenes.foliage((288, 432)).depth
+    plain, aware, default = decibels(depth, scenes.cloud_layer(depth))
+    assert default > aware + 2 and default > plain + 12.5
+
+
+def test_fog_on_a_real_depth_map():
+    disparity = st.read(real_file("depth/motorcycle_disp.npz")).data
+    depth = np.where(np.isinf(disparity), np.inf, 193.001 * 994.978 / (disparity + 31.086))
+    y, x = np.indices(depth.shape)
+    fog = (1 - np.exp(-depth / 3000)) * (0.75 + 0.25 * np.sin(x / 60) * np.cos(y / 45))
+    plain, aware, default = decibels(depth, fog)
+    assert default > aware + 2 and default > plain + 6
+
+
+def test_downsample_depth_picks_real_depths():
+    depth = np.array([[1, 2, 5, np.nan], [3, 4, 7, np.inf]])
+    picks = {
+        "center": [4, np.inf],
+        "nearest": [1, 5],
+        "farthest": [4, np.inf],
+        "checkerboard": [1, np.inf],
+    }
+    for pick, expected in picks.items():
+        assert st.downsample_depth(depth, (1, 2), pick).tolist() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"filter": "lanczos"}, "bilinear, biquadratic, bicubic"),
+        ({"tolerance": 0}, "positive"),
+        ({"low": np.ones((3, 2))}, "must match"),
+        ({"depth": np.ones((1, 1))}, "smaller"),
+        ({"depth": -np.ones((4, 4))}, "negative"),
+    ],
+)
+def test_bad_arguments(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        st.upsample(
+            **{
+                "low": np.ones((2, 2)),
+                "low_depth": np.ones((2, 2)),
+                "depth": np.ones((4, 4)),
+                **arguments,
+            }
+        )
