@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; the subpackages are not.
 """
 
+from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
@@ -11,16 +12,22 @@ from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
 from subtexel.io.files import read, write
 from subtexel.io.raster import Raster
+from subtexel.render.camera import Camera
+from subtexel.render.frame import Frame, render
 
 __version__ = "0.1.0"
 
 __all__ = [
     "FILTERS",
+    "Camera",
     "Device",
     "DeviceError",
+    "Field",
+    "Frame",
     "Raster",
     "downsample_depth",
     "read",
+    "render",
     "resize",
     "sample",
     "upsample",

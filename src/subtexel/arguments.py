@@ -60,6 +60,20 @@ def positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    if not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if not least <= int(value) <= most:
+        raise ValueError(f"{name} must be from {least} to {most}, not {value}")
+    return int(value)
+
+
+def vector(name: str, value: ArrayLike) -> NDArray[np.float64]:
+    if np.shape(value) != (3,):
+        raise ValueError(f"{name} must be three numbers (x, y, z), not {value!r}")
+    return per_axis(name, value, 3)
+
+
 def per_axis(name: str, value: ArrayLike, dim: int) -> NDArray[np.float64]:
     """One finite number for each axis, from that or from one for all."""
     array = real_array(name, value).astype(np.float64)

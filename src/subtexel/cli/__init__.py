@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 import os
+import re
 import signal
 import sys
 import threading
@@ -15,13 +16,14 @@ from typing import Any, NoReturn
 from subtexel import __version__
 from subtexel.cli.shared import EXPECTED_ERRORS, report
 
-_COMMANDS = ("demo", "resize", "upsample", "sample", "info")
+_COMMANDS = ("demo", "resize", "upsample", "sample", "bake", "render", "info")
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later flag shares its start.
         super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1,2,3 is a value
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")

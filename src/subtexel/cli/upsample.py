@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from subtexel.cli import shared
-from subtexel.filters.levels import store
 from subtexel.filters.resize import coding_for
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, upsample
 from subtexel.io import files
+from subtexel.levels import store
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

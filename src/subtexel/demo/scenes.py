@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
+from subtexel.fields.field import Field
+from subtexel.io.fields import Heights
 from subtexel.io.files import read
 from subtexel.resources import ASSETS
 
@@ -28,6 +30,27 @@ HAZE_DEPTH = 40.0
 
 def photograph() -> NDArray[np.uint8]:
     return read(ASSETS / "chelsea.png").data
+
+
+def terrain() -> Heights:
+    """Ridges and valleys in Tennessee, in metres."""
+    return Heights(read(ASSETS / "jacksboro_fault_dem.npz").data, (92.5, 74.6))
+
+
+def sculpture(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Nearly the distance to a ball, a tilted ring and three beads, melted together."""
+    x, y, z = np.moveaxis(points, -1, 0)
+    across, up = 0.9 * x + 0.436 * y, 0.9 * y - 0.436 * x
+    parts = [np.sqrt(x**2 + y**2 + z**2) - 0.42, np.hypot(np.hypot(across, z) - 0.72, up) - 0.085]
+    for angle in (0.9, 3.0, 5.1):
+        place = (across - 0.6 * np.cos(angle), z - 0.6 * np.sin(angle), up)
+        parts.append(np.linalg.norm(place, axis=0) - 0.2)
+    softness = 0.04
+    return -softness * np.log(np.exp(-np.array(parts) / softness).sum(0))
+
+
+def sculpture_field(resolution: int, **options: Any) -> Field:
+    return Field.from_function(sculpture, (-1, 1), (resolution,) * 3, **options)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,14 @@ import numpy as np
 from subtexel.colormaps import colorize
 from subtexel.demo import scenes
 from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
+from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.filters.upsample import downsample_depth, upsample
 from subtexel.gpu.device import Device
+from subtexel.render.camera import Camera
+from subtexel.render.frame import render
 
 
 def _cost(kernel: Filter) -> str:
@@ -70,8 +73,62 @@ def clouds(device: Device | None) -> Picture:
     )
 
 
+def terrain(device: Device | None) -> Picture:
+    heights = scenes.terrain()
+    field = Field.from_samples(heights.values[150:214, 130:194], spacing=heights.spacing or 1)
+    camera = Camera((3500, 3300, 7000), (2330, 950, 3500), fov=31)
+    notes = {
+        "linear": "1 number a sample: the cells show as creases",
+        "hermite": "the height, its slopes and their twist",
+    }
+    panels = []
+    for method, note in notes.items():
+        frame = render(
+            field,
+            (420, 640),
+            camera,
+            method,
+            outputs=["color"],
+            exaggeration=1.6,
+            sun=(-0.8, 0.5, -0.25),
+            shadows=True,
+            supersample=2,
+            device=device,
+        )
+        panels.append((method, note, frame.color))
+    return sheet("The same 64 x 64 elevations, traced", panels, 2)
+
+
+def distance(device: Device | None) -> Picture:
+    zero, adini = (scenes.sculpture_field(16, twist=twist) for twist in ("zero", "adini"))
+    cases = (
+        ("the shape", "order 1 at 48 x 48 x 48", scenes.sculpture_field(48), "hermite"),
+        ("linear", "1 number a sample", zero, "linear"),
+        ("hermite, zero twist", "4 numbers a sample", zero, "hermite"),
+        ("hermite, Adini twist", "8 numbers a sample", adini, "hermite"),
+    )
+    camera = Camera((0.5, 1.5, 2.3), (0, -0.03, 0), fov=31)
+    panels = []
+    for name, note, field, method in cases:
+        frame = render(
+            field,
+            (300, 330),
+            camera,
+            method,
+            outputs=["color"],
+            occlusion=True,
+            shadows=True,
+            supersample=2,
+            device=device,
+        )
+        panels.append((name, note, frame.color))
+    return sheet("A signed distance field of 16 x 16 x 16 samples, sphere traced", panels, 4)
+
+
 SHEETS: dict[str, Callable[[Device | None], Picture]] = {
     "filters": photograph,
     "grid": grid,
     "clouds": clouds,
+    "terrain": terrain,
+    "distance": distance,
 }

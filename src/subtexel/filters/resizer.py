@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis, Taps, taps_for
 from subtexel.filters.color import Coding
-from subtexel.filters.levels import Levels, store
 from subtexel.filters.options import Options
 from subtexel.filters.passes import convolve, magnify
 from subtexel.filters.prefilter import REACH, spline_coefficients
@@ -19,6 +18,7 @@ from subtexel.filters.windows import Grid, Span, read_window, trim
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.tiles import Tile, plan_tiles
+from subtexel.levels import Levels, store
 
 _TILE_VALUES = 1 << 23
 _MOST_TAPS = {2: 1024, 3: 128}

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.arguments import real_array
 from subtexel.filters.catalogue import kernel_defines
-from subtexel.filters.levels import Levels
 from subtexel.filters.options import Options, edge_defines, vec4
 from subtexel.filters.passes import channel_groups
 from subtexel.filters.prefilter import REACH, spline_coefficients
@@ -20,6 +19,7 @@ from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.points import BATCH, draw_points
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered
+from subtexel.levels import Levels
 
 Floats = NDArray[np.floating]
 

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.arguments import check_fits, choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis, lattice
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
-from subtexel.filters.levels import Levels, store
 from subtexel.filters.options import checked_weights
 from subtexel.filters.passes import channel_groups
 from subtexel.filters.windows import trim
@@ -20,6 +19,7 @@ from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import renderable
 from subtexel.gpu.tiles import Tile, plan_tiles
+from subtexel.levels import Levels, store
 
 UPSAMPLE_FILTERS = ("bilinear", "biquadratic", "bicubic")
 TOLERANCE = 0.1

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from subtexel.arguments import check_fits
 from subtexel.extras import require
-from subtexel.filters.levels import store
 from subtexel.gpu.tiles import Tile
 from subtexel.io.raster import Encoding, Raster
+from subtexel.levels import store
 
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".hgt": "SRTMHGT", ".gtx": "GTX"}
 MAX_CELLS = 1 << 34

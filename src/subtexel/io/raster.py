@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from subtexel.arguments import choice, real_array
 from subtexel.filters.axis import ALIGNMENTS, Axis
-from subtexel.filters.levels import store
+from subtexel.levels import store
 
 Transform = tuple[float, float, float, float, float, float]
 

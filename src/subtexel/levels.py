@@ -19,13 +19,13 @@ class Levels:
     has_holes: bool = False
 
     @classmethod
-    def of(cls, values: NDArray[Any]) -> Levels:
+    def of(cls, values: NDArray[Any], keep_zero: bool = False) -> Levels:
         low, high = float(values.min()), float(values.max())
         has_holes = not (math.isfinite(low) and math.isfinite(high))
         if has_holes:
             known = values[np.isfinite(values)]
             low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
-        offset = low if max(abs(low), abs(high)) > 4 * (high - low) else 0.0
+        offset = low if max(abs(low), abs(high)) > 4 * (high - low) and not keep_zero else 0.0
         extent = max(abs(low - offset), abs(high - offset))
         ordinary = extent == 0 or 1e-12 < extent < 1e12
         return cls(offset, 1.0 if ordinary else 2.0 ** (math.frexp(extent)[1] - 1), has_holes)

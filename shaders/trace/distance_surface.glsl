@@ -1,0 +1,44 @@
+/// A distance field, as the tracers see it: Hermite, or the B-spline of KERNEL.
+#if HERMITE
+#include "hermite/patch.glsl"
+#define Surface Nodes
+
+float distance_value(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
+    vec3 cell = clamp(floor(p), vec3(0.0), vec3(size - 2));
+    return hermite_value(hermite_load(surface, size, slope_scale, ivec3(cell)), p - cell);
+}
+
+vec3 distance_gradient(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
+    vec3 gradient;
+    hermite_at(surface, size, slope_scale, p, gradient);
+    return gradient;
+}
+#else
+#include "sampling/exact.glsl"
+#include "sampling/hardware.glsl"
+#define Surface sampler3D
+
+// A kernel wider than the tent has a border of one more coefficient.
+const int BORDER = (KERNEL_TAPS - 1) / 2;
+
+vec3 distance_cell(ivec3 size, vec3 p) {
+#if KERNEL_TAPS == 3
+    return floor(p + 0.5);
+#else
+    return clamp(floor(p), vec3(0.0), vec3(size - 2));
+#endif
+}
+
+float distance_value(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
+    vec3 cell = distance_cell(size, p);
+    return hardware_at(surface, size + 2 * BORDER, ivec3(cell) + BORDER, p - cell).r;
+}
+
+vec3 distance_gradient(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
+    vec3 cell = distance_cell(size, p);
+    vec4 gradient[3];
+    gradient_at(surface, size + 2 * BORDER, ivec3(cell) + BORDER, p - cell, ivec3(EDGE_CLAMP),
+                vec4(0.0), gradient);
+    return vec3(gradient[0].r, gradient[1].r, gradient[2].r);
+}
+#endif

@@ -1,0 +1,37 @@
+#include "trace/ray.glsl"
+#include "trace/distance_surface.glsl"
+
+// Sphere tracing as in Ban and Valasek, section 6.3: every step reads the surface itself.
+// `slope` bounds its gradient, per cell. The direction has unit length in grid space.
+// This is the slow twin that trace/sphere.glsl is tested against.
+Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale,
+                   float slope, vec3 origin, vec3 direction, int max_steps) {
+    vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
+    origin += span.x * direction;
+    float end = span.y - span.x;
+    Hit hit;
+    hit.status = RAY_MISSED;
+    hit.steps = 0;
+    float t = 0.0, last_t = 0.0, last = 0.0;
+    float side = 1.0;  // -1 if the eye is inside the solid
+    while (hit.status == RAY_MISSED && last_t < end && hit.steps < max_steps) {
+        hit.steps++;
+        float value = distance_value(surface, size, slope_scale, origin + t * direction);
+        if (t == 0.0 && value < 0.0) side = -1.0;
+        value *= side;
+        if (side < 0.0 && span.x > 0.0) {
+            hit.status = RAY_CUT;
+        } else if (value <= 0.0) {
+            hit.status = RAY_HIT;
+            t = mix(last_t, t, last / max(last - value, 1e-37));
+        } else {
+            last_t = t;
+            last = value;
+            // Safe steps alone would never arrive, so the shortest is 1/250 of a cell.
+            t = min(t + max(value / slope, 0.004), end);
+        }
+    }
+    if (hit.status == RAY_MISSED && last_t < end) hit.status = RAY_UNFINISHED;
+    hit.t = span.x + t;
+    return hit;
+}

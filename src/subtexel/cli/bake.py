@@ -1,0 +1,55 @@
+"""Turn a mesh, a terrain or a volume into a field file."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from subtexel.atomic import check_destination
+from subtexel.cli import shared
+from subtexel.fields.field import Field
+from subtexel.fields.nodes import TWISTS
+from subtexel.io.fields import MESH_RESOLUTION, open_field
+
+
+def add_field_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--resolution",
+        type=int,
+        metavar="N",
+        help=f"samples along the longest side (default for a mesh: {MESH_RESOLUTION})",
+    )
+    add("--order", type=int, choices=(0, 1, 2), help="default 1")
+    add("--twist", choices=TWISTS, help="default: adini for terrain, zero for distances")
+    add("--compact", action="store_true", default=None, help="8 bytes a sample")
+    add("--thickness", type=shared.positive_number, help="make a shell round an open mesh")
+    add(
+        "--spacing",
+        type=shared.numbers,
+        metavar="S",
+        help="a grid's cell size in its heights' unit: one number, or one for each axis",
+    )
+    shared.add_channel(parser)
+
+
+def field_of(args: argparse.Namespace) -> tuple[Field, bool]:
+    names = ("resolution", "order", "twist", "compact", "thickness", "spacing", "channel")
+    given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    return open_field(args.input, **given)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="IN")
+    parser.add_argument("output", type=Path, metavar="OUT.npz")
+    add_field_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    shared.refuse_overwriting(args.output, [args.input])
+    if args.output.suffix.lower() != ".npz":
+        raise ValueError(f"cannot write {args.output}: a field's name must end in .npz")
+    check_destination(args.output)
+    field, _ = field_of(args)
+    field.save(args.output)
+    print(f"{args.output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}")

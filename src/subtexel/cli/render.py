@@ -1,0 +1,71 @@
+"""Trace a field, a terrain or a mesh into a picture."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from subtexel.cli import shared
+from subtexel.cli.bake import add_field_options, field_of
+from subtexel.io import files
+from subtexel.io.fields import pleasing_exaggeration
+from subtexel.render.camera import Camera
+from subtexel.render.frame import render
+from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
+from subtexel.render.surface import METHODS
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", type=Path, metavar="IN")
+    add("picture", type=Path, metavar="OUT.png")
+    add("--size", type=shared.size, default=(540, 960), metavar="WxH", help="default 960x540")
+    add("--method", default="hermite", choices=METHODS)
+    add("--output", default="color", choices=OUTPUTS, help="all but color need .npy, .tif or .exr")
+    for name, meaning in {
+        "eye": "the camera's place (default: frame the field)",
+        "target": "what it looks at",
+        "up": "default 0,1,0",
+        "sun": "the direction towards the sun",
+    }.items():
+        add(f"--{name}", type=shared.numbers, metavar="X,Y,Z", help=meaning)
+    add("--fov", type=float, default=40.0, help="vertical, in degrees")
+    add("--shadows", action="store_true")
+    add("--occlusion", action="store_true")
+    add("--supersample", type=int, default=1, metavar="N")
+    add("--exaggeration", type=shared.positive_number, help="of a terrain's heights")
+    add("--drape", type=Path, metavar="IMAGE", help="to lay over a terrain")
+    add("--normals", default="exact", choices=NORMALS)
+    add("--tracer", default="fast", choices=TRACERS)
+    add("--max-steps", type=int, default=MAX_STEPS, metavar="N")
+    add_field_options(parser)
+    shared.add_device(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    shared.refuse_overwriting(args.picture, [args.input, args.drape])
+    files.check_output(args.picture)
+    field, to_scale = field_of(args)
+    exaggeration = args.exaggeration or (1.0 if to_scale else pleasing_exaggeration(field))
+    framed = Scene(field, exaggeration=exaggeration).default_camera(args.size[1] / args.size[0])
+    camera = Camera(
+        args.eye or framed.eye, args.target or framed.target, args.up or framed.up, args.fov
+    )
+    passed = ("sun", "shadows", "occlusion", "supersample", "normals", "tracer", "max_steps")
+    frame = render(
+        field,
+        args.size,
+        camera,
+        args.method,
+        outputs=[args.output],
+        exaggeration=exaggeration,
+        drape=files.read(args.drape).data if args.drape else None,
+        device=shared.device_of(args),
+        **{name: getattr(args, name) for name in passed},
+    )
+    files.write(args.picture, getattr(frame, args.output))
+    if not (to_scale or args.exaggeration):
+        shared.report(
+            f"{args.input} has no cell size, so its heights are drawn {exaggeration:g} times; "
+            "set --spacing or --exaggeration to choose"
+        )

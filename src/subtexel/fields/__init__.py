@@ -1,0 +1,1 @@
+"""Hermite fields: derivatives, twists, baking and storage."""

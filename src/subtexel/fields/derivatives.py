@@ -1,0 +1,168 @@
+"""The derivatives that a field stores at each node, per cell and not per world unit."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Index = tuple[int, ...]
+"""How many times to differentiate along each axis."""
+Array = NDArray[np.floating]
+
+
+def stored_indices(dim: int, order: int, twist: str | None) -> list[Index]:
+    """By total order, and within it with the earlier axes first. Files depend on this order."""
+    indices = [
+        index
+        for index in itertools.product(range(order + 1), repeat=dim)
+        if sum(index) <= order or twist == "adini"
+    ]
+    return sorted(indices, key=lambda index: (sum(index), [-k for k in index]))
+
+
+def along(axis: int, dim: int, times: int = 1) -> Index:
+    return tuple(times * (other == axis) for other in range(dim))
+
+
+@cache
+def _stencil(before: int, after: int, times: int) -> NDArray[np.float64]:
+    """Weights of the samples from -before to after, exact for the highest degree possible."""
+    nodes = np.arange(-before, after + 1.0)
+    wanted = (np.arange(len(nodes)) == times) * float(math.factorial(times))
+    return np.linalg.solve(np.vander(nodes, increasing=True).T, wanted)
+
+
+def difference(values: Array, axis: int, times: int = 1, points: int = 5) -> Array:
+    """A finite difference. At borders and beside NaN the stencil slides, and then shortens.
+
+    A sample with no neighbour along the axis gets NaN.
+    """
+    line = np.moveaxis(values, axis, 0)
+    half, reach = points // 2, points - 1
+    padded = np.pad(line, [(reach, reach)] + [(0, 0)] * (line.ndim - 1), constant_values=np.nan)
+
+    def shifted(by: int) -> Array:
+        return padded[reach + by : reach + by + len(line)]
+
+    result = np.zeros_like(line)
+    for by, weight in enumerate(_stencil(half, half, times), -half):
+        result += float(weight) * (shifted(by) - line)
+
+    awkward = np.nonzero(np.isnan(result) & ~np.isnan(line))
+    window = np.stack([shifted(by)[awkward] for by in range(-reach, reach + 1)], -1)
+    window -= window[:, reach, None].copy()
+    known = ~np.isnan(window)
+    room_before = np.cumprod(known[:, reach - 1 :: -1], 1).sum(1)
+    room_after = np.cumprod(known[:, reach + 1 :], 1).sum(1)
+    before = np.minimum(room_before, np.maximum(half, reach - room_after))
+    after = np.minimum(room_after, reach - before)
+    mended = np.empty(len(window))
+    for code in np.unique(before * points + after):
+        b, a = divmod(int(code), points)
+        rows = (before == b) & (after == a)
+        mended[rows] = window[rows, reach - b : reach + a + 1] @ _stencil(b, a, times)
+    result[awkward] = np.where(before + after > 0, mended, np.nan)
+    return np.moveaxis(result, 0, axis)
+
+
+def estimate(known: dict[Index, Array], index: Index, points: int = 5) -> Array:
+    """A first or second derivative, from those already `known`."""
+    dim = len(index)
+    axes = [axis for axis, times in enumerate(index) for _ in range(times)]
+    if len(axes) == 1:
+        return difference(known[(0,) * dim], axes[0], 1, points)
+    a, b = axes
+    mixed = difference(known[along(a, dim)], b, 1, points)
+    return mixed if a == b else (mixed + difference(known[along(b, dim)], a, 1, points)) / 2
+
+
+def adini(known: dict[Index, Array], index: Index) -> Array:
+    """A mixed derivative of the Coons patch or volume over the cells round each node.
+
+    These are equations 46 to 49 of Ban and Valasek, written with the central difference D
+    and the mean L of the two neighbours. Where a neighbour is missing, D is one-sided.
+    """
+    dim = len(index)
+    axes = [axis for axis in range(dim) if index[axis]]
+    values = known[(0,) * dim]
+
+    def d(array: Array, over: Sequence[int]) -> Array:
+        for axis in over:
+            array = difference(array, axis, points=3)
+        return array
+
+    edges: Any = sum(d(known[along(a, dim)], [b for b in axes if b != a]) for a in axes)
+    corners = d(values, axes)
+    if len(axes) == dim:
+        return edges - (dim - 1) * corners
+    return _neighbour_mean(edges - 2 * corners, index.index(0)) + corners
+
+
+def _neighbour_mean(values: Array, axis: int) -> Array:
+    line = np.moveaxis(values, axis, 0)
+    mean = line.copy()
+    mean[1:-1] = (line[:-2] + line[2:]) / 2
+    return np.moveaxis(np.where(np.isnan(mean), line, mean), 0, axis)
+
+
+def differentiate(
+    f: Callable[[NDArray[np.float64]], Any],
+    low: NDArray[np.float64],
+    high: NDArray[np.float64],
+    shape: Sequence[int],
+    indices: Sequence[Index],
+) -> dict[Index, Array]:
+    """The derivatives of `f` at the nodes, by five-point stencils that never leave the bounds."""
+    spacing = (high - low) / (np.array(shape) - 1)
+    results: dict[Index, Array] = {index: np.empty(shape) for index in indices}
+    rows = max(1, (1 << 18) // math.prod(shape[1:]))
+    for start in range(0, shape[0], rows):
+        nodes = np.indices((min(rows, shape[0] - start), *shape[1:]), np.float64)
+        nodes = np.moveaxis(nodes, 0, -1)
+        nodes[..., 0] += start
+
+        def at(cells: NDArray[np.float64]) -> Array:
+            found = np.asarray(f(np.minimum(low + cells * spacing, high)))
+            if found.shape != cells.shape[:-1] or found.dtype.kind not in "iuf":
+                raise ValueError(
+                    f"f must give one real number for each point: for points {cells.shape} it "
+                    f"gave {found.dtype} {found.shape}"
+                )
+            return found
+
+        values = at(nodes)
+        # Rounding in f is divided by the step, so a float32 function needs a long one.
+        step = 1 / 4 if values.dtype in (np.float16, np.float32) else 1 / 256
+        for index in indices:
+            found = _stencil_sum(at, nodes, index, shape, step) if any(index) else values
+            results[index][start : start + rows] = found
+    return results
+
+
+def _stencil_sum(
+    at: Callable[[NDArray[np.float64]], Array],
+    nodes: NDArray[np.float64],
+    index: Index,
+    shape: Sequence[int],
+    step: float,
+) -> Array:
+    if not any(index):
+        return at(nodes).astype(np.float64)
+    axis = int(np.flatnonzero(index)[0])
+    rest = (*index[:axis], 0, *index[axis + 1 :])
+    place = nodes[..., axis]
+    before = np.where(place == 0, 0, np.where(place == shape[axis] - 1, 4, 2))
+    weights = np.array([_stencil(b, 4 - b, index[axis]) for b in range(5)]) / step ** index[axis]
+    total = np.zeros(place.shape)
+    for k in range(5):
+        moved = nodes.copy()
+        moved[..., axis] += (k - before) * step
+        with np.errstate(invalid="ignore"):
+            total += weights[before, k] * _stencil_sum(at, moved, rest, shape, step)
+    return total

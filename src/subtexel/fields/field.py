@@ -1,0 +1,253 @@
+"""`subtexel.Field`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.arguments import per_axis, positive, real_array, shape_of, whole
+from subtexel.atomic import PathLike
+from subtexel.fields import storage
+from subtexel.fields.bake import BakeGrid, bake
+from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
+from subtexel.fields.meshes import MeshLike, prepare
+from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.points import BATCH, draw_points
+from subtexel.gpu.session import Session
+
+Vector = NDArray[np.float64]
+
+
+class Field:
+    """Values and derivatives on a regular grid, interpolated by Hermite patches.
+
+    Sample i on axis k sits at origin[k] + i * spacing[k]. A 2-D field renders as a heightfield,
+    and a 3-D one as a signed distance, negative inside. A field never changes, so it is
+    uploaded once for each device. Make one with a `from_` method or `load`.
+
+    order: 0 is linear, 1 stores gradients and is C1, 2 stores second derivatives and is C2.
+    twist: for order 1, "zero" or "adini" mixed derivatives; None is Adini in 2-D, zero in 3-D.
+    compact: packs an order-1 node into 8 bytes, with zero twist.
+    """
+
+    _nodes: Nodes
+    _spacing: Vector
+    _origin: Vector
+
+    def __init__(self) -> None:
+        raise TypeError("make a Field with from_samples, from_function, from_mesh or load")
+
+    @classmethod
+    def _of(cls, nodes: Nodes, spacing: Vector, origin: Vector) -> Field:
+        field = cls.__new__(cls)
+        field._nodes, field._spacing, field._origin = nodes, spacing, origin
+        return field
+
+    @classmethod
+    def from_samples(
+        cls,
+        values: ArrayLike,
+        *,
+        order: int = 1,
+        gradient: ArrayLike | None = None,
+        spacing: ArrayLike = 1.0,
+        origin: ArrayLike = 0.0,
+        twist: str | None = None,
+        compact: bool = False,
+    ) -> Field:
+        """From a 1-D, 2-D or 3-D array, in which NaN is a hole.
+
+        `gradient` has the derivative axis last, or is a tuple with an array for each axis, as
+        from `numpy.gradient`. What is not given is estimated to fourth order.
+        """
+        data = real_array("values", values)
+        layout = Layout.checked(data.shape, order, twist, compact)
+        steps, start = (
+            per_axis("spacing", spacing, data.ndim),
+            per_axis("origin", origin, data.ndim),
+        )
+        if steps.min() <= 0:
+            raise ValueError(f"spacing must be positive, not {steps}")
+        given: dict[Index, Array] = {(0,) * data.ndim: data}
+        if gradient is not None:
+            slopes = real_array("gradient", gradient)
+            if isinstance(gradient, tuple) and slopes.shape == (data.ndim, *data.shape):
+                slopes = np.moveaxis(slopes, 0, -1)
+            elif data.ndim == 1 and slopes.ndim == 1:
+                slopes = slopes[:, None]
+            if slopes.shape != (*data.shape, data.ndim):
+                wanted = (*data.shape, data.ndim)
+                raise ValueError(f"gradient must have shape {wanted}, not {slopes.shape}")
+            given |= {along(k, data.ndim): slopes[..., k] * steps[k] for k in range(data.ndim)}
+        return cls._of(Nodes.build(layout, given, steps), steps, start)
+
+    @classmethod
+    def from_function(
+        cls,
+        f: Callable[[Vector], ArrayLike],
+        bounds: tuple[ArrayLike, ArrayLike],
+        shape: Sequence[int] | int,
+        *,
+        order: int = 1,
+        twist: str | None = None,
+        compact: bool = False,
+    ) -> Field:
+        """From a function of points (..., D), called only inside `bounds` = (low, high)."""
+        counts = shape_of("shape", [shape] if np.ndim(shape) == 0 else shape, (1, 2, 3), least=2)
+        layout = Layout.checked(counts, order, twist, compact)
+        if not hasattr(bounds, "__len__") or len(bounds) != 2:
+            raise ValueError("bounds must be (low, high)")
+        low, high = (per_axis("bounds", corner, layout.dim) for corner in bounds)
+        if (low >= high).any():
+            raise ValueError(f"bounds must be (low, high), but {low} is not below {high}")
+        spacing = (high - low) / (np.array(counts) - 1)
+        given = differentiate(f, low, high, counts, stored_indices(layout.dim, layout.order, None))
+        return cls._of(Nodes.build(layout, given, spacing), spacing, low)
+
+    @classmethod
+    def from_mesh(
+        cls,
+        mesh: MeshLike,
+        resolution: int,
+        *,
+        order: int = 1,
+        twist: str | None = None,
+        compact: bool = False,
+        thickness: float | None = None,
+        progress: bool = True,
+    ) -> Field:
+        """The signed distance to a mesh file, or to (vertices, faces), in its own coordinates.
+
+        `resolution` counts samples along the longest side, margin included. `thickness` makes
+        a shell of that thickness round the faces, for meshes that enclose nothing.
+        """
+        resolution = whole("resolution", resolution, 4, LONGEST_SIDE[3])
+        shell = 0.0 if thickness is None else positive("thickness", thickness)
+        prepared = prepare(mesh)
+        grid = BakeGrid.around(prepared, resolution, shell)
+        layout = Layout.checked(grid.shape, order, twist, compact)
+        if prepared.open_edges and not shell:
+            warnings.warn(
+                f"the mesh is open ({prepared.open_edges} boundary edges), so its inside is a "
+                "guess near the gaps; for a shell, give a thickness",
+                stacklevel=2,
+            )
+        spacing = np.full(3, grid.cell)
+        given = bake(prepared, grid, shell, layout.order > 0, progress)
+        # A mesh's true second derivatives are spikes at its edges; short stencils average them.
+        return cls._of(Nodes.build(layout, given, spacing, points=3), spacing, grid.origin)
+
+    @classmethod
+    def load(cls, path: PathLike) -> Field:
+        """Opens what `save` or `subtexel bake` wrote."""
+        return cls._of(*storage.load(path))
+
+    def save(self, path: PathLike) -> None:
+        """Writes a versioned .npz file. A failure leaves any old file whole."""
+        storage.save(path, self._nodes, self._spacing, self._origin)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._nodes.layout.shape
+
+    @property
+    def order(self) -> int:
+        return self._nodes.layout.order
+
+    @property
+    def twist(self) -> str | None:
+        """None where there is no choice: in 1-D, and for orders 0 and 2."""
+        return self._nodes.layout.twist
+
+    @property
+    def compact(self) -> bool:
+        return self._nodes.layout.compact
+
+    @property
+    def spacing(self) -> Vector:
+        return self._spacing.copy()
+
+    @property
+    def origin(self) -> Vector:
+        return self._origin.copy()
+
+    @property
+    def bounds(self) -> tuple[Vector, Vector]:
+        """The first and the last sample's place."""
+        return self.origin, self._origin + (np.array(self.shape) - 1) * self._spacing
+
+    @property
+    def values(self) -> Vector:
+        """A copy of the samples."""
+        nodes = self._nodes
+        values = nodes.levels.decode(nodes.data[0]).astype(np.float64)
+        return values if nodes.known is None else np.where(nodes.known, values, np.nan)
+
+    @property
+    def nbytes(self) -> int:
+        """Of the nodes on the GPU."""
+        return self._nodes.layout.nbytes
+
+    @overload
+    def sample(
+        self, points: ArrayLike, *, gradient: Literal[False] = ..., device: Device | None = ...
+    ) -> Vector: ...
+    @overload
+    def sample(
+        self, points: ArrayLike, *, gradient: Literal[True], device: Device | None = ...
+    ) -> tuple[Vector, Vector]: ...
+    def sample(
+        self, points: ArrayLike, *, gradient: bool = False, device: Device | None = None
+    ) -> Vector | tuple[Vector, Vector]:
+        """The values at points (..., D), or with `gradient`, (values, gradients).
+
+        Beyond the bounds the border's value holds. It is NaN where the nearest sample is missing.
+        """
+        nodes, dim = self._nodes, len(self.shape)
+        places = real_array("points", points, empty=True)
+        if places.shape[-1:] != (dim,):
+            raise ValueError(f"points in a {dim}-D field must be (..., {dim}), not {places.shape}")
+        wanted = (places.reshape(-1, dim) - self._origin) / self._spacing
+        lost = ~np.isfinite(wanted).all(1)
+        inside = np.clip(np.nan_to_num(wanted), 0, np.array(self.shape) - 1)
+        if nodes.known is not None:
+            lost |= ~nodes.known[tuple(np.floor(inside.T + 0.5).astype(np.intp))]
+        found = run(device, lambda gl: _evaluate(gl, nodes, inside))
+        found[lost] = np.nan
+        values = nodes.levels.decode(found[:, 0]).astype(np.float64).reshape(places.shape[:-1])
+        if not gradient:
+            return values
+        slopes = found[:, 1 + np.array(TEXTURE_AXES[dim])] * (nodes.levels.scale / self._spacing)
+        slopes *= ~(np.abs(wanted - inside) > 1e-6)
+        return values, slopes.reshape(places.shape)
+
+    def __repr__(self) -> str:
+        twist = f", {self.twist} twist" if self.twist else ""
+        size = " x ".join(map(str, self.shape))
+        return f"<subtexel.Field {size}, order {self.order}{twist}{', compact' * self.compact}>"
+
+
+def _evaluate(gl: Session, nodes: Nodes, points: Vector) -> NDArray[Any]:
+    """The value, then the gradient along the texture's axes, at points measured in cells."""
+    layout = nodes.layout
+    uniforms = {"nodes": nodes.texture(gl), "size": layout.size, "slope_scale": nodes.slope_scale}
+    found = np.empty((len(points), 4), np.float32)
+    order = list(TEXTURE_AXES[layout.dim][::-1])
+    for start in range(0, len(points), BATCH):
+        batch = points[start : start + BATCH]
+        cells = np.minimum(np.floor(batch), np.array(layout.shape) - 2)
+        found[start : start + BATCH] = draw_points(
+            gl,
+            "passes/field.frag",
+            layout.defines,
+            uniforms,
+            cells.T[order],
+            (batch - cells).T[order],
+            4,
+        )[0]
+    return found

@@ -1,0 +1,201 @@
+"""What a field holds at its nodes, and how that is laid out in a texture."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.arguments import check_fits, choice
+from subtexel.fields.compact import Compact
+from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture
+from subtexel.holes import fill_holes
+from subtexel.levels import Levels
+
+TWISTS = ("zero", "adini")
+LONGEST_SIDE = {1: 1 << 24, 2: 16384, 3: 2048}
+
+TEXTURE_AXES = {1: (0,), 2: (1, 0), 3: (0, 1, 2)}
+"""The field's axis along each of the texture's x, y and z."""
+
+# The texels of hermite/patch.glsl, by dimension, as derivatives along the texture's axes.
+_PLANES: dict[int, list[tuple[str | None, ...]]] = {
+    1: [("", "x", "xx", None)],
+    2: [("", "x", "y", "xy"), ("xx", "yy", None, None)],
+    3: [("", "x", "y", "z"), ("xy", "xz", "yz", "xyz"), ("xx", "yy", "zz", None)],
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    shape: tuple[int, ...]
+    order: int
+    twist: str | None
+    compact: bool
+
+    @classmethod
+    def checked(cls, shape: Sequence[int], order: int, twist: str | None, compact: bool) -> Layout:
+        dim = len(shape)
+        if not 1 <= dim <= 3 or min(shape) < 2:
+            raise ValueError(f"a field needs 1 to 3 axes of at least 2 samples, not {tuple(shape)}")
+        if max(shape) > LONGEST_SIDE[dim]:
+            raise ValueError(
+                f"a {dim}-D field has at most {LONGEST_SIDE[dim]} samples a side, not {max(shape)}"
+            )
+        choice("order", order, (0, 1, 2))
+        choice("twist", twist, (*TWISTS, None))
+        if compact and (order != 1 or dim == 1 or twist == "adini"):
+            raise ValueError("compact storage is for 2-D and 3-D fields of order 1 with zero twist")
+        if order != 1 or dim == 1:
+            twist = None
+        elif twist is None:
+            twist = "adini" if dim == 2 and not compact else "zero"
+        layout = cls(tuple(shape), int(order), twist, bool(compact))
+        check_fits("the field", (*shape, len(layout.indices)), 12)
+        return layout
+
+    @property
+    def dim(self) -> int:
+        return len(self.shape)
+
+    @property
+    def indices(self) -> list[Index]:
+        return stored_indices(self.dim, self.order, self.twist)
+
+    @property
+    def size(self) -> tuple[int, ...]:
+        """The shape along the texture's x, y and z."""
+        return tuple(self.shape[axis] for axis in TEXTURE_AXES[self.dim])
+
+    @property
+    def planes(self) -> list[list[int | None]]:
+        """For each texel of a node, the place in `indices` of each channel."""
+        if self.order == 0:
+            return [[0]]
+        places = {
+            "".join("xyz"[k] * index[axis] for k, axis in enumerate(TEXTURE_AXES[self.dim])): place
+            for place, index in enumerate(self.indices)
+        }
+        planes = [[places.get(n) if n is not None else None for n in p] for p in _PLANES[self.dim]]
+        return [plane for plane in planes if any(place is not None for place in plane)]
+
+    @property
+    def nbytes(self) -> int:
+        numbers = 2 if self.compact else sum(map(len, self.planes))
+        return 4 * numbers * math.prod(self.shape)
+
+    @property
+    def defines(self) -> dict[str, int | str]:
+        mixed = self.dim == 3 and len(self.planes) > 1
+        return {"DIM": self.dim, "ORDER": self.order, "MIXED": mixed, "COMPACT": self.compact}
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    layout: Layout
+    data: NDArray[np.float32]
+    """(derivatives, *shape): all finite, per cell, and encoded by `levels`."""
+    levels: Levels
+    known: NDArray[np.bool_] | None
+    """None if no sample is missing. A missing one holds a stand-in that continues the surface."""
+    compact: Compact | None
+
+    @classmethod
+    def build(
+        cls,
+        layout: Layout,
+        given: dict[Index, Array],
+        spacing: NDArray[np.float64],
+        points: int = 5,
+    ) -> Nodes:
+        """Estimates the derivatives that `given` lacks, or holds as NaN. It empties `given`."""
+        dim, indices = layout.dim, layout.indices
+        values = given.pop(indices[0])
+        known = np.isfinite(values)
+        if not known.any():
+            raise ValueError("every sample is missing")
+        if dim == 3 and not known.all():
+            raise ValueError("a distance field cannot have missing or infinite samples")
+        levels = Levels.of(values, keep_zero=dim == 3)
+        data = np.empty((len(indices), *layout.shape), np.float32)
+        data[0] = np.where(known, levels.encode(values), np.nan)
+        ready: dict[Index, Array] = {indices[0]: data[0]}
+        for plane, index in zip(data[1:], indices[1:], strict=True):
+            plane[...] = given.pop(index, np.nan) / levels.scale
+            lacking = ~np.isfinite(plane) & known
+            if lacking.any():
+                twist = sum(index) > layout.order
+                guess = adini(ready, index) if twist else estimate(ready, index, points)
+                np.copyto(plane, np.nan_to_num(guess), where=lacking)
+            plane[~known] = np.nan
+            ready[index] = plane
+        if not known.all():
+            slopes = np.moveaxis(data[1 : 1 + dim], 0, -1) if layout.order else None
+            data[0] = fill_holes(data[0], 4, slopes)
+            for plane in data[1:]:
+                plane[...] = fill_holes(plane, 2)
+        compact = None
+        if layout.compact:
+            gradients = np.stack([ready[along(axis, dim)] for axis in TEXTURE_AXES[dim]], -1)
+            if dim == 2:
+                compact = Compact.of_heights(gradients)
+            else:
+                compact = Compact.of_distances(gradients, spacing / levels.scale)
+        return cls.assemble(layout, data, levels, None if known.all() else known, compact)
+
+    @classmethod
+    def assemble(
+        cls,
+        layout: Layout,
+        data: NDArray[np.float32],
+        levels: Levels,
+        known: NDArray[np.bool_] | None,
+        compact: Compact | None,
+    ) -> Nodes:
+        if compact is not None:  # bounds must hold for the gradients that the shader will see
+            gradients = np.moveaxis(compact.decode(), -1, 0)[list(TEXTURE_AXES[layout.dim])]
+            data = np.concatenate([data[:1], gradients])
+        data.flags.writeable = False
+        return cls(layout, data, levels, known, compact)
+
+    @property
+    def slope_scale(self) -> tuple[float, ...]:
+        return (*map(float, self.compact.slope_scale), 1.0)[:3] if self.compact else (1.0,) * 3
+
+    def texels(self) -> NDArray[Any]:
+        """The texture that hermite/patch.glsl reads."""
+        if self.compact is not None:
+            pairs = np.ascontiguousarray(self.compact.codes, "<i2").view("<u4")[..., 0]
+            return np.stack([upright(self.data[0]).view(np.uint32), upright(pairs)], -1)
+        planes = self.layout.planes
+        texels = np.zeros((len(planes), *self.layout.size[::-1], len(planes[0])), np.float32)
+        for texel, places in zip(texels, planes, strict=True):
+            for channel, place in enumerate(places):
+                if place is not None:
+                    texel[..., channel] = upright(self.data[place])
+        if self.layout.dim == 1:
+            padded = np.pad(texels[0], ((0, -texels.shape[1] % 1024), (0, 0)))
+            return padded.reshape(-1, 1024, texels.shape[-1])
+        return texels.reshape(-1, *texels.shape[2:])
+
+    def texture(self, gl: Session) -> Texture:
+        layout = self.layout
+        limit = gl.max_size_3d if layout.dim == 3 else gl.max_size
+        stacked = layout.size[-1] * len(layout.planes)
+        if layout.dim > 1 and max(*layout.size, stacked) > limit:
+            raise ValueError(
+                f"a field of shape {layout.shape} and order {layout.order} needs a texture side of "
+                f"{max(*layout.size, stacked)}; this device's limit is {limit}"
+            )
+        return gl.resident(self, "nodes", self.texels)
+
+
+def upright(array: NDArray[Any]) -> NDArray[Any]:
+    """An array over the nodes, turned so that a volume's x, y and z are its texture's."""
+    return array.T if array.ndim == 3 else array

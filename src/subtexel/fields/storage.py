@@ -1,0 +1,96 @@
+"""Field files. docs/fields.md gives the format, and every version stays readable."""
+
+from __future__ import annotations
+
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel import npz
+from subtexel.atomic import PathLike, replacing
+from subtexel.fields.compact import Compact
+from subtexel.fields.nodes import Layout, Nodes
+from subtexel.levels import Levels
+
+VERSION = 1
+MARK = "subtexel_field"
+
+Vector = NDArray[np.float64]
+
+
+def is_field_file(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return f"{MARK}.npy" in archive.namelist()
+
+
+def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
+    arrays: dict[str, Any] = {
+        MARK: VERSION,
+        "order": nodes.layout.order,
+        "twist": nodes.layout.twist or "",
+        "spacing": spacing,
+        "origin": origin,
+        "levels": [nodes.levels.offset, nodes.levels.scale],
+        "nodes": nodes.data[:1] if nodes.compact else nodes.data,
+        "known": np.ones(0, bool) if nodes.known is None else nodes.known,
+    }
+    if nodes.compact:
+        arrays |= {"codes": nodes.compact.codes, "slope_scale": nodes.compact.slope_scale}
+    with replacing(path) as draft, draft.open("wb") as file:
+        np.savez(file, **arrays)
+
+
+def load(path: PathLike) -> tuple[Nodes, Vector, Vector]:
+    file = Path(path)
+    if not file.is_file():
+        raise FileNotFoundError(f"cannot read {path}: there is no such file")
+    try:
+        version = int(npz.read_member(file, MARK)) if is_field_file(file) else None
+        if version == VERSION:
+            return _load_version_1(file)
+    except PermissionError:
+        raise
+    except Exception as error:  # zipfile, zlib and NumPy each raise their own kinds
+        raise ValueError(f"{path} is a damaged field file: {error}") from error
+    if version is None:
+        raise ValueError(f"{path} is not a field file, or it is damaged")
+    raise ValueError(
+        f"{path} has field format version {version}, and this subtexel reads version {VERSION}; "
+        "upgrade to a newer subtexel"
+    )
+
+
+def _load_version_1(file: Path) -> tuple[Nodes, Vector, Vector]:
+    shapes = npz.shapes_in(file)
+
+    def member(name: str, dtype: type, shape: tuple[int, ...]) -> NDArray[Any]:
+        if shapes.get(name) != shape:
+            raise ValueError(
+                f"{name} should have shape {shape}, not {shapes.get(name, 'be absent')}"
+            )
+        array: NDArray[Any] = npz.read_member(file, name).astype(
+            dtype, casting="same_kind", copy=False
+        )
+        if array.dtype.kind == "f" and not np.isfinite(array).all():
+            raise ValueError(f"{name} is not finite")
+        return array
+
+    order, twist = int(member("order", np.int64, ())), str(member("twist", np.str_, ()))
+    shape = shapes.get("nodes", ())[1:]
+    layout = Layout.checked(shape, order, twist or None, "codes" in shapes)
+    data = member("nodes", np.float32, (1 if layout.compact else len(layout.indices), *shape))
+    spacing, origin = (member(name, np.float64, (layout.dim,)) for name in ("spacing", "origin"))
+    offset, scale = map(float, member("levels", np.float64, (2,)))
+    if min(scale, *spacing) <= 0:
+        raise ValueError("its spacing or scale is not positive")
+    known = None if shapes.get("known") == (0,) else member("known", np.bool_, shape)
+    compact = None
+    if layout.compact:
+        codes = member("codes", np.int16, (*shape, 2))
+        compact = Compact(codes, member("slope_scale", np.float64, (layout.dim,)))
+    return Nodes.assemble(layout, data, Levels(offset, scale), known, compact), spacing, origin

@@ -1,0 +1,79 @@
+"""`subtexel.Camera`."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.arguments import positive, vector
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True, init=False)
+class Camera:
+    """A pinhole camera. `fov` is vertical, in degrees, and rays pass through pixel centres."""
+
+    eye: tuple[float, ...]
+    target: tuple[float, ...]
+    up: tuple[float, ...]
+    fov: float
+
+    def __init__(
+        self, eye: ArrayLike, target: ArrayLike, up: ArrayLike = (0, 1, 0), fov: float = 40.0
+    ) -> None:
+        for name, value in {"eye": eye, "target": target, "up": up}.items():
+            object.__setattr__(self, name, tuple(map(float, vector(name, value))))
+        object.__setattr__(self, "fov", positive("fov", fov))
+        if self.fov >= 180:
+            raise ValueError(f"fov must be under 180 degrees, not {fov}")
+        if self.eye == self.target:
+            raise ValueError("the camera's eye and target are the same point")
+        way = _unit(np.subtract(self.target, self.eye))
+        if not any(self.up) or np.linalg.norm(np.cross(way, _unit(np.array(self.up)))) < 1e-9:
+            raise ValueError(
+                "the camera looks along its up vector; give another, such as (0, 0, -1)"
+            )
+
+
+def _unit(way: Vector) -> Vector:
+    way = way / np.abs(way).max()
+    return way / np.linalg.norm(way)
+
+
+def basis(camera: Camera) -> tuple[Vector, Vector, Vector]:
+    """Unit vectors forward, right and up."""
+    forward = _unit(np.subtract(camera.target, camera.eye))
+    right = _unit(np.cross(forward, camera.up))
+    return forward, right, np.cross(right, forward)
+
+
+def direction(azimuth: float, elevation: float) -> Vector:
+    """From degrees: azimuth 0 is +z and 90 is +x."""
+    a, e = math.radians(azimuth), math.radians(elevation)
+    return np.array([math.sin(a) * math.cos(e), math.sin(e), math.cos(a) * math.cos(e)])
+
+
+def box_corners(low: Vector, high: Vector) -> Vector:
+    return np.array(list(itertools.product(*zip(low, high, strict=True))))
+
+
+def framing(points: Vector, aspect: float, azimuth: float, elevation: float) -> Camera:
+    """The camera from that direction in whose picture `points` are centred and just fit."""
+    centre = (points.min(0) + points.max(0)) / 2
+    back = direction(azimuth, elevation)
+    plain = Camera(back, (0, 0, 0))
+    _, right, up = basis(plain)
+    local = (points - centre) @ np.stack([right, up, back], 1)
+    spread = 0.9 * math.tan(math.radians(plain.fov) / 2) * np.array([aspect, 1])
+    # Push each pair of opposite frustum planes in until both touch a point.
+    ahead = (local[:, :2] + spread * local[:, 2:]).max(0)
+    behind = (local[:, :2] - spread * local[:, 2:]).min(0)
+    distance = ((ahead - behind) / (2 * spread)).max()
+    shift = (ahead + behind) / 2
+    target = centre + shift[0] * right + shift[1] * up
+    return Camera(target + distance * back, target)

@@ -1,0 +1,152 @@
+"""`subtexel.render` and the frame that it returns."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.arguments import check_fits, choice, real_array, shape_of, vector
+from subtexel.fields.field import Field
+from subtexel.gpu.device import Device, run, session_of
+from subtexel.gpu.session import Session
+from subtexel.render.camera import Camera
+from subtexel.render.scene import MAX_STEPS, OUTPUTS, Scene
+
+
+class Frame:
+    """A rendered picture. Row 0 is the top."""
+
+    def __init__(self, outputs: dict[str, NDArray[Any]], camera: Camera, unfinished: int) -> None:
+        self._outputs = outputs
+        self.camera = camera
+        """The camera that was used."""
+        self.unfinished = unfinished
+        """How many rays ran out of steps. They are magenta, and their depth is NaN."""
+
+    def _output(self, name: str) -> NDArray[Any]:
+        if name not in self._outputs:
+            raise AttributeError(f"{name} was not read back; add it to render's outputs")
+        return self._outputs[name]
+
+    @property
+    def color(self) -> NDArray[np.uint8]:
+        """sRGB, (rows, columns, 3)."""
+        return self._output("color")
+
+    @property
+    def depth(self) -> NDArray[np.float32]:
+        """The distance along the unit ray, and inf on a miss."""
+        return self._output("depth")
+
+    @property
+    def normal(self) -> NDArray[np.float32]:
+        """Unit vectors in world space, pointing up or out, and 0 on a miss."""
+        return self._output("normal")
+
+    @property
+    def steps(self) -> NDArray[np.int32]:
+        """How many steps each ray took."""
+        return self._output("steps")
+
+
+def render(
+    field: Field,
+    shape: Sequence[int],
+    camera: Camera | None = None,
+    method: str = "hermite",
+    *,
+    outputs: Sequence[str] = ("color", "depth", "normal", "steps"),
+    sun: ArrayLike | None = None,
+    shadows: bool = False,
+    occlusion: bool = False,
+    supersample: int = 1,
+    exaggeration: float = 1.0,
+    drape: ArrayLike | None = None,
+    normals: str = "exact",
+    tracer: str = "fast",
+    max_steps: int = MAX_STEPS,
+    device: Device | None = None,
+) -> Frame:
+    """Traces a 2-D field as terrain, or a 3-D one as a solid, into a picture of `shape`.
+
+    method: "linear", "hermite", "hermite-normals" (a linear hit with a Hermite normal), or
+        "quadratic" and "cubic" (B-splines through the values alone).
+    outputs: what to compute and read back.
+    sun: the direction towards the sun.
+    supersample: averages this many rays squared for each pixel's colour.
+    exaggeration, drape: multiply a heightfield's heights; lay an image over it.
+    normals, tracer: for distance fields, "exact" or "central" differences; the "fast" tracer or
+        the "plain" one that reads the patches at every step.
+    """
+    shape = shape_of("shape", shape, (2,))
+    scene = Scene(
+        field,
+        method,
+        exaggeration,
+        Scene.sun if sun is None else tuple(vector("sun", sun)),
+        shadows,
+        occlusion,
+        None if drape is None else _as_rgb(drape),
+        supersample,
+        normals,
+        tracer,
+        max_steps,
+    )
+    wanted = [outputs] if isinstance(outputs, str) else list(outputs)
+    names = [name for name in OUTPUTS if name in [choice("output", w, OUTPUTS) for w in wanted]]
+    if not names:
+        raise ValueError(f"outputs is empty; choose from {', '.join(OUTPUTS)}")
+    if camera is not None and not isinstance(camera, Camera):
+        raise TypeError(f"camera must be a subtexel.Camera, not {type(camera).__name__}")
+    if max(shape) > (limit := session_of(device).max_size):
+        raise ValueError(f"a picture has at most {limit} pixels a side on this device, not {shape}")
+    check_fits("the picture", shape, 16 * len(names))
+    view = camera or scene.default_camera(shape[1] / shape[0])
+
+    def job(gl: Session) -> dict[str, NDArray[Any]]:
+        targets = {name: gl.scratch(shape, *OUTPUTS[name]) for name in names}
+        scene.draw(gl, view, targets)
+        return {name: target.read() for name, target in targets.items()}
+
+    return _unpack(run(device, job), view, max_steps)
+
+
+def _as_rgb(drape: ArrayLike) -> NDArray[np.uint8]:
+    image = real_array("drape", drape)
+    if image.ndim not in (2, 3) or np.atleast_3d(image).shape[2] > 4:
+        raise ValueError(f"drape must be a grey or colour image, not shape {image.shape}")
+    image = np.atleast_3d(image)
+    if image.dtype != np.uint8:
+        white = {"u": 65535, "i": 255}.get(image.dtype.kind, 1)
+        image = np.rint(np.clip(np.nan_to_num(image / white), 0, 1) * 255).astype(np.uint8)
+    return image[..., :3] if image.shape[2] >= 3 else image[..., :1].repeat(3, 2)
+
+
+def _unpack(texels: dict[str, NDArray[Any]], camera: Camera, max_steps: int) -> Frame:
+    """Every output carries the mark of an unfinished ray, so none is read just for that."""
+    outputs, unfinished = {}, 0
+    for name, data in texels.items():
+        if name == "depth":
+            outputs[name], marked = data[..., 0], np.isnan(data)
+        elif name == "steps":
+            outputs[name], marked = np.abs(data[..., 0]).astype(np.int32), data < 0
+        else:
+            outputs[name], marked = without_fourth(data), data[..., 3]
+        unfinished = max(unfinished, int(np.count_nonzero(marked)))
+    if unfinished:
+        warnings.warn(
+            f"{unfinished} rays ran out of their {max_steps} steps; they are drawn magenta",
+            stacklevel=3,
+        )
+    return Frame(outputs, camera, unfinished)
+
+
+def without_fourth(texels: NDArray[Any]) -> NDArray[Any]:
+    out = np.empty((*texels.shape[:2], 3), texels.dtype)
+    for channel in range(3):  # far quicker than one strided copy
+        out[..., channel] = texels[..., channel]
+    return out

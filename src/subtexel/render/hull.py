@@ -1,0 +1,123 @@
+"""Bounds that hold for the patches themselves, from their Bezier control points.
+
+A patch lies within the hull of its control points, though it may overshoot its samples. Each
+control point is a fixed blend of the numbers stored round the cell, so one matrix product
+gives them for many cells at once.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.fields.derivatives import Index
+from subtexel.gpu.tiles import plan_tiles
+
+Grid = NDArray[np.float32]
+Matrix = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Along one axis: blends[k][point, tap] weighs the k-th derivative at each tap."""
+
+    blends: tuple[Matrix, ...]
+    degree: int
+    pieces: int = 1
+
+
+def hermite_basis(order: int) -> Basis:
+    degree = 2 * order + 1
+    blends = []
+    for k in range(order + 1):
+        near = [math.comb(point, k) / math.perm(degree, k) for point in range(order + 1)]
+        start = np.array(near + [0.0] * (order + 1))
+        blends.append(np.stack([start, (-1) ** k * start[::-1]], 1))
+    return Basis(tuple(blends), degree)
+
+
+LINEAR = hermite_basis(0)
+CUBIC = Basis((np.array([[1, 4, 1, 0], [0, 4, 2, 0], [0, 2, 4, 0], [0, 1, 4, 1]]) / 6,), 3)
+QUADRATIC_CENTRED = Basis((np.array([[1, 1, 0], [0, 2, 0], [0, 1, 1]]) / 2,), 2)
+"""Over a cell that is centred on a node."""
+QUADRATIC = Basis(
+    (np.array([[1, 6, 1, 0], [0, 6, 2, 0], [0, 4, 4, 0], [0, 2, 6, 0], [0, 1, 6, 1]]) / 8,), 2, 2
+)
+"""Over a cell between nodes, which holds halves of two centred ones."""
+
+
+def _tensor(matrices: Sequence[Matrix]) -> Matrix:
+    return reduce(lambda a, b: np.asarray(np.kron(a, b), np.float64), matrices)
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """`planes` are the stored numbers, one array for each of the derivatives `indices`."""
+
+    basis: Basis
+    planes: Sequence[Grid]
+    indices: Sequence[Index]
+
+    @property
+    def _dim(self) -> int:
+        return self.planes[0].ndim
+
+    def _matrix(self, blends: Sequence[Matrix]) -> Matrix:
+        return np.hstack([_tensor([blends[k] for k in index]) for index in self.indices])
+
+    def _over_cells(
+        self, matrix: Matrix, planes: Sequence[Grid], *summaries: Callable[[Grid], Grid]
+    ) -> Grid:
+        """Each summary of (matrix @ stored numbers), as (summaries, *cells)."""
+        taps, dim = self.basis.blends[0].shape[1], self._dim
+        cells = [n - taps + 1 for n in planes[0].shape]
+        blend = matrix.astype(np.float32)
+        out = np.empty((len(summaries), *cells), np.float32)
+        for tile in plan_tiles(cells, [1] * dim, [0] * dim, 32 if dim == 3 else 128, 1 << 15):
+            windows = [
+                tuple(
+                    slice(part.start + k, part.stop + k)
+                    for part, k in zip(tile, shift, strict=True)
+                )
+                for shift in itertools.product(range(taps), repeat=dim)
+            ]
+            stored = np.stack([plane[window] for plane in planes for window in windows])
+            net = blend @ stored.reshape(len(stored), -1)
+            for result, summarise in zip(out, summaries, strict=True):
+                result[tile] = summarise(net).reshape(stored.shape[1:])
+        return out
+
+    def extremes(self) -> Grid:
+        """The lowest and the highest that each cell can be."""
+        matrix = self._matrix(self.basis.blends)
+        return self._over_cells(matrix, self.planes, lambda net: net.min(0), lambda net: net.max(0))
+
+    def dip(self, values: Grid) -> Grid:
+        """How far each cell can lie below the linear blend of `values` at its corners."""
+        points, taps = self.basis.blends[0].shape
+        border = (taps - 2) // 2
+        place = np.linspace(0, 1, points)[:, None]
+        linear = np.pad(np.hstack([1 - place, place]), ((0, 0), (border, border)))
+        matrix = np.hstack([_tensor([linear] * self._dim), -self._matrix(self.basis.blends)])
+        planes = [np.pad(values, border), *self.planes]
+        return self._over_cells(matrix, planes, lambda net: net.max(0))[0]
+
+    def steepest(self) -> float:
+        """A bound on the gradient's length, per cell, anywhere in the field."""
+        basis, dim = self.basis, self._dim
+        points = len(basis.blends[0])
+        net = self._matrix(basis.blends).reshape(*(points,) * dim, -1)
+        slopes = [np.diff(net, axis=axis).reshape(-1, net.shape[-1]) for axis in range(dim)]
+
+        def length(found: Grid) -> Grid:
+            largest = np.abs(found).reshape(dim, -1, found.shape[-1]).max(1)
+            return np.linalg.norm(largest, axis=0)
+
+        matrix = basis.degree * basis.pieces * np.vstack(slopes)
+        return float(self._over_cells(matrix, self.planes, length).max())

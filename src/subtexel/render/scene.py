@@ -1,0 +1,219 @@
+"""A field with how to draw it, and the pass that draws it into textures."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel import colormaps
+from subtexel.arguments import choice, positive, whole
+from subtexel.fields.field import Field
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Filtered, Texture
+from subtexel.gpu.tiles import bands
+from subtexel.render.camera import Camera, Vector, basis, box_corners, direction, framing
+from subtexel.render.surface import METHODS, surface_of
+
+OUTPUTS = {
+    "color": (4, "uint8"),
+    "depth": (1, "float32"),
+    "normal": (4, "float32"),
+    "steps": (1, "float32"),
+}
+"""Each output's channels and dtype on the GPU."""
+TRACERS = ("fast", "plain")
+NORMALS = ("exact", "central")
+SUN = (-50.0, 35.0)
+"""Azimuth and elevation."""
+MAX_STEPS = 4096
+
+_PIXELS_PER_DRAW = 1 << 19
+_TERRAIN_RAMP = colormaps.ramp(colormaps.TERRAIN)[None]
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    field: Field
+    method: str = "hermite"
+    exaggeration: float = 1.0
+    sun: tuple[float, ...] = tuple(direction(*SUN))
+    shadows: bool = False
+    occlusion: bool = False
+    drape: NDArray[np.uint8] | None = None
+    """RGB."""
+    supersample: int = 1
+    normals: str = "exact"
+    tracer: str = "fast"
+    max_steps: int = MAX_STEPS
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.field, Field):
+            raise TypeError(f"field must be a subtexel.Field, not {type(self.field).__name__}")
+        dim = len(self.field.shape)
+        if dim == 1:
+            raise ValueError("a 1-D field cannot be rendered; use a 2-D or 3-D one")
+        choice("method", self.method, METHODS)
+        choice("normals", self.normals, NORMALS)
+        choice("tracer", self.tracer, TRACERS)
+        positive("exaggeration", self.exaggeration)
+        whole("supersample", self.supersample, 1, 8)
+        # llvmpipe ends all of a shader's loops, in silence, after 65535 turns between them.
+        whole("max_steps", self.max_steps, 1, 8192)
+        if not any(self.sun):
+            raise ValueError("sun must be a direction, not zero")
+        if dim == 3 and (self.exaggeration != 1 or self.drape is not None):
+            raise ValueError("exaggeration and drape are for heightfields, and this field is 3-D")
+        if dim == 2 and (self.normals != "exact" or self.tracer != "fast"):
+            raise ValueError("normals and tracer are for distance fields, and this field is 2-D")
+
+    def _placement(self) -> tuple[Vector, Vector]:
+        """world = origin + grid * step, for grid space (column, height, row) or (x, y, z)."""
+        field = self.field
+        if len(field.shape) == 3:
+            return field.origin, field.spacing
+        levels, (z, x), (dz, dx) = field._nodes.levels, field.origin, field.spacing
+        origin = np.array([x, levels.offset * self.exaggeration, z])
+        return origin, np.array([dx, levels.scale * self.exaggeration, dz])
+
+    def default_camera(
+        self, aspect: float, azimuth: float = 30.0, elevation: float | None = None
+    ) -> Camera:
+        """Frames the terrain, or the solid."""
+        nodes = self.field._nodes
+        values = nodes.data[0]
+        if values.ndim == 2:
+            if elevation is None:
+                elevation = 35.0
+            # A coarse lattice of boxes, each round the heights in it.
+            cuts = [np.unique(np.linspace(0, n, 9).astype(int)) for n in values.shape]
+            heights = values if nodes.known is None else np.where(nodes.known, values, np.nan)
+            boxes = []
+            for (z0, z1), (x0, x1) in itertools.product(*map(itertools.pairwise, cuts)):
+                part = heights[z0:z1, x0:x1]
+                low, high = np.fmin.reduce(part, None), np.fmax.reduce(part, None)
+                low, high = low - 0.15 * (high - low), high + 0.15 * (high - low)  # overshoot
+                if not np.isnan(low):
+                    boxes.append(
+                        box_corners(
+                            np.array([x0 - 0.5, low, z0 - 0.5]),
+                            np.array([x1 - 0.5, high, z1 - 0.5]),
+                        )
+                    )
+            points: NDArray[Any] = np.concatenate(boxes)
+        else:
+            points = np.argwhere(np.diff(values <= 0, axis=2, prepend=False, append=False)) - (
+                0,
+                0,
+                0.5,
+            )
+            if not len(points):
+                points = box_corners(np.zeros(3), np.array(values.shape) - 1.0)
+            points = (points[:, None] + 0.7 * np.vstack([np.eye(3), -np.eye(3)])).reshape(-1, 3)
+        origin, step = self._placement()
+        return framing(
+            origin + points * step, aspect, azimuth, 20.0 if elevation is None else elevation
+        )
+
+    def draw(
+        self, gl: Session, camera: Camera, targets: Mapping[str, Texture], for_host: bool = False
+    ) -> None:
+        """Fills targets named as in OUTPUTS.
+
+        Row 0 is the top, and the colour's alpha marks unfinished rays. `for_host` follows GL
+        instead: row 0 is the bottom, and alpha is coverage.
+        """
+        shape = next(iter(targets.values())).shape
+        defines, uniforms = self._inputs(gl)
+
+        def trace(into: Mapping[str, Texture], shift: tuple[float, float], share: float) -> None:
+            outputs: dict[str, int | str] = {"COVERAGE": for_host}
+            for place, name in enumerate(into):
+                outputs |= {f"OUT_{name.upper()}": 1, f"OUT_{name.upper()}_AT": place}
+            rays = self._rays(camera, shape, shift, for_host) | {"share": share}
+            boxes = bands(shape, _PIXELS_PER_DRAW)
+            gl.draw(
+                "passes/render.frag", defines | outputs, uniforms | rays, list(into.values()), boxes
+            )
+
+        count = self.supersample
+        once = {name: t for name, t in targets.items() if name != "color" or count == 1}
+        if once:
+            trace(once, (0, 0), 1)
+        if "color" in targets and count > 1:
+            total = {"color": gl.scratch(shape, 4)}
+            first, *others = itertools.product((np.arange(count) + 0.5) / count - 0.5, repeat=2)
+            trace(total, first, 1 / count**2)
+            with gl.raw.adding():
+                for shift in others:
+                    trace(total, shift, 1 / count**2)
+            gl.draw("passes/convert.frag", {}, {"source": total["color"]}, targets["color"])
+
+    def _rays(
+        self, camera: Camera, shape: tuple[int, ...], shift: tuple[float, float], flip: bool
+    ) -> dict[str, Any]:
+        height, width = shape
+        forward, right, up = basis(camera)
+        pixel = 2 * math.tan(math.radians(camera.fov) / 2) / height
+        across, down = right * pixel, up * (pixel if flip else -pixel)
+        corner = forward + (shift[0] - width / 2) * across + (shift[1] - height / 2) * down
+        origin, step = self._placement()
+        return {
+            "eye": tuple((camera.eye - origin) / step),  # in float64, before anything is rounded
+            "corner": tuple(corner),
+            "across": tuple(across),
+            "down": tuple(down),
+            "sky_ramp": (0, 1 / height) if flip else (1, -1 / height),
+        }
+
+    def _inputs(self, gl: Session) -> tuple[dict[str, int | str], dict[str, Any]]:
+        nodes, plain = self.field._nodes, self.tracer == "plain"
+        surface, linear = surface_of(nodes, self.method), surface_of(nodes, "linear")
+        hermite_normals = self.method == "hermite-normals" and nodes.layout.order > 0
+        defines = surface.defines | {
+            "HERMITE_NORMALS": hermite_normals,
+            "HOLES": nodes.known is not None,
+            "PLAIN": plain,
+            "CENTRAL": self.normals == "central",
+            "SHADOWS": bool(self.shadows),
+            "OCCLUSION": bool(self.occlusion),
+        }
+        if hermite_normals or surface.method == "hermite":
+            defines |= nodes.layout.defines
+        cell = float(self.field.spacing.min())
+        uniforms = surface.uniforms(gl, nodes, plain) | {
+            "size": nodes.layout.size,
+            "slope_scale": nodes.slope_scale,
+            "max_steps": self.max_steps,
+            "scale": tuple(self._placement()[1] / cell),
+            "cell_size": cell,
+            "reach": float(np.linalg.norm(self.field.spacing * self.field.shape)) / cell,
+            "sun": tuple(np.array(self.sun) / np.linalg.norm(self.sun)),
+        }
+        if hermite_normals:
+            uniforms["nodes"] = nodes.texture(gl)
+        if self.shadows or self.occlusion:
+            uniforms["linear_values"] = Filtered(linear.texture(gl, "ground"))
+            uniforms["value_scale"] = 1 / linear.typical_slope if surface.dim == 3 else 1
+        if surface.dim == 2:
+            uniforms |= self._paint(gl, linear.value_range)
+        return defines, uniforms
+
+    def _paint(self, gl: Session, heights: tuple[float, float]) -> dict[str, Any]:
+        """A drape covers the grid from pixel edge to pixel edge."""
+        rows, columns = self.field.shape
+        u: tuple[float, ...]
+        v: tuple[float, ...]
+        if self.drape is not None:
+            texture = gl.upload(self.drape)
+            u, v = (1 / columns, 0, 0, 0.5 / columns), (0, 0, 1 / rows, 0.5 / rows)
+        else:
+            texture = gl.resident(_TERRAIN_RAMP, "ramp", lambda: _TERRAIN_RAMP)
+            span = (heights[1] - heights[0]) or 1.0
+            u, v = (0, 1 / span, 0, -heights[0] / span), (0, 0, 0, 0.5)
+        return {"linear_paint": Filtered(texture), "paint_u": u, "paint_v": v}
