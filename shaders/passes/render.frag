@@ -30,6 +30,7 @@ uniform float value_scale;
 uniform float reach;
 uniform vec3 sun;
 uniform vec2 sky_ramp;                  // a pixel's height in the picture is x + y * row
+uniform sampler2D linear_heat;          // colours for step counts
 uniform float share;                    // of the pixel, when supersampling
 
 #if OUT_COLOR
@@ -162,6 +163,19 @@ void main() {
 #endif
         color = linear_to_srgb(min(shade(albedo(p), facing, view, sun, lit, open, GLOSS), 1.0));
     }
+#if SHOW_NORMALS
+    if (found) color = 0.5 + 0.5 * normal;
+#elif SHOW_STEPS
+    color = textureLod(linear_heat, vec2(float(hit.steps) / 64.0, 0.5), 0.0).rgb;
+#endif
+#if GRID_LINES
+    vec3 place = eye + hit.t * direction;
+    vec3 width = 0.7 * hit.t * length(across) / scale * sqrt(max(1.0 - normal * normal, 0.0))
+        / max(abs(dot(normal, view)), 0.3);
+    vec3 lines = (1.0 - smoothstep(0.3, 1.0, abs(place - floor(place + 0.5)) / max(width, 1e-9)))
+        * (1.0 - smoothstep(0.1, 0.3, width));
+    if (found) color *= 1.0 - 0.55 * max(max(lines.x, lines.z), DIM == 3 ? lines.y : 0.0);
+#endif
     if (unfinished) color = vec3(1.0, 0.0, 1.0);
 #if COVERAGE
     out_color = share * vec4(color, found);

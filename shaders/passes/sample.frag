@@ -27,8 +27,10 @@ void main() {
     read_point(points, rows, ivec2(gl_FragCoord.xy), cell, t);
     Cell edge = Cell(ivec3(EDGE_X, EDGE_Y, EDGE_Z));
     vec4 gradient[DIM];
-#if WEIGHTED
+#if TAP_WEIGHTS
     result[0] = weighted_at(source, weights, size, cell, t, edge, fill, fill_weight, gradient);
+#elif WEIGHTED
+    result[0] = weighted_at(source, size, cell, t, edge, fill, gradient);
 #elif HARDWARE
     result[0] = hardware_at(source, size, cell, t);
 #elif GRADIENT

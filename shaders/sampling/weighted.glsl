@@ -1,15 +1,23 @@
 #include "sampling/window.glsl"
 #include "sampling/missing.glsl"
 
-// The filtered value and gradient at cell + t, where samples may be missing, and each has a
-// weight in the red channel of `weights` (fill_weight beyond a constant edge). Two texelFetch
-// for each tap. A channel is NaN where its nearest sample is missing or no weight is left.
+// The filtered value and gradient at cell + t, where samples may be missing. A channel is NaN
+// where its nearest sample is. Any sampler state serves.
+#if TAP_WEIGHTS
+// Each sample has a weight in the red channel of `weights` (fill_weight beyond a constant edge),
+// which costs a second texelFetch for each tap. The result is NaN too where no weight is left.
+#endif
 //
 // Dividing by the kernel weight that is left would spike when negative lobes nearly cancel it.
 // The lost weight goes instead to an anchor: the mean of the samples under |kernel|. For a
 // kernel that is never negative the two are the same.
+#if TAP_WEIGHTS
 vec4 weighted_at(Grid tex, Grid weights, Cell size, Cell cell, Point t, Cell edge, vec4 fill,
                  float fill_weight, out vec4 gradient[DIM]) {
+#else
+vec4 weighted_at(Grid tex, Cell size, Cell cell, Point t, Cell edge, vec4 fill,
+                 out vec4 gradient[DIM]) {
+#endif
     WINDOWS;
     // Element 0 is a sum; element 1 + a is its derivative along axis a.
     vec4 sum[DIM + 1], kept[DIM + 1], anchor_sum[DIM + 1], anchor_kept[DIM + 1];
@@ -41,7 +49,11 @@ vec4 weighted_at(Grid tex, Grid weights, Cell size, Cell cell, Point t, Cell edg
 #else
         if (i == int(nearest.x) && j == int(nearest.y) && k == int(nearest.z)) needed = present;
 #endif
+#if TAP_WEIGHTS
         vec4 share = present * tap(weights, TAP_TEXEL, vec4(fill_weight)).r;
+#else
+        vec4 share = present;
+#endif
         vec4 kernel = vec4(TAP_WEIGHT, TAP_SLOPE);
         float lobe = kernel.x < 0.0 ? -1.0 : 1.0;
         for (int m = 0; m <= DIM; m++) {

@@ -24,7 +24,7 @@ def choice(name: str, value: T, choices: Collection[Any]) -> T:
     return value
 
 
-def real_array(name: str, value: ArrayLike, empty: bool = False) -> NDArray[Any]:
+def real_array(name: str, value: object, empty: bool = False) -> NDArray[Any]:
     """`value` as an array of real numbers. What a masked array hides becomes NaN."""
     try:
         array = np.asarray(value)

@@ -91,7 +91,7 @@ def test_a_solid_that_the_box_cuts_is_capped(tracer):
     [c for c in CASES if c[0] not in ("linear", "hermite-normals") and "compact" not in c[1]],
 )
 def test_the_bounds_hold_for_the_patches(method, options):
-    field = st.Field.from_samples(noise(6, 7, 5) - 0.25, **options)
+    field = st.Field.from_samples(noise(6, 12, 5) - 1 + 0.3 * np.arange(12)[:, None], **options)
     surface, f = surface_of(field._nodes, method), oracle(field, method)
     points = noise(40000, 3).astype(float) * (np.array(field.shape) - 1)
     values, guide = f(points), st.sample(surface.guide.T, points)

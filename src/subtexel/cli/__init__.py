@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 from subtexel import __version__
 from subtexel.cli.shared import EXPECTED_ERRORS, report
 
-_COMMANDS = ("demo", "resize", "upsample", "sample", "bake", "render", "info")
+_COMMANDS = ("demo", "view", "resize", "upsample", "sample", "bake", "render", "info")
 
 
 class _Parser(argparse.ArgumentParser):

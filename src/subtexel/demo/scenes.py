@@ -14,6 +14,9 @@ from subtexel.io.fields import Heights
 from subtexel.io.files import read
 from subtexel.resources import ASSETS
 
+PHOTOGRAPH = ASSETS / "chelsea.png"
+TERRAIN = ASSETS / "jacksboro_fault_dem.npz"
+
 GRID = np.array(
     [
         [0.1, 0.5, 0.2, 0.8, 0.6],
@@ -29,18 +32,18 @@ HAZE_DEPTH = 40.0
 
 
 def photograph() -> NDArray[np.uint8]:
-    return read(ASSETS / "chelsea.png").data
+    return read(PHOTOGRAPH).data
 
 
 def terrain() -> Heights:
     """Ridges and valleys in Tennessee, in metres."""
-    return Heights(read(ASSETS / "jacksboro_fault_dem.npz").data, (92.5, 74.6))
+    return Heights(read(TERRAIN).data, (92.5, 74.6))
 
 
 def sculpture(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Nearly the distance to a ball, a tilted ring and three beads, melted together."""
     x, y, z = np.moveaxis(points, -1, 0)
-    across, up = 0.9 * x + 0.436 * y, 0.9 * y - 0.436 * x
+    across, up = 0.9 * x - 0.436 * y, 0.9 * y + 0.436 * x
     parts = [np.sqrt(x**2 + y**2 + z**2) - 0.42, np.hypot(np.hypot(across, z) - 0.72, up) - 0.085]
     for angle in (0.9, 3.0, 5.1):
         place = (across - 0.6 * np.cos(angle), z - 0.6 * np.sin(angle), up)

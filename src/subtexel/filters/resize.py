@@ -3,21 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, overload
 
+import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.arguments import check_fits, choice, real_array, shape_of
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.filters.color import Coding
+from subtexel.filters.on_textures import resize_texture
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resizer
-from subtexel.gpu.device import Device
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.host import host_input, host_output, on_textures
+from subtexel.gpu.session import Session
 
 
+@overload
 def resize(
     array: ArrayLike,
+    shape: Sequence[int],
+    filter: str = ...,
+    *,
+    edge: str | Sequence[str] = ...,
+    fill: ArrayLike = ...,
+    align: str = ...,
+    prefilter: bool = ...,
+    alpha: bool = ...,
+    linear: bool = ...,
+    weights: ArrayLike | None = ...,
+    fetch: str = ...,
+    out: None = ...,
+    device: Device | None = ...,
+) -> NDArray[Any]: ...
+@overload
+def resize(
+    array: ArrayLike | moderngl.Texture,
+    shape: Sequence[int],
+    filter: str = ...,
+    *,
+    out: moderngl.Texture,
+    **options: Any,
+) -> moderngl.Texture: ...
+def resize(  # type: ignore[misc]
+    array: ArrayLike | moderngl.Texture,
     shape: Sequence[int],
     filter: str = "catmull-rom",
     *,
@@ -29,8 +59,9 @@ def resize(
     linear: bool = False,
     weights: ArrayLike | None = None,
     fetch: str = "auto",
+    out: Any = None,
     device: Device | None = None,
-) -> NDArray[Any]:
+) -> Any:
     """Resizes an image or a volume, and returns the input's dtype.
 
     `shape` gives the new size of the first two or three axes; one more axis is channels.
@@ -43,7 +74,22 @@ def resize(
     linear: the values are sRGB, and are filtered in linear light.
     weights: one for each sample, multiplying its kernel weight.
     fetch: "exact", "hardware" or "auto".
+    out: with an attached device, a texture to fill and return. `array` may then be one too.
     """
+    choice("align", align, ALIGNMENTS)
+    if on_textures(out, array):
+
+        def job(gl: Session) -> None:
+            target = host_output(gl, "out", out, shape_of("shape", shape, (2,)))
+            source = host_input(gl, "array", array)
+            full = (*source.shape, source.channels)
+            options = Options.checked(full, filter, edge, fill, prefilter, weights, fetch)
+            coding = coding_for(source.channels, np.dtype(np.float32), alpha, linear)
+            resize_texture(gl, source, target, options, align, coding)
+
+        run(device, job)
+        return out
+
     data = real_array("array", array)
     shape = shape_of("shape", shape, (2, 3))
     if data.ndim - len(shape) not in (0, 1):
@@ -53,17 +99,16 @@ def resize(
         )
     grid = data if data.ndim > len(shape) else data[..., None]
     options = Options.checked(grid.shape, filter, edge, fill, prefilter, weights, fetch)
-    choice("align", align, ALIGNMENTS)
     coding = coding_for(grid.shape[-1], data.dtype, alpha, linear)
     check_fits("the result", (*shape, *data.shape[len(shape) :]), data.itemsize)
     if is_identity(grid.shape, shape, options):
         return data.copy()
 
     resizer = Resizer(grid, shape, options, align, coding, device)
-    out = np.empty((*shape, grid.shape[-1]), data.dtype)
+    result = np.empty((*shape, grid.shape[-1]), data.dtype)
     for tile in resizer.tiles:
-        resizer.fill(tile, out[tile])
-    return out if data.ndim > len(shape) else out[..., 0]
+        resizer.fill(tile, result[tile])
+    return result if data.ndim > len(shape) else result[..., 0]
 
 
 def is_identity(old: Sequence[int], new: Sequence[int], options: Options) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Literal, overload
@@ -103,7 +104,9 @@ def sample_grid(
         return out
     coordinates, lost = _bring_near(points, grid.shape, options)
     side = min(_BLOCK_SIDES[dim], gl.max_size_3d if dim == 3 else gl.max_size)
-    if max(grid.shape[:-1]) <= side and not options.prefilter:
+    # A few points on a large grid are often close together, and then need only a window of it.
+    sparse = math.prod(grid.shape) > max(1 << 18, 64 * len(points))
+    if max(grid.shape[:-1]) <= side and not (options.prefilter or sparse):
         whole = [(0, size) for size in grid.shape[:-1]]
         run(device, partial(_sample_block, grid, options, whole, options.edges, coordinates, out))
     else:
@@ -181,13 +184,13 @@ def _sample_block(
     weights = None
     if options.weights is not None:
         weights = read_window(options.weights, spans, options.edges, options.fill_weight)
-    elif levels.has_holes and not options.prefilter:
-        weights = np.ones((*values.shape[:-1], 1), np.float32)
-    hardware = weights is None and not gradient
+    weighted = weights is not None or (levels.has_holes and not options.prefilter)
+    hardware = not (weighted or gradient)
     hardware = hardware and options.wants_hardware(gl, grid.dtype, max(values.shape[:-1]))
 
     defines = kernel_defines(kernel, dim) | edge_defines(edges)
-    defines |= {"WEIGHTED": weights is not None, "HARDWARE": hardware, "GRADIENT": gradient}
+    defines |= {"WEIGHTED": weighted, "TAP_WEIGHTS": weights is not None}
+    defines |= {"HARDWARE": hardware, "GRADIENT": gradient}
     as_texture = (None,) if dim == 1 else ()
     uniforms: dict[str, Any] = {"size": values.shape[-2::-1], "fill_weight": options.fill_weight}
     if weights is not None:
@@ -203,7 +206,7 @@ def _sample_block(
                 batch = coordinates[:, start : start + BATCH]
                 cells = np.floor(batch + 0.5 if kernel.taps % 2 else batch)
                 fractions = batch - cells
-                if weights is not None:  # float32 must not round a point onto the other sample
+                if weighted:  # float32 must not round a point onto the other sample
                     fractions[(fractions < 0.5) & (fractions > 0.49999997)] = 0.49999997
                 found = draw_points(
                     gl,

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
+import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.arguments import check_fits, choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis, lattice
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
+from subtexel.filters.on_textures import upsample_texture
 from subtexel.filters.options import checked_weights
 from subtexel.filters.passes import channel_groups
 from subtexel.filters.windows import trim
 from subtexel.gpu.device import Device, run, session_of
+from subtexel.gpu.host import host_input, host_output, on_textures
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import renderable
 from subtexel.gpu.tiles import Tile, plan_tiles
@@ -27,49 +30,92 @@ TOLERANCE = 0.1
 _TILE_PIXELS = 1 << 21
 
 
+@overload
 def upsample(
     low: ArrayLike,
     low_depth: ArrayLike,
     depth: ArrayLike,
+    filter: str = ...,
+    *,
+    tolerance: float = ...,
+    weights: ArrayLike | None = ...,
+    out: None = ...,
+    device: Device | None = ...,
+) -> NDArray[Any]: ...
+@overload
+def upsample(
+    low: ArrayLike | moderngl.Texture,
+    low_depth: ArrayLike | moderngl.Texture,
+    depth: ArrayLike | moderngl.Texture,
+    filter: str = ...,
+    *,
+    out: moderngl.Texture,
+    **options: Any,
+) -> moderngl.Texture: ...
+def upsample(  # type: ignore[misc]
+    low: ArrayLike | moderngl.Texture,
+    low_depth: ArrayLike | moderngl.Texture,
+    depth: ArrayLike | moderngl.Texture,
     filter: str = "biquadratic",
     *,
     tolerance: float = TOLERANCE,
     weights: ArrayLike | None = None,
+    out: Any = None,
     device: Device | None = None,
-) -> NDArray[Any]:
+) -> Any:
     """Enlarges `low` to the shape of `depth` without bleeding across depth edges.
 
     Depths are linear and positive, in any unit; inf is the sky and NaN is unknown. A tap fades
     out as its relative depth difference passes the best tap's by `tolerance`. Samples that are
     NaN or have weight 0 are discarded, and the result is NaN only where all the taps are.
+
+    With an attached device, `out` is a texture to fill and return, and the inputs may be textures.
     """
     kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
     tolerance = positive("tolerance", tolerance)
+    if on_textures(out, low, low_depth, depth):
+        if weights is not None:
+            raise ValueError(
+                "weights work on arrays; in a texture, a negative depth discards a tap"
+            )
+
+        def draw(gl: Session) -> None:
+            named = {"low": low, "low_depth": low_depth, "depth": depth}
+            a, b, c = (host_input(gl, name, value) for name, value in named.items())
+            check_shapes(a.shape, b.shape, c.shape)
+            upsample_texture(gl, a, b, c, host_output(gl, "out", out, c.shape), kernel, tolerance)
+
+        run(device, draw)
+        return out
+
     data = real_array("low", low)
     near, far = _depth_map("low_depth", low_depth), _depth_map("depth", depth)
-    if data.ndim not in (2, 3) or data.shape[:2] != near.shape:
-        raise ValueError(
-            f"low has shape {data.shape} and low_depth {near.shape}; their rows and columns "
-            "must match"
-        )
-    if near.shape[0] > far.shape[0] or near.shape[1] > far.shape[1]:
-        raise ValueError(f"depth {far.shape} is smaller than low_depth {near.shape}; swap them?")
+    check_shapes(data.shape, near.shape, far.shape)
     grid = data.reshape(*near.shape, -1)
     scaled = None if weights is None else checked_weights(weights, near.shape, kernel)[0]
     check_fits("the result", (*far.shape, grid.shape[-1]), data.itemsize)
 
     levels = Levels.of(grid)
-    values, guide = _prepare(levels.encode(grid), near, scaled, levels.has_holes)
+    values, guide = with_guide(levels.encode(grid), near, scaled, levels.has_holes)
     axes = [Axis.between(n, m) for n, m in zip(near.shape, far.shape, strict=True)]
     limit = min(session_of(device).max_size, *(axis.widest_lattice for axis in axes))
-    out = np.empty((*far.shape, grid.shape[-1]), data.dtype)
-    job = partial(_upsample_tile, values, guide, far, axes, kernel, tolerance, levels, out)
+    result = np.empty((*far.shape, grid.shape[-1]), data.dtype)
+    job = partial(_upsample_tile, values, guide, far, axes, kernel, tolerance, levels, result)
     for tile in plan_tiles(far.shape, [a.step for a in axes], (6, 6), limit, _TILE_PIXELS):
         run(device, partial(job, tile))
-    return out.reshape(far.shape + data.shape[2:])
+    return result.reshape(far.shape + data.shape[2:])
 
 
-def _depth_map(name: str, depth: ArrayLike) -> NDArray[Any]:
+def check_shapes(low: tuple[int, ...], low_depth: tuple[int, ...], depth: tuple[int, ...]) -> None:
+    if len(low) not in (2, 3) or low[:2] != low_depth:
+        raise ValueError(
+            f"low has shape {low} and low_depth {low_depth}; their rows and columns must match"
+        )
+    if low_depth[0] > depth[0] or low_depth[1] > depth[1]:
+        raise ValueError(f"depth {depth} is smaller than low_depth {low_depth}; swap them?")
+
+
+def _depth_map(name: str, depth: object) -> NDArray[Any]:
     array = real_array(name, depth)
     if array.ndim == 3 and array.shape[2] == 1:
         array = array[..., 0]
@@ -85,7 +131,7 @@ def _as_float32(depth: NDArray[Any]) -> NDArray[np.float32]:
         return depth.astype(np.float32, copy=False)[..., None]
 
 
-def _prepare(
+def with_guide(
     values: NDArray[np.float32],
     depth: NDArray[Any],
     weights: NDArray[np.float32] | None,

@@ -45,6 +45,8 @@ class Session:
         self.max_size_3d: int = context.info["GL_MAX_3D_TEXTURE_SIZE"]
         self.shader_folders: list[Path] = []
         self._programs: dict[tuple[str, tuple[Any, ...]], moderngl.VertexArray] = {}
+        self._stale: set[Hashable] = set()
+        self.reload_error = ""
         self._spare: list[tuple[Hashable, Texture]] = []
         self._scopes: list[ExitStack] = []
         self._resident: dict[int, dict[Hashable, Texture]] = {}
@@ -129,6 +131,12 @@ class Session:
             raise DeviceError(source.explain(str(error))) from None
         return self.context.vertex_array(program, [])
 
+    def reload_shaders(self) -> None:
+        """Each program is compiled again at its next draw. If that fails, the old one goes on."""
+        self._stale = set(self._programs)
+        self._memo.clear()
+        self.reload_error = ""
+
     def draw(
         self,
         name: str,
@@ -144,6 +152,14 @@ class Session:
         key = (name, tuple(defines.items()))
         if key not in self._programs:
             self._programs[key] = self._compile(name, defines)
+        elif key in self._stale:
+            self._stale.remove(key)
+            try:
+                self._programs[key], old = self._compile(name, defines), self._programs[key]
+                old.program.release()
+                old.release()
+            except DeviceError as error:
+                self.reload_error = str(error)
         quad = self._programs[key]
         with ExitStack() as stack:
             if isinstance(targets, Texture):

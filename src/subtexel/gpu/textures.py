@@ -77,6 +77,10 @@ class Texture:
         out[...] = texels.reshape(len(out), -1)[:, : out[0].size].reshape(out.shape)
         return out
 
+    def texel(self, row: int, column: int) -> NDArray[np.float32]:
+        data = self.as_target().read((column, row, 1, 1), self.channels, dtype="f4")
+        return np.frombuffer(data, np.float32)
+
     def release_framebuffer(self) -> None:
         if self.framebuffer is not None:
             self.framebuffer.release()

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar, overload
 
+import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.arguments import check_fits, choice, real_array, shape_of, vector
 from subtexel.fields.field import Field
 from subtexel.gpu.device import Device, run, session_of
+from subtexel.gpu.host import host_output
 from subtexel.gpu.session import Session
 from subtexel.render.camera import Camera
 from subtexel.render.scene import MAX_STEPS, OUTPUTS, Scene
+
+Targets = TypeVar("Targets", moderngl.Texture, Mapping[str, moderngl.Texture])
 
 
 class Frame:
@@ -53,7 +57,37 @@ class Frame:
         return self._output("steps")
 
 
+@overload
 def render(
+    field: Field,
+    shape: Sequence[int],
+    camera: Camera | None = ...,
+    method: str = ...,
+    *,
+    outputs: Sequence[str] = ...,
+    sun: ArrayLike | None = ...,
+    shadows: bool = ...,
+    occlusion: bool = ...,
+    supersample: int = ...,
+    exaggeration: float = ...,
+    drape: ArrayLike | None = ...,
+    normals: str = ...,
+    tracer: str = ...,
+    max_steps: int = ...,
+    out: None = ...,
+    device: Device | None = ...,
+) -> Frame: ...
+@overload
+def render(
+    field: Field,
+    shape: Sequence[int],
+    camera: Camera | None = ...,
+    method: str = ...,
+    *,
+    out: Targets,
+    **options: Any,
+) -> Targets: ...
+def render(  # type: ignore[misc]
     field: Field,
     shape: Sequence[int],
     camera: Camera | None = None,
@@ -69,8 +103,9 @@ def render(
     normals: str = "exact",
     tracer: str = "fast",
     max_steps: int = MAX_STEPS,
+    out: Any = None,
     device: Device | None = None,
-) -> Frame:
+) -> Any:
     """Traces a 2-D field as terrain, or a 3-D one as a solid, into a picture of `shape`.
 
     method: "linear", "hermite", "hermite-normals" (a linear hit with a Hermite normal), or
@@ -81,6 +116,8 @@ def render(
     exaggeration, drape: multiply a heightfield's heights; lay an image over it.
     normals, tracer: for distance fields, "exact" or "central" differences; the "fast" tracer or
         the "plain" one that reads the patches at every step.
+    out: with an attached device, a texture to fill with the colour, or a dict of textures by
+        output name. It is returned. As in GL, row 0 is the bottom; alpha is coverage.
     """
     shape = shape_of("shape", shape, (2,))
     scene = Scene(
@@ -96,6 +133,9 @@ def render(
         tracer,
         max_steps,
     )
+    textures = out if isinstance(out, Mapping) else {"color": out}
+    if out is not None:
+        outputs = list(textures)
     wanted = [outputs] if isinstance(outputs, str) else list(outputs)
     names = [name for name in OUTPUTS if name in [choice("output", w, OUTPUTS) for w in wanted]]
     if not names:
@@ -106,6 +146,16 @@ def render(
         raise ValueError(f"a picture has at most {limit} pixels a side on this device, not {shape}")
     check_fits("the picture", shape, 16 * len(names))
     view = camera or scene.default_camera(shape[1] / shape[0])
+
+    def draw(gl: Session) -> None:
+        size = tuple(shape)
+        scene.draw(
+            gl, view, {n: host_output(gl, f"out's {n}", textures[n], size) for n in names}, True
+        )
+
+    if out is not None:
+        run(device, draw)
+        return out
 
     def job(gl: Session) -> dict[str, NDArray[Any]]:
         targets = {name: gl.scratch(shape, *OUTPUTS[name]) for name in names}

@@ -34,7 +34,10 @@ SUN = (-50.0, 35.0)
 MAX_STEPS = 4096
 
 _PIXELS_PER_DRAW = 1 << 19
-_TERRAIN_RAMP = colormaps.ramp(colormaps.TERRAIN)[None]
+
+
+def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
+    return Filtered(gl.resident(colormaps, tuple(stops), lambda: colormaps.ramp(stops)[None]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,9 @@ class Scene:
     normals: str = "exact"
     tracer: str = "fast"
     max_steps: int = MAX_STEPS
+    show: str = "picture"
+    """What the colour shows: that, "normals" or "steps"."""
+    grid_lines: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.field, Field):
@@ -182,6 +188,8 @@ class Scene:
             "CENTRAL": self.normals == "central",
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
+            f"SHOW_{self.show.upper()}": 1,
+            "GRID_LINES": self.grid_lines,
         }
         if hermite_normals or surface.method == "hermite":
             defines |= nodes.layout.defines
@@ -195,6 +203,8 @@ class Scene:
             "reach": float(np.linalg.norm(self.field.spacing * self.field.shape)) / cell,
             "sun": tuple(np.array(self.sun) / np.linalg.norm(self.sun)),
         }
+        if self.show == "steps":
+            uniforms["linear_heat"] = ramp_texture(gl, colormaps.ERRORS)
         if hermite_normals:
             uniforms["nodes"] = nodes.texture(gl)
         if self.shadows or self.occlusion:
@@ -210,10 +220,10 @@ class Scene:
         u: tuple[float, ...]
         v: tuple[float, ...]
         if self.drape is not None:
-            texture = gl.upload(self.drape)
+            paint = Filtered(gl.upload(self.drape))
             u, v = (1 / columns, 0, 0, 0.5 / columns), (0, 0, 1 / rows, 0.5 / rows)
         else:
-            texture = gl.resident(_TERRAIN_RAMP, "ramp", lambda: _TERRAIN_RAMP)
+            paint = ramp_texture(gl, colormaps.TERRAIN)
             span = (heights[1] - heights[0]) or 1.0
             u, v = (0, 1 / span, 0, -heights[0] / span), (0, 0, 0, 0.5)
-        return {"linear_paint": Filtered(texture), "paint_u": u, "paint_v": v}
+        return {"linear_paint": paint, "paint_u": u, "paint_v": v}

@@ -159,6 +159,16 @@ class Surface:
             name = "coefficients"
         return gl.resident(self, name, makers[name])
 
+    def prepare(self) -> int:
+        """Does the slow work ahead of the first draw. Returns the bytes that tracing reads."""
+        if self.dim == 2:
+            helpers = self.pyramid[0].nbytes
+        else:
+            helpers = self.guide.nbytes * (self.guide_slope > 0 and self.method != "linear")
+        return helpers + (
+            self._nodes.layout.nbytes if self.method == "hermite" else self.coefficients.nbytes
+        )
+
     def uniforms(self, gl: Session, nodes: Nodes, plain: bool) -> dict[str, Any]:
         found: dict[str, Any] = {}
         if self.dim == 2:

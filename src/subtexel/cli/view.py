@@ -1,0 +1,49 @@
+"""Compare filters live, in a window."""
+
+from __future__ import annotations
+
+import argparse
+import warnings
+from pathlib import Path
+
+from subtexel.cli import shared
+from subtexel.extras import require
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="*",
+        type=Path,
+        metavar="FILE",
+        help="an image, grid, mesh or field; or LOW LOW_DEPTH DEPTH",
+    )
+    add(
+        "--shaders",
+        type=Path,
+        metavar="DIR",
+        help="a folder laid out like shaders/, whose files stand in",
+    )
+    add("--size", type=shared.size, default=(800, 1332), metavar="WxH", help="of the window")
+    shared.add_channel(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.shaders and not args.shaders.is_dir():
+        raise NotADirectoryError(f"--shaders: there is no folder {args.shaders}")
+    for path in args.files:
+        if not path.exists():
+            raise FileNotFoundError(f"cannot read {path}: there is no such file")
+    for module in ("glfw", "slimgui", "OpenGL"):
+        require(module, "viewer", "the viewer")
+    from subtexel.viewer.app import App
+
+    app = App(args.size[::-1], [args.shaders] if args.shaders else [])
+    warnings.showwarning = lambda message, *_, **__: app.model.say(message)
+    try:
+        if args.files:
+            app.model.open(args.files, args.channel)
+        app.run()
+    finally:
+        app.close()

@@ -1,0 +1,1 @@
+"""The live viewer. Only app.py, panel.py and overlay.py need a window."""

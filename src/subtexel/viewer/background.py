@@ -1,0 +1,61 @@
+"""Slow work that must not freeze the window."""
+
+from __future__ import annotations
+
+import multiprocessing
+import threading
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from subtexel.fields.field import Field
+
+T = TypeVar("T")
+
+
+def in_background(job: Callable[[], T]) -> Future[T]:
+    """On a daemon thread, so that quitting never waits for it."""
+    future: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return future
+
+
+@cache
+def _baker() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+
+
+def _bake(path: Path, resolution: int, options: dict[str, Any]) -> tuple[Field, list[str]]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        field = Field.from_mesh(path, resolution, progress=False, **options)
+    return field, [str(warning.message) for warning in caught if warning.category is UserWarning]
+
+
+def bake_apart(path: Path, resolution: int, **options: Any) -> Field:
+    """In another process, since libigl holds Python's lock for seconds at a time."""
+    try:
+        field, complaints = _baker().submit(_bake, path, resolution, options).result()
+    except BrokenProcessPool:
+        _baker.cache_clear()
+        raise ValueError(f"baking {path} stopped; it may have run out of memory") from None
+    for complaint in complaints:
+        warnings.warn(complaint, stacklevel=2)
+    return field
+
+
+def stop_baking() -> None:
+    for child in multiprocessing.active_children():
+        child.terminate()
+    _baker.cache_clear()

@@ -1,0 +1,159 @@
+"""Depth-aware upsampling: of the demo's moving clouds, or of a user's three files."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from subtexel.demo import scenes
+from subtexel.filters.catalogue import FILTERS, kernel_defines
+from subtexel.filters.on_textures import upsample_texture, whole_lattice
+from subtexel.filters.passes import draw_magnified
+from subtexel.filters.upsample import (
+    TOLERANCE,
+    UPSAMPLE_FILTERS,
+    check_shapes,
+    downsample_depth,
+    with_guide,
+)
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture
+from subtexel.gpu.timing import wall_time
+from subtexel.io.files import read, read_depth
+from subtexel.viewer.flat import Display, draw_flat
+from subtexel.viewer.navigation import Pair, PanZoom
+from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line
+
+_DEMO_SHAPE = (400, 480)
+
+
+class DepthStage(Stage):
+    views = ("picture", "difference")
+    side_controls = (Control("filter", UPSAMPLE_FILTERS), Control("depth-aware"))
+
+    def __init__(self, paths: Sequence[Path] = ()) -> None:
+        """`paths` are the low image, its depth, and the full depth."""
+        self._paths, self._time = list(paths), 0.0
+        self.sides = (
+            {"filter": "bilinear", "depth-aware": False},
+            {"filter": "biquadratic", "depth-aware": True},
+        )
+        self.settings = {"tolerance": TOLERANCE}
+        self.controls = [Control("tolerance", limits=(0.001, 10), logarithmic=True)]
+        self._leaves = None
+        if paths:
+            self.title, raster = paths[0].name, read(paths[0])
+            low_depth, self._depth = (read_depth(path).data for path in paths[1:])
+            check_shapes(raster.data.shape, low_depth.shape, self._depth.shape)
+            data = np.atleast_3d(raster.data)[..., :4]
+            self._display = Display.of(data, raster.alpha)
+            values = self._display.encode(data)
+            values = values / np.float32(255) if values.dtype == np.uint8 else values
+            self._low, self._guide = with_guide(values, low_depth, None, True)
+        else:
+            self.title, self._leaves = "clouds behind leaves", scenes.foliage(_DEMO_SHAPE)
+            self._depth, self._display = self._leaves.depth, Display(3, False, False, False, 0, 1)
+            self.settings |= {"reduction": 4, "moving": True}
+            self.controls += [Control("reduction", (2, 3, 4, 6, 8)), Control("moving")]
+            self.update(0)
+
+    def update(self, seconds: float) -> None:
+        if self._leaves is not None:
+            self._time += seconds * self.settings["moving"]
+            self._guide = downsample_depth(self._depth, self._low_shape)[..., None]
+            self._low = scenes.cloud_layer(self._guide[..., 0], self._time)
+
+    @property
+    def _low_shape(self) -> tuple[int, ...]:
+        return tuple(n // self.settings["reduction"] for n in _DEMO_SHAPE)
+
+    def content(self, side: Settings) -> Hashable:
+        return self._time, self._low.shape
+
+    def home(self, size: Pair) -> PanZoom:
+        view = PanZoom.fitting(self._depth.shape, (size[0] / 0.96, size[1] / 0.96))
+        return PanZoom(view.centre, view.zoom // 1 or view.zoom)  # whole pixels stay square
+
+    def label(self, side: Settings) -> str:
+        return f"{'depth-aware' if side['depth-aware'] else 'plain'} {side['filter']}"
+
+    def _upsampled(self, gl: Session, side: Settings) -> tuple[Texture, float]:
+        low, guide, kernel = gl.upload(self._low), gl.upload(self._guide), FILTERS[side["filter"]]
+        depth = gl.resident(self, "depth", lambda: self._depth.astype(np.float32)[..., None])
+        result = gl.scratch(depth.shape, 4)
+
+        def draw() -> None:
+            if side["depth-aware"]:
+                upsample_texture(gl, low, guide, depth, result, kernel, self.settings["tolerance"])
+            else:
+                draw_magnified(gl, low, kernel, False, whole_lattice(low, result), result)
+
+        return result, wall_time(gl, draw)
+
+    def draw(self, gl: Session, side: Settings, look: Look, target: Texture) -> float:
+        result, seconds = self._upsampled(gl, side)
+        uniforms: dict[str, Any] = {
+            "source": result,
+            "size": result.size,
+            "grid_scale": tuple(np.divide(self._low.shape[1::-1], result.size)),
+        }
+        if (leaves := self._leaves) is not None:
+            uniforms["overlay"] = gl.resident(self, "leaves", lambda: leaves.color)
+        defines = kernel_defines(FILTERS["nearest"]) | {
+            "EDGE_X": 3,
+            "EDGE_Y": 3,
+            "OVERLAY": leaves is not None,
+        }
+        draw_flat(gl, target, look, self.view, result.shape, self._display, defines, uniforms)
+        return seconds
+
+    def memory(self, side: Settings) -> int:
+        return self._low.nbytes + side["depth-aware"] * (self._guide.nbytes + 4 * self._depth.size)
+
+    def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
+        column, row = (int(np.floor(x + 0.5)) for x in self.view.texel(place, size))
+        if not (0 <= row < self._depth.shape[0] and 0 <= column < self._depth.shape[1]):
+            return ""
+        text = f"row {row}, column {column}:  depth {self._depth[row, column]:.4g}"
+        if self.settings.get("moving"):
+            return text  # or there would be a readback for every frame
+        values = run(device, lambda gl: self._upsampled(gl, side)[0].texel(row, column))
+        shown = self._display
+        values = shown.low + (shown.high - shown.low) * values[: shown.channels]
+        return text + ",  value " + "  ".join(f"{value:.3g}" for value in values)
+
+    def python(self, side: Settings, size: tuple[int, int]) -> str:
+        if self._paths:
+            setup = (
+                f"low, low_depth, depth = (st.read(p).data for p in {list(map(str, self._paths))})"
+            )
+        else:
+            setup = (
+                "from subtexel.demo import scenes\n"
+                f"depth = scenes.foliage({_DEMO_SHAPE}).depth\n"
+                f"low_depth = st.downsample_depth(depth, {self._low_shape})\n"
+                f"low = scenes.cloud_layer(low_depth, {self._time:.3f})"
+            )
+        call = f"resize(low, depth.shape, {side['filter']!r})"
+        if side["depth-aware"]:
+            options = f"{side['filter']!r}, tolerance={self.settings['tolerance']:.4g}"
+            call = f"upsample(low, low_depth, depth, {options})"
+        return f"import subtexel as st\n{setup}\npicture = st.{call}"
+
+    def command(self, side: Settings, size: tuple[int, int]) -> str | None:
+        if not self._paths:
+            return None
+        output = f"out{self._paths[0].suffix}"
+        if side["depth-aware"]:
+            tolerance = f"{self.settings['tolerance']:.4g}"
+            return command_line(
+                "upsample", *self._paths, output, filter=side["filter"], tolerance=tolerance
+            )
+        height, width = self._depth.shape
+        return command_line(
+            "resize", self._paths[0], output, size=f"{width}x{height}", filter=side["filter"]
+        )

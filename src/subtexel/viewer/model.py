@@ -1,0 +1,165 @@
+"""The viewer's state, and what the mouse and keys do to it. It needs no window."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from pathlib import Path
+
+from subtexel.viewer.background import in_background
+from subtexel.viewer.navigation import Pair
+from subtexel.viewer.opening import DEMOS, open_files
+from subtexel.viewer.stage import Look, Stage
+
+KEYS = (
+    ("1 2 3 4", "scene"),
+    ("Left, Right", "the right side's method"),
+    ("Up, Down", "the left side's method"),
+    ("D, N, T", "difference, normals, steps"),
+    ("G, X", "texel grid, cross-section"),
+    ("Space, R", "pause, reset the view"),
+    ("S, C, P", "screenshot, command, Python"),
+    ("drag, wheel", "move (Shift pans), zoom"),
+    ("Esc", "quit"),
+)
+
+_GRAB = 12
+"""Pixels either side of the divider."""
+_SETTLE = 0.2
+"""Seconds of rest before the picture is drawn in full."""
+_VIEW_KEYS = {"d": "difference", "n": "normals", "t": "steps"}
+_STEP_KEYS = {"up": (0, -1), "down": (0, 1), "left": (1, -1), "right": (1, 1)}
+
+
+class Model:
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self.stages: dict[str, Stage] = {}
+        self.scene = "image"
+        self.size = (1, 1)
+        self.show = "picture"
+        self.grid_lines = False
+        self.section = False
+        self.gain = 8.0
+        self.divider = 0.5
+        self.cursor: Pair | None = None
+        self.section_row = 0.5
+        self.message = ""
+        self.is_error = False
+        self.requests: list[str] = []
+        """For the window: "screenshot", "command", "python" and "quit"."""
+        self.dragging: str | None = None
+        self._clock = clock
+        self._updated = clock()
+        self._touched = -_SETTLE
+        self._opening: Future[dict[str, Stage]] | None = None
+
+    @property
+    def stage(self) -> Stage:
+        if self.scene not in self.stages:
+            self.stages[self.scene] = DEMOS[self.scene]()
+        stage = self.stages[self.scene]
+        if stage.view is None:
+            stage.view = stage.home(self.size)
+        return stage
+
+    @property
+    def look(self) -> Look:
+        """What the sides draw. A difference is made from their pictures."""
+        return Look(
+            self.size, "picture" if self.shown == "difference" else self.shown, self.grid_lines
+        )
+
+    @property
+    def shown(self) -> str:
+        return self.show if self.show in self.stage.views else "picture"
+
+    @property
+    def moving(self) -> bool:
+        return self._clock() - self._touched < _SETTLE
+
+    @property
+    def active(self) -> bool:
+        """Whether anything will change without the user."""
+        return self.moving or self.waiting or bool(self.stage.settings.get("moving"))
+
+    @property
+    def waiting(self) -> bool:
+        return self._opening is not None or self.stage.busy
+
+    def touch(self) -> None:
+        self._touched = self._clock()
+
+    def say(self, message: object, is_error: bool = False) -> None:
+        self.message, self.is_error = str(message), is_error
+
+    def open(self, paths: Sequence[Path], channel: str | None = None) -> None:
+        self.say(f"opening {', '.join(path.name for path in paths)}...")
+        self._opening = in_background(lambda: open_files(paths, channel))
+
+    def adopt(self, stages: dict[str, Stage]) -> None:
+        self.stages |= stages
+        self.scene = next(iter(stages))
+
+    def update(self) -> None:
+        now = self._clock()
+        seconds, self._updated = min(now - self._updated, 0.25), now
+        try:
+            if self._opening is not None and self._opening.done():
+                job, self._opening = self._opening, None
+                self.adopt(job.result())
+                if self.message.startswith("opening"):
+                    self.say("")
+            self.stage.update(seconds)
+        except Exception as error:  # whatever a file provokes, the window stays
+            self.say(error, is_error=True)
+
+    def over_divider(self, place: Pair) -> bool:
+        return self.shown != "difference" and abs(place[0] - self.divider * self.size[0]) <= _GRAB
+
+    def press(self, secondary: bool) -> None:
+        if self.cursor is not None:
+            grabbed = self.over_divider(self.cursor) and not secondary
+            self.dragging = "divider" if grabbed else "secondary" if secondary else "primary"
+
+    def release(self) -> None:
+        self.dragging = None
+
+    def move(self, place: Pair | None) -> None:
+        last, self.cursor = self.cursor, place
+        if place is None or last is None:
+            return
+        self.section_row = min(max(place[1] / self.size[1], 0), 1)
+        if self.dragging == "divider":
+            self.divider = min(max(place[0] / self.size[0], 0), 1)
+        elif self.dragging:
+            way = (place[0] - last[0], place[1] - last[1])
+            self.stage.view = self.stage.view.dragged(way, self.size, self.dragging == "secondary")
+            self.touch()
+
+    def scroll(self, clicks: float) -> None:
+        if self.cursor is not None:
+            self.stage.view = self.stage.view.scrolled(clicks, self.cursor, self.size)
+            self.touch()
+
+    def key(self, name: str) -> None:
+        stage = self.stage
+        requests = {"s": "screenshot", "c": "command", "p": "python", "escape": "quit"}
+        if name in ("1", "2", "3", "4"):
+            self.scene = list(DEMOS)[int(name) - 1]
+        elif name in _STEP_KEYS:
+            (side, step), control = _STEP_KEYS[name], stage.side_controls[0]
+            place = control.choices.index(stage.sides[side][control.name]) + step
+            stage.sides[side][control.name] = control.choices[place % len(control.choices)]
+        elif name in _VIEW_KEYS:
+            self.show = "picture" if self.show == _VIEW_KEYS[name] else _VIEW_KEYS[name]
+        elif name in requests:
+            self.requests.append(requests[name])
+        elif name == "g":
+            self.grid_lines = not self.grid_lines
+        elif name == "x":
+            self.section = not self.section
+        elif name == "r":
+            stage.view = None
+        elif name == "space" and "moving" in stage.settings:
+            stage.settings["moving"] = not stage.settings["moving"]

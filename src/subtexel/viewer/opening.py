@@ -1,0 +1,126 @@
+"""The demo scenes, and the scene that suits a user's file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from subtexel.demo import scenes
+from subtexel.fields.field import Field
+from subtexel.fields.storage import is_field_file
+from subtexel.io.fields import Heights, grid_field, heights_of, is_mesh
+from subtexel.io.files import read, read_depth
+from subtexel.viewer.background import bake_apart
+from subtexel.viewer.depth_stage import DepthStage
+from subtexel.viewer.field_stage import FieldSource, FieldStage
+from subtexel.viewer.image_stage import ImageStage
+from subtexel.viewer.navigation import PanZoom
+from subtexel.viewer.stage import Stage, keywords
+
+_DISTANCE_RESOLUTIONS = (8, 12, 16, 24, 32, 48, 64, 96, 128)
+_LONGEST_TERRAIN = 4096
+
+
+def _grid_source(
+    path: Path, heights: Heights, flags: tuple[str, ...] = (), **options: Any
+) -> FieldSource:
+    full, is_terrain = max(heights.values.shape), heights.values.ndim == 2
+    top = min(full, _LONGEST_TERRAIN)
+
+    def code(resolution: int, **recipe: Any) -> str:
+        lines = f"values = st.read({str(path)!r}).data\n"
+        field = grid_field(heights, resolution, order=0)
+        if resolution != full:
+            lines += f"values = st.resize(values.astype(float), {field.shape}, align='corners')\n"
+        spacing = tuple(map(float, field.spacing))
+        return (
+            lines + f"field = st.Field.from_samples(values, {keywords(spacing=spacing, **recipe)})"
+        )
+
+    defaults: dict[str, Any] = {
+        "resolutions": (*(n for n in (16, 32, 64, 128, 256, 512, 1024, 2048) if n < top), top),
+        "resolution": top,
+        "twist": "adini" if is_terrain else "zero",
+        "exaggeration": 1.0 if heights.spacing else None,
+    }
+    return FieldSource(
+        path.name, partial(grid_field, heights), code, (str(path), *flags), **defaults | options
+    )
+
+
+def _demo_terrain() -> Stage:
+    heights = scenes.terrain()
+    spacing = ("--spacing", ",".join(map(str, heights.spacing or ())))
+    source = _grid_source(scenes.TERRAIN, heights, spacing, resolution=64, exaggeration=6.0)
+    return FieldStage(source)
+
+
+def _demo_distance() -> Stage:
+    def code(**recipe: Any) -> str:
+        made = f"scenes.sculpture_field({keywords(**recipe)})"
+        return f"from subtexel.demo import scenes\nfield = {made}"
+
+    return FieldStage(
+        FieldSource("ball and ring", scenes.sculpture_field, code, None, _DISTANCE_RESOLUTIONS, 24)
+    )
+
+
+DEMOS: dict[str, Callable[[], Stage]] = {
+    "image": lambda: ImageStage(
+        scenes.PHOTOGRAPH, read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
+    ),
+    "upsample": DepthStage,
+    "terrain": _demo_terrain,
+    "distance": _demo_distance,
+}
+
+
+def open_files(paths: Sequence[Path], channel: str | None = None) -> dict[str, Stage]:
+    """The scenes for the files, by their names in DEMOS. The one to show comes first."""
+    if len(paths) == 3:
+        return {"upsample": DepthStage(_in_upsampling_order(paths))}
+    if len(paths) != 1:
+        raise ValueError("open one file, or three: a small image, its depth, and the full depth")
+    path = paths[0]
+    if is_mesh(path):
+
+        def code(**recipe: Any) -> str:
+            return f"field = st.Field.from_mesh({str(path)!r}, {keywords(**recipe)})"
+
+        source = FieldSource(
+            path.name, partial(bake_apart, path), code, (str(path),), _DISTANCE_RESOLUTIONS, 32
+        )
+        return {"distance": FieldStage(source)}
+    if path.is_file() and is_field_file(path):
+        field = Field.load(path)
+        source = FieldSource(
+            path.name, lambda: field, lambda: f"field = st.Field.load({str(path)!r})", (str(path),)
+        )
+        return {"terrain" if len(field.shape) == 2 else "distance": FieldStage(source)}
+
+    raster = read(path, channel=channel)
+    data = raster.data
+    if data.ndim == 3 and data.shape[2] > 4:
+        return {"distance": FieldStage(_grid_source(path, heights_of(raster, path)))}
+    stages: dict[str, Stage] = {"image": ImageStage(path, raster)}
+    if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
+        stages["terrain"] = FieldStage(_grid_source(path, heights_of(raster, path)))
+        if raster.transform is not None:
+            return dict(reversed(stages.items()))
+    return stages
+
+
+def _in_upsampling_order(paths: Sequence[Path]) -> list[Path]:
+    """Files are dropped in any order. The largest is the depth; colour or a name tells the rest."""
+
+    def rank(path: Path) -> tuple[int, bool, bool]:
+        try:
+            return read_depth(path).data.size, True, "depth" in path.stem.lower()
+        except ValueError:
+            return 0, False, False
+
+    return sorted(paths, key=rank)

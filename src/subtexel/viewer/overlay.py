@@ -1,0 +1,147 @@
+"""What is drawn over the picture: the divider, labels, readouts, the plot and messages."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from slimgui import imgui
+
+from subtexel.gpu.device import Device
+from subtexel.gpu.errors import DeviceError
+from subtexel.viewer.model import Model
+from subtexel.viewer.navigation import Pair
+from subtexel.viewer.panel import SIDE_COLORS
+
+Color = tuple[float, float, float, float]
+
+_WHITE, _RED, _SHADE = (1.0, 1.0, 1.0, 0.95), (1.0, 0.55, 0.5, 1.0), (0.05, 0.055, 0.07, 0.82)
+_PLOT_HEIGHT = 150
+
+
+def _packed(color: Color) -> int:
+    return imgui.color_convert_float4_to_u32(color)
+
+
+class Overlay:
+    """Lengths here are in ImGui's units, and the model's are in framebuffer pixels."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._asked: Hashable = None
+        self._readouts: list[str] = []
+        self._curves: list[NDArray[Any]] = []
+        self._scale = 1.0
+
+    def _measure(self, model: Model) -> None:
+        """Asks the GPU only when the question has changed and the view is at rest."""
+        stage, cursor = model.stage, model.cursor
+        sides = [(*side.values(), stage.ready(side)) for side in stage.sides]
+        asked = (
+            stage,
+            *sides,
+            *stage.settings.values(),
+            stage.view,
+            cursor,
+            model.section,
+            model.size,
+        )
+        if asked == self._asked:
+            return
+        self._readouts, self._curves = [], []
+        self._asked = None if model.moving else asked
+        try:
+            if cursor is not None and not model.moving:
+                self._readouts = [
+                    stage.readout(self._device, s, cursor, model.size) for s in stage.sides
+                ]
+            if model.section:
+                row = model.section_row * model.size[1]
+                curves = [
+                    stage.section(self._device, side, row, model.size) for side in stage.sides
+                ]
+                self._curves = [curve for curve in curves if curve is not None]
+        except (DeviceError, ValueError):
+            pass  # the painter meets the same fault, and shows it
+
+    def _tag(self, text: str, place: Pair, pivot: Pair, color: Color, wrap: float = 0.0) -> float:
+        """Text on a dark plate, whose `pivot` (0 to 1) is at `place`. Returns its height."""
+        pad, draw = 6 * self._scale, imgui.get_background_draw_list()
+        width, height = (n + 2 * pad for n in imgui.calc_text_size(text, wrap_width=wrap or -1))
+        x, y = round(place[0] - pivot[0] * width), round(place[1] - pivot[1] * height)
+        draw.add_rect_filled((x, y), (x + width, y + height), _packed(_SHADE), 0.7 * pad)
+        draw.add_text(
+            imgui.get_font(), imgui.get_font_size(), (x + pad, y + pad), _packed(color), text, wrap
+        )
+        return height
+
+    def draw(self, model: Model, error: str, left: float, corner: Pair, scale: float) -> None:
+        self._scale = scale
+        self._measure(model)
+        stage, draw, gap = model.stage, imgui.get_background_draw_list(), 10 * scale
+        right, bottom = corner
+        labels = [stage.label(side) for side in stage.sides]
+        if model.shown == "difference":
+            text = f"{labels[0]}   minus   {labels[1]},   amplified {model.gain:g} times"
+            self._tag(text, ((left + right) / 2, gap), (0.5, 0), _WHITE)
+        else:
+            x = left + model.divider * (right - left)
+            draw.add_line((x, 0), (x, bottom), _packed(_WHITE), 1.5 * scale)
+            draw.add_circle_filled((x, bottom / 2), 11 * scale, _packed(_WHITE))
+            for way in (-1, 1):
+                points = [
+                    (x + way * dx * scale, bottom / 2 + dy * scale)
+                    for dx, dy in ((3, -4), (7, 0), (3, 4))
+                ]
+                draw.add_polyline(points, _packed(_SHADE), imgui.DrawFlags.NONE, 1.5 * scale)
+            self._tag(labels[0], (x - gap, gap), (1, 0), SIDE_COLORS[0])
+            self._tag(labels[1], (x + gap, gap), (0, 0), SIDE_COLORS[1])
+            if model.cursor is not None and model.over_divider(model.cursor):
+                imgui.set_mouse_cursor(imgui.MouseCursor.RESIZE_EW)
+
+        floor = bottom
+        if self._curves:
+            y = model.section_row * bottom
+            draw.add_line((left, y), (right, y), _packed((1, 1, 1, 0.45)), scale)
+            floor -= _PLOT_HEIGHT * scale
+            self._plot((left, floor), corner)
+        for text, color, x, pivot in zip(
+            self._readouts, SIDE_COLORS, (left + gap, right - gap), (0, 1), strict=False
+        ):
+            if text:
+                self._tag(text, (x, floor - gap), (pivot, 1), color)
+        if model.shown == "steps":
+            self._tag(
+                "steps: black is 0, pale is 64 or more",
+                ((left + right) / 2, floor - 5 * gap),
+                (0.5, 1),
+                _WHITE,
+            )
+
+        y, wrap = 5.5 * gap, max(right - left - 6 * gap, gap)
+        for text, color in ((error, _RED), (model.message, _RED if model.is_error else _WHITE)):
+            if text:
+                lines = "\n".join(text.splitlines()[:10])
+                y += self._tag(lines, ((left + right) / 2, y), (0.5, 0), color, wrap) + gap
+
+    def _plot(self, low: Pair, high: Pair) -> None:
+        draw, pad = imgui.get_background_draw_list(), 12 * self._scale
+        draw.add_rect_filled(low, high, _packed((*_SHADE[:3], 1.0)))
+        known = np.concatenate([curve[np.isfinite(curve)] for curve in self._curves])
+        if not known.size:
+            return
+        least, most = float(known.min()), float(known.max())
+        for curve, color in zip(self._curves, SIDE_COLORS, strict=True):
+            x = np.linspace(low[0], high[0], len(curve))
+            y = (
+                high[1]
+                - pad
+                - (curve - least) / ((most - least) or 1) * (high[1] - low[1] - 2 * pad)
+            )
+            for run in np.ma.clump_unmasked(np.ma.masked_invalid(y)):
+                points = np.stack([x[run], y[run]], -1).tolist()
+                draw.add_polyline(points, _packed(color), imgui.DrawFlags.NONE, 1.5 * self._scale)
+        self._tag(f"{most:.5g}", (low[0], low[1]), (0, 0), _WHITE)
+        self._tag(f"{least:.5g}", (low[0], high[1]), (0, 1), _WHITE)

@@ -1,0 +1,195 @@
+"""The viewer's state, cameras and pictures, with no window."""
+
+import itertools
+import shlex
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+
+import subtexel as st
+from subtexel.gpu.device import resolve, run
+from subtexel.viewer.background import stop_baking
+from subtexel.viewer.model import Model
+from subtexel.viewer.navigation import Orbit, PanZoom
+from subtexel.viewer.painter import Painter
+from support import assert_close, noise
+
+SIZE = (96, 64)
+
+
+@pytest.fixture
+def model():
+    made = Model(clock=itertools.count().__next__)  # a second passes between any two looks
+    made.size, made.divider = SIZE, 0
+    yield made
+    stop_baking()
+
+
+def settle(model):
+    model.update()
+    deadline = time.monotonic() + 60
+    while model.waiting:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+        model.update()
+
+
+def picture(model):
+    painter = Painter()
+
+    def job(gl):
+        painter.refresh(gl, model)
+        found = painter.picture(gl, model)
+        painter.release()
+        return found
+
+    found = run(None, job)
+    assert not painter.error
+    return found
+
+
+def copied_python(model):
+    names = {}
+    exec(model.stage.python(model.stage.sides[1], SIZE), names)
+    return names["picture"]
+
+
+def test_zoom_keeps_the_texel_under_the_cursor_and_a_drag_carries_it():
+    view = PanZoom((10, 20), 3)
+    held = view.texel((80, 5), SIZE)
+    assert view.scrolled(3, (80, 5), SIZE).texel((80, 5), SIZE) == pytest.approx(held)
+    assert view.dragged((7, -2), SIZE, False).texel((87, 3), SIZE) == pytest.approx(held)
+    assert view.scrolled(99, (0, 0), SIZE).zoom == 512
+
+
+def test_orbit():
+    orbit = Orbit.of(st.Camera((3, 4, 5), (1, 1, 1)))
+    assert orbit.camera.eye == pytest.approx((3, 4, 5))
+    assert orbit.dragged((0, 9999), SIZE, False).elevation == 89
+    assert orbit.scrolled(2, (0, 0), SIZE).distance < orbit.distance
+    panned = orbit.dragged((10, 5), SIZE, True).camera
+    assert np.subtract(panned.eye, panned.target) == pytest.approx((2, 3, 4)) and panned.target != (
+        1,
+        1,
+        1,
+    )
+
+
+def test_the_divider_is_dragged_instead_of_the_view(model):
+    model.divider, view = 0.5, model.stage.view
+    model.move((50, 10))
+    model.press(False)
+    model.move((24, 30))
+    assert (model.divider, model.stage.view) == (0.25, view)
+
+
+@pytest.mark.parametrize("name", st.FILTERS)
+@pytest.mark.parametrize("prefilter", [False, True])
+def test_the_image_scene_equals_its_python_call(model, name, prefilter):
+    model.stage.view = PanZoom((171.3, 100.2), 7.3)
+    model.stage.sides[1].update(filter=name, prefilter=prefilter)
+    assert_close(picture(model), np.clip(copied_python(model), 0, 255), 0.6)
+
+
+@pytest.mark.parametrize("scene", ["terrain", "distance"])
+def test_field_scenes_equal_their_python_call(model, scene):
+    model.scene = scene
+    model.stage.sides[1].update(resolution=32, order=2)
+    model.stage.settings["shadows"] = True
+    settle(model)
+    assert_close(picture(model).astype(int), copied_python(model), 1)
+
+
+def test_three_files_in_any_order_equal_upsample_and_its_command(model, cli):
+    st.write("fog.png", (255 * noise(16, 24, 3)).astype(np.uint8))
+    np.save("small", 1 + noise(16, 24))
+    np.save("large", 1 + noise(64, 96))
+    model.open([Path("large.npy"), Path("small.npy"), Path("fog.png")])
+    settle(model)
+    assert model.scene == "upsample"
+    assert_close(picture(model).astype(int), copied_python(model), 1)
+    assert cli(*shlex.split(model.stage.command(model.stage.sides[1], SIZE))[1:]).code == 0
+    assert_close(picture(model).astype(int), st.read("out.png").data, 1)
+    assert "value" in model.stage.readout(resolve(None), model.stage.sides[1], (5, 5), SIZE)
+
+
+def test_a_mesh_bakes_in_the_background_and_equals_its_command(model, cli):
+    trimesh.creation.icosphere(1).export("my ball.stl")
+    model.open([Path("my ball.stl")])
+    settle(model)
+    before = picture(model)
+    model.stage.sides[1]["resolution"] = 8
+    model.update()
+    assert model.waiting and (picture(model) == before).all()
+    settle(model)
+    assert cli(*shlex.split(model.stage.command(model.stage.sides[1], SIZE))[1:]).code == 0
+    assert_close(picture(model).astype(int), st.read("out.png").data, 1)
+
+
+@pytest.mark.parametrize("scene", ["1", "2", "3", "4"])
+def test_every_view_of_every_scene_differs(model, scene):
+    model.key(scene)
+    if scene == "2":
+        model.stage.view = PanZoom((99, 99), 3)
+    model.size = (240, 160) if scene in "34" else SIZE
+    model.stage.view = model.stage.view.scrolled(9 * (scene in "34"), (0, 0), SIZE)
+    seen = set()
+    for view in model.stage.views:
+        model.show = view
+        seen.add(picture(model).tobytes())
+    model.show, model.grid_lines = "picture", True
+    assert len(seen | {picture(model).tobytes()}) == len(model.stage.views) + 1
+
+
+def test_equal_sides_have_no_difference(model):
+    for _ in range(5):
+        model.key("left")
+    model.key("d")
+    assert model.stage.sides[0] == model.stage.sides[1]
+    assert picture(model).max() < 20
+
+
+def test_a_grid_with_holes_has_a_readout_a_section_and_a_terrain(model, tmp_path):
+    grid = np.arange(20.0).reshape(4, 5)
+    grid[0, 0] = np.nan
+    np.save(tmp_path / "grid", grid)
+    model.open([tmp_path / "grid.npy"])
+    settle(model)
+    stage, device = model.stage, resolve(None)
+    stage.view = PanZoom((2, 1.5), 24)
+    assert stage.readout(device, stage.sides[0], (48, 32), SIZE).endswith("9.5")
+    assert_close(stage.section(device, stage.sides[0], 44, SIZE), 10 + np.arange(48) / 12, 1e-5)
+    assert picture(model).std() > 10 and model.stages["terrain"].title == "grid.npy"
+
+
+def test_zoomed_out_it_does_not_alias(model, tmp_path):
+    st.write(tmp_path / "board.png", (np.indices((900, 900)).sum(0) % 2 * 255).astype(np.uint8))
+    model.open([tmp_path / "board.png"])
+    settle(model)
+    model.stage.view = PanZoom((450, 450), 0.13)
+    assert np.abs(picture(model) - 127.5).max() < 2
+
+
+@pytest.mark.parametrize("name", ["bad.png", "bad.obj", "bad.npz"])
+def test_a_bad_file_is_a_message(model, tmp_path, name):
+    (tmp_path / name).write_text("not what it says")
+    model.open([tmp_path / name])
+    settle(model)
+    assert model.is_error and name in model.message and model.stage.title == "chelsea.png"
+
+
+def test_a_slow_scene_is_coarse_only_while_it_moves():
+    now = [0.0]
+    model, painter = Model(clock=lambda: now[0]), Painter()
+    model.size = SIZE
+    model.move((9, 9))
+    model.scroll(1)
+    painter.sides[0].seconds = 0.4
+    run(None, lambda gl: painter.refresh(gl, model))
+    assert painter.sides[0].texture.shape == (16, 24)
+    now[0] = 1
+    run(None, lambda gl: painter.refresh(gl, model))
+    assert painter.sides[0].texture.shape == (64, 96) and not model.active
