@@ -3,6 +3,7 @@
 /// Filtering along one axis with weights from a table. Column n of the table serves output
 /// sample n. Read down it, the numbers are the first source sample, then each tap's weight.
 /// TAPS is their count, or 0 for a long kernel whose table has `table_rows` rows.
+/// LAST_IS_REST says that four weights sum to 1, which saves fetching the last.
 /// AXIS is 0 for x and 1 for y; EDGE is its rule.
 
 vec4 table_tap(sampler2D tex, ivec2 texel, int i, int size, vec4 fill) {
@@ -23,7 +24,11 @@ vec4 table_filter(sampler2D tex, int size, vec4 fill, sampler2D table, int table
     vec4 sum = vec4(0.0);
 #if TAPS > 0
     for (int i = 0; i < TAPS; i++) {
+#if LAST_IS_REST
+        if (i == 3) entry.x = 1.0 - (entry.y + entry.z + entry.w);
+#else
         if (i % 4 == 3) entry = texelFetch(table, ivec2(pixel[AXIS], (i + 1) / 4), 0);
+#endif
         sum += entry[(i + 1) % 4] * table_tap(tex, pixel, first + i, size, fill);
     }
 #else

@@ -19,7 +19,7 @@ MAX_VALUES = 1 << 32
 
 
 def choice(name: str, value: T, choices: Collection[Any]) -> T:
-    if not any(isinstance(value, str | numbers.Integral | None) and value == c for c in choices):
+    if not (isinstance(value, (str, numbers.Integral, type(None))) and value in choices):
         raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(map(str, choices))}")
     return value
 
@@ -87,6 +87,8 @@ def per_axis(name: str, value: ArrayLike, dim: int) -> NDArray[np.float64]:
 def check_fits(what: str, shape: Sequence[int], itemsize: int) -> None:
     """Refuses an absurd array before any of it is allocated."""
     count = math.prod(map(int, shape))
+    if count < 1 << 20:
+        return
     size = " x ".join(map(str, shape))
     if count > MAX_VALUES:
         raise ValueError(f"{what} would hold {size} values; the limit is {MAX_VALUES:,}")

@@ -80,12 +80,14 @@ def lattice(
     }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Taps:
     """Output sample i is the sum over k of weights[i, k] * input[first[i] + k]."""
 
     first: NDArray[np.int64]
     weights: NDArray[np.float32]
+    complete: bool = False
+    """Whether each sample's weights sum to 1."""
 
     @classmethod
     def picking(cls, indices: NDArray[np.int64]) -> Taps:
@@ -136,7 +138,9 @@ def _measure_taps(gl: Session, axis: Axis, part: slice, kernel: Filter, edge: st
             cells, t = inner, np.clip(t + (cells - inner), -1, 1)
         first = cells - behind
         weights = _evaluate(gl, kernel, t[:, None], numbers)
-    return Taps(first, (weights / weights.sum(1, np.float64, keepdims=True)).astype(np.float32))
+    return Taps(
+        first, (weights / weights.sum(1, np.float64, keepdims=True)).astype(np.float32), True
+    )
 
 
 def _evaluate(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -52,8 +51,8 @@ class Options:
             splines = " and ".join(f.name for f in FILTERS.values() if f._pole)
             raise ValueError(f"{kernel.name} has no prefilter; {splines} have one")
         prefilter = bool(prefilter) and kernel._pole is not None
-        fills = real_array("fill", fill).astype(np.float64)
-        if not isinstance(fill, numbers.Real) and fills.shape not in ((), (channels,)):
+        fills = real_array("fill", fill).astype(np.float64, copy=False)
+        if fills.shape not in ((), (channels,)):
             raise ValueError(f"fill must be one number or {channels}, one for each channel")
         scaled, fill_weight = None, 1.0
         if weights is not None:
@@ -63,7 +62,7 @@ class Options:
         return cls(
             kernel,
             tuple(str(choice("edge", rule, EDGES)) for rule in edges),
-            np.broadcast_to(fills, (channels,)),
+            np.full(channels, fills),
             prefilter,
             scaled,
             fill_weight,

@@ -37,10 +37,11 @@ def draw_separable(
     """Filters rows and columns, in the order that leaves the smaller image between them."""
 
     def draw(axis: int, source: Texture, target: Texture) -> None:
-        table = gl.upload(taps[axis].table(origins[axis]))
+        table = gl.resident(taps[axis], origins[axis], lambda: taps[axis].table(origins[axis]))
         defines = {
             "AXIS": 1 - axis,
             "TAPS": taps[axis].count if taps[axis].count <= _UNROLLED_TAPS else 0,
+            "LAST_IS_REST": taps[axis].count == 4 and taps[axis].complete,
             "EDGE": EDGES.index(edges[axis]),
             "PACK": pack if axis == 1 else 0,
         }

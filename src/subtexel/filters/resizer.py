@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis, Taps, taps_for
+from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.color import Coding
 from subtexel.filters.options import Options
 from subtexel.filters.passes import convolve, magnify
@@ -25,6 +27,26 @@ _MOST_TAPS = {2: 1024, 3: 128}
 """In one pass, by dimension: this bounds a shader's loop and the window that it reads."""
 
 
+@lru_cache(64)
+def _plan(
+    old: tuple[int, ...],
+    new: tuple[int, ...],
+    align: str,
+    filter: str,
+    prefilter: bool,
+    coded: bool,
+    limit: int,
+) -> tuple[list[Axis], list[Tile], int]:
+    axes = [Axis.between(n, m, align) for n, m in zip(old, new, strict=False)]
+    limit -= 4  # a table has spare columns
+    most_taps = min(_MOST_TAPS[len(new)], limit // 2)
+    halos = [min(a.tap_count(FILTERS[filter]), most_taps) + 2 + 2 * REACH * prefilter for a in axes]
+    limit = min([limit, *(axis.widest_lattice for axis in axes if not axis.shrinks)])
+    # Anything but a plain filter holds several float copies of a tile at once.
+    budget = _TILE_VALUES // old[-1] // (4 if coded or prefilter else 1)
+    return axes, plan_tiles(new, [axis.step for axis in axes], halos, limit, budget), most_taps
+
+
 class Resizer:
     """`grid` has two or three axes and then a channel axis."""
 
@@ -38,20 +60,16 @@ class Resizer:
         device: Device | None,
     ) -> None:
         self.grid, self.options, self.coding, self.device = grid, options, coding, device
-        self.axes = [Axis.between(n, m, align) for n, m in zip(grid.shape, shape, strict=False)]
-        gl, kernel = session_of(device), options.kernel
-        limit = (gl.max_size if len(shape) == 2 else gl.max_size_3d) - 4
-        self.most_taps = min(_MOST_TAPS[len(shape)], limit // 2)
-        halos = [
-            min(axis.tap_count(kernel), self.most_taps) + 2 + 2 * REACH * options.prefilter
-            for axis in self.axes
-        ]
-        if options.fetch != "exact":
-            limit = min(limit, *(a.widest_lattice for a in self.axes if not a.shrinks), limit)
-        # Anything but a plain filter holds several float copies of a tile at once.
-        plain = not (coding.alpha or coding.linear or options.prefilter)
-        budget = _TILE_VALUES // grid.shape[-1] // (1 if plain else 4)
-        self.tiles = plan_tiles(shape, [axis.step for axis in self.axes], halos, limit, budget)
+        gl = session_of(device)
+        self.axes, self.tiles, self.most_taps = _plan(
+            tuple(grid.shape),
+            tuple(shape),
+            align,
+            options.kernel.name,
+            options.prefilter,
+            coding.alpha or coding.linear,
+            gl.max_size if len(shape) == 2 else gl.max_size_3d,
+        )
 
     def fill(self, tile: Tile, out: NDArray[Any]) -> None:
         """Computes one of `tiles` into `out`."""

@@ -12,9 +12,8 @@ import os
 import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from types import TracebackType
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import moderngl
 
@@ -40,30 +39,47 @@ def _claim_process() -> None:
     _gl_process = os.getpid()
 
 
+class _Call(Generic[T]):
+    """A job for another thread. It waits on a bare lock, which is quicker than a Future."""
+
+    def __init__(self, job: Callable[[], T]) -> None:
+        self._job = job
+        self._error: BaseException | None = None
+        self._done = threading.Lock()
+        self._done.acquire()
+
+    def perform(self) -> None:
+        try:
+            self._result = self._job()
+        except BaseException as error:
+            self._error = error
+        self._done.release()
+
+    def result(self) -> T:
+        self._done.acquire()
+        if self._error is not None:
+            raise self._error
+        return self._result
+
+
 class _Worker(threading.Thread):
     def __init__(self) -> None:
         super().__init__(name="subtexel-gl", daemon=True)
-        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
-        self._jobs = queue.SimpleQueue()
+        self._calls: queue.SimpleQueue[_Call[Any] | None] = queue.SimpleQueue()
         self.start()
 
     def run(self) -> None:
-        while (item := self._jobs.get()) is not None:
-            job, future = item
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(job())
-                except BaseException as error:
-                    future.set_exception(error)
-            del item, job, future  # or the last call's arrays would live until the next
+        while (call := self._calls.get()) is not None:
+            call.perform()
+            del call  # or its arrays would live until the next
 
-    def submit(self, job: Callable[[], T]) -> Future[T]:
-        future: Future[T] = Future()
-        self._jobs.put((job, future))
-        return future
+    def submit(self, job: Callable[[], T]) -> _Call[T]:
+        call = _Call(job)
+        self._calls.put(call)
+        return call
 
     def stop(self) -> None:
-        self._jobs.put(None)
+        self._calls.put(None)
         self.join()
 
 
@@ -135,12 +151,8 @@ class Device:
             raise DeviceError("an attached device works only on the thread that attached it")
         with self._lock:
             self._check_open()
-            future = self._worker.submit(lambda: self._guarded(job))
-        try:
-            return future.result()
-        except KeyboardInterrupt:
-            future.cancel()
-            raise
+            call = self._worker.submit(lambda: self._guarded(job))
+        return call.result()
 
     def _check_open(self) -> None:
         if self._released:

@@ -39,6 +39,7 @@ class RawGl:
         self._context = context
         self._functions: dict[str, Any] = {}
         self._samplers: list[int] = []
+        self._bound: dict[int, int] = {}
 
     def call(self, name: str, *arguments: Any) -> int:
         """Calls a GL function whose arguments are integers or ctypes arrays."""
@@ -70,7 +71,9 @@ class RawGl:
             for axis, edge in zip(_WRAP_AXES, (*edges, "clamp", "clamp", "clamp"), strict=False):
                 self.call("glSamplerParameteri", sampler, axis, _WRAP_MODES[edge])
             self.call("glSamplerParameterfv", sampler, _BORDER_COLOR, (ctypes.c_float * 4)(*border))
-        self.call("glBindSampler", unit, sampler)
+        if self._bound.get(unit) != sampler:
+            self.call("glBindSampler", unit, sampler)
+            self._bound[unit] = sampler
 
     @contextmanager
     def adding(self) -> Iterator[None]:
@@ -88,6 +91,7 @@ class RawGl:
         """Gives our passes GL's default state, and gives the host its own back afterwards."""
         context, get = self._context, self._get
         undo: list[tuple[Any, ...]] = []
+        self._bound.clear()
         active_texture = get(0x84E0)[0]
         for unit in range(TEXTURE_UNITS):
             self.call("glActiveTexture", _TEXTURE0 + unit)

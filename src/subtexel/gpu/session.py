@@ -8,8 +8,8 @@ from __future__ import annotations
 import weakref
 from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from functools import cached_property
+from contextlib import contextmanager
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -21,15 +21,13 @@ from subtexel.gpu.context import is_software
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.raw import RawGl
 from subtexel.gpu.sources import Defines, assemble
-from subtexel.gpu.textures import Filtered, Texture
+from subtexel.gpu.textures import Filtered, Pool, Texture
 
 T = TypeVar("T")
 Uniforms = Mapping[str, Any]
 Box = tuple[int, int, int, int]
 """x, y, width, height."""
 
-_SPARE_BYTES = 128 << 20
-_SPARE_COUNT = 24
 _MEMO_COUNT = 32
 
 
@@ -47,8 +45,8 @@ class Session:
         self._programs: dict[tuple[str, tuple[Any, ...]], moderngl.VertexArray] = {}
         self._stale: set[Hashable] = set()
         self.reload_error = ""
-        self._spare: list[tuple[Hashable, Texture]] = []
-        self._scopes: list[ExitStack] = []
+        self._spare = Pool()
+        self._endings: list[Callable[[], None]] = []
         self._resident: dict[int, dict[Hashable, Texture]] = {}
         self._orphans: deque[int] = deque()
         self._memo: OrderedDict[Hashable, Any] = OrderedDict()
@@ -59,17 +57,18 @@ class Session:
         while self._orphans:
             for texture in self._resident.pop(self._orphans.popleft(), {}).values():
                 texture.release()
-        with ExitStack() as stack:
-            self._scopes.append(stack)
-            stack.callback(self._scopes.pop)
+        start = len(self._endings)
+        try:
             yield
+        finally:
+            while len(self._endings) > start:
+                self._endings.pop()()
 
     def scratch(self, shape: Sequence[int], channels: int, dtype: DTypeLike = "float32") -> Texture:
         """A texture with undefined contents. Recent ones are reused, as allocating is slow."""
         key = (tuple(shape), channels, np.dtype(dtype))
-        keys = [spare_key for spare_key, _ in self._spare]
-        texture = self._spare.pop(keys.index(key))[1] if key in keys else self.create(*key)
-        self._scopes[-1].callback(self._give_back, key, texture)
+        texture = self._spare.take(key) or self.create(*key)
+        self._endings.append(partial(self._spare.give, key, texture))
         return texture
 
     def create(self, shape: tuple[int, ...], channels: int, dtype: DTypeLike) -> Texture:
@@ -78,14 +77,6 @@ class Session:
         if max(shape) > limit:
             raise DeviceError(f"a texture of shape {shape} is over this device's limit of {limit}")
         return Texture.create(self.context, shape, channels, dtype)
-
-    def _give_back(self, key: Hashable, texture: Texture) -> None:
-        self._spare.append((key, texture))
-        while (
-            len(self._spare) > _SPARE_COUNT
-            or sum(spare.nbytes for _, spare in self._spare) > _SPARE_BYTES
-        ):
-            self._spare.pop(0)[1].release()
 
     def upload(self, array: NDArray[Any]) -> Texture:
         """A scratch texture holding `array`, whose last axis is its 1 to 4 channels."""
@@ -96,7 +87,7 @@ class Session:
     def borrow(self, handle: moderngl.Texture) -> Texture:
         """A host's texture, which stays the host's to release."""
         texture = Texture(handle)
-        self._scopes[-1].callback(texture.release_framebuffer)
+        self._endings.append(texture.release_framebuffer)
         return texture
 
     def resident(self, owner: object, key: Hashable, make: Callable[[], NDArray[Any]]) -> Texture:
@@ -161,25 +152,23 @@ class Session:
             except DeviceError as error:
                 self.reload_error = str(error)
         quad = self._programs[key]
-        with ExitStack() as stack:
-            if isinstance(targets, Texture):
-                framebuffer = targets.as_target()
-            elif isinstance(targets, moderngl.Framebuffer):
-                framebuffer = targets
-            elif len(targets) == 1:
-                framebuffer = targets[0].as_target()
-            else:
-                framebuffer = self.context.framebuffer([target.handle for target in targets])
-                stack.callback(framebuffer.release)
-            # moderngl rebinds the last framebuffer that was used, even once it is released.
-            stack.callback(self._parking.as_target().use)
-            self._bind(quad.program, uniforms)
-            framebuffer.use()
+        if isinstance(targets, Sequence) and len(targets) > 1:
+            framebuffer = self.context.framebuffer([target.handle for target in targets])
+            self._endings.append(framebuffer.release)
+        else:
+            target = targets[0] if isinstance(targets, Sequence) else targets
+            framebuffer = target.as_target() if isinstance(target, Texture) else target
+        self._bind(quad.program, uniforms)
+        framebuffer.use()
+        try:
             for box in boxes:
                 framebuffer.scissor = box  # type: ignore[assignment]
                 quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
                 if box is not None and not self.software:
                     self.raw.call("glFlush")  # Windows times out a batch, not a draw
+        finally:
+            # moderngl rebinds the last framebuffer that was used, even once it is released.
+            self._parking.as_target().use()
 
     @cached_property
     def _parking(self) -> Texture:
@@ -187,6 +176,8 @@ class Session:
 
     def _bind(self, program: moderngl.Program, uniforms: Uniforms) -> None:
         unit = 0
+        # Setting a uniform makes the driver check its state again, so only changes are set.
+        held = program.extra = program.extra or {}
         for name, value in uniforms.items():
             uniform: Any = program.get(name, None)
             if uniform is None:
@@ -197,12 +188,12 @@ class Session:
             elif isinstance(value, Texture):
                 value.handle.use(unit)
                 self.raw.bind_sampler(unit, False, (), ())
-            else:
-                single = isinstance(value, tuple) and len(value) == 1
-                uniform.value = value[0] if single else value
-                continue
-            uniform.value = unit
-            unit += 1
+            if isinstance(value, Filtered | Texture):
+                value, unit = unit, unit + 1
+            elif isinstance(value, tuple) and len(value) == 1:
+                value = value[0]
+            if name not in held or held[name] != value:
+                uniform.value = held[name] = value
 
     def check(self) -> None:
         if (error := self.context.error) != "GL_NO_ERROR":
@@ -223,8 +214,9 @@ class Session:
             quad.program.release()
             quad.release()
         resident = [texture for group in self._resident.values() for texture in group.values()]
-        for texture in (*resident, *(spare for _, spare in self._spare), self._parking):
+        for texture in (*resident, self._parking):
             texture.release()
-        for store in (self._programs, self._resident, self._spare, self._memo):
+        for store in (self._programs, self._resident, self._memo):
             store.clear()
+        self._spare.trim(0)
         self.raw.release()

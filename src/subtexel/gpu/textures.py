@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +16,15 @@ from subtexel.gpu.errors import DeviceError
 # uint8 and uint16 read as 0 to 1 in a shader; uint32 reads as itself.
 _FORMATS = {
     np.dtype(k): v
-    for k, v in {"uint8": "f1", "uint16": "nu2", "float32": "f4", "uint32": "u4"}.items()
+    for k, v in {
+        "uint8": "f1",
+        "uint16": "nu2",
+        "float32": "f4",
+        "uint32": "u4",
+    }.items()
 }
+
+_DTYPES = {code: dtype for dtype, code in _FORMATS.items()}
 
 
 class Texture:
@@ -26,6 +34,7 @@ class Texture:
         self.handle = handle
         self.shape: tuple[int, ...] = tuple(handle.size[::-1])
         self.channels: int = handle.components
+        self.nbytes = math.prod(self.shape) * self.channels * int(handle.dtype[-1])
         self.framebuffer: moderngl.Framebuffer | None = None
 
     @classmethod
@@ -44,10 +53,6 @@ class Texture:
         """The shape in GL's order."""
         return self.shape[::-1]
 
-    @property
-    def nbytes(self) -> int:
-        return math.prod(self.shape) * self.channels * int(self.handle.dtype[-1])
-
     def write(self, array: NDArray[Any]) -> None:
         # moderngl checks only the byte count, which a wrong dtype or byte order would pass.
         if _FORMATS.get(array.dtype) != self.handle.dtype:
@@ -61,7 +66,7 @@ class Texture:
 
     def read(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
         """The texels as (rows, columns, channels), or the first of each row's numbers in `out`."""
-        dtype = next(k for k, v in _FORMATS.items() if v == self.handle.dtype)
+        dtype = _DTYPES[self.handle.dtype]
         shape = (*self.shape, self.channels)
         if out is not None and (out.size, out.dtype, out.flags.c_contiguous) == (
             math.prod(shape),
@@ -89,6 +94,35 @@ class Texture:
     def release(self) -> None:
         self.release_framebuffer()
         self.handle.release()
+
+
+class Pool:
+    """Spare textures, oldest first, within a count and a size."""
+
+    COUNT, BYTES = 24, 128 << 20
+
+    def __init__(self) -> None:
+        self._keys: list[Hashable] = []
+        self._textures: list[Texture] = []
+        self._bytes = 0
+
+    def _remove(self, place: int) -> Texture:
+        del self._keys[place]
+        self._bytes -= self._textures[place].nbytes
+        return self._textures.pop(place)
+
+    def take(self, key: Hashable) -> Texture | None:
+        return self._remove(self._keys.index(key)) if key in self._keys else None
+
+    def give(self, key: Hashable, texture: Texture) -> None:
+        self._keys.append(key)
+        self._textures.append(texture)
+        self._bytes += texture.nbytes
+        self.trim(self.COUNT)
+
+    def trim(self, count: int) -> None:
+        while len(self._keys) > count or self._bytes > self.BYTES:
+            self._remove(0).release()
 
 
 @dataclass(frozen=True)
