@@ -44,7 +44,7 @@ class Ran(NamedTuple):
 
 
 @pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
+def cli(capfd, tmp_path, monkeypatch):
     """Runs a command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
 
@@ -53,7 +53,7 @@ def cli(capsys, tmp_path, monkeypatch):
             code = main([str(word) for word in words])
         except SystemExit as stop:
             code = stop.code
-        return Ran(code, *capsys.readouterr())
+        return Ran(code, *capfd.readouterr())
 
     return run
 

@@ -3,18 +3,21 @@
 #define KERNEL_TAPS 6
 #define KERNEL_NORMALISE 1
 
-// sinc(x) and its derivative. A GPU's sin() has a fixed absolute error, which the division
-// would magnify near 0, so the Taylor series takes over there.
+// sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
+// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
 vec2 kernel_sinc(float x) {
-    float a = 3.14159265 * x;
-    float q = a * a;
-    if (q < 1.0) {
-        float value = 1.0 - q / 6.0 * (1.0 - q / 20.0 * (1.0 - q / 42.0 * (1.0 - q / 72.0)));
-        float slope = -a / 3.0 * (1.0 - q / 10.0 * (1.0 - q / 28.0 * (1.0 - q / 54.0)));
-        return vec2(value, 3.14159265 * slope);
+    float n = floor(x + 0.5);
+    float r = x - n;
+    float q = 9.8696044 * r * r;
+    vec2 series = vec2(1.0, 0.0);  // and its derivative in q
+    for (int k = 6; k > 0; k--) {
+        float factor = 1.0 / float(4 * k * k + 2 * k);
+        series = vec2(1.0 - factor * q * series.x, -factor * (series.x + q * series.y));
     }
-    float ratio = sin(a) / a;
-    return vec2(ratio, (cos(a) - ratio) / x);
+    series.y *= 19.7392088 * r;
+    if (n == 0.0) return series;
+    float flip = (1.0 - 4.0 * fract(0.5 * n)) / x;
+    return flip * vec2(r * series.x, r * series.y + series.x * n / x);
 }
 
 void kernel_weights(float t, out float w[KERNEL_TAPS]) {

@@ -78,6 +78,7 @@ Hit trace(vec3 direction, out vec3 gradient) {
                             direction, max_steps, slope);
 #endif
 #if HERMITE_NORMALS
+    slope = vec2(0.0);  // so that the compiler drops the linear one
     if (hit.status == RAY_HIT) {
         hermite_at(nodes, size, slope_scale, eye.xz + hit.t * direction.xz, slope);
     }

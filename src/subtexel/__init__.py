@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; the subpackages are not.
 """
 
+from subtexel.export.snippets import shader
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.resize import resize
@@ -12,6 +13,8 @@ from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
 from subtexel.io.files import read, write
 from subtexel.io.raster import Raster
+from subtexel.measure.compare import compare
+from subtexel.measure.report import Comparison
 from subtexel.render.camera import Camera
 from subtexel.render.frame import Frame, render
 
@@ -20,16 +23,19 @@ __version__ = "0.1.0"
 __all__ = [
     "FILTERS",
     "Camera",
+    "Comparison",
     "Device",
     "DeviceError",
     "Field",
     "Frame",
     "Raster",
+    "compare",
     "downsample_depth",
     "read",
     "render",
     "resize",
     "sample",
+    "shader",
     "upsample",
     "write",
 ]

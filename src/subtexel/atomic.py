@@ -35,6 +35,6 @@ def replacing(path: PathLike) -> Iterator[Path]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        os.replace(draft, target)
-        for sidecar in Path(folder).iterdir():
+        for sidecar in set(Path(folder).iterdir()) - {draft}:
             os.replace(sidecar, target.with_name(sidecar.name))
+        os.replace(draft, target)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -46,3 +47,44 @@ def colorize(
     colors = ramp(stops, 1024)[np.rint(np.nan_to_num(share) * 1023).astype(np.intp)]
     colors[np.isnan(share)] = MISSING
     return colors
+
+
+@dataclass(frozen=True)
+class Display:
+    """How an array's numbers become colours: as a picture, or through a ramp."""
+
+    channels: int
+    alpha: bool
+    ramp: bool
+    hdr: bool
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, data: NDArray[Any], alpha: bool = False) -> Display:
+        channels, floats = data.shape[2], data.dtype.kind == "f"
+        if data.dtype == np.uint8 or (channels > 1 and data.dtype == np.uint16):
+            return cls(channels, alpha, False, False, 0, np.iinfo(data.dtype).max)
+        known = data[np.isfinite(data)] if floats else data
+        low, high = (float(known.min()), float(known.max())) if known.size else (0, 1)
+        if channels >= 3 and floats and low >= -0.5:
+            return cls(channels, alpha, False, True, 0, 1)
+        return cls(channels, alpha, channels < 3, False, low, high if high > low else low + 1)
+
+    def encode(self, data: NDArray[Any]) -> NDArray[Any]:
+        """From 0 to 1 as a shader reads it, with premultiplied alpha."""
+        if data.dtype == np.uint8 and not self.alpha:
+            return data
+        wide = data.astype(np.result_type(data, np.float32))
+        values = ((wide - self.low) / (self.high - self.low)).astype(np.float32)
+        if self.alpha:
+            values[..., :-1] *= values[..., -1:]
+        return values
+
+    def picture(self, data: NDArray[Any]) -> NDArray[np.uint8]:
+        """RGB, from values in the data's units. Any alpha is premultiplied already."""
+        if self.ramp:
+            return colorize(data[..., 0], self.low, self.high)
+        color = data[..., :3] if self.channels >= 3 else data[..., :1].repeat(3, -1)
+        share = np.clip(np.nan_to_num((color - self.low) / (self.high - self.low)), 0, 1)
+        return np.rint(255 * share ** (1 / 2.2 if self.hdr else 1)).astype(np.uint8)

@@ -81,3 +81,36 @@ def test_demo(cli):
     assert cli("demo", "-o", "sheets").code == 0
     for name in SHEETS:
         assert st.read(f"sheets/{name}.png").data.std() > 20
+
+
+def test_many_inputs_go_on_past_a_bad_one(cli, picture):
+    Path("bad.png").write_text("no")
+    Path("other").mkdir()
+    for name in ("z.png", "other/in.png"):
+        st.write(name, picture[::-1])
+    ran = cli(
+        "resize",
+        "in.png",
+        "bad.png",
+        "other/in.png",
+        "z.png",
+        "out",
+        "--scale",
+        2,
+        "--format",
+        "webp",
+    )
+    assert ran.code == 1 and "bad.png" in ran.err and "was just made from in.png" in ran.err
+    assert sorted(path.name for path in Path("out").iterdir()) == ["in.webp", "z.webp"]
+    assert (st.read("out/in.webp").data == st.resize(picture, (20, 24))).all()
+
+
+def test_ctrl_c_leaves_the_old_file_whole(cli, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    st.write("in.tif", st.Raster(noise(9, 9), transform=(1, 0, 5, 0, -1, 5)))
+    Path("out.tif").write_text("old")
+    monkeypatch.setattr("subtexel.filters.resizer.Resizer.fill", interrupted)
+    assert cli("resize", "in.tif", "out.tif", "--scale", 2).refused("interrupted")
+    assert Path("out.tif").read_text() == "old" and len(list(Path().iterdir())) == 2

@@ -16,7 +16,19 @@ from typing import Any, NoReturn
 from subtexel import __version__
 from subtexel.cli.shared import EXPECTED_ERRORS, report
 
-_COMMANDS = ("demo", "view", "resize", "upsample", "sample", "bake", "render", "info")
+_COMMANDS = (
+    "demo",
+    "view",
+    "resize",
+    "upsample",
+    "sample",
+    "bake",
+    "render",
+    "compare",
+    "bench",
+    "shader",
+    "info",
+)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from subtexel.atomic import check_destination
 from subtexel.cli import shared
+from subtexel.export.textures import write_textures
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import TWISTS
 from subtexel.io.fields import MESH_RESOLUTION, open_field
@@ -41,15 +42,18 @@ def field_of(args: argparse.Namespace) -> tuple[Field, bool]:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN")
-    parser.add_argument("output", type=Path, metavar="OUT.npz")
+    parser.add_argument("output", type=Path, metavar="OUT", help=".npz, or .json for raw textures")
     add_field_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     shared.refuse_overwriting(args.output, [args.input])
-    if args.output.suffix.lower() != ".npz":
-        raise ValueError(f"cannot write {args.output}: a field's name must end in .npz")
+    if args.output.suffix.lower() not in (".npz", ".json"):
+        raise ValueError(f"cannot write {args.output}: a field's name must end in .npz or .json")
     check_destination(args.output)
     field, _ = field_of(args)
-    field.save(args.output)
+    if args.output.suffix.lower() == ".json":
+        write_textures(field, args.output)
+    else:
+        field.save(args.output)
     print(f"{args.output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}")

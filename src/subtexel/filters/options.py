@@ -86,15 +86,19 @@ class Options:
         return bool(error <= allowed)
 
 
-def checked_weights(
-    weights: ArrayLike, grid: Sequence[int], kernel: Filter, with_fill: bool = False
-) -> tuple[NDArray[np.float32], float]:
-    """The weights, and the fill's weight of 1, scaled so that the largest is 1."""
+def check_takes_weights(kernel: Filter) -> None:
     if kernel.negative_lobes:
         usable = ", ".join(f.name for f in FILTERS.values() if not f.negative_lobes)
         raise ValueError(
             f"{kernel.name} has negative lobes, so it cannot take weights; choose from {usable}"
         )
+
+
+def checked_weights(
+    weights: ArrayLike, grid: Sequence[int], kernel: Filter, with_fill: bool = False
+) -> tuple[NDArray[np.float32], float]:
+    """The weights, and the fill's weight of 1, scaled so that the largest is 1."""
+    check_takes_weights(kernel)
     array = real_array("weights", weights)
     if array.shape != tuple(grid):
         raise ValueError(f"weights must have the grid's shape {tuple(grid)}, not {array.shape}")

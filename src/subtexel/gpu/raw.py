@@ -121,15 +121,14 @@ class RawGl:
             ("glBindVertexArray", *get(0x85B5)),
         ]
         self.call("glPolygonMode", _FRONT_AND_BACK, _FILL)
-        framebuffer, upload_unit = context.fbo, context.default_texture_unit
+        # moderngl keeps its own record of the bound framebuffer, and rebinds from it.
+        record, upload_unit = (context.fbo, context.mglo.fbo), context.default_texture_unit
         context.default_texture_unit = TEXTURE_UNITS - 1
         try:
             yield
         finally:
             context.default_texture_unit = upload_unit
-            # moderngl keeps its own record of the bound framebuffer, and rebinds from it.
-            if framebuffer is not None and hasattr(framebuffer.mglo, "use"):
-                framebuffer.use()
+            context.fbo, context.mglo.fbo = record
             for name, *arguments in undo:
                 self.call(name, *arguments)
 

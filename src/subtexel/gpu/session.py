@@ -45,6 +45,8 @@ class Session:
         self._programs: dict[tuple[str, tuple[Any, ...]], moderngl.VertexArray] = {}
         self._stale: set[Hashable] = set()
         self.reload_error = ""
+        self.repeats = 1
+        """How many times each pass is drawn: more than once only for timing."""
         self._spare = Pool()
         self._endings: list[Callable[[], None]] = []
         self._resident: dict[int, dict[Hashable, Texture]] = {}
@@ -161,11 +163,12 @@ class Session:
         self._bind(quad.program, uniforms)
         framebuffer.use()
         try:
-            for box in boxes:
+            for box in [*boxes] * self.repeats:
                 framebuffer.scissor = box  # type: ignore[assignment]
                 quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
-                if box is not None and not self.software:
-                    self.raw.call("glFlush")  # Windows times out a batch, not a draw
+                # Windows times out a batch, not a draw; tiled GPUs drop a draw that is covered.
+                if len(boxes) * self.repeats > 1 and not self.software:
+                    self.raw.call("glFlush")
         finally:
             # moderngl rebinds the last framebuffer that was used, even once it is released.
             self._parking.as_target().use()

@@ -37,9 +37,12 @@ class Stopwatch:
         """Seconds for each draw: by the wall clock, and by the query (NaN if it overflowed)."""
 
         def batch() -> None:
-            with self._query:
-                for _ in range(repeats):
+            self._gl.repeats = repeats
+            try:
+                with self._query:
                     draw()
+            finally:
+                self._gl.repeats = 1
 
         wall = wall_time(self._gl, batch)
         query = self._query.elapsed * 1e-9 if wall < _QUERY_LIMIT else float("nan")

@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
+import io
+import os
 import re
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,17 +33,38 @@ def _as_floats(raster: Raster, kind: str, counts: tuple[int, ...]) -> NDArray[np
     return floats
 
 
+@contextmanager
+def _native_output_hidden() -> Iterator[None]:
+    """OpenEXR prints its complaints itself. That is hidden, unless another thread may print."""
+    if any(not t.daemon and t is not threading.current_thread() for t in threading.enumerate()):
+        yield
+        return
+    with open(os.devnull, "wb") as nowhere, ExitStack() as stack:
+        for number in (1, 2):
+            with suppress(OSError):  # a windowed program has neither
+                saved = os.dup(number)
+                stack.callback(os.close, saved)
+                stack.callback(os.dup2, saved, number)
+                os.dup2(nowhere.fileno(), number)
+        with redirect_stdout(io.StringIO()):
+            yield
+
+
 def read_exr(path: Path, channel: str | None) -> Raster:
     """EXR's alpha is premultiplied, so it needs no special care and `alpha` stays False."""
     exr = require("OpenEXR", "formats", "reading EXR")
-    for part in exr.File(str(path), header_only=True).parts:
+    with _native_output_hidden():
+        headers = exr.File(str(path), header_only=True).parts
+    for part in headers:
         low, high = (np.asarray(corner, np.int64) for corner in part.header["dataWindow"])
         check_fits("the image", (*(high - low + 1)[::-1], len(part.header["channels"])), 4)
     planes = {}
-    for part in exr.File(str(path), separate_channels=True).parts:
+    with _native_output_hidden():
+        parts = exr.File(str(path), separate_channels=True).parts
+    for part in parts:
         for name, plane in part.channels.items():
             planes[f"{part.name()}.{name}" if name in planes else name] = plane.pixels
-    if not planes:
+    if not planes or len(parts) < len(headers):
         raise ValueError("it is damaged or cut short")
     listing = ", ".join(planes)
     if channel is not None:

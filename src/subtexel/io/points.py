@@ -104,7 +104,7 @@ class _Unsplittable(ValueError):
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
     """The rows that hold anything, each with its line number."""
     file = io.StringIO(text, newline="")
-    reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells):

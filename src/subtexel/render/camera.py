@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +51,14 @@ def basis(camera: Camera) -> tuple[Vector, Vector, Vector]:
     forward = _unit(np.subtract(camera.target, camera.eye))
     right = _unit(np.cross(forward, camera.up))
     return forward, right, np.cross(right, forward)
+
+
+def rays_through(camera: Camera, places: ArrayLike, size: Sequence[float]) -> Vector:
+    """Unit directions through places (..., 2), as (x, y) from the top left of a picture."""
+    forward, right, up = basis(camera)
+    pixel = 2 * math.tan(math.radians(camera.fov) / 2) / size[1]
+    ways = forward + pixel * (np.asarray(places) - np.divide(size, 2)) @ np.array([right, -up])
+    return ways / np.linalg.norm(ways, axis=-1, keepdims=True)
 
 
 def direction(azimuth: float, elevation: float) -> Vector:

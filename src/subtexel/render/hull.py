@@ -47,7 +47,14 @@ CUBIC = Basis((np.array([[1, 4, 1, 0], [0, 4, 2, 0], [0, 2, 4, 0], [0, 1, 4, 1]]
 QUADRATIC_CENTRED = Basis((np.array([[1, 1, 0], [0, 2, 0], [0, 1, 1]]) / 2,), 2)
 """Over a cell that is centred on a node."""
 QUADRATIC = Basis(
-    (np.array([[1, 6, 1, 0], [0, 6, 2, 0], [0, 4, 4, 0], [0, 2, 6, 0], [0, 1, 6, 1]]) / 8,), 2, 2
+    (
+        np.array(
+            [[1, 6, 1, 0], [0, 6, 2, 0], [0, 4, 4, 0], [0, 4, 4, 0], [0, 2, 6, 0], [0, 1, 6, 1]]
+        )
+        / 8,
+    ),
+    2,
+    2,
 )
 """Over a cell between nodes, which holds halves of two centred ones."""
 
@@ -100,9 +107,10 @@ class Hull:
 
     def dip(self, values: Grid) -> Grid:
         """How far each cell can lie below the linear blend of `values` at its corners."""
-        points, taps = self.basis.blends[0].shape
-        border = (taps - 2) // 2
-        place = np.linspace(0, 1, points)[:, None]
+        basis = self.basis
+        border = (basis.blends[0].shape[1] - 2) // 2
+        within = np.linspace(0, 1, basis.degree + 1)
+        place = (np.arange(basis.pieces)[:, None] + within).reshape(-1, 1) / basis.pieces
         linear = np.pad(np.hstack([1 - place, place]), ((0, 0), (border, border)))
         matrix = np.hstack([_tensor([linear] * self._dim), -self._matrix(self.basis.blends)])
         planes = [np.pad(values, border), *self.planes]
@@ -111,13 +119,16 @@ class Hull:
     def steepest(self) -> float:
         """A bound on the gradient's length, per cell, anywhere in the field."""
         basis, dim = self.basis, self._dim
-        points = len(basis.blends[0])
-        net = self._matrix(basis.blends).reshape(*(points,) * dim, -1)
-        slopes = [np.diff(net, axis=axis).reshape(-1, net.shape[-1]) for axis in range(dim)]
+        # The derivative's control points, raised to the patch's degree so that all axes' line up.
+        k = np.arange(basis.degree + 1.0)
+        rises = np.diag(2 * k - basis.degree) + np.diag(k[:0:-1], 1) - np.diag(k[1:], -1)
+        derive = basis.pieces * np.kron(np.eye(basis.pieces), rises)
+        same, net = np.eye(len(derive)), self._matrix(basis.blends)
+        slopes = [
+            _tensor([derive if a == b else same for b in range(dim)]) @ net for a in range(dim)
+        ]
 
-        def length(found: Grid) -> Grid:
-            largest = np.abs(found).reshape(dim, -1, found.shape[-1]).max(1)
-            return np.linalg.norm(largest, axis=0)
+        def squared_length(found: Grid) -> Grid:
+            return np.square(found).reshape(dim, -1, found.shape[-1]).sum(0).max(0)
 
-        matrix = basis.degree * basis.pieces * np.vstack(slopes)
-        return float(self._over_cells(matrix, self.planes, length).max())
+        return math.sqrt(self._over_cells(np.vstack(slopes), self.planes, squared_length).max())

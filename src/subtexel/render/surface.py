@@ -23,7 +23,7 @@ from subtexel.render.hull import Grid, Hull
 
 METHODS = ("linear", "hermite", "hermite-normals", "quadratic", "cubic")
 
-_KERNELS = {"linear": "bilinear", "quadratic": "biquadratic", "cubic": "bicubic"}
+KERNELS = {"linear": "bilinear", "quadratic": "biquadratic", "cubic": "bicubic"}
 _EMPTY = 1e18
 _FILTER_ERROR = 1 / 256
 """Of a GPU's texture unit along each axis, in cells."""
@@ -50,12 +50,12 @@ class Surface:
     def defines(self) -> dict[str, int | str]:
         if self.method == "hermite":
             return {"HERMITE": 1}
-        return kernel_defines(FILTERS[_KERNELS[self.method]], self.dim)
+        return kernel_defines(FILTERS[KERNELS[self.method]], self.dim)
 
     @cached_property
     def coefficients(self) -> Grid:
         """Of the B-spline through the values, with a border of one."""
-        pole = FILTERS[_KERNELS[self.method]]._pole
+        pole = FILTERS[KERNELS[self.method]]._pole
         if pole is None:
             return self.values
         # Odd reflection carries the slope past the border; clamping would flatten it there.

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from subtexel.colormaps import Display
 from subtexel.demo import scenes
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.on_textures import upsample_texture, whole_lattice
@@ -24,7 +25,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.timing import wall_time
 from subtexel.io.files import read, read_depth
-from subtexel.viewer.flat import Display, draw_flat
+from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.timing import wall_time
 from subtexel.io.fields import pleasing_exaggeration
-from subtexel.render.camera import Camera, basis, direction
+from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
 from subtexel.render.scene import SUN, Scene
 from subtexel.render.surface import METHODS, surface_of
@@ -166,11 +165,8 @@ class FieldStage(Stage):
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
         camera = self.view.camera
-        forward, right, up = basis(camera)
-        pixel = 2 * math.tan(math.radians(camera.fov) / 2) / size[1]
-        way = forward + pixel * ((place[0] - size[0] / 2) * right - (place[1] - size[1] / 2) * up)
-        way /= np.linalg.norm(way)
-        aimed = Camera(camera.eye, camera.eye + way * self.view.distance, up)
+        way = rays_through(camera, place, size)
+        aimed = Camera(camera.eye, camera.eye + way * self.view.distance, basis(camera)[2])
         stretch = self.settings.get("exaggeration", 1.0)
         frame = render(
             self._field(side),

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.colormaps import Display
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.options import EDGES, edge_defines
 from subtexel.filters.prefilter import REACH, spline_coefficients
@@ -20,7 +21,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
 from subtexel.gpu.timing import wall_time
 from subtexel.io.raster import Raster
-from subtexel.viewer.flat import Display, draw_flat
+from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line, keywords
 

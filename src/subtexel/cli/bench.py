@@ -1,0 +1,38 @@
+"""Time every filter and tracer on this device."""
+
+from __future__ import annotations
+
+import argparse
+import json
+
+from subtexel.cli import shared
+from subtexel.measure.bench import bench, select, table
+from subtexel.tables import text_table
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("cases", nargs="*", metavar="CASE", help="part of a case's name, such as bicubic")
+    add("--quick", action="store_true", help="few timings, at 640x360")
+    add("--json", action="store_true")
+    add("--list", action="store_true", help="name the cases and stop")
+    shared.add_device(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.list:
+        print("\n".join(case.name for case in select(args.cases)))
+        return
+    report = bench(args.cases, args.quick, shared.device_of(args))
+    if args.json:
+        print(json.dumps(report, indent=2))
+        return
+    print(report["renderer"] + ": a CPU, so these are not a GPU's times" * report["software"])
+    print(
+        f"{report['width']}x{report['height']}, by the {report['clock']}: the median of "
+        f"{report['timings']} timings, and the spread of their middle half\n"
+    )
+    print(text_table(*table(report)))
+    print(
+        "\nx linear: over the same field's linear tracer. paper: Ban and Valasek's, on an RX 5700."
+    )

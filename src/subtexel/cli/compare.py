@@ -1,0 +1,40 @@
+"""Find the best filter for an image, a terrain or a mesh."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from subtexel.atomic import check_destination
+from subtexel.cli import shared
+from subtexel.extras import require
+from subtexel.measure.compare import KINDS, compare
+from subtexel.tables import text_table
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", type=Path, metavar="FILE")
+    add("-o", "--output", type=Path, default=Path("report.html"), metavar="REPORT.html")
+    add("--factor", type=int, default=4, help="by which an image or terrain is reduced (default 4)")
+    add("--resolution", type=int, default=32, metavar="N", help="of a mesh's field (default 32)")
+    add("--kind", choices=KINDS, help="default: as the file suggests")
+    shared.add_channel(parser)
+    shared.add_device(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    shared.refuse_overwriting(args.output, [args.input])
+    check_destination(args.output)
+    require("matplotlib", "report", "the report's plot")
+    comparison = compare(
+        args.input,
+        factor=args.factor,
+        resolution=args.resolution,
+        kind=args.kind,
+        channel=args.channel,
+        device=shared.device_of(args),
+    )
+    comparison.save(args.output)
+    print(text_table(*comparison._table()))
+    print(f"\n{args.output}")

@@ -1,0 +1,35 @@
+"""Print a shader to paste into an engine."""
+
+from __future__ import annotations
+
+import argparse
+
+from subtexel.export.snippets import LANGUAGES, SNIPPETS, shader
+from subtexel.fields.nodes import TWISTS
+from subtexel.filters.options import EDGES, FETCHES
+from subtexel.filters.upsample import UPSAMPLE_FILTERS
+
+_OPTIONS = ("dim", "fetch", "edge", "gradient", "weights", "filter", "order", "twist", "compact")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", choices=SNIPPETS, metavar="NAME", help=", ".join(SNIPPETS))
+    parser.add_argument("--language", default="glsl", choices=LANGUAGES)
+    add = parser.add_argument_group("for a filter").add_argument
+    add("--dim", type=int, choices=(1, 2, 3))
+    add("--fetch", choices=FETCHES)
+    add("--edge", choices=EDGES, help="of an exact filter; a hardware one follows its sampler")
+    add("--gradient", action="store_true", default=None)
+    add("--weights", action="store_true", default=None, help="take a weight for each sample")
+    parser.add_argument_group("for depth-upsample").add_argument(
+        "--filter", choices=UPSAMPLE_FILTERS
+    )
+    add = parser.add_argument_group("for fields and tracers").add_argument
+    add("--order", type=int, choices=(0, 1, 2))
+    add("--twist", choices=TWISTS)
+    add("--compact", action="store_true", default=None)
+
+
+def run(args: argparse.Namespace) -> None:
+    given = {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
+    print(shader(args.name, args.language, **given), end="")

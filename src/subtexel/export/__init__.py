@@ -1,0 +1,1 @@
+"""Shaders and fields for other people's engines."""

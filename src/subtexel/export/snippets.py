@@ -1,0 +1,192 @@
+"""`subtexel.shader`."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from subtexel.arguments import choice
+from subtexel.export.hlsl import to_hlsl
+from subtexel.export.standalone import standalone
+from subtexel.fields.nodes import Layout
+from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
+from subtexel.filters.options import EDGES, FETCHES, check_takes_weights
+from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS
+from subtexel.gpu.sources import Defines, assemble
+
+LANGUAGES = {"glsl": "GLSL 3.30", "glsl-es": "GLSL ES 3.00", "hlsl": "HLSL"}
+
+_ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
+_HERMITE_PAPER = (
+    "Ban and Valasek, Computer-Aided Design and Applications, 2025, "
+    "doi 10.14733/cadaps.2025.927-946"
+)
+
+
+@dataclass(frozen=True)
+class _Snippet:
+    file: str
+    defines: Defines
+    variant: list[str]
+    """What sets it apart from the default of its name. It goes into the GLSL names."""
+    use: str
+    sampler: str
+    fetches: str
+    paper: str
+
+
+def _filter(
+    kernel: Filter,
+    dim: int = 2,
+    fetch: str = "auto",
+    edge: str = "clamp",
+    gradient: bool = False,
+    weights: bool = False,
+) -> _Snippet:
+    choice("dim", dim, (1, 2, 3))
+    choice("edge", edge, EDGES)
+    if weights:
+        check_takes_weights(kernel)
+    merges = kernel.fetches is not None and not (gradient or weights)
+    if choice("fetch", fetch, FETCHES) == "hardware" and not merges:
+        raise ValueError(
+            f"{kernel.name} has no hardware path{' with those options' * bool(kernel.fetches)}"
+        )
+    hardware = merges and fetch != "exact"
+    variant = [f"{dim}d"] * (dim != 2) + ["exact"] * (merges and not hardware)
+    variant += [edge] * (edge != "clamp" and not hardware)
+    variant += ["weighted"] * bool(weights) + ["gradient"] * bool(gradient)
+    use = f"Kernel: {kernel.summary}. `size` is the texture's size in texels."
+    if gradient:
+        use += " gradient[a] is the derivative along axis a, per texel."
+    if not hardware:
+        use += f" The edge rule is {edge}{', with 0' * (edge == 'constant')}."
+    defines: dict[str, int | str] = {
+        "HARDWARE": hardware,
+        "GRADIENT": bool(gradient),
+        "TAP_WEIGHTS": bool(weights),
+        "EDGE": f"EDGE_{edge.upper()}",
+    }
+    count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
+    return _Snippet(
+        "exports/filter.glsl",
+        kernel_defines(kernel, dim) | defines,
+        variant,
+        use,
+        "linear filtering; its wrap mode is the edge rule." if hardware else _ANY_STATE,
+        f"{count} {'linear' if hardware else 'unfiltered'}",
+        kernel._source or "none; it is classical",
+    )
+
+
+def _upsample(filter: str = "biquadratic") -> _Snippet:
+    kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
+    use = (
+        f"Depth-aware {filter} upsampling. `size` is that of `low` and `low_depth`, and `depth` is "
+        f"this pixel's, linear like theirs. {TOLERANCE} is a good tolerance."
+    )
+    return _Snippet(
+        "exports/upsample.glsl",
+        kernel_defines(kernel),
+        [filter] * (filter != "biquadratic"),
+        use,
+        _ANY_STATE,
+        f"{kernel.taps**2} of each texture",
+        FILTERS["biquadratic"]._source,
+    )
+
+
+def _field(
+    file: str, dim: int, order: int = 1, twist: str | None = None, compact: bool = False
+) -> _Snippet:
+    layout = Layout.checked((2,) * dim, order, twist, compact)
+    # In 2-D the twist is the fourth channel either way, so one snippet serves both.
+    variant = [f"order{order}"] * (order != 1) + ["compact"] * layout.compact
+    variant += ["adini"] * (dim == 3 and layout.twist == "adini")
+    cell = 2**dim * len(layout.planes)
+    ray = (
+        "It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if it ran "
+        "out of steps, and the gradient there, per cell."
+    )
+    use, sampler, fetches = {
+        "hermite": (
+            "A Hermite field's value and gradient (per cell) at p; node i is at coordinate i.",
+            _ANY_STATE,
+            f"{cell} unfiltered",
+        ),
+        "heightfield": (
+            f"Traces a ray, in (column, height, row), over a Hermite heightfield. {ray}",
+            _ANY_STATE,
+            f"1 for each step, and {cell} for each cell that is tested",
+        ),
+        "distance": (
+            f"Sphere traces a ray, in node coordinates, through a Hermite distance field. {ray}",
+            "linear and clamped for `linear_guide`; any for `nodes`.",
+            f"1 linear for each far step, and {cell} unfiltered for each near one",
+        ),
+    }[file]
+    use += " `subtexel bake IN OUT.json` writes the textures and the other arguments."
+    return _Snippet(
+        f"exports/{file}.glsl",
+        layout.defines | {"HERMITE": 1},
+        variant,
+        use,
+        sampler,
+        fetches,
+        _HERMITE_PAPER,
+    )
+
+
+SNIPPETS: dict[str, Callable[..., _Snippet]] = {
+    **{name: partial(_filter, kernel) for name, kernel in FILTERS.items()},
+    "depth-upsample": _upsample,
+    "hermite-2d": partial(_field, "hermite", 2),
+    "hermite-3d": partial(_field, "hermite", 3),
+    "trace-heightfield": partial(_field, "heightfield", 2),
+    "trace-distance": partial(_field, "distance", 3),
+}
+
+
+def shader(name: str, language: str = "glsl", **options: Any) -> str:
+    """Self-contained source to paste into an engine. Its header says how to call it.
+
+    name: a filter, "depth-upsample", "hermite-2d", "hermite-3d", "trace-heightfield" or
+        "trace-distance".
+    language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2) or "hlsl".
+    options: dim, fetch, edge, gradient and weights for a filter; filter for "depth-upsample";
+        order, twist and compact for the rest.
+    """
+    describe = SNIPPETS[choice("shader", name, SNIPPETS)]
+    choice("language", language, LANGUAGES)
+    for option in options:
+        choice(f"option of {name}", option, inspect.signature(describe).parameters)
+    snippet = describe(**options)
+    prefix = "_".join(["st", name, *snippet.variant]).replace("-", "_")
+    code = standalone(assemble(snippet.file, snippet.defines, version="").lines, prefix)
+    if language == "hlsl":
+        code = to_hlsl(code)
+    elif language == "glsl-es":
+        kinds = ["float", "int", *sorted(set(re.findall(r"\bu?sampler[23]D\b", code)))]
+        code = "".join(f"precision highp {kind};\n" for kind in kinds) + "\n" + code
+
+    call = re.findall(rf"(?m)^\w+ {prefix}\([^)]*\)", code)[0]
+    facts = {
+        "Call": " ".join(call.split()),
+        "Sampler": snippet.sampler,
+        "Fetches": snippet.fetches,
+        "Paper": snippet.paper,
+        "Licence": "MIT. Copyright (c) 2026 The subtexel contributors.",
+    }
+    header = textwrap.wrap(f"subtexel {name}, in {LANGUAGES[language]}. {snippet.use}", 96)
+    for label, fact in facts.items():
+        header += textwrap.wrap(f"{label + ':':9}{fact}", 96, subsequent_indent=" " * 9)
+    guard = f"{prefix.upper()}_INCLUDED"
+    return (
+        "".join(f"// {line}\n" for line in header)
+        + f"#ifndef {guard}\n#define {guard}\n\n{code}\n#endif\n"
+    )

@@ -1,0 +1,60 @@
+"""A field as raw texture data with a JSON description. docs/export.md gives the format."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.atomic import replacing
+from subtexel.fields.field import Field
+from subtexel.fields.nodes import TEXTURE_AXES
+from subtexel.render.surface import surface_of
+
+_SUFFIXES = {"float32": "32F", "uint32": "32UI", "uint8": "8"}
+
+
+def write_textures(field: Field, path: Path) -> None:
+    nodes = field._nodes
+    layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
+    if layout.dim == 1:
+        raise ValueError("the exported shaders read 2-D and 3-D fields, and this one is 1-D")
+    surface = surface_of(nodes, "hermite")
+    textures: dict[str, NDArray[Any]] = {"nodes": nodes.texels()}
+    arguments: dict[str, Any] = {"size": layout.size}
+    if layout.compact:
+        arguments["slope_scale"] = nodes.slope_scale
+    if layout.dim == 2:
+        textures["bounds"], arguments["levels"], arguments["height_range"] = surface.pyramid
+    else:
+        textures["linear_guide"], arguments["guide_slope"] = (
+            surface.guide[..., None],
+            surface.guide_slope,
+        )
+    if nodes.known is not None:
+        textures["known"] = nodes.known[..., None] * np.uint8(255)
+
+    described = {}
+    with replacing(path) as draft:
+        for name, texels in textures.items():
+            file = draft.with_name(f"{path.stem}.{name}.bin")
+            np.ascontiguousarray(texels, texels.dtype.newbyteorder("<")).tofile(file)
+            described[name] = {
+                "file": file.name,
+                "format": "RGBA"[: texels.shape[-1]] + _SUFFIXES[texels.dtype.name],
+                "size": texels.shape[-2::-1],
+            }
+        description = {
+            "subtexel_textures": 1,
+            "options": {"order": layout.order, "twist": layout.twist, "compact": layout.compact},
+            "textures": described,
+            "arguments": arguments,
+            "origin": field.origin[axes].tolist(),
+            "spacing": field.spacing[axes].tolist(),
+            "value_offset": nodes.levels.offset,
+            "value_scale": nodes.levels.scale,
+        }
+        draft.write_text(json.dumps(description, indent=2) + "\n", "utf-8")

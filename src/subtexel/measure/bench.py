@@ -1,0 +1,131 @@
+"""Timing every filter and tracer on a device."""
+
+from __future__ import annotations
+
+import fnmatch
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.gpu.device import Device, describe, run
+from subtexel.gpu.session import Session
+from subtexel.gpu.timing import Stopwatch, wall_time
+from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases
+from subtexel.progress import tracked
+
+FULL, QUICK = ((1080, 1920), 15), ((360, 640), 3)
+"""The picture's shape, and how many times each case is timed."""
+
+_BATCH_SECONDS = 0.02
+
+
+def select(patterns: Sequence[str]) -> list[Case]:
+    """The cases whose names hold one of the patterns, and those that their ratios need."""
+    every = list(cases())
+    chosen = {EMPTY, BILINEAR}
+    for pattern in patterns or ["*"]:
+        matches = [case for case in every if fnmatch.fnmatchcase(case.name, f"*{pattern}*")]
+        if not matches:
+            raise ValueError(f"no case matches {pattern!r}; `subtexel bench --list` names them")
+        chosen |= {name for case in matches for name in (case.name, case.baseline) if name}
+    return [case for case in every if case.name in chosen]
+
+
+def _time_all(
+    chosen: list[Case], shape: tuple[int, int], rounds: int, device: Device | None
+) -> NDArray[np.float64]:
+    """Seconds by the wall clock and by the timer query, as (2, cases, rounds)."""
+    stop = threading.Event()
+
+    def job(gl: Session) -> NDArray[np.float64]:
+        target, watch = gl.scratch(shape, 4, "uint8"), Stopwatch(gl)
+        ready: list[tuple[Draw, int]] = []
+        times = np.empty((2, len(chosen), rounds))
+        # Cases take turns, so that a drift in clock speed or load falls on all alike.
+        for turn, number in tracked(list(np.ndindex(rounds + 1, len(chosen))), "timing"):
+            if stop.is_set():
+                break
+            draw = ready[number][0] if turn else chosen[number].prepare(gl, target)
+            with gl.scope():
+                if turn:
+                    times[:, number, turn - 1] = watch(*ready[number])
+                    continue
+                wall_time(gl, draw)  # compiles and warms up
+                # Python takes longer to ask for a GPU's draw than the GPU takes to do it.
+                repeats = 1 if gl.software else math.ceil(_BATCH_SECONDS / watch(draw, 4)[0])
+                ready.append((draw, repeats))
+        return times
+
+    try:
+        return run(device, job)
+    finally:
+        stop.set()  # after Ctrl-C
+
+
+def clocks_agree(wall: NDArray[np.float64], query: NDArray[np.float64]) -> bool:
+    """Over the slower half of the cases, where the wall clock's overhead does not matter."""
+    slow = wall >= np.median(wall)
+    return bool(np.all(np.abs(query[slow] / wall[slow] - 1) < 0.25))
+
+
+def bench(
+    patterns: Sequence[str] = (), quick: bool = False, device: Device | None = None
+) -> dict[str, Any]:
+    """The report that `subtexel bench --json` prints."""
+    chosen, (shape, rounds) = select(patterns), QUICK if quick else FULL
+    wall, query = _time_all(chosen, shape, rounds, device)
+    by_query = clocks_agree(np.median(wall, 1), np.median(query, 1))
+    seconds = dict(zip((case.name for case in chosen), query if by_query else wall, strict=True))
+
+    def row(case: Case) -> dict[str, Any]:
+        low, median, high = map(float, np.quantile(seconds[case.name], (0.25, 0.5, 0.75)))
+
+        def over(other: str | None) -> float | None:
+            return None if other is None else median / float(np.median(seconds[other]))
+
+        return {
+            "name": case.name,
+            "median_ms": 1000 * median,
+            "spread_ms": 1000 * (high - low),
+            "megapixels_per_second": math.prod(shape) / median / 1e6,
+            "fetches": case.fetches,
+            "over_bilinear": over(BILINEAR),
+            "over_empty": over(EMPTY),
+            "over_linear": over(case.baseline),
+            "paper_over_linear": case.paper,
+        }
+
+    facts = describe(device)
+    return {
+        "renderer": facts["renderer"],
+        "version": facts["version"],
+        "software": facts["software"],
+        "clock": "timer query" if by_query else "wall clock",
+        "width": shape[1],
+        "height": shape[0],
+        "timings": rounds,
+        "cases": [row(case) for case in chosen],
+    }
+
+
+def table(report: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
+    columns = {
+        "case": ("name", "s"),
+        "ms": ("median_ms", ".3f" if report["cases"][0]["median_ms"] < 1 else ".1f"),
+        "spread": ("spread_ms", ".3f" if report["cases"][0]["median_ms"] < 1 else ".1f"),
+        "Mpx/s": ("megapixels_per_second", ".1f"),
+        "fetches": ("fetches", "d"),
+        "x bilinear": ("over_bilinear", ".2f"),
+        "x empty": ("over_empty", ".1f"),
+        "x linear": ("over_linear", ".2f"),
+        "paper": ("paper_over_linear", ".2f"),
+    }
+    rows = [
+        ["" if case[key] is None else format(case[key], style) for key, style in columns.values()]
+        for case in report["cases"]
+    ]
+    return list(columns), rows

@@ -1,0 +1,61 @@
+"""`subtexel.compare`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from subtexel.arguments import choice, real_array, whole
+from subtexel.fields.meshes import MeshLike
+from subtexel.gpu.device import Device, resolve
+from subtexel.io.fields import heights_of, is_mesh
+from subtexel.io.files import read
+from subtexel.io.raster import Raster
+from subtexel.measure.grids import study_image, study_terrain
+from subtexel.measure.report import Comparison
+from subtexel.measure.solids import study_mesh
+
+KINDS = ("image", "terrain", "mesh")
+
+
+def compare(
+    source: MeshLike | Raster | ArrayLike,
+    *,
+    factor: int = 4,
+    resolution: int = 32,
+    kind: str | None = None,
+    channel: str | None = None,
+    device: Device | None = None,
+) -> Comparison:
+    """Reduces the data, rebuilds it with each method, and measures error and cost.
+
+    `source` is a path, a Raster, an array, or (vertices, faces). An image or terrain is reduced
+    by `factor`, and a mesh is baked at `resolution`. `kind` is "image", "terrain" or "mesh";
+    by default one channel is a terrain unless it is 8-bit.
+    """
+    choice("kind", kind, (*KINDS, None))
+    factor = whole("factor", factor, 2, 64)
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    title = path.name if path else "your data"
+    meshed = is_mesh(path) if path else isinstance(source, tuple)
+    if kind is not None and meshed != (kind == "mesh"):
+        raise ValueError(f"{title} cannot be compared as a {kind}")
+    if meshed:
+        study = study_mesh(source, resolution, device)  # type: ignore[arg-type]
+        return Comparison(title, "mesh", study, resolve(device))
+
+    if path:
+        source = read(path, channel=channel)
+    raster = source if isinstance(source, Raster) else Raster(real_array("source", source))
+    data = raster.data
+    if data.ndim not in (2, 3) or np.atleast_3d(data).shape[2] > 4:
+        raise ValueError(f"{title} is not an image or a terrain: its shape is {data.shape}")
+    kind = kind or ("terrain" if data.ndim == 2 and data.dtype != np.uint8 else "image")
+    if kind == "terrain":
+        study = study_terrain(heights_of(raster, title), factor, device)
+    else:
+        study = study_image(raster, factor, device)
+    return Comparison(title, kind, study, resolve(device))

@@ -1,0 +1,127 @@
+"""Reducing an image or a terrain, and rebuilding it with each method."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.colormaps import Display
+from subtexel.fields.field import Field
+from subtexel.filters.resize import resize
+from subtexel.filters.sample import sample
+from subtexel.gpu.device import Device
+from subtexel.io.fields import Heights
+from subtexel.io.raster import Raster
+from subtexel.measure.trial import (
+    FIELD_METHODS,
+    FILTER_METHODS,
+    Picture,
+    Study,
+    Trial,
+    busiest,
+    error_figures,
+    mean_degrees,
+    sample_surface,
+    timed,
+    upward,
+)
+from subtexel.progress import tracked
+
+_LARGEST = {"image": 2048, "terrain": 1024}
+_CROP = 64
+_TERRAIN_FILTERS = ("smoothstep", "biquadratic-noaa", "catmull-rom", "lagrange", "lanczos")
+
+
+def _middle(data: NDArray[Any], kind: str, factor: int) -> tuple[NDArray[Any], str]:
+    """The largest central part that the factor divides: in pixels, or in a terrain's cells."""
+    extra = int(kind == "terrain")
+    sides = [(min(n, _LARGEST[kind]) - extra) // factor * factor + extra for n in data.shape[:2]]
+    if min(sides) < 2 * factor:
+        raise ValueError(f"{data.shape[1]} x {data.shape[0]} is too small to reduce {factor} times")
+    window = tuple(
+        slice((n - m) // 2, (n + m) // 2) for n, m in zip(data.shape, sides, strict=False)
+    )
+    part = "" if tuple(sides) == data.shape[:2] else "central "
+    return data[window], f"The {part}{sides[1]} x {sides[0]} samples were reduced {factor} times"
+
+
+def study_image(raster: Raster, factor: int, device: Device | None) -> Study:
+    data, done = _middle(np.atleast_3d(raster.data), "image", factor)
+    display = Display.of(data, raster.alpha)
+    truth = data.astype(np.result_type(data, np.float32))
+    truth[~np.isfinite(truth)] = np.nan
+    if raster.alpha:  # colour that cannot be seen does not count
+        truth[..., :-1] *= truth[..., -1:] / display.high
+    rows, columns, channels = truth.shape
+    low = truth.reshape(rows // factor, factor, columns // factor, factor, channels).mean((1, 3))
+    trials, crop = [], None
+    for label, (name, prefilter) in tracked(list(FILTER_METHODS.items()), "comparing"):
+        rebuilt, milliseconds = timed(
+            partial(resize, low, (rows, columns), name, prefilter=prefilter, device=device)
+        )
+        if data.dtype.kind in "iu":
+            rebuilt = np.clip(rebuilt, np.iinfo(data.dtype).min, np.iinfo(data.dtype).max)
+        figures = error_figures(label, rebuilt - truth, milliseconds, low.size * data.itemsize)
+        peak = display.high - display.low
+        figures["psnr"] = float(20 * np.log10(peak / max(figures["rms_error"], 1e-9 * peak)))
+        errors = np.abs(rebuilt - truth).max(-1)
+        crop = crop or busiest(errors, _CROP)
+        trials.append(Trial(figures, display.picture(rebuilt[crop]), errors[crop]))
+    method = f"{done} by averaging, as a coarser sensor would, and enlarged again by each "
+    method += "filter. Time is for one call of resize."
+    return Study(method, display.picture(truth[crop]), trials)
+
+
+def _hillshade(slopes: NDArray[Any], steepness: float) -> Picture:
+    normals = upward(slopes / steepness)
+    light = normals @ [-0.5, -0.5, 0.707] / np.linalg.norm(normals, axis=-1)
+    return Display(1, False, False, False, 0, 1).picture(light[..., None])
+
+
+def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study:
+    data, done = _middle(heights.values, "terrain", factor)
+    truth = np.where(np.isfinite(data), data, np.nan).astype(np.float64)
+    spacing = np.array(heights.spacing or (1.0, 1.0))
+    low, nodes = truth[::factor, ::factor], np.moveaxis(np.indices(truth.shape), 0, -1)
+    whole = Field.from_samples(truth, spacing=spacing)
+    true_slopes = whole.sample(nodes * spacing, gradient=True, device=device)[1]
+    steepness = 2.5 * float(np.nanmean(np.linalg.norm(true_slopes, axis=-1))) or 1.0
+
+    def filtered(name: str, points: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        values, slopes = sample(
+            low, points / (factor * spacing), name, gradient=True, device=device
+        )
+        return values, slopes / (factor * spacing)
+
+    methods = {}
+    for label, (method, options) in FIELD_METHODS.items():
+        field = Field.from_samples(low, spacing=factor * spacing, **options)
+        methods[label] = partial(sample_surface, field, method, device=device), field.nbytes
+    methods |= {name: (partial(filtered, name), 4 * low.size) for name in _TERRAIN_FILTERS}
+
+    trials, crop, fine = [], None, nodes
+    for label, (rebuild, size) in tracked(list(methods.items()), "comparing"):
+        (values, slopes), milliseconds = timed(partial(rebuild, nodes * spacing))
+        figures = error_figures(label, values - truth, milliseconds, size)
+        figures["normal_error"] = mean_degrees(upward(slopes), upward(true_slopes))
+        errors = np.abs(values - truth)
+        if crop is None:
+            crop = busiest(errors, _CROP)
+            fine = (
+                nodes[crop][0, 0]
+                + np.moveaxis(np.indices(tuple(4 * np.array(errors[crop].shape) - 3)), 0, -1) / 4
+            )
+        trials.append(
+            Trial(figures, _hillshade(rebuild(fine * spacing)[1], steepness), errors[crop])
+        )
+    method = (
+        f"{done} by keeping one row and column in {factor}, and each method then gave the "
+        "heights and slopes at all of them. Time is for that one call."
+    )
+    if heights.spacing is None:
+        method += " The file has no cell size, so normals are for cells of 1."
+    original = _hillshade(whole.sample(fine * spacing, gradient=True, device=device)[1], steepness)
+    return Study(method, original, trials)

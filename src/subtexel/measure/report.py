@@ -1,0 +1,134 @@
+"""A comparison's figures, and the page that shows them."""
+
+from __future__ import annotations
+
+import base64
+import html
+import io
+import string
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from subtexel import colormaps
+from subtexel.atomic import PathLike, replacing
+from subtexel.extras import require
+from subtexel.gpu.device import Device
+from subtexel.measure.trial import Picture, Study
+
+_COLUMNS = {
+    "name": ("method", "s"),
+    "rms_error": ("RMS error", ".4g"),
+    "mean_error": ("mean error", ".4g"),
+    "max_error": ("largest error", ".4g"),
+    "psnr": ("PSNR, dB", ".2f"),
+    "normal_error": ("normal error, degrees", ".2f"),
+    "sign_correct": ("sign right, %", ".2f"),
+    "milliseconds": ("time, ms", ".2f"),
+    "bytes": ("memory, bytes", ",d"),
+}
+
+
+class Comparison:
+    """What `compare` measured."""
+
+    def __init__(self, title: str, kind: str, study: Study, device: Device) -> None:
+        self._title, self._study = title, study
+        self._trials = sorted(study.trials, key=lambda trial: trial.figures["rms_error"])
+        self._software = device.is_software
+        self.kind = kind
+        """"image", "terrain" or "mesh"."""
+        self.renderer = device.renderer
+        self.rows: list[dict[str, Any]] = [dict(trial.figures) for trial in self._trials]
+        """One for each method, least error first: name, rms_error, mean_error, max_error,
+        milliseconds and bytes; and psnr, normal_error or sign_correct where they apply."""
+
+    def _table(self) -> tuple[list[str], list[list[str]]]:
+        keys = [key for key in _COLUMNS if key in self.rows[0]]
+        rows = [[format(row[key], _COLUMNS[key][1]) for key in keys] for row in self.rows]
+        return [_COLUMNS[key][0] for key in keys], rows
+
+    def save(self, path: PathLike) -> None:
+        """Writes one self-contained HTML page. It needs the `report` extra."""
+        maps = np.concatenate([trial.errors.ravel() for trial in self._trials])
+        top = float(np.quantile(maps[np.isfinite(maps)], 0.99)) if np.isfinite(maps).any() else 1.0
+        cards = [_card("original", "", [self._study.original])]
+        for trial in self._trials:
+            errors = colormaps.colorize(np.nan_to_num(trial.errors), 0, top, colormaps.ERRORS)
+            note = f"RMS {trial.figures['rms_error']:.4g}"
+            cards.append(_card(trial.figures["name"], note, [trial.crop, errors]))
+        header, rows = self._table()
+        texts = {
+            "title": self._title,
+            "best": self.rows[0]["name"],
+            "method": self._study.method,
+            "renderer": self.renderer + ", which is a CPU and not a GPU" * self._software,
+            "top": f"{top:.3g}",
+        }
+        page = string.Template(
+            Path(__file__).with_name("report.html").read_text("utf-8")
+        ).substitute(
+            {name: html.escape(text) for name, text in texts.items()},
+            table=_row("th", header) + "".join(_row("td", row) for row in rows),
+            cards="\n".join(cards),
+            plot=_address(_plot(self.rows), "svg+xml"),
+            ramp=_png(colormaps.ramp(colormaps.ERRORS)[None]),
+        )
+        with replacing(path) as draft:
+            draft.write_text(page, "utf-8", "replace")
+
+
+def _row(tag: str, cells: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
+
+
+def _address(content: bytes, kind: str) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _png(picture: Picture) -> str:
+    file = io.BytesIO()
+    Image.fromarray(picture).save(file, "PNG")
+    return _address(file.getvalue(), "png")
+
+
+def _card(name: str, note: str, pictures: list[Picture]) -> str:
+    images = "".join(
+        f'<img src="{_png(picture)}" alt="{html.escape(name)}{what}">'
+        for picture, what in zip(pictures, ("", ": error"), strict=False)
+    )
+    caption = f"<b>{html.escape(name)}</b> <span>{note}</span>"
+    return f"<figure><div>{images}</div><figcaption>{caption}</figcaption></figure>"
+
+
+def _plot(rows: list[dict[str, Any]]) -> bytes:
+    """Error against time, and against memory if that differs."""
+    figure = require("matplotlib.figure", "report", "the report's plot").Figure(
+        (10, 3.8), layout="constrained"
+    )
+    costs = {"time, ms": [row["milliseconds"] for row in rows]}
+    if len({row["bytes"] for row in rows}) > 1:
+        costs["memory, kB"] = [row["bytes"] / 1000 for row in rows]
+    panes = figure.subplots(1, len(costs), sharey=True, squeeze=False)[0]
+    for pane, (label, values) in zip(panes, costs.items(), strict=True):
+        for number, (row, value) in enumerate(zip(rows, values, strict=True)):
+            pane.scatter(
+                value,
+                row["rms_error"],
+                60,
+                f"C{number % 10}",
+                "osD^"[number % 4],
+                label=row["name"],
+                zorder=3,
+            )
+        pane.set_xlabel(label)
+        pane.set_xlim(0, 1.08 * max(values))
+        pane.grid(alpha=0.25)
+        pane.spines[["top", "right"]].set_visible(False)
+    panes[0].set_ylabel("RMS error")
+    figure.legend(*panes[0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
+    file = io.BytesIO()
+    figure.savefig(file, format="svg", metadata={"Date": None})
+    return file.getvalue()

@@ -1,0 +1,91 @@
+"""Baking a mesh coarsely, and measuring each method's surface against it."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.fields.bake import MeshDistance
+from subtexel.fields.field import Field
+from subtexel.fields.meshes import MeshLike, prepare
+from subtexel.gpu.device import Device
+from subtexel.measure.trial import (
+    FIELD_METHODS,
+    Study,
+    Trial,
+    error_figures,
+    mean_degrees,
+    sample_surface,
+    timed,
+)
+from subtexel.progress import tracked
+from subtexel.render.camera import rays_through
+from subtexel.render.frame import render
+
+_POINTS = 20000
+_PICTURE = (256, 256)
+
+
+class Probes:
+    """Random points on a mesh, and others within 1% of its size from it."""
+
+    def __init__(self, source: MeshLike) -> None:
+        mesh = prepare(source)
+        self.size, self.distance = mesh.scale, MeshDistance(mesh)
+        random = np.random.default_rng(0)
+        corners = mesh.centre + mesh.scale * mesh.vertices[mesh.faces]
+        areas = np.linalg.norm(np.cross(*(corners[:, 1:] - corners[:, :1]).swapaxes(0, 1)), axis=1)
+        chosen = corners[random.choice(len(areas), _POINTS, p=areas / areas.sum())]
+        self.on = np.einsum("pc,pck->pk", random.dirichlet(np.ones(3), _POINTS), chosen)
+        self.normals = self.distance(self.on)[1]
+        self.near = self.on + self.normals * random.uniform(-0.01, 0.01, (_POINTS, 1)) * mesh.scale
+        self.inside = self.distance(self.near)[0] < 0
+
+    def figures(
+        self,
+        label: str,
+        field: Field,
+        method: str,
+        milliseconds: float,
+        device: Device | None = None,
+    ) -> dict[str, Any]:
+        values, gradients = sample_surface(field, method, self.on, device)
+        signs = (sample_surface(field, method, self.near, device)[0] < 0) == self.inside
+        return error_figures(label, values, milliseconds, field.nbytes) | {
+            "normal_error": mean_degrees(gradients, self.normals),
+            "sign_correct": 100 * float(signs.mean()),
+        }
+
+
+def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Study:
+    probes = Probes(source)
+    fine = Field.from_mesh(source, max(96, resolution))
+    original = render(fine, _PICTURE, outputs=["color"], supersample=2, device=device)
+    camera = original.camera
+    pixels = np.moveaxis(np.indices(_PICTURE)[::-1], 0, -1) + 0.5
+    rays = rays_through(camera, pixels, _PICTURE[::-1])
+    trials = []
+    for label, (method, options) in tracked(list(FIELD_METHODS.items()), "comparing"):
+        field = Field.from_mesh(source, resolution, **options)
+        trace = partial(render, field, _PICTURE, camera, method, device=device)
+        milliseconds = timed(partial(trace, outputs=["color"]))[1]
+        frame = trace(outputs=["color", "depth"], supersample=2)
+        hit = np.isfinite(frame.depth)
+        errors: NDArray[Any] = np.full(_PICTURE, np.nan)
+        if hit.any():
+            errors[hit] = np.abs(
+                probes.distance(camera.eye + frame.depth[hit, None] * rays[hit])[0]
+            )
+        trials.append(
+            Trial(probes.figures(label, field, method, milliseconds, device), frame.color, errors)
+        )
+    method = (
+        f"The mesh was baked into {' x '.join(map(str, field.shape))} samples. Errors are the "
+        f"field's value and normal at {_POINTS} points on the mesh, and signs are checked within "
+        "1% of its size from it. Time is for one 256 x 256 render. The original is shown as a "
+        f"field {max(fine.shape)} samples long."
+    )
+    return Study(method, original.color, trials)

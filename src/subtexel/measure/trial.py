@@ -1,0 +1,111 @@
+"""One method's showing in a comparison, and the measurements that all kinds share."""
+
+from __future__ import annotations
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.fields.field import Field
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.sample import sample
+from subtexel.gpu.device import Device
+from subtexel.render.surface import KERNELS, surface_of
+
+T = TypeVar("T")
+Picture = NDArray[np.uint8]
+
+FILTER_METHODS = {
+    **{name: (name, False) for name in FILTERS},
+    **{f"{f.name}, prefiltered": (f.name, True) for f in FILTERS.values() if f._pole},
+}
+FIELD_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
+    "linear": ("linear", {"order": 0}),
+    "hermite, zero twist": ("hermite", {"twist": "zero"}),
+    "hermite, Adini twist": ("hermite", {"twist": "adini"}),
+    "hermite, order 2": ("hermite", {"order": 2}),
+    "quadratic": ("quadratic", {"order": 0}),
+    "cubic": ("cubic", {"order": 0}),
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    figures: dict[str, Any]
+    crop: Picture
+    errors: NDArray[np.floating]
+    """A map of their size, NaN where there is nothing to compare."""
+
+
+@dataclass(frozen=True)
+class Study:
+    method: str
+    """What was done, in a sentence or two."""
+    original: Picture
+    trials: list[Trial]
+
+
+def timed(job: Callable[[], T]) -> tuple[T, float]:
+    """The result, and the median milliseconds of three warm calls."""
+    result, times = job(), []
+    for _ in range(3):
+        start = time.perf_counter()
+        job()
+        times.append(1000 * (time.perf_counter() - start))
+    return result, statistics.median(times)
+
+
+def error_figures(
+    name: str, errors: NDArray[Any], milliseconds: float, size: int
+) -> dict[str, Any]:
+    known = np.abs(errors[np.isfinite(errors)].astype(np.float64))
+    if not known.size:
+        raise ValueError("too many samples are missing to compare anything")
+    return {
+        "name": name,
+        "rms_error": float(np.sqrt(np.mean(known**2))),
+        "mean_error": float(known.mean()),
+        "max_error": float(known.max()),
+        "milliseconds": milliseconds,
+        "bytes": int(size),
+    }
+
+
+def mean_degrees(a: NDArray[Any], b: NDArray[Any]) -> float:
+    """Between two arrays of vectors of any length."""
+    angles = np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), (a * b).sum(-1))
+    known = angles[np.isfinite(angles)]
+    return float(np.degrees(known.mean())) if known.size else float("nan")
+
+
+def upward(slopes: NDArray[Any]) -> NDArray[Any]:
+    """A heightfield's normals, not of unit length, as (along rows, along columns, up)."""
+    return np.concatenate([-slopes, np.ones_like(slopes[..., :1])], -1)
+
+
+def sample_surface(
+    field: Field, method: str, points: NDArray[Any], device: Device | None = None
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The values and gradients of the surface that `render` traces with `method`."""
+    if method == "hermite" or (method == "linear" and field.order == 0):
+        return field.sample(points, gradient=True, device=device)
+    coefficients, levels = surface_of(field._nodes, method).coefficients, field._nodes.levels
+    cells = (points - field.origin) / field.spacing + (method != "linear")
+    grid = coefficients.T if coefficients.ndim == 3 else coefficients
+    values, slopes = sample(grid, cells, KERNELS[method], gradient=True, device=device)
+    return levels.decode(values), slopes * levels.scale / field.spacing
+
+
+def busiest(errors: NDArray[Any], side: int) -> tuple[slice, slice]:
+    """The square, of those half a side apart, that holds the most error."""
+    squares = np.nan_to_num(errors) ** 2
+    starts = [range(0, max(n - side, 0) + 1, max(side // 2, 1)) for n in errors.shape]
+    windows = [(slice(r, r + side), slice(c, c + side)) for r in starts[0] for c in starts[1]]
+    return max(
+        windows, key=lambda window: squares[window].sum() * np.isfinite(errors[window]).mean() ** 4
+    )

@@ -1,0 +1,299 @@
+"""Runs exported snippets in each language, for the tests and for the docs' support table."""
+
+import base64
+import html
+import json
+import os
+import re
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import subtexel as st
+from subtexel.demo import scenes
+from subtexel.export.textures import write_textures
+from subtexel.gpu.device import run
+from subtexel.gpu.textures import Filtered
+from subtexel.reference import filters as reference
+from subtexel.reference import march
+from support import marched, noise, oracle, tolerance, tool
+
+COUNT = (16, 24)
+"""Each case is evaluated at this many inputs: one a pixel."""
+
+
+@dataclass
+class Case:
+    name: str
+    options: dict
+    textures: dict
+    """By argument name, as arrays with a channel axis."""
+    inputs: np.ndarray
+    """(*COUNT, 4), which `body` sees as `q`."""
+    body: str
+    """Sets `result`, with `CALL(` for the function and its textures. Valid GLSL and HLSL."""
+    expected: np.ndarray
+    tolerance: float = 2e-5
+    outliers: int = 0
+
+    @property
+    def label(self):
+        return " ".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
+
+    def source(self, language):
+        snippet = st.shader(self.name, language, **self.options)
+        function = re.search(r"Call: +\w+ (\w+)\(", snippet)[1]
+        hlsl = language == "hlsl"
+        names, lines = [], [snippet]
+        for name, array in {**self.textures, "inputs": self.inputs}.items():
+            whole, dim = array.dtype == np.uint32, array.ndim - 1
+            names.append(f"my_{name}")
+            if not hlsl:
+                lines.append(f"uniform highp {'u' * whole}sampler{dim}D my_{name};")
+                continue
+            lines.append(f"Texture{dim}D<{'uint' if whole else 'float'}4> my_{name};")
+            if name.startswith("linear"):
+                lines.append(f"SamplerState state_{name};")
+                names.append(f"state_{name}")
+        body = self.body.replace("CALL(", f"{function}({', '.join(names[:-1])}, ")
+        if hlsl:
+            body = body.replace("ivec", "int").replace("vec", "float")
+            start = "float4 main(float4 at : SV_Position) : SV_Target { float4 result;"
+            lines += [start, "float4 q = my_inputs.Load(int3(at.xy, 0));", body, "return result; }"]
+        else:
+            start = "out vec4 result; void main() {"
+            lines += [
+                start,
+                "vec4 q = texelFetch(my_inputs, ivec2(gl_FragCoord.xy), 0);",
+                body,
+                "}",
+            ]
+        return "\n".join(lines)
+
+    def error(self, found):
+        """The largest, leaving out the allowed outliers."""
+        gaps = np.abs(
+            found.reshape(len(self.expected), 4)[:, : self.expected.shape[1]] - self.expected
+        )
+        return np.sort(np.nan_to_num(gaps, nan=np.inf).max(1))[-1 - self.outliers]
+
+
+def literal(values):
+    values = np.atleast_1d(values)
+    text = ", ".join(repr(value) for value in values.tolist())
+    return (
+        text if len(values) == 1 else f"{'i' * (values.dtype.kind == 'i')}vec{len(values)}({text})"
+    )
+
+
+def as_inputs(columns):
+    columns = np.asarray(columns, np.float32).reshape(COUNT[0] * COUNT[1], -1)
+    return np.pad(columns, ((0, 0), (0, 4 - columns.shape[1]))).reshape(*COUNT, 4)
+
+
+def filter_case(name, **options):
+    dim = options.get("dim", 2)
+    shape = (5, 6, 7)[-dim:]
+    grid, uv = noise(*shape, 4), 1.4 * noise(COUNT[0] * COUNT[1], dim, seed=1) - 0.2
+    points = uv[:, ::-1].astype(float) * shape - 0.5
+    hardware = "linear_tex" in st.shader(name, **options)
+    textures, known = (
+        {"linear_tex" if hardware else "tex": grid},
+        {"edge": options.get("edge", "clamp")},
+    )
+    if options.get("weights"):
+        known["weights"] = 0.1 + noise(*shape, seed=2)
+        textures["weights"] = known["weights"][..., None]
+    call = f"CALL({literal(shape[::-1])}, q.{'xyz'[:dim]}"
+    body, expected = f"result = {call});", reference.sample(grid, points, name, **known)
+    if options.get("gradient"):
+        body = f"vec4 g[{dim}]; {call}, g); result = g[0];"
+        expected = reference.gradient(grid, points, name, **known)[..., -1]
+    textures = {key: array[None] if dim == 1 else array for key, array in textures.items()}
+    return Case(
+        name,
+        options,
+        textures,
+        as_inputs(uv),
+        body,
+        expected,
+        tolerance("hardware" if hardware else "exact", dim) + 1e-5,
+    )
+
+
+def upsample_case(**options):
+    low, low_depth, depth = noise(5, 7, 4), 4 + noise(5, 7, seed=1), 4 + noise(*COUNT, seed=2)
+    rows, columns = np.indices(COUNT) + 0.5
+    inputs = as_inputs(np.stack([columns / COUNT[1], rows / COUNT[0], depth], -1))
+    expected = reference.upsample(
+        low, low_depth.astype(float), depth, options.get("filter", "biquadratic"), 0.2
+    )
+    textures = {"low": low, "low_depth": low_depth[..., None]}
+    body = "result = CALL(ivec2(7, 5), q.xy, q.z, 0.2);"
+    return Case("depth-upsample", options, textures, inputs, body, expected.reshape(-1, 4), 5e-5)
+
+
+def field_case(folder, name, **options):
+    """It reads the raw files, as an engine would."""
+    if name in ("hermite-2d", "trace-heightfield"):
+        made = st.Field.from_samples(
+            noise(7, 9) + 100, spacing=(0.5, 0.75), origin=(3, -2), **options
+        )
+    elif options.get("compact"):
+        made = st.Field.from_function(
+            lambda p: np.linalg.norm(p, axis=-1) - 0.6, (-1, 1), (8, 10, 12), **options
+        )
+    else:
+        made = st.Field.from_function(scenes.sculpture, (-1, 1), (10, 11, 12), **options)
+    write_textures(made, folder / "field.json")
+    about = json.loads((folder / "field.json").read_text())
+    textures = {
+        key: np.fromfile(
+            folder / entry["file"], "<u4" if "UI" in entry["format"] else "<f4"
+        ).reshape(*entry["size"][::-1], -1)
+        for key, entry in about["textures"].items()
+    }
+    dim, given = len(made.shape), about["arguments"]
+    origin, spacing = np.array(about["origin"]), np.array(about["spacing"])
+    if name.startswith("hermite"):
+        p = (noise(COUNT[0] * COUNT[1], dim) * (np.array(given["size"]) - 1)).astype(np.float32)
+        flip = -1 if dim == 2 else 1
+        f, world = oracle(made), (origin + p * spacing)[:, ::flip]
+        slopes = [
+            f(world, tuple(row[::flip])) * step
+            for row, step in zip(np.eye(dim, dtype=int), spacing, strict=True)
+        ]
+        expected = np.stack([f(world) - about["value_offset"], *slopes], -1) / about["value_scale"]
+        sizes = ", ".join(literal(given[key]) for key in ("size", "slope_scale") if key in given)
+        body = f"vec{dim} g; float v = CALL({sizes}, q.{'xyz'[:dim]}, g);"
+        body += f"result = vec4(v, g{', 0.0' * (dim == 2)});"
+        return Case(name, options, {"nodes": textures["nodes"]}, as_inputs(p), body, expected)
+
+    if dim == 2:
+        origin, spacing = (
+            np.insert(origin, 1, about["value_offset"]),
+            np.insert(spacing, 1, about["value_scale"]),
+        )
+    camera = st.render(made, COUNT, outputs=["depth"]).camera
+    rays = march.rays(camera.eye, camera.target, camera.up, camera.fov, COUNT)
+    depth = marched(made, camera, COUNT).reshape(-1, 1)
+    arguments = ", ".join(map(literal, [*given.values(), (camera.eye - origin) / spacing]))
+    body = f"vec{dim} g; result = vec4(CALL({arguments}, q.xyz, g), 0.0, 0.0, 0.0);"
+    return Case(
+        name,
+        options,
+        textures,
+        as_inputs(rays / spacing),
+        body,
+        np.where(np.isinf(depth), -1, depth),
+        2e-3,
+        1,
+    )
+
+
+def all_cases(folder):
+    cases = []
+    for row in st.FILTERS.values():
+        variants = [{}, {"dim": 1}, {"dim": 3}, {"gradient": True, "edge": "mirror"}]
+        variants += [{"fetch": "exact", "edge": "wrap"}, {"fetch": "exact", "edge": "constant"}]
+        variants += [{"weights": True}] * (not row.negative_lobes)
+        cases += [filter_case(row.name, **options) for options in variants]
+    cases += [upsample_case(), upsample_case(filter="bilinear"), upsample_case(filter="bicubic")]
+    for name in ("hermite-2d", "hermite-3d", "trace-heightfield", "trace-distance"):
+        for options in ({}, {"order": 0}, {"order": 2}, {"twist": "adini"}, {"compact": True}):
+            cases.append(field_case(folder, name, **options))
+    return cases
+
+
+def in_harness(device, folder, source, case):
+    """Binds each sampler whose name holds a texture's, since spirv-cross renames them."""
+
+    def job(gl):
+        gl.shader_folders = [folder]
+        name = f"case-{len(list(folder.glob('case-*')))}.frag"
+        (folder / name).write_text(source)
+        arrays = {**case.textures, "inputs": case.inputs}
+        uniforms = {}
+        for sampler in re.findall(r"uniform (?:highp )?\w*sampler\w+ (\w+);", source):
+            key = max((key for key in arrays if f"my_{key}" in sampler), key=len)
+            texture = gl.upload(arrays[key])
+            uniforms[sampler] = Filtered(texture) if key.startswith("linear") else texture
+        target = gl.scratch(COUNT, 4)
+        gl.draw(name, {}, uniforms, target)
+        return target.read()
+
+    return run(device, job)
+
+
+def checked(*command):
+    ran = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=300)
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return ran.stdout
+
+
+def run_glsl(cases, folder):
+    with st.Device() as device:
+        return [in_harness(device, folder, case.source("glsl"), case) for case in cases]
+
+
+def run_hlsl(cases, folder):
+    results = []
+    with st.Device() as device:
+        for case in cases:
+            (folder / "in.hlsl").write_text(case.source("hlsl"))
+            flags = ["-D", "-V", "-S", "frag", "-e", "main", "--auto-map-bindings"]
+            checked(tool("glslangValidator"), *flags, folder / "in.hlsl", "-o", folder / "out.spv")
+            glsl = checked(
+                tool("spirv-cross"),
+                "--version",
+                330,
+                "--no-es",
+                "--no-420pack-extension",
+                folder / "out.spv",
+            )
+            results.append(in_harness(device, folder, glsl.partition("\n")[2], case))
+    return results
+
+
+def run_glsl_es(cases, folder):
+    def packed(array):
+        data = base64.b64encode(np.ascontiguousarray(array).tobytes()).decode()
+        return {"shape": array.shape, "whole": bool(array.dtype == np.uint32), "data": data}
+
+    jobs = [
+        {
+            "source": "#version 300 es\n" + case.source("glsl-es"),
+            "textures": {
+                key: packed(a) for key, a in {**case.textures, "inputs": case.inputs}.items()
+            },
+        }
+        for case in cases
+    ]
+    script = (Path(__file__).parent / "export" / "webgl.js").read_text()
+    page = folder / "page.html"
+    page.write_text(
+        f"<pre id=out></pre><script>const jobs = {json.dumps(jobs)};\n{script}</script>"
+    )
+    flags = [
+        "--headless",
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        f"--user-data-dir={folder / 'profile'}",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    dom = checked(
+        tool("chromium", "chromium-browser", "google-chrome"), *flags, "--dump-dom", page.as_uri()
+    )
+    results = json.loads(html.unescape(re.search(r'<pre id="out">(.*?)</pre>', dom, re.S)[1]))
+    assert not isinstance(results, str), results
+    return [np.array(result, float) for result in results]
+
+
+RUNNERS = {"glsl": run_glsl, "glsl-es": run_glsl_es, "hlsl": run_hlsl}

@@ -1,0 +1,88 @@
+"""Khronos's reference compiler is stricter than Mesa's, as Apple's and Microsoft's drivers are."""
+
+import numpy as np
+
+import subtexel as st
+from exports import checked
+from subtexel.gpu.device import run
+from subtexel.gpu.session import Session
+from subtexel.gpu.sources import assemble
+from subtexel.measure.cases import cases
+from subtexel.resources import SHADERS
+from subtexel.viewer.model import Model
+from subtexel.viewer.painter import Painter
+from support import noise, tool
+
+
+def use_every_path(device):
+    for dim in (1, 2, 3):
+        grid, point = noise(*(4,) * dim), np.ones(dim)
+        for name, row in st.FILTERS.items():
+            for options in (
+                {"fetch": "hardware"},
+                {"gradient": True},
+                *[{"weights": grid}] * (not row.negative_lobes),
+            ):
+                st.sample(grid, point, name, device=device, **options)
+            st.sample(grid, point, name, edge="constant", fill=np.nan, device=device)
+        for order in (0, 1, 2):
+            st.Field.from_samples(grid, order=order).sample(point, device=device)
+    for channels in (1, 2, 3, 4):
+        st.resize(noise(9, 9, channels), (1, 12), device=device)
+        st.upsample(
+            noise(2, 2, channels),
+            noise(2, 2),
+            noise(4, 4),
+            weights=noise(2, 2) if channels == 2 else None,
+            device=device,
+        )
+    st.resize(noise(3, 3, 3, 1), (4, 4, 4), fetch="hardware", device=device)
+    lit = {"shadows": True, "occlusion": True, "supersample": 2, "device": device}
+    st.render(st.Field.from_samples([[1, 2], [3, np.nan]], compact=True), (2, 2), **lit)
+    st.render(st.Field.from_samples(noise(3, 3), order=2), (2, 2), **lit)
+    ball = st.Field.from_function(
+        lambda p: np.linalg.norm(p, axis=-1) - 0.5, (-1, 1), (6,) * 3, compact=True
+    )
+    for method in ("hermite", "hermite-normals"):
+        st.render(ball, (2, 2), method=method, normals="central", **lit)
+
+    def job(gl):
+        assert gl.filter_error < 0.01
+        for case in cases():
+            case.prepare(gl, gl.scratch((8, 8), 4, "uint8"))()
+        for step in ("ENCODE", "DECODE"):
+            gl.draw(
+                "passes/convert.frag", {step: 1, "ALPHA": 3, "LINEAR": 1}, {}, gl.scratch((1, 1), 4)
+            )
+        model, painter = Model(), Painter()
+        model.size, model.grid_lines = (8, 8), True
+        for key in "1n2d3n4t":
+            model.key(key)
+            painter.refresh(gl, model)
+            painter.picture(gl, model)
+
+    run(device, job)
+
+
+def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
+    sources = [assemble("passes/fullscreen.vert", {})]
+    real = Session._compile
+
+    def recording(gl, name, defines):
+        sources.append(assemble(name, defines))
+        return real(gl, name, defines)
+
+    monkeypatch.setattr(Session, "_compile", recording)
+    with st.Device() as device:
+        use_every_path(device)
+    used = {origin.partition(":")[0] for source in sources for origin in source.origins}
+    every = {
+        path.relative_to(SHADERS).as_posix()
+        for path in SHADERS.glob("*/*")
+        if path.parent.name != "exports"
+    }
+    assert every - used == {"sampling/locate.glsl"}  # the export tests compile that
+    files = [tmp_path / f"{n}.{'frag' if n else 'vert'}" for n in range(len(sources))]
+    for file, source in zip(files, sources, strict=True):
+        file.write_text(source.text)
+    assert "ERROR" not in checked(tool("glslangValidator"), *files)

@@ -1,0 +1,171 @@
+"""Inside someone else's moderngl program."""
+
+import ctypes
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import moderngl
+import numpy as np
+import pytest
+
+import subtexel as st
+from subtexel.demo import scenes
+from subtexel.gpu.context import open_context
+from subtexel.gpu.raw import RawGl
+from subtexel.gpu.textures import Texture
+from support import EDGES, ROOT, assert_close, noise, tolerance
+
+
+@pytest.fixture(scope="module")
+def ctx():
+    context, _ = open_context(None)
+    yield context
+    context.__exit__(None, None, None)
+    context.release()
+
+
+@pytest.fixture
+def device(ctx):
+    with st.Device.attach(ctx) as attached:
+        yield attached
+
+
+def texture(ctx, array):
+    array = np.atleast_3d(array)
+    kind = {"float32": "f4", "uint8": "f1"}[array.dtype.name]
+    return ctx.texture(array.shape[1::-1], array.shape[2], array.tobytes(), dtype=kind)
+
+
+def blank(ctx, *shape, dtype=np.float32):
+    return texture(ctx, np.zeros(shape, dtype))
+
+
+def pixels(source):
+    data = np.frombuffer(source.read(), np.uint8 if source.dtype == "f1" else np.float32)
+    return data.reshape(*source.size[::-1], -1)
+
+
+@pytest.mark.parametrize("edge", EDGES)
+@pytest.mark.parametrize("shape", [(23, 31), (4, 3)])
+@pytest.mark.parametrize(
+    ("name", "fetch"), [("nearest", "auto"), ("lanczos", "auto"), ("bicubic", "hardware")]
+)
+def test_resize(ctx, device, name, fetch, shape, edge):
+    image, out = noise(9, 11, 4), blank(ctx, *shape, 4)
+    options = {"edge": edge, "fill": 0.3, "fetch": fetch}
+    assert st.resize(texture(ctx, image), shape, name, out=out, device=device, **options) is out
+    assert_close(pixels(out), st.resize(image, shape, name, **options), tolerance(fetch))
+
+
+@pytest.mark.parametrize("channels", [2, 4])
+def test_alpha_and_linear_light(ctx, device, channels):
+    image, out = (
+        (55 + 200 * noise(9, 11, channels)).astype(np.uint8),
+        blank(ctx, 20, 20, channels, dtype=np.uint8),
+    )
+    st.resize(texture(ctx, image), (20, 20), alpha=True, linear=True, out=out, device=device)
+    assert_close(pixels(out).astype(int), st.resize(image, (20, 20), alpha=True, linear=True), 1)
+
+
+def test_upsample_and_render_read_nothing_back(ctx, device, monkeypatch):
+    inputs = noise(5, 6, 4), 3 + noise(5, 6, seed=1), 3 + noise(13, 17, seed=2)
+    field = scenes.sculpture_field(12)
+    expected, frame = st.upsample(*inputs), st.render(field, (13, 17), supersample=2)
+    out, color, depth = (
+        blank(ctx, 13, 17, 4),
+        blank(ctx, 13, 17, 4, dtype=np.uint8),
+        blank(ctx, 13, 17),
+    )
+    monkeypatch.setattr(Texture, "read", lambda *_: pytest.fail("read back"))
+    st.upsample(*(texture(ctx, array) for array in inputs), out=out, device=device)
+    st.render(field, (13, 17), supersample=2, out={"color": color, "depth": depth}, device=device)
+    assert_close(pixels(out), expected, 1e-6)
+    assert_close(pixels(depth)[::-1, :, 0], frame.depth, 1e-4)
+    assert_close(pixels(color)[::-1, :, :3].astype(int), frame.color, 1)
+    assert (pixels(color)[0, 0, 3], pixels(color)[6, 8, 3]) == (0, 255)
+
+
+def test_the_hosts_state_is_kept_and_does_not_leak_in(ctx, device):
+    image, out = noise(6, 6, 4), blank(ctx, 9, 9, 4)
+    source, screen = texture(ctx, image), ctx.framebuffer(blank(ctx, 30, 40, 4))
+    screen.use()
+    screen.viewport, screen.scissor, screen.color_mask = (
+        (1, 2, 20, 10),
+        (0, 0, 3, 3),
+        (True, False, True, True),
+    )
+    ctx.enable(moderngl.BLEND | moderngl.DEPTH_TEST | moderngl.CULL_FACE)
+    ctx.cull_face, ctx.wireframe, ctx.blend_func = (
+        "front",
+        True,
+        (moderngl.ZERO, moderngl.SRC_COLOR),
+    )
+    source.use(1)
+    raw = RawGl(ctx)
+
+    def state():
+        # Framebuffer, viewport, scissor, mask, blend, its factors, depth, cull, program, textures.
+        names = (
+            0x8CA6,
+            0x0BA2,
+            0x0C10,
+            0x0C11,
+            0x0C23,
+            0x0BE2,
+            0x80C9,
+            0x80C8,
+            0x0B71,
+            0x0B44,
+            0x8B8D,
+            0x84E0,
+            0x8069,
+            0x8919,
+        )
+        found = [(ctypes.c_int * 4)() for _ in names]
+        for name, values in zip(names, found, strict=True):
+            raw.call("glGetIntegerv", name, values)
+        return [list(values) for values in found], ctx.fbo, source.filter, source.repeat_x
+
+    before = state()
+    st.resize(source, (9, 9), "bicubic", fetch="hardware", out=out, device=device)
+    st.render(st.Field.from_samples(noise(4, 4)), (9, 9), supersample=2, device=device)
+    st.resize(image, (9, 9))  # and the default device, on its own thread
+    with pytest.raises(ValueError, match="the result has"):
+        st.resize(source, (8, 9), out=out, device=device)
+    assert state() == before and ctx.error == "GL_NO_ERROR"
+    assert_close(pixels(out), st.resize(image, (9, 9), "bicubic"), tolerance("hardware"))
+    ctx.enable_only(moderngl.NOTHING)
+    ctx.wireframe = False
+
+
+def test_misuse(ctx, device):
+    source, out = blank(ctx, 4, 4), blank(ctx, 8, 8)
+    for arguments, cause in [
+        ({"device": device}, "pass out="),
+        ({"out": out}, "another context"),
+        ({"out": source, "device": device}, "also an input"),
+        ({"out": out, "device": device, "filter": "bicubic", "prefilter": True}, "not on textures"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            st.resize(source, (8, 8), **arguments)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(st.DeviceError, match="thread"):
+        pool.submit(st.resize, source, (8, 8), out=out, device=device).result()
+
+
+def test_our_context_does_not_become_moderngls_default():
+    before = moderngl._store.default_context
+    with st.Device():
+        assert moderngl._store.default_context is before
+
+
+def test_the_example(tmp_path):
+    subprocess.run(
+        [sys.executable, ROOT / "examples/half_resolution_fog.py"], cwd=tmp_path, check=True
+    )
+    picture = st.read(tmp_path / "fog.png").data
+    assert (
+        picture[:20].mean() > 130
+        and picture[-20:].mean() < picture[:20].mean()
+        and picture.std() > 10
+    )

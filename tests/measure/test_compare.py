@@ -1,0 +1,70 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import trimesh
+
+import subtexel as st
+from subtexel.demo import scenes
+from subtexel.reference import filters as reference
+from support import noise
+
+
+def by_name(comparison):
+    return {row["name"]: row for row in comparison.rows}
+
+
+def test_an_images_figures_are_the_references():
+    image = scenes.photograph()[:64, :80]
+    comparison = st.compare(image, factor=2)
+    low = image.reshape(32, 2, 40, 2, 3).mean((1, 3))
+    for name in st.FILTERS:
+        errors = np.clip(reference.resize(low, (64, 80), name), 0, 255) - image
+        row = by_name(comparison)[name]
+        assert row["rms_error"] == pytest.approx(np.sqrt(np.mean(errors**2)), rel=1e-4)
+        assert row["psnr"] == pytest.approx(10 * np.log10(255**2 / np.mean(errors**2)), abs=1e-3)
+    assert comparison.kind == "image" and comparison.rows[0]["rms_error"] == min(
+        r["rms_error"] for r in comparison.rows
+    )
+
+
+def test_a_quadratic_terrain_with_a_hole():
+    y, x = np.indices((41, 45)) / 10.0
+    heights = x * x - y * x
+    heights[0, 0] = np.nan
+    rows = by_name(st.compare(heights))
+    assert rows["hermite, order 2"]["mean_error"] < 1e-3 < 0.02 < rows["linear"]["mean_error"]
+    assert rows["hermite, Adini twist"]["bytes"] == 4 * rows["linear"]["bytes"] == 16 * 11 * 12
+
+
+def test_a_mesh(tmp_path):
+    ball = trimesh.creation.icosphere(3)
+    comparison = st.compare((ball.vertices, ball.faces), resolution=12)
+    assert comparison.rows[-1]["name"] == "linear"
+    assert comparison.rows[0]["sign_correct"] > comparison.rows[-1]["sign_correct"]
+    comparison.save(tmp_path / "r.html")
+    assert (tmp_path / "r.html").read_text().count("<figure>") == 7
+
+
+def test_the_page_is_self_contained_and_a_name_stays_text(cli):
+    name = "<img src=x onerror=alert(1)> & $best.png"
+    st.write(name, (255 * noise(24, 24, 4)).astype(np.uint8))
+    assert "lanczos" in cli("compare", name, "-o", "r.html").out
+    page = Path("r.html").read_text()
+    assert "&lt;img src=x onerror=alert(1)&gt; &amp; $best.png" in page and "<img src=x" not in page
+    assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"} and "<script" not in page
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "cause"),
+    [
+        (noise(5, 5), {}, "too small"),
+        (noise(30), {}, "not an image"),
+        (noise(30, 30), {"kind": "mesh"}, "as a mesh"),
+        (noise(30, 30), {"factor": 1}, "from 2"),
+    ],
+)
+def test_bad_arguments(source, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        st.compare(source, **options)
