@@ -28,3 +28,10 @@ $(BIN)/pip:
 .venv/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[dev]"
 	@touch $@ .venv/.base
+
+# Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
+docs: .venv/.dev
+	$(BIN)/pip install -q -e ".[bench]"
+	for script in peers shaders scaling upsampling fields languages pictures; do \
+	  $(BIN)/python bench/$$script.py || exit 1; \
+	done

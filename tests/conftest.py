@@ -1,5 +1,3 @@
-import os
-import subprocess
 from typing import NamedTuple
 
 import pytest
@@ -8,7 +6,7 @@ from hypothesis import settings
 import subtexel as st
 from subtexel.cli import main
 from subtexel.gpu.device import resolve, session_of
-from support import tool, unavailable
+from support import unavailable, virtual_display
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("quick")
@@ -61,12 +59,5 @@ def cli(capfd, tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def display():
     """The name of a private X display."""
-    reader, writer = os.pipe()
-    command = [tool("Xvfb"), "-displayfd", str(writer), "-screen", "0", "1400x900x24", "-noreset"]
-    with subprocess.Popen(command, pass_fds=[writer], stderr=subprocess.DEVNULL) as server:
-        os.close(writer)
-        with os.fdopen(reader) as pipe:
-            number = pipe.readline().strip()
-        assert number, "Xvfb did not start"
-        yield f":{number}"
-        server.terminate()
+    with virtual_display("1400x900") as name:
+        yield name

@@ -233,6 +233,24 @@ def checked(*command):
     return ran.stdout
 
 
+def chromium(page, *options):
+    flags = [
+        "--headless",
+        "--use-angle=swiftshader",
+        "--enable-unsafe-swiftshader",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        f"--user-data-dir={page.parent / 'profile'}",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    return checked(
+        tool("chromium", "chromium-browser", "google-chrome"), *flags, *options, page.as_uri()
+    )
+
+
 def run_glsl(cases, folder):
     with st.Device() as device:
         return [in_harness(device, folder, case.source("glsl"), case) for case in cases]
@@ -276,21 +294,7 @@ def run_glsl_es(cases, folder):
     page.write_text(
         f"<pre id=out></pre><script>const jobs = {json.dumps(jobs)};\n{script}</script>"
     )
-    flags = [
-        "--headless",
-        "--use-angle=swiftshader",
-        "--enable-unsafe-swiftshader",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        f"--user-data-dir={folder / 'profile'}",
-    ]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    dom = checked(
-        tool("chromium", "chromium-browser", "google-chrome"), *flags, "--dump-dom", page.as_uri()
-    )
+    dom = chromium(page, "--dump-dom")
     results = json.loads(html.unescape(re.search(r'<pre id="out">(.*?)</pre>', dom, re.S)[1]))
     assert not isinstance(results, str), results
     return [np.array(result, float) for result in results]

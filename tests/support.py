@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,21 @@ def unavailable(reason):
 def tool(*names):
     found = next(filter(None, map(shutil.which, names)), None)
     return found or unavailable(f"{names[0]} is not installed")
+
+
+@contextmanager
+def virtual_display(size):
+    reader, writer = os.pipe()
+    command = [tool("Xvfb"), "-displayfd", str(writer), "-screen", "0", f"{size}x24", "-noreset"]
+    with subprocess.Popen(command, pass_fds=[writer], stderr=subprocess.DEVNULL) as server:
+        os.close(writer)
+        with os.fdopen(reader) as pipe:
+            number = pipe.readline().strip()
+        assert number, "Xvfb did not start"
+        try:
+            yield f":{number}"
+        finally:
+            server.terminate()
 
 
 def real_file(name):

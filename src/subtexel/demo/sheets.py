@@ -107,7 +107,7 @@ def distance(device: Device | None) -> Picture:
         ("hermite, zero twist", "4 numbers a sample", zero, "hermite"),
         ("hermite, Adini twist", "8 numbers a sample", adini, "hermite"),
     )
-    camera = Camera((0.5, 1.5, 2.3), (0, -0.03, 0), fov=31)
+    camera = Camera((0.5, 1.5, 2.3), (0, -0.03, 0), fov=35)
     panels = []
     for name, note, field, method in cases:
         frame = render(

@@ -1,0 +1,86 @@
+"""Makes every picture in docs/images. It needs Xvfb, xdotool and Chromium."""
+
+from __future__ import annotations
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from pages import ROOT
+from PIL import ImageGrab
+
+import subtexel as st
+from exports import chromium
+from subtexel.demo import scenes
+from subtexel.demo.sheets import SHEETS
+from support import virtual_display
+
+IMAGES = ROOT / "docs" / "images"
+
+
+def kernels() -> None:
+    """Each kernel as the shaders compute it, and its Fourier transform."""
+    x, frequency = np.linspace(-4, 4, 3201), np.linspace(0, 2, 401)
+    figure = Figure((11, 8), dpi=100, layout="constrained")
+    panes = figure.subplots(4, 5)
+    pairs = zip(panes[::2].flat, panes[1::2].flat, strict=True)
+    for name, (above, below) in zip(st.FILTERS, pairs, strict=True):
+        weights = st.sample(np.eye(13)[6], x[:, None] + 6, name)
+        response = np.cos(2 * np.pi * frequency[:, None] * x) @ weights * (x[1] - x[0])
+        above.plot(x, weights, "C0")
+        above.set(title=name, xlim=(-3, 3), ylim=(-0.2, 1.08), xlabel="samples")
+        below.axvspan(0, 0.5, color="0.92")
+        below.plot(frequency, np.abs(response), "C1")
+        below.set(xlim=(0, 2), ylim=(0, 1.08), xlabel="cycles a sample")
+    for pane in panes.flat:
+        pane.spines[["top", "right"]].set_visible(False)
+        pane.tick_params(labelsize=8)
+    for row, label in zip(panes, ("weight", "response") * 2, strict=True):
+        row[0].set_ylabel(label)
+    figure.savefig(IMAGES / "kernels.png", metadata={"Software": None})
+
+
+def readme() -> None:
+    """The README's own five lines make its picture."""
+    code = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[0]
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        exec(code, {})
+        st.write(IMAGES / "gyroid.png", st.read("gyroid.png"))
+
+
+def viewer() -> None:
+    with virtual_display("1332x800") as display:
+        environment = os.environ | {"DISPLAY": display}
+        with subprocess.Popen([sys.executable, "-m", "subtexel", "view"], env=environment) as app:
+            time.sleep(4)
+            actions = "mousemove 640 420 key 3 sleep 1 click --repeat 4 4 mousemove 760 330 sleep 3"
+            subprocess.run(["xdotool", *actions.split()], env=environment, check=True)
+            ImageGrab.grab(xdisplay=display).save(IMAGES / "viewer.png", optimize=True)
+            app.terminate()
+
+
+def report() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        page = Path(name, "report.html")
+        st.compare(scenes.PHOTOGRAPH).save(page)
+        chromium(
+            page,
+            "--hide-scrollbars",
+            "--window-size=1100,1560",
+            f"--screenshot={IMAGES / 'report.png'}",
+        )
+
+
+if __name__ == "__main__":
+    IMAGES.mkdir(exist_ok=True)
+    for sheet, make in SHEETS.items():
+        st.write(IMAGES / f"{sheet}.png", make(None))
+    for draw in (kernels, readme, viewer, report):
+        draw()
