@@ -1,6 +1,7 @@
 // One pass of a separable resize. With PACK of 1 to 3, the source has that many channels and
 // the result holds a row's numbers four to a texel, so that later passes and the readback
 // carry no empty channels.
+#include "sampling/software.glsl"
 #include "sampling/table.glsl"
 
 uniform sampler2D source;

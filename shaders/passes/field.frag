@@ -2,8 +2,7 @@
 #include "sampling/points.glsl"
 #include "hermite/patch.glsl"
 
-uniform sampler2D points;
-uniform int rows;
+uniform usampler2D points;
 uniform Nodes nodes;
 uniform Cell size;
 uniform vec3 slope_scale;
@@ -12,8 +11,10 @@ out vec4 result;
 void main() {
     Cell cell;
     Point t;
-    read_point(points, rows, ivec2(gl_FragCoord.xy), cell, t);
-    Hermite piece = hermite_load(nodes, size, slope_scale, cell);
+    read_point(points, ivec2(gl_FragCoord.xy), false, cell, t);
+    Cell inner = min(cell, size - 2);  // the last node ends a cell and starts none
+    t += Point(cell - inner);
+    Hermite piece = hermite_load(nodes, size, slope_scale, inner);
 #if DIM == 2
     result = vec4(hermite_value(piece, t), hermite_gradient(piece, t), 0.0);
 #else

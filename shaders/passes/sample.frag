@@ -1,4 +1,5 @@
 // Filters a grid at a list of points.
+#include "sampling/software.glsl"
 #include "sampling/points.glsl"
 #if WEIGHTED
 #include "sampling/weighted.glsl"
@@ -8,8 +9,7 @@
 #include "sampling/exact.glsl"
 #endif
 
-uniform sampler2D points;
-uniform int rows;
+uniform usampler2D points;
 uniform Grid source;
 uniform Grid weights;
 uniform Cell size;
@@ -24,7 +24,7 @@ layout(location = 0) out vec4 result[1];
 void main() {
     Cell cell;
     Point t;
-    read_point(points, rows, ivec2(gl_FragCoord.xy), cell, t);
+    read_point(points, ivec2(gl_FragCoord.xy), KERNEL_TAPS % 2 == 1, cell, t);
     Cell edge = Cell(ivec3(EDGE_X, EDGE_Y, EDGE_Z));
     vec4 gradient[DIM];
 #if TAP_WEIGHTS

@@ -1,4 +1,5 @@
 // Depth-aware upsampling of a whole image.
+#include "sampling/software.glsl"
 #include "sampling/lattice.glsl"
 #include "sampling/depth.glsl"
 #include "sampling/missing.glsl"

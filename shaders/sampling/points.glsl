@@ -1,13 +1,17 @@
 #include "sampling/space.glsl"
 
-/// Query points arrive split into a whole cell and a fraction, since one float32 cannot hold
-/// both. Up to two axes fit one texel; with three, the fractions follow `rows` rows later.
-void read_point(sampler2D points, int rows, ivec2 pixel, out Cell cell, out Point t) {
-    vec4 first = texelFetch(points, pixel, 0);
-    cell = Cell(first);
-#if DIM == 3
-    t = texelFetch(points, pixel + ivec2(0, rows), 0).xyz;
-#else
-    t = Point(first.zw);
-#endif
+/// One float32 cannot hold both a cell and a fine fraction, so query points arrive in 32.32
+/// fixed point: a texel for each coordinate, in array order. `centred` picks the nearest cell.
+void read_point(usampler2D points, ivec2 pixel, bool centred, out Cell cell, out Point t) {
+    ivec3 whole = ivec3(0);
+    vec3 part = vec3(0.0);
+    for (int axis = 0; axis < DIM; axis++) {
+        uvec2 bits = texelFetch(points, ivec2(DIM * pixel.x + DIM - 1 - axis, pixel.y), 0).xy;
+        int up = centred ? int(bits.x >> 31) : 0;
+        whole[axis] = int(bits.y) + up;
+        // Cut to 24 bits, not rounded, so that a point never moves to another nearest sample.
+        part[axis] = float(int(bits.x >> 8)) / 16777216.0 - float(up);
+    }
+    cell = Cell(whole);
+    t = Point(part);
 }

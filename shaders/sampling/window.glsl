@@ -70,9 +70,12 @@ Window window_at(int size, int cell, float t, int edge) {
                        x.weight[i] * y.weight[j] * z.slope[k])
 #endif
 
+/// NO_FILL promises that no edge is constant, which a compiler does not work out for itself.
 // One texel, or fill where an index is -1.
 vec4 tap(Grid tex, Cell texel, vec4 fill) {
-#if DIM == 1
+#if NO_FILL && DIM > 1
+    return texelFetch(tex, texel, 0);
+#elif DIM == 1
     vec4 value = texelFetch(tex, ivec2(max(texel, 0), 0), 0);
     return texel < 0 ? fill : value;
 #elif DIM == 2

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from subtexel.gpu.device import run
+from subtexel.gpu.device import run, session_of
+from subtexel.measure.bench import bench
 from support import noise, python
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa or fork")
@@ -114,3 +115,21 @@ for n in range(2400):
         before = resident()
 print(resident() - before)"""
     assert float(python(code)) < 12
+
+
+def test_the_branches_that_only_a_real_gpu_takes():
+    image, depth, points = noise(9, 11, 3), 1 + noise(9, 11), 8 * noise(20, 2)
+    field = st.Field.from_samples(depth)
+    calls = [
+        lambda **on: st.resize(image, (20, 30), **on),
+        lambda **on: st.resize(image, (2, 3), "lanczos", **on),
+        lambda **on: st.resize((255 * image).astype(np.uint8), (20, 30), "bicubic", **on) / 25500,
+        lambda **on: st.sample(image, points, "mitchell", **on),
+        lambda **on: st.upsample(image, depth, depth.repeat(2, 0), **on),
+        lambda **on: st.render(field, (600, 1000), outputs="depth", **on).depth,
+    ]
+    with st.Device() as device:
+        session_of(device).software = False
+        for call in calls:
+            np.testing.assert_allclose(call(device=device), call(), atol=5e-5)
+        assert bench(["empty"], quick=True, device=device)["cases"][0]["median_ms"] > 0

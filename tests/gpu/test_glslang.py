@@ -69,7 +69,7 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
     real = Session._compile
 
     def recording(gl, name, defines):
-        sources.append(assemble(name, defines))
+        sources.extend(assemble(name, {**defines, "SOFTWARE": on}) for on in (0, 1))
         return real(gl, name, defines)
 
     monkeypatch.setattr(Session, "_compile", recording)

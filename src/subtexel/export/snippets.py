@@ -71,6 +71,7 @@ def _filter(
         "GRADIENT": bool(gradient),
         "TAP_WEIGHTS": bool(weights),
         "EDGE": f"EDGE_{edge.upper()}",
+        "NO_FILL": edge != "constant",
     }
     count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
     return _Snippet(

@@ -17,7 +17,7 @@ from subtexel.fields.derivatives import Array, Index, along, differentiate, stor
 from subtexel.fields.meshes import MeshLike, prepare
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
 from subtexel.gpu.device import Device, run
-from subtexel.gpu.points import BATCH, draw_points
+from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
 
 Vector = NDArray[np.float64]
@@ -237,17 +237,7 @@ def _evaluate(gl: Session, nodes: Nodes, points: Vector) -> NDArray[Any]:
     layout = nodes.layout
     uniforms = {"nodes": nodes.texture(gl), "size": layout.size, "slope_scale": nodes.slope_scale}
     found = np.empty((len(points), 4), np.float32)
-    order = list(TEXTURE_AXES[layout.dim][::-1])
-    for start in range(0, len(points), BATCH):
-        batch = points[start : start + BATCH]
-        cells = np.minimum(np.floor(batch), np.array(layout.shape) - 2)
-        found[start : start + BATCH] = draw_points(
-            gl,
-            "passes/field.frag",
-            layout.defines,
-            uniforms,
-            cells.T[order],
-            (batch - cells).T[order],
-            4,
-        )[0]
+    ordered = points[:, TEXTURE_AXES[layout.dim][::-1]]
+    for part, outputs in draw_points(gl, "passes/field.frag", layout.defines, uniforms, ordered, 4):
+        found[part] = outputs[0]
     return found

@@ -111,7 +111,8 @@ def checked_weights(
 
 def edge_defines(edges: Sequence[str]) -> dict[str, int | str]:
     numbers = [EDGES.index(edge) for edge in reversed(edges)] + [0, 0]
-    return dict(zip(("EDGE_X", "EDGE_Y", "EDGE_Z"), numbers, strict=False))
+    rules = zip(("EDGE_X", "EDGE_Y", "EDGE_Z"), numbers, strict=False)
+    return {**dict(rules), "NO_FILL": "constant" not in edges}
 
 
 def vec4(values: ArrayLike) -> tuple[float, ...]:

@@ -17,7 +17,7 @@ from subtexel.filters.passes import channel_groups
 from subtexel.filters.prefilter import REACH, spline_coefficients
 from subtexel.filters.windows import Grid, Span, read_window, trim
 from subtexel.gpu.device import Device, run, session_of
-from subtexel.gpu.points import BATCH, draw_points
+from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered
 from subtexel.levels import Levels
@@ -114,8 +114,8 @@ def sample_grid(
         for chosen, spans in _blocks(coordinates, side, options.kernel.radius + 1):
             if not options.prefilter:
                 spans = trim(spans, grid.shape, options.edges)
-            local = coordinates[:, chosen] - np.array(spans)[:, :1]
-            part = np.empty((len(out), local.shape[1], out.shape[2]), dtype)
+            local = coordinates[chosen] - np.array(spans)[:, 0]
+            part = np.empty((len(out), len(local), out.shape[2]), dtype)
             run(device, partial(_sample_block, grid, options, spans, clamped, local, part))
             out[:, chosen] = part
     if lost is not None:
@@ -126,11 +126,14 @@ def sample_grid(
 def _bring_near(
     points: NDArray[Any], shape: Sequence[int], options: Options
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None]:
-    """Equivalent coordinates (axes, points) close to the grid, and which points are not finite."""
-    coordinates = np.array(points.T, np.float64, order="C")
+    """Equivalent coordinates close to the grid, and which points are not finite."""
+    coordinates = points.astype(np.float64, copy=False)
     margin = options.kernel.radius + 1 + REACH * options.prefilter
+    if coordinates.min() >= -margin and coordinates.max() <= min(shape[:-1]) + margin:
+        return coordinates, None
+    coordinates = coordinates.copy()
     lost = None
-    for along, size, edge in zip(coordinates, shape, options.edges, strict=False):
+    for along, size, edge in zip(coordinates.T, shape, options.edges, strict=False):
         if along.min() >= -margin and along.max() <= size + margin:
             continue
         bad = ~np.isfinite(along)
@@ -149,13 +152,13 @@ def _blocks(
     """Groups of points, each with the window of at most `side` samples a side that it reads."""
     inner = side - 2 * halo - 2
     groups: Sequence[slice | NDArray[np.intp]] = [slice(None)]
-    if np.ptp(coordinates, axis=1).max() >= inner:
-        cells = ((coordinates - coordinates.min(1, keepdims=True)) // inner).astype(np.intp)
+    if max(map(np.ptp, coordinates.T)) >= inner:
+        cells = np.array([(along - along.min()) // inner for along in coordinates.T], np.intp)
         keys = np.ravel_multi_index(tuple(cells), tuple(cells.max(1) + 1))
         order = np.argsort(keys, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
     for chosen in groups:
-        ends = [(np.floor(along.min()), np.floor(along.max())) for along in coordinates[:, chosen]]
+        ends = [(np.floor(along.min()), np.floor(along.max())) for along in coordinates[chosen].T]
         yield chosen, [(int(low) - halo, int(high) + halo + 1) for low, high in ends]
 
 
@@ -202,26 +205,12 @@ def _sample_block(
             uniforms["source"] = (
                 Filtered(source, edges[::-1], uniforms["fill"]) if hardware else source
             )
-            for start in range(0, coordinates.shape[1], BATCH):
-                batch = coordinates[:, start : start + BATCH]
-                cells = np.floor(batch + 0.5 if kernel.taps % 2 else batch)
-                fractions = batch - cells
-                if weighted:  # float32 must not round a point onto the other sample
-                    fractions[(fractions < 0.5) & (fractions > 0.49999997)] = 0.49999997
-                found = draw_points(
-                    gl,
-                    "passes/sample.frag",
-                    defines,
-                    uniforms,
-                    cells,
-                    fractions,
-                    source.channels,
-                    len(out),
-                )
-                part = out[:, start : start + BATCH, group]
-                part[0] = levels.decode(found[0])
+            for part, found in draw_points(
+                gl, "passes/sample.frag", defines, uniforms, coordinates, source.channels, len(out)
+            ):
+                out[0, part, group] = levels.decode(found[0])
                 for axis in range(1, len(out)):
-                    part[axis] = found[-axis] * np.float64(levels.scale)
+                    out[axis, part, group] = found[-axis] * np.float64(levels.scale)
     if levels.has_holes and options.prefilter:
-        nearest = np.floor(coordinates + 0.5).astype(np.intp) + reach
+        nearest = np.floor(coordinates.T + 0.5).astype(np.intp) + reach
         out[:, ~np.isfinite(window[tuple(nearest)])] = np.nan

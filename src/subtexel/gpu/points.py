@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,10 +12,10 @@ from subtexel.gpu.session import Session, Uniforms
 from subtexel.gpu.sources import Defines
 from subtexel.gpu.textures import renderable
 
-BATCH = 1 << 16
-"""Points in one draw: few enough for their temporaries to stay in the CPU's cache."""
+_BATCH = 1 << 17
+"""Points in one draw: enough to keep a software renderer's threads busy."""
 
-_WIDTH = 256
+_WIDTH = 512
 
 
 def draw_points(
@@ -20,22 +23,23 @@ def draw_points(
     shader: str,
     defines: Defines,
     uniforms: Uniforms,
-    cells: NDArray[np.floating],
-    fractions: NDArray[np.floating],
+    points: NDArray[Any],
     channels: int,
     outputs: int = 1,
-) -> list[NDArray[np.float32]]:
-    """Each output as (points, channels). Cells and fractions are (axes, points)."""
-    dim, count = cells.shape
-    width = min(_WIDTH, gl.max_size)
-    rows = -(-count // width)
-    packed = np.zeros((2 if dim == 3 else 1, rows * width, 4), np.float32)
-    for axis in range(dim):
-        component = dim - 1 - axis
-        packed[0, :count, component] = cells[axis]
-        packed[-1, :count, component if dim == 3 else component + 2] = fractions[axis]
-    with gl.scope():
-        points = gl.upload(packed.reshape(-1, width, 4))
-        targets = [gl.scratch((rows, width), renderable(channels)) for _ in range(outputs)]
-        gl.draw(shader, defines, {**uniforms, "points": points, "rows": rows}, targets)
-        return [t.read().reshape(rows * width, -1)[:count, :channels] for t in targets]
+) -> Iterator[tuple[slice, list[NDArray[np.float32]]]]:
+    """Batch by batch, each output as (points, channels). `points` is (count, axes), in texels."""
+    dim = points.shape[1]
+    width = min(_WIDTH, gl.max_size // dim)
+    most = min(_BATCH, width * gl.max_size)
+    for start in range(0, len(points), most):
+        batch = points[start : start + most]
+        count, rows = len(batch), -(-len(batch) // width)
+        fixed = np.empty((rows * width, dim), "<i8")
+        np.multiply(batch, np.float64(2**32), out=fixed[:count], casting="unsafe")
+        fixed[count:] = 0
+        with gl.scope():
+            texture = gl.upload(fixed.view("<u4").reshape(rows, width * dim, 2))
+            targets = [gl.scratch((rows, width), renderable(channels)) for _ in range(outputs)]
+            gl.draw(shader, defines, {**uniforms, "points": texture}, targets)
+            found = [target.read().reshape(rows * width, -1) for target in targets]
+        yield slice(start, start + count), [values[:count, :channels] for values in found]

@@ -66,6 +66,8 @@ class RawGl:
                 mode = _NEAREST if sampler == self._samplers[-1] else _LINEAR
                 self.call("glSamplerParameteri", sampler, _MIN_FILTER, mode)
                 self.call("glSamplerParameteri", sampler, _MAG_FILTER, mode)
+                for axis in _WRAP_AXES:
+                    self.call("glSamplerParameteri", sampler, axis, _WRAP_MODES["clamp"])
         sampler = self._samplers[unit if linear else -1]
         if linear:
             for axis, edge in zip(_WRAP_AXES, (*edges, "clamp", "clamp", "clamp"), strict=False):

@@ -116,7 +116,7 @@ class Session:
 
     def _compile(self, name: str, defines: Defines) -> moderngl.VertexArray:
         vertex = assemble("passes/fullscreen.vert", {}, self.shader_folders)
-        fragment = assemble(name, defines, self.shader_folders)
+        fragment = assemble(name, {"SOFTWARE": self.software, **defines}, self.shader_folders)
         try:
             program = self.context.program(vertex_shader=vertex.text, fragment_shader=fragment.text)
         except moderngl.Error as error:
