@@ -22,8 +22,10 @@ uniform Cell size;
 uniform vec3 slope_scale;
 uniform int max_steps;
 
-uniform vec3 eye;                       // in grid space
-uniform vec3 corner, across, down;      // a pixel's ray is corner + x * across + y * down
+uniform vec3 ahead;                     // a pixel's ray is ahead + corner + x * across + y * down
+uniform vec3 corner, across, down;
+uniform float lead;                     // rays start that far ahead of a distant camera
+uniform vec3 lead_point;                // in grid space
 uniform vec3 scale;                     // of a grid unit, where the smallest cell is 1
 uniform float cell_size;                // that cell in the caller's units
 uniform float value_scale;
@@ -32,6 +34,8 @@ uniform vec3 sun;
 uniform vec2 sky_ramp;                  // a pixel's height in the picture is x + y * row
 uniform sampler2D linear_heat;          // colours for step counts
 uniform float share;                    // of the pixel, when supersampling
+
+vec3 eye;  // where this pixel's ray starts, in grid space
 
 #if OUT_COLOR
 layout(location = OUT_COLOR_AT) out vec4 out_color;
@@ -138,10 +142,13 @@ vec3 albedo(vec3 p) {
 #endif
 
 void main() {
-    vec3 view = normalize(corner + gl_FragCoord.x * across + gl_FragCoord.y * down);
+    vec3 aside = corner + gl_FragCoord.x * across + gl_FragCoord.y * down;
+    vec3 view = normalize(ahead + aside);
+    eye = lead_point + lead * aside / scale;
     vec3 direction = view / scale;
     vec3 gradient;
     Hit hit = trace(direction, gradient);
+    float depth = hit.t + lead * length(ahead + aside);
     bool found = hit.status == RAY_HIT || hit.status == RAY_CUT;
     bool unfinished = hit.status == RAY_UNFINISHED;
     vec3 normal = gradient / scale;
@@ -152,7 +159,12 @@ void main() {
     vec3 color = mix(vec3(0.13, 0.145, 0.18), vec3(0.26, 0.31, 0.39), height);
     if (found) {
         vec3 p = eye + hit.t * direction;
-        vec3 facing = dot(normal, view) > 0.3 ? -normal : normal;  // seen from inside or below
+        // Seen from inside or below. A normal that is not the hit surface's own needs a margin.
+#if DIM == 2 && !HERMITE_NORMALS
+        vec3 facing = dot(normal, view) > 0.01 ? -normal : normal;
+#else
+        vec3 facing = dot(normal, view) > 0.3 ? -normal : normal;
+#endif
         float lit = 1.0, open = 1.0;
 #if SHADOWS
         if (dot(facing, sun) > 0.0) {
@@ -171,7 +183,7 @@ void main() {
 #endif
 #if GRID_LINES
     vec3 place = eye + hit.t * direction;
-    vec3 width = 0.7 * hit.t * length(across) / scale * sqrt(max(1.0 - normal * normal, 0.0))
+    vec3 width = 0.7 * depth * length(across) / scale * sqrt(max(1.0 - normal * normal, 0.0))
         / max(abs(dot(normal, view)), 0.3);
     vec3 lines = (1.0 - smoothstep(0.3, 1.0, abs(place - floor(place + 0.5)) / max(width, 1e-9)))
         * (1.0 - smoothstep(0.1, 0.3, width));
@@ -185,7 +197,8 @@ void main() {
 #endif
 #endif
 #if OUT_DEPTH
-    out_depth = found ? hit.t * cell_size : unfinished ? missing_value() : uintBitsToFloat(0x7f800000u);
+    out_depth = unfinished ? missing_value() : uintBitsToFloat(0x7f800000u);
+    if (found) out_depth = depth * cell_size;
 #endif
 #if OUT_NORMAL
     out_normal = vec4(found ? normal : vec3(0.0), unfinished);

@@ -24,6 +24,7 @@ Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slo
     const float CLEAR = 0.1;       // where it hands back
     const float TOLERANCE = 0.01;  // of its last step; the error is far smaller
 #endif
+    const float SHORTEST = 0.5 * TOLERANCE;
 
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
     origin += span.x * direction;
@@ -66,15 +67,26 @@ Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slo
             if (t == 0.0 && value < 0.0) side = -1.0;
             value *= side * to_cells;
             bracket = value <= 0.0 ? vec2(bracket.x, t) : vec2(t, bracket.y);
-            bool first = last == 1e30;
             bool crossed = bracket.y < 1e30;
+            float expected = trend;
+            bool first = last == 1e30;
             trend = first ? min(trend, -0.2) : (value - last) / (t - last_t);
             last_t = t;
             last = value;
 
-            t += trend < -1e-6 ? min(-value / trend, STRIDE) : STRIDE;
-            if (crossed && (t < bracket.x || t > bracket.y)) t = 0.5 * (bracket.x + bracket.y);
-            if (abs(t - last_t) < (first ? 1e-4 : TOLERANCE)) hit.status = RAY_HIT;
+            // A short step means that the surface is close only if the trend can be trusted.
+            float move = trend < 0.0 ? min(-value / trend, STRIDE) : STRIDE;
+            bool steady = !first && trend < 0.5 * expected && trend > 2.0 * expected;
+#if KERNEL_TAPS == 2
+            steady = steady && crossed;  // it may end at a crease just short of 0
+#endif
+            if ((steady && abs(move) < TOLERANCE) || bracket.y - bracket.x < 0.1 * TOLERANCE) {
+                hit.status = RAY_HIT;
+                t = clamp(t + move, bracket.x, bracket.y);
+            } else {
+                t += abs(move) < SHORTEST ? (value > 0.0 ? SHORTEST : -SHORTEST) : move;
+                if (crossed && (t <= bracket.x || t >= bracket.y)) t = 0.5 * (bracket.x + bracket.y);
+            }
             if (side < 0.0 && span.x > 0.0) hit.status = RAY_CUT;
             bool leaving = !crossed && trend > 0.0 && value > CLEAR && side > 0.0;
             t = leaving || hit.status == RAY_CUT ? last_t : min(t, end);

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -25,8 +25,11 @@ def check_destination(path: PathLike) -> Path:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yields a path of the same name to write. It, and any sidecar files, move in on success."""
+def replacing(path: PathLike, outdated: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yields a path of the same name to write. It, and any sidecar files, move in on success.
+
+    If that replaces a file, its `outdated` sidecars go with it.
+    """
     target = check_destination(path)
     with tempfile.TemporaryDirectory(prefix=".subtexel-", dir=target.parent) as folder:
         draft = Path(folder, Path(path).name)
@@ -35,6 +38,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
             os.fsync(file.fileno())
         if target.exists():
             shutil.copymode(target, draft)
+            for old in outdated:
+                old.unlink(missing_ok=True)
         for sidecar in set(Path(folder).iterdir()) - {draft}:
             os.replace(sidecar, target.with_name(sidecar.name))
         os.replace(draft, target)

@@ -3,36 +3,76 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 
+def _range(values: NDArray[Any]) -> tuple[float, float, bool]:
+    """The least and greatest finite value, and whether there is any other."""
+    low, high = float(values.min()), float(values.max())
+    if math.isfinite(low) and math.isfinite(high):
+        return low, high, False
+    known = values[np.isfinite(values)]
+    return (float(known.min()), float(known.max()), True) if known.size else (0.0, 0.0, True)
+
+
+def _offset(low: float, high: float) -> float:
+    return low if max(abs(low), abs(high)) > 4 * (high - low) else 0.0
+
+
+def _scale(extent: float) -> float:
+    """Huge values shrink no more than they must, or ordinary ones beside them would vanish."""
+    if extent == 0 or 1e-12 < extent < 1e12:
+        return 1.0
+    return 2.0 ** (math.frexp(extent)[1] - (39 if extent > 1 else 1))
+
+
 @dataclass(frozen=True)
 class Levels:
     """The GPU sees (value - offset) / scale, so that float32's precision goes to the range."""
 
-    offset: float = 0.0
+    offset: Any = 0.0
+    """A number, or one for each channel."""
     scale: float = 1.0
     has_holes: bool = False
 
     @classmethod
     def of(cls, values: NDArray[Any], keep_zero: bool = False) -> Levels:
-        low, high = float(values.min()), float(values.max())
-        has_holes = not (math.isfinite(low) and math.isfinite(high))
-        if has_holes:
-            known = values[np.isfinite(values)]
-            low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
-        offset = low if max(abs(low), abs(high)) > 4 * (high - low) and not keep_zero else 0.0
-        extent = max(abs(low - offset), abs(high - offset))
-        ordinary = extent == 0 or 1e-12 < extent < 1e12
-        return cls(offset, 1.0 if ordinary else 2.0 ** (math.frexp(extent)[1] - 1), has_holes)
+        low, high, has_holes = _range(values)
+        offset = 0.0 if keep_zero else _offset(low, high)
+        return cls(offset, _scale(max(abs(low - offset), abs(high - offset))), has_holes)
+
+    @classmethod
+    def of_channels(cls, values: NDArray[Any], fill: NDArray[Any] | None = None) -> Levels:
+        """For an array with a channel axis. A `fill` must fit too, but does not move the offset."""
+        # Only data wider than float32 is worth the slow search of each channel.
+        planes = np.moveaxis(values, -1, 0) if values.itemsize > 4 else [values]
+        ranges = [_range(plane) for plane in planes]
+        offsets = np.array([_offset(low, high) for low, high, _ in ranges])
+        extent = max(
+            abs(end - offset)
+            for (*ends, _), offset in zip(ranges, offsets, strict=True)
+            for end in ends
+        )
+        has_holes = any(holes for _, _, holes in ranges)
+        if fill is not None:
+            low, high, unknown = _range(fill - offsets)
+            extent, has_holes = max(extent, -low, high), has_holes or unknown
+        return cls(
+            np.resize(offsets, values.shape[-1]) if offsets.any() else 0.0,
+            _scale(extent),
+            has_holes,
+        )
+
+    def __getitem__(self, channels: slice) -> Levels:
+        return replace(self, offset=self.offset[channels]) if np.ndim(self.offset) else self
 
     @property
     def is_identity(self) -> bool:
-        return self.offset == 0 and self.scale == 1
+        return isinstance(self.offset, float) and self.offset == 0 and self.scale == 1
 
     def encode(self, values: NDArray[Any]) -> NDArray[np.float32]:
         if not self.is_identity:

@@ -51,6 +51,7 @@ def test_a_cavity_stays_hollow():
     assert_close(field.sample([[0, 0, 0], [0.75, 0, 0]]), [0.5, -0.25], 1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:the mesh is open")
 def test_zero_area_triangles_and_unused_vertices():
     vertices, quads = cube()
     vertices = np.vstack([vertices, [[-1, -1, 0], [50, 50, 50]]])
@@ -152,3 +153,13 @@ def test_real_meshes_enclose_their_volume():
     assert (
         ndimage.label(st.Field.from_mesh(real_file("meshes/multibody.stl"), 48).values < 0)[1] == 2
     )
+
+
+def test_untidy_obj_and_unfinished_stl(tmp_path):
+    box = trimesh.creation.box((2, 2, 2))
+    lines = [line for line in box.export(file_type="obj").splitlines() if line[:1] in ("v", "f")]
+    (tmp_path / "a.obj").write_text("\n  ".join(lines).replace(" ", "\t"), "utf-8-sig")
+    assert st.Field.from_mesh(tmp_path / "a.obj", 13).sample([0, 0, 0]) == pytest.approx(-1)
+    (tmp_path / "a.stl").write_text((box.export(file_type="stl_ascii") * 2)[:-300])
+    with pytest.raises(ValueError, match="cut short"):
+        st.Field.from_mesh(tmp_path / "a.stl", 8)

@@ -200,3 +200,19 @@ def test_bad_arguments(arguments, cause):
 def test_a_function_must_give_one_value_a_point():
     with pytest.raises(ValueError, match="one real number for each point"):
         st.Field.from_function(lambda points: points, (0, 1), (3, 3))
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(
+    "f",
+    [
+        lambda p: np.abs(p).max(-1) - 0.5,
+        lambda p: np.linalg.norm(p, axis=-1) - 0.5,
+        lambda p: 0.125 * (p[..., 0] > 0),
+    ],
+    ids=["box", "ball", "step"],
+)
+def test_creases_and_steps_on_the_nodes_do_not_spike(f, order):
+    field = st.Field.from_function(f, (-1, 1), (17,) * 3, order=order)
+    points = inside(field, 20000)
+    assert np.abs(field.sample(points) - f(points)).max() < 1.01 * field.spacing[0]

@@ -213,3 +213,19 @@ def test_auto_uses_a_texture_unit_only_within_the_promise(dtype, error, expected
 def test_bad_arguments(arguments, error, cause):
     with pytest.raises(error, match=cause):
         st.resize(**{"array": np.zeros((4, 4), np.uint8), "shape": (8, 8), **arguments})
+
+
+@pytest.mark.parametrize("fill", [0, -3.4028235e38])
+def test_a_fill_or_another_channel_costs_no_precision(fill):
+    fine = noise(9, 9, 2).astype(float)
+    image, options = fine + np.array([5e6, 0]), {"edge": "constant", "fill": fill}
+    expected = reference.resize(fine, (18, 18), "bilinear")[2:-2, 2:-2]
+    assert_close(
+        st.resize(image, (18, 18), "bilinear", **options)[2:-2, 2:-2] - [5e6, 0], expected, 1e-5
+    )
+    assert_close(st.sample(image, [4, 4], **options) - [5e6, 0], fine[4, 4], 1e-5)
+
+
+def test_nan_under_transparent_pixels_leaves_no_fringe():
+    image = np.array([[[1, 0, 0, 1]] * 2 + [[np.nan, np.nan, np.nan, 0]] * 2])
+    assert_close(st.resize(image, (1, 8), "bilinear", alpha=True)[0, 3], [1, 0, 0, 0.75], 1e-6)

@@ -222,3 +222,66 @@ def test_a_real_crop_lies_where_its_srtm_tile_says():
     assert (
         tile.data[int(row) :, int(column) :][: len(crop.data), : crop.data.shape[1]] == crop.data
     ).all()
+
+
+@pytest.mark.parametrize("by_mask", [False, True])
+def test_an_orthophoto_with_a_border_stays_a_picture(cli, by_mask):
+    photo = np.full((6, 6, 3), (0, 120, 90), np.uint8)
+    photo[:2] = 0
+    geotiff("a.tif", photo, nodata=None if by_mask else 0, photometric="rgb")
+    with rasterio.open("a.tif", "r+") as file:
+        file.update_tags(survey="June")
+        if by_mask:
+            file.write_mask(photo.any(-1))
+    assert cli("resize", "a.tif", "b.tif", "--scale", 2, "--linear") == (0, "", "")
+    with rasterio.open("b.tif") as file:
+        assert file.dtypes == ("uint8",) * 3 and file.tags()["survey"] == "June"
+        assert (file.dataset_mask() == 0).sum() == 48 and file.read()[:, 4, 4].tolist() == [
+            0,
+            120,
+            90,
+        ]
+    assert cli("resize", "a.tif", "b.png", "--scale", 2).code == 0
+    assert st.read("b.png").data[3:5, 0].tolist() == [[0, 0, 0, 0], [0, 120, 90, 255]]
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("1 nan\n3 4", [1, np.nan, 3, 4]),
+        ("3000000000 1 2 3", [3e9, 1, 2, 3]),
+        ("1234567.891 1\r\n2 3,5", [1234567.891, 1, 2, 3.5]),
+        ("1 2\n3 NA", "line 7.*NA"),
+        ("1 2\n3", "holds 3"),
+        ("1 2 9\n3 4 9", "holds 6"),
+    ],
+)
+def test_an_ascii_grid_is_read_right_or_refused(tmp_path, body, expected):
+    (tmp_path / "a.asc").write_text(
+        f"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n{body}\n"
+    )
+    if isinstance(expected, str):
+        with pytest.raises(ValueError, match=expected):
+            st.read(tmp_path / "a.asc")
+    else:
+        assert_close(st.read(tmp_path / "a.asc").data.ravel(), expected, 0)
+
+
+def test_a_world_file_places_a_picture_and_without_one_there_is_a_warning(cli):
+    st.write("a.png", np.arange(12, dtype=np.uint16).reshape(3, 4))
+    assert "outside the grid" in sampled(cli, "a.png", "easting,northing\n1010,490")[1]
+    Path("a.PGW").write_text("10\n0\n0\n-10\n1000\n500\n")
+    assert sampled(cli, "a.png", "easting,northing\n1010,490") == (5, "")
+
+
+def test_a_replaced_files_sidecars_go_with_it(tmp_path):
+    for crs in ("EPSG:32619", None):
+        st.write(tmp_path / "a.asc", st.Raster(noise(2, 2), transform=(1, 0, 5, 0, -1, 5), crs=crs))
+        assert (st.read(tmp_path / "a.asc").crs is None) == (crs is None)
+
+
+def test_a_point_that_the_projection_cannot_reach_is_outside(cli):
+    geotiff("a.tif", np.ones((9, 9), np.float32))
+    values, warning = sampled(cli, "a.tif", "lon,lat\n20,0\n-68.999,44.252\n0,95")
+    assert_close(values, [np.nan, 1, np.nan], 0)
+    assert "2 of 3" in warning

@@ -258,3 +258,35 @@ def test_a_missing_extra_names_its_install_command(tmp_path, monkeypatch, module
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=rf"pip install .*\[{extra}\]"):
         st.read(tmp_path / name)
+
+
+def test_premultiplied_tiff_stays_so_or_is_made_straight(cli):
+    tifffile.imwrite(
+        "a.tif", np.full((2, 2, 4), (20, 10, 0, 51), np.uint8), photometric="rgb", extrasamples=[1]
+    )
+    for name in ("b.tif", "b.png"):
+        assert cli("resize", "a.tif", name, "--scale", 2).code == 0
+        with Image.open(name) as image:
+            assert image.getpixel((1, 1)) == (100, 50, 0, 51)
+
+
+def test_a_cropped_exr_keeps_its_frame_and_names_what_is_left_out(tmp_path):
+    windows = {"dataWindow": ((2, 1), (3, 1)), "displayWindow": ((0, 0), (2, 2))}
+    header = {key: tuple(np.array(corners, np.int32)) for key, corners in windows.items()}
+    OpenEXR.File(header, {name: np.array([[7, 8]], np.float32) for name in "YZ"}).write(
+        str(tmp_path / "a.exr")
+    )
+    with pytest.warns(UserWarning, match="also has Z"):
+        assert st.read(tmp_path / "a.exr").data.tolist() == [[0, 0, 0], [0, 0, 7], [0, 0, 0]]
+
+
+def test_deep_pgm_keeps_its_numbers(tmp_path):
+    (tmp_path / "a.pgm").write_bytes(b"P5 2 1 4095\n" + struct.pack(">2H", 100, 1000))
+    st.write(tmp_path / "b.pgm", st.read(tmp_path / "a.pgm"))
+    assert st.read(tmp_path / "b.pgm").data.tolist() == [[100, 1000]]
+
+
+def test_radiance_takes_a_filters_undershoot_as_black(cli):
+    st.write("a.hdr", 900 * np.eye(9)[..., None].repeat(3, 2))
+    assert cli("resize", "a.hdr", "b.hdr", "--scale", 2).code == 0
+    assert st.read("b.hdr").data.min() == 0

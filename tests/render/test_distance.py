@@ -154,3 +154,37 @@ def test_shadow_and_occlusion_darken_the_floor_under_a_ball():
     )
     assert shadowed[20, 20] < 0.6 * plain[20, 20] and occluded[20, 20] < plain[20, 20] - 3
     assert_close(shadowed[20, 6], plain[20, 6], 3)
+
+
+@pytest.mark.parametrize("kind", ["one steep corner", "narrow band", "exponential"])
+def test_steep_places_invent_no_surface(kind):
+    values = st.Field.from_function(ball, (-1, 1), (16,) * 3).values
+    if kind == "one steep corner":
+        values[0, 0, 0] = 1e4
+    else:
+        values = (
+            np.where(values > 0.3, 1e3, values) if kind == "narrow band" else np.expm1(20 * values)
+        )
+    field = st.Field.from_samples(
+        values, order=int(kind == "one steep corner"), origin=-1, spacing=2 / 15
+    )
+    camera = st.Camera((1.5, 1, 2.5), (0, 0, 0))
+    assert (
+        differing(st.render(field, SHAPE, camera).depth, marched(field, camera, SHAPE), 2 / 15)
+        < 0.002
+    )
+
+
+@pytest.mark.parametrize("shape", [(12, 12), (12, 12, 12)])
+def test_a_very_distant_camera_sees_the_same(shape):
+    field = st.Field.from_function(ball, (-1, 1), shape)
+    near, far = (
+        st.render(
+            field,
+            SHAPE,
+            st.Camera(np.array([0.5, 0.6, 0.8]) * away, (0, 0, 0), fov=np.degrees(2 / away)),
+        )
+        for away in (1e5, 1e9)
+    )
+    assert np.isfinite(near.depth).mean() > 0.1
+    assert_close(far.normal, near.normal, 2e-3)

@@ -25,6 +25,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     shared.refuse_overwriting(args.output, [args.input])
+    if args.output.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"cannot write {args.output}: a report's name must end in .html")
     check_destination(args.output)
     require("matplotlib", "report", "the report's plot")
     comparison = compare(

@@ -9,8 +9,9 @@ from subtexel.cli import shared
 from subtexel.cli.bake import add_field_options, field_of
 from subtexel.io import files
 from subtexel.io.fields import pleasing_exaggeration
+from subtexel.io.raster import as_picture
 from subtexel.render.camera import Camera
-from subtexel.render.frame import render
+from subtexel.render.frame import check_picture, render
 from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
 from subtexel.render.surface import METHODS
 
@@ -45,6 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     shared.refuse_overwriting(args.picture, [args.input, args.drape])
     files.check_output(args.picture)
+    device = shared.device_of(args)
+    check_picture(args.size, device)
+    drape = as_picture(files.read(args.drape)).data if args.drape else None
     field, to_scale = field_of(args)
     exaggeration = args.exaggeration or (1.0 if to_scale else pleasing_exaggeration(field))
     framed = Scene(field, exaggeration=exaggeration).default_camera(args.size[1] / args.size[0])
@@ -59,8 +63,8 @@ def run(args: argparse.Namespace) -> None:
         args.method,
         outputs=[args.output],
         exaggeration=exaggeration,
-        drape=files.read(args.drape).data if args.drape else None,
-        device=shared.device_of(args),
+        drape=drape,
+        device=device,
         **{name: getattr(args, name) for name in passed},
     )
     files.write(args.picture, getattr(frame, args.output))

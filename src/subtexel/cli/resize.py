@@ -19,7 +19,8 @@ from subtexel.filters.resize import coding_for, is_identity
 from subtexel.filters.resizer import Resizer
 from subtexel.gpu.device import Device, resolve
 from subtexel.io import files, geo
-from subtexel.io.raster import has_color, rescaled
+from subtexel.io.geo_writing import create_geo
+from subtexel.io.raster import check_blendable, has_color, rescaled, stored_dtype
 from subtexel.progress import tracked
 
 
@@ -44,9 +45,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     output = Path(args.output)
     if len(args.inputs) == 1 and not (output.is_dir() or args.output.endswith(("/", os.sep))):
+        if args.format:
+            raise ValueError(f"--format is for an output folder; {output}'s name gives its format")
         _resize_file(args.inputs[0], output, args, shared.device_of(args))
         return 0
-    if output.is_file():
+    named_as_file = files.is_writable_format(output) and not args.output.endswith(("/", os.sep))
+    if output.is_file() or (named_as_file and not output.is_dir()):
         raise ValueError(f"several inputs need an output folder, and {output} is a file")
     device = resolve(shared.device_of(args))
     output.mkdir(parents=True, exist_ok=True)
@@ -73,15 +77,13 @@ def _resize_file(
             raise ValueError(
                 f"{source} is not an image or 2-D grid: its shape is {header.data.shape}"
             )
-        if header._encoding and header._encoding.palette and args.filter != "nearest":
-            raise ValueError(
-                f"{source} holds classes, which cannot be blended; use --filter nearest"
-            )
+        check_blendable(header, source, args.filter)
+        stored = stored_dtype(header, grid.dtype)
         shape = args.size or tuple(
             max(1, int(min(n * args.scale, 1e18) + 0.5)) for n in grid.shape[:2]
         )
         full_shape = (*shape, grid.shape[2])
-        linear = args.linear and has_color(header, grid.dtype, grid.shape[2])
+        linear = args.linear and has_color(header, stored, grid.shape[2])
         if args.linear and not linear:
             warnings.warn(f"{source} is not sRGB colour, so --linear is ignored", stacklevel=1)
         alpha = header.alpha if args.alpha is None else args.alpha
@@ -95,7 +97,7 @@ def _resize_file(
             weights,
             args.fetch,
         )
-        coding = coding_for(grid.shape[2], grid.dtype, alpha, linear)
+        coding = coding_for(grid.shape[2], stored, alpha, linear)
         if is_identity(grid.shape, shape, options):
             options = dataclasses.replace(options, kernel=FILTERS["nearest"])
         transform = rescaled(header.transform, grid.shape, shape, args.align)
@@ -105,13 +107,14 @@ def _resize_file(
             geo.check_cells(full_shape)
         else:
             check_fits("the result", full_shape, grid.dtype.itemsize)
+            files.check_holds(output, header, grid.dtype, grid.shape[2])
 
         resizer = Resizer(grid, shape, options, args.align, coding, device)
         tiles = tracked(resizer.tiles, source.name)
         if streamed:
             with (
                 files.writing(output) as draft,
-                geo.create_geo(draft, header, full_shape, grid.dtype) as write,
+                create_geo(draft, header, full_shape, grid.dtype) as write,
             ):
                 for tile in tiles:
                     out = np.empty(
@@ -123,5 +126,7 @@ def _resize_file(
         out = np.empty(full_shape, grid.dtype)
         for tile in tiles:
             resizer.fill(tile, out[tile])
+        if output.suffix.lower() == ".hdr" and header.data.min(initial=0) >= 0:
+            np.maximum(out, 0, out=out)  # Radiance cannot hold a filter's undershoot
     flat = grid.shape[2] == 1 and header.data.ndim == 2
     files.write(output, dataclasses.replace(header, data=out[..., 0] if flat else out))

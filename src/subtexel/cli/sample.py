@@ -21,6 +21,7 @@ from subtexel.filters.sample import sample_grid
 from subtexel.filters.windows import Grid
 from subtexel.io import files, ground
 from subtexel.io.points import read_points
+from subtexel.io.raster import check_blendable
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +53,7 @@ class _OneTurn:
 
 def run(args: argparse.Namespace) -> None:
     with files.open_grid(args.grid, args.channel) as (grid, header):
+        check_blendable(header, args.grid, args.filter)
         rank = header.data.ndim
         dims = {1: (1,), 2: (2,), 3: (2, 3) if grid.shape[-1] > 4 else (2,), 4: (3,)}.get(rank)
         if dims is None:
@@ -69,6 +71,8 @@ def run(args: argparse.Namespace) -> None:
             if placed.period:
                 grid = _OneTurn(grid, (grid.shape[0], placed.period, grid.shape[2]), grid.dtype)
                 edge = args.edge or ("clamp", "wrap")
+        else:
+            _warn_if_beyond(points, grid.shape, args.edge)
         weights = files.read(args.weights).data if args.weights else None
         options = Options.checked(
             grid.shape, args.filter, edge, args.fill, args.prefilter, weights, args.fetch
@@ -84,13 +88,23 @@ def run(args: argparse.Namespace) -> None:
             warnings.warn(message, stacklevel=1)
 
 
+def _warn_if_beyond(points: NDArray[Any], shape: tuple[int, ...], edge: object) -> None:
+    """Map coordinates, given to a grid that has none, would all take a corner's value."""
+    beyond = ((points < -0.5) | (points > np.array(shape[:-1]) - 0.5)).any(1)
+    if beyond.any() and edge is None:
+        warnings.warn(
+            f"{beyond.sum()} of {len(points)} points, taken as sample numbers, are outside the "
+            "grid and get its edge's value; give --edge if that is meant",
+            stacklevel=1,
+        )
+
+
 def _print(header: Sequence[str], rows: Sequence[Sequence[str]], values: NDArray[Any]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     bands = values.shape[1]
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(
-        [*header, *(["value"] if bands == 1 else (f"value_{n + 1}" for n in range(bands)))]
-    )
+    names = ["value"] if bands == 1 else [f"value_{n + 1}" for n in range(bands)]
+    writer.writerow([*(f"input_{name}" if name in names else name for name in header), *names])
     for cells, found in zip(rows, values, strict=True):
         writer.writerow([*cells, *("" if np.isnan(value) else f"{value:.9g}" for value in found)])

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subtexel.cli import shared
 from subtexel.filters.resize import coding_for
@@ -31,11 +34,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_device(parser)
 
 
+def _warn_if_unlike(*depths: NDArray[Any]) -> None:
+    known = [depth[np.isfinite(depth) & (depth > 0)] for depth in depths]
+    middles = [float(np.median(values)) for values in known if values.size]
+    if len(middles) == 2 and max(middles) > 20 * min(middles):
+        low, full = middles
+        warnings.warn(
+            f"typical depths are {low:.3g} and {full:.3g}; are the units the same?", stacklevel=1
+        )
+
+
 def run(args: argparse.Namespace) -> None:
     shared.refuse_overwriting(args.out, [args.low, args.low_depth, args.depth, args.weights])
     files.check_output(args.out)
     low = files.read(args.low, channel=args.channel)
     depths = [files.read_depth(p, args.depth_channel).data for p in (args.low_depth, args.depth)]
+    _warn_if_unlike(*depths)
     coding = coding_for(low.data.shape[-1], low.data.dtype, low.alpha, False)
     result = upsample(
         coding.decode(low.data),

@@ -118,7 +118,10 @@ def differentiate(
     shape: Sequence[int],
     indices: Sequence[Index],
 ) -> dict[Index, Array]:
-    """The derivatives of `f` at the nodes, by five-point stencils that never leave the bounds."""
+    """The derivatives of `f` at the nodes, by five-point stencils that never leave the bounds.
+
+    They are NaN on a crease or a step, which a shorter stencil shows up by disagreeing.
+    """
     spacing = (high - low) / (np.array(shape) - 1)
     results: dict[Index, Array] = {index: np.empty(shape) for index in indices}
     rows = max(1, (1 << 18) // math.prod(shape[1:]))
@@ -139,30 +142,38 @@ def differentiate(
         values = at(nodes)
         # Rounding in f is divided by the step, so a float32 function needs a long one.
         step = 1 / 4 if values.dtype in (np.float16, np.float32) else 1 / 256
-        for index in indices:
-            found = _stencil_sum(at, nodes, index, shape, step) if any(index) else values
-            results[index][start : start + rows] = found
+        results[indices[0]][start : start + rows] = values
+        with np.errstate(invalid="ignore"):
+            rises = np.abs(np.diff(values.astype(np.float64))).ravel()
+            smooth = 60 * step**2 * rises[np.isfinite(rises)].sum() / rises.size
+            for index in indices[1:]:
+                fine, rough = _stencil_sums(at, nodes, index, shape, step)
+                fine[np.abs(fine - rough) > 0.02 * np.abs(fine) + smooth] = np.nan
+                results[index][start : start + rows] = fine
     return results
 
 
-def _stencil_sum(
+def _stencil_sums(
     at: Callable[[NDArray[np.float64]], Array],
     nodes: NDArray[np.float64],
     index: Index,
     shape: Sequence[int],
     step: float,
 ) -> Array:
+    """The derivative to fourth order, and to second order from the same points."""
     if not any(index):
         return at(nodes).astype(np.float64)
     axis = int(np.flatnonzero(index)[0])
-    rest = (*index[:axis], 0, *index[axis + 1 :])
+    times, rest = index[axis], (*index[:axis], 0, *index[axis + 1 :])
     place = nodes[..., axis]
     before = np.where(place == 0, 0, np.where(place == shape[axis] - 1, 4, 2))
-    weights = np.array([_stencil(b, 4 - b, index[axis]) for b in range(5)]) / step ** index[axis]
-    total = np.zeros(place.shape)
+    weights = np.zeros((2, 5, 5))
+    for b, (first, last) in {0: (0, 3), 2: (1, 3), 4: (1, 4)}.items():
+        weights[0, b] = _stencil(b, 4 - b, times)
+        weights[1, b, first : last + 1] = _stencil(b - first, last - b, times)
+    total = np.zeros((2, *place.shape))
     for k in range(5):
         moved = nodes.copy()
         moved[..., axis] += (k - before) * step
-        with np.errstate(invalid="ignore"):
-            total += weights[before, k] * _stencil_sum(at, moved, rest, shape, step)
-    return total
+        total += weights[:, before, k] * _stencil_sums(at, moved, rest, shape, step)
+    return total / step**times

@@ -76,7 +76,8 @@ class Field:
         given: dict[Index, Array] = {(0,) * data.ndim: data}
         if gradient is not None:
             slopes = real_array("gradient", gradient)
-            if isinstance(gradient, tuple) and slopes.shape == (data.ndim, *data.shape):
+            by_axis = isinstance(gradient, tuple | list) and isinstance(gradient[0], np.ndarray)
+            if by_axis and slopes.shape == (data.ndim, *data.shape):
                 slopes = np.moveaxis(slopes, 0, -1)
             elif data.ndim == 1 and slopes.ndim == 1:
                 slopes = slopes[:, None]

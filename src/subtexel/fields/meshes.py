@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,6 +42,21 @@ def snapped(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.rint(points / SNAP) * SNAP + 0.0
 
 
+def _tidied(file: Path) -> io.BytesIO:
+    """trimesh passes over OBJ lines that are not plainly spaced, and an unfinished STL body."""
+    content, kind = file.read_bytes(), file.suffix.lower()
+    if kind == ".obj":
+        lines = content.removeprefix(codecs.BOM_UTF8).splitlines()
+        content = b"\n".join(b" ".join(line.split()) for line in lines)
+    elif (
+        kind == ".stl"
+        and content.isascii()
+        and content.lower().rfind(b"facet") > content.lower().rfind(b"endsolid")
+    ):
+        raise EOFError("it is cut short")
+    return io.BytesIO(content)
+
+
 def read_mesh(path: PathLike) -> tuple[NDArray[Any], NDArray[Any]]:
     """All of a file's bodies, each where its scene puts it."""
     file = Path(path)
@@ -52,7 +69,9 @@ def read_mesh(path: PathLike) -> tuple[NDArray[Any], NDArray[Any]]:
     trimesh = require("trimesh", "mesh", "reading a mesh")
     vertices, faces, count, has_points = [], [], 0, False
     try:
-        scene = trimesh.load_scene(file, process=False, skip_materials=True)
+        scene = trimesh.load_scene(
+            _tidied(file), file.suffix.lower()[1:], process=False, skip_materials=True
+        )
         for node in scene.graph.nodes_geometry:
             matrix, name = scene.graph[node]
             body = scene.geometry[name]

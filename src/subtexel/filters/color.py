@@ -42,6 +42,10 @@ class Coding:
         elif self.linear:
             light[..., color] = _to_linear(light[..., color])
         if self.alpha:
+            if window.dtype.kind == "f" and not np.isfinite(light).all():
+                # An unseen colour does not matter; any other gap takes its alpha with it.
+                light[light[..., -1] == 0] = 0
+                light[~np.isfinite(light).all(-1)] = np.nan
             light[..., color] *= light[..., -1:]
         return light
 

@@ -16,6 +16,8 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture, renderable
 
 _UNROLLED_TAPS = 8
+_PIXELS_A_TEXEL = (1, 4, 2, 2)
+"""That passes/axis.frag filters, by PACK."""
 _NO_FILL = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -34,7 +36,7 @@ def draw_separable(
     edges: Sequence[str] = ("clamp", "clamp"),
     fill: tuple[float, ...] = _NO_FILL,
 ) -> None:
-    """Filters rows and columns, in the order that leaves the smaller image between them."""
+    """Filters rows and columns, in the order that takes fewer fetches."""
 
     def draw(axis: int, source: Texture, target: Texture) -> None:
         table = gl.resident(taps[axis], origins[axis], lambda: taps[axis].table(origins[axis]))
@@ -54,7 +56,12 @@ def draw_separable(
         }
         gl.draw("passes/axis.frag", defines, uniforms, target)
 
-    rows_first = target.shape[0] * source.shape[1] < source.shape[0] * target.shape[1] and not pack
+    (height, width), (new_height, texels) = source.shape, target.shape
+    across = texels * taps[1].count * _PIXELS_A_TEXEL[pack]
+    rows_first = (
+        new_height * (width * taps[0].count + across)
+        < height * across + new_height * texels * taps[0].count
+    )
     if rows_first:
         between = gl.scratch((target.shape[0], source.shape[1]), renderable(source.channels))
         draw(0, source, between)

@@ -16,7 +16,7 @@ from subtexel.filters.color import Coding
 from subtexel.filters.options import Options
 from subtexel.filters.passes import convolve, magnify
 from subtexel.filters.prefilter import REACH, spline_coefficients
-from subtexel.filters.windows import Grid, Span, read_window, trim
+from subtexel.filters.windows import Grid, Span, levels_of, read_window, trim
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.tiles import Tile, plan_tiles
@@ -102,7 +102,7 @@ class Resizer:
             if direct and len(taps) == 2 and out.dtype in (np.uint8, np.uint16):
                 convolve(gl, window, spans, taps, out)  # the render target rounds and clamps
                 return
-            levels = Levels.of(window)
+            levels = self._levels(spans, window)
             if not levels.has_holes:
                 if direct and levels.is_identity and out.dtype == np.float32:
                     convolve(gl, window, spans, taps, out)
@@ -126,6 +126,13 @@ class Resizer:
             spans = wanted = trim(spans, self.grid.shape, options.edges)
         window = read_window(self.grid, wanted, options.edges, options.fill)
         return spans, self.coding.decode(window)
+
+    def _levels(self, spans: Sequence[Span], window: NDArray[Any]) -> Levels:
+        options = self.options
+        wanted = [(start - REACH * options.prefilter, stop) for start, stop in spans]
+        return levels_of(
+            window, wanted, self.grid.shape, options.edges, self.coding.decode(options.fill)
+        )
 
     def _coefficients(self, values: NDArray[np.float32]) -> NDArray[np.float32]:
         pole = self.options.kernel._pole
@@ -165,7 +172,7 @@ class Resizer:
     def _sums(self, gl: Session, taps: list[Taps], judges: list[Taps]) -> list[NDArray[Any]]:
         options = self.options
         spans, window = self._read(taps)
-        levels = Levels.of(window)
+        levels = self._levels(spans, window)
         values, known = levels.encode(window), np.isfinite(window)
         share = known.astype(np.float32)
         if options.prefilter:

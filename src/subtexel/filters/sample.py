@@ -15,7 +15,7 @@ from subtexel.filters.catalogue import kernel_defines
 from subtexel.filters.options import Options, edge_defines, vec4
 from subtexel.filters.passes import channel_groups
 from subtexel.filters.prefilter import REACH, spline_coefficients
-from subtexel.filters.windows import Grid, Span, read_window, trim
+from subtexel.filters.windows import Grid, Span, levels_of, read_window, trim
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
@@ -177,9 +177,9 @@ def _sample_block(
     wanted = [(start - reach, stop + reach) for start, stop in spans]
     window = read_window(grid, wanted, options.edges, options.fill)
     if "constant" in edges:
-        levels = Levels.of(np.concatenate([window.ravel(), options.fill]))
+        levels = Levels.of_channels(window, options.fill)
     else:
-        levels = Levels.of(window)
+        levels = levels_of(window, wanted, grid.shape, options.edges, options.fill)
     values = levels.encode(window)
     fill = levels.encode(options.fill) if "constant" in edges else np.zeros(window.shape[-1])
     if options.prefilter and kernel._pole:
@@ -208,7 +208,7 @@ def _sample_block(
             for part, found in draw_points(
                 gl, "passes/sample.frag", defines, uniforms, coordinates, source.channels, len(out)
             ):
-                out[0, part, group] = levels.decode(found[0])
+                out[0, part, group] = levels[group].decode(found[0])
                 for axis in range(1, len(out)):
                     out[axis, part, group] = found[-axis] * np.float64(levels.scale)
     if levels.has_holes and options.prefilter:

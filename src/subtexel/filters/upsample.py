@@ -95,7 +95,7 @@ def upsample(  # type: ignore[misc]
     scaled = None if weights is None else checked_weights(weights, near.shape, kernel)[0]
     check_fits("the result", (*far.shape, grid.shape[-1]), data.itemsize)
 
-    levels = Levels.of(grid)
+    levels = Levels.of_channels(grid)
     values, guide = with_guide(levels.encode(grid), near, scaled, levels.has_holes)
     axes = [Axis.between(n, m) for n, m in zip(near.shape, far.shape, strict=True)]
     limit = min(session_of(device).max_size, *(axis.widest_lattice for axis in axes))
@@ -182,7 +182,7 @@ def _upsample_tile(
             defines = kernel_defines(kernel) | {"DEPTH_IN_ALPHA": packed, "TAP_WEIGHTS": weighted}
             target = gl.scratch(part.shape[:2], renderable(channels))
             gl.draw("passes/upsample.frag", defines, uniforms, target)
-            store(levels.decode(target.read()[..., :channels]), part)
+            store(levels[group].decode(target.read()[..., :channels]), part)
 
 
 def downsample_depth(depth: ArrayLike, shape: Sequence[int], pick: str = "center") -> NDArray[Any]:

@@ -8,6 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subtexel.levels import Levels
+
 Span = tuple[int, int]
 
 
@@ -60,6 +62,26 @@ def read_window(
                 along[: max(-start, 0)] = fills
                 along[max(size - start, 0) :] = fills
     return window
+
+
+def levels_of(
+    window: NDArray[Any],
+    spans: Sequence[Span],
+    shape: Sequence[int],
+    edges: Sequence[str],
+    fill: NDArray[Any],
+) -> Levels:
+    """Of a window that `read_window` gave, telling the samples from the fill round them."""
+    if "constant" in edges:
+        inside = window[
+            tuple(
+                slice(max(-start, 0), max(size - start, 0)) if edge == "constant" else slice(None)
+                for (start, _), size, edge in zip(spans, shape, edges, strict=False)
+            )
+        ]
+        if 0 < inside.size < window.size:
+            return Levels.of_channels(inside, fill)
+    return Levels.of_channels(window)
 
 
 def _gather(grid: Grid, indices: list[NDArray[np.int64]]) -> NDArray[Any]:

@@ -98,4 +98,6 @@ def open_context(choice: int | str | None) -> tuple[moderngl.Context, list[str]]
     if not matches:
         listing = ", ".join(f"{index}: {name}" for index, name in enumerate(names))
         raise DeviceError(f"no device matches {choice!r}; the devices are {listing}")
-    return _create(matches[0][1]), names
+    context = _create(matches[0][1])
+    context.clear_errors()  # some drivers leave one from starting up
+    return context, names

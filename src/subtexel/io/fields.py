@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.fields import meshes, storage
 from subtexel.fields.field import Field
+from subtexel.fields.nodes import Layout
 from subtexel.filters.resize import resize
 from subtexel.io.files import read
 from subtexel.io.ground import cell_metres
@@ -34,11 +35,12 @@ def is_mesh(path: Path) -> bool:
 def heights_of(raster: Raster, name: object) -> Heights:
     """A grey picture's transparent pixels are holes. Row 0 of a map becomes its north edge."""
     values = raster.data
-    if values.ndim == 3 and values.shape[2] <= 4:
+    if values.ndim == 3 and (values.shape[2] <= 4 or raster.transform is not None):
         colors = values[..., : -1 if raster.alpha else 3]
         if not np.array_equal(colors, colors[..., :1].repeat(colors.shape[2], 2), equal_nan=True):
             raise ValueError(
-                f"{name} has {values.shape[2]} channels; choose the heights with --channel"
+                f"{name} has {values.shape[2]} channels; choose the heights with --channel, "
+                "by number or name"
             )
         values = (
             np.where(values[..., -1] == 0, np.nan, colors[..., 0])
@@ -64,6 +66,7 @@ def grid_field(
             raise ValueError(f"resolution must be at least 2, not {resolution}")
         cells = np.array(values.shape) - 1
         shape = np.maximum(np.rint(cells * (resolution - 1) / cells.max()), 1).astype(int) + 1
+        Layout.checked(shape.tolist(), options.get("order", 1), None, False)
         floats = values.astype(np.result_type(values, np.float32))
         values = resize(floats, tuple(shape), align="corners")
         steps = steps * cells / (shape - 1)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +16,10 @@ from PIL import UnidentifiedImageError
 
 from subtexel.arguments import real_array
 from subtexel.atomic import PathLike, check_destination, replacing
+from subtexel.fields import meshes
 from subtexel.filters.windows import Grid
-from subtexel.io import arrays, geo, hdr, images, tiff
+from subtexel.io import arrays, geo, hdr, images, sidecars, tiff
+from subtexel.io.geo_writing import write_geo
 from subtexel.io.raster import Raster
 
 # Content decides, since files are often misnamed.
@@ -40,7 +44,7 @@ _READERS: dict[str, Callable[[Path], Raster]] = {
 }
 _WRITERS: dict[str, Callable[[Path, Raster], None]] = {
     **dict.fromkeys(images.FORMATS, images.write_image),
-    **dict.fromkeys(geo.DRIVERS, geo.write_geo),
+    **dict.fromkeys(geo.DRIVERS, write_geo),
     ".exr": hdr.write_exr,
     ".hdr": hdr.write_radiance,
     ".pfm": hdr.write_pfm,
@@ -63,7 +67,10 @@ def reading(path: Path) -> Iterator[None]:
     except (ImportError, PermissionError, MemoryError):
         raise
     except UnidentifiedImageError:
-        raise ValueError(f"cannot read {path}: it is in no known image or grid format") from None
+        raise ValueError(
+            f"cannot read {path}: it is in no known image or grid format, and is not named "
+            f"as a mesh ({', '.join(meshes.SUFFIXES)})"
+        ) from None
     except Exception as error:
         raise ValueError(f"cannot read {path}: {error or type(error).__name__}") from error
 
@@ -95,12 +102,16 @@ def read(path: PathLike, *, channel: str | None = None) -> Raster:
         if kind in ("npz", "exr"):
             return (arrays.read_npz if kind == "npz" else hdr.read_exr)(file, channel)
         raster = _READERS[kind](file)
+        if kind == "image":
+            raster = sidecars.placed_by_world_file(raster, file)
         if channel is None:
             return raster
         planes = np.atleast_3d(raster.data)
         if not (channel.isdecimal() and 1 <= int(channel) <= planes.shape[-1]):
             raise ValueError(f"it has no channel {channel!r}; choose 1 to {planes.shape[-1]}")
-        return Raster(planes[..., int(channel) - 1].copy())
+        return Raster(
+            planes[..., int(channel) - 1].copy(), transform=raster.transform, crs=raster.crs
+        )
 
 
 @contextmanager
@@ -141,10 +152,24 @@ def read_depth(path: PathLike, channel: str | None = None) -> Raster:
     return Raster(data)
 
 
+def is_writable_format(path: PathLike) -> bool:
+    return Path(path).suffix.lower() in _WRITERS
+
+
 def check_output(path: PathLike) -> None:
-    if Path(path).suffix.lower() not in _WRITERS:
+    if not is_writable_format(path):
         raise ValueError(f"cannot write {path}: its name must end in {', '.join(sorted(_WRITERS))}")
     check_destination(path)
+
+
+def check_holds(path: Path, header: Raster, dtype: np.dtype[Any], channels: int) -> None:
+    """Tries one pixel in the format, so that a long job is refused before it starts."""
+    pixel = dataclasses.replace(header, data=np.zeros((1, 1, channels), dtype))
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        try:
+            write(Path(folder, path.name), pixel)
+        except ValueError as error:
+            raise ValueError(f"cannot write {path}: {error.__cause__ or error}") from None
 
 
 def is_geo_output(path: Path, raster: Raster) -> bool:
@@ -158,8 +183,10 @@ def writing(path: PathLike) -> Iterator[Path]:
     """`replacing`, with the file's name in any complaint."""
     check_output(path)
     try:
-        with replacing(path) as draft:
+        with replacing(path, sidecars.describing(Path(path))) as draft:
             yield draft
+    except geo.DamagedInput:
+        raise
     except ValueError as error:
         raise ValueError(f"cannot write {path}: {error}") from error
 
@@ -178,8 +205,8 @@ def write(path: PathLike, raster: Raster | ArrayLike) -> None:
         writer = _WRITERS[suffix]
         if suffix not in (".npy", ".npz") and data.ndim not in (2, 3):
             raise ValueError(f"{suffix} cannot hold an array of shape {data.shape}; use .npy")
-        if writer is geo.write_geo and not is_geo_output(draft, raster):
+        if writer is write_geo and not is_geo_output(draft, raster):
             writer = tiff.write_tiff
         writer(draft, raster)
-        if writer is not geo.write_geo and raster.transform is not None:
+        if writer is not write_geo and raster.transform is not None:
             warnings.warn(f"{suffix} cannot hold georeferencing; .tif keeps it", stacklevel=2)

@@ -47,6 +47,19 @@ def cell_metres(raster: Raster) -> tuple[float, float]:
     return math.hypot(b * east, e * north), math.hypot(a * east, d * north)
 
 
+def _projected(crs: Any, lon: Array, lat: Array) -> Array:
+    """NaN where the projection has no answer. One such point fails a whole call, so halve it."""
+    warp = require("rasterio.warp", "geo", "a georeferenced grid")
+    try:
+        found = np.array(warp.transform("EPSG:4326", crs, lon, lat)).reshape(2, -1)
+    except Exception:  # rasterio's class for GDAL's errors is private
+        if len(lon) < 2:
+            return np.full((2, len(lon)), np.nan)
+        halves = zip(np.array_split(lon, 2), np.array_split(lat, 2), strict=True)
+        return np.hstack([_projected(crs, *half) for half in halves])
+    return np.where(np.isfinite(found), found, np.nan)
+
+
 @dataclass(frozen=True)
 class Placed:
     points: Array
@@ -62,8 +75,7 @@ def place(raster: Raster, shape: tuple[int, ...], x: Array, y: Array, degrees: b
     a, b, c, d, e, f = raster.transform
     crs = _crs(raster)
     if degrees and crs and not crs.is_geographic:
-        warp = require("rasterio.warp", "geo", "a georeferenced grid")
-        x, y = map(np.array, warp.transform("EPSG:4326", crs, x, y))
+        x, y = _projected(crs, x, y)
     period = None
     if crs.is_geographic if crs else degrees:
         middle = c + a * shape[1] / 2 + b * shape[0] / 2

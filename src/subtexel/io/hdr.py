@@ -6,6 +6,7 @@ import io
 import os
 import re
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
@@ -26,6 +27,8 @@ def _as_floats(raster: Raster, kind: str, counts: tuple[int, ...]) -> NDArray[np
     if data.shape[2] not in counts:
         allowed = " or ".join(map(str, counts))
         raise ValueError(f"{kind} holds {allowed} channels, not {data.shape[2]}; use .tif or .npy")
+    if data.dtype == np.uint8 and data.shape[2] >= 3:
+        warnings.warn(f"{kind} is read as linear light, and these are levels to 255", stacklevel=2)
     with np.errstate(over="ignore"):
         floats = data.astype(np.float32)
     if (np.isinf(floats) != np.isinf(data)).any():
@@ -58,31 +61,59 @@ def read_exr(path: Path, channel: str | None) -> Raster:
     for part in headers:
         low, high = (np.asarray(corner, np.int64) for corner in part.header["dataWindow"])
         check_fits("the image", (*(high - low + 1)[::-1], len(part.header["channels"])), 4)
-    planes = {}
     with _native_output_hidden():
         parts = exr.File(str(path), separate_channels=True).parts
+    if not parts or len(parts) < len(headers):
+        raise ValueError("it is damaged or cut short")
+    planes: dict[str, NDArray[Any]] = {}
     for part in parts:
         for name, plane in part.channels.items():
-            planes[f"{part.name()}.{name}" if name in planes else name] = plane.pixels
-    if not planes or len(parts) < len(headers):
-        raise ValueError("it is damaged or cut short")
-    listing = ", ".join(planes)
-    if channel is not None:
-        # A renderer's "Z" is often "ViewLayer.Depth.Z", and a layer's name means its colour.
-        names = [channel] if channel in planes else [n for n in planes if n.endswith(f".{channel}")]
-        if len(names) != 1:
-            names = [f"{channel}.{c}" for c in "RGBA" if f"{channel}.{c}" in planes]
-        if not names:
-            raise ValueError(f"it has no single channel {channel!r}; choose from {listing}")
-    elif len(planes) == 1:
-        names = list(planes)
-    else:
-        usual = [c for c in ("RGBA", "RGB", "YA", "Y") if set(c) <= set(planes)]
-        if not usual or "RY" in planes:
-            raise ValueError(f"name the channel to read; choose from {listing}")
-        names = list(usual[0])
+            planes[f"{part.name()}.{name}" if name in planes else name] = _framed(
+                plane.pixels, part.header
+            )
+    names = _exr_channels(list(planes), channel)
+    if channel is None and len(names) < len(planes):
+        others = ", ".join(name for name in planes if name not in names)
+        warnings.warn(f"{path.name} also has {others}, which is left out", stacklevel=2)
     data = np.dstack([planes[name] for name in names])
-    return Raster(data if len(names) > 1 else data[..., 0])
+    has_alpha = len(names) > 1 and names[-1].endswith("A")
+    return Raster(data if len(names) > 1 else data[..., 0], _premultiplied=has_alpha)
+
+
+def _framed(pixels: NDArray[Any], header: dict[str, Any]) -> NDArray[Any]:
+    """A cropped render stores only part of its frame, and an overscanned one more."""
+    (start, end), (low, high) = (
+        np.array(header[w], np.int64)[:, ::-1] for w in ("dataWindow", "displayWindow")
+    )
+    if (start == low).all() and (end == high).all():
+        return pixels
+    check_fits("the image", (np.maximum(end, high) - np.minimum(start, low) + 1).tolist(), 4)
+    padded = np.pad(pixels, np.maximum([start - low, high - end], 0).T)
+    top, left = np.maximum(low - start, 0)
+    return padded[top:, left:][: high[0] - low[0] + 1, : high[1] - low[1] + 1]
+
+
+def _exr_channels(names: list[str], wanted: str | None) -> list[str]:
+    """A renderer's "Z" is often "ViewLayer.Depth.Z", and a layer's name means its colour."""
+    layers = [name.removesuffix(".R") for name in names if name.endswith(".R")]
+    choices = {name: [name] for name in names}
+    choices |= {
+        layer: [f"{layer}.{c}" for c in "RGBA" if f"{layer}.{c}" in names] for layer in layers
+    }
+    if wanted is not None:
+        found = [wanted] if wanted in choices else [c for c in choices if c.endswith(f".{wanted}")]
+        if len(found) == 1:
+            return choices[found[0]]
+    elif len(names) == 1:
+        return names
+    elif "RY" not in names:
+        for usual in ("RGBA", "RGB", "YA", "Y"):
+            if set(usual) <= set(names):
+                return list(usual)
+    problem = (
+        "name the channel to read" if wanted is None else f"it has no single channel {wanted!r}"
+    )
+    raise ValueError(f"{problem}; choose from {', '.join([*layers, *names])}")
 
 
 def write_exr(path: Path, raster: Raster) -> None:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageCms
 
 from subtexel.arguments import check_fits
-from subtexel.io.raster import Raster, as_stored
+from subtexel.io.raster import Raster, as_picture
 
 _limit_lock = threading.Lock()
 
@@ -45,8 +45,10 @@ def _decode(path: Path, rawmode: str | None = None) -> tuple[Image.Image, str]:
             image: Any = Image.open(file)
             check_fits("the image", (*image.size[::-1], len(image.getbands())), 4)
             packing = image.tile[0].args if image.tile else ""
-            if image.format == "PPM" and image.mode == "RGB" and _ppm_is_deep(packing):
-                raise ValueError("16-bit colour PPM is not supported; save it as PNG or TIFF")
+            if image.format == "PPM" and isinstance(packing, tuple) and len(packing) == 2:
+                image.info["maxval"] = packing[1]
+                if image.mode == "RGB" and packing[1] > 255:
+                    raise ValueError("16-bit colour PPM is not supported; save it as PNG or TIFF")
             if rawmode:
                 image.tile = [image.tile[0]._replace(args=rawmode)]
             elif image.format not in ("MPO", "TIFF") and getattr(image, "is_animated", False):
@@ -55,10 +57,6 @@ def _decode(path: Path, rawmode: str | None = None) -> tuple[Image.Image, str]:
         finally:
             Image.MAX_IMAGE_PIXELS = pillow_limit
     return image, packing if isinstance(packing, str) and image.format == "PNG" else ""
-
-
-def _ppm_is_deep(packing: Any) -> bool:
-    return isinstance(packing, tuple) and len(packing) == 2 and packing[1] > 255
 
 
 def _deep_png(path: Path, image: Image.Image, packing: str) -> NDArray[np.uint16]:
@@ -87,7 +85,8 @@ def read_image(path: Path) -> Raster:
         data = np.array(image)
         data = data.astype(data.dtype.newbyteorder("="), copy=False)
         if image.format == "PPM" and image.mode == "I":
-            data = data.astype(np.uint16)
+            # Pillow stretches these to 65535, but they are usually heights or depths.
+            data = np.rint(data * (image.info.get("maxval", 65535) / 65535)).astype(np.uint16)
     alpha = image.mode in ("LA", "RGBA")
     if key is not None and not alpha:
         key = np.multiply(key, {"L;2": 85, "L;4": 17}.get(packing, 1))
@@ -117,7 +116,7 @@ def upright(data: NDArray[Any], orientation: int) -> NDArray[Any]:
 
 def write_image(path: Path, raster: Raster) -> None:
     kind = FORMATS[path.suffix.lower()]
-    data = np.atleast_3d(as_stored(raster))
+    data = np.atleast_3d(as_picture(raster).data)
     if data.dtype.kind == "b":
         data = data.astype(np.uint8) * 255
     elif (
@@ -125,7 +124,10 @@ def write_image(path: Path, raster: Raster) -> None:
     ):
         data = data.astype(np.uint16)
     channels = data.shape[2]
-    if data.dtype != np.uint8 and not (data.dtype == np.uint16 and kind == "PNG"):
+    if path.suffix.lower() == ".pgm" and channels > 1:
+        raise ValueError(f"PGM holds one channel, not {channels}; use .ppm or .png")
+    deep = data.dtype == np.uint16 and (kind == "PNG" or (kind == "PPM" and channels == 1))
+    if data.dtype != np.uint8 and not deep:
         better = ".png or .tif" if data.dtype == np.uint16 else ".tif, .exr or .npy"
         raise ValueError(f"{kind} cannot hold these {data.dtype} values; use {better}")
     if channels > 4:

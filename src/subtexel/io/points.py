@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from subtexel.io.files import reading
 
 _ROLES = {
-    "lon": ("lon", "long", "lng", "longitude"),
-    "lat": ("lat", "latitude"),
+    "lon": ("lon", "long", "lng", "longitude", "decimallongitude"),
+    "lat": ("lat", "latitude", "decimallatitude"),
     "x": ("x", "easting"),
     "y": ("y", "northing"),
     "z": ("z",),

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from subtexel.arguments import choice, real_array
 from subtexel.filters.axis import ALIGNMENTS, Axis
+from subtexel.filters.color import Coding
 from subtexel.levels import store
 
 Transform = tuple[float, float, float, float, float, float]
@@ -25,6 +26,15 @@ class Encoding:
     offsets: tuple[float, ...] = (0.0,)
     band_names: tuple[str, ...] = ()
     palette: dict[int, tuple[int, ...]] | None = None
+    masked: bool = False
+    """Whether a mask band, and not a nodata value, marks the missing cells."""
+    rgb: bool = False
+    units: tuple[str, ...] = ()
+    tags: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    @property
+    def scaled(self) -> bool:
+        return set(self.scales) != {1} or set(self.offsets) != {0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +54,7 @@ class Raster:
     """(a, b, c, d, e, f): the centre of a cell is at x = a (column + 0.5) + b (row + 0.5) + c,
     y = d (column + 0.5) + e (row + 0.5) + f, whether or not the file is PixelIsPoint."""
     pixel_is_point: bool = False
+    _premultiplied: bool = dataclasses.field(default=False, repr=False)
     _encoding: Encoding | None = dataclasses.field(default=None, repr=False)
 
     def with_data(self, data: ArrayLike, align: str = "centers") -> Raster:
@@ -88,13 +99,35 @@ def has_color(raster: Raster, dtype: np.dtype[Any], channels: int) -> bool:
     return dtype == np.uint8 or (dtype == np.uint16 and channels > 1)
 
 
-def as_stored(raster: Raster) -> NDArray[Any]:
-    """The data in its file's integer type, if it became floats only to allow for NaN."""
-    encoding, data = raster._encoding, raster.data
-    if encoding is None or np.dtype(encoding.dtype).kind == "f" or data.dtype.kind != "f":
-        return data
-    if set(encoding.scales) != {1} or set(encoding.offsets) != {0} or np.isnan(data).any():
-        return data
-    out = np.empty(data.shape, encoding.dtype)
+def stored_dtype(raster: Raster, dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """The file's integer type, if the data became floats only to allow for NaN."""
+    encoding = raster._encoding
+    if encoding is None or encoding.scaled or dtype.kind != "f":
+        return dtype
+    return dtype if np.dtype(encoding.dtype).kind == "f" else np.dtype(encoding.dtype)
+
+
+def as_picture(raster: Raster) -> Raster:
+    """In its file's integer type, with straight alpha, and transparent where colour is missing."""
+    data, alpha = raster.data, raster.alpha
+    dtype = stored_dtype(raster, data.dtype)
+    if raster._premultiplied and dtype.kind == "u":
+        coding = Coding(True, False, np.iinfo(dtype).max)
+        data, alpha = coding.encode(data / coding.white), True
+    elif dtype == data.dtype:
+        return raster
+    if np.isnan(data).any():
+        planes = np.atleast_3d(data)
+        if not has_color(raster, dtype, planes.shape[2]):
+            return raster
+        if not alpha:
+            planes = np.dstack([planes, np.full_like(planes[..., 0], np.iinfo(dtype).max)])
+        data, alpha = np.where(np.isnan(planes).any(-1, keepdims=True), 0, planes), True
+    out = np.empty(data.shape, dtype)
     store(data, out)
-    return out
+    return dataclasses.replace(raster, data=out, alpha=alpha, _premultiplied=False)
+
+
+def check_blendable(raster: Raster, name: object, filter: str) -> None:
+    if raster._encoding and raster._encoding.palette and filter != "nearest":
+        raise ValueError(f"{name} holds classes, which cannot be blended; use --filter nearest")

@@ -17,10 +17,11 @@ from subtexel.arguments import check_fits
 from subtexel.extras import MissingExtra
 from subtexel.io.images import read_image, upright
 from subtexel.io.raster import Raster
+from subtexel.io.sidecars import world_file
 
 # Pixel scale, tie point, transformation, GeoKey directory, and GDAL's nodata.
 _GEO_TAGS = (33550, 33922, 34264, 34735, 42113)
-_STRAIGHT_ALPHA, _ORIENTATION, _ICC = 2, 274, 34675
+_PREMULTIPLIED_ALPHA, _STRAIGHT_ALPHA, _ORIENTATION, _ICC = 1, 2, 274, 34675
 
 
 @contextmanager
@@ -40,7 +41,7 @@ def _opened(path: Path) -> Iterator[Any]:
 
 
 def is_georeferenced(path: Path) -> bool:
-    if any(path.with_suffix(suffix).exists() for suffix in (".tfw", ".tifw")):
+    if world_file(path) or Path(f"{path}.msk").exists():
         return True
     with _opened(path) as file:
         return any(tag in file.pages.first.tags for tag in _GEO_TAGS)
@@ -62,17 +63,19 @@ def read_tiff(path: Path) -> Raster:
             and (not plain or page.bitspersample < 8 or not (builtin or codecs))
         ):
             return read_image(path)  # Pillow knows palettes, CMYK and the common codecs
-        if not plain:
+        inverted = model == tifffile.PHOTOMETRIC.MINISWHITE and page.sampleformat == 1
+        if not (plain or inverted):
             raise ValueError(f"{page.bitspersample}-bit {model.name} TIFF is not supported")
         if not (builtin or codecs):
             raise MissingExtra("formats", f"{page.compression.name} compression in a deep TIFF")
-        data = page.asarray()
+        data = 2**page.bitspersample - 1 - page.asarray() if inverted else page.asarray()
         if page.axes.startswith("S"):
             data = np.moveaxis(data, 0, -1)
         return Raster(
             upright(data, page.tags.valueof(_ORIENTATION, 1)),
             alpha=tuple(page.extrasamples[-1:]) == (_STRAIGHT_ALPHA,),
             icc_profile=page.tags.valueof(_ICC),
+            _premultiplied=tuple(page.extrasamples[-1:]) == (_PREMULTIPLIED_ALPHA,),
         )
 
 
@@ -81,8 +84,8 @@ def write_tiff(path: Path, raster: Raster) -> None:
     channels = data.shape[2]
     base = 3 if channels - raster.alpha >= 3 and channels <= 4 else 1
     extras = [0] * (channels - base)
-    if raster.alpha and extras:
-        extras[-1] = _STRAIGHT_ALPHA
+    if (raster.alpha or raster._premultiplied) and extras:
+        extras[-1] = _STRAIGHT_ALPHA if raster.alpha else _PREMULTIPLIED_ALPHA
     tifffile.imwrite(
         path,
         data if channels > 1 else data[..., 0],

@@ -13,7 +13,7 @@ from subtexel.fields.meshes import MeshLike
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of, is_mesh
 from subtexel.io.files import read
-from subtexel.io.raster import Raster
+from subtexel.io.raster import Raster, as_picture
 from subtexel.measure.grids import study_image, study_terrain
 from subtexel.measure.report import Comparison
 from subtexel.measure.solids import study_mesh
@@ -57,5 +57,5 @@ def compare(
     if kind == "terrain":
         study = study_terrain(heights_of(raster, title), factor, device)
     else:
-        study = study_image(raster, factor, device)
+        study = study_image(as_picture(raster), factor, device)
     return Comparison(title, kind, study, resolve(device))

@@ -114,15 +114,8 @@ def _plot(rows: list[dict[str, Any]]) -> bytes:
     panes = figure.subplots(1, len(costs), sharey=True, squeeze=False)[0]
     for pane, (label, values) in zip(panes, costs.items(), strict=True):
         for number, (row, value) in enumerate(zip(rows, values, strict=True)):
-            pane.scatter(
-                value,
-                row["rms_error"],
-                60,
-                f"C{number % 10}",
-                "osD^"[number % 4],
-                label=row["name"],
-                zorder=3,
-            )
+            style = {"color": f"C{number % 10}", "marker": "osD^"[number % 4], "zorder": 3}
+            pane.scatter(value, row["rms_error"], 60, label=row["name"], **style)
         pane.set_xlabel(label)
         pane.set_xlim(0, 1.08 * max(values))
         pane.grid(alpha=0.25)

@@ -142,9 +142,7 @@ def render(  # type: ignore[misc]
         raise ValueError(f"outputs is empty; choose from {', '.join(OUTPUTS)}")
     if camera is not None and not isinstance(camera, Camera):
         raise TypeError(f"camera must be a subtexel.Camera, not {type(camera).__name__}")
-    if max(shape) > (limit := session_of(device).max_size):
-        raise ValueError(f"a picture has at most {limit} pixels a side on this device, not {shape}")
-    check_fits("the picture", shape, 16 * len(names))
+    check_picture(shape, device)
     view = camera or scene.default_camera(shape[1] / shape[0])
 
     def draw(gl: Session) -> None:
@@ -163,6 +161,12 @@ def render(  # type: ignore[misc]
         return {name: target.read() for name, target in targets.items()}
 
     return _unpack(run(device, job), view, max_steps)
+
+
+def check_picture(shape: Sequence[int], device: Device | None) -> None:
+    if max(shape) > (limit := session_of(device).max_size):
+        raise ValueError(f"a picture has at most {limit} pixels a side on this device, not {shape}")
+    check_fits("the picture", shape, 16)
 
 
 def _as_rgb(drape: ArrayLike) -> NDArray[np.uint8]:
@@ -185,7 +189,7 @@ def _unpack(texels: dict[str, NDArray[Any]], camera: Camera, max_steps: int) -> 
         elif name == "steps":
             outputs[name], marked = np.abs(data[..., 0]).astype(np.int32), data < 0
         else:
-            outputs[name], marked = without_fourth(data), data[..., 3]
+            outputs[name], marked = _without_fourth(data), data[..., 3]
         unfinished = max(unfinished, int(np.count_nonzero(marked)))
     if unfinished:
         warnings.warn(
@@ -195,7 +199,7 @@ def _unpack(texels: dict[str, NDArray[Any]], camera: Camera, max_steps: int) -> 
     return Frame(outputs, camera, unfinished)
 
 
-def without_fourth(texels: NDArray[Any]) -> NDArray[Any]:
+def _without_fourth(texels: NDArray[Any]) -> NDArray[Any]:
     out = np.empty((*texels.shape[:2], 3), texels.dtype)
     for channel in range(3):  # far quicker than one strided copy
         out[..., channel] = texels[..., channel]

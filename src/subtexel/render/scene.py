@@ -167,10 +167,20 @@ class Scene:
         forward, right, up = basis(camera)
         pixel = 2 * math.tan(math.radians(camera.fov) / 2) / height
         across, down = right * pixel, up * (pixel if flip else -pixel)
-        corner = forward + (shift[0] - width / 2) * across + (shift[1] - height / 2) * down
+        corner = (shift[0] - width / 2) * across + (shift[1] - height / 2) * down
         origin, step = self._placement()
+        # Rays skip, in float64, to a plane well short of the field; float32 could not aim so far.
+        field = self.field
+        low, high = np.zeros(3), np.array(field._nodes.layout.size) - 1.0
+        if len(high) == 2:
+            low[1], top = surface_of(field._nodes, "linear").value_range
+            high = np.insert(high, 1, top)
+        middle, diagonal = origin + step * (low + high) / 2, np.linalg.norm(step * (high - low))
+        lead = max(float(forward @ (middle - camera.eye) - 4 * diagonal), 0.0)
         return {
-            "eye": tuple((camera.eye - origin) / step),  # in float64, before anything is rounded
+            "lead": lead / field.spacing.min(),
+            "lead_point": tuple((camera.eye - origin + lead * forward) / step),
+            "ahead": tuple(forward),
             "corner": tuple(corner),
             "across": tuple(across),
             "down": tuple(down),

@@ -14,6 +14,7 @@ from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import Heights, grid_field, heights_of, is_mesh
 from subtexel.io.files import read, read_depth
+from subtexel.io.raster import as_picture
 from subtexel.viewer.background import bake_apart
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
@@ -106,7 +107,7 @@ def open_files(paths: Sequence[Path], channel: str | None = None) -> dict[str, S
     data = raster.data
     if data.ndim == 3 and data.shape[2] > 4:
         return {"distance": FieldStage(_grid_source(path, heights_of(raster, path)))}
-    stages: dict[str, Stage] = {"image": ImageStage(path, raster)}
+    stages: dict[str, Stage] = {"image": ImageStage(path, as_picture(raster))}
     if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
         stages["terrain"] = FieldStage(_grid_source(path, heights_of(raster, path)))
         if raster.transform is not None:

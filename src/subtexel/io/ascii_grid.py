@@ -1,0 +1,37 @@
+"""Checking an ESRI ASCII grid, since GDAL reads what it cannot parse as 0."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+_HEADING = re.compile(r"(?i)\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)\s+(\S+)\s*$")
+
+
+def ascii_grid_type(path: Path) -> str:
+    """GDAL's name for a type that holds every value."""
+    header: dict[str, str] = {}
+    count, whole = 0, True
+    with path.open(encoding="latin-1") as file:
+        for number, line in enumerate(file, 1):
+            if not count and (heading := _HEADING.match(line)):
+                header[heading[1].lower()] = heading[2]
+                continue
+            if line.strip() and not {"ncols", "nrows"} <= set(header):
+                raise ValueError(f"line {number} is {line[:30]!r}; an .asc grid starts with ncols")
+            try:
+                values = np.array(line.replace(",", ".").rstrip("\x1a").split(), np.float64)
+            except ValueError as error:
+                raise ValueError(f"line {number}: {error}") from None
+            count += len(values)
+            whole = whole and not re.search("[.,eE]", line) and bool((abs(values) < 2**31).all())
+    columns, rows = (int(header.get(key, 0)) for key in ("ncols", "nrows"))
+    if count != columns * rows:
+        raise ValueError(f"its header promises {columns} x {rows} values, but it holds {count}")
+    return (
+        "Int32"
+        if whole and re.fullmatch(r"-?\d{1,9}", header.get("nodata_value", "0"))
+        else "Float64"
+    )
