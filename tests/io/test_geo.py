@@ -256,9 +256,10 @@ def test_an_orthophoto_with_a_border_stays_a_picture(cli, by_mask):
         ("1 2 9\n3 4 9", "holds 6"),
     ],
 )
-def test_an_ascii_grid_is_read_right_or_refused(tmp_path, body, expected):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_an_ascii_grid_is_read_right_or_refused(tmp_path, body, expected, encoding):
     (tmp_path / "a.asc").write_text(
-        f"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n{body}\n"
+        f"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n{body}\n", encoding
     )
     if isinstance(expected, str):
         with pytest.raises(ValueError, match=expected):

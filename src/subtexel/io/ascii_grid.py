@@ -2,12 +2,32 @@
 
 from __future__ import annotations
 
+import codecs
 import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 _HEADING = re.compile(r"(?i)\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)\s+(\S+)\s*$")
+
+
+@contextmanager
+def without_byte_order_mark(path: Path) -> Iterator[Path]:
+    """The file, or a copy of it and its .prj that GDAL will recognise."""
+    with path.open("rb") as file:
+        if file.read(3) != codecs.BOM_UTF8:
+            yield path
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            with Path(folder, path.name).open("wb") as copy:
+                shutil.copyfileobj(file, copy)
+            if path.with_suffix(".prj").is_file():
+                shutil.copy(path.with_suffix(".prj"), folder)
+            yield Path(folder, path.name)
 
 
 def ascii_grid_type(path: Path) -> str:

@@ -36,7 +36,7 @@ def heights_of(raster: Raster, name: object) -> Heights:
     """A grey picture's transparent pixels are holes. Row 0 of a map becomes its north edge."""
     values = raster.data
     if values.ndim == 3 and (values.shape[2] <= 4 or raster.transform is not None):
-        colors = values[..., : -1 if raster.alpha else 3]
+        colors = values[..., :-1] if raster.alpha or raster._premultiplied else values
         if not np.array_equal(colors, colors[..., :1].repeat(colors.shape[2], 2), equal_nan=True):
             raise ValueError(
                 f"{name} has {values.shape[2]} channels; choose the heights with --channel, "

@@ -7,7 +7,7 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from subtexel.arguments import check_fits
 from subtexel.extras import require
-from subtexel.io.ascii_grid import ascii_grid_type
+from subtexel.io.ascii_grid import ascii_grid_type, without_byte_order_mark
 from subtexel.io.raster import Encoding, Raster
 
 DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".hgt": "SRTMHGT", ".gtx": "GTX"}
@@ -119,12 +119,15 @@ def _check_srtm_file(path: Path) -> None:
 
 @contextmanager
 def open_geo(path: Path, driver: str, channel: str | None) -> Iterator[GeoGrid]:
-    # Naming the driver stops GDAL from following a disguised file to other files or hosts.
-    require("rasterio", "geo", "a georeferenced grid")
-    options = {"DATATYPE": ascii_grid_type(path)} if driver == "AAIGrid" else {}
-    if driver == "SRTMHGT":
-        _check_srtm_file(path)
-    with gdal() as rasterio, rasterio.open(path.absolute(), driver=driver, **options) as dataset:
+    with gdal() as rasterio, ExitStack() as stack:
+        options = {}
+        if driver == "AAIGrid":
+            path = stack.enter_context(without_byte_order_mark(path))
+            options["DATATYPE"] = ascii_grid_type(path)
+        elif driver == "SRTMHGT":
+            _check_srtm_file(path)
+        # Naming the driver stops GDAL from following a disguised file to other files or hosts.
+        dataset = stack.enter_context(rasterio.open(path.absolute(), driver=driver, **options))
         bands = list(dataset.indexes)
         if channel is not None:
             names = [name or str(n) for n, name in zip(bands, dataset.descriptions, strict=True)]

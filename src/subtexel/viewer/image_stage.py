@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ from subtexel.gpu.timing import wall_time
 from subtexel.io.raster import Raster
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line, keywords
+from subtexel.viewer.stage import Control, Look, Origin, Settings, Stage, command_line, keywords
 
 _KEPT_COPIES = 6
 
@@ -44,10 +43,11 @@ class ImageStage(Stage):
     )
     controls = (Control("edge", EDGES),)
 
-    def __init__(self, path: Path, raster: Raster, start: PanZoom | None = None) -> None:
+    def __init__(self, origin: Origin, raster: Raster, start: PanZoom | None = None) -> None:
+        path = origin.path
         if raster.data.ndim not in (2, 3) or np.atleast_3d(raster.data).shape[2] > 4:
             raise ValueError(f"{path} is not an image or a grid: its shape is {raster.data.shape}")
-        self.title, self._path, self._start = path.name, path, start
+        self.title, self._origin, self._start = path.name, origin, start
         self._data = np.atleast_3d(raster.data)
         self._display = Display.of(self._data, raster.alpha)
         self._encoded = self._display.encode(self._data)
@@ -155,7 +155,7 @@ class ImageStage(Stage):
             "import numpy as np, subtexel as st\n"
             f"pixels = np.stack(np.indices({size[::-1]}), -1)\n"
             f"points = ({row!r}, {column!r}) + pixels / {self.view.zoom!r}\n"
-            f"image = st.read({str(self._path)!r}).data\n"
+            f"image = {self._origin.python}\n"
             f"picture = st.sample(image, points, {side['filter']!r}, {options})"
         )
 
@@ -163,8 +163,9 @@ class ImageStage(Stage):
         output = "out.png" if self._data.dtype == np.uint8 else "out.tif"
         return command_line(
             "resize",
-            self._path,
+            self._origin.path,
             output,
+            channel=self._origin.channel,
             scale=f"{self.view.zoom:.4g}",
             filter=side["filter"],
             **self._options(side),

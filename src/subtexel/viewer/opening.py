@@ -20,20 +20,22 @@ from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
 from subtexel.viewer.image_stage import ImageStage
 from subtexel.viewer.navigation import PanZoom
-from subtexel.viewer.stage import Stage, keywords
+from subtexel.viewer.stage import Origin, Stage, keywords
 
 _DISTANCE_RESOLUTIONS = (8, 12, 16, 24, 32, 48, 64, 96, 128)
 _LONGEST_TERRAIN = 4096
 
 
 def _grid_source(
-    path: Path, heights: Heights, flags: tuple[str, ...] = (), **options: Any
+    origin: Origin, heights: Heights, flags: tuple[str, ...] = (), **options: Any
 ) -> FieldSource:
     full, is_terrain = max(heights.values.shape), heights.values.ndim == 2
+    path = origin.path
+    flags += ("--channel", origin.channel) if origin.channel else ()
     top = min(full, _LONGEST_TERRAIN)
 
     def code(resolution: int, **recipe: Any) -> str:
-        lines = f"values = st.read({str(path)!r}).data\n"
+        lines = f"values = {origin.python}\n"
         field = grid_field(heights, resolution, order=0)
         if resolution != full:
             lines += f"values = st.resize(values.astype(float), {field.shape}, align='corners')\n"
@@ -56,7 +58,7 @@ def _grid_source(
 def _demo_terrain() -> Stage:
     heights = scenes.terrain()
     spacing = ("--spacing", ",".join(map(str, heights.spacing or ())))
-    source = _grid_source(scenes.TERRAIN, heights, spacing, resolution=64, exaggeration=6.0)
+    source = _grid_source(Origin(scenes.TERRAIN), heights, spacing, resolution=64, exaggeration=6.0)
     return FieldStage(source)
 
 
@@ -72,7 +74,7 @@ def _demo_distance() -> Stage:
 
 DEMOS: dict[str, Callable[[], Stage]] = {
     "image": lambda: ImageStage(
-        scenes.PHOTOGRAPH, read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
+        Origin(scenes.PHOTOGRAPH), read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
     ),
     "upsample": DepthStage,
     "terrain": _demo_terrain,
@@ -103,13 +105,13 @@ def open_files(paths: Sequence[Path], channel: str | None = None) -> dict[str, S
         )
         return {"terrain" if len(field.shape) == 2 else "distance": FieldStage(source)}
 
-    raster = read(path, channel=channel)
+    raster, origin = read(path, channel=channel), Origin(path, channel)
     data = raster.data
-    if data.ndim == 3 and data.shape[2] > 4:
-        return {"distance": FieldStage(_grid_source(path, heights_of(raster, path)))}
-    stages: dict[str, Stage] = {"image": ImageStage(path, as_picture(raster))}
+    if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:
+        return {"distance": FieldStage(_grid_source(origin, heights_of(raster, path)))}
+    stages: dict[str, Stage] = {"image": ImageStage(origin, as_picture(raster))}
     if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
-        stages["terrain"] = FieldStage(_grid_source(path, heights_of(raster, path)))
+        stages["terrain"] = FieldStage(_grid_source(origin, heights_of(raster, path)))
         if raster.transform is not None:
             return dict(reversed(stages.items()))
     return stages

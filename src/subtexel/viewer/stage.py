@@ -6,6 +6,7 @@ import shlex
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -97,6 +98,19 @@ class Stage(ABC):
     ) -> NDArray[Any] | None:
         """Values across the picture at the height `row`."""
         return None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file, and how to name it again in a copied call."""
+
+    path: Path
+    channel: str | None = None
+
+    @property
+    def python(self) -> str:
+        channel = f", channel={self.channel!r}" if self.channel else ""
+        return f"st.read({str(self.path)!r}{channel}).data"
 
 
 def command_line(*words: object, **options: Any) -> str:
