@@ -49,6 +49,8 @@ class Levels:
     def of_channels(cls, values: NDArray[Any], fill: NDArray[Any] | None = None) -> Levels:
         """For an array with a channel axis. A `fill` must fit too, but does not move the offset."""
         # Only data wider than float32 is worth the slow search of each channel.
+        if values.itemsize <= 4 and fill is None:
+            return cls.of(values)
         planes = np.moveaxis(values, -1, 0) if values.itemsize > 4 else [values]
         ranges = [_range(plane) for plane in planes]
         offsets = np.array([_offset(low, high) for low, high, _ in ranges])

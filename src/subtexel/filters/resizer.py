@@ -129,6 +129,8 @@ class Resizer:
 
     def _levels(self, spans: Sequence[Span], window: NDArray[Any]) -> Levels:
         options = self.options
+        if "constant" not in options.edges:
+            return Levels.of_channels(window)
         wanted = [(start - REACH * options.prefilter, stop) for start, stop in spans]
         return levels_of(
             window, wanted, self.grid.shape, options.edges, self.coding.decode(options.fill)

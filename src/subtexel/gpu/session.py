@@ -191,7 +191,7 @@ class Session:
             elif isinstance(value, Texture):
                 value.handle.use(unit)
                 self.raw.bind_sampler(unit, False, (), ())
-            if isinstance(value, Filtered | Texture):
+            if isinstance(value, (Filtered, Texture)):
                 value, unit = unit, unit + 1
             elif isinstance(value, tuple) and len(value) == 1:
                 value = value[0]
