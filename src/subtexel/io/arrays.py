@@ -8,6 +8,7 @@ import numpy as np
 
 from subtexel import npz
 from subtexel.arguments import real_array
+from subtexel.fields.storage import MARK
 from subtexel.io.raster import Raster
 
 
@@ -19,7 +20,7 @@ def read_npy(path: Path) -> Raster:
 def read_npz(path: Path, channel: str | None) -> Raster:
     shapes = npz.shapes_in(path)
     listing = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-    if "subtexel_field" in shapes:
+    if MARK in shapes:
         raise ValueError("it is a baked field, not a grid; open it with Field.load, or render it")
     if channel is None:
         grids = [name for name, shape in shapes.items() if len(shape) >= 2] or list(shapes)

@@ -60,17 +60,27 @@ def grid_field(
 ) -> Field:
     """`resolution` resamples the grid to that many samples along its longest side."""
     values = heights.values
-    steps = np.asarray(heights.spacing or 1.0 if spacing is None else spacing, np.float64)
-    if resolution is not None and resolution != max(values.shape):
-        if resolution < 2:
-            raise ValueError(f"resolution must be at least 2, not {resolution}")
-        cells = np.array(values.shape) - 1
-        shape = np.maximum(np.rint(cells * (resolution - 1) / cells.max()), 1).astype(int) + 1
-        Layout.checked(shape.tolist(), options.get("order", 1), None, False)
+    shape, steps = resampled_grid(heights, resolution, spacing)
+    if shape != values.shape:
+        Layout.checked(shape, options.get("order", 1), None, False)
         floats = values.astype(np.result_type(values, np.float32))
-        values = resize(floats, tuple(shape), align="corners")
-        steps = steps * cells / (shape - 1)
+        values = resize(floats, shape, align="corners")
     return Field.from_samples(values, spacing=steps, **options)
+
+
+def resampled_grid(
+    heights: Heights, resolution: int | None, spacing: ArrayLike | None = None
+) -> tuple[tuple[int, ...], NDArray[np.float64]]:
+    """The shape and spacing that cover the same ground at `resolution`."""
+    old = heights.values.shape
+    steps = np.asarray(heights.spacing or 1.0 if spacing is None else spacing, np.float64)
+    if resolution is None or resolution == max(old):
+        return old, steps
+    if resolution < 2:
+        raise ValueError(f"resolution must be at least 2, not {resolution}")
+    cells = np.array(old) - 1
+    shape = np.maximum(np.rint(cells * (resolution - 1) / cells.max()), 1).astype(int) + 1
+    return tuple(shape.tolist()), steps * cells / (shape - 1)
 
 
 def open_field(

@@ -53,10 +53,15 @@ def basis(camera: Camera) -> tuple[Vector, Vector, Vector]:
     return forward, right, np.cross(right, forward)
 
 
+def pixel_size(camera: Camera, rows: float) -> float:
+    """A pixel's side, one unit ahead of the eye, in a picture that many rows high."""
+    return 2 * math.tan(math.radians(camera.fov) / 2) / rows
+
+
 def rays_through(camera: Camera, places: ArrayLike, size: Sequence[float]) -> Vector:
     """Unit directions through places (..., 2), as (x, y) from the top left of a picture."""
     forward, right, up = basis(camera)
-    pixel = 2 * math.tan(math.radians(camera.fov) / 2) / size[1]
+    pixel = pixel_size(camera, size[1])
     ways = forward + pixel * (np.asarray(places) - np.divide(size, 2)) @ np.array([right, -up])
     return ways / np.linalg.norm(ways, axis=-1, keepdims=True)
 

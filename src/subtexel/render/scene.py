@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +13,19 @@ from numpy.typing import NDArray
 from subtexel import colormaps
 from subtexel.arguments import choice, positive, whole
 from subtexel.fields.field import Field
+from subtexel.fields.nodes import Nodes
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
 from subtexel.gpu.tiles import bands
-from subtexel.render.camera import Camera, Vector, basis, box_corners, direction, framing
+from subtexel.render.camera import (
+    Camera,
+    Vector,
+    basis,
+    box_corners,
+    direction,
+    framing,
+    pixel_size,
+)
 from subtexel.render.surface import METHODS, surface_of
 
 OUTPUTS = {
@@ -38,6 +46,32 @@ _PIXELS_PER_DRAW = 1 << 19
 
 def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
     return Filtered(gl.resident(colormaps, tuple(stops), lambda: colormaps.ramp(stops)[None]))
+
+
+def _terrain_outline(nodes: Nodes) -> Vector:
+    """In grid space, the corners of a coarse lattice of boxes, each round the heights in it."""
+    values = nodes.data[0]
+    cuts = [np.unique(np.linspace(0, n, 9).astype(int)) for n in values.shape]
+    heights = values if nodes.known is None else np.where(nodes.known, values, np.nan)
+    boxes = []
+    for (z0, z1), (x0, x1) in itertools.product(*map(itertools.pairwise, cuts)):
+        part = heights[z0:z1, x0:x1]
+        low, high = np.fmin.reduce(part, None), np.fmax.reduce(part, None)
+        low, high = low - 0.15 * (high - low), high + 0.15 * (high - low)  # overshoot
+        if not np.isnan(low):
+            first, last = np.array([[x0 - 0.5, low, z0 - 0.5], [x1 - 0.5, high, z1 - 0.5]])
+            boxes.append(box_corners(first, last))
+    return np.concatenate(boxes)
+
+
+def _solid_outline(nodes: Nodes) -> Vector:
+    """In grid space, points just round the solid's surface, or round the box if it has none."""
+    values = nodes.data[0]
+    crossings = np.diff(values <= 0, axis=2, prepend=False, append=False)
+    points = np.argwhere(crossings) - np.array([0, 0, 0.5])
+    if not len(points):
+        points = box_corners(np.zeros(3), np.array(values.shape) - 1.0)
+    return (points[:, None] + 0.7 * np.vstack([np.eye(3), -np.eye(3)])).reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,44 +121,14 @@ class Scene:
         origin = np.array([x, levels.offset * self.exaggeration, z])
         return origin, np.array([dx, levels.scale * self.exaggeration, dz])
 
-    def default_camera(
-        self, aspect: float, azimuth: float = 30.0, elevation: float | None = None
-    ) -> Camera:
+    def default_camera(self, aspect: float) -> Camera:
         """Frames the terrain, or the solid."""
         nodes = self.field._nodes
-        values = nodes.data[0]
-        if values.ndim == 2:
-            if elevation is None:
-                elevation = 35.0
-            # A coarse lattice of boxes, each round the heights in it.
-            cuts = [np.unique(np.linspace(0, n, 9).astype(int)) for n in values.shape]
-            heights = values if nodes.known is None else np.where(nodes.known, values, np.nan)
-            boxes = []
-            for (z0, z1), (x0, x1) in itertools.product(*map(itertools.pairwise, cuts)):
-                part = heights[z0:z1, x0:x1]
-                low, high = np.fmin.reduce(part, None), np.fmax.reduce(part, None)
-                low, high = low - 0.15 * (high - low), high + 0.15 * (high - low)  # overshoot
-                if not np.isnan(low):
-                    boxes.append(
-                        box_corners(
-                            np.array([x0 - 0.5, low, z0 - 0.5]),
-                            np.array([x1 - 0.5, high, z1 - 0.5]),
-                        )
-                    )
-            points: NDArray[Any] = np.concatenate(boxes)
-        else:
-            points = np.argwhere(np.diff(values <= 0, axis=2, prepend=False, append=False)) - (
-                0,
-                0,
-                0.5,
-            )
-            if not len(points):
-                points = box_corners(np.zeros(3), np.array(values.shape) - 1.0)
-            points = (points[:, None] + 0.7 * np.vstack([np.eye(3), -np.eye(3)])).reshape(-1, 3)
-        origin, step = self._placement()
-        return framing(
-            origin + points * step, aspect, azimuth, 20.0 if elevation is None else elevation
+        outline, elevation = (
+            (_terrain_outline, 35.0) if nodes.layout.dim == 2 else (_solid_outline, 20.0)
         )
+        origin, step = self._placement()
+        return framing(origin + outline(nodes) * step, aspect, 30.0, elevation)
 
     def draw(
         self, gl: Session, camera: Camera, targets: Mapping[str, Texture], for_host: bool = False
@@ -165,7 +169,7 @@ class Scene:
     ) -> dict[str, Any]:
         height, width = shape
         forward, right, up = basis(camera)
-        pixel = 2 * math.tan(math.radians(camera.fov) / 2) / height
+        pixel = pixel_size(camera, height)
         across, down = right * pixel, up * (pixel if flip else -pixel)
         corner = (shift[0] - width / 2) * across + (shift[1] - height / 2) * down
         origin, step = self._placement()

@@ -164,7 +164,8 @@ class Surface:
         if self.dim == 2:
             helpers = self.pyramid[0].nbytes
         else:
-            helpers = self.guide.nbytes * (self.guide_slope > 0 and self.method != "linear")
+            _ = self.guide_slope  # which makes the guide too
+            helpers = 0 if self.method == "linear" else self.guide.nbytes
         return helpers + (
             self._nodes.layout.nbytes if self.method == "hermite" else self.coefficients.nbytes
         )

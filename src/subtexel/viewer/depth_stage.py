@@ -12,6 +12,7 @@ from subtexel.colormaps import Display
 from subtexel.demo import scenes
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.on_textures import upsample_texture, whole_lattice
+from subtexel.filters.options import edge_defines
 from subtexel.filters.passes import draw_magnified
 from subtexel.filters.upsample import (
     TOLERANCE,
@@ -60,13 +61,18 @@ class DepthStage(Stage):
             self._depth, self._display = self._leaves.depth, Display(3, False, False, False, 0, 1)
             self.settings |= {"reduction": 4, "moving": True}
             self.controls += [Control("reduction", (2, 3, 4, 6, 8)), Control("moving")]
-            self.update(0)
+            self._make_clouds()
 
     def update(self, seconds: float) -> None:
-        if self._leaves is not None:
-            self._time += seconds * self.settings["moving"]
-            self._guide = downsample_depth(self._depth, self._low_shape)[..., None]
-            self._low = scenes.cloud_layer(self._guide[..., 0], self._time)
+        if self._leaves is None:
+            return
+        self._time += seconds * self.settings["moving"]
+        if self.settings["moving"] or self._low.shape[:2] != self._low_shape:
+            self._make_clouds()
+
+    def _make_clouds(self) -> None:
+        self._guide = downsample_depth(self._depth, self._low_shape)[..., None]
+        self._low = scenes.cloud_layer(self._guide[..., 0], self._time)
 
     @property
     def _low_shape(self) -> tuple[int, ...]:
@@ -104,11 +110,8 @@ class DepthStage(Stage):
         }
         if (leaves := self._leaves) is not None:
             uniforms["overlay"] = gl.resident(self, "leaves", lambda: leaves.color)
-        defines = kernel_defines(FILTERS["nearest"]) | {
-            "EDGE_X": 3,
-            "EDGE_Y": 3,
-            "OVERLAY": leaves is not None,
-        }
+        defines = kernel_defines(FILTERS["nearest"]) | edge_defines(("constant", "constant"))
+        defines["OVERLAY"] = leaves is not None
         draw_flat(gl, target, look, self.view, result.shape, self._display, defines, uniforms)
         return seconds
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from subtexel.render.camera import Camera, basis, direction
+from subtexel.render.camera import Camera, basis, direction, pixel_size
 
 Pair = tuple[float, float]
 
@@ -66,7 +66,7 @@ class Orbit:
         if secondary:  # the target follows the cursor
             camera = self.camera
             _, right, up = basis(camera)
-            pixel = 2 * self.distance * math.tan(math.radians(camera.fov) / 2) / size[1]
+            pixel = self.distance * pixel_size(camera, size[1])
             return replace(
                 self, target=tuple(self.target + pixel * (move[1] * up - move[0] * right))
             )

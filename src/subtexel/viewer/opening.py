@@ -12,7 +12,7 @@ import numpy as np
 from subtexel.demo import scenes
 from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
-from subtexel.io.fields import Heights, grid_field, heights_of, is_mesh
+from subtexel.io.fields import Heights, grid_field, heights_of, is_mesh, resampled_grid
 from subtexel.io.files import read, read_depth
 from subtexel.io.raster import as_picture
 from subtexel.viewer.background import bake_apart
@@ -36,10 +36,10 @@ def _grid_source(
 
     def code(resolution: int, **recipe: Any) -> str:
         lines = f"values = {origin.python}\n"
-        field = grid_field(heights, resolution, order=0)
+        shape, steps = resampled_grid(heights, resolution)
         if resolution != full:
-            lines += f"values = st.resize(values.astype(float), {field.shape}, align='corners')\n"
-        spacing = tuple(map(float, field.spacing))
+            lines += f"values = st.resize(values.astype(float), {shape}, align='corners')\n"
+        spacing = tuple(np.broadcast_to(steps, len(shape)).tolist())
         return (
             lines + f"field = st.Field.from_samples(values, {keywords(spacing=spacing, **recipe)})"
         )
