@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel.gpu.constants import GL
 from subtexel.gpu.device import run, session_of
 from subtexel.measure.bench import bench
 from support import noise, python
@@ -83,7 +84,29 @@ except st.DeviceError as error:
 @linux
 def test_x11_serves_when_egl_does_not(display):
     code = "import subtexel as st; print(st.sample([0, 4], [0.25]))"
-    assert python(code, DISPLAY=display, __EGL_VENDOR_LIBRARY_FILENAMES="none") == "1.0"
+    no_egl = {"DISPLAY": display, "__EGL_VENDOR_LIBRARY_FILENAMES": "none"}
+    # The checking allocator fills new memory with rubbish, so an unset pointer crashes.
+    assert python(code, PYTHONMALLOC="debug", **no_egl) == "1.0"
+
+
+@linux
+def test_a_released_device_gives_its_memory_back():
+    code = """import subtexel as st
+def resident():
+    return int(open("/proc/self/statm").read().split()[1]) * 4096 / 1e6
+st.Device().release()
+before = resident()
+for _ in range(20):
+    st.Device().release()
+print(resident() - before)"""
+    assert float(python(code)) < 15
+
+
+def test_our_gl_constants_are_the_specifications():
+    from OpenGL import GL as official
+
+    ours = {name: value for name, value in vars(GL).items() if name.isupper()}
+    assert ours == {name: getattr(official, f"GL_{name}") for name in ours}
 
 
 @linux

@@ -11,7 +11,7 @@ import pytest
 
 import subtexel as st
 from subtexel.demo import scenes
-from subtexel.gpu.context import open_context
+from subtexel.gpu.context import close_context, open_context
 from subtexel.gpu.raw import RawGl
 from subtexel.gpu.textures import Texture
 from support import EDGES, ROOT, assert_close, noise, tolerance
@@ -21,8 +21,7 @@ from support import EDGES, ROOT, assert_close, noise, tolerance
 def ctx():
     context, _ = open_context(None)
     yield context
-    context.__exit__(None, None, None)
-    context.release()
+    close_context(context)
 
 
 @pytest.fixture

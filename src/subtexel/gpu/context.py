@@ -10,7 +10,9 @@ from typing import Any
 
 import moderngl
 
+from subtexel.gpu.constants import GL
 from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.raw import RawGl
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
 _MAX_EGL_DEVICES = 32
@@ -65,8 +67,8 @@ def _survey() -> list[tuple[str, dict[str, Any]]]:
         except Exception as error:  # glcontext raises plain Exception
             failures.setdefault(backend, " ".join(str(error).split()))
             continue
-        found.append((context.info["GL_RENDERER"], settings))
-        _unbind_and_release(context)
+        found.append((RawGl(context).text(GL.RENDERER), settings))
+        close_context(context)
     if not found:
         advice = "install your GPU's OpenGL driver"
         if sys.platform.startswith("linux"):
@@ -76,9 +78,14 @@ def _survey() -> list[tuple[str, dict[str, Any]]]:
     return found
 
 
-def _unbind_and_release(context: moderngl.Context) -> None:
-    # A released EGL context stays current, and would keep X11 from making its own current.
-    context.__exit__(None, None, None)
+def close_context(context: moderngl.Context) -> None:
+    """Frees a context, and leaves none current on this thread.
+
+    EGL frees nothing while the context is current, and only leaving `with` unbinds it. On the
+    other systems, leaving restores what entering saved, so the two must come as a pair.
+    """
+    with context:
+        pass
     context.release()
 
 

@@ -17,7 +17,8 @@ from typing import Any, Generic, TypeVar
 
 import moderngl
 
-from subtexel.gpu.context import open_context
+from subtexel.gpu.constants import GL
+from subtexel.gpu.context import close_context, open_context
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.session import Session
 
@@ -191,7 +192,7 @@ class Device:
             self._released = True
         atexit.unregister(self.release)
         self._worker.submit(self._session.release)
-        self._worker.submit(self._session.context.release)
+        self._worker.submit(lambda: close_context(self._session.context))
         self._worker.stop()
 
     def __enter__(self) -> Device:
@@ -240,7 +241,7 @@ def describe(device: Device | None) -> dict[str, Any]:
         lambda gl: {
             "renderer": gl.renderer,
             "software": gl.software,
-            "version": gl.context.info["GL_VERSION"],
+            "version": gl.raw.text(GL.VERSION),
             "max_texture_size": gl.max_size,
             "max_3d_texture_size": gl.max_size_3d,
             "filter_error": gl.filter_error,

@@ -17,6 +17,7 @@ import moderngl
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from subtexel.gpu.constants import GL
 from subtexel.gpu.context import is_software
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.raw import RawGl
@@ -35,12 +36,13 @@ class Session:
     def __init__(self, context: moderngl.Context) -> None:
         self.context = context
         self.raw = RawGl(context)
-        self.renderer: str = context.info["GL_RENDERER"]
+        # Not context.info, which asks for limits that a bare 3.3 driver does not have.
+        self.renderer = self.raw.text(GL.RENDERER)
         self.software = is_software(self.renderer)
-        self.max_size: int = min(
-            context.info["GL_MAX_TEXTURE_SIZE"], *context.info["GL_MAX_VIEWPORT_DIMS"]
+        self.max_size = min(
+            self.raw.get(GL.MAX_TEXTURE_SIZE) + self.raw.get(GL.MAX_VIEWPORT_DIMS, 2)
         )
-        self.max_size_3d: int = context.info["GL_MAX_3D_TEXTURE_SIZE"]
+        self.max_size_3d = self.raw.get(GL.MAX_3D_TEXTURE_SIZE)[0]
         self.shader_folders: list[Path] = []
         self._programs: dict[tuple[str, tuple[Any, ...]], moderngl.VertexArray] = {}
         self._stale: set[Hashable] = set()
