@@ -1,3 +1,4 @@
+import itertools
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -7,8 +8,10 @@ import pytest
 import subtexel as st
 from subtexel.gpu.constants import GL
 from subtexel.gpu.device import run, session_of
+from subtexel.gpu.textures import Texture
 from subtexel.measure.bench import bench
-from support import noise, python
+from subtexel.reference import filters as reference
+from support import assert_close, noise, python
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa or fork")
 
@@ -156,3 +159,30 @@ def test_the_branches_that_only_a_real_gpu_takes():
         for call in calls:
             np.testing.assert_allclose(call(device=device), call(), atol=5e-5)
         assert bench(["empty"], quick=True, device=device)["cases"][0]["median_ms"] > 0
+
+
+@pytest.mark.parametrize("failing", range(4))
+@pytest.mark.parametrize("raises", [False, True], ids=["in silence", "and raises"])
+def test_nothing_from_a_failed_call_is_kept(monkeypatch, failing, raises):
+    """Drivers allocate lazily, so running out of memory can spoil any one of the uploads."""
+    field, image = st.Field.from_samples(np.arange(64.0).reshape(8, 8)), noise(5, 6)
+    write, count = Texture.write, itertools.count()
+
+    def both():
+        return field.sample([3.0, 4.0], device=device), st.resize(image, (7, 9), device=device)
+
+    def spoiled(texture, array):
+        if next(count) != failing:
+            return write(texture, array)
+        write(texture, np.zeros_like(array))
+        session_of(device).raw.call("glEnable", 0)
+        if raises:
+            raise MemoryError
+
+    with st.Device() as device:
+        monkeypatch.setattr(Texture, "write", spoiled)
+        with pytest.raises(MemoryError if raises else st.DeviceError):
+            both()
+        value, resized = both()
+    assert value == 28
+    assert_close(resized, reference.resize(image, (7, 9), "catmull-rom"), 1e-5)

@@ -175,10 +175,8 @@ class Device:
             self._running = False
 
     def _checked(self, job: Callable[[Session], T]) -> T:
-        with self._session.scope():
-            result = job(self._session)
-        self._session.check()
-        return result
+        with self._session.job():
+            return job(self._session)
 
     def release(self) -> None:
         """Frees all that the device made. A host's context stays open."""

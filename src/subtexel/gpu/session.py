@@ -8,7 +8,7 @@ from __future__ import annotations
 import weakref
 from collections import OrderedDict, deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -54,6 +54,8 @@ class Session:
         self._resident: dict[int, dict[Hashable, Texture]] = {}
         self._orphans: deque[int] = deque()
         self._memo: OrderedDict[Hashable, Any] = OrderedDict()
+        self._doubtful = False
+        """Whether GL has reported an error since the caches were last emptied."""
 
     @contextmanager
     def scope(self) -> Iterator[None]:
@@ -68,6 +70,25 @@ class Session:
             while len(self._endings) > start:
                 self._endings.pop()()
 
+    @contextmanager
+    def job(self) -> Iterator[None]:
+        """The outermost scope of a call. It raises any GL error, and leaves none for the next.
+
+        Drivers allocate lazily, so an error may mean that any kept texture or result is wrong.
+        All of them are dropped, to be made again when they are next wanted.
+        """
+        try:
+            with self.scope():
+                yield
+            self.check()
+        except BaseException:
+            with suppress(DeviceError):
+                self.check()
+            raise
+        finally:
+            if self._doubtful:
+                self._forget()
+
     def scratch(self, shape: Sequence[int], channels: int, dtype: DTypeLike = "float32") -> Texture:
         """A texture with undefined contents. Recent ones are reused, as allocating is slow."""
         key = (tuple(shape), channels, np.dtype(dtype))
@@ -80,7 +101,13 @@ class Session:
         limit = self.max_size if len(shape) == 2 else self.max_size_3d
         if max(shape) > limit:
             raise DeviceError(f"a texture of shape {shape} is over this device's limit of {limit}")
-        return Texture.create(self.context, shape, channels, dtype)
+        texture = Texture.create(self.context, shape, channels, dtype)
+        try:
+            self.check(f"cannot make a texture of shape {shape}: ")
+        except DeviceError:
+            texture.release()
+            raise
+        return texture
 
     def upload(self, array: NDArray[Any]) -> Texture:
         """A scratch texture holding `array`, whose last axis is its 1 to 4 channels."""
@@ -104,7 +131,11 @@ class Session:
         if key not in textures:
             array = make()
             texture = self.create(array.shape[:-1], array.shape[-1], array.dtype)
-            texture.write(array)
+            try:
+                texture.write(array)
+            except BaseException:
+                texture.release()
+                raise
             textures[key] = texture
         return textures[key]
 
@@ -200,9 +231,11 @@ class Session:
             if name not in held or held[name] != value:
                 uniform.value = held[name] = value
 
-    def check(self) -> None:
+    def check(self, doing: str = "") -> None:
         if (error := self.context.error) != "GL_NO_ERROR":
-            raise DeviceError(f"OpenGL reported {error} on {self.renderer}")
+            self.context.clear_errors()
+            self._doubtful = True
+            raise DeviceError(f"{doing}OpenGL reported {error} on {self.renderer}")
 
     @cached_property
     def filter_error(self) -> float:
@@ -212,16 +245,23 @@ class Session:
             ramp = self.upload(np.array([[[0], [1]]], np.float32))
             target = self.scratch((1, count), 1)
             self.draw("passes/probe.frag", {}, {"ramp": Filtered(ramp), "count": count}, target)
-            return float(np.abs(target.read().ravel() - (np.arange(count) + 0.5) / count).max())
+            found = target.read().ravel()
+        self.check()
+        return float(np.abs(found - (np.arange(count) + 0.5) / count).max())
+
+    def _forget(self) -> None:
+        for textures in self._resident.values():
+            while textures:
+                textures.popitem()[1].release()
+        self._memo.clear()
+        self._spare.trim(0)
+        self._doubtful = False
 
     def release(self) -> None:
         for quad in self._programs.values():
             quad.program.release()
             quad.release()
-        resident = [texture for group in self._resident.values() for texture in group.values()]
-        for texture in (*resident, self._parking):
-            texture.release()
-        for store in (self._programs, self._resident, self._memo):
-            store.clear()
-        self._spare.trim(0)
+        self._programs.clear()
+        self._parking.release()
+        self._forget()
         self.raw.release()

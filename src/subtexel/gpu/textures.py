@@ -11,8 +11,6 @@ import moderngl
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from subtexel.gpu.errors import DeviceError
-
 # uint8 and uint16 read as 0 to 1 in a shader; uint32 reads as itself.
 _FORMATS = {
     np.dtype(k): v
@@ -42,11 +40,7 @@ class Texture:
         cls, context: moderngl.Context, shape: tuple[int, ...], channels: int, dtype: DTypeLike
     ) -> Texture:
         make: Any = context.texture if len(shape) == 2 else context.texture3d
-        texture = cls(make(shape[::-1], channels, dtype=_FORMATS[np.dtype(dtype)]))
-        if (error := context.error) != "GL_NO_ERROR":
-            texture.release()
-            raise DeviceError(f"cannot make a texture of shape {shape}: {error}")
-        return texture
+        return cls(make(shape[::-1], channels, dtype=_FORMATS[np.dtype(dtype)]))
 
     @property
     def size(self) -> tuple[int, ...]:
