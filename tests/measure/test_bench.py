@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import subtexel as st
 from subtexel.gpu.device import run
 from subtexel.gpu.timing import Stopwatch
 from subtexel.measure.bench import clocks_agree, select
+from support import noise
 
 
 def test_every_filter_has_its_cases_and_every_case_draws_something():
@@ -53,14 +55,18 @@ def test_a_query_is_trusted_only_where_it_agrees():
     assert not clocks_agree(wall, np.array([0.1, 1.0, np.nan]))
 
 
-def test_a_repeated_timing_really_draws_that_often():
-    def job(gl):
-        source, target = (
-            gl.upload(np.ones((1, 1, 4), np.float32)),
-            gl.upload(np.zeros((1, 1, 4), np.float32)),
-        )
-        with gl.raw.adding():
-            Stopwatch(gl)(lambda: gl.draw("passes/convert.frag", {}, {"source": source}, target), 7)
-        return target.read()[0, 0, 0], gl.repeats
+def test_a_batch_draws_that_often_unflushed_and_leaves_the_picture(monkeypatch):
+    values, calls = noise(3, 5, 4) - 0.5, []
 
-    assert run(None, job) == (7, 1)
+    def job(gl):
+        source, target = gl.upload(values), gl.upload(np.ones_like(values))
+        call = gl.raw.call
+        monkeypatch.setattr(gl.raw, "call", lambda *words: calls.append(words[0]) or call(*words))
+        with gl.context.query(samples=True) as drawn:
+            draw = partial(gl.draw, "passes/convert.frag", {}, {"source": source}, target)
+            Stopwatch(gl)(partial(draw, fetches=1 << 30), 7)
+        return target.read(), drawn.samples, gl.repeats
+
+    picture, pixels, repeats = run(None, job)
+    assert (pixels, repeats) == (7 * 15, 1) and (picture == values).all()
+    assert not {"glFlush", "glFinish"} & set(calls)

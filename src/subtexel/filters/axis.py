@@ -158,4 +158,5 @@ def _evaluate(
             uniforms = {"requests": gl.upload(padded)}
             gl.draw("passes/kernel.frag", kernel_defines(kernel), uniforms, target)
             results.append(target.read().ravel()[: len(batch)])
+    gl.check()
     return np.concatenate(results).reshape(requests.shape[:-1])

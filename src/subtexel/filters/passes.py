@@ -54,7 +54,13 @@ def draw_separable(
             "size": source.shape[axis],
             "fill": fill,
         }
-        gl.draw("passes/axis.frag", defines, uniforms, target)
+        gl.draw(
+            "passes/axis.frag",
+            defines,
+            uniforms,
+            target,
+            fetches=2 * taps[axis].count * _PIXELS_A_TEXEL[pack],
+        )
 
     (height, width), (new_height, texels) = source.shape, target.shape
     across = texels * taps[1].count * _PIXELS_A_TEXEL[pack]

@@ -9,11 +9,10 @@ from __future__ import annotations
 
 import atexit
 import os
-import queue
 import threading
 from collections.abc import Callable
 from types import TracebackType
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import moderngl
 
@@ -21,6 +20,7 @@ from subtexel.gpu.constants import GL
 from subtexel.gpu.context import close_context, open_context
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.session import Session
+from subtexel.gpu.worker import Worker
 
 T = TypeVar("T")
 
@@ -40,50 +40,6 @@ def _claim_process() -> None:
     _gl_process = os.getpid()
 
 
-class _Call(Generic[T]):
-    """A job for another thread. It waits on a bare lock, which is quicker than a Future."""
-
-    def __init__(self, job: Callable[[], T]) -> None:
-        self._job = job
-        self._error: BaseException | None = None
-        self._done = threading.Lock()
-        self._done.acquire()
-
-    def perform(self) -> None:
-        try:
-            self._result = self._job()
-        except BaseException as error:
-            self._error = error
-        self._done.release()
-
-    def result(self) -> T:
-        self._done.acquire()
-        if self._error is not None:
-            raise self._error
-        return self._result
-
-
-class _Worker(threading.Thread):
-    def __init__(self) -> None:
-        super().__init__(name="subtexel-gl", daemon=True)
-        self._calls: queue.SimpleQueue[_Call[Any] | None] = queue.SimpleQueue()
-        self.start()
-
-    def run(self) -> None:
-        while (call := self._calls.get()) is not None:
-            call.perform()
-            del call  # or its arrays would live until the next
-
-    def submit(self, job: Callable[[], T]) -> _Call[T]:
-        call = _Call(job)
-        self._calls.put(call)
-        return call
-
-    def stop(self) -> None:
-        self._calls.put(None)
-        self.join()
-
-
 class Device:
     """An OpenGL 3.3 context with its compiled shaders.
 
@@ -98,9 +54,9 @@ class Device:
 
         def start() -> tuple[Session, list[str]]:
             context, names = open_context(choice)
-            return Session(context), names
+            return Session(context, worker.checkpoint), names
 
-        worker = _Worker()
+        worker = Worker()
         try:
             session, names = worker.submit(start).result()
         except BaseException:
@@ -125,7 +81,7 @@ class Device:
         device._adopt(session, [session.renderer], None)
         return device
 
-    def _adopt(self, session: Session, renderers: list[str], worker: _Worker | None) -> None:
+    def _adopt(self, session: Session, renderers: list[str], worker: Worker | None) -> None:
         self._session = session
         self._renderers = renderers
         self._worker = worker

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.gpu.session import Session, Uniforms
+from subtexel.gpu.programs import Uniforms
+from subtexel.gpu.session import Session
 from subtexel.gpu.sources import Defines
 from subtexel.gpu.textures import renderable
 

@@ -119,10 +119,10 @@ class RawGl:
             self._bound[unit] = sampler
 
     @contextmanager
-    def adding(self) -> Iterator[None]:
-        """Draws add to their target."""
+    def blending(self, equation: int = GL.FUNC_ADD) -> Iterator[None]:
+        """Draws add to their target, or combine with it by another equation."""
         self.call("glEnable", GL.BLEND)
-        self.call("glBlendEquation", GL.FUNC_ADD)
+        self.call("glBlendEquation", equation)
         self.call("glBlendFunc", GL.ONE, GL.ONE)
         try:
             yield

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import weakref
 from collections import OrderedDict, deque
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
@@ -20,21 +20,25 @@ from numpy.typing import DTypeLike, NDArray
 from subtexel.gpu.constants import GL
 from subtexel.gpu.context import is_software
 from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.programs import Program, Uniforms
 from subtexel.gpu.raw import RawGl
 from subtexel.gpu.sources import Defines, assemble
 from subtexel.gpu.textures import Filtered, Pool, Texture
+from subtexel.gpu.tiles import Box, bands
 
 T = TypeVar("T")
-Uniforms = Mapping[str, Any]
-Box = tuple[int, int, int, int]
-"""x, y, width, height."""
 
 _MEMO_COUNT = 32
+_FEW_FETCHES = 64
+"""Enough for any 2-D filter with a fixed count of taps."""
 
 
 class Session:
-    def __init__(self, context: moderngl.Context) -> None:
-        self.context = context
+    def __init__(
+        self, context: moderngl.Context, checkpoint: Callable[[], None] | None = None
+    ) -> None:
+        """`checkpoint` is called between draws, and may raise to end the job. A host has none."""
+        self.context, self._checkpoint = context, checkpoint
         self.raw = RawGl(context)
         # Not context.info, which asks for limits that a bare 3.3 driver does not have.
         self.renderer = self.raw.text(GL.RENDERER)
@@ -44,11 +48,11 @@ class Session:
         )
         self.max_size_3d = self.raw.get(GL.MAX_3D_TEXTURE_SIZE)[0]
         self.shader_folders: list[Path] = []
-        self._programs: dict[tuple[str, tuple[Any, ...]], moderngl.VertexArray] = {}
+        self._programs: dict[tuple[str, tuple[Any, ...]], Program] = {}
         self._stale: set[Hashable] = set()
         self.reload_error = ""
         self.repeats = 1
-        """How many times each pass is drawn: more than once only for timing."""
+        """How many times each pass is drawn: more than once only to time a short one."""
         self._spare = Pool()
         self._endings: list[Callable[[], None]] = []
         self._resident: dict[int, dict[Hashable, Texture]] = {}
@@ -147,15 +151,23 @@ class Session:
             self._memo.popitem(last=False)
         return value
 
-    def _compile(self, name: str, defines: Defines) -> moderngl.VertexArray:
+    def _compile(self, name: str, defines: Defines) -> Program:
         vertex = assemble("passes/fullscreen.vert", {}, self.shader_folders)
         fragment = assemble(name, {"SOFTWARE": self.software, **defines}, self.shader_folders)
-        try:
-            program = self.context.program(vertex_shader=vertex.text, fragment_shader=fragment.text)
-        except moderngl.Error as error:
-            source = vertex if "vertex_shader" in str(error) else fragment
-            raise DeviceError(source.explain(str(error))) from None
-        return self.context.vertex_array(program, [])
+        return Program(self.context, vertex, fragment)
+
+    def _program(self, name: str, defines: Defines) -> Program:
+        key = (name, tuple(defines.items()))
+        if key not in self._programs:
+            self._programs[key] = self._compile(name, defines)
+        elif key in self._stale:
+            self._stale.remove(key)
+            try:
+                self._programs[key], old = self._compile(name, defines), self._programs[key]
+                old.release()
+            except DeviceError as error:
+                self.reload_error = str(error)
+        return self._programs[key]
 
     def reload_shaders(self) -> None:
         """Each program is compiled again at its next draw. If that fails, the old one goes on."""
@@ -169,67 +181,62 @@ class Session:
         defines: Defines,
         uniforms: Uniforms,
         targets: Texture | Sequence[Texture] | moderngl.Framebuffer,
-        boxes: Sequence[Box | None] = (None,),
+        *,
+        fetches: int = _FEW_FETCHES,
+        box: Box | None = None,
     ) -> None:
-        """Runs the fragment shader `name` over the targets, in one draw for each of `boxes`.
+        """Runs the fragment shader `name` over the targets, or over `box` within them.
 
-        Uniforms that the compiler removed are passed over.
+        `fetches` is the most that one pixel makes. A costly pass is drawn in several bands.
         """
-        key = (name, tuple(defines.items()))
-        if key not in self._programs:
-            self._programs[key] = self._compile(name, defines)
-        elif key in self._stale:
-            self._stale.remove(key)
-            try:
-                self._programs[key], old = self._compile(name, defines), self._programs[key]
-                old.program.release()
-                old.release()
-            except DeviceError as error:
-                self.reload_error = str(error)
-        quad = self._programs[key]
+        self._pause()
+        program = self._program(name, defines)
         if isinstance(targets, Sequence) and len(targets) > 1:
             framebuffer = self.context.framebuffer([target.handle for target in targets])
             self._endings.append(framebuffer.release)
         else:
             target = targets[0] if isinstance(targets, Sequence) else targets
             framebuffer = target.as_target() if isinstance(target, Texture) else target
-        self._bind(quad.program, uniforms)
+        program.bind(self.raw, uniforms)
         framebuffer.use()
         try:
-            for box in [*boxes] * self.repeats:
-                framebuffer.scissor = box  # type: ignore[assignment]
-                quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
-                # Windows times out a batch, not a draw; tiled GPUs drop a draw that is covered.
-                if len(boxes) * self.repeats > 1 and not self.software:
-                    self.raw.call("glFlush")
+            whole = box or (0, 0, *framebuffer.size)
+            if self.repeats > 1:
+                self._draw_batch(program, framebuffer, whole)
+            else:
+                self._draw_bands(program, framebuffer, bands(whole, fetches))
         finally:
             # moderngl rebinds the last framebuffer that was used, even once it is released.
             self._parking.as_target().use()
 
+    def _draw_bands(
+        self, program: Program, framebuffer: moderngl.Framebuffer, boxes: Sequence[Box]
+    ) -> None:
+        for number, box in enumerate(boxes):
+            if number:
+                # Windows times out a batch of commands, not a draw. Offscreen we also wait for
+                # it, so that Ctrl-C finds no queue of bands; a host's frame must not stall.
+                self.raw.call("glFinish" if self._checkpoint else "glFlush")
+                self._pause()
+            framebuffer.scissor = box
+            program.draw()
+
+    def _draw_batch(self, program: Program, framebuffer: moderngl.Framebuffer, box: Box) -> None:
+        """The pass `repeats` times, as instances, so that submitting them takes no time."""
+        framebuffer.scissor = box
+        program.draw()
+        # A tiled GPU skips a draw that a later one covers. Blending makes it run them all, and
+        # the greater of two equal values leaves the picture as it is.
+        with self.raw.blending(GL.MAX):
+            program.draw(self.repeats - 1)
+
+    def _pause(self) -> None:
+        if self._checkpoint:
+            self._checkpoint()
+
     @cached_property
     def _parking(self) -> Texture:
         return self.create((1, 1), 1, "uint8")
-
-    def _bind(self, program: moderngl.Program, uniforms: Uniforms) -> None:
-        unit = 0
-        # Setting a uniform makes the driver check its state again, so only changes are set.
-        held = program.extra = program.extra or {}
-        for name, value in uniforms.items():
-            uniform: Any = program.get(name, None)
-            if uniform is None:
-                continue
-            if isinstance(value, Filtered):
-                value.texture.handle.use(unit)
-                self.raw.bind_sampler(unit, True, value.edges, value.fill)
-            elif isinstance(value, Texture):
-                value.handle.use(unit)
-                self.raw.bind_sampler(unit, False, (), ())
-            if isinstance(value, (Filtered, Texture)):
-                value, unit = unit, unit + 1
-            elif isinstance(value, tuple) and len(value) == 1:
-                value = value[0]
-            if name not in held or held[name] != value:
-                uniform.value = held[name] = value
 
     def check(self, doing: str = "") -> None:
         if (error := self.context.error) != "GL_NO_ERROR":
@@ -258,9 +265,8 @@ class Session:
         self._doubtful = False
 
     def release(self) -> None:
-        for quad in self._programs.values():
-            quad.program.release()
-            quad.release()
+        for program in self._programs.values():
+            program.release()
         self._programs.clear()
         self._parking.release()
         self._forget()

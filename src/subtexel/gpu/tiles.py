@@ -6,9 +6,12 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from subtexel.gpu.session import Box
-
 Tile = tuple[slice, ...]
+Box = tuple[int, int, int, int]
+"""x, y, width, height."""
+
+FETCHES_PER_DRAW = 1 << 30
+"""Windows resets a driver that draws for two seconds. A slow GPU makes 2^32 fetches in one."""
 
 _THINNEST = 64
 
@@ -44,8 +47,17 @@ def plan_tiles(
     return list(itertools.product(*cuts))
 
 
-def bands(shape: Sequence[int], pixels: int) -> list[Box]:
-    """Scissor boxes of about `pixels` each. Windows resets a draw that takes two seconds."""
-    height, width = shape
-    rows = max(64, pixels // width // 64 * 64)
-    return [(0, y, width, min(rows, height - y)) for y in range(0, height, rows)]
+def bands(box: Box, fetches: int) -> list[Box]:
+    """`box` in pieces that are each safe to draw at once, when a pixel makes `fetches`."""
+    left, bottom, width, height = box
+    pixels = FETCHES_PER_DRAW // fetches
+    if width * height <= pixels:
+        return [box]
+    # Rasterisers work in square tiles, which a thin band would leave mostly idle.
+    rows = max(pixels // width // _THINNEST, 1) * _THINNEST
+    columns = width if rows * width <= pixels else max(pixels // rows // _THINNEST, 1) * _THINNEST
+    return [
+        (left + x, bottom + y, min(columns, width - x), min(rows, height - y))
+        for y in range(0, height, rows)
+        for x in range(0, width, columns)
+    ]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import fnmatch
 import math
-import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -39,7 +38,6 @@ def _time_all(
     chosen: list[Case], shape: tuple[int, int], rounds: int, device: Device | None
 ) -> NDArray[np.float64]:
     """Seconds by the wall clock and by the timer query, as (2, cases, rounds)."""
-    stop = threading.Event()
 
     def job(gl: Session) -> NDArray[np.float64]:
         target, watch = gl.scratch(shape, 4, "uint8"), Stopwatch(gl)
@@ -47,8 +45,6 @@ def _time_all(
         times = np.empty((2, len(chosen), rounds))
         # Cases take turns, so that a drift in clock speed or load falls on all alike.
         for turn, number in tracked(list(np.ndindex(rounds + 1, len(chosen))), "timing"):
-            if stop.is_set():
-                break
             draw = ready[number][0] if turn else chosen[number].prepare(gl, target)
             with gl.scope():
                 if turn:
@@ -60,10 +56,7 @@ def _time_all(
                 ready.append((draw, repeats))
         return times
 
-    try:
-        return run(device, job)
-    finally:
-        stop.set()  # after Ctrl-C
+    return run(device, job)
 
 
 def clocks_agree(wall: NDArray[np.float64], query: NDArray[np.float64]) -> bool:

@@ -143,6 +143,7 @@ def render(  # type: ignore[misc]
     if camera is not None and not isinstance(camera, Camera):
         raise TypeError(f"camera must be a subtexel.Camera, not {type(camera).__name__}")
     check_picture(shape, device)
+    scene.prepare(session_of(device).max_size)
     view = camera or scene.default_camera(shape[1] / shape[0])
 
     def draw(gl: Session) -> None:

@@ -16,7 +16,6 @@ from subtexel.fields.field import Field
 from subtexel.fields.nodes import Nodes
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
-from subtexel.gpu.tiles import bands
 from subtexel.render.camera import (
     Camera,
     Vector,
@@ -41,7 +40,8 @@ SUN = (-50.0, 35.0)
 """Azimuth and elevation."""
 MAX_STEPS = 4096
 
-_PIXELS_PER_DRAW = 1 << 19
+_SHADOW_FETCHES, _OCCLUSION_FETCHES = 161, 13
+"""The most that trace/light.glsl makes."""
 
 
 def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
@@ -130,6 +130,20 @@ class Scene:
         origin, step = self._placement()
         return framing(origin + outline(nodes) * step, aspect, 30.0, elevation)
 
+    def prepare(self, max_size: int) -> None:
+        """Makes the field's bounds on the caller's thread, where Ctrl-C can interrupt it."""
+        surface = surface_of(self.field._nodes, self.method)
+        surface.check_fits(max_size)
+        surface.prepare(self.tracer == "plain")
+
+    def costliest_ray(self) -> int:
+        """The most fetches that a pixel can be expected to make."""
+        surface = surface_of(self.field._nodes, self.method)
+        # The plain tracer's steps have no useful lower limit; a grazing ray can take them all.
+        steps = self.max_steps if self.tracer == "plain" else surface.longest_march
+        light = _SHADOW_FETCHES * bool(self.shadows) + _OCCLUSION_FETCHES * bool(self.occlusion)
+        return min(steps, self.max_steps) * (surface.patch_fetches + 1) + light
+
     def draw(
         self, gl: Session, camera: Camera, targets: Mapping[str, Texture], for_host: bool = False
     ) -> None:
@@ -140,15 +154,19 @@ class Scene:
         """
         shape = next(iter(targets.values())).shape
         defines, uniforms = self._inputs(gl)
+        fetches = self.costliest_ray()
 
         def trace(into: Mapping[str, Texture], shift: tuple[float, float], share: float) -> None:
             outputs: dict[str, int | str] = {"COVERAGE": for_host}
             for place, name in enumerate(into):
                 outputs |= {f"OUT_{name.upper()}": 1, f"OUT_{name.upper()}_AT": place}
             rays = self._rays(camera, shape, shift, for_host) | {"share": share}
-            boxes = bands(shape, _PIXELS_PER_DRAW)
             gl.draw(
-                "passes/render.frag", defines | outputs, uniforms | rays, list(into.values()), boxes
+                "passes/render.frag",
+                defines | outputs,
+                uniforms | rays,
+                list(into.values()),
+                fetches=fetches,
             )
 
         count = self.supersample
@@ -159,7 +177,7 @@ class Scene:
             total = {"color": gl.scratch(shape, 4)}
             first, *others = itertools.product((np.arange(count) + 0.5) / count - 0.5, repeat=2)
             trace(total, first, 1 / count**2)
-            with gl.raw.adding():
+            with gl.raw.blending():
                 for shift in others:
                     trace(total, shift, 1 / count**2)
             gl.draw("passes/convert.frag", {}, {"source": total["color"]}, targets["color"])

@@ -5,6 +5,7 @@ All arrays here are in the texture's order. Each is made once for each field and
 
 from __future__ import annotations
 
+import math
 import weakref
 from collections.abc import Callable
 from functools import cached_property
@@ -25,6 +26,8 @@ METHODS = ("linear", "hermite", "hermite-normals", "quadratic", "cubic")
 
 KERNELS = {"linear": "bilinear", "quadratic": "biquadratic", "cubic": "bicubic"}
 _EMPTY = 1e18
+_NEAR_STRIDE = 0.4
+"""In cells: the step of trace/sphere.glsl beside the surface."""
 _FILTER_ERROR = 1 / 256
 """Of a GPU's texture unit along each axis, in cells."""
 
@@ -36,6 +39,12 @@ def surface_of(nodes: Nodes, method: str) -> Surface:
     if method == "hermite-normals" or (method == "hermite" and nodes.layout.order == 0):
         method = "linear"
     return _surfaces.setdefault(nodes, {}).setdefault(method, Surface(nodes, method))
+
+
+def traced_bytes(nodes: Nodes, method: str) -> int:
+    """All that `render` reads of a field to draw it with `method`."""
+    shading = nodes.layout.nbytes if method == "hermite-normals" and nodes.layout.order else 0
+    return surface_of(nodes, method).nbytes + shading
 
 
 class Surface:
@@ -137,6 +146,22 @@ class Surface:
         squares = sum(np.gradient(self.values, axis=k)[1:][crossed] ** 2 for k in range(3))
         return (float(np.sqrt(np.median(squares))) if crossed.any() else 0) or 1.0
 
+    @property
+    def patch_fetches(self) -> int:
+        """To evaluate the surface in one cell."""
+        if self.method == "hermite":
+            return 2**self.dim * len(self._nodes.layout.planes)
+        kernel = FILTERS[KERNELS[self.method]]
+        return kernel.taps**2 if self.dim == 2 else (kernel.fetches or kernel.taps) ** 3
+
+    @cached_property
+    def longest_march(self) -> int:
+        """About how many steps the fast tracer takes for a ray that grazes the whole field."""
+        if self.dim == 2:
+            return 2 * sum(self.values.shape)  # it climbs the pyramid between cells
+        steepness = max(self.guide_slope / self.typical_slope, 1)
+        return math.ceil(math.hypot(*self.values.shape) * steepness / _NEAR_STRIDE)
+
     @cached_property
     def value_range(self) -> tuple[float, float]:
         real = self.values if self.known is None else self.values[self.known]
@@ -159,23 +184,27 @@ class Surface:
             name = "coefficients"
         return gl.resident(self, name, makers[name])
 
-    def prepare(self) -> int:
-        """Does the slow work ahead of the first draw. Returns the bytes that tracing reads."""
+    def check_fits(self, max_size: int) -> None:
+        widest = max_size // 2 - 16
+        if self.dim == 2 and self.values.shape[1] > widest:
+            raise ValueError(f"this device renders heightfields up to {widest} columns wide")
+
+    def prepare(self, plain: bool = False) -> None:
+        """Does the slow work ahead of the first draw."""
+        _ = self.pyramid if self.dim == 2 else self.slope if plain else self.guide_slope
+
+    @property
+    def nbytes(self) -> int:
+        """Of every texture that the fast tracer reads: the surface, and its bounds or guide."""
+        own = self._nodes.layout.nbytes if self.method == "hermite" else self.coefficients.nbytes
         if self.dim == 2:
-            helpers = self.pyramid[0].nbytes
-        else:
-            _ = self.guide_slope  # which makes the guide too
-            helpers = 0 if self.method == "linear" else self.guide.nbytes
-        return helpers + (
-            self._nodes.layout.nbytes if self.method == "hermite" else self.coefficients.nbytes
-        )
+            return own + self.pyramid[0].nbytes + (0 if self.known is None else self.known.size)
+        return own + (0 if self.method == "linear" else self.values.nbytes)
 
     def uniforms(self, gl: Session, nodes: Nodes, plain: bool) -> dict[str, Any]:
         found: dict[str, Any] = {}
         if self.dim == 2:
-            if 2 * self.values.shape[1] + 32 > gl.max_size:
-                widest = gl.max_size // 2 - 16
-                raise ValueError(f"this device renders heightfields up to {widest} columns wide")
+            self.check_fits(gl.max_size)
             _, found["levels"], found["height_range"] = self.pyramid
             found["bounds"] = self.texture(gl, "bounds")
             if self.known is not None:

@@ -20,7 +20,7 @@ from subtexel.io.fields import pleasing_exaggeration
 from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
 from subtexel.render.scene import SUN, Scene
-from subtexel.render.surface import METHODS, surface_of
+from subtexel.render.surface import METHODS, surface_of, traced_bytes
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Orbit, Pair
 from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line, keywords
@@ -98,8 +98,8 @@ class FieldStage(Stage):
     def _prepare(self, recipe: Recipe, method: str) -> tuple[Field, int]:
         field = self._fields.get(recipe) or self._source.make(**dict(recipe))
         Scene(field)  # refuses a 1-D field
-        shading = field.nbytes if method == "hermite-normals" and field.order else 0
-        return field, surface_of(field._nodes, method).prepare() + shading
+        surface_of(field._nodes, method).prepare()
+        return field, traced_bytes(field._nodes, method)
 
     def _keep(self, key: tuple[Recipe, str], field: Field, size: int) -> None:
         used = {self._key(side)[0] for side in (*self.sides, *self._good)}

@@ -6,7 +6,8 @@ import numpy as np
 
 from subtexel import colormaps
 from subtexel.colormaps import Display
-from subtexel.gpu.session import Session, Uniforms
+from subtexel.gpu.programs import Uniforms
+from subtexel.gpu.session import Session
 from subtexel.gpu.sources import Defines
 from subtexel.gpu.textures import Texture
 from subtexel.render.scene import ramp_texture

@@ -93,7 +93,7 @@ class Painter:
         }
         defines = {"DIFFERENCE": model.shown == "difference"}
         try:
-            gl.draw("passes/compare.frag", defines, uniforms, target, [(left, 0, width, height)])
+            gl.draw("passes/compare.frag", defines, uniforms, target, box=(left, 0, width, height))
         except DeviceError as error:
             self.error = str(error)
 
