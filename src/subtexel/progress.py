@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
@@ -9,8 +10,8 @@ T = TypeVar("T")
 
 
 def tracked(items: Sequence[T], label: str, show: bool = True) -> Iterable[T]:
-    """`items`, with a bar on stderr once they have taken two seconds."""
-    if not show or len(items) < 2:
+    """`items`, with a bar once they have taken two seconds, if stderr is a terminal."""
+    if not (show and len(items) > 1 and sys.stderr and sys.stderr.isatty()):
         return items
     from tqdm import tqdm
 

@@ -1,3 +1,7 @@
+import io
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +9,7 @@ import pytest
 
 import subtexel as st
 from subtexel.demo.sheets import SHEETS
+from subtexel.progress import tracked
 from support import assert_close, noise
 
 
@@ -114,3 +119,37 @@ def test_ctrl_c_leaves_the_old_file_whole(cli, monkeypatch):
     monkeypatch.setattr("subtexel.filters.resizer.Resizer.fill", interrupted)
     assert cli("resize", "in.tif", "out.tif", "--scale", 2).refused("interrupted")
     assert Path("out.tif").read_text() == "old" and len(list(Path().iterdir())) == 2
+
+
+def test_wildcards_are_expanded_where_the_shell_does_not(cli, picture):
+    for name in ("a[1].png", "b.png", "c.webp"):
+        st.write(name, picture)
+    assert cli("resize", "*.png", "all", "--scale", 2).code == 0
+    assert sorted(path.name for path in Path("all").iterdir()) == ["a[1].png", "b.png", "in.png"]
+    assert cli("resize", "a[1].p?g", "one.png", "--scale", 2).code == 0
+    assert st.read("one.png").data.shape == (20, 24, 3)
+    assert cli("resize", "*.jpg", "none.png", "--scale", 2).refused("*.jpg")
+
+
+def test_any_name_can_be_printed_to_a_pipe(cli):
+    np.save("山.npy", noise(4, 4))
+    legacy = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    for environment, printed in [
+        ({}, "地形.npz"),
+        ({"PYTHONIOENCODING": "cp1252"}, r"\u5730\u5f62.npz"),
+        (legacy, ".npz"),
+    ]:
+        ran = subprocess.run(
+            [sys.executable, "-m", "subtexel", "bake", "山.npy", "地形.npz"],
+            capture_output=True,
+            env=os.environ | environment,
+        )
+        assert (ran.returncode, ran.stderr) == (0, b"") and printed in ran.stdout.decode()
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_a_progress_bar_is_only_for_a_terminal(monkeypatch, terminal):
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    items = tracked([1, 2], "work")
+    assert isinstance(items, list) != terminal and list(items) == [1, 2]

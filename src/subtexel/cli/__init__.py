@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import io
 import os
 import re
 import signal
@@ -53,7 +54,19 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _make_any_name_printable() -> None:
+    """On Windows a pipe has the legacy code page, which most of the world's names are not in."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(
+                encoding=stream.encoding if chosen else "utf-8", errors="backslashreplace"
+            )
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _make_any_name_printable()
     args = build_parser().parse_args(argv)
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed

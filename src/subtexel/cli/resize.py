@@ -43,7 +43,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    output = Path(args.output)
+    output, args.inputs = Path(args.output), shared.expanded(args.inputs)
     if len(args.inputs) == 1 and not (output.is_dir() or args.output.endswith(("/", os.sep))):
         if args.format:
             raise ValueError(f"--format is for an output folder; {output}'s name gives its format")

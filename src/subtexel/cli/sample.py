@@ -101,7 +101,7 @@ def _warn_if_beyond(points: NDArray[Any], shape: tuple[int, ...], edge: object) 
 
 def _print(header: Sequence[str], rows: Sequence[Sequence[str]], values: NDArray[Any]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", newline="")  # line ends in a cell stay as they are
     bands = values.shape[1]
     writer = csv.writer(sys.stdout, lineterminator="\n")
     names = ["value"] if bands == 1 else [f"value_{n + 1}" for n in range(bands)]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import glob
 import math
+import os
 import re
 import sys
 from collections.abc import Iterable
@@ -84,3 +86,13 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
 def refuse_overwriting(output: Path, inputs: Iterable[Path | None]) -> None:
     if output.exists() and any(p and p.exists() and output.samefile(p) for p in inputs):
         raise ValueError(f"{output} is an input; write the result to another file")
+
+
+def expanded(paths: Iterable[Path]) -> list[Path]:
+    """With * and ? expanded, which the shells of Windows leave to the program."""
+    found = []
+    for path in paths:
+        pattern = str(path).replace("[", "[[]")
+        matches = [] if os.path.lexists(path) else sorted(glob.glob(pattern))
+        found += [Path(match) for match in matches] or [path]
+    return found

@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.shaders and not args.shaders.is_dir():
         raise NotADirectoryError(f"--shaders: there is no folder {args.shaders}")
+    args.files = shared.expanded(args.files)
     for path in args.files:
         if not path.exists():
             raise FileNotFoundError(f"cannot read {path}: there is no such file")

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import shlex
+import subprocess
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -119,7 +121,8 @@ def command_line(*words: object, **options: Any) -> str:
         if value is not None and value is not False:
             text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
             flags += [f"--{name}"] if value is True else [f"--{name}", text]
-    return shlex.join(["subtexel", *map(str, words), *flags])
+    quoted = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return quoted(["subtexel", *map(str, words), *flags])
 
 
 def keywords(**options: Any) -> str:
