@@ -12,7 +12,7 @@ from PIL import ImageGrab
 
 import subtexel as st
 from subtexel.viewer.panel import WIDTH
-from support import ROOT, assert_close, python, tool
+from support import ROOT, assert_close, python, tool, virtual_display
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 
@@ -191,3 +191,38 @@ def test_with_no_display_it_points_to_the_offscreen_commands():
         [sys.executable, "-m", "subtexel", "view"], env=environment, capture_output=True, text=True
     )
     assert ran.returncode == 1 and ran.stderr.count("\n") == 1 and "subtexel demo" in ran.stderr
+
+
+OPEN_AND_MEASURE = """import glfw
+from subtexel.viewer.app import App
+app = App((1332, 800), [])
+for _ in range(4):
+    glfw.poll_events()
+    app._measure()
+    app.frame()
+print(*glfw.get_framebuffer_size(app.window), app.scale, app.painter.error)
+app.close()"""
+
+
+def test_the_window_fits_a_1080p_screen_at_150_percent():
+    with virtual_display("1920x1080") as display:
+        setting = ["-f", "RESOURCE_MANAGER", "8s", "-set", "RESOURCE_MANAGER", "Xft.dpi: 144"]
+        subprocess.run([tool("xprop"), "-display", display, "-root", *setting], check=True)
+        assert python(OPEN_AND_MEASURE, DISPLAY=display) == "1920 1080 1.5"
+
+
+def test_it_opens_on_wayland_at_200_percent(display, tmp_path_factory):
+    sockets = tmp_path_factory.mktemp("wl")
+    desktop = {"DISPLAY": display, "XDG_RUNTIME_DIR": str(sockets)}
+    options = "--backend=x11-backend.so --use-pixman --socket=wl --scale=2 --width=640 --height=400"
+    with subprocess.Popen(
+        [tool("weston"), *options.split()], env=os.environ | desktop, stderr=subprocess.DEVNULL
+    ) as server:
+        try:
+            until((sockets / "wl").exists)
+            session = {"XDG_SESSION_TYPE": "wayland", "WAYLAND_DISPLAY": "wl"}
+            assert python(OPEN_AND_MEASURE, **desktop, **session) == "1280 800 1.0"
+        finally:
+            server.terminate()
+    # Many desktops set only this, and GLFW then goes through X11.
+    assert python(OPEN_AND_MEASURE, **desktop, WAYLAND_DISPLAY="wl") == "1332 800 1.0"

@@ -42,6 +42,25 @@ _FRAMES_AFTER_INPUT = 3
 """ImGui takes one queued event a frame, and lays new widgets out over two."""
 
 
+def _fit_to_screen(window: Any) -> None:
+    """At 150% the window is half as large again as was asked for, which may be off the screen."""
+    monitor = glfw.get_primary_monitor()
+    if not monitor:
+        return
+    x, y, *room = glfw.get_monitor_workarea(monitor)
+    wayland = glfw.get_platform() == glfw.PLATFORM_WAYLAND
+    if wayland:  # it gives the screen in pixels, and windows in scaled units
+        room = [int(n / glfw.get_monitor_content_scale(monitor)[0]) for n in room]
+    left, top, right, bottom = glfw.get_window_frame_size(window)
+    room = [room[0] - left - right, room[1] - top - bottom]
+    size = glfw.get_window_size(window)
+    fitted = list(map(min, size, room))
+    if fitted != list(size) and min(fitted) > 0:
+        glfw.set_window_size(window, *fitted)
+        if not wayland:
+            glfw.set_window_pos(window, x + left, y + top)
+
+
 def _open_window(size: tuple[int, int]) -> Any:
     offscreen = "`subtexel demo`, `render`, `resize` and `compare` work without one"
     with warnings.catch_warnings():
@@ -54,6 +73,7 @@ def _open_window(size: tuple[int, int]) -> Any:
             glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
             glfw.OPENGL_FORWARD_COMPAT: True,
             glfw.SCALE_TO_MONITOR: True,
+            glfw.VISIBLE: False,
         }
         for hint, value in hints.items():
             glfw.window_hint(hint, value)
@@ -61,6 +81,8 @@ def _open_window(size: tuple[int, int]) -> Any:
     if not window:
         glfw.terminate()
         raise DeviceError(f"this display cannot open an OpenGL 3.3 window; {offscreen}")
+    _fit_to_screen(window)
+    glfw.show_window(window)
     glfw.make_context_current(window)
     glfw.swap_interval(1)
     return window
