@@ -71,6 +71,8 @@ def read_image(path: Path) -> Raster:
     image, packing = _decode(path)
     profile, key = image.info.get("icc_profile") or None, image.info.get("transparency")
     orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
+    if image.mode == "1" and key:
+        key = 255  # older Pillows give the file's 1
     if image.mode in ("CMYK", "LAB"):
         image, profile = _to_srgb(image, profile), None
     elif image.mode in ("P", "PA"):
