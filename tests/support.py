@@ -12,7 +12,6 @@ import pytest
 from PIL import Image
 
 from subtexel.gpu.device import describe
-from subtexel.reference import hermite, march
 
 ROOT = Path(__file__).resolve().parents[1]
 EDGES = ("clamp", "wrap", "mirror", "constant")
@@ -26,6 +25,12 @@ def unavailable(reason):
 def tool(*names):
     found = next(filter(None, map(shutil.which, names)), None)
     return found or unavailable(f"{names[0]} is not installed")
+
+
+def vulkan_driver(name):
+    """The description of one of Mesa's Vulkan drivers, for VK_ICD_FILENAMES."""
+    found = next(Path("/usr/share/vulkan/icd.d").glob(f"{name}_icd*.json"), None)
+    return str(found) if found else unavailable("mesa-vulkan-drivers is not installed")
 
 
 @contextmanager
@@ -44,11 +49,14 @@ def virtual_display(size):
 
 
 def real_file(name):
-    """A third-party file, from the folder that SUBTEXEL_TEST_DATA names."""
-    path = Path(os.environ.get("SUBTEXEL_TEST_DATA", ROOT.parent / "shared" / "data")) / name
-    if not path.exists():
-        pytest.skip(f"no third-party test file {name}")
-    return path
+    """A file or folder that `make data` fetches. SUBTEXEL_TEST_DATA may name another copy."""
+    names = (line.partition("\t")[0] for line in (ROOT / "tools/data.tsv").read_text().splitlines())
+    assert any(Path(listed).is_relative_to(name) for listed in names), (
+        f"tools/data.tsv lacks {name}"
+    )
+    folders = [os.environ.get("SUBTEXEL_TEST_DATA"), ROOT / "data", ROOT.parent / "shared/data"]
+    paths = (Path(folder, name) for folder in folders if folder)
+    return next(filter(Path.exists, paths), None) or pytest.skip(f"`make data` fetches {name}")
 
 
 def noise(*shape, seed=0):
@@ -90,55 +98,6 @@ def python(code, timeout=120, **environment):
     return result.stdout.strip()
 
 
-def oracle(field, method="hermite"):
-    """A float64 function of points that gives the surface `method` traces, or a derivative."""
-    nodes = field._nodes
-    if method in ("quadratic", "cubic"):
-        from scipy import ndimage
-
-        order, pad = (2 if method == "quadratic" else 3), 16
-        padded = np.pad(field.values, pad, "reflect", reflect_type="odd")
-        coefficients = ndimage.spline_filter(padded, order)
-        return lambda points: ndimage.map_coordinates(
-            coefficients,
-            ((points - field.origin) / field.spacing + pad).T,
-            order=order,
-            prefilter=False,
-        )
-    axes = [
-        o + s * np.arange(n)
-        for o, s, n in zip(field.origin, field.spacing, field.shape, strict=True)
-    ]
-    data = {
-        index: plane.astype(float) * nodes.levels.scale / np.prod(field.spacing**index)
-        + nodes.levels.offset * (not any(index))
-        for index, plane in zip(nodes.layout.indices, nodes.data, strict=True)
-        if method == "hermite" or not any(index)
-    }
-    return lambda points, wanted=None: hermite.interpolate(axes, data, points, wanted)
-
-
-def marched(field, camera, shape, method="hermite", step=0.03):
-    """The depth that a brute-force march finds, with steps of `step` cells."""
-    surface, (low, high) = oracle(field, method), field.bounds
-    f = surface
-    if len(field.shape) == 2:
-        heights = field.values
-        spare = 0.4 * (np.nanmax(heights) - np.nanmin(heights)) + 1e-3
-        low, high = (
-            (low[1], np.nanmin(heights) - spare, low[0]),
-            (high[1], np.nanmax(heights) + spare, high[0]),
-        )
-
-        def f(points):
-            ground = points[:, [2, 0]]
-            nearest = np.rint((ground - field.origin) / field.spacing).astype(int)
-            return points[:, 1] - surface(ground) + 0 * heights[tuple(nearest.T)]
-
-    rays = march.rays(camera.eye, camera.target, camera.up, camera.fov, shape)
-    return march.first_crossing(f, camera.eye, rays, (low, high), step * field.spacing.min())
-
-
 def differing(depth, expected, cell):
     """The share of pixels whose hit is more than a twentieth of a cell from the expected one."""
     return 1 - np.isclose(depth, expected, rtol=0, atol=0.05 * cell).mean()
@@ -149,3 +108,25 @@ def cube(low=-1.0, high=1.0):
     vertices = np.array([(x, y, z) for x in (low, high) for y in (low, high) for z in (low, high)])
     quads = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
     return vertices, np.array(quads)
+
+
+def proj_geoid(path, interpolation):
+    """Writes a rough geoid whose first node is at 10 E, 50 N, with quarter-degree cells.
+
+    Returns it, places in it as (row, column), many in the edge cells, and PROJ's values there.
+    """
+    import pyproj
+    import rasterio
+
+    grid = 60 * noise(7, 9) - 30
+    place = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.25, 0, 9.875, 0, -0.25, 50.125)}
+    with rasterio.open(path, "w", "GTiff", 9, 7, 1, dtype="float32", **place) as file:
+        file.update_tags(AREA_OR_POINT="Point", TYPE="VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL")
+        file.descriptions = ("geoid_undulation",)
+        file.write(grid, 1)
+    points = noise(500, 2, seed=1).astype(float) * (6, 8)
+    shift = pyproj.Transformer.from_pipeline(
+        f"+proj=gridshift +grids={path} +interpolation={interpolation}"
+    )
+    lon, lat = 10 + points[:, 1] / 4, 50 - points[:, 0] / 4
+    return grid, points, shift.transform(lon, lat, 0 * lon)[2]

@@ -4,6 +4,7 @@ import numpy as np
 
 import subtexel as st
 from exports import checked
+from subtexel.check.report import check
 from subtexel.gpu.device import run
 from subtexel.gpu.session import Session
 from subtexel.gpu.sources import assemble
@@ -69,12 +70,14 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
     real = Session._compile
 
     def recording(gl, name, defines):
-        sources.extend(assemble(name, {**defines, "SOFTWARE": on}) for on in (0, 1))
+        for software in (0, 1):
+            sources.append(assemble(name, {**defines, "SOFTWARE": software}, gl.shader_folders))
         return real(gl, name, defines)
 
     monkeypatch.setattr(Session, "_compile", recording)
     with st.Device() as device:
         use_every_path(device)
+        assert check(device)["passed"]
     used = {origin.partition(":")[0] for source in sources for origin in source.origins}
     every = {
         path.relative_to(SHADERS).as_posix()

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-import tifffile
 from PIL import Image
 from scipy import ndimage
 
 import subtexel as st
 from subtexel.reference import filters as reference
 from subtexel.reference.kernels import KERNELS
-from support import ROOT, noise, real_file
+from support import ROOT, noise, proj_geoid
 
 SCIPY_MODES = {
     "clamp": "nearest",
@@ -82,15 +81,10 @@ def test_noaa_worked_example_and_its_jump(sample, values, x, expected):
     assert sample(values, [[x]], "biquadratic-noaa")[0] == pytest.approx(expected, abs=6e-4)
 
 
-@pytest.mark.parametrize(("name", "column"), [("biquadratic-noaa", 2), ("bilinear", 3)])
-def test_equals_proj(name, column):
-    table = np.loadtxt(
-        real_file("geodesy/egm96_crop_oracle_expected.csv"), delimiter=",", skiprows=1
-    )
-    with tifffile.TiffFile(real_file("geodesy/egm96_crop_oracle.tif")) as file:
-        grid, tags = file.asarray(), file.geotiff_metadata
-    (dx, dy, _), (*_, west, north, _) = tags["ModelPixelScale"], tags["ModelTiepoint"]
-    points = np.stack([(north - table[:, 1]) / dy, (table[:, 0] - west) / dx], -1)
-    points -= 0.5 * (tags["GTRasterTypeGeoKey"] == 1)
-    np.testing.assert_allclose(reference.sample(grid, points, name), table[:, column], atol=2e-5)
-    np.testing.assert_allclose(st.sample(grid, points, name), table[:, column], atol=1e-4)
+@pytest.mark.parametrize(
+    ("name", "in_proj"), [("biquadratic-noaa", "biquadratic"), ("bilinear",) * 2]
+)
+def test_equals_proj(tmp_path, name, in_proj):
+    grid, points, expected = proj_geoid(tmp_path / "geoid.tif", in_proj)
+    np.testing.assert_allclose(reference.sample(grid, points, name), expected, atol=2e-5)
+    np.testing.assert_allclose(st.sample(grid, points, name), expected, atol=1e-4)

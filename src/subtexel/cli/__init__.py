@@ -26,6 +26,7 @@ _COMMANDS = (
     "bake",
     "render",
     "compare",
+    "check",
     "bench",
     "shader",
     "info",

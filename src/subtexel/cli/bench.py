@@ -6,7 +6,7 @@ import argparse
 import json
 
 from subtexel.cli import shared
-from subtexel.measure.bench import bench, select, table
+from subtexel.measure.bench import NEAR_EMPTY, bench, select, table
 from subtexel.tables import text_table
 
 
@@ -34,5 +34,11 @@ def run(args: argparse.Namespace) -> None:
     )
     print(text_table(*table(report)))
     print(
-        "\nx linear: over the same field's linear tracer. paper: Ban and Valasek's, on an RX 5700."
+        "\nx textbook: over a bare loop of hardware fetches on the same field. x linear: over ours."
     )
+    if not report["software"]:
+        print("paper: Ban and Valasek's time over their own linear loop, on an RX 5700.")
+    if any(case["near_empty"] for case in report["cases"]):
+        print(
+            f"*: under {NEAR_EMPTY:g} times the empty pass, so mostly the cost of writing pixels."
+        )

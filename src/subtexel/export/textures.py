@@ -17,7 +17,8 @@ from subtexel.render.surface import surface_of
 _SUFFIXES = {"float32": "32F", "uint32": "32UI", "uint8": "8"}
 
 
-def write_textures(field: Field, path: Path) -> None:
+def raw_textures(field: Field) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
+    """The texels by argument name, and all of the description but the files."""
     nodes = field._nodes
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
     if layout.dim == 1:
@@ -37,24 +38,27 @@ def write_textures(field: Field, path: Path) -> None:
     if nodes.known is not None:
         textures["known"] = nodes.known[..., None] * np.uint8(255)
 
-    described = {}
+    return textures, {
+        "subtexel_textures": 1,
+        "options": {"order": layout.order, "twist": layout.twist, "compact": layout.compact},
+        "textures": {},
+        "arguments": arguments,
+        "origin": field.origin[axes].tolist(),
+        "spacing": field.spacing[axes].tolist(),
+        "value_offset": nodes.levels.offset,
+        "value_scale": nodes.levels.scale,
+    }
+
+
+def write_textures(field: Field, path: Path) -> None:
+    textures, description = raw_textures(field)
     with replacing(path) as draft:
         for name, texels in textures.items():
             file = draft.with_name(f"{path.stem}.{name}.bin")
             np.ascontiguousarray(texels, texels.dtype.newbyteorder("<")).tofile(file)
-            described[name] = {
+            description["textures"][name] = {
                 "file": file.name,
                 "format": "RGBA"[: texels.shape[-1]] + _SUFFIXES[texels.dtype.name],
                 "size": texels.shape[-2::-1],
             }
-        description = {
-            "subtexel_textures": 1,
-            "options": {"order": layout.order, "twist": layout.twist, "compact": layout.compact},
-            "textures": described,
-            "arguments": arguments,
-            "origin": field.origin[axes].tolist(),
-            "spacing": field.spacing[axes].tolist(),
-            "value_offset": nodes.levels.offset,
-            "value_scale": nodes.levels.scale,
-        }
         draft.write_text(json.dumps(description, indent=2) + "\n", "utf-8")

@@ -118,7 +118,7 @@ class Taps:
 
 
 def taps_for(gl: Session, axis: Axis, part: slice, kernel: Filter, edge: str) -> Taps:
-    """The kernel's weights, from its shader file; widened, when shrinking, to stop aliasing."""
+    """The kernel's weights, from its shader file; widened, when shrinking, to lessen aliasing."""
     key = (axis, part.start, part.stop, kernel.name, edge)
     return gl.memo(key, lambda: _measure_taps(gl, axis, part, kernel, edge))
 
@@ -130,6 +130,7 @@ def _measure_taps(gl: Session, axis: Axis, part: slice, kernel: Filter, edge: st
     if len(numbers) > kernel.taps:
         first = cells + np.floor(t - axis.step * kernel.taps / 2).astype(np.int64) + 1
         distance = (t[:, None] - ((first - cells)[:, None] + numbers)) / axis.step
+        distance = distance.round(12)  # a sample on a kernel's jump takes its right side
         whole = np.floor(distance + 0.5 * centred)
         weights = _evaluate(gl, kernel, distance - whole, behind - whole)
     else:

@@ -65,7 +65,7 @@ def resize(  # type: ignore[misc]
     """Resizes an image or a volume, and returns the input's dtype.
 
     `shape` gives the new size of the first two or three axes; one more axis is channels.
-    Shrinking widens the kernel, so nothing aliases (but `nearest` only ever picks samples).
+    Shrinking widens the kernel, which removes most aliasing (`nearest` only picks samples).
 
     edge: "clamp", "wrap", "mirror" or "constant" (the value `fill`), or one for each axis.
     align: "centers" keeps the pixels' outer edges; "corners" keeps the first and last samples.
@@ -73,7 +73,7 @@ def resize(  # type: ignore[misc]
     alpha: the last channel is straight alpha.
     linear: the values are sRGB, and are filtered in linear light.
     weights: one for each sample, multiplying its kernel weight.
-    fetch: "exact", "hardware" or "auto".
+    fetch: "exact", "hardware", or "auto", which is exact on today's GPUs.
     out: with an attached device, a texture to fill and return. `array` may then be one too.
     """
     choice("align", align, ALIGNMENTS)

@@ -254,7 +254,8 @@ class Session:
             self.draw("passes/probe.frag", {}, {"ramp": Filtered(ramp), "count": count}, target)
             found = target.read().ravel()
         self.check()
-        return float(np.abs(found - (np.arange(count) + 0.5) / count).max())
+        errors = np.abs(found - (np.arange(count) + 0.5) / count)
+        return float(np.fmin(errors, 1).max())  # a faulty driver's NaN is the worst error
 
     def _forget(self) -> None:
         for textures in self._resident.values():

@@ -41,7 +41,8 @@ def _matrices(
     nodes = np.arange(-pad, size + pad, dtype=np.float64)
     distance = x[:, None] - nodes
     if widen > 1 and name != "nearest":
-        weights = KERNELS[name](distance / widen)
+        # Rounded, so that a sample exactly on a kernel's jump falls on its right side.
+        weights = KERNELS[name](np.round(distance / widen, 12))
         weights /= weights.sum(1, keepdims=True)
         return weights, weights
     if name != "biquadratic-noaa":
@@ -146,14 +147,15 @@ def resize(
 
 
 def upsample(
-    low: Array,
-    low_depth: Array,
-    depth: Array,
+    low: ArrayLike,
+    low_depth: ArrayLike,
+    depth: ArrayLike,
     name: str,
     tolerance: float,
     weights: Array | None = None,
 ) -> Array:
     """Depth-aware upsampling, one pixel at a time. Depths are finite; `low` has channels."""
+    low, low_depth, depth = (np.asarray(given, np.float64) for given in (low, low_depth, depth))
     kernel = KERNELS[name]
     out = np.full((*depth.shape, low.shape[-1]), np.nan)
     share = np.isfinite(low).all(-1) * (np.ones(low_depth.shape) if weights is None else weights)

@@ -1,0 +1,49 @@
+// Calls an exported snippet once for each texel of `inputs`, for `subtexel check`.
+// SNIPPET is its file and ENTRY its function. FAMILY says which arguments that takes.
+#include SNIPPET
+
+uniform sampler2D inputs;
+out vec4 result;
+
+#if FAMILY == 0  // a filter
+uniform sampler2D tex;
+uniform ivec2 size;
+
+vec4 call(vec4 given) {
+    return ENTRY(tex, size, given.xy);
+}
+#elif FAMILY == 1  // depth-upsample
+uniform sampler2D low, low_depth;
+uniform ivec2 size;
+
+vec4 call(vec4 given) {
+    return ENTRY(low, low_depth, size, given.xy, given.z, given.w);
+}
+#elif FAMILY == 2  // trace-heightfield
+uniform sampler2D nodes, bounds;
+uniform ivec2 size;
+uniform int levels;
+uniform vec2 height_range;
+uniform vec3 origin;
+
+vec4 call(vec4 given) {
+    vec2 gradient;
+    float t = ENTRY(nodes, bounds, size, levels, height_range, origin, given.xyz, gradient);
+    return vec4(t, -gradient.x, 1.0, -gradient.y);
+}
+#else  // trace-distance
+uniform sampler3D nodes, linear_guide;
+uniform ivec3 size;
+uniform float guide_slope;
+uniform vec3 origin;
+
+vec4 call(vec4 given) {
+    vec3 gradient;
+    float t = ENTRY(nodes, linear_guide, size, guide_slope, origin, given.xyz, gradient);
+    return vec4(t, gradient);
+}
+#endif
+
+void main() {
+    result = call(texelFetch(inputs, ivec2(gl_FragCoord.xy), 0));
+}

@@ -1,0 +1,1 @@
+"""`subtexel check`: every family of shader, on this device, against `reference`."""

@@ -1,0 +1,100 @@
+"""Trials of what `subtexel shader` prints, compiled by this device's driver."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.check.fields import CAMERA, SHAPE, WRONG_PIXELS, scene, wrong_pixels
+from subtexel.check.oracles import rays_of
+from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
+from subtexel.export.snippets import shader
+from subtexel.export.textures import raw_textures
+from subtexel.filters.catalogue import FILTERS
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Filtered
+from subtexel.reference import filters as reference
+
+_FAMILIES = {"depth-upsample": 1, "trace-heightfield": 2, "trace-distance": 3}
+"""As in passes/snippet.frag, where a filter is 0."""
+
+
+def _call(
+    device: Device,
+    name: str,
+    inputs: NDArray[Any],
+    textures: dict[str, NDArray[Any]],
+    **constants: Any,
+) -> NDArray[Any]:
+    def job(gl: Session) -> NDArray[Any]:
+        uniforms: dict[str, Any] = {**constants, "inputs": gl.upload(inputs.astype(np.float32))}
+        for key, texels in textures.items():
+            filtered = key in ("tex", "linear_guide")
+            uniforms[key] = Filtered(gl.upload(texels)) if filtered else gl.upload(texels)
+        entry = "st_" + name.replace("-", "_")
+        defines: dict[str, int | str] = {
+            "SNIPPET": f"{name}.glsl",
+            "ENTRY": entry,
+            "FAMILY": _FAMILIES.get(name, 0),
+        }
+        target, folders = gl.scratch(inputs.shape[:2], 4), gl.shader_folders
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, f"{name}.glsl").write_text(shader(name), "utf-8")
+            gl.shader_folders = [Path(folder)]
+            try:
+                gl.draw("passes/snippet.frag", defines, uniforms, target)
+            finally:
+                gl.shader_folders = folders
+        return target.read()
+
+    return run(device, job)
+
+
+def _filter(device: Device, name: str) -> float:
+    grid, uv = noise(6, 7, 4), 1.4 * noise(1, 200, 2, seed=1) - 0.2
+    expected = reference.sample(grid, uv[0, :, ::-1].astype(float) * (6, 7) - 0.5, name)
+    return largest((_call(device, name, uv, {"tex": grid}, size=(7, 6))[0], expected))
+
+
+def _upsample(device: Device) -> float:
+    low, low_depth, depth = noise(5, 7, 4), 4 + noise(5, 7, seed=1), 4 + noise(16, 24, seed=2)
+    rows, columns = np.indices(depth.shape) + 0.5
+    inputs = np.dstack([columns / 24, rows / 16, depth, np.full(depth.shape, 0.2)])
+    textures = {"low": low, "low_depth": low_depth[..., None]}
+    expected = reference.upsample(low, low_depth, depth, "biquadratic", 0.2)
+    return largest((_call(device, "depth-upsample", inputs, textures, size=(7, 5)), expected))
+
+
+def _tracer(device: Device, name: str, dim: int) -> float:
+    field = scene(dim)
+    textures, about = raw_textures(field)
+    origin, spacing = np.array(about["origin"]), np.array(about["spacing"])
+    if dim == 2:
+        origin = np.insert(origin, 1, about["value_offset"])
+        spacing = np.insert(spacing, 1, about["value_scale"])
+    eye = tuple((CAMERA.eye - origin) / spacing)
+    found = _call(
+        device, name, rays_of(CAMERA, SHAPE) / spacing, textures, origin=eye, **about["arguments"]
+    )
+    normals = found[..., 1:] / spacing
+    normals /= np.maximum(np.linalg.norm(normals, axis=-1, keepdims=True), 1e-30)
+    depth = np.where(found[..., 0] == -1, np.inf, found[..., 0].astype(float))
+    return wrong_pixels(field, "hermite", depth, normals)
+
+
+def trials(device: Device, filter_error: float) -> Iterator[Trial]:
+    for name in (name for name, kernel in FILTERS.items() if kernel.fetches):
+        yield Trial(f"export/{name}", partial(_filter, device, name), merged_limit(filter_error, 2))
+    yield Trial("export/mitchell", partial(_filter, device, "mitchell"), EXACT)
+    yield Trial("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
+    for name, dim in (("trace-heightfield", 2), ("trace-distance", 3)):
+        yield Trial(
+            f"export/{name}", partial(_tracer, device, name, dim), WRONG_PIXELS, "of the pixels"
+        )

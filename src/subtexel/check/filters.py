@@ -1,0 +1,150 @@
+"""Trials of sampling, resizing and depth-aware upsampling."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.options import EDGES
+from subtexel.filters.resize import resize
+from subtexel.filters.sample import sample
+from subtexel.filters.upsample import UPSAMPLE_FILTERS, upsample
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
+from subtexel.reference import color
+from subtexel.reference import filters as reference
+
+_LEVELS = "levels"
+
+
+def _sampled(
+    device: Device,
+    name: str,
+    dim: int = 2,
+    fetch: str = "exact",
+    gradient: bool = False,
+    holes: bool = False,
+    **options: Any,
+) -> float:
+    shape = (5, 6, 7)[-dim:]
+    grid = noise(*shape, 4)
+    if holes:
+        grid[noise(*shape, seed=3) < 0.15] = np.nan
+    points = (1.6 * noise(200, dim, seed=1).astype(float) - 0.3) * shape
+    expected = reference.sample(grid, points, name, **options)
+    if not gradient:
+        return largest(
+            (sample(grid, points, name, fetch=fetch, device=device, **options), expected)
+        )
+    values, slopes = sample(grid, points, name, gradient=True, device=device, **options)
+    return largest((values, expected), (slopes, reference.gradient(grid, points, name, **options)))
+
+
+def _resized(
+    device: Device,
+    name: str,
+    old: tuple[int, ...],
+    new: tuple[int, ...],
+    fetch: str = "exact",
+    holes: bool = False,
+    **options: Any,
+) -> float:
+    image = noise(*old)
+    if holes:
+        image[noise(*old[: len(new)], seed=3) < 0.1] = np.nan
+    found = resize(image, new, name, fetch=fetch, device=device, **options)
+    return largest((found, reference.resize(image, new, name, **options)))
+
+
+def _resized_integers(device: Device, dtype: type[np.integer], channels: int, coded: bool) -> float:
+    white = np.iinfo(dtype).max
+    image = ((0.25 + 0.75 * noise(9, 11, channels)) * white).astype(dtype)
+    apply = partial(reference.resize, shape=(20, 17), name="catmull-rom")
+    expected = white * np.clip(color.filtered(image / white, apply, coded, coded), 0, 1)
+    return largest((resize(image, (20, 17), alpha=coded, linear=coded, device=device), expected))
+
+
+def _resized_texture(device: Device) -> float:
+    """From one texture to another, as inside a host's program."""
+    image, shape = 0.25 + 0.75 * noise(9, 11, 4), (20, 7)
+    edge = ("wrap", "mirror")
+
+    def job(gl: Session) -> Any:
+        source, target = gl.upload(image), gl.scratch(shape, 4)
+        options: dict[str, Any] = {"edge": edge, "alpha": True, "linear": True, "device": device}
+        resize(source.handle, shape, "mitchell", out=target.handle, **options)
+        return target.read()
+
+    apply = partial(reference.resize, shape=shape, name="mitchell", edge=edge)
+    return largest((run(device, job), color.filtered(image.astype(float), apply, True, True)))
+
+
+def _upsampled(device: Device, name: str, channels: int, weighted: bool = False) -> float:
+    low, low_depth, depth = (
+        noise(5, 7, channels),
+        4 + noise(5, 7, seed=1),
+        4 + noise(13, 17, seed=2),
+    )
+    weights = 0.1 + noise(5, 7, seed=4).astype(float) if weighted else None
+    low[2, 3] = np.nan
+    found = upsample(low, low_depth, depth, name, tolerance=0.2, weights=weights, device=device)
+    return largest((found, reference.upsample(low, low_depth, depth, name, 0.2, weights)))
+
+
+def trials(device: Device, filter_error: float) -> Iterator[Trial]:
+    sampled, resized = partial(_sampled, device), partial(_resized, device)
+    for number, kernel in enumerate(FILTERS.values()):
+        name, edge = kernel.name, (EDGES[number % 4], EDGES[number // 2 % 4])
+        with_gradient = partial(sampled, name, gradient=True, edge=edge, fill=0.5)
+        yield Trial(f"sample/{name}", with_gradient, 2 * EXACT)
+    merged = partial(sampled, "catmull-rom", fetch="hardware", edge=("wrap", "constant"), fill=0.5)
+    yield Trial("sample/hardware", merged, merged_limit(filter_error, 2))
+    yield Trial("sample/1-D", partial(sampled, "lanczos", 1, edge="mirror"), EXACT)
+    yield Trial("sample/3-D", partial(sampled, "biquadratic", 3), EXACT)
+    yield Trial(
+        "sample/3-D/hardware",
+        partial(sampled, "bicubic", 3, "hardware"),
+        merged_limit(filter_error, 3),
+    )
+    yield Trial("sample/holes", partial(sampled, "catmull-rom", holes=True), EXACT)
+    yield Trial("sample/weights", partial(sampled, "biquadratic", weights=0.1 + noise(6, 7)), EXACT)
+    yield Trial("sample/prefilter", partial(sampled, "bicubic", prefilter=True), EXACT)
+
+    # The exports try each kernel's merged fetches, and here each count of channels has a shader.
+    for channels, name in enumerate(("catmull-rom", "biquadratic-noaa", "lanczos", "bilinear"), 1):
+        yield Trial(f"resize/{name}", partial(resized, name, (9, 23, channels), (20, 10)), EXACT)
+    hardware = partial(resized, "bicubic", (9, 11, 3), (20, 31), "hardware")
+    yield Trial("resize/hardware", hardware, merged_limit(filter_error, 2))
+    yield Trial(
+        "resize/long-kernel", partial(resized, "lanczos", (90, 400), (4, 5), edge="wrap"), EXACT
+    )
+    yield Trial("resize/volume", partial(resized, "catmull-rom", (5, 6, 7), (8, 4, 9)), EXACT)
+    yield Trial(
+        "resize/holes", partial(resized, "catmull-rom", (9, 11), (20, 7), holes=True), EXACT
+    )
+    yield Trial(
+        "resize/weights",
+        partial(resized, "bicubic", (9, 11), (20, 7), weights=0.1 + noise(9, 11)),
+        EXACT,
+    )
+    yield Trial(
+        "resize/prefilter", partial(resized, "bicubic", (9, 11), (20, 17), prefilter=True), EXACT
+    )
+    yield Trial("resize/8-bit", partial(_resized_integers, device, np.uint8, 3, False), 1, _LEVELS)
+    yield Trial(
+        "resize/16-bit", partial(_resized_integers, device, np.uint16, 1, False), 1, _LEVELS
+    )
+    yield Trial(
+        "resize/alpha-linear", partial(_resized_integers, device, np.uint8, 4, True), 1, _LEVELS
+    )
+    # A GPU's pow() is good to about 1e-5.
+    yield Trial("resize/textures", partial(_resized_texture, device), 1e-4)
+
+    for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
+        yield Trial(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)
+    yield Trial("upsample/weights", partial(_upsampled, device, "biquadratic", 1, True), 5 * EXACT)

@@ -1,0 +1,72 @@
+"""A `Field` as the reference sees it: a float64 function, and a brute-force march."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from subtexel.fields.field import Field
+from subtexel.reference import hermite, march, splines
+from subtexel.reference.kernels import Array
+from subtexel.render.camera import Camera
+
+_SPLINES = {"quadratic": "biquadratic", "cubic": "bicubic"}
+
+
+def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
+    """The function of points that `method` traces. A Hermite one also takes a derivative."""
+    if method in _SPLINES:
+        spline = splines.through(field.values, _SPLINES[method])
+        return lambda points: spline((points - field.origin) / field.spacing)
+    nodes = field._nodes
+    axes = [
+        start + step * np.arange(count)
+        for start, step, count in zip(field.origin, field.spacing, field.shape, strict=True)
+    ]
+    data = {
+        index: plane.astype(float) * nodes.levels.scale / np.prod(field.spacing**index)
+        + nodes.levels.offset * (not any(index))
+        for index, plane in zip(nodes.layout.indices, nodes.data, strict=True)
+        if method == "hermite" or not any(index)
+    }
+    return lambda points, wanted=None: hermite.interpolate(axes, data, points, wanted)
+
+
+def gap_of(field: Field, method: str = "hermite") -> Callable[[Array], Array]:
+    """Of points in the rendered world: 0 on the surface, and positive outside or above it."""
+    surface = oracle(field, method)
+    if len(field.shape) == 3:
+        return surface
+    holes = 0 * field.values
+
+    def height_above(points: Array) -> Array:
+        ground = points[:, [2, 0]]
+        nearest = np.rint((ground - field.origin) / field.spacing).astype(int)
+        nearest = np.clip(nearest, 0, np.array(field.shape) - 1)
+        return points[:, 1] - surface(ground) + holes[tuple(nearest.T)]
+
+    return height_above
+
+
+def gradients(f: Callable[[Array], Array], points: Array, step: float = 1e-5) -> Array:
+    ways = step * np.eye(points.shape[1])
+    return np.stack([(f(points + way) - f(points - way)) / (2 * step) for way in ways], -1)
+
+
+def rays_of(camera: Camera, shape: Sequence[int]) -> Array:
+    return march.rays(camera.eye, camera.target, camera.up, camera.fov, shape)
+
+
+def marched(
+    field: Field, camera: Camera, shape: Sequence[int], method: str = "hermite", step: float = 0.03
+) -> Array:
+    """The depth that a brute-force march finds, with steps of `step` cells."""
+    low, high = field.bounds
+    if len(field.shape) == 2:
+        lowest, highest = np.nanmin(field.values), np.nanmax(field.values)
+        spare = 0.4 * (highest - lowest) + 1e-3
+        low = np.array([low[1], lowest - spare, low[0]])
+        high = np.array([high[1], highest + spare, high[0]])
+    rays, gap = rays_of(camera, shape), gap_of(field, method)
+    return march.first_crossing(gap, camera.eye, rays, (low, high), step * field.spacing.min())

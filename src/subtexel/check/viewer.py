@@ -1,0 +1,43 @@
+"""A trial of the viewer's own shaders, with no window."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from subtexel.check.trial import Trial, largest, noise
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
+from subtexel.io.raster import Raster
+from subtexel.reference import filters as reference
+from subtexel.viewer.image_stage import ImageStage
+from subtexel.viewer.model import Model
+from subtexel.viewer.navigation import PanZoom
+from subtexel.viewer.painter import Painter
+from subtexel.viewer.stage import Origin
+
+
+def _two_sides(device: Device) -> float:
+    image = (255 * noise(6, 8, 3)).astype(np.uint8)
+    model, painter = Model(), Painter()
+    stage = ImageStage(Origin(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
+    model.size = (32, 24)
+    model.adopt({"image": stage})
+
+    def job(gl: Session) -> Any:
+        try:
+            painter.refresh(gl, model)
+            return painter.picture(gl, model)
+        finally:
+            painter.release()
+
+    left, right = (reference.resize(image, (24, 32), side["filter"]) for side in stage.sides)
+    return largest((run(device, job), np.clip(np.hstack([left[:, :16], right[:, 16:]]), 0, 255)))
+
+
+def trials(device: Device, filter_error: float) -> Iterator[Trial]:
+    yield Trial("viewer/image", partial(_two_sides, device), 1, "levels")
