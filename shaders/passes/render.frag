@@ -4,7 +4,10 @@
 #include "sampling/missing.glsl"
 #include "sampling/srgb.glsl"
 #include "trace/light.glsl"
-#if DIM == 2
+#if TEXTBOOK
+#include "trace/textbook.glsl"
+#define Surface Grid
+#elif DIM == 2
 #include "trace/heightfield.glsl"
 #elif PLAIN
 #include "trace/sphere_plain.glsl"
@@ -59,6 +62,11 @@ uniform int levels;
 uniform vec2 height_range;
 const float GLOSS = 0.1;
 
+#if TEXTBOOK
+Hit trace(vec3 direction, out vec3 gradient) {
+    return trace_textbook(linear_values, size, height_range, eye, direction, gradient);
+}
+#else
 Hit trace(vec3 direction, out vec3 gradient) {
     vec2 slope;
     Hit hit;
@@ -90,6 +98,7 @@ Hit trace(vec3 direction, out vec3 gradient) {
     gradient = vec3(-slope.x, 1.0, -slope.y);
     return hit;
 }
+#endif
 
 vec3 albedo(vec3 p) {
     vec2 uv = vec2(dot(paint_u, vec4(p, 1.0)), dot(paint_v, vec4(p, 1.0)));
@@ -101,6 +110,11 @@ uniform sampler3D linear_guide;
 uniform float slope;
 const float GLOSS = 0.4;
 
+#if TEXTBOOK
+Hit trace(vec3 direction, out vec3 gradient) {
+    return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, max_steps, gradient);
+}
+#else
 float shading_value(vec3 p) {
     p = clamp(p, vec3(0.0), vec3(size - 1));
 #if HERMITE_NORMALS
@@ -135,6 +149,7 @@ Hit trace(vec3 direction, out vec3 gradient) {
     }
     return hit;
 }
+#endif
 
 vec3 albedo(vec3 p) {
     return vec3(0.58, 0.29, 0.15);
@@ -160,7 +175,7 @@ void main() {
     if (found) {
         vec3 p = eye + hit.t * direction;
         // Seen from inside or below. A normal that is not the hit surface's own needs a margin.
-#if DIM == 2 && !HERMITE_NORMALS
+#if DIM == 2 && !HERMITE_NORMALS && !TEXTBOOK
         vec3 facing = dot(normal, view) > 0.01 ? -normal : normal;
 #else
         vec3 facing = dot(normal, view) > 0.3 ? -normal : normal;

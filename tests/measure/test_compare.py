@@ -35,7 +35,9 @@ def test_a_quadratic_terrain_with_a_hole():
     heights[0, 0] = np.nan
     rows = by_name(st.compare(heights))
     assert rows["hermite, order 2"]["mean_error"] < 1e-3 < 0.02 < rows["linear"]["mean_error"]
-    assert rows["hermite, Adini twist"]["bytes"] == 4 * rows["linear"]["bytes"] == 16 * 11 * 12
+    # 11 x 12 samples, a mask of the hole, and a pyramid of bounds 10 rows by 34 pairs.
+    assert rows["linear"]["bytes"] == (4 + 1) * 11 * 12 + 8 * 10 * 34
+    assert rows["hermite, Adini twist"]["bytes"] - rows["linear"]["bytes"] == 12 * 11 * 12
 
 
 def test_a_mesh(tmp_path):

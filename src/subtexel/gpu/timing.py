@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from functools import cached_property
@@ -10,6 +11,7 @@ import moderngl
 
 from subtexel.gpu.session import Session
 
+_FRAME_BATCH, _MOST_REPEATS = 0.003, 10000
 _QUERY_LIMIT = 4.0
 """Seconds. moderngl reads a timer query as 32 bits of nanoseconds."""
 
@@ -21,6 +23,35 @@ def wall_time(gl: Session, draw: Callable[[], object]) -> float:
     draw()
     gl.context.finish()
     return time.perf_counter() - start
+
+
+def batch_time(gl: Session, draw: Callable[[], object], repeats: int) -> float:
+    """Seconds for each of `repeats` draws, which are submitted together and not flushed."""
+    gl.repeats = repeats
+    try:
+        return wall_time(gl, draw) / repeats
+    finally:
+        gl.repeats = 1
+
+
+def repeats_for(gl: Session, draw: Callable[[], object], once: float, batch: float) -> int:
+    """How many draws fill `batch` seconds, given the time of one alone.
+
+    A GPU draws a frame sooner than Python can ask for it and wait, so one alone times only that.
+    """
+    repeats = 1
+    # Each estimate still holds some of that cost, so it falls short, and the next is better.
+    while not gl.software and repeats * once < 0.8 * batch and repeats < _MOST_REPEATS:
+        repeats = min(math.ceil(batch / once), _MOST_REPEATS)
+        once = batch_time(gl, draw, repeats)
+    return repeats
+
+
+def frame_time(gl: Session, draw: Callable[[], object]) -> float:
+    """Seconds for one draw, from a batch that is short enough to take between frames."""
+    once = wall_time(gl, draw)
+    repeats = repeats_for(gl, draw, once, _FRAME_BATCH)
+    return once if repeats == 1 else batch_time(gl, draw, repeats)
 
 
 class Stopwatch:
@@ -36,14 +67,10 @@ class Stopwatch:
     def __call__(self, draw: Callable[[], object], repeats: int) -> tuple[float, float]:
         """Seconds for each draw: by the wall clock, and by the query (NaN if it overflowed)."""
 
-        def batch() -> None:
-            self._gl.repeats = repeats
-            try:
-                with self._query:
-                    draw()
-            finally:
-                self._gl.repeats = 1
+        def queried() -> None:
+            with self._query:
+                draw()
 
-        wall = wall_time(self._gl, batch)
-        query = self._query.elapsed * 1e-9 if wall < _QUERY_LIMIT else float("nan")
-        return wall / repeats, query / repeats
+        wall = batch_time(self._gl, queried, repeats)
+        overflowed = wall * repeats >= _QUERY_LIMIT
+        return wall, math.nan if overflowed else self._query.elapsed * 1e-9 / repeats

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from subtexel.gpu.device import Device, describe, run
 from subtexel.gpu.session import Session
-from subtexel.gpu.timing import Stopwatch, wall_time
+from subtexel.gpu.timing import Stopwatch, repeats_for, wall_time
 from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases
 from subtexel.progress import tracked
 
@@ -20,6 +20,8 @@ FULL, QUICK = ((1080, 1920), 15), ((360, 640), 3)
 """The picture's shape, and how many times each case is timed."""
 
 _BATCH_SECONDS = 0.02
+NEAR_EMPTY = 2.0
+"""Under this many times the empty pass, most of a row's time is not its shader's."""
 
 
 def select(patterns: Sequence[str]) -> list[Case]:
@@ -30,7 +32,7 @@ def select(patterns: Sequence[str]) -> list[Case]:
         matches = [case for case in every if fnmatch.fnmatchcase(case.name, f"*{pattern}*")]
         if not matches:
             raise ValueError(f"no case matches {pattern!r}; `subtexel bench --list` names them")
-        chosen |= {name for case in matches for name in (case.name, case.baseline) if name}
+        chosen |= {name for case in matches for name in (case.name, *case.baselines) if name}
     return [case for case in every if case.name in chosen]
 
 
@@ -40,20 +42,20 @@ def _time_all(
     """Seconds by the wall clock and by the timer query, as (2, cases, rounds)."""
 
     def job(gl: Session) -> NDArray[np.float64]:
-        target, watch = gl.scratch(shape, 4, "uint8"), Stopwatch(gl)
+        targets = {kind: gl.scratch(shape, *kind) for kind in {case.channels for case in chosen}}
+        watch = Stopwatch(gl)
         ready: list[tuple[Draw, int]] = []
         times = np.empty((2, len(chosen), rounds))
         # Cases take turns, so that a drift in clock speed or load falls on all alike.
         for turn, number in tracked(list(np.ndindex(rounds + 1, len(chosen))), "timing"):
-            draw = ready[number][0] if turn else chosen[number].prepare(gl, target)
+            case = chosen[number]
+            draw = ready[number][0] if turn else case.prepare(gl, targets[case.channels])
             with gl.scope():
                 if turn:
                     times[:, number, turn - 1] = watch(*ready[number])
                     continue
-                wall_time(gl, draw)  # compiles and warms up
-                # Python takes longer to ask for a GPU's draw than the GPU takes to do it.
-                repeats = 1 if gl.software else math.ceil(_BATCH_SECONDS / watch(draw, 4)[0])
-                ready.append((draw, repeats))
+                draw()  # compiles and warms up
+                ready.append((draw, repeats_for(gl, draw, wall_time(gl, draw), _BATCH_SECONDS)))
         return times
 
     return run(device, job)
@@ -88,7 +90,10 @@ def bench(
             "fetches": case.fetches,
             "over_bilinear": over(BILINEAR),
             "over_empty": over(EMPTY),
-            "over_linear": over(case.baseline),
+            "near_empty": case.name != EMPTY
+            and median < NEAR_EMPTY * float(np.median(seconds[EMPTY])),
+            "over_textbook": over(case.baselines[0]),
+            "over_linear": over(case.baselines[1]),
             "paper_over_linear": case.paper,
         }
 
@@ -106,19 +111,28 @@ def bench(
 
 
 def table(report: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
+    """A * marks a row that is near the empty pass. The paper's ratios are shown only for a GPU."""
+    time_style = ".3f" if report["cases"][0]["median_ms"] < 1 else ".1f"
     columns = {
-        "case": ("name", "s"),
-        "ms": ("median_ms", ".3f" if report["cases"][0]["median_ms"] < 1 else ".1f"),
-        "spread": ("spread_ms", ".3f" if report["cases"][0]["median_ms"] < 1 else ".1f"),
+        "ms": ("median_ms", time_style),
+        "spread": ("spread_ms", time_style),
         "Mpx/s": ("megapixels_per_second", ".1f"),
         "fetches": ("fetches", "d"),
         "x bilinear": ("over_bilinear", ".2f"),
         "x empty": ("over_empty", ".1f"),
         "x linear": ("over_linear", ".2f"),
-        "paper": ("paper_over_linear", ".2f"),
+        "x textbook": ("over_textbook", ".2f"),
     }
+    if not report["software"]:
+        columns["paper"] = ("paper_over_linear", ".2f")
     rows = [
-        ["" if case[key] is None else format(case[key], style) for key, style in columns.values()]
+        [
+            case["name"] + (" *" if case["near_empty"] else ""),
+            *(
+                "" if case[key] is None else format(case[key], style)
+                for key, style in columns.values()
+            ),
+        ]
         for case in report["cases"]
     ]
-    return list(columns), rows
+    return ["case", *columns], rows

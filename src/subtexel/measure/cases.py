@@ -19,7 +19,8 @@ from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, downsample_de
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.io.fields import Heights, grid_field
-from subtexel.render.scene import Scene
+from subtexel.render.camera import Camera
+from subtexel.render.scene import OUTPUTS, Scene
 
 Draw = Callable[[], None]
 
@@ -32,6 +33,7 @@ _PAPER_HEIGHTS = {
     512: {"linear": 0.28, "hermite": 0.49, "hermite-normals": 0.31},
 }
 _PAPER_DISTANCES = {0: 0.30, 1: 1.02, 2: 1.94}
+_DEPTH_ALONE = ("textbook", "linear", "hermite", "order-1", "order-2", "quadratic")
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,17 @@ class Case:
     """Uploads the inputs, and returns what fills the target."""
     fetches: int | None = None
     """For each pixel, where that is fixed."""
-    baseline: str | None = None
-    """For a tracer, the linear one that it is held against."""
+    group: str | None = None
+    """For a tracer, the start of the names of those that draw the same picture."""
     paper: float | None = None
-    """The paper's ratio to that."""
+    """The paper's time over that of its own linear loop, on a GPU."""
+    channels: tuple[int, str] = (4, "uint8")
+    """Of the target, with its dtype."""
+
+    @property
+    def baselines(self) -> tuple[str | None, str | None]:
+        """The group's textbook loop, and our own linear tracer."""
+        return (f"{self.group}/textbook", f"{self.group}/linear") if self.group else (None, None)
 
 
 def _low_image(gl: Session, target: Texture) -> Texture:
@@ -80,12 +89,33 @@ def _terrain(side: int) -> Field:
     return grid_field(Heights(heights.values[:, :344], heights.spacing), side)
 
 
+def close_camera(scene: Scene, aspect: float) -> Camera:
+    """So near that the field fills the picture. Rays that miss cost every tracer the same."""
+    framed = scene.default_camera(aspect)
+    if len(scene.field.shape) == 3:
+        return Camera((0.55, 0.6, 1.05), (0, 0, 0))
+    middle = np.mean(scene.field.bounds, 0)
+    target = np.array([middle[1], scene.exaggeration * scene.field.values.mean(), middle[0]])
+    return Camera(target + 0.3 * np.subtract(framed.eye, framed.target), target)
+
+
 def _trace(
-    make: Callable[[], Field], options: dict[str, Any], gl: Session, target: Texture
+    make: Callable[[], Field], options: dict[str, Any], output: str, gl: Session, target: Texture
 ) -> Draw:
     scene = Scene(make(), **options)
-    camera = scene.default_camera(target.shape[1] / target.shape[0])
-    return partial(scene.draw, gl, camera, {"color": target})
+    camera = close_camera(scene, target.shape[1] / target.shape[0])
+    return partial(scene.draw, gl, camera, {output: target})
+
+
+def _tracer(
+    group: str, name: str, make: Callable[[], Field], options: dict[str, Any], paper: float | None
+) -> Iterator[Case]:
+    """A shaded picture, and for the main tracers depth alone, where shading hides nothing."""
+    yield Case(f"{group}/{name}", partial(_trace, make, options, "color"), None, group, paper)
+    if group in ("heightfield-256", "distance-32") and name in _DEPTH_ALONE:
+        group = f"{group}-depth"
+        prepare = partial(_trace, make, options, "depth")
+        yield Case(f"{group}/{name}", prepare, group=group, channels=OUTPUTS["depth"])
 
 
 def cases() -> Iterator[Case]:
@@ -97,18 +127,19 @@ def cases() -> Iterator[Case]:
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
         yield Case(f"upsample/{name}", partial(_upsample, kernel), 2 * kernel.taps**2 + 1)
+    yield from sorted(_tracers(), key=lambda case: str(case.group).endswith("-depth"))
 
+
+def _tracers() -> Iterator[Case]:
+    textbook = {"method": "linear", "textbook": True}
     for side, paper in _PAPER_HEIGHTS.items():
-        for method in (*paper, *(("quadratic", "cubic") if side == 256 else ())):
-            options = {"method": method, "exaggeration": 3}
-            yield Case(
-                f"heightfield-{side}/{method}",
-                partial(_trace, partial(_terrain, side), options),
-                baseline=f"heightfield-{side}/linear",
-                paper=paper[method] / paper["linear"] if method in paper else None,
-            )
+        for name in ("textbook", *paper, *(("quadratic", "cubic") if side == 256 else ())):
+            drawn = (textbook if name == "textbook" else {"method": name}) | {"exaggeration": 3}
+            ratio = paper[name] / paper["linear"] if name in paper else None
+            yield from _tracer(f"heightfield-{side}", name, partial(_terrain, side), drawn, ratio)
 
     tracers: dict[str, tuple[dict[str, Any], dict[str, Any], int | None]] = {
+        "textbook": ({}, textbook, None),
         "linear": ({}, {"method": "linear"}, 0),
         "linear-plain": ({}, {"method": "linear", "tracer": "plain"}, 0),
         "hermite-normals": ({}, {"method": "hermite-normals"}, None),
@@ -121,9 +152,6 @@ def cases() -> Iterator[Case]:
         "cubic": ({}, {"method": "cubic"}, None),
     }
     for name, (made, options, order) in tracers.items():
-        yield Case(
-            f"distance-32/{name}",
-            partial(_trace, partial(scenes.sculpture_field, 32, **made), options),
-            baseline="distance-32/linear",
-            paper=None if order is None else _PAPER_DISTANCES[order] / _PAPER_DISTANCES[0],
-        )
+        ratio = None if order is None else _PAPER_DISTANCES[order] / _PAPER_DISTANCES[0]
+        make = partial(scenes.sculpture_field, 32, **made)
+        yield from _tracer("distance-32", name, make, options, ratio)

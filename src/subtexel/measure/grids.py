@@ -29,6 +29,7 @@ from subtexel.measure.trial import (
     upward,
 )
 from subtexel.progress import tracked
+from subtexel.render.surface import traced_bytes
 
 _LARGEST = {"image": 2048, "terrain": 1024}
 _CROP = 64
@@ -99,8 +100,10 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
     methods = {}
     for label, (method, options) in FIELD_METHODS.items():
         field = Field.from_samples(low, spacing=factor * spacing, **options)
-        methods[label] = partial(sample_surface, field, method, device=device), field.nbytes
-    methods |= {name: (partial(filtered, name), 4 * low.size) for name in _TERRAIN_FILTERS}
+        size = traced_bytes(field._nodes, method)
+        methods[label] = partial(sample_surface, field, method, device=device), size
+        if method == "linear":  # a filter would be traced from the same samples and bounds
+            methods |= {name: (partial(filtered, name), size) for name in _TERRAIN_FILTERS}
 
     trials, crop, fine = [], None, nodes
     for label, (rebuild, size) in tracked(list(methods.items()), "comparing"):
@@ -119,7 +122,8 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         )
     method = (
         f"{done} by keeping one row and column in {factor}, and each method then gave the "
-        "heights and slopes at all of them. Time is for that one call."
+        "heights and slopes at all of them. Time is for that one call. Memory is what a tracer "
+        "reads: the samples, and the bounds that let rays skip."
     )
     if heights.spacing is None:
         method += " The file has no cell size, so normals are for cells of 1."

@@ -24,6 +24,7 @@ from subtexel.measure.trial import (
 from subtexel.progress import tracked
 from subtexel.render.camera import rays_through
 from subtexel.render.frame import render
+from subtexel.render.surface import traced_bytes
 
 _POINTS = 20000
 _PICTURE = (256, 256)
@@ -54,7 +55,7 @@ class Probes:
     ) -> dict[str, Any]:
         values, gradients = sample_surface(field, method, self.on, device)
         signs = (sample_surface(field, method, self.near, device)[0] < 0) == self.inside
-        return error_figures(label, values, milliseconds, field.nbytes) | {
+        return error_figures(label, values, milliseconds, traced_bytes(field._nodes, method)) | {
             "normal_error": mean_degrees(gradients, self.normals),
             "sign_correct": 100 * float(signs.mean()),
         }
@@ -85,7 +86,8 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
     method = (
         f"The mesh was baked into {' x '.join(map(str, field.shape))} samples. Errors are the "
         f"field's value and normal at {_POINTS} points on the mesh, and signs are checked within "
-        "1% of its size from it. Time is for one 256 x 256 render. The original is shown as a "
+        "1% of its size from it. Time is for one 256 x 256 render, and memory is all that it "
+        "reads: the field, and the guide that leads rays to it. The original is shown as a "
         f"field {max(fine.shape)} samples long."
     )
     return Study(method, original.color, trials)

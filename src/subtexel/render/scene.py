@@ -91,6 +91,8 @@ class Scene:
     show: str = "picture"
     """What the colour shows: that, "normals" or "steps"."""
     grid_lines: bool = False
+    textbook: bool = False
+    """Whether the benchmarks' baseline, trace/textbook.glsl, stands in for the linear tracer."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.field, Field):
@@ -217,6 +219,7 @@ class Scene:
             "HERMITE_NORMALS": hermite_normals,
             "HOLES": nodes.known is not None,
             "PLAIN": plain,
+            "TEXTBOOK": self.textbook,
             "CENTRAL": self.normals == "central",
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
@@ -239,7 +242,7 @@ class Scene:
             uniforms["linear_heat"] = ramp_texture(gl, colormaps.ERRORS)
         if hermite_normals:
             uniforms["nodes"] = nodes.texture(gl)
-        if self.shadows or self.occlusion:
+        if self.shadows or self.occlusion or self.textbook:
             uniforms["linear_values"] = Filtered(linear.texture(gl, "ground"))
             uniforms["value_scale"] = 1 / linear.typical_slope if surface.dim == 3 else 1
         if surface.dim == 2:

@@ -28,7 +28,7 @@ from subtexel.gpu.timing import wall_time
 from subtexel.io.files import read, read_depth
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line
 
 _DEMO_SHAPE = (400, 480)
 
@@ -88,7 +88,9 @@ class DepthStage(Stage):
     def label(self, side: Settings) -> str:
         return f"{'depth-aware' if side['depth-aware'] else 'plain'} {side['filter']}"
 
-    def _upsampled(self, gl: Session, side: Settings) -> tuple[Texture, float]:
+    def _upsampled(
+        self, gl: Session, side: Settings, clock: Clock = wall_time
+    ) -> tuple[Texture, float]:
         low, guide, kernel = gl.upload(self._low), gl.upload(self._guide), FILTERS[side["filter"]]
         depth = gl.resident(self, "depth", lambda: self._depth.astype(np.float32)[..., None])
         result = gl.scratch(depth.shape, 4)
@@ -99,10 +101,10 @@ class DepthStage(Stage):
             else:
                 draw_magnified(gl, low, kernel, False, whole_lattice(low, result), result)
 
-        return result, wall_time(gl, draw)
+        return result, clock(gl, draw)
 
-    def draw(self, gl: Session, side: Settings, look: Look, target: Texture) -> float:
-        result, seconds = self._upsampled(gl, side)
+    def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
+        result, seconds = self._upsampled(gl, side, clock)
         uniforms: dict[str, Any] = {
             "source": result,
             "size": result.size,

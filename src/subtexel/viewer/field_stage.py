@@ -15,7 +15,6 @@ from subtexel.fields.nodes import TWISTS
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.gpu.timing import wall_time
 from subtexel.io.fields import pleasing_exaggeration
 from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
@@ -23,7 +22,7 @@ from subtexel.render.scene import SUN, Scene
 from subtexel.render.surface import METHODS, surface_of, traced_bytes
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Orbit, Pair
-from subtexel.viewer.stage import Control, Look, Settings, Stage, command_line, keywords
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
 
 Recipe = tuple[tuple[str, Any], ...]
 """The resolution, order and twist that a field is made with."""
@@ -153,12 +152,12 @@ class FieldStage(Stage):
             details.append(f"order {field.order}" + f", {field.twist} twist" * bool(field.twist))
         return ", ".join(details) + ("" if self.ready(side) else "  (baking...)")
 
-    def draw(self, gl: Session, side: Settings, look: Look, target: Texture) -> float:
+    def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
         method = self._shown(side)["method"]
         scene = Scene(
             self._field(side), method, show=look.show, grid_lines=look.grid_lines, **self._options()
         )
-        return wall_time(gl, lambda: scene.draw(gl, self.view.camera, {"color": target}))
+        return clock(gl, lambda: scene.draw(gl, self.view.camera, {"color": target}))
 
     def memory(self, side: Settings) -> int:
         return self._bytes[self._key(self._shown(side))]

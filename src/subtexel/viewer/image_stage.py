@@ -18,11 +18,19 @@ from subtexel.filters.windows import read_window
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
-from subtexel.gpu.timing import wall_time
 from subtexel.io.raster import Raster
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import Control, Look, Origin, Settings, Stage, command_line, keywords
+from subtexel.viewer.stage import (
+    Clock,
+    Control,
+    Look,
+    Origin,
+    Settings,
+    Stage,
+    command_line,
+    keywords,
+)
 
 _KEPT_COPIES = 6
 
@@ -110,7 +118,7 @@ class ImageStage(Stage):
         self._last[id(side)] = self._copies[key]
         return self._copies[key]
 
-    def draw(self, gl: Session, side: Settings, look: Look, target: Texture) -> float:
+    def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
         copy, edges = self._copy(gl, side), (self.settings["edge"],) * 2
         source = gl.resident(copy, "image", lambda: copy.texels)
         hardware = self._options(side)["fetch"] == "hardware"
@@ -123,7 +131,7 @@ class ImageStage(Stage):
             "relief": self._relief,
         }
         shape, display = self._data.shape, self._display
-        return wall_time(
+        return clock(
             gl, lambda: draw_flat(gl, target, look, self.view, shape, display, defines, uniforms)
         )
 

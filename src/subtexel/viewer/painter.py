@@ -15,6 +15,7 @@ from subtexel import colormaps
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
+from subtexel.gpu.timing import frame_time, wall_time
 from subtexel.render.scene import ramp_texture
 from subtexel.viewer.model import Model
 
@@ -47,6 +48,7 @@ class Painter:
         cost = sum(side.seconds for side in self.sides) / _FRAME_BUDGET
         self.coarseness = min(math.ceil(math.sqrt(cost)) or 1, 8) if model.moving else 1
         shape = tuple(max(n // self.coarseness, 1) for n in look.size[::-1])
+        clock = wall_time if model.moving else frame_time
         for side, settings in zip(self.sides, stage.sides, strict=True):
             if side.texture is None or side.texture.shape != shape:
                 if side.texture is not None:
@@ -61,19 +63,26 @@ class Painter:
                 look.grid_lines,
                 stage.ready(settings),
             )
-            drawn = (method, *stage.settings.values(), stage.view, stage.content(settings), look)
+            drawn = (
+                method,
+                *stage.settings.values(),
+                stage.view,
+                stage.content(settings),
+                look,
+                clock,
+            )
             if drawn == side.drawn:
                 continue
             side.drawn = drawn
             try:
                 if method != side.method:  # compile and upload before the clock starts
-                    stage.draw(gl, settings, look, gl.scratch((4, 4), 4, "uint8"))
+                    stage.draw(gl, settings, look, gl.scratch((4, 4), 4, "uint8"), wall_time)
                     side.method = method
-                seconds = stage.draw(gl, settings, look, side.texture)
+                seconds = stage.draw(gl, settings, look, side.texture, clock)
             except (DeviceError, ValueError) as error:
                 self.error = str(error)
             else:
-                side.seconds = seconds if self.coarseness == 1 else side.seconds
+                side.seconds = side.seconds if model.moving else seconds
 
     def compose(
         self, gl: Session, model: Model, target: Texture | moderngl.Framebuffer, left: int = 0

@@ -6,7 +6,7 @@ import shlex
 import subprocess
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,8 @@ from subtexel.gpu.textures import Texture
 from subtexel.viewer.navigation import Pair
 
 Settings = dict[str, Any]
+Clock = Callable[[Session, Callable[[], object]], float]
+"""Runs a draw, and returns the seconds that it takes."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Stage(ABC):
     def label(self, side: Settings) -> str: ...
 
     @abstractmethod
-    def draw(self, gl: Session, side: Settings, look: Look, target: Texture) -> float:
+    def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
         """Draws one side with row 0 on top. Returns the seconds that its method took."""
 
     @abstractmethod
