@@ -1,8 +1,13 @@
 # Each target does its own set-up. On Windows, use the pip commands in the README.
 PYTHON ?= python3
 BIN := .venv/bin
+FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_storage.py
+# Wine 8 lacks the complex arithmetic that the demo's leaves are drawn with.
+WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py -k 'not demo'
+LIBRARY_TESTS := $(FILE_TESTS) tests/fields/test_bake.py tests/gpu/test_host.py \
+  tests/check/test_photograph.py tests/viewer/test_window.py tests/measure/test_compare.py
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-oldest test-windows data lint docs
 
 demo: .venv/.base
 	@sh .ci/system-packages gl
@@ -11,6 +16,23 @@ demo: .venv/.base
 test: .venv/.dev
 	@sh .ci/system-packages gl test
 	$(BIN)/pytest -n 2 -q
+
+# The tests that lean on other libraries, with each at the lowest version that we declare.
+test-oldest:
+	@sh .ci/system-packages venv gl test
+	$(PYTHON) -m venv .venv-oldest
+	$(PYTHON) tools/oldest.py > .venv-oldest/pins.txt
+	.venv-oldest/bin/pip install -q -c .venv-oldest/pins.txt -e ".[all,test]"
+	.venv-oldest/bin/pytest -n 2 -q -W ignore::DeprecationWarning $(LIBRARY_TESTS)
+
+# CPython for Windows, under Wine.
+test-windows: .venv/.dev
+	@sh .ci/system-packages gl windows
+	xvfb-run -a $(BIN)/python tools/windows.py -m subtexel check
+	xvfb-run -a $(BIN)/python tools/windows.py -m pytest -q -p no:cacheprovider $(WINDOWS_TESTS)
+
+data: .venv/.dev
+	$(BIN)/python tools/fetch_data.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -30,7 +52,7 @@ $(BIN)/pip:
 	@touch $@ .venv/.base
 
 # Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
-docs: .venv/.dev
+docs: data
 	$(BIN)/pip install -q -e ".[bench]"
 	for script in peers shaders scaling upsampling fields languages pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \

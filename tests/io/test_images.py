@@ -97,7 +97,6 @@ def test_real_images():
     assert np.abs(data("Landscape_1.jpg") - data("Landscape_6.jpg")).mean() < 4
     assert np.abs(data("pil_sample_cmyk.jpg") - data("pil_sample_rgb.jpg")).mean() < 12
     assert_close(data("hopper.pfm"), np.asarray(Image.open(real_file("images/hopper.pfm"))), 0)
-    assert data("venice_sunset_1k.hdr").max() == pytest.approx(6496, rel=0.005)
     rings = data("BrightRingsNanInf.exr")
     assert (np.isnan(rings).sum(), np.isinf(rings).sum()) == (6, 12)
     assert np.isnan(st.resize(rings, (1600, 1600))).sum() == 4 * 18
@@ -145,6 +144,9 @@ def test_radiance_and_big_endian_pfm(tmp_path):
     image = 500 + 400 * noise(5, 9, 3)
     st.write(tmp_path / "a.hdr", image)
     assert_close(st.read(tmp_path / "a.hdr").data, image, 4)
+    header = b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 2\n"
+    (tmp_path / "b.hdr").write_bytes(header + bytes([128, 64, 32, 129, 203, 0, 0, 141]))
+    assert st.read(tmp_path / "b.hdr").data.ravel() == pytest.approx([1, 0.5, 0.25, 6496, 0, 0])
     (tmp_path / "a.pfm").write_bytes(b"Pf\n1 2\n1.0\n" + struct.pack(">2f", 1, 2))
     assert st.read(tmp_path / "a.pfm").data.tolist() == [[2], [1]]
 
