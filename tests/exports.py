@@ -12,13 +12,14 @@ from pathlib import Path
 import numpy as np
 
 import subtexel as st
+from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
 from subtexel.export.textures import write_textures
 from subtexel.gpu.device import run
 from subtexel.gpu.textures import Filtered
 from subtexel.reference import filters as reference
 from subtexel.reference import march
-from support import marched, noise, oracle, tolerance, tool
+from support import noise, tolerance, tool
 
 COUNT = (16, 24)
 """Each case is evaluated at this many inputs: one a pixel."""
@@ -109,8 +110,10 @@ def filter_case(name, **options):
     call = f"CALL({literal(shape[::-1])}, q.{'xyz'[:dim]}"
     body, expected = f"result = {call});", reference.sample(grid, points, name, **known)
     if options.get("gradient"):
-        body = f"vec4 g[{dim}]; {call}, g); result = g[0];"
-        expected = reference.gradient(grid, points, name, **known)[..., -1]
+        slopes = [f"g[{axis}].{'yzw'[axis]}" for axis in range(dim)] + ["0.0"] * (3 - dim)
+        body = f"vec4 g[{dim}]; vec4 v = {call}, g); result = vec4(v.x, {', '.join(slopes)});"
+        along = reference.gradient(grid, points, name, **known)[..., ::-1]
+        expected = np.stack([expected[:, 0], *(along[:, 1 + k, k] for k in range(dim))], -1)
     textures = {key: array[None] if dim == 1 else array for key, array in textures.items()}
     return Case(
         name,
@@ -180,17 +183,14 @@ def field_case(folder, name, **options):
     rays = march.rays(camera.eye, camera.target, camera.up, camera.fov, COUNT)
     depth = marched(made, camera, COUNT).reshape(-1, 1)
     arguments = ", ".join(map(literal, [*given.values(), (camera.eye - origin) / spacing]))
-    body = f"vec{dim} g; result = vec4(CALL({arguments}, q.xyz, g), 0.0, 0.0, 0.0);"
-    return Case(
-        name,
-        options,
-        textures,
-        as_inputs(rays / spacing),
-        body,
-        np.where(np.isinf(depth), -1, depth),
-        2e-3,
-        1,
-    )
+    body = f"vec{dim} g; float t = CALL({arguments}, q.xyz, g);"
+    body += f"result = vec4(t, 0.1 * g{', 0.0' * (dim == 2)});"
+    hit = np.isfinite(depth[:, 0])
+    points, slopes = camera.eye + depth[hit] * rays.reshape(-1, 3)[hit], np.zeros((len(hit), 3))
+    slopes[hit] = gradients(gap_of(made), points) * spacing / about["value_scale"]
+    slopes = slopes if dim == 3 else -slopes[:, [0, 2]]
+    expected = np.hstack([np.where(hit[:, None], depth, -1), 0.1 * slopes])
+    return Case(name, options, textures, as_inputs(rays / spacing), body, expected, 2e-3, 1)
 
 
 def all_cases(folder):
@@ -198,7 +198,9 @@ def all_cases(folder):
     for row in st.FILTERS.values():
         variants = [{}, {"dim": 1}, {"dim": 3}, {"gradient": True, "edge": "mirror"}]
         variants += [{"fetch": "exact", "edge": "wrap"}, {"fetch": "exact", "edge": "constant"}]
-        variants += [{"weights": True}] * (not row.negative_lobes)
+        variants += [{"weights": True}, {"weights": True, "gradient": True, "dim": 3}] * (
+            not row.negative_lobes
+        )
         cases += [filter_case(row.name, **options) for options in variants]
     cases += [upsample_case(), upsample_case(filter="bilinear"), upsample_case(filter="bicubic")]
     for name in ("hermite-2d", "hermite-3d", "trace-heightfield", "trace-distance"):
@@ -268,6 +270,7 @@ def run_hlsl(cases, folder):
                 "--version",
                 330,
                 "--no-es",
+                "--force-temporary",  # without it, the distance gradient is miscompiled
                 "--no-420pack-extension",
                 folder / "out.spv",
             )

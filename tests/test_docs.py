@@ -18,7 +18,7 @@ from subtexel.cli import build_parser
 from subtexel.demo import scenes
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -48,7 +48,7 @@ def test_code_and_commands_run(page, cli):
         assert ran.returncode == 0, ran.stderr
     for line in re.findall(r"(?m)^subtexel .*", "\n".join(blocks(page, "sh"))):
         words = shlex.split(line, comments=True)[1:]
-        if words[0] in ("view", "bench", "demo"):  # slow, and run by tests of their own
+        if words[0] in ("view", "bench", "demo", "check"):  # slow, and run by tests of their own
             assert build_parser().parse_args(words).command == words[0]
         else:
             assert cli(*words).code == 0, line
@@ -85,3 +85,4 @@ def test_imports_point_one_way():
     for path in package.glob("*/*.py"):
         used = set(re.findall(r"from subtexel\.(\w+)\.", path.read_text("utf-8")))
         assert used <= set(order[: order.index(path.parent.name) + 1]), path
+        assert "reference" not in used or path.parent.name in ("reference", "check"), path

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel.check.oracles import oracle
 from subtexel.gpu.device import run
 from subtexel.gpu.textures import Texture
 from subtexel.reference import hermite
-from support import assert_close, noise, oracle
+from support import assert_close, noise
 
 SHAPES = {1: (1500,), 2: (6, 7), 3: (5, 6, 4)}
 SPACING, ORIGIN = np.array([0.5, 2.0, 1.25]), np.array([-3.0, 10.0, 0.5])

@@ -14,6 +14,7 @@ from subtexel.demo import scenes
 from subtexel.gpu.context import close_context, open_context
 from subtexel.gpu.raw import RawGl
 from subtexel.gpu.textures import Texture
+from subtexel.reference import filters as reference
 from support import EDGES, ROOT, assert_close, noise, tolerance
 
 
@@ -45,7 +46,7 @@ def pixels(source):
     return data.reshape(*source.size[::-1], -1)
 
 
-@pytest.mark.parametrize("edge", EDGES)
+@pytest.mark.parametrize("edge", [*EDGES, ("wrap", "mirror"), ("constant", "wrap")])
 @pytest.mark.parametrize("shape", [(23, 31), (4, 3)])
 @pytest.mark.parametrize(
     ("name", "fetch"), [("nearest", "auto"), ("lanczos", "auto"), ("bicubic", "hardware")]
@@ -54,7 +55,9 @@ def test_resize(ctx, device, name, fetch, shape, edge):
     image, out = noise(9, 11, 4), blank(ctx, *shape, 4)
     options = {"edge": edge, "fill": 0.3, "fetch": fetch}
     assert st.resize(texture(ctx, image), shape, name, out=out, device=device, **options) is out
-    assert_close(pixels(out), st.resize(image, shape, name, **options), tolerance(fetch))
+    assert_close(
+        pixels(out), reference.resize(image, shape, name, edge=edge, fill=0.3), tolerance(fetch)
+    )
 
 
 @pytest.mark.parametrize("channels", [2, 4])

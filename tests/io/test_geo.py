@@ -11,7 +11,7 @@ from rasterio import Affine
 
 import subtexel as st
 from subtexel.io.ground import cell_metres
-from support import assert_close, noise, real_file
+from support import assert_close, noise, proj_geoid, real_file
 
 
 def geotiff(
@@ -45,30 +45,53 @@ def sampled(cli, grid, text, *words):
     return np.squeeze(values), ran.err
 
 
-def eastings(path):
-    """Of each column's sample, from the raw tags, so that GDAL's half-cell shift is checked too."""
+def places(path):
+    """Each sample's (easting, northing) from the raw tags, so that GDAL's shift is checked too."""
     with tifffile.TiffFile(path) as file:
-        tags, width = file.geotiff_metadata, file.pages.first.shape[1]
-    centre = 0.5 if tags["GTRasterTypeGeoKey"] == 1 else 0
-    return tags["ModelTiepoint"][3] + (np.arange(width) + centre) * tags["ModelPixelScale"][
-        0
-    ], centre
+        tags, shape = file.geotiff_metadata, file.pages.first.shape[:2]
+    is_point = tags["GTRasterTypeGeoKey"] == 2
+    rows, columns = np.indices(shape) + (0 if is_point else 0.5)
+    (x, y), (dx, dy) = tags["ModelTiepoint"][3:5], tags["ModelPixelScale"][:2]
+    return np.dstack([x + columns * dx, y - rows * dy]), is_point
+
+
+def centres(transform, shape):
+    rows, columns = np.indices(shape) + 0.5
+    a, b, c, d, e, f = transform
+    return np.dstack([a * columns + b * rows + c, d * columns + e * rows + f])
 
 
 @pytest.mark.parametrize("point", [False, True])
 @pytest.mark.parametrize("align", ["centers", "corners"])
 def test_a_resize_keeps_the_place_on_the_ground(cli, point, align):
-    """Each cell holds its own easting, and must still do so."""
-    geotiff("a.tif", np.tile(500015 + 30.0 * np.arange(12), (9, 1)), point=point)
-    assert_close(st.read("a.tif").data[0], eastings("a.tif")[0], 0)
-    assert cli(
-        "resize", "a.tif", "b.tif", "--size", "31x20", "--align", align, "--filter", "bilinear"
-    ) == (0, "", "")
-    raster, (x, centre) = st.read("b.tif"), eastings("b.tif")
-    assert_close(raster.data[3, 2:-2], x[2:-2], 1e-3)
-    assert (centre == 0) == point == raster.pixel_is_point and "32619" in raster.crs
-    before = st.read("a.tif")
-    assert before.with_data(raster.data, align).transform == pytest.approx(raster.transform)
+    """Each cell holds its own easting and northing, and must still do so."""
+    transform = (30, 0, 500000, 0, -20, 4900000)
+    geotiff("a.tif", centres(transform, (9, 12)), transform, point=point)
+    assert_close(st.read("a.tif").data, places("a.tif")[0], 0)
+    words = f"resize a.tif b.tif --size 31x17 --align {align} --filter bilinear"
+    assert cli(*words.split()) == (0, "", "")
+    raster, (expected, is_point) = st.read("b.tif"), places("b.tif")
+    assert_close(raster.data[2:-2, 2:-2], expected[2:-2, 2:-2], 1e-3)
+    assert is_point == point == raster.pixel_is_point and "32619" in raster.crs
+
+
+@pytest.mark.parametrize("align", ["centers", "corners"])
+@pytest.mark.parametrize("transform", [(30, 0, 500, 0, -20, 900), (-3, 7, 50, 5, 2, -90)])
+def test_with_data_keeps_the_place_of_any_grid(align, transform):
+    raster = st.Raster(centres(transform, (9, 12)), transform=transform)
+    resized = raster.with_data(st.resize(raster.data, (14, 31), "bilinear", align=align), align)
+    expected = centres(resized.transform, (14, 31))
+    assert_close(resized.data[2:-2, 2:-2], expected[2:-2, 2:-2], 1e-3)
+
+
+@pytest.mark.parametrize("transform", [(30, 0, 0, 0, -20, 120), (30, 0, 0, 0, 20, 0)])
+def test_a_baked_terrain_has_north_in_row_0_and_its_cells_sizes(cli, transform):
+    x, y = np.moveaxis(centres(transform, (6, 8)), -1, 0)
+    geotiff("a.tif", x + 10 * y, transform)
+    assert cli("bake", "a.tif", "a.npz").code == 0
+    field = st.Field.load("a.npz")
+    assert_close(field.sample([40, 90], gradient=True)[1], [-10, 1], 1e-4)
+    assert field.values[0, 0] == 15 + 10 * 110
 
 
 @pytest.mark.parametrize(
@@ -179,13 +202,14 @@ def test_a_global_grid_wraps(cli, west, repeats_its_seam):
     )
 
 
-@pytest.mark.parametrize(("name", "column"), [("biquadratic-noaa", 2), ("bilinear", 3)])
-def test_matches_proj_to_a_tenth_of_a_millimetre(cli, name, column):
-    table = real_file("geodesy/egm96_crop_oracle_expected.csv")
-    values, warning = sampled(
-        cli, real_file("geodesy/egm96_crop_oracle.tif"), table.read_text(), "--filter", name
-    )
-    assert_close(values, np.loadtxt(table, delimiter=",", skiprows=1)[:, column], 1e-4)
+@pytest.mark.parametrize(
+    ("name", "in_proj"), [("biquadratic-noaa", "biquadratic"), ("bilinear",) * 2]
+)
+def test_matches_proj_to_a_tenth_of_a_millimetre(cli, tmp_path, name, in_proj):
+    _, points, expected = proj_geoid(tmp_path / "geoid.tif", in_proj)
+    text = "lon,lat\n" + "".join(f"{10 + column / 4},{50 - row / 4}\n" for row, column in points)
+    values, warning = sampled(cli, "geoid.tif", text, "--filter", name)
+    assert_close(values, expected, 1e-4)
     assert not warning
 
 
@@ -198,30 +222,31 @@ def test_a_real_geoid_across_the_antimeridian(cli):
 
 
 @pytest.mark.parametrize(
-    "name",
-    ["west_bijou_gully.asc", "bijou_float32_fltmin_lzw.tif", "bijou_float32_nan_deflate_pred3.tif"],
+    "profile",
+    [
+        None,
+        {"nodata": -3.4028234663852886e38, "compress": "lzw"},
+        {"nodata": np.nan, "compress": "deflate", "predictor": 3},
+    ],
 )
-def test_one_real_dem_three_ways(cli, name):
-    data = st.read(real_file(f"terrain/{name}")).data
+def test_one_real_dem_three_ways(cli, profile):
+    path = real_file("terrain/west_bijou_gully.asc")
+    if profile:
+        heights, path = np.loadtxt(path, np.float32, skiprows=6), Path("in.tif")
+        geotiff(path, np.where(heights == 0, np.float32(profile["nodata"]), heights), **profile)
+    data, name = st.read(path).data, f"out{path.suffix}"
     assert np.isnan(data).sum() == 2739
     assert (np.nanmin(data), np.nanmax(data)) == pytest.approx((1680.78, 1725.43), abs=0.01)
-    assert cli("resize", real_file(f"terrain/{name}"), name, "--scale", 2) == (0, "", "")
+    assert cli("resize", path, name, "--scale", 2) == (0, "", "")
     assert np.isnan(st.read(name).data).sum() == 4 * 2739
 
 
-def test_a_real_crop_lies_where_its_srtm_tile_says():
-    tile, crop = (
-        st.read(real_file(f"terrain/{n}"))
-        for n in ("N44W072.hgt", "mt_washington_int16_point_deflate_tiled.tif")
-    )
-    column, row = (
-        round((crop.transform[k] - tile.transform[k]) / tile.transform[step], 4)
-        for k, step in ((2, 0), (5, 4))
-    )
-    assert column % 1 == row % 1 == 0
-    assert (
-        tile.data[int(row) :, int(column) :][: len(crop.data), : crop.data.shape[1]] == crop.data
-    ).all()
+def test_an_srtm_tile_lies_where_its_name_says(cli):
+    """Its first sample is exactly on the north-west corner, and its last on the south-east."""
+    rows, columns = np.indices((1201, 1201))
+    (10 * rows + columns).astype(">i2").tofile("N44W072.hgt")
+    values, _ = sampled(cli, "N44W072.hgt", "lon,lat\n-72,45\n-71,44\n-71.75,44.5")
+    assert_close(values, [0, 13200, 6300], 1e-2)
 
 
 @pytest.mark.parametrize("by_mask", [False, True])

@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel.check.oracles import marched, oracle
 from subtexel.demo import scenes
+from subtexel.gpu.programs import Program
+from subtexel.gpu.textures import Texture
 from subtexel.reference import march
-from subtexel.render.surface import surface_of
-from support import assert_close, cube, differing, marched, noise, oracle, real_file
+from subtexel.render.surface import METHODS, surface_of, traced_bytes
+from support import assert_close, cube, differing, noise, real_file
 
 SHAPE = (40, 50)
 CASES = [
@@ -188,3 +191,46 @@ def test_a_very_distant_camera_sees_the_same(shape):
     )
     assert np.isfinite(near.depth).mean() > 0.1
     assert_close(far.normal, near.normal, 2e-3)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("shape", [(9, 14), (9, 10, 14)])
+def test_the_bytes_that_are_counted_are_all_that_the_tracer_reads(method, shape, monkeypatch):
+    field, read, bind = st.Field.from_function(ball, (-1, 1), shape), set(), Program.bind
+
+    def counting(program, raw, uniforms):
+        textures = (getattr(value, "texture", value) for value in uniforms.values())
+        read.update(texture for texture in textures if isinstance(texture, Texture))
+        bind(program, raw, uniforms)
+
+    monkeypatch.setattr(Program, "bind", counting)
+    st.render(field, (4, 4), method=method, outputs="normal")
+    colours = 3 * 256 * (len(shape) == 2)
+    assert traced_bytes(field._nodes, method) == sum(texture.nbytes for texture in read) - colours
+
+
+def two_plates(points):
+    """A thin one, which a long step would pass through, and a wall behind it."""
+    x, y = points[..., 0], points[..., 1]
+    plate = np.hypot(np.maximum(np.abs(y + 0.35) - 0.25, 0), x) - 0.025
+    return np.minimum(plate, np.minimum(y + 0.62, 0.9 - x))
+
+
+@pytest.mark.parametrize("method", ["linear", "hermite"])
+def test_long_steps_along_a_floor_do_not_pass_through_a_thin_plate(method):
+    field = st.Field.from_function(two_plates, ((-3, -1, -0.5), (1, 0.2, 0.5)), (81, 25, 11))
+    camera = st.Camera((-2.9, -0.3, 0), (0, -0.35, 0), fov=9)
+    assert_traced(field, method, camera)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [("hermite", {}), ("hermite", {"order": 2}), ("quadratic", {}), ("cubic", {})],
+)
+def test_the_guide_contains_a_surface_that_dips_as_far_as_its_bound(method, options):
+    """Round a ball, the patches lie below the linear blend by nearly all that the bound allows."""
+    field = st.Field.from_function(lambda p: (p**2).sum(-1) - 0.4, (-1, 1), (6, 6, 6), **options)
+    points = 5 * noise(60000, 3).astype(float)
+    inside = points[oracle(field, method)(field.origin + points * field.spacing) <= 0]
+    assert st.sample(field.values, inside).max() > 0.05
+    assert st.sample(surface_of(field._nodes, method).guide.T, inside).max() <= 0

@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel import colormaps
+from subtexel.check.oracles import marched, oracle
 from subtexel.demo import scenes
 from subtexel.gpu.textures import Texture
 from subtexel.reference import march
-from support import assert_close, differing, marched, noise, oracle, real_file
+from support import assert_close, differing, noise
 
 SHAPE = (40, 60)
 CASES = [
@@ -53,7 +55,7 @@ def test_one_cell_spikes(method, options):
 
 
 def test_real_terrain_from_low_down():
-    heights = st.read(real_file("terrain/mt_washington_metres_16bit.png")).data[60:188, 60:188]
+    heights = 2 * scenes.terrain().values[60:188, 60:188]
     field = st.Field.from_samples(heights, spacing=(92.6, 66.5))
     frame = st.render(field, SHAPE, st.Camera((-500, 1900, 1000), (4000, 1100, 6000), fov=20))
     assert differing(frame.depth, marched(field, frame.camera, SHAPE, step=0.08), 66.5) < 0.002
@@ -205,3 +207,15 @@ def test_bad_arguments(arguments, cause):
 def test_bad_cameras(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         st.Camera(*arguments)
+
+
+def test_colour_follows_height_along_the_ramp():
+    """On a slope that is lit alike everywhere, against the same colours laid as a drape."""
+    field = st.Field.from_samples(np.tile(np.linspace(300, 310, 256), (64, 1)))
+    camera = st.Camera((128, 500, 32), (128, 305, 32), up=(0, 0, -1), fov=15)
+    ramped, draped = (
+        st.render(field, (8, 36), camera, drape=drape).color.astype(int)
+        for drape in (None, colormaps.ramp(colormaps.TERRAIN)[None])
+    )
+    assert_close(ramped, draped, 2)
+    assert ramped[4, -1].sum() > ramped[4, 0].sum() + 200

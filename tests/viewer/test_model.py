@@ -193,3 +193,18 @@ def test_a_slow_scene_is_coarse_only_while_it_moves():
     now[0] = 1
     run(None, lambda gl: painter.refresh(gl, model))
     assert painter.sides[0].texture.shape == (64, 96) and not model.active
+
+
+def test_the_normals_view_shows_the_normals(model, tmp_path):
+    model.scene, model.show = "distance", "normals"
+    names = {}
+    exec(model.stage.python(model.stage.sides[1], SIZE), names)
+    hit = np.isfinite(names["frame"].depth)
+    assert_close(picture(model)[hit], 127.5 + 127.5 * names["frame"].normal[hit], 1)
+
+    rows, columns = np.indices((20, 20))
+    np.save(tmp_path / "slope", columns - 2.0 * rows)
+    model.open([tmp_path / "slope.npy"])
+    settle(model)
+    right, down, up = picture(model)[32, 48] - 127.5
+    assert right < -10 and up > 0 and down == pytest.approx(-2 * right, abs=2)
