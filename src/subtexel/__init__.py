@@ -18,7 +18,7 @@ from subtexel.measure.report import Comparison
 from subtexel.render.camera import Camera
 from subtexel.render.frame import Frame, render
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FILTERS",

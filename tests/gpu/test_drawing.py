@@ -87,6 +87,8 @@ def test_a_sampler_that_is_given_no_texture_shares_no_unit(tmp_path):
     def job(gl):
         given, target = gl.upload(np.full((1, 1, 1, 1), 7, np.uint32)), gl.scratch((1, 1), 1)
         gl.draw("two.frag", {}, {"given": given}, target)
+        (program,) = (held._quad.program for held in gl._programs.values())
+        assert program["given"].value != program["unset"].value  # Mesa would forgive it
         return target.read().item()
 
     with st.Device() as device:

@@ -191,7 +191,7 @@ class Field:
 
     @property
     def nbytes(self) -> int:
-        """Of the nodes on the GPU."""
+        """Of the nodes on the GPU. `render` also reads bounds or a guide."""
         return self._nodes.layout.nbytes
 
     @overload

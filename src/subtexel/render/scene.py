@@ -244,7 +244,9 @@ class Scene:
             uniforms["nodes"] = nodes.texture(gl)
         if self.shadows or self.occlusion or self.textbook:
             uniforms["linear_values"] = Filtered(linear.texture(gl, "ground"))
-            uniforms["value_scale"] = 1 / linear.typical_slope if surface.dim == 3 else 1
+            uniforms["value_scale"] = (
+                1 / linear.steepness(self._placement()[1] / cell) if surface.dim == 3 else 1
+            )
         if surface.dim == 2:
             uniforms |= self._paint(gl, linear.value_range)
         return defines, uniforms

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from subtexel.fields.nodes import Nodes, upright
 from subtexel.filters.catalogue import FILTERS, kernel_defines
@@ -114,7 +114,7 @@ class Surface:
         dip[(highest <= 0) | (lowest > dip)] = 0
         lowering = _over_corners(np.pad(dip, 1), np.maximum)
         # A sudden lowering would steepen the guide, and the steepest place slows every step.
-        taper = np.float32(0.35 * self.typical_slope)
+        taper = np.float32(0.35 * self.steepness())
         for axis in (0, 1, 2) * 3:
             line = np.moveaxis(lowering, axis, 0)
             np.maximum(line[1:], line[:-1] - taper, out=line[1:])
@@ -140,11 +140,16 @@ class Surface:
         return self._hull.steepest() or 1.0
 
     @cached_property
-    def typical_slope(self) -> float:
-        """Per cell, beside a distance field's surface: what turns its values into distances."""
+    def _gradients(self) -> NDArray[Any]:
+        """Per cell, as (x, y, z), at some nodes beside a distance field's surface."""
         crossed = np.diff(self.values > 0, axis=0)
-        squares = sum(np.gradient(self.values, axis=k)[1:][crossed] ** 2 for k in range(3))
-        return (float(np.sqrt(np.median(squares))) if crossed.any() else 0) or 1.0
+        found = np.stack([np.gradient(self.values, axis=k)[1:][crossed] for k in (2, 1, 0)], -1)
+        return found[:: len(found) // 4096 + 1].astype(np.float64)
+
+    def steepness(self, cell: ArrayLike = 1.0) -> float:
+        """What turns a distance field's values into distances, where its cells have that size."""
+        lengths = np.linalg.norm(self._gradients / cell, axis=1)
+        return (float(np.median(lengths)) if len(lengths) else 0) or 1.0
 
     @property
     def patch_fetches(self) -> int:
@@ -159,7 +164,7 @@ class Surface:
         """About how many steps the fast tracer takes for a ray that grazes the whole field."""
         if self.dim == 2:
             return 2 * sum(self.values.shape)  # it climbs the pyramid between cells
-        steepness = max(self.guide_slope / self.typical_slope, 1)
+        steepness = max(self.guide_slope / self.steepness(), 1)
         return math.ceil(math.hypot(*self.values.shape) * steepness / _NEAR_STRIDE)
 
     @cached_property
