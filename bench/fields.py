@@ -9,11 +9,12 @@ import trimesh
 from pages import publish, table
 
 import subtexel as st
+from subtexel.check.oracles import marched
 from subtexel.demo import scenes
-from subtexel.io.ground import cell_metres
 from subtexel.measure.solids import Probes
 from subtexel.measure.trial import FIELD_METHODS, mean_degrees, sample_surface, upward
-from support import differing, marched, real_file
+from subtexel.render.surface import traced_bytes
+from support import differing, real_file
 
 PAGE = "docs/choosing-a-field.md"
 MESHES = {"Spot": "meshes/spot.obj", "torus": "meshes/torus.STL"}
@@ -43,7 +44,7 @@ def half_resolution_rows(
             (
                 name if not rows else "",
                 label,
-                f"{field.nbytes / 1000:.0f}",
+                f"{traced_bytes(field._nodes, method) / 1000:.0f}",
                 f"{error:.3g}",
                 f"{normal:.2f}",
             )
@@ -91,9 +92,8 @@ def analytic_terrain() -> list[tuple[str, ...]]:
 
 
 def heightfields() -> None:
-    tile, demo = st.read(real_file("terrain/N44W072.hgt")), scenes.terrain()
-    rows = analytic_terrain() + real_terrain("SRTM N44W072, metres", tile.data, cell_metres(tile))
-    rows += real_terrain("Jacksboro, metres", demo.values, demo.spacing or ())
+    demo = scenes.terrain()
+    rows = analytic_terrain() + real_terrain("Jacksboro, metres", demo.values, demo.spacing or ())
     header = (
         "Surface",
         "Method and resolution",
@@ -109,25 +109,25 @@ def distances() -> None:
     for name, file in MESHES.items():
         path = real_file(file)
         probes = Probes(path)
-        budget = st.Field.from_mesh(path, 32).nbytes
+        budget = traced_bytes(st.Field.from_mesh(path, 32)._nodes, "hermite")
         for equal in (False, True):
             for label, (method, options) in FIELD_METHODS.items():
                 field = st.Field.from_mesh(path, 32, **options)
-                if equal and field.nbytes == budget:
+                size = traced_bytes(field._nodes, method)
+                if equal and size == budget:
                     continue
-                resolution = round(32 * (budget / field.nbytes) ** (1 / 3)) + 4
-                while (
-                    equal
-                    and (field := st.Field.from_mesh(path, resolution, **options)).nbytes > budget
-                ):
+                resolution = round(32 * (budget / size) ** (1 / 3)) + 5
+                while equal and (size > budget or max(field.shape) == 32):
                     resolution -= 1
+                    field = st.Field.from_mesh(path, resolution, **options)
+                    size = traced_bytes(field._nodes, method)
                 row = probes.figures(label, field, method, 0)
                 rows.append(
                     (
                         name,
                         label,
                         max(field.shape),
-                        f"{field.nbytes / 1000:.0f}",
+                        f"{size / 1000:.0f}",
                         f"{1e4 * row['mean_error'] / probes.size:.2f}",
                         f"{row['normal_error']:.2f}",
                         f"{row['sign_correct']:.2f}",
@@ -179,11 +179,10 @@ def compact() -> None:
 
 
 def brute_force() -> None:
-    washington = st.read(real_file("terrain/mt_washington_int16_point_deflate_tiled.tif"))
-    terrain = st.Field.from_samples(washington.data, spacing=cell_metres(washington))
+    terrain = st.Field.from_samples(2 * scenes.terrain().values[:256, :256], spacing=(92.5, 74.6))
     ring = trimesh.creation.torus(1, 0.1)
     cases = {
-        "Mount Washington, at a grazing angle": (
+        "Jacksboro at twice its height, at a grazing angle": (
             terrain,
             st.Camera((-500, 1900, 5000), (8000, 1100, 10000), fov=15),
         ),

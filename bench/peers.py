@@ -29,7 +29,6 @@ class Peer:
     within: float
     """How far its result may be from ours, as a share of the range, to count as the same job."""
     note: str = ""
-    target: float | None = None
 
 
 def medians(calls: list[Call], rounds: int) -> list[float]:
@@ -51,7 +50,8 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
     grey = photo[..., 1].astype(np.float32) / 255
     large = st.resize(photo, (2160, 3840))
     random = np.random.default_rng(0)
-    grid, points = random.random((1024, 1024), np.float32), random.random((10**6, 2)) * 1023
+    grid, points = st.resize(grey, (1024, 1024)), random.random((10**6, 2)) * 1023
+    places = points[:, ::-1].astype(np.float32).reshape(1000, 1000, 2)  # as OpenCV takes them
     depth = np.minimum(scenes.foliage(FULL_HD).depth, 200)
     low_depth = st.downsample_depth(depth, (270, 480))
     low = scenes.cloud_layer(low_depth)
@@ -65,7 +65,6 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                     "scipy `zoom`",
                     lambda: ndimage.zoom(grey, 4, grid_mode=True, **spline),
                     1e-6,
-                    target=7,
                 ),
                 Peer(
                     "`cv2.resize`",
@@ -82,7 +81,6 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                     "Pillow BICUBIC",
                     lambda: np.asarray(Image.fromarray(photo).resize(FULL_HD[::-1], Image.BICUBIC)),
                     0.004,
-                    target=1.2,
                 ),
                 Peer("pyvips cubic", lambda: vips(photo, 4), 0.02, "it places pixels differently"),
                 Peer(
@@ -102,6 +100,12 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                     0.004,
                 ),
                 Peer("pyvips cubic", lambda: vips(large, 0.25), 0.005, "it box-filters first"),
+                Peer(
+                    "`cv2.resize` INTER_AREA",
+                    lambda: cv2.resize(large, (960, 540), interpolation=cv2.INTER_AREA),
+                    0.005,
+                    "a box filter",
+                ),
             ],
         ),
         "`sample`, `bicubic`, 1 M points, 1024² grid": (
@@ -111,21 +115,27 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                     "scipy `map_coordinates`",
                     lambda: ndimage.map_coordinates(grid, points.T, **spline),
                     1e-6,
-                    target=2.5,
-                )
+                ),
+                Peer(
+                    "`cv2.remap`",
+                    lambda: cv2.remap(
+                        grid, places, None, cv2.INTER_CUBIC, None, cv2.BORDER_REPLICATE
+                    ).ravel(),
+                    0.01,
+                    keys,
+                ),
             ],
         ),
         "`upsample`, RGB float32, 480×270 to 1080p": (
             lambda: st.upsample(low, low_depth, depth),
             [
                 Peer(
-                    "OpenCV `jointBilateralFilter`, d = 9",
+                    "OpenCV `jointBilateralFilter`, d = 5",
                     lambda: cv2.ximgproc.jointBilateralFilter(
-                        depth, cv2.resize(low, FULL_HD[::-1]), 9, 5, 3
+                        depth, cv2.resize(low, FULL_HD[::-1]), 5, 5, 3
                     ),
-                    0.04,
+                    0.06,
                     "another method for the same job",
-                    2.5,
                 )
             ],
         ),
@@ -142,35 +152,14 @@ def main() -> None:
             gap = np.sqrt(np.mean((peer.call() - expected) ** 2)) / np.ptp(expected)
             if not gap <= peer.within:
                 raise SystemExit(f"{peer.name} is not doing the same job as {job}: {gap:.3g}")
-            ratio = milliseconds / own
-            target = (
-                f"{peer.target}×, {'met' if ratio >= peer.target else 'missed'}"
-                if peer.target
-                else ""
-            )
-            difference = f"{gap:.0e}" + f" ({peer.note})" * bool(peer.note)
-            rows.append(
-                (
-                    job,
-                    f"{own:.1f}",
-                    peer.name,
-                    f"{milliseconds:.1f}",
-                    f"{ratio:.2f}×",
-                    target,
-                    difference,
-                )
-            )
-            if peer.target:
-                headline.append((job, f"{ratio:.1f}× as fast as {peer.name}"))
-    header = (
-        "Job",
-        "subtexel, ms",
-        "Peer",
-        "Peer, ms",
-        "Our speed over theirs",
-        "Target",
-        "RMS difference",
-    )
+            difference = f"{gap:.0e}" + (f" ({peer.note})" if peer.note else "")
+            ratio = f"{milliseconds / own:.2f}×"
+            rows.append((job, f"{own:.1f}", peer.name, f"{milliseconds:.1f}", ratio, difference))
+        ratios = [(peer.name, ms / own) for peer, ms in zip(peers, others, strict=True)]
+        wins = "; ".join(f"{name}, {ratio:.1f}×" for name, ratio in ratios if ratio >= 1)
+        losses = "; ".join(f"{name}, {1 / ratio:.1f}×" for name, ratio in ratios if ratio < 1)
+        headline.append((job, wins, losses))
+    header = ("Job", "subtexel, ms", "Peer", "Peer, ms", "Our speed over theirs", "RMS difference")
     packages = ("scipy", "pillow", "opencv-contrib-python-headless", "pyvips")
     versions = ", ".join(f"{name} {version(name)}" for name in packages)
     publish(
@@ -179,7 +168,9 @@ def main() -> None:
         f"{table(header, rows)}\n\nOn {hardware()}. With {versions}.",
     )
     publish(
-        "README.md", "speed", table(("Whole call, on llvmpipe with 2 CPU cores", "Speed"), headline)
+        "README.md",
+        "speed",
+        table(("Whole call, on llvmpipe with 2 CPU cores", "Faster than", "Slower than"), headline),
     )
 
     small = np.random.default_rng(0).random((64, 64), np.float32)
@@ -190,15 +181,9 @@ def main() -> None:
         "`resize` to 128×128": lambda: st.resize(small, (128, 128)),
         "`sample` at 64 points": lambda: st.sample(small, points),
     }
-    times = [medians([call], 3000)[0] for call in calls.values()]
-    rows = [
-        (name, f"{t:.2f}", "met" if t < 0.5 else "missed")
-        for name, t in zip(calls, times, strict=True)
-    ]
+    rows = [(name, f"{medians([call], 3000)[0]:.2f}") for name, call in calls.items()]
     publish(
-        "docs/performance.md",
-        "small",
-        table(("Warm call on a 64×64 float32 array", "ms", "Under 0.5 ms"), rows),
+        "docs/performance.md", "small", table(("Warm call on a 64×64 float32 array", "ms"), rows)
     )
 
 

@@ -96,8 +96,8 @@ def main() -> None:
     rows = [(k, f"{apart(time_ratio, k):.1f}×", f"{apart(memory_ratio, k):.2f}×") for k in kinds]
     header = (
         "Ten times the job above",
-        "Time (target 11×)",
-        "Peak memory over input plus output (target 3×)",
+        "Time",
+        "Peak memory over input plus output",
     )
     publish("docs/performance.md", "scaling", table(header, rows))
 

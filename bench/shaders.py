@@ -4,29 +4,23 @@ from pages import hardware, publish, table
 
 from subtexel.measure import bench
 
-TARGETS = {
-    "heightfield-256/hermite": 1.7,
-    "heightfield-256/hermite-normals": 1.15,
-    "distance-32/order-1": 1.8,
-    "distance-32/order-2": 3.5,
+HEADLINE = {
+    "heightfield-256/linear": "Terrain, `linear`",
+    "heightfield-256/hermite": "Terrain, `hermite`",
+    "distance-32/linear": "Distance field, `linear`",
+    "distance-32/order-1": "Distance field, `hermite`",
+    "distance-32/quadratic": "Distance field, `quadratic`",
 }
 
 
 def main() -> None:
     report = bench.bench()
-    cases = {case["name"]: case for case in report["cases"]}
-    rows = []
-    for name, target in TARGETS.items():
-        ratio, paper = cases[name]["over_linear"], cases[name]["paper_over_linear"]
-        rows.append(
-            (
-                name,
-                f"{ratio:.2f}×",
-                f"{target}×, {'met' if ratio <= target else 'missed'}",
-                f"{paper:.1f}×",
-            )
-        )
-    header = ("Tracer", "Time over `linear`, on llvmpipe", "Target", "The paper's, on a GPU")
+    ratios = {case["name"]: case["over_textbook"] for case in report["cases"]}
+    rows = [
+        (label, f"{ratios[name]:.1f}×", f"{ratios[name.replace('/', '-depth/')]:.1f}×")
+        for name, label in HEADLINE.items()
+    ]
+    header = ("Time over a bare loop of linear fetches, on llvmpipe", "Shaded", "Depth alone")
     publish("README.md", "tracers", table(header, rows))
     method = (
         f"At 1080p by the {report['clock']}, {report['timings']} timings each, on {hardware()}."

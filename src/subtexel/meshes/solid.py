@@ -1,0 +1,132 @@
+"""A mesh as people have it, made into one solid."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.arguments import real_array
+from subtexel.atomic import PathLike
+from subtexel.extras import require
+from subtexel.meshes import union
+from subtexel.meshes.bodies import Body, edge_numbers, single_sided, split
+from subtexel.meshes.files import read_mesh
+from subtexel.meshes.polygons import Points, Triangles, joined, triangulated
+
+SNAP = 2.0**-26
+PROBE = 2e-5
+"""How far from a face its sides are told apart. Winding numbers are computed in float32."""
+
+MeshLike = PathLike | tuple[ArrayLike, ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """Its triangles are moved and scaled into a unit box."""
+
+    surface: Triangles
+    """Facing outward, with no buried faces."""
+    bodies: Triangles
+    """The closed ones, facing outward, and all cavities, facing inward."""
+    sheets: Triangles
+    """The open ones, which may enclose something between them."""
+    centre: Points
+    extent: Points
+    open_edges: int
+    slack: float
+    """A point this close to `surface` is on it."""
+
+    @property
+    def scale(self) -> float:
+        return float(self.extent.max())
+
+    def contains(self, points: Points) -> NDArray[np.bool_]:
+        return _contains(self.bodies, self.sheets, points)
+
+
+def _contains(bodies: Triangles, sheets: Triangles, points: Points) -> NDArray[np.bool_]:
+    turns = union.winding_numbers(bodies, points) + np.abs(union.winding_numbers(sheets, points))
+    return turns > 0.5
+
+
+def snapped(points: Points) -> Points:
+    """Rounded finer than float32, so that ties between faces fall the same way in any units."""
+    return np.rint(points / SNAP) * SNAP + 0.0
+
+
+def _triangles(mesh: Any) -> Triangles:
+    if isinstance(mesh, str | os.PathLike):
+        return read_mesh(mesh)
+    if not isinstance(mesh, tuple | list) or len(mesh) != 2:
+        raise TypeError("mesh must be a path, or (vertices, faces)")
+    vertices, faces = real_array("vertices", mesh[0]), real_array("faces", mesh[1], empty=True)
+    if vertices.ndim != 2 or vertices.shape[1] != 3:
+        raise ValueError(f"vertices must have shape (n, 3), not {vertices.shape}")
+    if faces.size == 0:
+        raise ValueError("the mesh is a point cloud, with no faces")
+    if faces.ndim != 2 or faces.shape[1] < 3 or faces.dtype.kind not in "iu":
+        raise ValueError(f"faces must be integers of shape (n, 3 or more), not {faces.shape}")
+    return triangulated(vertices, faces, faces.shape[1])
+
+
+def _without_slivers(mesh: Triangles, thinnest: float) -> Triangles:
+    corners = mesh.vertices[mesh.faces]
+    longest = np.linalg.norm(corners - np.roll(corners, 1, 1), axis=2).max(1, initial=0)
+    areas = np.linalg.norm(Body(mesh.vertices, mesh.faces).normals, axis=1)
+    return Triangles(mesh.vertices, mesh.faces[areas > np.maximum(thinnest * longest, 1e-18)])
+
+
+def _exposed(mesh: Triangles, bodies: Triangles, sheets: Triangles) -> Triangles:
+    """Without the faces that have solid on both sides, at their middle and near each corner."""
+    corners, normals = mesh.vertices[mesh.faces], Body(mesh.vertices, mesh.faces).normals
+    normals *= PROBE / np.linalg.norm(normals, axis=1, keepdims=True)
+    buried = np.flatnonzero(_contains(bodies, sheets, corners.mean(1) + normals))
+    places = np.vstack([np.full(3, 1 / 3), 0.01 + 0.97 * np.eye(3)]) @ corners[buried]
+    probes = np.hstack([places + side * normals[buried, None] for side in (1, -1)])
+    buried = buried[_contains(bodies, sheets, probes.reshape(-1, 3)).reshape(-1, 8).all(1)]
+    return Triangles(mesh.vertices, np.delete(mesh.faces, buried, 0))
+
+
+def prepare(mesh: MeshLike, shell: bool = False) -> Solid:
+    """For a `shell`, every face counts as surface."""
+    require("igl", "mesh", "baking a mesh")
+    given = _triangles(mesh)
+    used, numbers = np.unique(given.faces, return_inverse=True)
+    numbers, points = numbers.reshape(-1, 3), given.vertices[used]
+    centre, extent = (points.min(0) + points.max(0)) / 2, np.ptp(points, axis=0)
+
+    # STL repeats every vertex, and OBJ repeats those on a texture seam.
+    vertices, welded = np.unique(
+        snapped((points - centre) / (extent.max() or 1)), False, True, axis=0
+    )
+    faces = welded.ravel()[numbers]
+    proper = np.flatnonzero((faces != np.roll(faces, 1, 1)).all(1))
+    if not len(_without_slivers(Triangles(vertices, faces), 0).faces):
+        raise ValueError("the mesh has no triangle with any area")
+    proper = proper[single_sided(faces[proper])]
+    faces = faces[proper]
+    open_edges = int((np.bincount(edge_numbers(faces)) == 1).sum())
+
+    pieces = split(vertices, faces, numbers[proper])
+    enclosing = [not shell and piece.encloses for piece in pieces]
+    groups = union.solids_and_cavities(list(itertools.compress(pieces, enclosing)))
+    loose = [piece for piece, whole in zip(pieces, enclosing, strict=True) if not whole]
+    unclosed = joined([piece for piece in pieces if piece.rim])
+    if len(unclosed.faces) and Body(unclosed.vertices, unclosed.faces).volume < 0:
+        loose = [piece.turned() for piece in loose]  # as the boxes have been, whose lids they are
+    cavities = [cavity.turned() for _, holes in groups for cavity in holes]
+    bodies = joined([*(solid for solid, _ in groups if not solid.rim), *cavities])
+    sheets = joined([*(solid for solid, _ in groups if solid.rim), *loose])
+    surface, slack = _without_slivers(joined([bodies, sheets]), 0), 2 * SNAP
+    if len(groups) > 1:
+        # What the swelling leaves of a buried face is a sliver, with a misleading normal.
+        slack = 4 * union.SWELLING
+        surface = _without_slivers(joined([union.cut_and_joined(groups), *loose]), slack / 2)
+    if len(sheets.faces) and not shell:
+        surface = _exposed(surface, bodies, sheets)
+    return Solid(surface, bodies, sheets, centre, extent, open_edges, slack)
