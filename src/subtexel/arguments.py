@@ -18,6 +18,10 @@ MAX_VALUES = 1 << 32
 """The most numbers that one array in memory may hold."""
 
 
+class Refusal(ValueError):
+    """A cause in our own words, which a caller may pass on with the name of the file."""
+
+
 def choice(name: str, value: T, choices: Collection[Any]) -> T:
     if not (isinstance(value, (str, numbers.Integral, type(None))) and value in choices):
         raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(map(str, choices))}")
@@ -35,7 +39,7 @@ def real_array(name: str, value: object, empty: bool = False) -> NDArray[Any]:
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         array = np.where(value.mask, np.nan, array.astype(np.result_type(array, np.float32)))
     if array.size == 0 and not empty:
-        raise ValueError(f"{name} is empty: its shape is {array.shape}")
+        raise Refusal(f"{name} is empty: its shape is {array.shape}")
     return array
 
 
@@ -91,11 +95,11 @@ def check_fits(what: str, shape: Sequence[int], itemsize: int) -> None:
         return
     size = " x ".join(map(str, shape))
     if count > MAX_VALUES:
-        raise ValueError(f"{what} would hold {size} values; the limit is {MAX_VALUES:,}")
+        raise Refusal(f"{what} would hold {size} values; the limit is {MAX_VALUES:,}")
     if hasattr(os, "sysconf"):
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
         if count * itemsize > memory > 0:
-            raise ValueError(
+            raise Refusal(
                 f"{what} would hold {size} values and need {count * itemsize / 1e9:.1f} GB; "
                 f"this machine has {memory / 1e9:.1f} GB"
             )

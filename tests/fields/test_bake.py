@@ -109,8 +109,8 @@ def test_an_open_mesh_warns_and_a_shell_does_not(recwarn):
         ("a.obj", "", "empty"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\n", "point cloud"),
         ("a.obj", "hello\n", "no triangles"),
-        ("a.ply", "nonsense", "damaged"),
-        ("a.fbx", "x", ".obj, .stl"),
+        ("a.ply", "nonsense", "PLY header"),
+        ("a.blend", "x", ".obj, .stl"),
         ("a.obj", "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n", "any area"),
     ],
 )

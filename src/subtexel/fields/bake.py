@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from subtexel.extras import require
 from subtexel.fields.derivatives import Array, Index, along
-from subtexel.fields.meshes import SNAP, Mesh, snapped
+from subtexel.meshes.solid import PROBE, Solid, snapped
 from subtexel.progress import tracked
 
 _MARGIN = 2.0
 """Cells between the mesh and the box, as far as the resolution allows."""
+_ASKEW = np.array([0.13, 0.21, 0.34])
 _CHUNK = 1 << 19
 
 Vectors = NDArray[np.float64]
@@ -27,7 +28,7 @@ class BakeGrid:
     cell: float
 
     @classmethod
-    def around(cls, mesh: Mesh, resolution: int, thickness: float) -> BakeGrid:
+    def around(cls, mesh: Solid, resolution: int, thickness: float) -> BakeGrid:
         extent = mesh.extent + thickness
         margin = min(_MARGIN, (resolution - 1) / 6)
         cell = float(extent.max()) / (resolution - 1 - 2 * margin)
@@ -38,41 +39,37 @@ class BakeGrid:
 
 
 class MeshDistance:
-    def __init__(self, mesh: Mesh, thickness: float = 0.0) -> None:
-        self._igl = require("igl", "mesh", "baking a mesh")
+    def __init__(self, mesh: Solid, thickness: float = 0.0) -> None:
         self._mesh, self._thickness = mesh, thickness
-        self._tree = self._igl.AABB()
-        self._tree.init(mesh.vertices, mesh.faces)
-
-    def _sign(self, points: Vectors) -> Vectors:
-        """-1 inside. The winding number's size is used, so an inside-out body works too."""
-        turns = self._igl.fast_winding_number(self._mesh.vertices, self._mesh.faces, points)
-        return np.where(np.abs(turns) > 0.5, -1.0, 1.0)
+        self._triangles = mesh.surface.vertices, np.ascontiguousarray(mesh.surface.faces)
+        self._tree = require("igl", "mesh", "baking a mesh").AABB()
+        self._tree.init(*self._triangles)
 
     def __call__(self, places: Vectors) -> tuple[Vectors, Vectors]:
         """The signed distance at each of `places`, and its unit gradient."""
-        mesh = self._mesh
+        mesh, (vertices, triangles) = self._mesh, self._triangles
         points = np.ascontiguousarray(snapped((places - mesh.centre) / mesh.scale))
-        _, faces, closest = self._tree.squared_distance(mesh.vertices, mesh.faces, points)
+        _, faces, closest = self._tree.squared_distance(vertices, triangles, points)
         away = points - closest
         distance = np.linalg.norm(away, axis=1)
-        on = distance < 2 * SNAP
+        on = distance < mesh.slack
         away /= np.where(on, 1, distance)[:, None]
         # On the surface the closest point gives no direction, so the face's normal does.
-        a, b, c = mesh.vertices[mesh.faces[faces[on]]].transpose(1, 0, 2)
+        a, b, c = vertices[triangles[faces[on]]].transpose(1, 0, 2)
         normals = np.cross(b - a, c - a)
         away[on] = normals / np.linalg.norm(normals, axis=1, keepdims=True)
         distance[on] = 0
         if self._thickness:
             return distance * mesh.scale - self._thickness / 2, away
-        # Within float32's rounding of the surface, the sign is taken a little further out.
-        points += away * np.maximum(1e-5 - distance, 0)[:, None]
-        sign = self._sign(points)
+        # The sign is taken a little further out, and a little askew, since it is in doubt
+        # within float32's rounding of any face, buried or not.
+        points += away * np.maximum(PROBE - distance, 0)[:, None] + PROBE * _ASKEW
+        sign = np.where(mesh.contains(points), -1.0, 1.0)
         return sign * distance * mesh.scale, sign[:, None] * away
 
 
 def bake(
-    mesh: Mesh, grid: BakeGrid, thickness: float, gradients: bool, progress: bool
+    mesh: Solid, grid: BakeGrid, thickness: float, gradients: bool, progress: bool
 ) -> dict[Index, Array]:
     measure = MeshDistance(mesh, thickness)
     count = math.prod(grid.shape)

@@ -14,11 +14,11 @@ from subtexel.atomic import PathLike
 from subtexel.fields import storage
 from subtexel.fields.bake import BakeGrid, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
-from subtexel.fields.meshes import MeshLike, prepare
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
+from subtexel.meshes.solid import MeshLike, prepare
 
 Vector = NDArray[np.float64]
 
@@ -129,7 +129,7 @@ class Field:
         """
         resolution = whole("resolution", resolution, 4, LONGEST_SIDE[3])
         shell = 0.0 if thickness is None else positive("thickness", thickness)
-        prepared = prepare(mesh)
+        prepared = prepare(mesh, shell > 0)
         grid = BakeGrid.around(prepared, resolution, shell)
         layout = Layout.checked(grid.shape, order, twist, compact)
         if prepared.open_edges and not shell:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.fields import meshes, storage
+from subtexel.fields import storage
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import Layout
 from subtexel.filters.resize import resize
 from subtexel.io.files import read
 from subtexel.io.ground import cell_metres
 from subtexel.io.raster import Raster
+from subtexel.meshes.files import is_mesh
 
 MESH_RESOLUTION = 64
 
@@ -26,10 +27,6 @@ class Heights:
     """2-D for a terrain, 3-D for a volume."""
     spacing: tuple[float, ...] | None
     """None where the file does not say."""
-
-
-def is_mesh(path: Path) -> bool:
-    return path.suffix.lower() in meshes.SUFFIXES
 
 
 def heights_of(raster: Raster, name: object) -> Heights:

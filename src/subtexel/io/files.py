@@ -16,11 +16,11 @@ from PIL import UnidentifiedImageError
 
 from subtexel.arguments import real_array
 from subtexel.atomic import PathLike, check_destination, replacing
-from subtexel.fields import meshes
 from subtexel.filters.windows import Grid
 from subtexel.io import arrays, geo, hdr, images, sidecars, tiff
 from subtexel.io.geo_writing import write_geo
 from subtexel.io.raster import Raster
+from subtexel.meshes import files as meshes
 
 # Content decides, since files are often misnamed.
 _MAGIC = {

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.arguments import choice, real_array, whole
-from subtexel.fields.meshes import MeshLike
 from subtexel.gpu.device import Device, resolve
-from subtexel.io.fields import heights_of, is_mesh
+from subtexel.io.fields import heights_of
 from subtexel.io.files import read
 from subtexel.io.raster import Raster, as_picture
 from subtexel.measure.grids import study_image, study_terrain
 from subtexel.measure.report import Comparison
 from subtexel.measure.solids import study_mesh
+from subtexel.meshes.files import is_mesh
+from subtexel.meshes.solid import MeshLike
 
 KINDS = ("image", "terrain", "mesh")
 

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from subtexel.fields.bake import MeshDistance
 from subtexel.fields.field import Field
-from subtexel.fields.meshes import MeshLike, prepare
 from subtexel.gpu.device import Device
 from subtexel.measure.trial import (
     FIELD_METHODS,
@@ -21,6 +20,7 @@ from subtexel.measure.trial import (
     sample_surface,
     timed,
 )
+from subtexel.meshes.solid import MeshLike, prepare
 from subtexel.progress import tracked
 from subtexel.render.camera import rays_through
 from subtexel.render.frame import render
@@ -37,7 +37,7 @@ class Probes:
         mesh = prepare(source)
         self.size, self.distance = mesh.scale, MeshDistance(mesh)
         random = np.random.default_rng(0)
-        corners = mesh.centre + mesh.scale * mesh.vertices[mesh.faces]
+        corners = mesh.centre + mesh.scale * mesh.surface.vertices[mesh.surface.faces]
         areas = np.linalg.norm(np.cross(*(corners[:, 1:] - corners[:, :1]).swapaxes(0, 1)), axis=1)
         chosen = corners[random.choice(len(areas), _POINTS, p=areas / areas.sum())]
         self.on = np.einsum("pc,pck->pk", random.dirichlet(np.ones(3), _POINTS), chosen)

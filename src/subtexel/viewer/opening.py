@@ -12,9 +12,10 @@ import numpy as np
 from subtexel.demo import scenes
 from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
-from subtexel.io.fields import Heights, grid_field, heights_of, is_mesh, resampled_grid
+from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
 from subtexel.io.files import read, read_depth
 from subtexel.io.raster import as_picture
+from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_apart
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage

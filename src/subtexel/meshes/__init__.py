@@ -1,0 +1,1 @@
+"""From a mesh file, or its vertices and faces, to one solid that distances can be measured to."""

@@ -1,0 +1,147 @@
+"""A mesh is the union of its bodies."""
+
+import itertools
+
+import numpy as np
+import pytest
+import trimesh
+from hypothesis import given, settings
+from hypothesis import strategies as some
+from scipy.spatial.transform import Rotation
+
+import subtexel as st
+from support import assert_close, cube
+
+SIDE = 5
+pytestmark = pytest.mark.filterwarnings("ignore:an inside-out body")
+
+spans = some.lists(some.integers(0, SIDE), min_size=2, max_size=2, unique=True).map(sorted)
+boxes = some.lists(
+    some.tuples(some.tuples(spans, spans, spans), some.booleans()),
+    min_size=1,
+    max_size=6,
+    unique_by=lambda box: str(box[0]),
+)
+
+
+def mesh_of(boxes):
+    """From each box's (low, high) along each axis, and whether it faces inward."""
+    corners, quads = cube(0, 1)
+    vertices = [np.where(corners, *np.transpose(box)[::-1]) for box, _ in boxes]
+    faces = [quads[:, :: -1 if inward else 1] + 8 * n for n, (_, inward) in enumerate(boxes)]
+    return np.vstack(vertices).astype(float), np.vstack(faces)
+
+
+def filled_cells(boxes):
+    """Which unit cells are solid, with a border of air. Bodies are taken largest first."""
+    count, solids, placed = np.zeros((SIDE + 2,) * 3, int), [], []
+    for box, inward in sorted(boxes, key=lambda entry: -np.ptp(entry[0], axis=1).prod()):
+        low, high = np.transpose(box)
+        around = [k for k, (a, b) in enumerate(placed) if (a < low).all() and (high < b).all()]
+        solids.append(not (inward and around and solids[around[-1]]))
+        placed.append((low, high))
+        count[tuple(slice(a + 1, b + 1) for a, b in box)] += 1 if solids[-1] else -1
+    return count > 0
+
+
+def exact_distance(filled, points):
+    """To the nearest cell of the other kind."""
+    middles = np.argwhere(np.ones_like(filled)) - 0.5
+    gaps = np.linalg.norm(np.maximum(np.abs(points[..., None, :] - middles) - 0.5, 0), axis=-1)
+    to_solid, to_air = (gaps[..., cells.ravel()].min(-1) for cells in (filled, ~filled))
+    return np.where(to_solid > 0, to_solid, -to_air)
+
+
+def nodes_of(field):
+    return field.origin + np.stack(np.indices(field.shape), -1) * field.spacing
+
+
+@pytest.mark.filterwarnings("error:the mesh is open")
+@settings(max_examples=60)
+@given(boxes, some.sampled_from(["numbered", "soup", "turned"]), some.sampled_from([12, 15]))
+def test_random_boxes_bake_to_their_exact_union(boxes, form, resolution):
+    vertices, faces = mesh_of(boxes)
+    turn = Rotation.from_rotvec([0.3, -0.7, 0.5] if form == "turned" else [0, 0, 0]).as_matrix()
+    vertices = (vertices @ turn.T).astype(np.float32)
+    if form == "soup":  # as STL has it
+        vertices, faces = vertices[faces].reshape(-1, 3), np.arange(faces.size).reshape(-1, 4)
+    field = st.Field.from_mesh((vertices, faces), resolution)
+    assert_close(field.values, exact_distance(filled_cells(boxes), nodes_of(field) @ turn), 1e-4)
+
+
+@pytest.mark.parametrize("shuffled", [False, True])
+def test_a_block_of_blocks_is_one_cube_with_outward_gradients(shuffled):
+    blocks = [
+        (np.add.outer(place, (0, 1)), False) for place in itertools.product(range(4), repeat=3)
+    ]
+    vertices, faces = mesh_of(blocks)
+    if shuffled:
+        vertices, numbers = np.unique(vertices, return_inverse=True, axis=0)
+        faces = np.random.default_rng(0).permutation(numbers.ravel()[faces])
+    field = st.Field.from_mesh((vertices, faces), 13)
+    assert_close(field.values, exact_distance(filled_cells(blocks), nodes_of(field)), 1e-4)
+    seams = [[4, 2, 2], [2, 0, 1], [1, 3, 4]]
+    assert_close(field.sample(seams, gradient=True)[1], [[1, 0, 0], [0, -1, 0], [0, 0, 1]], 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("bodies", "at_the_middle"),
+    [
+        ([(0, 5, False), (1, 4, True)], 1.5),
+        ([(0, 5, True), (1, 4, True)], 1.5),
+        ([(0, 5, False), (1, 4, False)], -2.5),
+        ([(0, 5, False), (1, 4, True), (2, 3, False)], -0.5),
+        ([(0, 5, False), (1, 4, True), (2, 3, True)], -0.5),
+        ([(0, 5, False), (1, 5, True)], -2.5),
+    ],
+)
+def test_only_an_inward_shell_wholly_inside_a_solid_is_a_cavity(bodies, at_the_middle):
+    mesh = mesh_of([([(low, high)] * 3, inward) for low, high, inward in bodies])
+    assert st.Field.from_mesh(mesh, 15).sample([2.5] * 3) == pytest.approx(at_the_middle, abs=1e-4)
+
+
+def test_a_hollow_that_may_be_inside_out_is_a_warning():
+    with pytest.warns(UserWarning, match="reverse all the faces"):
+        st.Field.from_mesh(mesh_of([([(0, 5)] * 3, True), ([(1, 4)] * 3, False)]), 8)
+
+
+def test_overlapping_balls_have_the_distance_to_their_crease_inside():
+    ball = trimesh.creation.icosphere(4)
+    vertices = np.vstack([ball.vertices - (0.6, 0, 0), ball.vertices + np.array([0.6, 0, 0])])
+    faces = np.vstack([ball.faces, ball.faces[:, ::-1] + len(ball.vertices)])
+    assert st.Field.from_mesh((vertices, faces), 21).sample([0, 0, 0]) == pytest.approx(
+        -0.8, abs=0.003
+    )
+
+
+@pytest.mark.filterwarnings("ignore:the mesh is open")
+@pytest.mark.parametrize("flaw", ["doubled", "two-sided", "one face twice", "one wall", "cracked"])
+def test_flawed_boxes_keep_their_inside(flaw):
+    vertices, faces = mesh_of(
+        [([(0, 2), (0, 4), (0, 4)], False), ([(2, 4), (0, 4), (0, 4)], False)]
+    )
+    faces = {
+        "doubled": np.vstack([faces, faces]),
+        "two-sided": np.stack([faces, faces[:, [0, 3, 2, 1]]], 1).reshape(-1, 4),
+        "one face twice": np.vstack([faces[2:3], faces]),
+        "one wall": np.delete(faces, 1, 0),
+    }.get(flaw, faces)
+    if flaw == "cracked":
+        vertices = vertices[faces].reshape(-1, 3) + 1e-4 * np.random.default_rng(0).random((48, 3))
+        faces = np.arange(48).reshape(-1, 4)
+    field = st.Field.from_mesh((vertices, faces), 12)
+    expected = exact_distance(filled_cells([([(0, 4)] * 3, False)]), nodes_of(field))
+    assert ((field.values < 0) == (expected < 0)).all()
+    if flaw != "cracked":
+        assert_close(field.values, expected, 1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:the mesh is open")
+@pytest.mark.parametrize("inward", [False, True])
+def test_a_loose_lid_grows_no_dome(inward):
+    vertices, faces = mesh_of([([(0, 4)] * 3, inward)])
+    vertices, faces[0] = np.vstack([vertices, vertices - (1e-3, 0, 0)]), faces[0] + 8
+    field = st.Field.from_mesh((vertices, faces), 12)
+    assert_close(
+        field.values, exact_distance(filled_cells([([(0, 4)] * 3, False)]), nodes_of(field)), 2e-3
+    )
