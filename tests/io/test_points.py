@@ -1,3 +1,7 @@
+import csv
+import io
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -55,8 +59,8 @@ def test_thousands_that_are_not_in_doubt(tmp_path, text):
         (CLEAN.encode("cp1252"), "line 2 is not UTF-8.*--encoding"),
         ("1,2\n3,4", "no header.*line 1"),
         ("x,y\n1,2\nabc,4", "line 3: x is 'abc'"),
-        ("x,y\n1,\n", "line 2: y is empty"),
-        ("x,y\n1,nan", "line 2"),
+        ("x,y\n1,inf", "line 2"),
+        ("lon (W),lat\n-105,40", "either side"),
         ("x,y\n1,5,2,5", "line 2 has 4 values"),
         ("x;y\n1,5;2\n1.5;2", "line 2 has 1,5 but line 3"),
         ('x,y\n"1,234",2', "line 2.*decimals or thousands"),
@@ -88,3 +92,66 @@ def test_other_columns_pass_through_as_text(cli):
     )
     Path("p.csv").write_text("x,y\n")
     assert cli("sample", "grid.npy", "p.csv").out == "x,y,value\n"
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ("Longitude (W),Latitude (N)", [-105, 40]),
+        ("lon_W,lat_S", [-105, -40]),
+        ("Longitude °W,Latitude (deg. south)", [-105, -40]),
+        ("Longitude West,lat", [-105, 40]),
+        ("lon (+E/-W),lat (negative south)", [105, 40]),
+        ("lon (degrees_east),lat (degrees_north)", [105, 40]),
+        ("lon (rad),lat", [np.degrees(105), 40]),
+    ],
+)
+def test_a_header_that_names_a_direction_or_a_unit(tmp_path, header, expected):
+    assert read(tmp_path, f"{header}\n105,40").coordinates[0] == pytest.approx(expected)
+
+
+def test_a_length_that_is_not_the_grids_is_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="is in km"):
+        read(tmp_path, "x (km),y\n1,2")
+
+
+def test_an_empty_coordinate_gives_one_empty_value(cli):
+    np.save("grid", np.eye(3))
+    Path("p.csv").write_text("id,x,y\na,1,1\nb,,1\nc,NA,0\nd,0,1\n")
+    ran = cli("sample", "grid.npy", "p.csv")
+    assert ran.out == "id,x,y,value\na,1,1,1\nb,,1,\nc,,0,\nd,0,1,0\n"
+    assert ran.err.count("\n") == 1 and "2 of 4 points lack a coordinate" in ran.err
+
+
+def test_text_stays_text(cli):
+    np.save("grid", -np.ones((2, 2)))
+    notes = [
+        "one\rtwo",
+        "a\r\nb",
+        "=1+1",
+        "@SUM(A1)",
+        "+cmd",
+        "-2+3",
+        "\t=A1",
+        "-3.5",
+        "+1e3",
+        "-3,5",
+        "-",
+        "a=b",
+    ]
+    with open("p.csv", "w", newline="") as file:
+        csv.writer(file).writerows([("x", "y", "=note"), *((0, "-0", note) for note in notes)])
+
+    def printed(*flags):
+        ran = subprocess.run(
+            [sys.executable, "-m", "subtexel", "sample", "grid.npy", "p.csv", *flags],
+            capture_output=True,
+        )
+        rows = list(csv.reader(io.StringIO(ran.stdout.decode(), newline="")))
+        assert {(row[1], row[3]) for row in rows[1:]} == {("-0", "-1")}
+        return [row[2] for row in rows], ran.stderr.decode()
+
+    cells, warning = printed()
+    assert cells == ["'=note", *notes[:2], *(f"'{note}" for note in notes[2:7]), *notes[7:]]
+    assert warning.count("\n") == 1 and "6 cells" in warning and "--keep-formulas" in warning
+    assert printed("--keep-formulas") == (["=note", *notes], "")

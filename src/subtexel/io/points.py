@@ -7,14 +7,16 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.io.files import reading
+from subtexel.arguments import Refusal
+from subtexel.reading import reading
 
 _ROLES = {
     "lon": ("lon", "long", "lng", "longitude", "decimallongitude"),
@@ -35,6 +37,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEADER_WITHIN = 50
+_EMPTY = ("", "na", "n/a", "#n/a", "nan", "null")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[,. '])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
 
@@ -47,7 +50,7 @@ class PointList:
     rows: list[list[str]]
     """The text of each cell; coordinates are rewritten with a decimal point."""
     coordinates: NDArray[np.float64]
-    """(points, axes), x first."""
+    """(points, axes), x first, and NaN where the cell is empty."""
     frame: str
     """"degrees" for longitude and latitude, "map" for x and y, "index" for column and row."""
 
@@ -75,7 +78,7 @@ def read_points(
         line, first = next(
             ((n, s) for n, s in enumerate(text.splitlines(), 1) if s.strip()), (1, "")
         )
-        raise ValueError(
+        raise Refusal(
             f"no header names the columns {wanted} (line {line} is {first[:60]!r}); "
             "add one, or name yours with --columns"
         )
@@ -83,21 +86,23 @@ def read_points(
 
 def _decode(content: bytes, encoding: str | None) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise ValueError("it is a spreadsheet; save it as CSV")
+        raise Refusal("it is a spreadsheet; save it as CSV")
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
     if encoding is None and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         return content.decode(encoding or "utf-8").rstrip("\x1a\0")
+    except LookupError:
+        raise Refusal(f"there is no encoding called {encoding}") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise ValueError(
+        raise Refusal(
             f"line {line} is not {encoding or 'UTF-8'} text; name its code page, as in "
             "--encoding cp1252"
         ) from None
 
 
-class _Unsplittable(ValueError):
+class _Unsplittable(Refusal):
     pass
 
 
@@ -110,13 +115,43 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
             if any(cell.strip() for cell in cells):
                 yield reader.line_num, cells
     except csv.Error as error:
-        raise _Unsplittable(f"line {reader.line_num}: {error}") from None
+        raise _Unsplittable(f"line {reader.line_num} has a quotation mark out of place") from error
+
+
+def _heading(name: str) -> tuple[str, set[str]]:
+    """A header in lower case with no comment sign, and the words of any unit, such as "(deg W)"."""
+    name = unicodedata.normalize("NFKC", name).casefold().strip("#\ufeff\u200b'\" \t")
+    unit = re.search(
+        r"\s*[(\[].*[)\]]$|([_ °]+(deg|degrees|dd|m|[nsew]|north|south|east|west))+$|[.:°]$", name
+    )
+    return (
+        (name[: unit.start()].strip(), set(re.findall("[a-z]+", unit[0])))
+        if unit
+        else (name, set())
+    )
 
 
 def _plain(name: str) -> str:
-    """A header in lower case, without a comment sign or a unit such as "(deg)"."""
-    name = unicodedata.normalize("NFKC", name).casefold().strip("#\ufeff\u200b'\" \t")
-    return re.sub(r"\s*[(\[].*[)\]]$|[_ ](deg|degrees|dd|m)$|[.:°]$", "", name).strip()
+    return _heading(name)[0]
+
+
+def _factor(name: str, axis: int, frame: str) -> float:
+    """What a header says that its numbers must be multiplied by."""
+    words = _heading(name)[1]
+    if frame != "degrees":
+        if unit := words & {"km", "ft", "feet", "mi", "miles", "cm", "mm"}:
+            warnings.warn(
+                f"{name!r} is in {unit.pop()}, but is read in the grid's own unit", stacklevel=2
+            )
+        return 1.0
+    against, along = (
+        ({"w", "west"}, {"e", "east"}) if axis == 0 else ({"s", "south"}, {"n", "north"})
+    )
+    # "(+E, -W)" and "(negative west)" only restate the usual signs.
+    backwards = words & against and not (
+        words & along or words & {"negative", "neg"} or "-" in name
+    )
+    return (-1 if backwards else 1) * (180 / np.pi if words & {"rad", "radians"} else 1.0)
 
 
 def _coordinate_columns(
@@ -135,14 +170,14 @@ def _coordinate_columns(
         if usable:
             places = places[: max(usable)]
             if twice := next((where for where in places if len(where) > 1), None):
-                raise ValueError(
+                raise Refusal(
                     f"line {line}: {header[twice[0]]!r} and {header[twice[1]]!r} are the same "
                     "coordinate; choose with --columns"
                 )
             found.append(([where[0] for where in places], frame))
     if len(found) > 1:
         options = " or ".join(",".join(header[n] for n in where) for where, _ in found)
-        raise ValueError(f"line {line} has several sets of coordinates; give --columns {options}")
+        raise Refusal(f"line {line} has several sets of coordinates; give --columns {options}")
     if found and columns:
         # Chosen columns keep the meaning that their names have.
         known = _coordinate_columns(line, list(columns), dims, ())
@@ -158,7 +193,7 @@ def _parse(
     width = max(n for n, cell in enumerate(header) if cell) + 1
     for line, cells in rows:
         if any(cell.strip() for cell in cells[len(header) :]):
-            raise ValueError(
+            raise Refusal(
                 f"line {line} has {len(cells)} values under {len(header)} headings; "
                 "are there decimal commas without quotes?"
             )
@@ -174,7 +209,15 @@ def _parse(
     for cells, point in zip(table, numbers, strict=True):
         for n, number in zip(where, point, strict=True):
             cells[n] = number
-    return PointList(header[:width], table, numbers.astype(np.float64), frame)
+    coordinates = np.where(numbers == "", "nan", numbers).astype(np.float64)
+    factors = [_factor(header[n], axis, frame) for axis, n in enumerate(where)]
+    for n, factor, values in zip(where, factors, coordinates.T, strict=True):
+        if factor < 0 and (values < 0).any():
+            raise Refusal(
+                f"{header[n]!r} counts west or south, yet has negative values, which could mean "
+                "either side; take the direction out of the header, or the signs out of the column"
+            )
+    return PointList(header[:width], table, coordinates * factors, frame)
 
 
 def _tidy(cell: str) -> str:
@@ -195,11 +238,11 @@ def _decimal_mark(texts: list[tuple[int, str, str]], delimiter: str, frame: str)
             shown.setdefault(marks[-1], (line, text))
     if len(shown) == 2:
         (line, text), (other_line, other) = shown.values()
-        raise ValueError(
+        raise Refusal(
             f"line {line} has {text} but line {other_line} has {other}: use one decimal mark"
         )
     if not shown and doubtful and delimiter != ";":
-        raise ValueError(
+        raise Refusal(
             f"line {doubtful[0]}: the comma in {doubtful[1]} could mark decimals or thousands; "
             "write it with a decimal point"
         )
@@ -207,10 +250,38 @@ def _decimal_mark(texts: list[tuple[int, str, str]], delimiter: str, frame: str)
 
 
 def _number(line: int, column: str, text: str, mark: str) -> str:
+    if text.casefold() in _EMPTY:
+        return ""
     grouped = _GROUPED.fullmatch(text)
     plain = text.replace(grouped["mark"], "") if grouped and grouped["mark"] != mark else text
     plain = plain.replace(mark, ".")
     if not _NUMBER.fullmatch(plain):
-        what = f"is {text!r}, which is not a number" if text else "is empty"
-        raise ValueError(f"line {line}: {column} {what}")
+        raise Refusal(f"line {line}: {column} is {text!r}, which is not a number")
     return plain
+
+
+def _is_formula(cell: str) -> bool:
+    text = cell.strip()
+    if _NUMBER.fullmatch(text.replace(",", ".").removesuffix("%")) or _GROUPED.fullmatch(text):
+        return False
+    return len(text) > 1 and text[0] in "=+-@"
+
+
+def csv_lines(rows: Iterable[Sequence[str]], keep_formulas: bool) -> Iterator[str]:
+    """A cell that a spreadsheet would run as a formula gets an apostrophe, which marks text."""
+    marked = 0
+    for row in rows:
+        formulas = [not keep_formulas and _is_formula(cell) for cell in row]
+        marked += sum(formulas)
+        line = io.StringIO(newline="")
+        # The writer quotes a cell for the characters of its line end, so that has both.
+        csv.writer(line, lineterminator="\r\n").writerow(
+            f"'{cell}" if formula else cell for cell, formula in zip(row, formulas, strict=True)
+        )
+        yield line.getvalue().removesuffix("\r\n") + "\n"
+    if marked:
+        warnings.warn(
+            f"{marked} cells that a spreadsheet would run as formulas now start with an "
+            "apostrophe; --keep-formulas leaves them as they are",
+            stacklevel=2,
+        )
