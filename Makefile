@@ -4,7 +4,7 @@ BIN := .venv/bin
 FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_storage.py
 # Wine 8 lacks the complex arithmetic that the demo's leaves are drawn with.
 WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py -k 'not demo'
-LIBRARY_TESTS := $(FILE_TESTS) tests/fields/test_bake.py tests/gpu/test_host.py \
+LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/test_host.py \
   tests/check/test_photograph.py tests/viewer/test_window.py tests/measure/test_compare.py
 
 .PHONY: demo test test-oldest test-windows data lint docs

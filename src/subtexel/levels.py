@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.arguments import Refusal
+
 
 def _range(values: NDArray[Any]) -> tuple[float, float, bool]:
     """The least and greatest finite value, and whether there is any other."""
@@ -92,7 +94,7 @@ def store(values: NDArray[Any], out: NDArray[Any]) -> None:
         out[...] = values if out.itemsize >= values.itemsize else np.clip(values, -limit, limit)
         return
     if np.isnan(values).any():
-        raise ValueError(
+        raise Refusal(
             f"some results have no valid sample or weight, and {out.dtype} cannot hold NaN; "
             "convert the input to floats"
         )

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from subtexel.arguments import check_fits
+from subtexel.arguments import Refusal, check_fits
 
 
 def _header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
@@ -24,10 +24,10 @@ def read_array(file: IO[bytes], length: int) -> NDArray[Any]:
     """One .npy stream of `length` bytes, in this machine's byte order."""
     shape, dtype = _header(file)
     if dtype.hasobject:
-        raise ValueError("it holds pickled Python objects, not numbers")
+        raise Refusal("it holds pickled Python objects, not numbers")
     check_fits("the array", shape, dtype.itemsize)
     if math.prod(shape) * dtype.itemsize > length:
-        raise ValueError(f"it is cut short: the header promises an array of shape {shape}")
+        raise Refusal(f"it is cut short: the header promises an array of shape {shape}")
     file.seek(0)
     array = npy.read_array(file, allow_pickle=False)
     return array.astype(dtype.newbyteorder("="), copy=False)

@@ -1,5 +1,3 @@
-import csv
-import io
 from pathlib import Path
 
 import numpy as np
@@ -7,42 +5,11 @@ import pytest
 import rasterio
 import rasterio.warp
 import tifffile
-from rasterio import Affine
 
 import subtexel as st
+from grids import centres, geotiff, sampled
 from subtexel.io.ground import cell_metres
 from support import assert_close, noise, proj_geoid, real_file
-
-
-def geotiff(
-    path, data, transform=(30, 0, 500000, 0, -30, 4900000), crs="EPSG:32619", point=False, **profile
-):
-    bands = np.moveaxis(np.atleast_3d(data), -1, 0)
-    size = dict(zip(("count", "height", "width"), bands.shape, strict=True))
-    with rasterio.open(
-        path,
-        "w",
-        "GTiff",
-        crs=crs,
-        transform=Affine(*transform),
-        dtype=data.dtype,
-        **size,
-        **profile,
-    ) as file:
-        file.update_tags(AREA_OR_POINT="Point" if point else "Area")
-        file.write(bands)
-
-
-def sampled(cli, grid, text, *words):
-    Path("p.csv").write_text(text)
-    ran = cli("sample", grid, "p.csv", *words)
-    assert ran.code == 0, ran.err
-    rows = list(csv.DictReader(io.StringIO(ran.out)))
-    values = [
-        [float(cell or "nan") for key, cell in row.items() if key.startswith("value")]
-        for row in rows
-    ]
-    return np.squeeze(values), ran.err
 
 
 def places(path):
@@ -53,12 +20,6 @@ def places(path):
     rows, columns = np.indices(shape) + (0 if is_point else 0.5)
     (x, y), (dx, dy) = tags["ModelTiepoint"][3:5], tags["ModelPixelScale"][:2]
     return np.dstack([x + columns * dx, y - rows * dy]), is_point
-
-
-def centres(transform, shape):
-    rows, columns = np.indices(shape) + 0.5
-    a, b, c, d, e, f = transform
-    return np.dstack([a * columns + b * rows + c, d * columns + e * rows + f])
 
 
 @pytest.mark.parametrize("point", [False, True])

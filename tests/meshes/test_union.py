@@ -145,3 +145,15 @@ def test_a_loose_lid_grows_no_dome(inward):
     assert_close(
         field.values, exact_distance(filled_cells([([(0, 4)] * 3, False)]), nodes_of(field)), 2e-3
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_soup_of_touching_boxes_with_some_faces_turned(seed):
+    row = [([(k, k + 1), (0, 2), (0, 1)], False) for k in range(4)] + [
+        ([(0, 2), (0, 2), (0, 2)], False)
+    ]
+    vertices, faces = mesh_of(row)
+    turned = np.random.default_rng(seed).random(len(faces)) < 0.5
+    soup = vertices[np.where(turned[:, None], faces[:, ::-1], faces)].reshape(-1, 3)
+    field = st.Field.from_mesh((soup, np.arange(len(soup)).reshape(-1, 4)), 12)
+    assert_close(field.values, exact_distance(filled_cells(row), nodes_of(field)), 1e-4)

@@ -12,19 +12,19 @@ import numpy as np
 from subtexel.check.trial import Trial, largest, noise
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
+from subtexel.io.files import Source
 from subtexel.io.raster import Raster
 from subtexel.reference import filters as reference
 from subtexel.viewer.image_stage import ImageStage
 from subtexel.viewer.model import Model
 from subtexel.viewer.navigation import PanZoom
 from subtexel.viewer.painter import Painter
-from subtexel.viewer.stage import Origin
 
 
 def _two_sides(device: Device) -> float:
     image = (255 * noise(6, 8, 3)).astype(np.uint8)
     model, painter = Model(), Painter()
-    stage = ImageStage(Origin(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
+    stage = ImageStage(Source(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
     model.size = (32, 24)
     model.adopt({"image": stage})
 

@@ -10,7 +10,7 @@ from subtexel.cli import shared
 from subtexel.export.textures import write_textures
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import TWISTS
-from subtexel.io.fields import MESH_RESOLUTION, open_field
+from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
 
 
 def add_field_options(parser: argparse.ArgumentParser) -> None:
@@ -31,13 +31,13 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="a grid's cell size in its heights' unit: one number, or one for each axis",
     )
-    shared.add_channel(parser)
+    shared.add_reading_options(parser)
 
 
-def field_of(args: argparse.Namespace) -> tuple[Field, bool]:
-    names = ("resolution", "order", "twist", "compact", "thickness", "spacing", "channel")
+def field_of(args: argparse.Namespace, **limits: int) -> tuple[Field, Heights | None]:
+    names = ("resolution", "order", "twist", "compact", "thickness", "spacing")
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
-    return open_field(args.input, **given)
+    return open_field(shared.source_of(args, args.input), **given | limits)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--factor", type=int, default=4, help="by which an image or terrain is reduced (default 4)")
     add("--resolution", type=int, default=32, metavar="N", help="of a mesh's field (default 32)")
     add("--kind", choices=KINDS, help="default: as the file suggests")
-    shared.add_channel(parser)
+    shared.add_reading_options(parser)
     shared.add_device(parser)
 
 
@@ -31,6 +31,8 @@ def run(args: argparse.Namespace) -> None:
     require("matplotlib", "report", "the report's plot")
     comparison = compare(
         args.input,
+        nodata=args.nodata,
+        shape=args.shape,
         factor=args.factor,
         resolution=args.resolution,
         kind=args.kind,

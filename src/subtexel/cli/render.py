@@ -7,13 +7,15 @@ from pathlib import Path
 
 from subtexel.cli import shared
 from subtexel.cli.bake import add_field_options, field_of
+from subtexel.gpu.device import session_of
 from subtexel.io import files
 from subtexel.io.fields import pleasing_exaggeration
+from subtexel.io.place import laid_over
 from subtexel.io.raster import as_picture
 from subtexel.render.camera import Camera
 from subtexel.render.frame import check_picture, render
 from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
-from subtexel.render.surface import METHODS
+from subtexel.render.surface import METHODS, widest_heightfield
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,8 +50,10 @@ def run(args: argparse.Namespace) -> None:
     files.check_output(args.picture)
     device = shared.device_of(args)
     check_picture(args.size, device)
-    drape = as_picture(files.read(args.drape)).data if args.drape else None
-    field, to_scale = field_of(args)
+    photo = as_picture(files.read(args.drape)) if args.drape else None
+    field, heights = field_of(args, widest=widest_heightfield(session_of(device).max_size))
+    drape = laid_over(photo, heights.ground if heights else None) if photo else None
+    to_scale = heights is None or heights.values.ndim != 2 or heights.spacing or args.spacing
     exaggeration = args.exaggeration or (1.0 if to_scale else pleasing_exaggeration(field))
     framed = Scene(field, exaggeration=exaggeration).default_camera(args.size[1] / args.size[0])
     camera = Camera(

@@ -20,7 +20,7 @@ from subtexel.filters.resizer import Resizer
 from subtexel.gpu.device import Device, resolve
 from subtexel.io import files, geo
 from subtexel.io.geo_writing import create_geo
-from subtexel.io.raster import check_blendable, has_color, rescaled, stored_dtype
+from subtexel.io.raster import check_blendable, is_srgb, rescaled, stored_dtype
 from subtexel.progress import tracked
 
 
@@ -71,7 +71,7 @@ def _resize_file(
     source: Path, output: Path, args: argparse.Namespace, device: Device | None
 ) -> None:
     shared.refuse_overwriting(output, [*args.inputs, args.weights])
-    with files.open_grid(source, args.channel) as (grid, header):
+    with files.open_grid(shared.source_of(args, source)) as (grid, header):
         files.check_output(output)
         if len(grid.shape) != 3:
             raise ValueError(
@@ -83,7 +83,7 @@ def _resize_file(
             max(1, int(min(n * args.scale, 1e18) + 0.5)) for n in grid.shape[:2]
         )
         full_shape = (*shape, grid.shape[2])
-        linear = args.linear and has_color(header, stored, grid.shape[2])
+        linear = args.linear and is_srgb(header, stored, grid.shape[2])
         if args.linear and not linear:
             warnings.warn(f"{source} is not sRGB colour, so --linear is ignored", stacklevel=1)
         alpha = header.alpha if args.alpha is None else args.alpha
@@ -113,7 +113,7 @@ def _resize_file(
         tiles = tracked(resizer.tiles, source.name)
         if streamed:
             with (
-                files.writing(output) as draft,
+                files.writing(output, header) as draft,
                 create_geo(draft, header, full_shape, grid.dtype) as write,
             ):
                 for tile in tiles:

@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import csv
 import io
 import sys
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +15,11 @@ from subtexel.cli import shared
 from subtexel.filters.options import Options
 from subtexel.filters.sample import sample_grid
 from subtexel.filters.windows import Grid
-from subtexel.io import files, ground
-from subtexel.io.points import read_points
+from subtexel.io import files
+from subtexel.io.geo import GeoGrid
+from subtexel.io.points import csv_lines, read_points
 from subtexel.io.raster import check_blendable
+from subtexel.io.sampling import values_at
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,23 +34,29 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the coordinate columns, if they have other names",
     )
     add("--encoding", help="of POINTS.csv, if it is not Unicode")
+    add("--keep-formulas", action="store_true", help="put no apostrophe before cells such as =A1")
     shared.add_filter_options(parser, "bilinear")
 
 
-@dataclass(frozen=True)
-class _OneTurn:
-    """A global grid without the columns that repeat its first."""
-
-    grid: Grid
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-
-    def __getitem__(self, slices: tuple[slice, ...]) -> NDArray[Any]:
-        return self.grid[slices]
-
-
 def run(args: argparse.Namespace) -> None:
-    with files.open_grid(args.grid, args.channel) as (grid, header):
+    weights, device = (
+        files.read(args.weights).data if args.weights else None,
+        shared.device_of(args),
+    )
+
+    def sample(grid: Grid, points: NDArray[Any], edge: Any) -> NDArray[Any]:
+        options = Options.checked(
+            grid.shape,
+            args.filter,
+            args.edge or edge,
+            args.fill,
+            args.prefilter,
+            weights,
+            args.fetch,
+        )
+        return sample_grid(grid, points, options, False, device)[0]
+
+    with files.open_grid(shared.source_of(args, args.grid), subgrids=True) as (grid, header):
         check_blendable(header, args.grid, args.filter)
         rank = header.data.ndim
         dims = {1: (1,), 2: (2,), 3: (2, 3) if grid.shape[-1] > 4 else (2,), 4: (3,)}.get(rank)
@@ -61,50 +65,17 @@ def run(args: argparse.Namespace) -> None:
         table = read_points(
             args.points, (2,) if header.transform else dims, args.encoding, args.columns
         )
-        points, edge = table.coordinates[:, ::-1], args.edge or "clamp"
-        if points.shape[1] == len(grid.shape):
+        if table.coordinates.shape[1] == len(grid.shape):
             grid = header.data[..., None]
-        if table.frame == "degrees" or (table.frame == "map" and header.transform):
-            x, y = table.coordinates.T
-            placed = ground.place(header, grid.shape, x, y, table.frame == "degrees")
-            points = placed.points
-            if placed.period:
-                grid = _OneTurn(grid, (grid.shape[0], placed.period, grid.shape[2]), grid.dtype)
-                edge = args.edge or ("clamp", "wrap")
-        else:
-            _warn_if_beyond(points, grid.shape, args.edge)
-        weights = files.read(args.weights).data if args.weights else None
-        options = Options.checked(
-            grid.shape, args.filter, edge, args.fill, args.prefilter, weights, args.fetch
-        )
-        values = sample_grid(grid, points, options, False, shared.device_of(args))[0]
+        subgrids = grid.subgrids if isinstance(grid, GeoGrid) else []
+        grids = [(grid, header), *((subgrid, subgrid.header) for subgrid in subgrids)]
+        values = values_at(table, grids, sample, args.edge is not None)
 
-    _print(table.header, table.rows, values)
-    outside = np.isnan(points[:, 0])
-    on_holes = np.isnan(values).any(1) & ~outside
-    for mask, where in ((outside, "outside the grid"), (on_holes, "on missing cells")):
-        if mask.any():
-            message = f"{mask.sum()} of {len(mask)} points are {where}; their values are empty"
-            warnings.warn(message, stacklevel=1)
-
-
-def _warn_if_beyond(points: NDArray[Any], shape: tuple[int, ...], edge: object) -> None:
-    """Map coordinates, given to a grid that has none, would all take a corner's value."""
-    beyond = ((points < -0.5) | (points > np.array(shape[:-1]) - 0.5)).any(1)
-    if beyond.any() and edge is None:
-        warnings.warn(
-            f"{beyond.sum()} of {len(points)} points, taken as sample numbers, are outside the "
-            "grid and get its edge's value; give --edge if that is meant",
-            stacklevel=1,
-        )
-
-
-def _print(header: Sequence[str], rows: Sequence[Sequence[str]], values: NDArray[Any]) -> None:
+    bands = values.shape[1]
+    names = ["value"] if bands == 1 else [f"value_{n + 1}" for n in range(bands)]
+    rows = [[*(f"input_{name}" if name in names else name for name in table.header), *names]]
+    for cells, found in zip(table.rows, values, strict=True):
+        rows.append([*cells, *("" if np.isnan(value) else f"{value:.9g}" for value in found)])
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")  # line ends in a cell stay as they are
-    bands = values.shape[1]
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    names = ["value"] if bands == 1 else [f"value_{n + 1}" for n in range(bands)]
-    writer.writerow([*(f"input_{name}" if name in names else name for name in header), *names])
-    for cells, found in zip(rows, values, strict=True):
-        writer.writerow([*cells, *("" if np.isnan(value) else f"{value:.9g}" for value in found)])
+    sys.stdout.writelines(csv_lines(rows, args.keep_formulas))

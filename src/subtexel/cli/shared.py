@@ -15,6 +15,7 @@ from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import EDGES, FETCHES
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
+from subtexel.io.files import Source
 
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError, DeviceError)
 
@@ -57,8 +58,15 @@ def device_of(args: argparse.Namespace) -> Device | None:
     return None if args.device is None else Device(args.device)
 
 
-def add_channel(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--channel", help="an EXR channel, an .npz array, or a band from 1")
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--channel", help="an EXR channel, an .npz array, a NetCDF variable, or a band from 1")
+    add("--nodata", type=float, metavar="VALUE", help="a stored value that means missing")
+    add("--shape", type=size, metavar="WxH", help="of a .r16 or .raw heightmap (default: square)")
+
+
+def source_of(args: argparse.Namespace, path: Path) -> Source:
+    return Source(path, args.channel, args.nodata, args.shape)
 
 
 def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
@@ -79,7 +87,7 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
     add("--prefilter", action="store_true", help="make a B-spline pass through the samples")
     add("--weights", type=Path, metavar="FILE", help="a weight for each sample")
     add("--fetch", default="auto", choices=FETCHES)
-    add_channel(parser)
+    add_reading_options(parser)
     add_device(parser)
 
 

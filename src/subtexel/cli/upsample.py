@@ -30,7 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--weights", type=Path, metavar="FILE", help="a weight for each low-resolution sample")
     add("--depth-channel", help="of both depth files (default: Z, or the only one)")
-    shared.add_channel(parser)
+    add("--depth-nodata", type=float, metavar="VALUE", help="a depth that means unknown")
+    shared.add_reading_options(parser)
     shared.add_device(parser)
 
 
@@ -47,8 +48,11 @@ def _warn_if_unlike(*depths: NDArray[Any]) -> None:
 def run(args: argparse.Namespace) -> None:
     shared.refuse_overwriting(args.out, [args.low, args.low_depth, args.depth, args.weights])
     files.check_output(args.out)
-    low = files.read(args.low, channel=args.channel)
-    depths = [files.read_depth(p, args.depth_channel).data for p in (args.low_depth, args.depth)]
+    low = shared.source_of(args, args.low).read()
+    depths = [
+        files.read_depth(p, args.depth_channel, args.depth_nodata).data
+        for p in (args.low_depth, args.depth)
+    ]
     _warn_if_unlike(*depths)
     coding = coding_for(low.data.shape[-1], low.data.dtype, low.alpha, False)
     result = upsample(

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from subtexel import npz
-from subtexel.arguments import real_array
+from subtexel.arguments import Refusal, real_array
 from subtexel.fields.storage import MARK
 from subtexel.io.raster import Raster
 
@@ -21,14 +21,14 @@ def read_npz(path: Path, channel: str | None) -> Raster:
     shapes = npz.shapes_in(path)
     listing = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
     if MARK in shapes:
-        raise ValueError("it is a baked field, not a grid; open it with Field.load, or render it")
+        raise Refusal("it is a baked field, not a grid; open it with Field.load, or render it")
     if channel is None:
         grids = [name for name, shape in shapes.items() if len(shape) >= 2] or list(shapes)
         if len(grids) != 1:
-            raise ValueError(f"name the array to read as the channel; it holds {listing or 'none'}")
+            raise Refusal(f"name the array to read as the channel; it holds {listing or 'none'}")
         channel = grids[0]
     elif channel not in shapes:
-        raise ValueError(f"it has no array {channel!r}; it holds {listing}")
+        raise Refusal(f"it has no array {channel!r}; it holds {listing}")
     return Raster(real_array(channel, npz.read_member(path, channel)))
 
 

@@ -12,6 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
+from subtexel.arguments import Refusal
+
 _HEADING = re.compile(r"(?i)\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)\s+(\S+)\s*$")
 
 
@@ -40,16 +42,19 @@ def ascii_grid_type(path: Path) -> str:
                 header[heading[1].lower()] = heading[2]
                 continue
             if line.strip() and not {"ncols", "nrows"} <= set(header):
-                raise ValueError(f"line {number} is {line[:30]!r}; an .asc grid starts with ncols")
+                raise Refusal(f"line {number} is {line[:30]!r}; an .asc grid starts with ncols")
             try:
                 values = np.array(line.replace(",", ".").rstrip("\x1a").split(), np.float64)
-            except ValueError as error:
-                raise ValueError(f"line {number}: {error}") from None
+            except ValueError:
+                word = next(
+                    (w for w in line.split() if not re.fullmatch(r"[-+\d.,eE]*\d.?", w)), line
+                )
+                raise Refusal(f"line {number} has {word[:30]!r}, which is not a number") from None
             count += len(values)
             whole = whole and not re.search("[.,eE]", line) and bool((abs(values) < 2**31).all())
     columns, rows = (int(header.get(key, 0)) for key in ("ncols", "nrows"))
     if count != columns * rows:
-        raise ValueError(f"its header promises {columns} x {rows} values, but it holds {count}")
+        raise Refusal(f"its header promises {columns} x {rows} values, but it holds {count}")
     return (
         "Int32"
         if whole and re.fullmatch(r"-?\d{1,9}", header.get("nodata_value", "0"))

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import dataclasses
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subtexel.arguments import Refusal, check_fits
 from subtexel.fields import storage
 from subtexel.fields.field import Field
-from subtexel.fields.nodes import Layout
+from subtexel.fields.nodes import LONGEST_SIDE, Layout
+from subtexel.filters.color import Coding
+from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
-from subtexel.io.files import read
+from subtexel.filters.resizer import Resizer
+from subtexel.io.files import Source, open_grid
+from subtexel.io.geo import GeoGrid
 from subtexel.io.ground import cell_metres
-from subtexel.io.raster import Raster
+from subtexel.io.place import Turn, north_up
+from subtexel.io.raster import Raster, rescaled
 from subtexel.meshes.files import is_mesh
+from subtexel.progress import tracked
 
 MESH_RESOLUTION = 64
 
@@ -27,10 +34,15 @@ class Heights:
     """2-D for a terrain, 3-D for a volume."""
     spacing: tuple[float, ...] | None
     """None where the file does not say."""
+    ground: Raster | None = None
+    """The values as a map, north up."""
+    reduction: ArrayLike = 1.0
+    """How many of the file's cells make one of these, along each axis."""
 
 
 def heights_of(raster: Raster, name: object) -> Heights:
-    """A grey picture's transparent pixels are holes. Row 0 of a map becomes its north edge."""
+    """A grey picture's transparent pixels are holes. A map is turned north up."""
+    raster = north_up(raster)
     values = raster.data
     if values.ndim == 3 and (values.shape[2] <= 4 or raster.transform is not None):
         colors = values[..., :-1] if raster.alpha or raster._premultiplied else values
@@ -46,7 +58,7 @@ def heights_of(raster: Raster, name: object) -> Heights:
         )
     if raster.transform is None:
         return Heights(values, None)
-    return Heights(values[::-1] if raster.transform[4] > 0 else values, cell_metres(raster))
+    return Heights(values, cell_metres(raster), raster)
 
 
 def grid_field(
@@ -70,43 +82,87 @@ def resampled_grid(
 ) -> tuple[tuple[int, ...], NDArray[np.float64]]:
     """The shape and spacing that cover the same ground at `resolution`."""
     old = heights.values.shape
-    steps = np.asarray(heights.spacing or 1.0 if spacing is None else spacing, np.float64)
+    steps = np.multiply(1.0 if spacing is None else spacing, heights.reduction, dtype=np.float64)
+    if spacing is None and heights.spacing:
+        steps = np.array(heights.spacing)
     if resolution is None or resolution == max(old):
         return old, steps
+    shape = _resampled(old, resolution)
+    return shape, steps * (np.array(old) - 1) / (np.array(shape) - 1)
+
+
+def _resampled(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
     if resolution < 2:
-        raise ValueError(f"resolution must be at least 2, not {resolution}")
-    cells = np.array(old) - 1
-    shape = np.maximum(np.rint(cells * (resolution - 1) / cells.max()), 1).astype(int) + 1
-    return tuple(shape.tolist()), steps * cells / (shape - 1)
+        raise Refusal(f"resolution must be at least 2, not {resolution}")
+    cells = np.array(shape) - 1
+    sides = np.maximum(np.rint(cells * (resolution - 1) / max(cells.max(), 1)), 1).astype(int) + 1
+    return tuple(sides.tolist())
+
+
+def read_heights(source: Source, resolution: int | None, widest: int = LONGEST_SIDE[2]) -> Heights:
+    """Where `resolution` is fewer samples than a file has, it is shrunk as it is read."""
+
+    def check(shape: tuple[int, ...]) -> None:
+        sides = shape if resolution is None else _resampled(shape, resolution)
+        if max(sides) > LONGEST_SIDE[2] or sides[1] > widest:
+            limit = widest if sides[1] > widest else LONGEST_SIDE[2]
+            raise Refusal(
+                f"{sides[1]} x {sides[0]} is over the limit of {limit}; give a lower --resolution"
+            )
+
+    with open_grid(source, check=check) as (grid, raster):
+        if isinstance(grid, GeoGrid):
+            shape = _resampled(
+                grid.shape[:2], min(resolution or max(grid.shape[:2]), max(grid.shape[:2]))
+            )
+            check_fits("the terrain", (*shape, grid.shape[2]), 8)
+            data = np.empty((*shape, grid.shape[2]), np.result_type(grid.dtype, np.float32))
+            if shape == grid.shape[:2]:
+                data[...] = grid[slice(None), slice(None)]
+            else:
+                options = Options.checked(
+                    grid.shape, "catmull-rom", "clamp", 0, False, None, "auto"
+                )
+                resizer = Resizer(grid, shape, options, "corners", Coding(False, False, 1), None)
+                for tile in tracked(resizer.tiles, source.path.name):
+                    resizer.fill(tile, data[tile])
+            transform = rescaled(raster.transform, grid.shape, shape, "corners")
+            heights = heights_of(
+                dataclasses.replace(raster, data=data, transform=transform), source.path
+            )
+            reduction = (np.array(grid.shape[:2]) - 1) / np.maximum(np.array(shape) - 1, 1)
+            swapped = transform and Turn.to_north_up(transform).swap
+            return dataclasses.replace(heights, reduction=reduction[:: -1 if swapped else 1])
+    return heights_of(raster, source.path)
 
 
 def open_field(
-    path: Path,
+    source: Source,
     *,
-    channel: str | None = None,
+    widest: int = LONGEST_SIDE[2],
     resolution: int | None = None,
     spacing: ArrayLike | None = None,
     thickness: float | None = None,
     **options: Any,
-) -> tuple[Field, bool]:
-    """The field, and whether its heights and spacing are in one unit.
+) -> tuple[Field, Heights | None]:
+    """The field, and the grid that it was made from, if it was.
 
     `options` are order, twist and compact, where they were given.
     """
+    path = source.path
     if is_mesh(path):
         if spacing is not None:
             raise ValueError("a mesh keeps its own coordinates; --spacing is for grids")
         count = MESH_RESOLUTION if resolution is None else resolution
-        return Field.from_mesh(path, count, thickness=thickness, **options), True
+        return Field.from_mesh(path, count, thickness=thickness, **options), None
     if thickness is not None:
         raise ValueError(f"--thickness is for meshes, and {path} is not one")
     if path.is_file() and storage.is_field_file(path):
         if options or resolution is not None or spacing is not None:
             raise ValueError(f"{path} is baked already; bake its source to change how it is made")
-        return Field.load(path), True
-    heights = heights_of(read(path, channel=channel), path)
-    to_scale = heights.values.ndim != 2 or heights.spacing is not None or spacing is not None
-    return grid_field(heights, resolution, spacing, **options), to_scale
+        return Field.load(path), None
+    heights = read_heights(source, resolution, widest)
+    return grid_field(heights, resolution, spacing, **options), heights
 
 
 def pleasing_exaggeration(field: Field) -> float:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import importlib.util
+import numbers
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +17,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import UnidentifiedImageError
 
-from subtexel.arguments import real_array
+from subtexel.arguments import Refusal, check_fits, real_array, shape_of
 from subtexel.atomic import PathLike, check_destination, replacing
 from subtexel.filters.windows import Grid
-from subtexel.io import arrays, geo, hdr, images, sidecars, tiff
-from subtexel.io.geo_writing import write_geo
-from subtexel.io.raster import Raster
-from subtexel.meshes import files as meshes
+from subtexel.io import arrays, geo, hdr, headerless, images, sidecars, tiff
+from subtexel.io.drivers import UnknownToGdal
+from subtexel.io.geo_writing import DRIVERS, write_geo
+from subtexel.io.losses import warn_of_losses
+from subtexel.io.raster import Raster, with_holes
+from subtexel.meshes.files import SUFFIXES as MESH_SUFFIXES
+from subtexel.reading import reading
 
 # Content decides, since files are often misnamed.
 _MAGIC = {
@@ -34,6 +40,8 @@ _MAGIC = {
     b"MM\0*": "tiff",
     b"II+\0": "tiff",
     b"MM\0+": "tiff",
+    **dict.fromkeys((b"\x89PNG", b"\xff\xd8", b"RIFF", b"GIF8", b"BM"), "image"),
+    **{f"P{digit}".encode(): "image" for digit in range(1, 7)},
 }
 _READERS: dict[str, Callable[[Path], Raster]] = {
     "npy": arrays.read_npy,
@@ -42,9 +50,15 @@ _READERS: dict[str, Callable[[Path], Raster]] = {
     "tiff": tiff.read_tiff,
     "image": images.read_image,
 }
+_SHAPES: dict[str, Callable[[Source], tuple[int, ...]]] = {
+    "image": lambda source: images.image_shape(source.path),
+    "tiff": lambda source: tiff.tiff_shape(source.path),
+    "headerless": lambda source: headerless.layout(source.path, source.shape)[0],
+}
 _WRITERS: dict[str, Callable[[Path, Raster], None]] = {
     **dict.fromkeys(images.FORMATS, images.write_image),
-    **dict.fromkeys(geo.DRIVERS, write_geo),
+    **dict.fromkeys(DRIVERS, write_geo),
+    **dict.fromkeys(headerless.DTYPES, headerless.write_headerless),
     ".exr": hdr.write_exr,
     ".hdr": hdr.write_radiance,
     ".pfm": hdr.write_pfm,
@@ -53,100 +67,166 @@ _WRITERS: dict[str, Callable[[Path, Raster], None]] = {
 }
 
 
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    """Turns whatever a decoder raises into a ValueError that names the file."""
-    if path.is_dir():
-        raise IsADirectoryError(f"cannot read {path}: it is a folder")
-    if not path.exists():
-        raise FileNotFoundError(f"cannot read {path}: there is no such file")
-    if path.stat().st_size == 0:
-        raise ValueError(f"cannot read {path}: the file is empty")
-    try:
-        yield
-    except (ImportError, PermissionError, MemoryError):
-        raise
-    except UnidentifiedImageError:
-        raise ValueError(
-            f"cannot read {path}: it is in no known image or grid format, and is not named "
-            f"as a mesh ({', '.join(meshes.SUFFIXES)})"
-        ) from None
-    except Exception as error:
-        raise ValueError(f"cannot read {path}: {error or type(error).__name__}") from error
+@dataclass(frozen=True)
+class Source:
+    """A file, with what the user says about how to read it."""
 
+    path: Path
+    channel: str | None = None
+    nodata: float | None = None
+    shape: tuple[int, ...] | None = None
 
-def _kind(path: Path) -> str:
-    """A key of _READERS, "npz", "exr", or the name of a GDAL driver."""
-    if path.suffix.lower() in (".hgt", ".gtx"):  # these have no signature
-        return geo.DRIVERS[path.suffix.lower()]
-    with path.open("rb") as file:
-        start = file.read(64)
-    if path.suffix.lower() == ".asc" or start.lstrip().lower().startswith(b"ncols"):
-        return "AAIGrid"
-    kind = next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), "image")
-    return "GTiff" if kind == "tiff" and tiff.is_georeferenced(path) else kind
-
-
-def read(path: PathLike, *, channel: str | None = None) -> Raster:
-    """Reads an image, a grid or an array, at its full depth and the right way up.
-
-    `channel` picks an EXR channel or layer, an array of an .npz, or a band or colour channel
-    by its number from 1.
-    """
-    file = Path(path)
-    channel = None if channel is None else str(channel)
-    with reading(file):
-        kind = _kind(file)
-        if kind in geo.DRIVERS.values():
-            return geo.read_geo(file, kind, channel)
-        if kind in ("npz", "exr"):
-            return (arrays.read_npz if kind == "npz" else hdr.read_exr)(file, channel)
-        raster = _READERS[kind](file)
-        if kind == "image":
-            raster = sidecars.placed_by_world_file(raster, file)
-        if channel is None:
-            return raster
-        planes = np.atleast_3d(raster.data)
-        if not (channel.isdecimal() and 1 <= int(channel) <= planes.shape[-1]):
-            raise ValueError(f"it has no channel {channel!r}; choose 1 to {planes.shape[-1]}")
-        return Raster(
-            planes[..., int(channel) - 1].copy(), transform=raster.transform, crs=raster.crs
+    def read(self) -> Raster:
+        with open_grid(self) as (grid, raster):
+            if not isinstance(grid, geo.GeoGrid):
+                return raster
+            with reading(self.path):
+                check_fits("the raster", grid.shape, grid.dtype.itemsize)
+                data = grid[slice(None), slice(None)]
+        return dataclasses.replace(
+            raster, data=np.ascontiguousarray(data if data.shape[2] > 1 else data[..., 0])
         )
 
 
+def _kind(path: Path) -> str:
+    """A key of _READERS, "npz", "exr", "headerless", one of DRIVERS, or "other" for GDAL to try."""
+    suffix = path.suffix.lower()
+    if suffix in (".hgt", ".gtx"):  # these have no signature
+        return DRIVERS[suffix]
+    if suffix in headerless.DTYPES:
+        return "other" if path.with_suffix(".hdr").exists() else "headerless"
+    if suffix in (".bil", ".bip", ".bsq", ".flt"):  # they start with any values at all
+        return "other"
+    with path.open("rb") as file:
+        start = file.read(64)
+    if suffix == ".asc" or start.lstrip().lower().startswith(b"ncols"):
+        return "AAIGrid"
+    kind = next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), "other")
+    if kind == "tiff" and tiff.needs_gdal(path):
+        return "GTiff"
+    return "other" if kind == "image" and sidecars.only_gdal_reads(path) else kind
+
+
+def _in_memory(source: Source, kind: str) -> Raster:
+    path, channel = source.path, source.channel
+    if kind in ("npz", "exr"):
+        raster = (arrays.read_npz if kind == "npz" else hdr.read_exr)(path, channel)
+    else:
+        raster = (
+            headerless.read_headerless(path, source.shape)
+            if kind == "headerless"
+            else _READERS[kind](path)
+        )
+        raster = raster if channel is None else _one_channel(raster, channel)
+    return raster if source.nodata is None else with_holes(raster, source.nodata)
+
+
+def _one_channel(raster: Raster, channel: str) -> Raster:
+    planes = np.atleast_3d(raster.data)
+    if not (channel.isdecimal() and 1 <= int(channel) <= planes.shape[-1]):
+        raise Refusal(f"it has no channel {channel!r}; choose 1 to {planes.shape[-1]}")
+    data = planes[..., int(channel) - 1].copy()
+    if raster.alpha and planes.shape[-1] == 2 and channel == "1" and not planes[..., 1].all():
+        data = np.where(planes[..., 1] == 0, np.float32(np.nan), data)  # heights, and their mask
+    return Raster(data, transform=raster.transform, crs=raster.crs)
+
+
+def _with_gdal(stack: ExitStack, source: Source, kind: str, subgrids: bool) -> geo.GeoGrid | None:
+    """None if it is for another reader."""
+    path, named = source.path, kind in DRIVERS.values()
+    if not (
+        named
+        or (
+            kind == "other"
+            and (importlib.util.find_spec("rasterio") or sidecars.only_gdal_reads(path))
+        )
+    ):
+        return None
+    try:
+        grid = stack.enter_context(
+            geo.open_geo(path, kind if named else None, source.channel, source.nodata, subgrids)
+        )
+    except UnknownToGdal:
+        return None
+    if kind == "GTiff":
+        grid.header = dataclasses.replace(grid.header, _colors=tiff.tiff_colors(path))
+    elif not grid.header.icc_profile:
+        with path.open("rb") as file:
+            profile, colors = images.embedded_colors(file.read(1 << 16))
+        grid.header = dataclasses.replace(grid.header, icc_profile=profile, _colors=colors)
+    return grid
+
+
 @contextmanager
-def open_grid(path: Path, channel: str | None) -> Iterator[tuple[Grid, Raster]]:
-    """A picture or 2-D grid, with a channel axis. A georeferenced one stays on disk."""
+def open_grid(
+    source: Source, subgrids: bool = False, check: Callable[[tuple[int, ...]], None] | None = None
+) -> Iterator[tuple[Grid, Raster]]:
+    """A picture or 2-D grid, with a channel axis. One that GDAL reads stays on disk.
+
+    `check` may refuse its rows and columns before any values are read.
+    """
+    path = source.path
     with ExitStack() as stack:
         with reading(path):
             kind = _kind(path)
-            streamed = kind in geo.DRIVERS.values()
-            grid = stack.enter_context(geo.open_geo(path, kind, channel)) if streamed else None
-        if grid is not None:
-            yield grid, grid.header
-        else:
-            raster = read(path, channel=channel)
-            yield raster.data[..., None] if raster.data.ndim < 3 else raster.data, raster
+            if source.shape and kind != "headerless":
+                raise Refusal(
+                    f"it has a header; a shape is only for {', '.join(headerless.DTYPES)}"
+                )
+            grid = _with_gdal(stack, source, kind, subgrids)
+            kind = "image" if kind == "other" else kind
+            try:
+                if check and (grid or kind in _SHAPES):
+                    check(grid.shape[:2] if grid else _SHAPES[kind](source))
+                raster = grid.header if grid else _in_memory(source, kind)
+            except UnidentifiedImageError:
+                more = (
+                    ""
+                    if importlib.util.find_spec("rasterio")
+                    else "; the 'geo' extra reads many more grids"
+                )
+                raise Refusal(
+                    "it is in no known image or grid format, and is not named as a mesh "
+                    f"({', '.join(MESH_SUFFIXES)}){more}"
+                ) from None
+        yield grid or (raster.data[..., None] if raster.data.ndim < 3 else raster.data), raster
 
 
-def read_depth(path: PathLike, channel: str | None = None) -> Raster:
+def read(
+    path: PathLike,
+    *,
+    channel: str | None = None,
+    nodata: float | None = None,
+    shape: Sequence[int] | None = None,
+) -> Raster:
+    """Reads an image, a grid or an array, at its full depth and the right way up.
+
+    channel: an EXR channel or layer, an array of an .npz, a NetCDF variable, or a band or
+        colour channel by its number from 1.
+    nodata: a stored value that marks a missing sample, where the file does not say so.
+    shape: the rows and columns of a headerless heightmap that is not square.
+    """
+    if not isinstance(nodata, numbers.Real | None):
+        raise TypeError(f"nodata must be a number, not {nodata!r}")
+    sides = None if shape is None else shape_of("shape", shape, (2,))
+    return Source(Path(path), None if channel is None else str(channel), nodata, sides).read()
+
+
+def read_depth(path: PathLike, channel: str | None = None, nodata: float | None = None) -> Raster:
     """A depth map as floats, with NaN for the holes that an integer file marks with 0."""
     file = Path(path)
     with reading(file):
         is_exr = _kind(file) == "exr"
     if is_exr and channel is None:
-        try:
-            return read(file, channel="Z")
-        except ValueError:
-            pass
-    data = read(file, channel=channel).data
+        with suppress(ValueError):
+            return read(file, channel="Z", nodata=nodata)
+    raster = read(file, channel=channel, nodata=nodata)
+    data = raster.data
     if data.ndim == 3:
-        if data.shape[2] == 2 or not all(
-            np.array_equal(data[..., 0], data[..., k], equal_nan=True)
-            for k in range(min(3, data.shape[2]))
-        ):
+        values = data[..., :-1] if raster.alpha else data[..., :3]
+        if not np.array_equal(values, values[..., :1].repeat(values.shape[2], 2), equal_nan=True):
             raise ValueError(f"{path} has {data.shape[2]} channels; name the one that is depth")
-        data = data[..., 0]
+        data = data[..., 0] * (data[..., -1] > 0) if raster.alpha else data[..., 0]
     if data.dtype.kind in "iu":
         data = np.where(data == 0, np.float32(np.nan), data)
     return Raster(data)
@@ -169,44 +249,58 @@ def check_holds(path: Path, header: Raster, dtype: np.dtype[Any], channels: int)
         try:
             write(Path(folder, path.name), pixel)
         except ValueError as error:
-            raise ValueError(f"cannot write {path}: {error.__cause__ or error}") from None
+            cause = str(error).partition(f"{path.name}: ")[2]
+            raise ValueError(f"cannot write {path}: {cause}") from None
 
 
 def is_geo_output(path: Path, raster: Raster) -> bool:
-    driver = geo.DRIVERS.get(path.suffix.lower())
+    driver = DRIVERS.get(path.suffix.lower())
     placed = raster.transform is not None or raster.nodata is not None or raster.crs is not None
-    return driver is not None and (placed or driver != "GTiff")
+    storage = raster._storage
+    noted = storage and (
+        storage.scaled
+        or storage.masked
+        or storage.palette
+        or any(
+            band.name or band.unit or band.tags or band.role not in ("undefined", "id")
+            for band in storage.bands
+        )
+    )
+    return driver is not None and bool(placed or noted or driver != "GTiff")
 
 
 @contextmanager
-def writing(path: PathLike) -> Iterator[Path]:
-    """`replacing`, with the file's name in any complaint."""
+def writing(path: PathLike, header: Raster) -> Iterator[Path]:
+    """`replacing`, with the file's name in any complaint, and a warning of what is lost."""
     check_output(path)
+    file, suffix = Path(path), Path(path).suffix.lower()
     try:
-        with replacing(path, sidecars.describing(Path(path))) as draft:
+        with replacing(path, sidecars.describing(file)) as draft:
             yield draft
     except geo.DamagedInput:
         raise
     except ValueError as error:
-        raise ValueError(f"cannot write {path}: {error}") from error
+        cause = error if isinstance(error, Refusal) else f"{suffix} cannot hold what was given"
+        raise ValueError(f"cannot write {path}: {cause}") from error
+    warn_of_losses(header, suffix, DRIVERS.get(suffix) == "GTiff" and is_geo_output(file, header))
+    if suffix in images.FORMATS and (world := sidecars.world_file(file)):
+        warnings.warn(f"{world.name} was there already, and now places {file.name}", stacklevel=2)
 
 
 def write(path: PathLike, raster: Raster | ArrayLike) -> None:
     """Writes in the format that the name ends in. A failure leaves any old file whole.
 
-    It refuses a format that cannot hold the values, and warns if the place on the ground is lost.
+    It refuses a format that cannot hold the values, and warns of any meaning that is lost.
     """
     if not isinstance(raster, Raster):
         raster = Raster(real_array("raster", raster))
     data = real_array("raster", raster.data)
     raster = dataclasses.replace(raster, data=data.astype(data.dtype.newbyteorder("="), copy=False))
-    with writing(path) as draft:
+    with writing(path, raster) as draft:
         suffix = draft.suffix.lower()
         writer = _WRITERS[suffix]
         if suffix not in (".npy", ".npz") and data.ndim not in (2, 3):
-            raise ValueError(f"{suffix} cannot hold an array of shape {data.shape}; use .npy")
+            raise Refusal(f"{suffix} cannot hold an array of shape {data.shape}; use .npy")
         if writer is write_geo and not is_geo_output(draft, raster):
             writer = tiff.write_tiff
         writer(draft, raster)
-        if writer is not write_geo and raster.transform is not None:
-            warnings.warn(f"{suffix} cannot hold georeferencing; .tif keeps it", stacklevel=2)

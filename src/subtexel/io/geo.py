@@ -1,145 +1,173 @@
-"""Reading georeferenced grids through rasterio, by windows."""
+"""Reading what GDAL opens, by windows."""
 
 from __future__ import annotations
 
-import dataclasses
+import base64
 import math
-import re
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import check_fits
-from subtexel.extras import require
-from subtexel.io.ascii_grid import ascii_grid_type, without_byte_order_mark
-from subtexel.io.raster import Encoding, Raster
+from subtexel.arguments import Refusal
+from subtexel.io import sidecars
+from subtexel.io.drivers import datasets
+from subtexel.io.meaning import Band, Storage
+from subtexel.io.raster import Raster, check_nodata
 
-DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".hgt": "SRTMHGT", ".gtx": "GTX"}
 MAX_CELLS = 1 << 34
 """In a raster that is streamed: 131072 squared."""
 
-_CACHE_BYTES = 256 << 20
-
-
-@contextmanager
-def gdal() -> Iterator[Any]:
-    rasterio = require("rasterio", "geo", "a georeferenced grid")
-    with (
-        warnings.catch_warnings(),
-        rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_TIFF_INTERNAL_MASK=True),
-    ):
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        warnings.filterwarnings("ignore", category=PendingDeprecationWarning)
-        yield rasterio
+_NODE_GRIDS = ("GTX", "NTv2", "CTable2", "NOAA_B", "NGSGEOID", "LOSLAS")
+_APPLIED_TAGS = ("STATISTICS_", "NETCDF_", "scale_factor", "add_offset", "_FillValue", "units")
+"""Band tags that reading has applied already, or that a resize makes untrue."""
 
 
 def check_cells(shape: tuple[int, ...]) -> None:
     if math.prod(shape) > MAX_CELLS or max(shape) >= 2**31:
         size = " x ".join(map(str, shape))
-        raise ValueError(f"a raster of {size} cells is over the limit of {MAX_CELLS:,}")
+        raise Refusal(f"a raster of {size} cells is over the limit of {MAX_CELLS:,}")
 
 
-class DamagedInput(ValueError):
+class DamagedInput(Refusal):
     """Found part way through a file, perhaps while another is being written."""
+
+
+def _band(dataset: Any, number: int) -> Band:
+    return Band(
+        scale=dataset.scales[number - 1],
+        offset=dataset.offsets[number - 1],
+        name=dataset.descriptions[number - 1] or "",
+        unit=dataset.units[number - 1] or "",
+        role=dataset.colorinterp[number - 1].name,
+        tags={
+            key: text
+            for key, text in dataset.tags(number).items()
+            if not key.startswith(_APPLIED_TAGS)
+        },
+    )
+
+
+def _chosen(dataset: Any, channel: str | None) -> tuple[list[int], int | None]:
+    """The bands to read, and an alpha band that is their mask. A picture's is one of them."""
+    numbers, roles = list(dataset.indexes), [role.name for role in dataset.colorinterp]
+    alpha = roles.index("alpha") + 1 if "alpha" in roles[1:] else None
+    if channel is not None:
+        names = [name or str(n) for n, name in zip(numbers, dataset.descriptions, strict=True)]
+        numbers = [n for n, name in zip(numbers, names, strict=True) if channel in (name, str(n))]
+        if len(numbers) != 1:
+            raise Refusal(f"it has no band {channel!r}; choose from {', '.join(names)}")
+        return numbers, None if alpha in numbers else alpha
+    if alpha == len(numbers) and ("red" in roles or dataset.dtypes[0] == "uint8"):
+        return numbers, None
+    return [number for number in numbers if number != alpha], alpha
 
 
 class GeoGrid:
     """An open file that reads like an array of (rows, columns, bands), with NaN for nodata."""
 
-    def __init__(self, dataset: Any, bands: list[int]) -> None:
-        self._dataset, self._bands = dataset, bands
-        self.shape: tuple[int, ...] = (dataset.height, dataset.width, len(bands))
+    def __init__(self, dataset: Any, path: Path, channel: str | None, nodata: float | None) -> None:
+        self._dataset, self._path, self._nodata = dataset, path, nodata
+        self._bands, self._alpha = _chosen(dataset, channel)
+        self.shape: tuple[int, ...] = (dataset.height, dataset.width, len(self._bands))
         check_cells(self.shape)
-        stored = np.dtype(dataset.dtypes[0])
-        if stored.kind not in "iuf":
-            raise ValueError(f"it holds {stored} values, not real numbers")
-        roles = [dataset.colorinterp[band - 1].name for band in bands]
-        flags = {flag.name for flag in dataset.mask_flag_enums[0]}
-        self._encoding = encoding = Encoding(
+        names = [dataset.dtypes[number - 1] for number in self._bands]
+        if any("complex" in name for name in names):
+            raise Refusal("it holds complex values, not real numbers")
+        stored, bands = np.result_type(*names), tuple(_band(dataset, n) for n in self._bands)
+        check_nodata(nodata, stored)
+        flags = {
+            flag.name for number in self._bands for flag in dataset.mask_flag_enums[number - 1]
+        }
+        self._masked = bool(flags & {"nodata", "per_dataset"}) and "alpha" not in flags
+        self._storage = storage = Storage(
             stored.name,
-            tuple(dataset.scales[band - 1] for band in bands),
-            tuple(dataset.offsets[band - 1] for band in bands),
-            tuple(dataset.descriptions[band - 1] or "" for band in bands),
-            dataset.colormap(bands[0]) if roles == ["palette"] else None,
-            masked="per_dataset" in flags and "alpha" not in flags,
-            rgb=roles[:3] == ["red", "green", "blue"],
-            units=tuple(dataset.units[band - 1] or "" for band in bands),
-            tags={key: text for key, text in dataset.tags().items() if key != "AREA_OR_POINT"},
+            bands,
+            palette=dataset.colormap(self._bands[0])
+            if [b.role for b in bands] == ["palette"]
+            else None,
+            masked=bool(self._alpha) or (self._masked and "per_dataset" in flags),
+            opaque={"uint16": 65535, "int16": 32767}.get(stored.name, 255) if self._alpha else None,
+            tags={
+                key: text
+                for key, text in dataset.tags().items()
+                if key != "AREA_OR_POINT" and "#" not in key
+            },
         )
-        if dataset.gcps[0] or dataset.rpcs:
+        holed = self._masked or self._alpha or nodata is not None
+        self.dtype = np.result_type(stored, np.float32) if holed or storage.scaled else stored
+        placed = not dataset.transform.is_identity
+        if not placed and (dataset.gcps[0] or dataset.rpcs or dataset.tags(ns="GEOLOCATION")):
             warnings.warn(
-                f"{Path(dataset.name).name} is placed by control points, which are not kept",
+                f"{path.name} is placed by control points or uneven axes, which are not kept",
                 stacklevel=2,
             )
-        self._masked = not flags & {"all_valid", "alpha"}
-        self.dtype = (
-            np.result_type(stored, np.float32) if self._masked or encoding.scaled else stored
-        )
+        profile = dataset.tags(ns="COLOR_PROFILE").get("SOURCE_ICC_PROFILE")
         self.header = Raster(
             np.empty((0, 0)),
-            alpha=len(bands) > 1 and roles[-1] == "alpha",
-            nodata=dataset.nodata,
-            crs=dataset.crs.to_wkt() if dataset.crs else None,
-            transform=None if dataset.transform.is_identity else tuple(dataset.transform)[:6],
+            alpha=len(bands) > 1 and bands[-1].role == "alpha",
+            icc_profile=base64.b64decode(profile) if profile else None,
+            nodata=dataset.nodatavals[self._bands[0] - 1] if nodata is None else nodata,
+            crs=dataset.crs.to_wkt()
+            if dataset.crs
+            else sidecars.projection(path)
+            if placed
+            else None,
+            transform=tuple(dataset.transform)[:6] if placed else None,
             # GDAL has already moved a PixelIsPoint transform by half a cell; never do it again.
             pixel_is_point=dataset.tags().get("AREA_OR_POINT") == "Point"
-            or dataset.driver == "GTX",
-            _encoding=encoding,
+            or dataset.driver in _NODE_GRIDS,
+            _storage=storage,
         )
         """All that the file says, with no data."""
+        self.subgrids: list[GeoGrid] = []
 
     def __getitem__(self, slices: tuple[slice, ...]) -> NDArray[Any]:
         window = tuple(part.indices(n)[:2] for part, n in zip(slices, self.shape[:2], strict=False))
         try:
-            bands = self._dataset.read(self._bands, window=window, masked=self._masked)
+            bands = self._dataset.read(
+                self._bands, window=window, masked=self._masked, out_dtype=self._storage.dtype
+            )
+            clear = self._dataset.read(self._alpha, window=window) == 0 if self._alpha else None
         except OSError as error:
-            cause = error.__cause__ or error
-            raise DamagedInput(f"{self._dataset.name} is damaged or cut short: {cause}") from None
-        data = np.moveaxis(np.ma.getdata(bands).astype(self.dtype, copy=False), 0, -1)
+            raise DamagedInput(
+                f"part of {self._path} cannot be decoded; is it cut short?"
+            ) from error
+        bands = bands.transpose(1, 2, 0)
+        data = np.ma.getdata(bands).astype(self.dtype, copy=False)
         if self._masked:
-            missing = np.ma.getmaskarray(bands)
-            # In a photograph, one band at the nodata value is just a saturated colour.
-            data[missing.all(0) if self._encoding.rgb else np.moveaxis(missing, 0, -1)] = np.nan
-        if self._encoding.scaled:
-            data = (data * self._encoding.scales + self._encoding.offsets).astype(self.dtype)
+            data[self._storage.missing(np.ma.getmaskarray(bands))] = np.nan
+        if self._nodata is not None:
+            data[self._storage.missing(np.ma.getdata(bands) == bands.dtype.type(self._nodata))] = (
+                np.nan
+            )
+        if clear is not None:
+            data[clear] = np.nan
+        if self._storage.scaled:
+            data = (data * self._storage.scales + self._storage.offsets).astype(self.dtype)
         return data
 
 
-def _check_srtm_file(path: Path) -> None:
-    if not re.match(r"(?i)[NS]\d\d[EW]\d{3}", path.name):
-        raise ValueError("an .hgt file's name gives its place, so it must be like N44W072.hgt")
-    if path.stat().st_size not in (2 * 1201**2, 2 * 3601**2, 2 * 1801 * 3601):
-        raise ValueError("it is cut short, or is not an SRTM tile of 1201 or 3601 rows")
-
-
 @contextmanager
-def open_geo(path: Path, driver: str, channel: str | None) -> Iterator[GeoGrid]:
-    with gdal() as rasterio, ExitStack() as stack:
-        options = {}
-        if driver == "AAIGrid":
-            path = stack.enter_context(without_byte_order_mark(path))
-            options["DATATYPE"] = ascii_grid_type(path)
-        elif driver == "SRTMHGT":
-            _check_srtm_file(path)
-        # Naming the driver stops GDAL from following a disguised file to other files or hosts.
-        dataset = stack.enter_context(rasterio.open(path.absolute(), driver=driver, **options))
-        bands = list(dataset.indexes)
-        if channel is not None:
-            names = [name or str(n) for n, name in zip(bands, dataset.descriptions, strict=True)]
-            bands = [n for n, name in zip(bands, names, strict=True) if channel in (name, str(n))]
-            if len(bands) != 1:
-                raise ValueError(f"it has no band {channel!r}; choose from {', '.join(names)}")
-        yield GeoGrid(dataset, bands)
-
-
-def read_geo(path: Path, driver: str, channel: str | None) -> Raster:
-    with open_geo(path, driver, channel) as grid:
-        check_fits("the raster", grid.shape, grid.dtype.itemsize)
-        data = grid[slice(None), slice(None)]
-    data = np.ascontiguousarray(data if data.shape[2] > 1 else data[..., 0])
-    return dataclasses.replace(grid.header, data=data)
+def open_geo(
+    path: Path, driver: str | None, channel: str | None, nodata: float | None, subgrids: bool
+) -> Iterator[GeoGrid]:
+    """With no `driver`, GDAL finds one. With `subgrids`, the grid has the file's other ones."""
+    with datasets(path, driver, channel) as ((main, *others), band):
+        grid = GeoGrid(main, path, band, nodata)
+        for other in others if subgrids else ():
+            alike = other.count == main.count and other.descriptions in (
+                main.descriptions,
+                (None,) * main.count,
+            )
+            if alike and not other.transform.is_identity:
+                grid.subgrids.append(GeoGrid(other, path, band and str(grid._bands[0]), nodata))
+        if left := len(others) - len(grid.subgrids):
+            warnings.warn(
+                f"{path.name} has {left} more subgrids or pages, which are left out", stacklevel=2
+            )
+        yield grid

@@ -25,6 +25,23 @@ def _crs(raster: Raster) -> Any:
     return require("rasterio", "geo", "a georeferenced grid").CRS.from_user_input(raster.crs)
 
 
+def _degrees_per_unit(crs: Any) -> float:
+    """Of a geographic system. Some are in grads."""
+    return round(math.degrees(crs.units_factor[1]), 9) if crs else 1.0
+
+
+def _other_planets_radius(crs: Any) -> float | None:
+    terms = crs.to_dict() if crs else {}
+    radius = terms.get("R") or terms.get("a") or _EARTH_RADIUS
+    return None if abs(radius / _EARTH_RADIUS - 1) < 0.01 else radius
+
+
+def _is_plain_degrees(crs: Any) -> bool:
+    """From Greenwich, about the true poles. A rotated pole is "geographic" to GDAL too."""
+    terms = crs.to_dict()
+    return terms.get("proj") == "longlat" and "pm" not in terms and _degrees_per_unit(crs) == 1
+
+
 def cell_metres(raster: Raster) -> tuple[float, float]:
     """The size of a cell along rows and columns, or 1 where the file does not say.
 
@@ -41,17 +58,21 @@ def cell_metres(raster: Raster) -> tuple[float, float]:
     degrees = crs.is_geographic if crs else abs(a) < 0.01 and abs(latitude) <= 90 and abs(c) <= 360
     east = north = 1.0
     if degrees:
+        unit, radius = _degrees_per_unit(crs), _other_planets_radius(crs) or _EARTH_RADIUS
+        latitude *= unit
         bulge = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
-        east = math.radians(_EARTH_RADIUS) * math.cos(math.radians(latitude)) / bulge**0.5
-        north = math.radians(_EARTH_RADIUS) * (1 - _ECCENTRICITY_SQUARED) / bulge**1.5
+        east = math.radians(unit * radius) * math.cos(math.radians(latitude)) / bulge**0.5
+        north = math.radians(unit * radius) * (1 - _ECCENTRICITY_SQUARED) / bulge**1.5
     return math.hypot(b * east, e * north), math.hypot(a * east, d * north)
 
 
 def _projected(crs: Any, lon: Array, lat: Array) -> Array:
     """NaN where the projection has no answer. One such point fails a whole call, so halve it."""
     warp = require("rasterio.warp", "geo", "a georeferenced grid")
+    radius = _other_planets_radius(crs)
+    degrees = f"+proj=longlat +R={radius}" if radius else "EPSG:4326"
     try:
-        found = np.array(warp.transform("EPSG:4326", crs, lon, lat)).reshape(2, -1)
+        found = np.array(warp.transform(degrees, crs, lon, lat)).reshape(2, -1)
     except Exception:  # rasterio's class for GDAL's errors is private
         if len(lon) < 2:
             return np.full((2, len(lon)), np.nan)
@@ -74,18 +95,20 @@ def place(raster: Raster, shape: tuple[int, ...], x: Array, y: Array, degrees: b
         raise ValueError("the grid has no georeferencing; name the columns row and col, or x and y")
     a, b, c, d, e, f = raster.transform
     crs = _crs(raster)
-    if degrees and crs and not crs.is_geographic:
-        x, y = _projected(crs, x, y)
+    if degrees and crs and not _is_plain_degrees(crs):
+        given, x, y = np.isfinite(x + y), x.copy(), y.copy()
+        x[given], y[given] = _projected(crs, x[given], y[given])
     period = None
     if crs.is_geographic if crs else degrees:
         middle = c + a * shape[1] / 2 + b * shape[0] / 2
-        x = x - 360 * np.round((x - middle) / 360)
-        turn = 360 / abs(a) if a else math.inf
+        circle = 360 / _degrees_per_unit(crs)
+        x = x - circle * np.round((x - middle) / circle)
+        turn = circle / abs(a) if a else math.inf
         if not (b or d) and turn < shape[1] + 0.01 and abs(turn - round(turn)) < 0.01:
             period = round(turn)
     columns, rows = np.linalg.solve([[a, b], [d, e]], [x - c, y - f]) - 0.5
     points = np.stack([rows, columns], -1)
     rim = _SLACK + (0 if raster.pixel_is_point else 0.5)
     outside = ~((points >= -rim) & (points <= np.array(shape[:2]) - 1 + rim))
-    points[outside[:, 0] | (outside[:, 1] & (period is None))] = np.nan
+    points[outside[:, 0] | (outside[:, 1] & (period is None)) | np.isnan(columns)] = np.nan
     return Placed(points, period)

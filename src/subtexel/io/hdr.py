@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import check_fits
+from subtexel.arguments import Refusal, check_fits
 from subtexel.extras import require
+from subtexel.io.meaning import Band, Colors, Storage
 from subtexel.io.raster import Raster
 
 _EXR_NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
@@ -26,13 +27,15 @@ def _as_floats(raster: Raster, kind: str, counts: tuple[int, ...]) -> NDArray[np
     data = np.atleast_3d(raster.data)
     if data.shape[2] not in counts:
         allowed = " or ".join(map(str, counts))
-        raise ValueError(f"{kind} holds {allowed} channels, not {data.shape[2]}; use .tif or .npy")
+        raise Refusal(f"{kind} holds {allowed} channels, not {data.shape[2]}; use .tif or .npy")
     if data.dtype == np.uint8 and data.shape[2] >= 3:
         warnings.warn(f"{kind} is read as linear light, and these are levels to 255", stacklevel=2)
     with np.errstate(over="ignore"):
         floats = data.astype(np.float32)
     if (np.isinf(floats) != np.isinf(data)).any():
-        raise ValueError(f"{kind} cannot hold values this large; use .tif or .npy")
+        raise Refusal(f"{kind} cannot hold values this large; use .tif or .npy")
+    if data.dtype.kind in "iu" and (floats != data).any():
+        raise Refusal(f"{kind} cannot hold these integers exactly; use .tif or .npy")
     return floats
 
 
@@ -64,7 +67,7 @@ def read_exr(path: Path, channel: str | None) -> Raster:
     with _native_output_hidden():
         parts = exr.File(str(path), separate_channels=True).parts
     if not parts or len(parts) < len(headers):
-        raise ValueError("it is damaged or cut short")
+        raise Refusal("it is damaged or cut short")
     planes: dict[str, NDArray[Any]] = {}
     for part in parts:
         for name, plane in part.channels.items():
@@ -77,7 +80,16 @@ def read_exr(path: Path, channel: str | None) -> Raster:
         warnings.warn(f"{path.name} also has {others}, which is left out", stacklevel=2)
     data = np.dstack([planes[name] for name in names])
     has_alpha = len(names) > 1 and names[-1].endswith("A")
-    return Raster(data if len(names) > 1 else data[..., 0], _premultiplied=has_alpha)
+    primaries = parts[0].header.get("chromaticities")
+    role, usual = "id" if data.dtype.kind == "u" else "undefined", set(names) <= set("RGBAY")
+    return Raster(
+        data if len(names) > 1 else data[..., 0],
+        _premultiplied=has_alpha,
+        _storage=Storage(
+            data.dtype.name, tuple(Band(name="" if usual else n, role=role) for n in names)
+        ),
+        _colors=Colors(None if primaries is None else tuple(map(float, primaries))),
+    )
 
 
 def _framed(pixels: NDArray[Any], header: dict[str, Any]) -> NDArray[Any]:
@@ -113,23 +125,28 @@ def _exr_channels(names: list[str], wanted: str | None) -> list[str]:
     problem = (
         "name the channel to read" if wanted is None else f"it has no single channel {wanted!r}"
     )
-    raise ValueError(f"{problem}; choose from {', '.join([*layers, *names])}")
+    raise Refusal(f"{problem}; choose from {', '.join([*layers, *names])}")
 
 
 def write_exr(path: Path, raster: Raster) -> None:
     exr = require("OpenEXR", "formats", "writing EXR")
-    data: NDArray[Any] = _as_floats(raster, "EXR", (1, 2, 3, 4))
+    ids = raster.data.dtype == np.uint32 and np.atleast_3d(raster.data).shape[2] <= 4
+    data: NDArray[Any] = (
+        np.atleast_3d(raster.data) if ids else _as_floats(raster, "EXR", (1, 2, 3, 4))
+    )
     if raster.alpha:
         if raster.data.dtype.kind != "f":
-            raise ValueError("EXR cannot hold integer alpha; use .png or .tif")
+            raise Refusal("EXR cannot hold integer alpha; use .png or .tif")
         data[..., :-1] *= data[..., -1:]
     if raster.data.dtype == np.float16:
         data = data.astype(np.float16)
-    planes = {
-        name: np.ascontiguousarray(data[..., index])
-        for index, name in enumerate(_EXR_NAMES[data.shape[2]])
-    }
+    names = [band.name for band in raster._storage.bands] if raster._storage else []
+    if not all(names) or len(set(names)) != data.shape[2]:
+        names = list(_EXR_NAMES[data.shape[2]])
+    planes = {name: np.ascontiguousarray(data[..., index]) for index, name in enumerate(names)}
     header = {"compression": exr.ZIP_COMPRESSION, "type": exr.scanlineimage}
+    if raster._colors.primaries:
+        header["chromaticities"] = raster._colors.primaries
     exr.File(header, planes).write(str(path))
 
 
@@ -138,20 +155,30 @@ def read_radiance(path: Path) -> Raster:
     content = path.read_bytes()
     size = re.search(rb"\n-Y +(\d+) +\+X +(\d+)", content[:65536])
     if size is None or b"32-bit_rle_xyze" in content[: size.start()]:
-        raise ValueError("only RGB Radiance files stored top row first are supported")
+        raise Refusal("only RGB Radiance files stored top row first are supported")
     check_fits("the image", (int(size[1]), int(size[2]), 3), 4)
-    return Raster(codecs.rgbe_decode(content))
+    header, data = content[: size.start()], codecs.rgbe_decode(content)
+    # These say what the pixels have been multiplied by, and there may be several.
+    for factors in re.findall(rb"(?m)^(?:EXPOSURE|COLORCORR)=(.*)", header):
+        data /= np.array(factors.split(), np.float32) + (float(factors.split()[0]) == 0)
+    primaries = re.search(rb"(?m)^PRIMARIES=((?:\s*[-.\de]+){8})", header)
+    given = tuple(map(float, primaries[1].split())) if primaries else ()
+    return Raster(data, _colors=Colors(given if any(given) else None))
 
 
 def write_radiance(path: Path, raster: Raster) -> None:
     codecs = require("imagecodecs", "formats", "writing Radiance")
     data = _as_floats(raster, "Radiance", (3,))
     if not (np.isfinite(data).all() and data.min() >= 0):
-        raise ValueError(
+        raise Refusal(
             "Radiance cannot hold negative or missing values; use .exr, or a filter that does "
             "not overshoot, such as bicubic"
         )
-    path.write_bytes(codecs.rgbe_encode(data, header=True, rle=True))
+    content = bytes(codecs.rgbe_encode(data, header=True, rle=True))
+    if primaries := raster._colors.primaries:
+        line = "\nPRIMARIES= " + " ".join(f"{x:.6g}" for x in primaries) + "\n"
+        content = content.replace(b"\n", line.encode(), 1)
+    path.write_bytes(content)
 
 
 def read_pfm(path: Path) -> Raster:
@@ -159,12 +186,17 @@ def read_pfm(path: Path) -> Raster:
     content = path.read_bytes()
     header = re.match(rb"P([fF])\s+(\d+)\s+(\d+)\s+([-+.\deE]+)[ \t]*(?:\r\n|\s)", content)
     if header is None:
-        raise ValueError("its PFM header is damaged")
+        raise Refusal("its PFM header is damaged")
     shape = (int(header[3]), int(header[2]), *([3] if header[1] == b"F" else []))
     check_fits("the image", shape, 4)
     needed = 4 * int(np.prod(shape))
     if len(content) - header.end() < needed:
-        raise ValueError(f"it is cut short: the header promises {needed} bytes")
+        raise Refusal(f"it is cut short: the header promises {needed} bytes")
+    if abs(float(header[4])) != 1:  # programs disagree on what it means
+        warnings.warn(
+            f"{path.name} has a scale of {abs(float(header[4])):g}, which is not applied",
+            stacklevel=2,
+        )
     order = "<" if float(header[4]) < 0 else ">"
     data = np.frombuffer(content, f"{order}f4", needed // 4, header.end())
     return Raster(data.reshape(shape)[::-1].astype(np.float32))

@@ -1,24 +1,35 @@
-"""PNG, JPEG, WebP and whatever else Pillow knows, without Pillow's silent conversions."""
+"""The pictures that Pillow reads whole, without its silent conversions."""
 
 from __future__ import annotations
 
+import dataclasses
 import io
+import re
+import struct
 import threading
 import warnings
-import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import png
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageCms
 
-from subtexel.arguments import check_fits
+from subtexel.arguments import Refusal, check_fits
+from subtexel.extras import MissingExtra, require
+from subtexel.io import png_files, sidecars
+from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster, as_picture
 
 _limit_lock = threading.Lock()
 
+_AT_MOST_8_BITS = {
+    *("BLP", "BMP", "CUR", "DCX", "DIB", "FLI", "FTEX", "GBR", "GIF", "ICNS", "ICO", "JPEG", "MPO"),
+    *("MSP", "PCD", "PCX", "PSD", "QOI", "SUN", "TGA", "WEBP", "XBM", "XPM"),
+}
+_ADOBE_RGB = (0.64, 0.33, 0.21, 0.71, 0.15, 0.06, 0.3127, 0.329)
 _MOST_CHANNELS = {"PNG": 4, "WEBP": 4, "JPEG": 3, "BMP": 3, "TGA": 4, "PPM": 3}
 _LONGEST_SIDE = {"WEBP": 16383, "JPEG": 65500, "TGA": 65535}
 _SAVE_OPTIONS: dict[str, dict[str, Any]] = {
@@ -37,65 +48,138 @@ FORMATS = {
 }
 
 
-def _decode(path: Path, rawmode: str | None = None) -> tuple[Image.Image, str]:
-    """The loaded image and how the file packs it. Our size limit stands in for Pillow's."""
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """Our size limit stands in for Pillow's."""
     with _limit_lock, path.open("rb") as file:
         pillow_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
         try:
-            image: Any = Image.open(file)
-            check_fits("the image", (*image.size[::-1], len(image.getbands())), 4)
-            packing = image.tile[0].args if image.tile else ""
-            if image.format == "PPM" and isinstance(packing, tuple) and len(packing) == 2:
-                image.info["maxval"] = packing[1]
-                if image.mode == "RGB" and packing[1] > 255:
-                    raise ValueError("16-bit colour PPM is not supported; save it as PNG or TIFF")
-            if rawmode:
-                image.tile = [image.tile[0]._replace(args=rawmode)]
-            elif image.format not in ("MPO", "TIFF") and getattr(image, "is_animated", False):
-                warnings.warn(f"{path.name} has several frames; reading the first", stacklevel=2)
-            image.load()
+            yield Image.open(file)
         finally:
             Image.MAX_IMAGE_PIXELS = pillow_limit
-    return image, packing if isinstance(packing, str) and image.format == "PNG" else ""
 
 
-def _deep_png(path: Path, image: Image.Image, packing: str) -> NDArray[np.uint16]:
-    """Pillow keeps a sample's high byte. Told that it is little-endian, it keeps the other."""
-    if packing == "LA;16B":
-        return np.asarray(_decode(path, "RGBA")[0]).view(">u2").astype(np.uint16)
-    low = np.asarray(_decode(path, packing.replace(";16B", ";16L"))[0])
-    return np.asarray(image).astype(np.uint16) << 8 | low
+def image_shape(path: Path) -> tuple[int, ...]:
+    with _opened(path) as image:
+        return image.size[::-1]
 
 
-def read_image(path: Path) -> Raster:
-    image, packing = _decode(path)
-    profile, key = image.info.get("icc_profile") or None, image.info.get("transparency")
-    orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
-    if image.mode == "1" and key:
-        key = 255  # older Pillows give the file's 1
+def _stored_bits(image: Any, start: bytes) -> int:
+    """Of each sample, from the header. Pillow cuts some deeper formats to 8 bits, in silence."""
+    kind = image.format
+    if kind in _AT_MOST_8_BITS or kind in ("TIFF", "PNG", "PPM"):
+        return 8  # or their depth is seen to by other means
+    if kind == "AVIF" and (flags := re.search(rb"(?s)av1C..(.)", start)):
+        return {0x40: 10, 0x60: 12}.get(flags[1][0] & 0x60, 8)
+    if kind == "SGI" and start[3] == 1:
+        return 8
+    if (
+        kind == "DDS"
+        and not getattr(image, "pixel_format", "").startswith("BC6")
+        and start[92:96] != b"\0\0\xf0\x3f"
+    ):
+        return 8
+    if kind == "JPEG2000" and (size := re.search(rb"(?s)\xff\x4f\xff\x51.{38}(.)", start)):
+        if size[1][0] == 7:
+            return 8
+        raise MissingExtra("geo", "JPEG 2000 that is signed, or not of 8 bits")
+    raise Refusal(
+        f"this kind of {kind} would not be read at its full depth; save it as TIFF or PNG"
+    )
+
+
+def embedded_colors(start: bytes) -> tuple[bytes | None, Colors]:
+    """The ICC profile or the code points in a `colr` box, as AVIF and JPEG 2000 have."""
+    if box := re.search(rb"(?s)(....)colr\x02..", start):
+        return start[box.end() : box.start() + int.from_bytes(box[1])], Colors()
+    codes = re.search(rb"(?s)colrnclx\0(.)\0(.)", start)
+    return None, Colors(code_points=(codes[1][0], codes[2][0]) if codes else None)
+
+
+def _colors_of(image: Any, path: Path, start: bytes) -> tuple[bytes | None, Colors]:
+    profile, exif = image.info.get("icc_profile") or None, image.getexif()
+    if image.format == "PNG":
+        return profile, png_files.describe(path)[2]
+    if profile is None and image.format in ("AVIF", "JPEG2000"):
+        return embedded_colors(start)
+    if image.format == "BMP" and start[70:74] == b"DEBM":
+        offset, size = struct.unpack_from("<2I", start, 126)
+        return path.read_bytes()[14 + offset :][:size], Colors()
+    # A camera marks Adobe RGB by this index alone.
+    marked = (
+        ExifTags.IFD.Interop in exif.get_ifd(ExifTags.IFD.Exif)
+        and exif.get_ifd(ExifTags.IFD.Interop).get(1) == "R03"
+    )
+    return profile, Colors(_ADOBE_RGB if marked and not profile else None)
+
+
+def read_image(path: Path, page: int = 0) -> Raster:
+    with path.open("rb") as file:
+        start = file.read(1 << 20)
+    with _opened(path) as image:
+        if page:
+            image.seek(page)
+        check_fits("the image", (*image.size[::-1], len(image.getbands())), 4)
+        bits, frames = _stored_bits(image, start), getattr(image, "n_frames", 1)
+        if frames > 1 and image.format not in ("TIFF", "PSD"):
+            warnings.warn(
+                f"{path.name} has {frames} frames or previews; reading the first", stacklevel=2
+            )
+        data = _deep_pixels(image, path, start, bits)
+        if data is None:
+            image.load()
+        profile, colors = _colors_of(image, path, start)
+        # A world file places the pixels as they are stored.
+        orientation = (
+            1 if sidecars.world_file(path) else image.getexif().get(ExifTags.Base.Orientation, 1)
+        )
+    key, is_png = image.info.get("transparency"), image.format == "PNG"
     if image.mode in ("CMYK", "LAB"):
         image, profile = _to_srgb(image, profile), None
     elif image.mode in ("P", "PA"):
+        image.apply_transparency()
+        colors = dataclasses.replace(
+            colors, palette=np.reshape(np.uint8(image.getpalette("RGBA")), (-1, 4))
+        )
         image, key = image.convert("RGBA" if image.has_transparency_data else "RGB"), None
     elif image.mode in ("1", "YCbCr", "RGBX", "RGBa", "La"):
+        key = key and 255  # older Pillows give the file's 1
         image = image.convert({"1": "L", "RGBa": "RGBA", "La": "LA"}.get(image.mode, "RGB"))
+    elif key is not None and is_png:
+        key = np.multiply(key, {2: 85, 4: 17}.get(png_files.describe(path)[0], 1))
 
-    data: NDArray[Any]
-    if packing in ("RGB;16B", "RGBA;16B", "LA;16B"):
-        data = _deep_png(path, image, packing)
-    else:
+    if data is None:
         data = np.array(image)
         data = data.astype(data.dtype.newbyteorder("="), copy=False)
         if image.format == "PPM" and image.mode == "I":
             # Pillow stretches these to 65535, but they are usually heights or depths.
-            data = np.rint(data * (image.info.get("maxval", 65535) / 65535)).astype(np.uint16)
+            data = np.rint(data * (_ppm_white(start) / 65535)).astype(np.uint16)
     alpha = image.mode in ("LA", "RGBA")
     if key is not None and not alpha:
-        key = np.multiply(key, {"L;2": 85, "L;4": 17}.get(packing, 1))
         planes = np.atleast_3d(data)
         opaque = (planes != key).any(-1) * np.iinfo(data.dtype).max
         data, alpha = np.dstack([planes, opaque.astype(data.dtype)]), True
-    return Raster(upright(data, orientation), alpha=alpha, icc_profile=profile)
+    raster = Raster(upright(data, orientation), alpha=alpha, icc_profile=profile, _colors=colors)
+    return sidecars.placed_by_world_file(raster, path)
+
+
+def _ppm_white(start: bytes) -> int:
+    return int(re.sub(rb"#.*", b"", start[:4096]).split(None, 4)[3])
+
+
+def _deep_pixels(image: Any, path: Path, start: bytes, bits: int) -> NDArray[np.uint16] | None:
+    """Colour of more than 8 bits, which Pillow cannot hold. White becomes 65535."""
+    if image.format == "PNG":
+        bits, channels, _ = png_files.describe(path)
+        return png_files.read_deep(path, channels) if bits == 16 and channels > 1 else None
+    if image.format == "PPM" and image.mode == "RGB" and _ppm_white(start) > 255:
+        raise Refusal("16-bit colour PPM is not supported; save it as PNG or TIFF")
+    if bits == 8:
+        return None
+    levels = require("imagecodecs", "formats", f"{bits}-bit AVIF").avif_decode(
+        path.read_bytes(), index=0
+    )
+    return np.rint(levels * (65535 / (2**bits - 1))).astype(np.uint16)
 
 
 def _to_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
@@ -127,33 +211,46 @@ def write_image(path: Path, raster: Raster) -> None:
         data = data.astype(np.uint16)
     channels = data.shape[2]
     if path.suffix.lower() == ".pgm" and channels > 1:
-        raise ValueError(f"PGM holds one channel, not {channels}; use .ppm or .png")
+        raise Refusal(f"PGM holds one channel, not {channels}; use .ppm or .png")
     deep = data.dtype == np.uint16 and (kind == "PNG" or (kind == "PPM" and channels == 1))
     if data.dtype != np.uint8 and not deep:
         better = ".png or .tif" if data.dtype == np.uint16 else ".tif, .exr or .npy"
-        raise ValueError(f"{kind} cannot hold these {data.dtype} values; use {better}")
+        raise Refusal(f"{kind} cannot hold these {data.dtype} values; use {better}")
     if channels > 4:
-        raise ValueError(f"{kind} cannot hold {channels} channels; use .tif or .npy")
+        raise Refusal(f"{kind} cannot hold {channels} channels; use .tif or .npy")
     if channels in (2, 4) and _MOST_CHANNELS[kind] == 3:
-        raise ValueError(f"{kind} cannot hold alpha; use .png, .webp or .tif")
+        raise Refusal(f"{kind} cannot hold alpha; use .png, .webp or .tif")
     if max(data.shape[:2]) > _LONGEST_SIDE.get(kind, 2**31):
-        raise ValueError(f"{kind} holds at most {_LONGEST_SIDE[kind]} pixels a side; use .png")
-    if raster.icc_profile and kind in ("BMP", "TGA", "PPM"):
-        warnings.warn(f"{kind} cannot hold the colour profile, so it is dropped", stacklevel=2)
-    if data.dtype == np.uint16 and channels > 1:
-        _write_deep_png(path, data, raster.icc_profile)
+        raise Refusal(f"{kind} holds at most {_LONGEST_SIDE[kind]} pixels a side; use .png")
+    options = _SAVE_OPTIONS.get(kind, {})
+    if kind != "PNG":
+        _image_of(data).save(path, kind, icc_profile=raster.icc_profile, **options)
+    elif data.dtype == np.uint16 and channels > 1:
+        png_files.write_described(path, png_files.encode_deep(data), raster)
     else:
-        image = Image.fromarray(data[..., 0] if channels == 1 else data)
-        image.save(path, kind, icc_profile=raster.icc_profile, **_SAVE_OPTIONS.get(kind, {}))
+        encoded = io.BytesIO()
+        (_numbered(data, raster._colors.palette) or _image_of(data)).save(encoded, kind)
+        png_files.write_described(path, encoded.getvalue(), raster)
 
 
-def _write_deep_png(path: Path, data: NDArray[np.uint16], profile: bytes | None) -> None:
-    height, width, channels = data.shape
-    writer = png.Writer(width, height, greyscale=channels < 3, alpha=channels != 3, bitdepth=16)
-    encoded = io.BytesIO()
-    writer.write_packed(encoded, (row.astype(">u2").tobytes() for row in data))
-    chunks = list(png.Reader(bytes=encoded.getvalue()).chunks())
-    if profile:
-        chunks.insert(1, (b"iCCP", b"ICC profile\0\0" + zlib.compress(profile)))
-    with path.open("wb") as file:
-        png.write_chunks(file, chunks)
+def _image_of(data: NDArray[Any]) -> Image.Image:
+    return Image.fromarray(data[..., 0] if data.shape[2] == 1 else data)
+
+
+def _numbered(data: NDArray[Any], palette: NDArray[np.uint8] | None) -> Image.Image | None:
+    """As numbers in the palette that it was read with, if it has no other colours.
+
+    Such numbers are often labels, and `nearest` should keep them.
+    """
+    if palette is None or data.dtype != np.uint8 or data.shape[2] < 3:
+        return None
+    palette = palette[:, : data.shape[2]]
+    place_values = 256 ** np.arange(data.shape[2], dtype=np.uint32)
+    known, numbers = np.unique(palette @ place_values, return_index=True)
+    pixels = data @ place_values
+    found = np.searchsorted(known, pixels).clip(max=len(known) - 1)
+    if (known[found] != pixels).any():
+        return None
+    image = Image.fromarray(numbers[found].astype(np.uint8))
+    image.putpalette(palette.tobytes(), "RGBA"[: data.shape[2]])
+    return image

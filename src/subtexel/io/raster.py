@@ -3,38 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from subtexel.arguments import choice, real_array
+from subtexel.arguments import Refusal, choice, real_array
 from subtexel.filters.axis import ALIGNMENTS, Axis
 from subtexel.filters.color import Coding
+from subtexel.io.meaning import Band, Colors, Storage, has_srgb_curve
 from subtexel.levels import store
 
 Transform = tuple[float, float, float, float, float, float]
-
-
-@dataclass(frozen=True)
-class Encoding:
-    """How a grid file stores values: value = stored * scale + offset, band by band."""
-
-    dtype: str
-    scales: tuple[float, ...] = (1.0,)
-    offsets: tuple[float, ...] = (0.0,)
-    band_names: tuple[str, ...] = ()
-    palette: dict[int, tuple[int, ...]] | None = None
-    masked: bool = False
-    """Whether a mask band, and not a nodata value, marks the missing cells."""
-    rgb: bool = False
-    units: tuple[str, ...] = ()
-    tags: dict[str, str] = dataclasses.field(default_factory=dict)
-
-    @property
-    def scaled(self) -> bool:
-        return set(self.scales) != {1} or set(self.offsets) != {0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +37,8 @@ class Raster:
     y = d (column + 0.5) + e (row + 0.5) + f, whether or not the file is PixelIsPoint."""
     pixel_is_point: bool = False
     _premultiplied: bool = dataclasses.field(default=False, repr=False)
-    _encoding: Encoding | None = dataclasses.field(default=None, repr=False)
+    _storage: Storage | None = dataclasses.field(default=None, repr=False)
+    _colors: Colors = dataclasses.field(default=Colors(), repr=False)
 
     def with_data(self, data: ArrayLike, align: str = "centers") -> Raster:
         """The same picture or ground holding `data`, which was resized with `align`."""
@@ -99,16 +82,44 @@ def has_color(raster: Raster, dtype: np.dtype[Any], channels: int) -> bool:
     return dtype == np.uint8 or (dtype == np.uint16 and channels > 1)
 
 
+def is_srgb(raster: Raster, dtype: np.dtype[Any], channels: int) -> bool:
+    """Whether it is colour, and the file names no transfer curve far from sRGB's."""
+    profile_agrees = not raster.icc_profile or has_srgb_curve(raster.icc_profile)
+    return has_color(raster, dtype, channels) and raster._colors.srgb_curve and profile_agrees
+
+
+def check_nodata(nodata: float | None, dtype: np.dtype[Any]) -> None:
+    if nodata is not None and dtype.kind != "f":
+        limits = np.iinfo(np.uint8 if dtype.kind == "b" else dtype)
+        if not (limits.min <= nodata <= limits.max and nodata == int(nodata)):
+            raise Refusal(f"it holds {dtype} values, and nodata {nodata:g} is not one")
+
+
+def with_holes(raster: Raster, nodata: float) -> Raster:
+    """With NaN for each sample that is `nodata`. Writing puts the mark back."""
+    data = raster.data
+    check_nodata(nodata, data.dtype)
+    colored = data.ndim == 3 and data.shape[2] == 3 and data.dtype.kind == "u"
+    bands = tuple(Band(role=role) for role in ("red", "green", "blue")) if colored else (Band(),)
+    storage = raster._storage or Storage(data.dtype.name, bands)
+    floats = data.astype(np.result_type(data, np.float32))
+    floats[storage.missing(data == data.dtype.type(nodata))] = np.nan
+    return dataclasses.replace(raster, data=floats, nodata=nodata, _storage=storage)
+
+
 def stored_dtype(raster: Raster, dtype: np.dtype[Any]) -> np.dtype[Any]:
     """The file's integer type, if the data became floats only to allow for NaN."""
-    encoding = raster._encoding
-    if encoding is None or encoding.scaled or dtype.kind != "f":
+    storage = raster._storage
+    if storage is None or storage.scaled or dtype.kind != "f":
         return dtype
-    return dtype if np.dtype(encoding.dtype).kind == "f" else np.dtype(encoding.dtype)
+    return dtype if np.dtype(storage.dtype).kind == "f" else np.dtype(storage.dtype)
 
 
 def as_picture(raster: Raster) -> Raster:
-    """In its file's integer type, with straight alpha, and transparent where colour is missing."""
+    """In its file's integer type, with straight alpha.
+
+    A map's missing colours become transparent, and any other picture's holes its nodata value.
+    """
     data, alpha = raster.data, raster.alpha
     dtype = stored_dtype(raster, data.dtype)
     if raster._premultiplied and dtype.kind == "u":
@@ -118,6 +129,9 @@ def as_picture(raster: Raster) -> Raster:
         return raster
     if np.isnan(data).any():
         planes = np.atleast_3d(data)
+        if raster.nodata is not None and raster.transform is None and raster._storage:
+            marked = raster._storage.encode(planes, raster.nodata)
+            return dataclasses.replace(raster, data=marked.reshape(data.shape))
         if not has_color(raster, dtype, planes.shape[2]):
             return raster
         if not alpha:
@@ -129,5 +143,9 @@ def as_picture(raster: Raster) -> Raster:
 
 
 def check_blendable(raster: Raster, name: object, filter: str) -> None:
-    if raster._encoding and raster._encoding.palette and filter != "nearest":
+    if filter == "nearest":
+        return
+    if raster._storage and raster._storage.palette:
         raise ValueError(f"{name} holds classes, which cannot be blended; use --filter nearest")
+    if raster._storage and raster._storage.bands[0].role == "id":
+        warnings.warn(f"{name} holds integer ids, which only --filter nearest keeps", stacklevel=2)

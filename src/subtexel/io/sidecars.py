@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
+import glob
+import re
 from pathlib import Path
 
+from subtexel.arguments import Refusal
 from subtexel.io.raster import Raster
 
 
@@ -20,16 +23,29 @@ def world_file(path: Path) -> Path | None:
 
 def placed_by_world_file(raster: Raster, path: Path) -> Raster:
     """A world file's six numbers are a transform to the first pixel's centre."""
-    world, projection = world_file(path), _beside(path, ".prj")
+    world = world_file(path)
     if world is None:
         return raster
     try:
         a, d, b, e, x, y = map(float, world.read_text("utf-8-sig").replace(",", ".").split())
     except ValueError:
-        raise ValueError(f"its world file {world.name} does not hold six numbers") from None
-    crs = projection.read_text("utf-8-sig", "replace").strip() if projection else None
+        raise Refusal(f"its world file {world.name} does not hold six numbers") from None
     transform = (a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
-    return dataclasses.replace(raster, transform=transform, crs=crs or None)
+    return dataclasses.replace(raster, transform=transform, crs=projection(path))
+
+
+def projection(path: Path) -> str | None:
+    found = _beside(path, ".prj")
+    return (found.read_text("utf-8-sig", "replace").strip() or None) if found else None
+
+
+def only_gdal_reads(path: Path) -> bool:
+    """Whether a mask, or notes of GDAL's that bear on values or place, lie beside it."""
+    notes = Path(f"{path}.aux.xml")
+    telling = rb"<(GeoTransform|SRS|GCPList|NoDataValue|Scale|Offset)\b"
+    return Path(f"{path}.msk").exists() or (
+        notes.is_file() and bool(re.search(telling, notes.read_bytes()))
+    )
 
 
 def describing(path: Path) -> list[Path]:
@@ -37,4 +53,12 @@ def describing(path: Path) -> list[Path]:
     found = [Path(f"{path}{end}") for end in (".msk", ".ovr", ".aux.xml")]
     if path.suffix.lower() == ".asc":
         found.append(path.with_suffix(".prj"))
+    # Those named by the stem alone may serve another picture too.
+    shared = any(
+        other.suffix.lower() not in (path.suffix.lower(), ".wld", ".prj", ".xml")
+        for other in path.parent.glob(f"{glob.escape(path.stem)}.*")
+    )
+    world = world_file(path) if path.suffix.lower() not in (".npy", ".npz") else None
+    if world and not (shared and world.suffix.lower() == ".wld"):
+        found.append(world)
     return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -29,13 +30,16 @@ def compare(
     resolution: int = 32,
     kind: str | None = None,
     channel: str | None = None,
+    nodata: float | None = None,
+    shape: Sequence[int] | None = None,
     device: Device | None = None,
 ) -> Comparison:
     """Reduces the data, rebuilds it with each method, and measures error and cost.
 
     `source` is a path, a Raster, an array, or (vertices, faces). An image or terrain is reduced
     by `factor`, and a mesh is baked at `resolution`. `kind` is "image", "terrain" or "mesh";
-    by default one channel is a terrain unless it is 8-bit.
+    by default one channel is a terrain unless it is 8-bit. `channel`, `nodata` and `shape` are
+    for `read`.
     """
     choice("kind", kind, (*KINDS, None))
     factor = whole("factor", factor, 2, 64)
@@ -49,7 +53,7 @@ def compare(
         return Comparison(title, "mesh", study, resolve(device))
 
     if path:
-        source = read(path, channel=channel)
+        source = read(path, channel=channel, nodata=nodata, shape=shape)
     raster = source if isinstance(source, Raster) else Raster(real_array("source", source))
     data = raster.data
     if data.ndim not in (2, 3) or np.atleast_3d(data).shape[2] > 4:

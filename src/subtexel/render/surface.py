@@ -41,6 +41,11 @@ def surface_of(nodes: Nodes, method: str) -> Surface:
     return _surfaces.setdefault(nodes, {}).setdefault(method, Surface(nodes, method))
 
 
+def widest_heightfield(max_size: int) -> int:
+    """The pyramid of bounds is twice as wide, and a little more."""
+    return max_size // 2 - 16
+
+
 def traced_bytes(nodes: Nodes, method: str) -> int:
     """All that `render` reads of a field to draw it with `method`."""
     shading = nodes.layout.nbytes if method == "hermite-normals" and nodes.layout.order else 0
@@ -190,7 +195,7 @@ class Surface:
         return gl.resident(self, name, makers[name])
 
     def check_fits(self, max_size: int) -> None:
-        widest = max_size // 2 - 16
+        widest = widest_heightfield(max_size)
         if self.dim == 2 and self.values.shape[1] > widest:
             raise ValueError(f"this device renders heightfields up to {widest} columns wide")
 

@@ -18,6 +18,7 @@ from subtexel.filters.windows import read_window
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
+from subtexel.io.files import Source
 from subtexel.io.raster import Raster
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
@@ -25,11 +26,12 @@ from subtexel.viewer.stage import (
     Clock,
     Control,
     Look,
-    Origin,
     Settings,
     Stage,
     command_line,
     keywords,
+    python_reading,
+    reading_flags,
 )
 
 _KEPT_COPIES = 6
@@ -51,11 +53,11 @@ class ImageStage(Stage):
     )
     controls = (Control("edge", EDGES),)
 
-    def __init__(self, origin: Origin, raster: Raster, start: PanZoom | None = None) -> None:
-        path = origin.path
+    def __init__(self, source: Source, raster: Raster, start: PanZoom | None = None) -> None:
+        path = source.path
         if raster.data.ndim not in (2, 3) or np.atleast_3d(raster.data).shape[2] > 4:
             raise ValueError(f"{path} is not an image or a grid: its shape is {raster.data.shape}")
-        self.title, self._origin, self._start = path.name, origin, start
+        self.title, self._source, self._start = path.name, source, start
         self._data = np.atleast_3d(raster.data)
         self._display = Display.of(self._data, raster.alpha)
         self._encoded = self._display.encode(self._data)
@@ -163,7 +165,7 @@ class ImageStage(Stage):
             "import numpy as np, subtexel as st\n"
             f"pixels = np.stack(np.indices({size[::-1]}), -1)\n"
             f"points = ({row!r}, {column!r}) + pixels / {self.view.zoom!r}\n"
-            f"image = {self._origin.python}\n"
+            f"image = {python_reading(self._source)}\n"
             f"picture = st.sample(image, points, {side['filter']!r}, {options})"
         )
 
@@ -171,9 +173,9 @@ class ImageStage(Stage):
         output = "out.png" if self._data.dtype == np.uint8 else "out.tif"
         return command_line(
             "resize",
-            self._origin.path,
+            self._source.path,
             output,
-            channel=self._origin.channel,
+            *reading_flags(self._source),
             scale=f"{self.view.zoom:.4g}",
             filter=side["filter"],
             **self._options(side),

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from pathlib import Path
+from typing import Any
 
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair
@@ -93,9 +94,9 @@ class Model:
     def say(self, message: object, is_error: bool = False) -> None:
         self.message, self.is_error = str(message), is_error
 
-    def open(self, paths: Sequence[Path], channel: str | None = None) -> None:
+    def open(self, paths: Sequence[Path], **reading: Any) -> None:
         self.say(f"opening {', '.join(path.name for path in paths)}...")
-        self._opening = in_background(lambda: open_files(paths, channel))
+        self._opening = in_background(lambda: open_files(paths, **reading))
 
     def adopt(self, stages: dict[str, Stage]) -> None:
         self.stages |= stages

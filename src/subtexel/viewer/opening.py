@@ -13,7 +13,8 @@ from subtexel.demo import scenes
 from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
-from subtexel.io.files import read, read_depth
+from subtexel.io.files import Source, read, read_depth
+from subtexel.io.place import Turn
 from subtexel.io.raster import as_picture
 from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_apart
@@ -21,22 +22,22 @@ from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
 from subtexel.viewer.image_stage import ImageStage
 from subtexel.viewer.navigation import PanZoom
-from subtexel.viewer.stage import Origin, Stage, keywords
+from subtexel.viewer.stage import Stage, keywords, python_reading, reading_flags
 
 _DISTANCE_RESOLUTIONS = (8, 12, 16, 24, 32, 48, 64, 96, 128)
 _LONGEST_TERRAIN = 4096
 
 
 def _grid_source(
-    origin: Origin, heights: Heights, flags: tuple[str, ...] = (), **options: Any
+    origin: Source, heights: Heights, flags: tuple[str, ...] = (), turn: str = "", **options: Any
 ) -> FieldSource:
     full, is_terrain = max(heights.values.shape), heights.values.ndim == 2
     path = origin.path
-    flags += ("--channel", origin.channel) if origin.channel else ()
+    flags += tuple(reading_flags(origin))
     top = min(full, _LONGEST_TERRAIN)
 
     def code(resolution: int, **recipe: Any) -> str:
-        lines = f"values = {origin.python}\n"
+        lines = f"values = {python_reading(origin)}{turn}\n"
         shape, steps = resampled_grid(heights, resolution)
         if resolution != full:
             lines += f"values = st.resize(values.astype(float), {shape}, align='corners')\n"
@@ -59,7 +60,7 @@ def _grid_source(
 def _demo_terrain() -> Stage:
     heights = scenes.terrain()
     spacing = ("--spacing", ",".join(map(str, heights.spacing or ())))
-    source = _grid_source(Origin(scenes.TERRAIN), heights, spacing, resolution=64, exaggeration=6.0)
+    source = _grid_source(Source(scenes.TERRAIN), heights, spacing, resolution=64, exaggeration=6.0)
     return FieldStage(source)
 
 
@@ -75,7 +76,7 @@ def _demo_distance() -> Stage:
 
 DEMOS: dict[str, Callable[[], Stage]] = {
     "image": lambda: ImageStage(
-        Origin(scenes.PHOTOGRAPH), read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
+        Source(scenes.PHOTOGRAPH), read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
     ),
     "upsample": DepthStage,
     "terrain": _demo_terrain,
@@ -83,7 +84,7 @@ DEMOS: dict[str, Callable[[], Stage]] = {
 }
 
 
-def open_files(paths: Sequence[Path], channel: str | None = None) -> dict[str, Stage]:
+def open_files(paths: Sequence[Path], **reading: Any) -> dict[str, Stage]:
     """The scenes for the files, by their names in DEMOS. The one to show comes first."""
     if len(paths) == 3:
         return {"upsample": DepthStage(_in_upsampling_order(paths))}
@@ -106,13 +107,15 @@ def open_files(paths: Sequence[Path], channel: str | None = None) -> dict[str, S
         )
         return {"terrain" if len(field.shape) == 2 else "distance": FieldStage(source)}
 
-    raster, origin = read(path, channel=channel), Origin(path, channel)
+    origin = Source(path, **reading)
+    raster = origin.read()
     data = raster.data
     if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:
         return {"distance": FieldStage(_grid_source(origin, heights_of(raster, path)))}
     stages: dict[str, Stage] = {"image": ImageStage(origin, as_picture(raster))}
     if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
-        stages["terrain"] = FieldStage(_grid_source(origin, heights_of(raster, path)))
+        turn = Turn.to_north_up(raster.transform).python if raster.transform else ""
+        stages["terrain"] = FieldStage(_grid_source(origin, heights_of(raster, path), turn=turn))
         if raster.transform is not None:
             return dict(reversed(stages.items()))
     return stages

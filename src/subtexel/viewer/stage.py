@@ -8,7 +8,6 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
+from subtexel.io.files import Source
 from subtexel.viewer.navigation import Pair
 
 Settings = dict[str, Any]
@@ -104,17 +104,21 @@ class Stage(ABC):
         return None
 
 
-@dataclass(frozen=True)
-class Origin:
-    """A file, and how to name it again in a copied call."""
+def reading_options(source: Source) -> dict[str, Any]:
+    given = {"channel": source.channel, "nodata": source.nodata, "shape": source.shape}
+    return {name: value for name, value in given.items() if value is not None}
 
-    path: Path
-    channel: str | None = None
 
-    @property
-    def python(self) -> str:
-        channel = f", channel={self.channel!r}" if self.channel else ""
-        return f"st.read({str(self.path)!r}{channel}).data"
+def python_reading(source: Source) -> str:
+    options = keywords(**reading_options(source))
+    return f"st.read({str(source.path)!r}{', ' if options else ''}{options}).data"
+
+
+def reading_flags(source: Source) -> list[str]:
+    options = reading_options(source)
+    if source.shape:
+        options["shape"] = f"{source.shape[1]}x{source.shape[0]}"
+    return [word for name, value in options.items() for word in (f"--{name}", str(value))]
 
 
 def command_line(*words: object, **options: Any) -> str:

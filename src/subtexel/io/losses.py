@@ -1,0 +1,66 @@
+"""Telling the user what an output format cannot hold."""
+
+from __future__ import annotations
+
+import math
+import warnings
+
+from subtexel.io.raster import Raster
+
+_KEPT = {
+    ".png": {"profile", "primaries", "curve", "code points"},
+    **{suffix: {"profile"} for suffix in (".jpg", ".jpeg", ".webp")},
+    **{suffix: {"profile", "primaries"} for suffix in (".tif", ".tiff")},
+    ".exr": {"primaries", "wide primaries", "names"},
+    ".hdr": {"primaries", "wide primaries"},
+    ".asc": {"place", "nodata"},
+    ".hgt": {"place", "nodata", "units"},
+    ".gtx": {"place", "nodata", "units"},
+}
+_KEPT_BY_GEOTIFF = {"profile", "place", "nodata", "names", "units", "roles", "tags", "classes"}
+_PLAIN_ROLES = ("gray", "undefined", "palette", "id")
+
+
+def _meanings(raster: Raster) -> dict[str, str]:
+    """What the raster says that a bare array would not, by the keys of `_KEPT`."""
+    colors, storage, found = raster._colors, raster._storage, {}
+    if raster.transform is not None:
+        found["place"] = "georeferencing"
+    if raster.icc_profile:
+        found["profile"] = "the colour profile"
+    if colors.code_points and not (colors.srgb_primaries and colors.srgb_curve):
+        found["code points"] = "the colour primaries and transfer curve"
+    elif not colors.srgb_primaries:
+        found["primaries" if min(colors.primaries or (0,)) >= 0 else "wide primaries"] = (
+            "the colour primaries"
+        )
+    if not (colors.code_points or colors.srgb_curve):
+        found["table" if math.isnan(colors.gamma or 0) else "curve"] = "the transfer curve"
+    if storage is None:
+        return found
+    bands = storage.bands
+    roles = [band.role for band in bands if band.role not in _PLAIN_ROLES]
+    tags = sorted({tag for band in bands for tag in band.tags})
+    said = {
+        "names": (any(band.name for band in bands), "the bands' names"),
+        "units": (any(band.unit for band in bands), "the units"),
+        "roles": (
+            len(bands) > 1
+            and roles
+            not in ([], ["alpha"], *(["red", "green", "blue", "alpha"][:n] for n in (3, 4))),
+            "the bands' roles",
+        ),
+        "tags": (tags, f"the band tags {', '.join(tags[:4])}"),
+        "classes": (storage.palette, "the classes' colours"),
+    }
+    return found | {key: words for key, (present, words) in said.items() if present}
+
+
+def warn_of_losses(raster: Raster, suffix: str, geotiff: bool) -> None:
+    kept = _KEPT_BY_GEOTIFF if geotiff else _KEPT.get(suffix, set())
+    lost = {key: words for key, words in _meanings(raster).items() if key not in kept}
+    if lost:
+        advice = "; .tif keeps that" if set(lost) <= _KEPT_BY_GEOTIFF else ""
+        warnings.warn(
+            f"{suffix} is written without {', '.join(lost.values())}{advice}", stacklevel=3
+        )

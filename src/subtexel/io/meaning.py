@@ -1,0 +1,128 @@
+"""What a file says about its values beside the values themselves, and which formats keep it."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, ImageCms
+
+from subtexel.levels import store
+
+_SRGB_PRIMARIES = (0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329)
+_SRGB_LIKE_CURVES = (1, 2, 6, 13, 14, 15)
+"""Transfer characteristics of ITU-T H.273. 2 is "unspecified", as it is for primaries."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """value = stored * scale + offset."""
+
+    scale: float = 1.0
+    offset: float = 0.0
+    name: str = ""
+    unit: str = ""
+    role: str = "undefined"
+    """GDAL's colour interpretation."""
+    tags: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Storage:
+    """How a file stores its values."""
+
+    dtype: str
+    bands: tuple[Band, ...] = (Band(),)
+    palette: dict[int, tuple[int, ...]] | None = None
+    """The colour of each class, where the values are classes."""
+    masked: bool = False
+    """Whether a mask, and not a nodata value, marks the missing cells."""
+    opaque: float | None = None
+    """If that mask is an alpha band, its value at a cell that is not missing."""
+    tags: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def scales(self) -> list[float]:
+        return [band.scale for band in self.bands]
+
+    @property
+    def offsets(self) -> list[float]:
+        return [band.offset for band in self.bands]
+
+    @property
+    def scaled(self) -> bool:
+        return set(self.scales) != {1} or set(self.offsets) != {0}
+
+    @property
+    def rgb(self) -> bool:
+        return {"red", "green", "blue"} <= {band.role for band in self.bands}
+
+    def missing(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """In a photograph, one band at the nodata value is just a saturated colour."""
+        return marked & marked.all(-1, keepdims=True) if self.rgb else marked
+
+    def encode(self, data: NDArray[Any], nodata: float | None) -> NDArray[Any]:
+        """(rows, columns, bands) as the file holds them."""
+        if self.masked and nodata is None:
+            data = np.nan_to_num(data)
+        if self.scaled:
+            data = (data - self.offsets) / self.scales
+        if data.dtype == self.dtype and data.dtype.kind != "f":
+            return data
+        out = np.empty(data.shape, self.dtype)
+        if nodata is None or np.isnan(nodata):
+            store(data, out)
+            return out
+        missing = np.isnan(data)
+        store(np.where(missing, 0.0, data), out)
+        # A real value that lands on the mark moves one step off it, or it would read as a hole.
+        mark = out.dtype.type(nodata)
+        clash = self.missing((out == mark) & ~missing)
+        if out.dtype.kind == "f":
+            out[clash] = mark * (1 - 2e-6) if mark else np.finfo(out.dtype).tiny
+        else:
+            out[clash] = int(mark) + (-1 if mark == np.iinfo(out.dtype).max else 1)
+        out[missing] = mark
+        return out
+
+
+@dataclass(frozen=True)
+class Colors:
+    """What a picture says about its colours, other than by an ICC profile."""
+
+    primaries: tuple[float, ...] | None = None
+    """x and y of red, green, blue and white."""
+    gamma: float | None = None
+    """stored = light ** gamma, as in PNG. NaN stands for a curve that is given as a table."""
+    code_points: tuple[int, int] | None = None
+    """The primaries and the transfer curve, as ITU-T H.273 numbers them."""
+    palette: NDArray[np.uint8] | None = field(default=None, compare=False)
+    """The RGBA colours that the file's pixels were numbers of."""
+
+    @property
+    def srgb_primaries(self) -> bool:
+        named = self.code_points is None or self.code_points[0] in (1, 2)
+        return named and (
+            self.primaries is None or np.allclose(self.primaries, _SRGB_PRIMARIES, atol=2e-3)
+        )
+
+    @property
+    def srgb_curve(self) -> bool:
+        named = self.code_points is None or self.code_points[1] in _SRGB_LIKE_CURVES
+        return named and (self.gamma is None or abs(self.gamma - 1 / 2.2) < 0.02)
+
+
+def has_srgb_curve(profile: bytes) -> bool:
+    """Whether mid grey in an ICC profile is sRGB's, or near it. An unreadable one counts as so."""
+    try:
+        source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
+        grey = Image.new("L", (1, 1), 128).convert("L" if profile[16:20] == b"GRAY" else "RGB")
+        found = ImageCms.profileToProfile(
+            grey, source, ImageCms.createProfile("sRGB"), outputMode="RGB"
+        )
+    except (OSError, ImageCms.PyCMSError):
+        return True
+    return abs(int(np.asarray(found)[0, 0, 1]) - 128) <= 6
