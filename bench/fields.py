@@ -11,6 +11,7 @@ from pages import publish, table
 import subtexel as st
 from subtexel.check.oracles import marched
 from subtexel.demo import scenes
+from subtexel.fields.field import nodes_of
 from subtexel.measure.solids import Probes
 from subtexel.measure.trial import FIELD_METHODS, mean_degrees, sample_surface, upward
 from subtexel.render.surface import traced_bytes
@@ -44,7 +45,7 @@ def half_resolution_rows(
             (
                 name if not rows else "",
                 label,
-                f"{traced_bytes(field._nodes, method) / 1000:.0f}",
+                f"{traced_bytes(nodes_of(field), method) / 1000:.0f}",
                 f"{error:.3g}",
                 f"{normal:.2f}",
             )
@@ -109,18 +110,18 @@ def distances() -> None:
     for name, file in MESHES.items():
         path = real_file(file)
         probes = Probes(path)
-        budget = traced_bytes(st.Field.from_mesh(path, 32)._nodes, "hermite")
+        budget = traced_bytes(nodes_of(st.Field.from_mesh(path, 32)), "hermite")
         for equal in (False, True):
             for label, (method, options) in FIELD_METHODS.items():
                 field = st.Field.from_mesh(path, 32, **options)
-                size = traced_bytes(field._nodes, method)
+                size = traced_bytes(nodes_of(field), method)
                 if equal and size == budget:
                     continue
                 resolution = round(32 * (budget / size) ** (1 / 3)) + 5
                 while equal and (size > budget or max(field.shape) == 32):
                     resolution -= 1
                     field = st.Field.from_mesh(path, resolution, **options)
-                    size = traced_bytes(field._nodes, method)
+                    size = traced_bytes(nodes_of(field), method)
                 row = probes.figures(label, field, method, 0)
                 rows.append(
                     (

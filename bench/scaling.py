@@ -21,7 +21,7 @@ from subtexel.cli import main as command
 from support import real_file
 
 
-def apart(job: Callable[..., Any], *arguments: Any) -> Any:
+def in_new_process(job: Callable[..., Any], *arguments: Any) -> Any:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(job, *arguments).result()
 
@@ -93,7 +93,10 @@ def write_raster(path: Path, side: int) -> None:
 
 def main() -> None:
     kinds = ("resize, float32", "resize, RGB uint8", "sample", "upsample")
-    rows = [(k, f"{apart(time_ratio, k):.1f}×", f"{apart(memory_ratio, k):.2f}×") for k in kinds]
+    rows = [
+        (k, f"{in_new_process(time_ratio, k):.1f}×", f"{in_new_process(memory_ratio, k):.2f}×")
+        for k in kinds
+    ]
     header = (
         "Ten times the job above",
         "Time",
@@ -122,7 +125,7 @@ def main() -> None:
             ),
             "the same by 1.25": ("resize", folder / "big.tif", folder / "o.tif", "--scale", 1.25),
         }
-        found = {label: apart(whole_command, *words) for label, words in jobs.items()}
+        found = {label: in_new_process(whole_command, *words) for label, words in jobs.items()}
     rows = [
         (label, f"{seconds:.1f}", f"{peak / 1e9:.2f}") for label, (seconds, peak) in found.items()
     ]

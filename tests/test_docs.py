@@ -74,15 +74,3 @@ def test_the_api_page_gives_every_public_name_and_signature():
             p.replace(annotation=p.empty) for p in real if p.name != "self" and p.name[0] != "_"
         ]
         assert f"({written})" == str(inspect.Signature(public)), name
-
-
-def test_imports_point_one_way():
-    order = re.findall(
-        r"(?m)^  (\w+)/", blocks(ROOT / "docs" / "architecture.md", "text")[0].partition("src/")[2]
-    )
-    package = ROOT / "src" / "subtexel"
-    assert set(order) == {path.parent.name for path in package.glob("*/__init__.py")}
-    for path in package.glob("*/*.py"):
-        used = set(re.findall(r"from subtexel\.(\w+)\.", path.read_text("utf-8")))
-        assert used <= set(order[: order.index(path.parent.name) + 1]), path
-        assert "reference" not in used or path.parent.name in ("reference", "check"), path

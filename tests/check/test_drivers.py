@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel.base.resources import SHADERS
 from subtexel.check.report import check
 from subtexel.demo import scenes
 from subtexel.gpu.device import session_of
 from subtexel.reference import filters as reference
-from subtexel.resources import SHADERS
 from support import ROOT, assert_close, vulkan_driver
 
 mesa = pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa")

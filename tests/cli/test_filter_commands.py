@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel.base.progress import tracked
 from subtexel.demo.sheets import SHEETS
-from subtexel.progress import tracked
 from support import assert_close, noise
 
 

@@ -4,12 +4,12 @@ import numpy as np
 
 import subtexel as st
 from exports import checked
+from subtexel.base.resources import SHADERS
 from subtexel.check.report import check
 from subtexel.gpu.device import run
 from subtexel.gpu.session import Session
 from subtexel.gpu.sources import assemble
 from subtexel.measure.cases import cases
-from subtexel.resources import SHADERS
 from subtexel.viewer.model import Model
 from subtexel.viewer.painter import Painter
 from support import noise, tool

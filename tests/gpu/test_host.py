@@ -151,6 +151,10 @@ def test_misuse(ctx, device):
     ]:
         with pytest.raises(ValueError, match=cause):
             st.resize(source, (8, 8), **arguments)
+    gone = blank(ctx, 4, 4)
+    gone.release()
+    with pytest.raises(ValueError, match="has been released"):
+        st.resize(gone, (8, 8), out=out, device=device)
     with ThreadPoolExecutor(1) as pool, pytest.raises(st.DeviceError, match="thread"):
         pool.submit(st.resize, source, (8, 8), out=out, device=device).result()
 

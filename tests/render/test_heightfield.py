@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from subtexel import colormaps
 from subtexel.check.oracles import marched, oracle
 from subtexel.demo import scenes
 from subtexel.gpu.textures import Texture
 from subtexel.reference import march
+from subtexel.render import colormaps
 from support import assert_close, differing, noise
 
 SHAPE = (40, 60)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from subtexel.fields.field import Field
+from subtexel.fields.field import Field, nodes_of
 from subtexel.reference import hermite, march, splines
 from subtexel.reference.kernels import Array
 from subtexel.render.camera import Camera
@@ -19,7 +19,7 @@ def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
     if method in _SPLINES:
         spline = splines.through(field.values, _SPLINES[method])
         return lambda points: spline((points - field.origin) / field.spacing)
-    nodes = field._nodes
+    nodes = nodes_of(field)
     axes = [
         start + step * np.arange(count)
         for start, step, count in zip(field.origin, field.spacing, field.shape, strict=True)

@@ -9,10 +9,10 @@ import warnings
 from importlib.metadata import version
 from typing import Any
 
+from subtexel.base.progress import tracked
 from subtexel.check import exports, fields, filters, viewer
 from subtexel.check.trial import COARSEST_FILTER, Trial
 from subtexel.gpu.device import Device, describe, resolve
-from subtexel.progress import tracked
 
 
 def _outcome(trial: Trial) -> dict[str, Any]:

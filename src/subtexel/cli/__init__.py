@@ -37,7 +37,6 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break when a later flag shares its start.
         super().__init__(allow_abbrev=False, **options)
-        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1,2,3 is a value
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
@@ -55,6 +54,17 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _with_values_attached(words: Sequence[str]) -> list[str]:
+    """argparse takes -1,2,3 and -3e38 for flags, unless they are joined to their own by "="."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def _make_any_name_printable() -> None:
     """On Windows a pipe has the legacy code page, which most of the world's names are not in."""
     for stream in (sys.stdout, sys.stderr):
@@ -68,7 +78,7 @@ def _make_any_name_printable() -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _make_any_name_printable()
-    args = build_parser().parse_args(argv)
+    args = build_parser().parse_args(_with_values_attached(sys.argv[1:] if argv is None else argv))
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     with warnings.catch_warnings():

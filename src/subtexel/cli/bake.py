@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from subtexel.atomic import check_destination
 from subtexel.cli import shared
+from subtexel.disk.atomic import check_destination
 from subtexel.export.textures import write_textures
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import TWISTS

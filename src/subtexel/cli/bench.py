@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import json
 
+from subtexel.base.tables import text_table
 from subtexel.cli import shared
 from subtexel.measure.bench import NEAR_EMPTY, bench, select, table
-from subtexel.tables import text_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,10 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print(json.dumps(report, indent=2))
         return
-    print(report["renderer"] + ": a CPU, so these are not a GPU's times" * report["software"])
+    print(
+        report["renderer"]
+        + (": a CPU, so these are not a GPU's times" if report["software"] else "")
+    )
     print(
         f"{report['width']}x{report['height']}, by the {report['clock']}: the median of "
         f"{report['timings']} timings, and the spread of their middle half\n"

@@ -6,9 +6,9 @@ import argparse
 import json
 
 from subtexel import __version__
+from subtexel.base.tables import text_table
 from subtexel.cli import shared
 from subtexel.cli.info import print_driver
-from subtexel.tables import text_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

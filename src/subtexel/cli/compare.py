@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from subtexel.atomic import check_destination
+from subtexel.base.extras import require
+from subtexel.base.tables import text_table
 from subtexel.cli import shared
-from subtexel.extras import require
+from subtexel.disk.atomic import check_destination
 from subtexel.measure.compare import KINDS, compare
-from subtexel.tables import text_table
+from subtexel.measure.report import table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,5 +41,5 @@ def run(args: argparse.Namespace) -> None:
         device=shared.device_of(args),
     )
     comparison.save(args.output)
-    print(text_table(*comparison._table()))
+    print(text_table(*table(comparison.rows)))
     print(f"\n{args.output}")

@@ -7,10 +7,10 @@ import math
 from typing import Any
 
 from subtexel import __version__
+from subtexel.base.tables import text_table
 from subtexel.cli.shared import add_device, device_of
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import describe
-from subtexel.tables import text_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> None:
             f.name,
             f.taps**2,
             f.fetches**2 if f.fetches else "-",
-            "yes" if f.interpolates else "with prefilter" if f._pole else "no",
+            "yes" if f.interpolates else "with prefilter" if f.pole else "no",
             f.summary,
         )
         for f in FILTERS.values()

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from subtexel.arguments import check_fits
+from subtexel.base.arguments import check_fits
+from subtexel.base.progress import tracked
 from subtexel.cli import shared
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.filters.catalogue import FILTERS
@@ -21,7 +22,6 @@ from subtexel.gpu.device import Device, resolve
 from subtexel.io import files, geo
 from subtexel.io.geo_writing import create_geo
 from subtexel.io.raster import check_blendable, is_srgb, rescaled, stored_dtype
-from subtexel.progress import tracked
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from subtexel.cli import shared
 from subtexel.filters.options import Options
 from subtexel.filters.sample import sample_grid
-from subtexel.filters.windows import Grid
+from subtexel.grids.windows import Grid
 from subtexel.io import files
 from subtexel.io.geo import GeoGrid
 from subtexel.io.points import csv_lines, read_points

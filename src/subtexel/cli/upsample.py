@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from subtexel.cli import shared
 from subtexel.filters.resize import coding_for
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, upsample
+from subtexel.grids.levels import store
 from subtexel.io import files
-from subtexel.levels import store
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ import argparse
 import warnings
 from pathlib import Path
 
+from subtexel.base.extras import require
 from subtexel.cli import shared
-from subtexel.extras import require
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

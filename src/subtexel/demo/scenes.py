@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw
 
+from subtexel.base.resources import ASSETS
 from subtexel.fields.field import Field
 from subtexel.io.fields import Heights
 from subtexel.io.files import read
-from subtexel.resources import ASSETS
 
 PHOTOGRAPH = ASSETS / "chelsea.png"
 TERRAIN = ASSETS / "jacksboro_fault_dem.npz"

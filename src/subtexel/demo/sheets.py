@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from subtexel.colormaps import colorize
 from subtexel.demo import scenes
 from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
 from subtexel.fields.field import Field
@@ -16,6 +15,7 @@ from subtexel.filters.sample import sample
 from subtexel.filters.upsample import downsample_depth, upsample
 from subtexel.gpu.device import Device
 from subtexel.render.camera import Camera
+from subtexel.render.colormaps import colorize
 from subtexel.render.frame import render
 
 

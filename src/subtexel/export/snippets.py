@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from subtexel.arguments import choice
+from subtexel.base.arguments import choice
 from subtexel.export.hlsl import to_hlsl
 from subtexel.export.standalone import standalone
 from subtexel.fields.nodes import Layout
@@ -32,8 +32,8 @@ _HERMITE_PAPER = (
 class _Snippet:
     file: str
     defines: Defines
-    variant: list[str]
-    """What sets it apart from the default of its name. It goes into the GLSL names."""
+    variant: dict[str, bool]
+    """Whether each word sets it apart from the default. Those that do go into its GLSL names."""
     use: str
     sampler: str
     fetches: str
@@ -54,18 +54,21 @@ def _filter(
         check_takes_weights(kernel)
     merges = kernel.fetches is not None and not (gradient or weights)
     if choice("fetch", fetch, FETCHES) == "hardware" and not merges:
-        raise ValueError(
-            f"{kernel.name} has no hardware path{' with those options' * bool(kernel.fetches)}"
-        )
+        why = " with those options" if kernel.fetches else ""
+        raise ValueError(f"{kernel.name} has no hardware path{why}")
     hardware = merges and fetch != "exact"
-    variant = [f"{dim}d"] * (dim != 2) + ["exact"] * (merges and not hardware)
-    variant += [edge] * (edge != "clamp" and not hardware)
-    variant += ["weighted"] * bool(weights) + ["gradient"] * bool(gradient)
+    variant = {
+        f"{dim}d": dim != 2,
+        "exact": merges and not hardware,
+        edge: edge != "clamp" and not hardware,
+        "weighted": weights,
+        "gradient": gradient,
+    }
     use = f"Kernel: {kernel.summary}. `size` is the texture's size in texels."
     if gradient:
         use += " gradient[a] is the derivative along axis a, per texel."
     if not hardware:
-        use += f" The edge rule is {edge}{', with 0' * (edge == 'constant')}."
+        use += " Beyond the edge is 0." if edge == "constant" else f" The edge rule is {edge}."
     defines: dict[str, int | str] = {
         "HARDWARE": hardware,
         "GRADIENT": bool(gradient),
@@ -81,7 +84,7 @@ def _filter(
         use,
         "linear filtering; its wrap mode is the edge rule." if hardware else _ANY_STATE,
         f"{count} {'linear' if hardware else 'unfiltered'}",
-        kernel._source or "none; it is classical",
+        kernel.paper or "none; it is classical",
     )
 
 
@@ -94,11 +97,11 @@ def _upsample(filter: str = "biquadratic") -> _Snippet:
     return _Snippet(
         "exports/upsample.glsl",
         kernel_defines(kernel),
-        [filter] * (filter != "biquadratic"),
+        {filter: filter != "biquadratic"},
         use,
         _ANY_STATE,
         f"{kernel.taps**2} of each texture",
-        FILTERS["biquadratic"]._source,
+        FILTERS["biquadratic"].paper,
     )
 
 
@@ -107,8 +110,11 @@ def _field(
 ) -> _Snippet:
     layout = Layout.checked((2,) * dim, order, twist, compact)
     # In 2-D the twist is the fourth channel either way, so one snippet serves both.
-    variant = [f"order{order}"] * (order != 1) + ["compact"] * layout.compact
-    variant += ["adini"] * (dim == 3 and layout.twist == "adini")
+    variant = {
+        f"order{order}": order != 1,
+        "compact": layout.compact,
+        "adini": dim == 3 and layout.twist == "adini",
+    }
     cell = 2**dim * len(layout.planes)
     ray = (
         "It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if it ran "
@@ -167,7 +173,7 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
     for option in options:
         choice(f"option of {name}", option, inspect.signature(describe).parameters)
     snippet = describe(**options)
-    prefix = "_".join(["st", name, *snippet.variant]).replace("-", "_")
+    prefix = "_".join(["st", name, *filter(snippet.variant.get, snippet.variant)]).replace("-", "_")
     code = standalone(assemble(snippet.file, snippet.defines, version="").lines, prefix)
     if language == "hlsl":
         code = to_hlsl(code)

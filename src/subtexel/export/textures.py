@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.atomic import replacing
-from subtexel.fields.field import Field
+from subtexel.disk.atomic import replacing
+from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import TEXTURE_AXES
 from subtexel.render.surface import surface_of
 
@@ -19,7 +19,7 @@ _SUFFIXES = {"float32": "32F", "uint32": "32UI", "uint8": "8"}
 
 def raw_textures(field: Field) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """The texels by argument name, and all of the description but the files."""
-    nodes = field._nodes
+    nodes = nodes_of(field)
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
     if layout.dim == 1:
         raise ValueError("the exported shaders read 2-D and 3-D fields, and this one is 1-D")

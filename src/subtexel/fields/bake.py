@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.extras import require
+from subtexel.base.extras import require
+from subtexel.base.progress import tracked
 from subtexel.fields.derivatives import Array, Index, along
 from subtexel.meshes.solid import PROBE, Solid, snapped
-from subtexel.progress import tracked
 
 _MARGIN = 2.0
 """Cells between the mesh and the box, as far as the resolution allows."""

@@ -9,8 +9,8 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import per_axis, positive, real_array, shape_of, whole
-from subtexel.atomic import PathLike
+from subtexel.base.arguments import per_axis, positive, real_array, shape_of, whole
+from subtexel.disk.atomic import PathLike
 from subtexel.fields import storage
 from subtexel.fields.bake import BakeGrid, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
@@ -229,8 +229,14 @@ class Field:
 
     def __repr__(self) -> str:
         twist = f", {self.twist} twist" if self.twist else ""
+        compact = ", compact" if self.compact else ""
         size = " x ".join(map(str, self.shape))
-        return f"<subtexel.Field {size}, order {self.order}{twist}{', compact' * self.compact}>"
+        return f"<subtexel.Field {size}, order {self.order}{twist}{compact}>"
+
+
+def nodes_of(field: Field) -> Nodes:
+    """For the other packages. It is no method, since all of a Field's are public."""
+    return field._nodes
 
 
 def _evaluate(gl: Session, nodes: Nodes, points: Vector) -> NDArray[Any]:

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import check_fits, choice
+from subtexel.base.arguments import check_fits, choice
 from subtexel.fields.compact import Compact
 from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.holes import fill_holes
-from subtexel.levels import Levels
+from subtexel.grids.holes import fill_holes
+from subtexel.grids.levels import Levels
 
 TWISTS = ("zero", "adini")
 LONGEST_SIDE = {1: 1 << 24, 2: 16384, 3: 2048}

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel import npz
-from subtexel.atomic import PathLike, replacing
+from subtexel.disk import npz
+from subtexel.disk.atomic import PathLike, replacing
 from subtexel.fields.compact import Compact
 from subtexel.fields.nodes import Layout, Nodes
-from subtexel.levels import Levels
+from subtexel.grids.levels import Levels
 
 VERSION = 1
 MARK = "subtexel_field"

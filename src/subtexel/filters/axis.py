@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.catalogue import Filter, kernel_defines
-from subtexel.filters.windows import Span
 from subtexel.gpu.session import Session
+from subtexel.grids.windows import Span
 
 ALIGNMENTS = ("centers", "corners")
 
@@ -134,7 +134,7 @@ def _measure_taps(gl: Session, axis: Axis, part: slice, kernel: Filter, edge: st
         whole = np.floor(distance + 0.5 * centred)
         weights = _evaluate(gl, kernel, distance - whole, behind - whole)
     else:
-        if kernel._slides and edge == "clamp" and axis.size >= kernel.taps:
+        if kernel.slides and edge == "clamp" and axis.size >= kernel.taps:
             inner = np.clip(cells, 1, axis.size - 2)
             cells, t = inner, np.clip(t + (cells - inner), -1, 1)
         first = cells - behind

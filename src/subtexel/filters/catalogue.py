@@ -3,104 +3,98 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from types import MappingProxyType
 
-from subtexel.arguments import choice
+from subtexel.base.arguments import choice
 
 
 @dataclass(frozen=True)
 class Filter:
-    """One separable filter. `taps` and `fetches` count along one axis."""
+    """One separable filter. Counts are along one axis. Those from `file` on are internal."""
 
     name: str
     summary: str
+    _: KW_ONLY
     taps: int
-    fetches: int | None
+    fetches: int | None = None
     """Linear fetches on the hardware path, or None where there is no such path."""
-    interpolates: bool
+    interpolates: bool = True
     """Whether it passes through the samples."""
-    negative_lobes: bool
-    _kernel: str
-    _source: str = ""
-    _pole: float | None = None
+    negative_lobes: bool = False
+    file: str
+    """In shaders/kernels."""
+    paper: str = ""
+    pole: float | None = None
     """Of the prefilter that makes a B-spline interpolate."""
-    _slides: bool = False
+    slides: bool = False
     """NOAA's rules: the window slides at a clamped border, and needs all its taps."""
 
     @property
     def radius(self) -> int:
         """How many samples from a point the filter reaches, when it is not shrinking."""
-        return self.taps - 1 if self._slides else math.ceil(self.taps / 2)
+        return self.taps - 1 if self.slides else math.ceil(self.taps / 2)
 
 
 _ROWS = (
-    Filter("nearest", "the nearest sample", 1, 1, True, False, "box"),
-    Filter("bilinear", "tent", 2, 1, True, False, "tent"),
-    Filter("smoothstep", "cubic, flat at each sample", 2, 1, True, False, "smoothstep"),
+    Filter("nearest", "the nearest sample", file="box", taps=1, fetches=1),
+    Filter("bilinear", "tent", file="tent", taps=2, fetches=1),
+    Filter("smoothstep", "cubic, flat at each sample", file="smoothstep", taps=2, fetches=1),
     Filter(
         "biquadratic",
         "quadratic B-spline",
-        3,
-        2,
-        False,
-        False,
-        "bspline2",
-        'Deliot, "Biquadratic interpolation with independent sample weights"',
-        _pole=math.sqrt(8) - 3,
+        file="bspline2",
+        taps=3,
+        fetches=2,
+        interpolates=False,
+        pole=math.sqrt(8) - 3,
+        paper='Deliot, "Biquadratic interpolation with independent sample weights"',
     ),
     Filter(
         "biquadratic-noaa",
         "parabola through the nearest 3",
-        3,
-        None,
-        True,
-        True,
-        "parabola",
-        "NOAA Technical Memorandum NOS NGS 84",
-        _slides=True,
+        file="parabola",
+        taps=3,
+        negative_lobes=True,
+        slides=True,
+        paper="NOAA Technical Memorandum NOS NGS 84",
     ),
     Filter(
         "bicubic",
         "cubic B-spline",
-        4,
-        2,
-        False,
-        False,
-        "bspline3",
-        'Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005',
-        _pole=math.sqrt(3) - 2,
+        file="bspline3",
+        taps=4,
+        fetches=2,
+        interpolates=False,
+        pole=math.sqrt(3) - 2,
+        paper='Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005',
     ),
     Filter(
         "catmull-rom",
         "Keys cubic, a = -0.5",
-        4,
-        3,
-        True,
-        True,
-        "catmull_rom",
-        'Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981',
+        file="catmull_rom",
+        taps=4,
+        fetches=3,
+        negative_lobes=True,
+        paper='Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981',
     ),
-    Filter("lagrange", "cubic through 4 samples", 4, None, True, True, "lagrange"),
+    Filter("lagrange", "cubic through 4 samples", file="lagrange", taps=4, negative_lobes=True),
     Filter(
         "mitchell",
         "Mitchell-Netravali, B = C = 1/3",
-        4,
-        None,
-        False,
-        True,
-        "mitchell",
-        'Mitchell and Netravali, "Reconstruction Filters in Computer Graphics", 1988',
+        file="mitchell",
+        taps=4,
+        interpolates=False,
+        negative_lobes=True,
+        paper='Mitchell and Netravali, "Reconstruction Filters in Computer Graphics", 1988',
     ),
     Filter(
         "lanczos",
         "windowed sinc, 3 lobes",
-        6,
-        None,
-        True,
-        True,
-        "lanczos3",
-        'Duchon, "Lanczos Filtering in One and Two Dimensions", 1979',
+        file="lanczos3",
+        taps=6,
+        negative_lobes=True,
+        paper='Duchon, "Lanczos Filtering in One and Two Dimensions", 1979',
     ),
 )
 
@@ -112,4 +106,4 @@ def lookup(name: str) -> Filter:
 
 
 def kernel_defines(kernel: Filter, dim: int = 2) -> dict[str, int | str]:
-    return {"KERNEL": f"kernels/{kernel._kernel}.glsl", "DIM": dim}
+    return {"KERNEL": f"kernels/{kernel.file}.glsl", "DIM": dim}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import choice, real_array
+from subtexel.base.arguments import choice, real_array
 from subtexel.filters.catalogue import FILTERS, Filter, lookup
 from subtexel.gpu.session import Session
 
@@ -47,10 +47,10 @@ class Options:
         edges = tuple(edge) if isinstance(edge, tuple | list) else (edge,) * len(grid)
         if len(edges) != len(grid):
             raise ValueError(f"edge must be one rule or {len(grid)}, one for each axis; got {edge}")
-        if prefilter and not kernel.interpolates and kernel._pole is None:
-            splines = " and ".join(f.name for f in FILTERS.values() if f._pole)
+        if prefilter and not kernel.interpolates and kernel.pole is None:
+            splines = " and ".join(f.name for f in FILTERS.values() if f.pole)
             raise ValueError(f"{kernel.name} has no prefilter; {splines} have one")
-        prefilter = bool(prefilter) and kernel._pole is not None
+        prefilter = bool(prefilter) and kernel.pole is not None
         fills = real_array("fill", fill).astype(np.float64, copy=False)
         if fills.shape not in ((), (channels,)):
             raise ValueError(f"fill must be one number or {channels}, one for each channel")

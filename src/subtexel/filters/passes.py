@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from subtexel.filters.axis import Axis, Taps, lattice
 from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.filters.options import EDGES, edge_defines
-from subtexel.filters.windows import Span
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture, renderable
+from subtexel.grids.windows import Span
 
 _UNROLLED_TAPS = 8
 _PIXELS_A_TEXEL = (1, 4, 2, 2)

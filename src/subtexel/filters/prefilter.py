@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.holes import fill_holes
+from subtexel.grids.holes import fill_holes
 
 REACH = 15
 """Samples that the prefilter reads on each side. The next would count for 7e-10."""

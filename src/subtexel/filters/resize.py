@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import check_fits, choice, real_array, shape_of
+from subtexel.base.arguments import check_fits, choice, real_array, shape_of
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.filters.color import Coding
 from subtexel.filters.on_textures import resize_texture

@@ -16,11 +16,11 @@ from subtexel.filters.color import Coding
 from subtexel.filters.options import Options
 from subtexel.filters.passes import convolve, magnify
 from subtexel.filters.prefilter import REACH, spline_coefficients
-from subtexel.filters.windows import Grid, Span, levels_of, read_window, trim
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.tiles import Tile, plan_tiles
-from subtexel.levels import Levels, store
+from subtexel.grids.levels import Levels, store
+from subtexel.grids.windows import Grid, Span, levels_of, read_window, trim
 
 _TILE_VALUES = 1 << 23
 _MOST_TAPS = {2: 1024, 3: 128}
@@ -137,7 +137,7 @@ class Resizer:
         )
 
     def _coefficients(self, values: NDArray[np.float32]) -> NDArray[np.float32]:
-        pole = self.options.kernel._pole
+        pole = self.options.kernel.pole
         return spline_coefficients(values, pole) if pole and self.options.prefilter else values
 
     def _filter_weighted(self, gl: Session, tile: Tile, taps: Sequence[Taps]) -> NDArray[Any]:
@@ -166,7 +166,7 @@ class Resizer:
         """The taps under which a result is missing if over half of their weight is."""
         if axis.shrinks:
             return taps
-        if self.options.kernel._slides:
+        if self.options.kernel.slides:
             return Taps(taps.first, np.ones_like(taps.weights))
         nearest = np.arange(taps.count) == (axis.nearest(part) - taps.first)[:, None]
         return Taps(taps.first, nearest.astype(np.float32))

@@ -10,17 +10,17 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import real_array
+from subtexel.base.arguments import real_array
 from subtexel.filters.catalogue import kernel_defines
 from subtexel.filters.options import Options, edge_defines, vec4
 from subtexel.filters.passes import channel_groups
 from subtexel.filters.prefilter import REACH, spline_coefficients
-from subtexel.filters.windows import Grid, Span, levels_of, read_window, trim
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered
-from subtexel.levels import Levels
+from subtexel.grids.levels import Levels
+from subtexel.grids.windows import Grid, Span, levels_of, read_window, trim
 
 Floats = NDArray[np.floating]
 
@@ -182,8 +182,8 @@ def _sample_block(
         levels = levels_of(window, wanted, grid.shape, options.edges, options.fill)
     values = levels.encode(window)
     fill = levels.encode(options.fill) if "constant" in edges else np.zeros(window.shape[-1])
-    if options.prefilter and kernel._pole:
-        values = spline_coefficients(values, kernel._pole)
+    if options.prefilter and kernel.pole:
+        values = spline_coefficients(values, kernel.pole)
     weights = None
     if options.weights is not None:
         weights = read_window(options.weights, spans, options.edges, options.fill_weight)

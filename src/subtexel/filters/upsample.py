@@ -10,19 +10,19 @@ import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import check_fits, choice, positive, real_array, shape_of
+from subtexel.base.arguments import check_fits, choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis, lattice
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
 from subtexel.filters.on_textures import upsample_texture
 from subtexel.filters.options import checked_weights
 from subtexel.filters.passes import channel_groups
-from subtexel.filters.windows import trim
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.host import host_input, host_output, on_textures
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import renderable
 from subtexel.gpu.tiles import Tile, plan_tiles
-from subtexel.levels import Levels, store
+from subtexel.grids.levels import Levels, store
+from subtexel.grids.windows import trim
 
 UPSAMPLE_FILTERS = ("bilinear", "biquadratic", "bicubic")
 TOLERANCE = 0.1

@@ -5,13 +5,13 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import moderngl
 
 from subtexel.gpu.constants import GL
 from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.internals import default_context_kept
 from subtexel.gpu.raw import RawGl
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
@@ -38,19 +38,8 @@ def _candidates() -> Iterator[dict[str, Any]]:
         yield {"libgl": "libGL.so.1", "libx11": "libX11.so.6"}
 
 
-@contextmanager
-def _default_context_kept() -> Iterator[None]:
-    """moderngl makes each new context the one that a host's get_context() returns."""
-    store = moderngl._store  # type: ignore[attr-defined]
-    previous = store.default_context
-    try:
-        yield
-    finally:
-        store.default_context = previous
-
-
 def _create(settings: dict[str, Any]) -> moderngl.Context:
-    with _default_context_kept():
+    with default_context_kept():
         return moderngl.create_context(require=330, standalone=True, **settings)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from subtexel.arguments import real_array
+from subtexel.base.arguments import real_array
+from subtexel.gpu.internals import is_released, is_same
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 
@@ -24,9 +25,9 @@ def on_textures(out: object, *inputs: object) -> bool:
 def host_texture(gl: Session, name: str, value: Any) -> Texture:
     if not isinstance(value, moderngl.Texture):
         raise TypeError(f"{name} must be a moderngl.Texture, not {type(value).__name__}")
-    if value.ctx.mglo is not gl.context.mglo:
+    if not is_same(value.ctx, gl.context):
         raise ValueError(f"{name} is from another context; pass device=Device.attach(its context)")
-    if not hasattr(value.mglo, "use"):
+    if is_released(value):
         raise ValueError(f"{name} has been released")
     if value.samples or value.dtype[0] in "iu":
         raise ValueError(f"{name} must hold floats or normalised integers, and not be multisampled")

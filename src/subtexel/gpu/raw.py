@@ -11,6 +11,7 @@ from typing import Any
 import moderngl
 
 from subtexel.gpu.constants import GL
+from subtexel.gpu.internals import bound_framebuffer_kept, function_address
 
 TEXTURE_UNITS = 8
 """Passes bind units 0 to TEXTURE_UNITS - 1, and uploads use the last of them."""
@@ -71,7 +72,7 @@ class RawGl:
 
     def _invoke(self, name: str, returns: type, arguments: tuple[Any, ...]) -> Any:
         if name not in self._functions:
-            address = self._context.mglo._context.load_opengl_function(name)
+            address = function_address(self._context, name)
             kinds = [ctypes.c_int if isinstance(a, int) else ctypes.c_void_p for a in arguments]
             self._functions[name] = _prototype(returns, *kinds)(address)
         return self._functions[name](*arguments)
@@ -164,14 +165,12 @@ class RawGl:
             ("glBindVertexArray", *get(GL.VERTEX_ARRAY_BINDING)),
         ]
         self.call("glPolygonMode", GL.FRONT_AND_BACK, GL.FILL)
-        # moderngl keeps its own record of the bound framebuffer, and rebinds from it.
-        record, upload_unit = (context.fbo, context.mglo.fbo), context.default_texture_unit
-        context.default_texture_unit = TEXTURE_UNITS - 1
+        upload_unit, context.default_texture_unit = context.default_texture_unit, TEXTURE_UNITS - 1
         try:
-            yield
+            with bound_framebuffer_kept(context):
+                yield
         finally:
             context.default_texture_unit = upload_unit
-            context.fbo, context.mglo.fbo = record
             for name, *arguments in undo:
                 self.call(name, *arguments)
 

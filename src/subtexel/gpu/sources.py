@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from subtexel.base.resources import SHADERS
 from subtexel.gpu.errors import DeviceError
-from subtexel.resources import SHADERS
 
 Defines = Mapping[str, int | str]
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from subtexel import npz
-from subtexel.arguments import Refusal, real_array
+from subtexel.base.arguments import Refusal, real_array
+from subtexel.disk import npz
 from subtexel.fields.storage import MARK
 from subtexel.io.raster import Raster
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 
 _HEADING = re.compile(r"(?i)\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)\s+(\S+)\s*$")
 

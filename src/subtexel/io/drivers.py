@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from subtexel.arguments import Refusal
-from subtexel.extras import require
+from subtexel.base.arguments import Refusal
+from subtexel.base.extras import require
 from subtexel.io.ascii_grid import ascii_grid_type, without_byte_order_mark
 
 _CACHE_BYTES = 256 << 20

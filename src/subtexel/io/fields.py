@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import Refusal, check_fits
+from subtexel.base.arguments import Refusal, check_fits
+from subtexel.base.progress import tracked
 from subtexel.fields import storage
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import LONGEST_SIDE, Layout
@@ -23,7 +24,6 @@ from subtexel.io.ground import cell_metres
 from subtexel.io.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
 from subtexel.meshes.files import is_mesh
-from subtexel.progress import tracked
 
 MESH_RESOLUTION = 64
 

@@ -17,16 +17,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import UnidentifiedImageError
 
-from subtexel.arguments import Refusal, check_fits, real_array, shape_of
-from subtexel.atomic import PathLike, check_destination, replacing
-from subtexel.filters.windows import Grid
+from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of
+from subtexel.disk.atomic import PathLike, check_destination, replacing
+from subtexel.disk.reading import reading
+from subtexel.grids.windows import Grid
 from subtexel.io import arrays, geo, hdr, headerless, images, sidecars, tiff
 from subtexel.io.drivers import UnknownToGdal
 from subtexel.io.geo_writing import DRIVERS, write_geo
 from subtexel.io.losses import warn_of_losses
 from subtexel.io.raster import Raster, with_holes
 from subtexel.meshes.files import SUFFIXES as MESH_SUFFIXES
-from subtexel.reading import reading
 
 # Content decides, since files are often misnamed.
 _MAGIC = {

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 from subtexel.io import sidecars
 from subtexel.io.drivers import datasets
 from subtexel.io.meaning import Band, Storage

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal
-from subtexel.extras import require
+from subtexel.base.arguments import Refusal
+from subtexel.base.extras import require
 from subtexel.gpu.tiles import Tile
 from subtexel.io.drivers import gdal
 from subtexel.io.geo import check_cells

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal, check_fits
-from subtexel.extras import require
+from subtexel.base.arguments import Refusal, check_fits
+from subtexel.base.extras import require
 from subtexel.io.meaning import Band, Colors, Storage
 from subtexel.io.raster import Raster
 

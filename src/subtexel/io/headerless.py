@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 from subtexel.io.raster import Raster, as_picture
 
 DTYPES = {".r8": ("u1",), ".r16": ("<u2",), ".r32": ("<f4",), ".raw": ("<u2", "u1", "<f4")}

@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageCms
 
-from subtexel.arguments import Refusal, check_fits
-from subtexel.extras import MissingExtra, require
+from subtexel.base.arguments import Refusal, check_fits
+from subtexel.base.extras import MissingExtra, require
 from subtexel.io import png_files, sidecars
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster, as_picture

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.extras import require
+from subtexel.base.extras import require
 from subtexel.io.raster import Raster, Transform
 
 _LONGEST_DRAPE = 4096

@@ -14,7 +14,7 @@ import numpy as np
 import png
 from numpy.typing import NDArray
 
-from subtexel.extras import require
+from subtexel.base.extras import require
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster
 

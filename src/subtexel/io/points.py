@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal
-from subtexel.reading import reading
+from subtexel.base.arguments import Refusal
+from subtexel.disk.reading import reading
 
 _ROLES = {
     "lon": ("lon", "long", "lng", "longitude", "decimallongitude"),

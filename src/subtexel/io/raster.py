@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from subtexel.arguments import Refusal, choice, real_array
+from subtexel.base.arguments import Refusal, choice, real_array
 from subtexel.filters.axis import ALIGNMENTS, Axis
 from subtexel.filters.color import Coding
+from subtexel.grids.levels import store
 from subtexel.io.meaning import Band, Colors, Storage, has_srgb_curve
-from subtexel.levels import store
 
 Transform = tuple[float, float, float, float, float, float]
 

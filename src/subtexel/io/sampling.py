@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.filters.windows import Grid
+from subtexel.grids.windows import Grid
 from subtexel.io import ground
 from subtexel.io.points import PointList
 from subtexel.io.raster import Raster

@@ -7,7 +7,7 @@ import glob
 import re
 from pathlib import Path
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 from subtexel.io.raster import Raster
 
 

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 import tifffile
 
-from subtexel.arguments import Refusal, check_fits
-from subtexel.extras import MissingExtra
+from subtexel.base.arguments import Refusal, check_fits
+from subtexel.base.extras import MissingExtra
 from subtexel.io.images import read_image, upright
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.progress import tracked
 from subtexel.gpu.device import Device, describe, run
 from subtexel.gpu.session import Session
 from subtexel.gpu.timing import Stopwatch, repeats_for, wall_time
 from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases
-from subtexel.progress import tracked
 
 FULL, QUICK = ((1080, 1920), 15), ((360, 640), 3)
 """The picture's shape, and how many times each case is timed."""

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subtexel.arguments import choice, real_array, whole
+from subtexel.base.arguments import choice, real_array, whole
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
 from subtexel.io.files import read

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.colormaps import Display
-from subtexel.fields.field import Field
+from subtexel.base.progress import tracked
+from subtexel.fields.field import Field, nodes_of
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
@@ -28,7 +28,7 @@ from subtexel.measure.trial import (
     timed,
     upward,
 )
-from subtexel.progress import tracked
+from subtexel.render.colormaps import Display
 from subtexel.render.surface import traced_bytes
 
 _LARGEST = {"image": 2048, "terrain": 1024}
@@ -100,7 +100,7 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
     methods = {}
     for label, (method, options) in FIELD_METHODS.items():
         field = Field.from_samples(low, spacing=factor * spacing, **options)
-        size = traced_bytes(field._nodes, method)
+        size = traced_bytes(nodes_of(field), method)
         methods[label] = partial(sample_surface, field, method, device=device), size
         if method == "linear":  # a filter would be traced from the same samples and bounds
             methods |= {name: (partial(filtered, name), size) for name in _TERRAIN_FILTERS}

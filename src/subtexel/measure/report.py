@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from subtexel import colormaps
-from subtexel.atomic import PathLike, replacing
-from subtexel.extras import require
+from subtexel.base.extras import require
+from subtexel.disk.atomic import PathLike, replacing
 from subtexel.gpu.device import Device
 from subtexel.measure.trial import Picture, Study
+from subtexel.render import colormaps
 
 _COLUMNS = {
     "name": ("method", "s"),
@@ -45,11 +45,6 @@ class Comparison:
         """One for each method, least error first: name, rms_error, mean_error, max_error,
         milliseconds and bytes; and psnr, normal_error or sign_correct where they apply."""
 
-    def _table(self) -> tuple[list[str], list[list[str]]]:
-        keys = [key for key in _COLUMNS if key in self.rows[0]]
-        rows = [[format(row[key], _COLUMNS[key][1]) for key in keys] for row in self.rows]
-        return [_COLUMNS[key][0] for key in keys], rows
-
     def save(self, path: PathLike) -> None:
         """Writes one self-contained HTML page. It needs the `report` extra."""
         maps = np.concatenate([trial.errors.ravel() for trial in self._trials])
@@ -59,12 +54,13 @@ class Comparison:
             errors = colormaps.colorize(np.nan_to_num(trial.errors), 0, top, colormaps.ERRORS)
             note = f"RMS {trial.figures['rms_error']:.4g}"
             cards.append(_card(trial.figures["name"], note, [trial.crop, errors]))
-        header, rows = self._table()
+        header, rows = table(self.rows)
         texts = {
             "title": self._title,
             "best": self.rows[0]["name"],
             "method": self._study.method,
-            "renderer": self.renderer + ", which is a CPU and not a GPU" * self._software,
+            "renderer": self.renderer
+            + (", which is a CPU and not a GPU" if self._software else ""),
             "top": f"{top:.3g}",
         }
         page = string.Template(
@@ -78,6 +74,12 @@ class Comparison:
         )
         with replacing(path) as draft:
             draft.write_text(page, "utf-8", "replace")
+
+
+def table(rows: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
+    keys = [key for key in _COLUMNS if key in rows[0]]
+    cells = [[format(row[key], _COLUMNS[key][1]) for key in keys] for row in rows]
+    return [_COLUMNS[key][0] for key in keys], cells
 
 
 def _row(tag: str, cells: list[str]) -> str:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.progress import tracked
 from subtexel.fields.bake import MeshDistance
-from subtexel.fields.field import Field
+from subtexel.fields.field import Field, nodes_of
 from subtexel.gpu.device import Device
 from subtexel.measure.trial import (
     FIELD_METHODS,
@@ -21,7 +22,6 @@ from subtexel.measure.trial import (
     timed,
 )
 from subtexel.meshes.solid import MeshLike, prepare
-from subtexel.progress import tracked
 from subtexel.render.camera import rays_through
 from subtexel.render.frame import render
 from subtexel.render.surface import traced_bytes
@@ -55,7 +55,7 @@ class Probes:
     ) -> dict[str, Any]:
         values, gradients = sample_surface(field, method, self.on, device)
         signs = (sample_surface(field, method, self.near, device)[0] < 0) == self.inside
-        return error_figures(label, values, milliseconds, traced_bytes(field._nodes, method)) | {
+        return error_figures(label, values, milliseconds, traced_bytes(nodes_of(field), method)) | {
             "normal_error": mean_degrees(gradients, self.normals),
             "sign_correct": 100 * float(signs.mean()),
         }

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.fields.field import Field
+from subtexel.fields.field import Field, nodes_of
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
@@ -22,7 +22,7 @@ Picture = NDArray[np.uint8]
 
 FILTER_METHODS = {
     **{name: (name, False) for name in FILTERS},
-    **{f"{f.name}, prefiltered": (f.name, True) for f in FILTERS.values() if f._pole},
+    **{f"{f.name}, prefiltered": (f.name, True) for f in FILTERS.values() if f.pole},
 }
 FIELD_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     "linear": ("linear", {"order": 0}),
@@ -94,7 +94,7 @@ def sample_surface(
     """The values and gradients of the surface that `render` traces with `method`."""
     if method == "hermite" or (method == "linear" and field.order == 0):
         return field.sample(points, gradient=True, device=device)
-    coefficients, levels = surface_of(field._nodes, method).coefficients, field._nodes.levels
+    coefficients, levels = surface_of(nodes_of(field), method).coefficients, nodes_of(field).levels
     cells = (points - field.origin) / field.spacing + (method != "linear")
     grid = coefficients.T if coefficients.ndim == 3 else coefficients
     values, slopes = sample(grid, cells, KERNELS[method], gradient=True, device=device)

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.arguments import Refusal
-from subtexel.atomic import PathLike
-from subtexel.extras import require
+from subtexel.base.arguments import Refusal
+from subtexel.base.extras import require
+from subtexel.disk.atomic import PathLike
+from subtexel.disk.reading import reading
 from subtexel.meshes import plain
 from subtexel.meshes.gltf import read_gltf
 from subtexel.meshes.polygons import Points, Triangles, joined, triangulated
-from subtexel.reading import reading
 
 
 def _read_with_assimp(path: Path) -> Triangles:

@@ -18,7 +18,7 @@ from urllib.parse import unquote
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal, check_fits
+from subtexel.base.arguments import Refusal, check_fits
 from subtexel.meshes.polygons import Points, Triangles, from_strip, joined, triangulated
 
 _INSTANCING = "EXT_mesh_gpu_instancing"

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 from subtexel.meshes.polygons import Triangles, from_strip, triangulated
 
 _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", 9), ("spare", "<u2")])

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import Refusal
-from subtexel.extras import require
+from subtexel.base.arguments import Refusal
+from subtexel.base.extras import require
 
 Points = NDArray[np.float64]
 Indices = NDArray[np.int64]

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import real_array
-from subtexel.atomic import PathLike
-from subtexel.extras import require
+from subtexel.base.arguments import real_array
+from subtexel.base.extras import require
+from subtexel.disk.atomic import PathLike
 from subtexel.meshes import union
 from subtexel.meshes.bodies import Body, edge_numbers, single_sided, split
 from subtexel.meshes.files import read_mesh

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.extras import require
+from subtexel.base.extras import require
 from subtexel.meshes.bodies import Body
 from subtexel.meshes.polygons import Points, Triangles, joined
 

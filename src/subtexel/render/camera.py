@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import positive, vector
+from subtexel.base.arguments import positive, vector
 
 Vector = NDArray[np.float64]
 

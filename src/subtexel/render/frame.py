@@ -10,7 +10,7 @@ import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.arguments import check_fits, choice, real_array, shape_of, vector
+from subtexel.base.arguments import check_fits, choice, real_array, shape_of, vector
 from subtexel.fields.field import Field
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.host import host_output

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel import colormaps
-from subtexel.arguments import choice, positive, whole
-from subtexel.fields.field import Field
+from subtexel.base.arguments import choice, positive, whole
+from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import Nodes
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
+from subtexel.render import colormaps
 from subtexel.render.camera import (
     Camera,
     Vector,
@@ -119,13 +119,13 @@ class Scene:
         field = self.field
         if len(field.shape) == 3:
             return field.origin, field.spacing
-        levels, (z, x), (dz, dx) = field._nodes.levels, field.origin, field.spacing
+        levels, (z, x), (dz, dx) = nodes_of(field).levels, field.origin, field.spacing
         origin = np.array([x, levels.offset * self.exaggeration, z])
         return origin, np.array([dx, levels.scale * self.exaggeration, dz])
 
     def default_camera(self, aspect: float) -> Camera:
         """Frames the terrain, or the solid."""
-        nodes = self.field._nodes
+        nodes = nodes_of(self.field)
         outline, elevation = (
             (_terrain_outline, 35.0) if nodes.layout.dim == 2 else (_solid_outline, 20.0)
         )
@@ -134,13 +134,13 @@ class Scene:
 
     def prepare(self, max_size: int) -> None:
         """Makes the field's bounds on the caller's thread, where Ctrl-C can interrupt it."""
-        surface = surface_of(self.field._nodes, self.method)
+        surface = surface_of(nodes_of(self.field), self.method)
         surface.check_fits(max_size)
         surface.prepare(self.tracer == "plain")
 
     def costliest_ray(self) -> int:
         """The most fetches that a pixel can be expected to make."""
-        surface = surface_of(self.field._nodes, self.method)
+        surface = surface_of(nodes_of(self.field), self.method)
         # The plain tracer's steps have no useful lower limit; a grazing ray can take them all.
         steps = self.max_steps if self.tracer == "plain" else surface.longest_march
         light = _SHADOW_FETCHES * bool(self.shadows) + _OCCLUSION_FETCHES * bool(self.occlusion)
@@ -195,9 +195,9 @@ class Scene:
         origin, step = self._placement()
         # Rays skip, in float64, to a plane well short of the field; float32 could not aim so far.
         field = self.field
-        low, high = np.zeros(3), np.array(field._nodes.layout.size) - 1.0
+        low, high = np.zeros(3), np.array(nodes_of(field).layout.size) - 1.0
         if len(high) == 2:
-            low[1], top = surface_of(field._nodes, "linear").value_range
+            low[1], top = surface_of(nodes_of(field), "linear").value_range
             high = np.insert(high, 1, top)
         middle, diagonal = origin + step * (low + high) / 2, np.linalg.norm(step * (high - low))
         lead = max(float(forward @ (middle - camera.eye) - 4 * diagonal), 0.0)
@@ -212,7 +212,7 @@ class Scene:
         }
 
     def _inputs(self, gl: Session) -> tuple[dict[str, int | str], dict[str, Any]]:
-        nodes, plain = self.field._nodes, self.tracer == "plain"
+        nodes, plain = nodes_of(self.field), self.tracer == "plain"
         surface, linear = surface_of(nodes, self.method), surface_of(nodes, "linear")
         hermite_normals = self.method == "hermite-normals" and nodes.layout.order > 0
         defines = surface.defines | {

@@ -69,7 +69,7 @@ class Surface:
     @cached_property
     def coefficients(self) -> Grid:
         """Of the B-spline through the values, with a border of one."""
-        pole = FILTERS[KERNELS[self.method]]._pole
+        pole = FILTERS[KERNELS[self.method]].pole
         if pole is None:
             return self.values
         # Odd reflection carries the slope past the border; clamping would flatten it there.

@@ -16,11 +16,11 @@ import moderngl
 from slimgui import imgui
 from slimgui.integrations.glfw import GlfwRenderer
 
+from subtexel.base.resources import SHADERS
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.session import Session
 from subtexel.io.files import write
-from subtexel.resources import SHADERS
 from subtexel.viewer import panel
 from subtexel.viewer.background import stop_baking
 from subtexel.viewer.model import Model
@@ -191,7 +191,8 @@ class App:
         error = session_of(self.device).reload_error or self.painter.error
         self.overlay.draw(model, error, self._left / self._density, corner, self.scale)
         renderer = self.device.renderer.split(" (")[0]
-        renderer += ", which is a CPU and not a GPU" * self.device.is_software
+        if self.device.is_software:
+            renderer += ", which is a CPU and not a GPU"
         panel.draw_panel(model, self.painter, renderer, corner[1], self.scale)
         self._list_is_open = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
@@ -218,7 +219,7 @@ class App:
             text = command or stage.python(stage.sides[1], model.size)
             glfw.set_clipboard_string(self.window, text)
             print(text, end="\n\n", flush=True)
-            why = "this scene has no file; " * (request == "command" and not command)
+            why = "this scene has no file; " if request == "command" and not command else ""
             model.say(f"{why}copied the right side's {'command' if command else 'Python call'}")
 
     def run(self) -> None:

@@ -43,8 +43,8 @@ def _bake(path: Path, resolution: int, options: dict[str, Any]) -> tuple[Field, 
     return field, [str(warning.message) for warning in caught if warning.category is UserWarning]
 
 
-def bake_apart(path: Path, resolution: int, **options: Any) -> Field:
-    """In another process, since libigl holds Python's lock for seconds at a time."""
+def bake_in_another_process(path: Path, resolution: int, **options: Any) -> Field:
+    """A thread would not do: libigl holds Python's lock for seconds at a time."""
     try:
         field, complaints = _baker().submit(_bake, path, resolution, options).result()
     except BrokenProcessPool:

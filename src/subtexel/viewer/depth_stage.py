@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.colormaps import Display
 from subtexel.demo import scenes
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.on_textures import upsample_texture, whole_lattice
@@ -26,6 +25,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.timing import wall_time
 from subtexel.io.files import read, read_depth
+from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line
@@ -118,7 +118,8 @@ class DepthStage(Stage):
         return seconds
 
     def memory(self, side: Settings) -> int:
-        return self._low.nbytes + side["depth-aware"] * (self._guide.nbytes + 4 * self._depth.size)
+        depths = self._guide.nbytes + 4 * self._depth.size if side["depth-aware"] else 0
+        return self._low.nbytes + depths
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
         column, row = (int(np.floor(x + 0.5)) for x in self.view.texel(place, size))

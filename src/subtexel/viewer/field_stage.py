@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.fields.field import Field
+from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import TWISTS
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -97,8 +97,8 @@ class FieldStage(Stage):
     def _prepare(self, recipe: Recipe, method: str) -> tuple[Field, int]:
         field = self._fields.get(recipe) or self._source.make(**dict(recipe))
         Scene(field)  # refuses a 1-D field
-        surface_of(field._nodes, method).prepare()
-        return field, traced_bytes(field._nodes, method)
+        surface_of(nodes_of(field), method).prepare()
+        return field, traced_bytes(nodes_of(field), method)
 
     def _keep(self, key: tuple[Recipe, str], field: Field, size: int) -> None:
         used = {self._key(side)[0] for side in (*self.sides, *self._good)}
@@ -149,7 +149,9 @@ class FieldStage(Stage):
         field = self._field(side)
         details = [self._shown(side)["method"], " x ".join(map(str, field.shape))]
         if details[0].startswith("hermite"):
-            details.append(f"order {field.order}" + f", {field.twist} twist" * bool(field.twist))
+            details.append(f"order {field.order}")
+            if field.twist:
+                details.append(f"{field.twist} twist")
         return ", ".join(details) + ("" if self.ready(side) else "  (baking...)")
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from subtexel import colormaps
-from subtexel.colormaps import Display
 from subtexel.gpu.programs import Uniforms
 from subtexel.gpu.session import Session
 from subtexel.gpu.sources import Defines
 from subtexel.gpu.textures import Texture
+from subtexel.render import colormaps
+from subtexel.render.colormaps import Display
 from subtexel.render.scene import ramp_texture
 from subtexel.viewer.navigation import PanZoom
 from subtexel.viewer.stage import Look

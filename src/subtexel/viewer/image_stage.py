@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.colormaps import Display
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.options import EDGES, edge_defines
 from subtexel.filters.prefilter import REACH, spline_coefficients
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
-from subtexel.filters.windows import read_window
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
+from subtexel.grids.windows import read_window
 from subtexel.io.files import Source
 from subtexel.io.raster import Raster
+from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import (
@@ -79,7 +79,7 @@ class ImageStage(Stage):
 
     def applies(self, side: Settings, name: str) -> bool:
         kernel = FILTERS[side["filter"]]
-        wanted = {"fetch": kernel.fetches, "prefilter": kernel._pole}
+        wanted = {"fetch": kernel.fetches, "prefilter": kernel.pole}
         return name not in wanted or (wanted[name] is not None and not self._has_holes)
 
     def _options(self, side: Settings) -> dict[str, Any]:
@@ -91,7 +91,7 @@ class ImageStage(Stage):
         kernel, options = FILTERS[side["filter"]], self._options(side)
         count = (kernel.fetches or 0 if options["fetch"] == "hardware" else kernel.taps) ** 2
         prefiltered = ", prefiltered" if options["prefilter"] else ""
-        return f"{kernel.name}{prefiltered}, {count} fetch{'es' * (count > 1)}"
+        return f"{kernel.name}{prefiltered}, {count} {'fetches' if count > 1 else 'fetch'}"
 
     def _copy(self, gl: Session, side: Settings) -> _Copy:
         """Zoomed out, a copy shrunk by the side's own filter stands in, as a mipmap would."""
@@ -99,7 +99,7 @@ class ImageStage(Stage):
         if max(self._data.shape[:2]) + 2 * REACH > gl.max_size << halvings:
             halvings = math.ceil(math.log2((max(self._data.shape[:2]) + 2 * REACH) / gl.max_size))
         name, options = side["filter"], self._options(side)
-        edge, pole = options["edge"], FILTERS[name]._pole if options["prefilter"] else None
+        edge, pole = options["edge"], FILTERS[name].pole if options["prefilter"] else None
         key = (halvings, name, edge, pole) if halvings or pole else ()
         if key not in self._copies:
             texels, border = self._encoded, 0

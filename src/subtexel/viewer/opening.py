@@ -17,7 +17,7 @@ from subtexel.io.files import Source, read, read_depth
 from subtexel.io.place import Turn
 from subtexel.io.raster import as_picture
 from subtexel.meshes.files import is_mesh
-from subtexel.viewer.background import bake_apart
+from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
 from subtexel.viewer.image_stage import ImageStage
@@ -97,7 +97,12 @@ def open_files(paths: Sequence[Path], **reading: Any) -> dict[str, Stage]:
             return f"field = st.Field.from_mesh({str(path)!r}, {keywords(**recipe)})"
 
         source = FieldSource(
-            path.name, partial(bake_apart, path), code, (str(path),), _DISTANCE_RESOLUTIONS, 32
+            path.name,
+            partial(bake_in_another_process, path),
+            code,
+            (str(path),),
+            _DISTANCE_RESOLUTIONS,
+            32,
         )
         return {"distance": FieldStage(source)}
     if path.is_file() and is_field_file(path):

@@ -11,11 +11,11 @@ import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel import colormaps
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.timing import frame_time, wall_time
+from subtexel.render import colormaps
 from subtexel.render.scene import ramp_texture
 from subtexel.viewer.model import Model
 

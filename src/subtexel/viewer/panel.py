@@ -22,7 +22,7 @@ _CHOSEN = (0.22, 0.40, 0.66, 1.0)
 
 
 def set_style(scale: float) -> None:
-    font: Any = ImageFont.load_default(15)
+    font: Any = ImageFont.load_default(15)  # Pillow's own, so that we need not ship one
     imgui.get_io().fonts.add_font_from_memory_ttf(font.font_bytes, 15)
     style = imgui.get_style()
     style.frame_rounding = style.grab_rounding = 3
@@ -162,8 +162,11 @@ def draw_panel(model: Model, painter: Painter, renderer: str, height: float, sca
     imgui.separator_text("View")
     model.show = _buttons(stage.views, model.shown) or model.show
     values = {"gain": model.gain, "texel grid": model.grid_lines, "cross-section": model.section}
-    controls = [Control("gain", limits=(1, 128), logarithmic=True)] * (model.shown == "difference")
-    controls += [Control("texel grid"), *[Control("cross-section")] * (model.scene == "image")]
+    controls = [Control("texel grid")]
+    if model.shown == "difference":
+        controls.append(Control("gain", limits=(1, 128), logarithmic=True))
+    if model.scene == "image":
+        controls.append(Control("cross-section"))
     _settings("view", controls, values, scale)
     model.gain, model.grid_lines = values["gain"], bool(values["texel grid"])
     model.section = bool(values["cross-section"])

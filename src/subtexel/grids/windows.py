@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.levels import Levels
+from subtexel.grids.levels import Levels
 
 Span = tuple[int, int]
 

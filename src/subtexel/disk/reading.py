@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.arguments import Refusal
+from subtexel.base.arguments import Refusal
 
 
 def _range(values: NDArray[Any]) -> tuple[float, float, bool]:

@@ -1,0 +1,1 @@
+"""What every package needs: argument checks, optional imports, progress bars and tables."""

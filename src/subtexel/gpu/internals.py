@@ -1,0 +1,41 @@
+"""All that we need of moderngl's internals, since it has no public way to do these."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import moderngl
+
+
+def function_address(context: moderngl.Context, name: str) -> int:
+    return int(context.mglo._context.load_opengl_function(name))
+
+
+def is_released(texture: moderngl.Texture) -> bool:
+    return not hasattr(texture.mglo, "use")
+
+
+def is_same(context: moderngl.Context, other: moderngl.Context) -> bool:
+    return context.mglo is other.mglo
+
+
+@contextmanager
+def default_context_kept() -> Iterator[None]:
+    """moderngl makes each new context the one that a host's get_context() returns."""
+    store = moderngl._store  # type: ignore[attr-defined]
+    previous = store.default_context
+    try:
+        yield
+    finally:
+        store.default_context = previous
+
+
+@contextmanager
+def bound_framebuffer_kept(context: moderngl.Context) -> Iterator[None]:
+    """moderngl keeps its own record of the bound framebuffer, and rebinds from it."""
+    record = context.fbo, context.mglo.fbo
+    try:
+        yield
+    finally:
+        context.fbo, context.mglo.fbo = record

@@ -1,0 +1,1 @@
+"""Samples on a device, and the ways in and out of it."""
