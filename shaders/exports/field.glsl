@@ -1,3 +1,5 @@
+#include "hermite/patch.glsl"
+
 /// Only compact nodes need a scale for their slopes, so only their snippets ask for one.
 #if COMPACT
 #define SIZE_ARGUMENTS Cell size, vec3 slope_scale

@@ -1,3 +1,6 @@
+#switch ORDER    // how many derivatives a node holds: 0, 1 or 2
+#switch MIXED    // a 3-D node has a second texel, of mixed derivatives
+#switch COMPACT  // a node is packed into two integers
 #include "sampling/space.glsl"
 #include "hermite/basis.glsl"
 #if COMPACT
@@ -8,7 +11,7 @@
 #define Nodes usampler3D
 #endif
 #else
-#define Nodes Grid
+#define Nodes Sampler
 #endif
 
 // One cell of a Hermite field. Derivatives are per cell, not per world unit.

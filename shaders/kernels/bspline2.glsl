@@ -2,20 +2,26 @@
 #define KERNEL_TAPS 3
 #define KERNEL_FETCHES 2
 
-void kernel_weights(float t, out float w[KERNEL_TAPS]) {
+Point kernel_at(Point x) {
+    Point outer = max(1.5 - abs(x), 0.0);
+    Point inner = max(0.5 - abs(x), 0.0);
+    return 0.5 * outer * outer - 1.5 * inner * inner;
+}
+
+void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
     w[0] = 0.5 * (0.5 - t) * (0.5 - t);
     w[1] = 0.75 - t * t;
     w[2] = 0.5 * (0.5 + t) * (0.5 + t);
 }
 
-void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
+void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     d[0] = t - 0.5;
     d[1] = -2.0 * t;
     d[2] = t + 0.5;
 }
 
 // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
-void kernel_fetches(float t, out float offset[KERNEL_FETCHES], out float gain[KERNEL_FETCHES]) {
+void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
     offset[0] = 0.5 * t - 0.25;
     offset[1] = 0.5 * t + 0.25;
     gain[0] = 0.5 - t;

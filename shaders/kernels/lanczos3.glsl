@@ -5,33 +5,39 @@
 
 // sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
 // series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
-vec2 kernel_sinc(float x) {
-    float n = floor(x + 0.5);
-    float r = x - n;
-    float q = 9.8696044 * r * r;
-    vec2 series = vec2(1.0, 0.0);  // and its derivative in q
+Point kernel_sinc(Point x, out Point slope) {
+    Point n = floor(x + 0.5);
+    Point r = x - n;
+    Point q = 9.8696044 * r * r;
+    Point series = Point(1.0);
+    Point rate = Point(0.0);  // of the series in q
     for (int k = 6; k > 0; k--) {
         float factor = 1.0 / float(4 * k * k + 2 * k);
-        series = vec2(1.0 - factor * q * series.x, -factor * (series.x + q * series.y));
+        rate = -factor * (series + q * rate);
+        series = 1.0 - factor * q * series;
     }
-    series.y *= 19.7392088 * r;
-    if (n == 0.0) return series;
-    float flip = (1.0 - 4.0 * fract(0.5 * n)) / x;
-    return flip * vec2(r * series.x, r * series.y + series.x * n / x);
+    // Where n is 0, r / x is 1, though both may be 0.
+    Point central = 1.0 - min(abs(n), 1.0);
+    Point flip = (1.0 - 4.0 * fract(0.5 * n)) / (x + central);
+    slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
+    return flip * (r + central) * series;
 }
 
-void kernel_weights(float t, out float w[KERNEL_TAPS]) {
-    for (int i = 0; i < KERNEL_TAPS; i++) {
-        float x = t - float(i - 2);
-        w[i] = kernel_sinc(x).x * kernel_sinc(x / 3.0).x;
-    }
+Point kernel_at(Point x) {
+    Point unused;
+    return step(abs(x), Point(3.0)) * kernel_sinc(x, unused) * kernel_sinc(x / 3.0, unused);
 }
 
-void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
+void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
+    for (int i = 0; i < KERNEL_TAPS; i++) w[i] = kernel_at(t - float(i - 2));
+}
+
+void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     for (int i = 0; i < KERNEL_TAPS; i++) {
-        float x = t - float(i - 2);
-        vec2 wave = kernel_sinc(x);
-        vec2 taper = kernel_sinc(x / 3.0);
-        d[i] = wave.y * taper.x + wave.x * taper.y / 3.0;
+        Point x = t - float(i - 2);
+        Point wave_slope, taper_slope;
+        Point wave = kernel_sinc(x, wave_slope);
+        Point taper = kernel_sinc(x / 3.0, taper_slope);
+        d[i] = wave_slope * taper + wave * taper_slope / 3.0;
     }
 }

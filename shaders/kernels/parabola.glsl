@@ -3,13 +3,21 @@
 #define KERNEL_TAPS 3
 #define KERNEL_SLIDES 1
 
-void kernel_weights(float t, out float w[KERNEL_TAPS]) {
+Point kernel_at(Point x) {
+    Point r = abs(x);
+    Point past = x + 1e-6;  // a point that is on a jump, but for rounding, takes its right side
+    Point inner = step(-0.5, past) - step(0.5, past);
+    Point within = step(-1.5, past) - step(1.5, past);
+    return within * mix(0.5 * (r - 1.0) * (r - 2.0), 1.0 - r * r, inner);
+}
+
+void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
     w[0] = 0.5 * t * (t - 1.0);
     w[1] = 1.0 - t * t;
     w[2] = 0.5 * t * (t + 1.0);
 }
 
-void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
+void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     d[0] = t - 0.5;
     d[1] = -2.0 * t;
     d[2] = t + 0.5;

@@ -2,20 +2,25 @@
 #define KERNEL_TAPS 2
 #define KERNEL_FETCHES 1
 
-void kernel_weights(float t, out float w[KERNEL_TAPS]) {
+Point kernel_at(Point x) {
+    Point s = max(1.0 - abs(x), 0.0);
+    return s * s * (3.0 - 2.0 * s);
+}
+
+void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
     w[1] = t * t * (3.0 - 2.0 * t);
     w[0] = 1.0 - w[1];
 }
 
-void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
+void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     d[1] = 6.0 * t * (1.0 - t);
     d[0] = -d[1];
 }
 
 // A linear fetch at a warped position has the same two weights.
-void kernel_fetches(float t, out float offset[KERNEL_FETCHES], out float gain[KERNEL_FETCHES]) {
-    float w[KERNEL_TAPS];
+void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
+    Point w[KERNEL_TAPS];
     kernel_weights(t, w);
     offset[0] = w[1];
-    gain[0] = 1.0;
+    gain[0] = Point(1.0);
 }

@@ -2,17 +2,21 @@
 #define KERNEL_TAPS 2
 #define KERNEL_FETCHES 1
 
-void kernel_weights(float t, out float w[KERNEL_TAPS]) {
+Point kernel_at(Point x) {
+    return max(1.0 - abs(x), 0.0);
+}
+
+void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
     w[0] = 1.0 - t;
     w[1] = t;
 }
 
-void kernel_slopes(float t, out float d[KERNEL_TAPS]) {
-    d[0] = -1.0;
-    d[1] = 1.0;
+void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
+    d[0] = Point(-1.0);
+    d[1] = Point(1.0);
 }
 
-void kernel_fetches(float t, out float offset[KERNEL_FETCHES], out float gain[KERNEL_FETCHES]) {
+void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
     offset[0] = t;
-    gain[0] = 1.0;
+    gain[0] = Point(1.0);
 }

@@ -5,7 +5,7 @@ uniform vec2 origin;    // of the picture in the target
 uniform vec2 to_texel;  // from pixels to the sides' texels, which are larger while dragging
 uniform vec2 flip;      // a pixel's row is flip.x + flip.y * y
 uniform float divider;
-uniform float gain;
+uniform float gain;     // of the difference, or 0 to show the sides
 out vec4 result;
 
 void main() {
@@ -14,10 +14,9 @@ void main() {
     ivec2 texel = ivec2(pixel * to_texel);
     vec3 a = texelFetch(left, texel, 0).rgb;
     vec3 b = texelFetch(right, texel, 0).rgb;
-#if DIFFERENCE
-    vec3 gap = abs(a - b);
-    result = textureLod(linear_ramp, vec2(gain * max(gap.r, max(gap.g, gap.b)), 0.5), 0.0);
-#else
     result = vec4(pixel.x < divider ? a : b, 1.0);
-#endif
+    if (gain > 0.0) {
+        vec3 gap = abs(a - b);
+        result = textureLod(linear_ramp, vec2(gain * max(gap.r, max(gap.g, gap.b)), 0.5), 0.0);
+    }
 }

@@ -1,5 +1,7 @@
 // Calls an exported snippet once for each texel of `inputs`, for `subtexel check`.
-// SNIPPET is its file and ENTRY its function. FAMILY says which arguments that takes.
+#switch SNIPPET  // its file
+#switch ENTRY    // its function
+#switch FAMILY   // which arguments that takes
 #include SNIPPET
 
 uniform sampler2D inputs;

@@ -1,12 +1,11 @@
-// Depth-aware upsampling of a whole image.
+// Depth-aware upsampling of a whole image, from what passes/guide.frag made.
 #include "sampling/software.glsl"
 #include "sampling/lattice.glsl"
 #include "sampling/depth.glsl"
-#include "sampling/missing.glsl"
+#include "passes/output.glsl"
 
-uniform sampler2D low;
-uniform sampler2D low_depth;
-uniform sampler2D depth;
+uniform sampler2D low, low_depth, depth;
+uniform vec2 depth_levels;  // depth = x + y * texel
 uniform ivec2 size;
 uniform ivec2 start, stride, divisor;
 uniform float tolerance;
@@ -19,14 +18,12 @@ void main() {
     lattice_locate(pixel, start, stride, divisor, cell, t);
     float here = texelFetch(depth, pixel, 0).r;
     // A pixel of unknown depth has no reason to prefer any tap.
-    bool unknown = (floatBitsToUint(here) & 0x7fffffffu) > 0x7f800000u;
-    here = unknown ? 1.0 : here;
-    float allowed = unknown ? 1e37 : tolerance;
+    float allowed = is_nan(here) ? 1e37 : tolerance;
+    here = is_nan(here) ? 1.0 : depth_levels.x + depth_levels.y * here;
     float total;
+    vec4 light = upsample_at(low, low_depth, size, cell, t, here, allowed, total);
 #if DEPTH_IN_ALPHA
-    result = upsample_at(low, size, cell, t, here, allowed, total);
-#else
-    result = upsample_at(low, low_depth, size, cell, t, here, allowed, total);
+    light.a = 1.0;
 #endif
-    if (total == 0.0) result = vec4(missing_value());
+    result = finished(light, vec4(total == 0.0));
 }

@@ -1,18 +1,17 @@
 // The viewer's pan and zoom over an image or a grid. Row 0 of the target is the top.
-#include "sampling/exact.glsl"
-#include "sampling/missing.glsl"
-#include "sampling/srgb.glsl"
-#if WEIGHTED
-#include "sampling/weighted.glsl"
-#elif HARDWARE
-#include "sampling/hardware.glsl"
-#endif
+#include "passes/grid.glsl"
 
-uniform sampler2D source;
-uniform sampler2D overlay;       // added to the picture
+#switch CHANNELS    // how many the image has
+#switch TONE        // 0 shows values as colours, 1 through a ramp, and 2 as linear light
+#switch OVERLAY     // a second picture is added
+#switch GRID_LINES  // the edges of the texels are drawn
+
+uniform sampler2D overlay;
 uniform sampler2D linear_ramp;
-uniform ivec2 size;
-uniform int border;              // of prefiltered coefficients round the image
+uniform ivec2 image_size;
+uniform ivec2 first;             // the number of the sample in the first texel
+uniform vec4 shown_offset;       // from texels to the range that is shown, 0 to 1
+uniform float shown_scale;
 uniform ivec2 corner_cell;       // the target's corner in the source, as a cell and a fraction
 uniform vec2 corner_t;
 uniform vec2 texels_per_pixel;
@@ -23,41 +22,31 @@ out vec4 result;
 void main() {
     vec2 place = corner_t + gl_FragCoord.xy * texels_per_pixel;
     vec2 whole = floor(place + 0.5 * float(KERNEL_TAPS % 2));
-    ivec2 cell = corner_cell + ivec2(whole) + border;
-    vec2 t = place - whole;
-    ivec2 edge = ivec2(EDGE_X, EDGE_Y);
-    ivec2 stored = size + 2 * border;
-    vec4 gradient[2];
-#if WEIGHTED
-    vec4 value = weighted_at(source, stored, cell, t, edge, vec4(0.0), gradient);
-#elif NORMALS
-    vec4 value = gradient_at(source, stored, cell, t, edge, vec4(0.0), gradient);
-#elif HARDWARE
-    vec4 value = hardware_at(source, stored, cell, t);
-#else
-    vec4 value = exact_at(source, stored, cell, t, edge, vec4(0.0));
-#endif
-    bool hole = is_missing(value.r);
+    ivec2 cell = corner_cell + ivec2(whole);
+    vec4 gradient[2], gaps;
+    vec4 light = grid_at(cell - first, place - whole, gradient, gaps);
+    vec4 value = from_light(light) * shown_scale + shown_offset;
 #if OVERLAY
-    value += exact_at(overlay, stored, cell, t, edge, vec4(0.0));
+    value += exact_at(overlay, size, cell, place - whole, vec4(0.0));
 #endif
 
-#if NORMALS
-    vec3 color = 0.5 + 0.5 * normalize(vec3(-gradient[0].r, relief, -gradient[1].r)).xzy;
-#elif RAMP
-    vec3 color = textureLod(linear_ramp, vec2(value.r, 0.5), 0.0).rgb;
-#else
-    vec3 color = CHANNELS < 3 ? value.rrr : value.rgb;
-#if HDR
-    color = linear_to_srgb(color);
-#endif
-#endif
     ivec2 square = ivec2(gl_FragCoord.xy) >> 3;
     vec3 checks = vec3(0.2 + 0.08 * float((square.x + square.y) & 1));
-#if ALPHA && !NORMALS
-    color += checks * (1.0 - clamp(value[CHANNELS - 1], 0.0, 1.0));
+#if GRADIENT
+    vec2 slope = shown_scale * vec2(gradient[0].r, gradient[1].r);
+    vec3 color = 0.5 + 0.5 * normalize(vec3(-slope, relief));
+#else
+#if TONE == 1
+    vec3 color = textureLod(linear_ramp, vec2(value.r, 0.5), 0.0).rgb;
+#else
+    vec4 tone = TONE == 2 ? linear_to_srgb(value) : value;
+    vec3 color = CHANNELS < 3 ? tone.rrr : tone.rgb;
 #endif
-    color = hole ? checks : clamp(color, 0.0, 1.0);
+#if ALPHA
+    color = mix(checks, clamp(color, 0.0, 1.0), clamp(light[ALPHA], 0.0, 1.0));
+#endif
+#endif
+    color = gaps.r > 0.0 ? checks : clamp(color, 0.0, 1.0);
 
     vec2 from_edge = vec2(corner_cell) + place + 0.5;
 #if GRID_LINES
@@ -66,6 +55,6 @@ void main() {
     color = mix(color, vec3(dot(color, vec3(0.33)) > 0.3 ? 0.0 : 1.0), 0.35 * max(lines.x, lines.y));
 #endif
     // Beyond the image the edge rule shows, dimmed.
-    bool outside = any(lessThan(from_edge, vec2(0.0))) || any(greaterThan(from_edge, vec2(size)));
+    bool outside = any(lessThan(from_edge, vec2(0.0))) || any(greaterThan(from_edge, vec2(image_size)));
     result = vec4(outside ? mix(vec3(0.07, 0.075, 0.09), color, 0.22) : color, 1.0);
 }

@@ -1,5 +1,8 @@
 #include "sampling/window.glsl"
 
+#switch DEPTH_IN_ALPHA  // the alpha of `low` holds its depth, which saves a fetch for each tap
+#switch WEIGHTS         // the green of `low_depth` holds a weight for each sample
+
 // Depth-aware upsampling (Deliot, "Biquadratic interpolation with independent sample weights"):
 // the value of `low` at cell + t, from the taps that lie near `depth`. The kernel must never
 // be negative. Any sampler state serves; the edge is clamped.
@@ -8,39 +11,31 @@
 // difference, |a - b| / min(a, b). Its weight falls to 0 as that passes the best tap's mismatch
 // by `tolerance`, so a pixel that matches no tap takes the closest depth's value.
 // A tap with a negative depth is discarded, and `total` is 0 if all are.
-#if DEPTH_IN_ALPHA
-// The alpha channel of `low` holds its depth: one fetch for each tap.
-vec4 upsample_at(sampler2D low, ivec2 size, ivec2 cell, vec2 t,
-#elif TAP_WEIGHTS
-// `low_depth` holds depth and a weight: two fetches for each tap.
-vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t,
-#else
-// Two fetches for each tap.
-vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t,
-#endif
-                 float depth, float tolerance, out float total) {
+vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
+                 float tolerance, out float total) {
     const float DISCARDED = 1e37;  // above any mismatch between clamped depths
-    ivec2 edge = ivec2(EDGE_CLAMP);
-    WINDOWS;
+    ivec2 texel[KERNEL_TAPS];
+    vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
+    window_at(size, cell, t, texel, w, d);
     depth = clamp(depth, 1e-18, 1e18);
 
     vec4 values[KERNEL_TAPS * KERNEL_TAPS];
     float weights[KERNEL_TAPS * KERNEL_TAPS];
     float mismatches[KERNEL_TAPS * KERNEL_TAPS];
     float best = DISCARDED;
-    EACH_TAP {
+    for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
-        values[n] = texelFetch(low, TAP_TEXEL, 0);
+        values[n] = texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
         // The floor lets a tap at the kernel's very rim serve when it is the only match.
-        weights[n] = max(TAP_WEIGHT, 1e-12);
+        weights[n] = max(w[i].x * w[j].y, 1e-12);
 #if DEPTH_IN_ALPHA
         float tap_depth = values[n].a;
-#elif TAP_WEIGHTS
-        vec2 guide = texelFetch(low_depth, TAP_TEXEL, 0).rg;
+#elif WEIGHTS
+        vec2 guide = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).rg;
         float tap_depth = guide.r;
         weights[n] *= guide.g;
 #else
-        float tap_depth = texelFetch(low_depth, TAP_TEXEL, 0).r;
+        float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
 #endif
         float clamped = clamp(tap_depth, 1e-18, 1e18);
         mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - depth) / min(clamped, depth);

@@ -1,21 +1,42 @@
-// What lies beyond the grid.
-const int EDGE_CLAMP = 0;
-const int EDGE_WRAP = 1;
-const int EDGE_MIRROR = 2;
-const int EDGE_CONSTANT = 3;
+#include "sampling/space.glsl"
 
-// i modulo n, in [0, n). The % operator is undefined for a negative i.
-int edge_modulo(int i, int n) {
-    return i >= 0 ? i % n : n - 1 - (-1 - i) % n;
+#switch EDGE_X  // the rule beyond each end of x: 0 clamps, 1 wraps, 2 mirrors, 3 is a constant
+#switch EDGE_Y  // the same for y, or EDGE_X if there is none
+#switch EDGE_Z  // and for z
+
+// i modulo n, in [0, n). The % operator is undefined for a negative i, and slow.
+Cell modulo(Cell i, Cell n) {
+    return i - n * Cell(floor((Point(i) + 0.5) / Point(n)));
 }
 
-// The texel that stands for sample i of n, or -1 for the fill value.
-int edge_texel(int i, int n, int edge) {
-    if (edge == EDGE_WRAP) return edge_modulo(i, n);
-    if (edge == EDGE_MIRROR) {
-        int folded = edge_modulo(i, 2 * n);
-        return min(folded, 2 * n - 1 - folded);
-    }
-    if (edge == EDGE_CONSTANT) return i >= 0 && i < n ? i : -1;
-    return clamp(i, 0, n - 1);
+// The texel that stands for sample i of n under one rule, or -1 for the constant.
+Cell folded(Cell i, Cell n, int rule) {
+    if (rule == 1) return modulo(i, n);
+    if (rule == 2) return min(modulo(i, 2 * n), modulo(-1 - i, 2 * n));
+    Cell nearest = clamp(i, Cell(0), n - 1);
+    if (rule == 3) return nearest - (nearest + 1) * min(abs(i - nearest), 1);
+    return nearest;
+}
+
+Cell edge_texel(Cell i, Cell size) {
+#if EDGE_X == 0 && EDGE_Y == 0 && EDGE_Z == 0
+    return clamp(i, Cell(0), size - 1);
+#elif EDGE_X == EDGE_Y && EDGE_X == EDGE_Z
+    return folded(i, size, EDGE_X);
+#else
+    return corner(folded(i, size, EDGE_X), folded(i, size, EDGE_Y), folded(i, size, EDGE_Z));
+#endif
+}
+
+#if EDGE_X == 3 || EDGE_Y == 3 || EDGE_Z == 3
+// A texel from edge_texel, or `fill` where any of its numbers is -1.
+#endif
+vec4 tap(Sampler tex, Cell texel, vec4 fill) {
+#if EDGE_X == 3 || EDGE_Y == 3 || EDGE_Z == 3
+    vec4 value = texel_at(tex, max(texel, 0));
+    Point inside = step(0.0, Point(texel));
+    return product(inside, inside, inside) > 0.0 ? value : fill;
+#else
+    return texel_at(tex, texel);
+#endif
 }

@@ -1,5 +1,4 @@
-#include "sampling/space.glsl"
-#include KERNEL
+#include "sampling/kernel.glsl"
 
 // Splits a texture coordinate into the kernel's sample 0 and the distance t from it, in texels.
 void locate(Point uv, Cell size, out Cell cell, out Point t) {

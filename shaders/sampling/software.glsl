@@ -1,5 +1,6 @@
 /// On llvmpipe texelFetch checks its bounds at every call, and costs nearly twice what a nearest
 /// sample of the same texel does. A pass whose textures have nearest samplers may include this.
+#switch SOFTWARE  // the device is a CPU; every program is given this
 #if SOFTWARE
 vec4 nearest_texel(sampler2D tex, ivec2 texel) {
     return textureLod(tex, (vec2(texel) + 0.5) * (1.0 / vec2(textureSize(tex, 0))), 0.0);

@@ -1,80 +1,87 @@
 #include "sampling/window.glsl"
 #include "sampling/missing.glsl"
 
+#switch WEIGHTS   // each sample has a weight of its own
+#switch GRADIENT  // the gradient is wanted, and is otherwise 0
+
+// With one more tap, whose kernel weight has the sign `lobe`.
+Sums added(Sums sums, float factor, float lobe, vec4 value, vec4 share) {
+    sums.value += factor * value;
+    sums.kept += factor * share;
+    sums.anchor_value += lobe * factor * value;
+    sums.anchor_kept += lobe * factor * share;
+    return sums;
+}
+
 // The filtered value and gradient at cell + t, where samples may be missing. A channel is NaN
 // where its nearest sample is. Any sampler state serves.
-#if TAP_WEIGHTS
+#if WEIGHTS
 // Each sample has a weight in the red channel of `weights` (fill_weight beyond a constant edge),
 // which costs a second texelFetch for each tap. The result is NaN too where no weight is left.
 #endif
-//
-// Dividing by the kernel weight that is left would spike when negative lobes nearly cancel it.
-// The lost weight goes instead to an anchor: the mean of the samples under |kernel|. For a
-// kernel that is never negative the two are the same.
-#if TAP_WEIGHTS
-vec4 weighted_at(Grid tex, Grid weights, Cell size, Cell cell, Point t, Cell edge, vec4 fill,
+vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, vec4 fill,
                  float fill_weight, out vec4 gradient[DIM]) {
-#else
-vec4 weighted_at(Grid tex, Cell size, Cell cell, Point t, Cell edge, vec4 fill,
-                 out vec4 gradient[DIM]) {
-#endif
-    WINDOWS;
-    // Element 0 is a sum; element 1 + a is its derivative along axis a.
-    vec4 sum[DIM + 1], kept[DIM + 1], anchor_sum[DIM + 1], anchor_kept[DIM + 1];
-    for (int n = 0; n <= DIM; n++) {
-        sum[n] = kept[n] = anchor_sum[n] = anchor_kept[n] = vec4(0.0);
-    }
-    vec4 needed = vec4(1.0);
-#if KERNEL_TAPS % 2 == 0
-    vec3 nearest = vec3(float(KERNEL_TAPS / 2 - 1));
-#if DIM == 1
-    nearest.x += step(0.5, t);
-#elif DIM == 2
-    nearest.xy += step(0.5, t);
-#else
-    nearest += step(0.5, t);
-#endif
-#else
-    vec3 nearest = vec3(float(KERNEL_TAPS / 2));
-#endif
-    EACH_TAP {
-        vec4 value = tap(tex, TAP_TEXEL, fill);
-        vec4 present = drop_missing(value);
+    Cell texel[KERNEL_TAPS];
+    Point w[KERNEL_TAPS], d[KERNEL_TAPS];
+    window_at(size, cell, t, texel, w, d);
+    Point decides[KERNEL_TAPS];  // 1 for the taps that make the result missing if they are
+    for (int n = 0; n < KERNEL_TAPS; n++) {
 #if KERNEL_SLIDES
-        needed *= present;  // as in PROJ, one missing tap is enough
-#elif DIM == 1
-        if (i == int(nearest.x)) needed = present;
-#elif DIM == 2
-        if (i == int(nearest.x) && j == int(nearest.y)) needed = present;
+        decides[n] = Point(1.0);  // as in PROJ, any one is enough
 #else
-        if (i == int(nearest.x) && j == int(nearest.y) && k == int(nearest.z)) needed = present;
+        Point from = Point(float(n - (KERNEL_TAPS - 1) / 2) - 0.5);
+        decides[n] = step(from, t) - step(from + 1.0, t);
 #endif
-#if TAP_WEIGHTS
-        vec4 share = present * tap(weights, TAP_TEXEL, vec4(fill_weight)).r;
+    }
+
+    // Element 0 holds the sums, and element 1 + a their derivatives along axis a.
+    Sums sums[DIM + 1];
+    for (int m = 0; m <= DIM; m++) {
+        sums[m].value = vec4(0.0);
+        sums[m].kept = vec4(0.0);
+        sums[m].anchor_value = vec4(0.0);
+        sums[m].anchor_kept = vec4(0.0);
+    }
+    vec4 lost = vec4(0.0);
+    for (int i = 0; i < KERNEL_TAPS; i++) for (int j = 0; j < TAPS_Y; j++) {
+        for (int k = 0; k < TAPS_Z; k++) {
+            Cell here = corner(texel[i], texel[j], texel[k]);
+            vec4 value = tap(tex, here, fill);
+            vec4 absent = gaps_in(value);
+            lost += product(decides[i], decides[j], decides[k]) * absent;
+#if WEIGHTS
+            vec4 share = (1.0 - absent) * max(tap(weights, here, vec4(fill_weight)).r, 0.0);
 #else
-        vec4 share = present;
+            vec4 share = 1.0 - absent;
 #endif
-        vec4 kernel = vec4(TAP_WEIGHT, TAP_SLOPE);
-        float lobe = kernel.x < 0.0 ? -1.0 : 1.0;
-        for (int m = 0; m <= DIM; m++) {
-            sum[m] += kernel[m] * share * value;
-            kept[m] += kernel[m] * share;
-            anchor_sum[m] += lobe * kernel[m] * share * value;
-            anchor_kept[m] += lobe * kernel[m] * share;
+            value = share * replaced(value, absent, vec4(0.0));
+            float weight = product(w[i], w[j], w[k]);
+            float lobe = weight < 0.0 ? -1.0 : 1.0;
+            sums[0] = added(sums[0], weight, lobe, value, share);
+#if GRADIENT
+            Point slope = tap_slope(w[i], w[j], w[k], d[i], d[j], d[k]);
+            for (int e = 0; e < DIM; e++) {
+                sums[e + 1] = added(sums[e + 1], along(slope, e), lobe, value, share);
+            }
+#endif
         }
     }
-    vec4 left = max(anchor_kept[0], vec4(1e-37));
-    vec4 anchor = anchor_sum[0] / left;
-    vec4 result = sum[0] + (1.0 - kept[0]) * anchor;
+
+    vec4 gaps = gaps_after(sums[0], lost);
+    vec4 anchor = anchor_of(sums[0]);
     for (int a = 0; a < DIM; a++) {
-        vec4 anchor_slope = (anchor_sum[a + 1] - anchor * anchor_kept[a + 1]) / left;
-        gradient[a] = sum[a + 1] - kept[a + 1] * anchor + (1.0 - kept[0]) * anchor_slope;
+        Sums rate = sums[a + 1];
+        vec4 anchor_rate = (rate.anchor_value - anchor * rate.anchor_kept) / max(sums[0].anchor_kept, 1e-37);
+#if WEIGHTS
+        vec4 change = anchor_rate;  // the kernel is never negative, so the anchor is the result
+#else
+        vec4 change = rate.value - rate.kept * anchor + (1.0 - sums[0].kept) * anchor_rate;
+#endif
+        gradient[a] = replaced(change, gaps, vec4(missing_value()));
     }
-    for (int c = 0; c < 4; c++) {
-        if (needed[c] == 0.0 || anchor_kept[0][c] <= 1e-37) {
-            result[c] = missing_value();
-            for (int b = 0; b < DIM; b++) gradient[b][c] = missing_value();
-        }
-    }
-    return result;
+#if WEIGHTS
+    return replaced(anchor, gaps, vec4(missing_value()));
+#else
+    return replaced(renormalised(sums[0]), gaps, vec4(missing_value()));
+#endif
 }

@@ -1,5 +1,6 @@
-/// A distance field, as the tracers see it: Hermite, or the B-spline of KERNEL.
-#if HERMITE
+/// A distance field, as the tracers see it: the B-spline of a kernel, or with none, Hermite patches.
+#switch KERNEL
+#if !KERNEL
 #include "hermite/patch.glsl"
 #define Surface Nodes
 
@@ -37,8 +38,7 @@ float distance_value(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
 vec3 distance_gradient(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
     vec3 cell = distance_cell(size, p);
     vec4 gradient[3];
-    gradient_at(surface, size + 2 * BORDER, ivec3(cell) + BORDER, p - cell, ivec3(EDGE_CLAMP),
-                vec4(0.0), gradient);
+    gradient_at(surface, size + 2 * BORDER, ivec3(cell) + BORDER, p - cell, vec4(0.0), gradient);
     return vec3(gradient[0].r, gradient[1].r, gradient[2].r);
 }
 #endif

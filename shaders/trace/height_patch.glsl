@@ -1,6 +1,7 @@
-/// One cell of a heightfield, as the tracer sees it: Hermite, or the B-spline of KERNEL.
+/// One cell of a heightfield, as the tracer sees it: a kernel's B-spline, or with none, Hermite.
 /// CELL_SHIFT is 0.5 where cells are centred on the nodes.
-#if HERMITE
+#switch KERNEL
+#if !KERNEL
 #include "hermite/patch.glsl"
 #define Surface Nodes
 #define Patch Hermite
@@ -9,7 +10,7 @@
 #define patch_gradient hermite_gradient
 #define CELL_SHIFT 0.0
 #else
-#include KERNEL
+#include "sampling/kernel.glsl"
 #define Surface sampler2D
 #if KERNEL_TAPS == 3
 #define CELL_SHIFT 0.5
@@ -30,31 +31,29 @@ Patch patch_load(sampler2D surface, ivec2 size, vec3 slope_scale, ivec2 cell) {
     return piece;
 }
 
-float patch_sum(Patch piece, float x[KERNEL_TAPS], float y[KERNEL_TAPS]) {
+// Weighs the coefficients by the x of one list along x, and the y of another along y.
+float patch_sum(Patch piece, vec2 across[KERNEL_TAPS], vec2 down[KERNEL_TAPS]) {
     float sum = 0.0;
     for (int j = 0; j < KERNEL_TAPS; j++) {
         float row = 0.0;
         for (int i = 0; i < KERNEL_TAPS; i++) {
-            row += x[i] * (piece.c[j * KERNEL_TAPS + i] - piece.c[0]);
+            row += across[i].x * (piece.c[j * KERNEL_TAPS + i] - piece.c[0]);
         }
-        sum += y[j] * row;
+        sum += down[j].y * row;
     }
     return sum;
 }
 
 float patch_value(Patch piece, vec2 t) {
-    float x[KERNEL_TAPS], y[KERNEL_TAPS];
-    kernel_weights(t.x, x);
-    kernel_weights(t.y, y);
-    return piece.c[0] + patch_sum(piece, x, y);
+    vec2 w[KERNEL_TAPS];
+    kernel_weights(t, w);
+    return piece.c[0] + patch_sum(piece, w, w);
 }
 
 vec2 patch_gradient(Patch piece, vec2 t) {
-    float x[KERNEL_TAPS], y[KERNEL_TAPS], dx[KERNEL_TAPS], dy[KERNEL_TAPS];
-    kernel_weights(t.x, x);
-    kernel_weights(t.y, y);
-    kernel_slopes(t.x, dx);
-    kernel_slopes(t.y, dy);
-    return vec2(patch_sum(piece, dx, y), patch_sum(piece, x, dy));
+    vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
+    kernel_weights(t, w);
+    kernel_slopes(t, d);
+    return vec2(patch_sum(piece, d, w), patch_sum(piece, w, d));
 }
 #endif

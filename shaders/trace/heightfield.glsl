@@ -6,7 +6,7 @@ float height_gap(Patch piece, vec3 p) {
     return p.y - patch_value(piece, p.xz);
 }
 
-#if KERNEL_TAPS == 2 && !HERMITE
+#if KERNEL && KERNEL_TAPS == 2
 // Over a bilinear patch the gap is a parabola in s, from 0 to 1 along start + s * run.
 // Finds its first root, as bracket.x.
 bool height_bracket(Patch piece, vec3 start, vec3 run, out vec4 bracket) {
@@ -29,7 +29,7 @@ float height_refine(Patch piece, vec3 start, vec3 run, vec4 bracket) {
 // Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
 // The bracket is (s, s, gap, gap), before and after.
 bool height_bracket(Patch piece, vec3 start, vec3 run, out vec4 bracket) {
-#if ORDER == 2
+#if !KERNEL && ORDER == 2
 #define PARTS 6
 #else
 #define PARTS 4

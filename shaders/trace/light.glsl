@@ -17,7 +17,7 @@ float clearance(sampler3D linear_values, ivec3 size, vec3 scale, float value_sca
 #endif
 
 // 1 in full sun, 0 in the umbra. `reach` is the scene's size.
-float sunlight(Grid linear_values, Cell size, vec3 scale, float value_scale, float reach,
+float sunlight(Sampler linear_values, Cell size, vec3 scale, float value_scale, float reach,
                vec3 p, vec3 normal, vec3 sun) {
     // The hit is on the smooth surface, which may lie a little inside the linear one.
     float lift = 0.3 + max(-clearance(linear_values, size, scale, value_scale, p), 0.0);
@@ -33,16 +33,16 @@ float sunlight(Grid linear_values, Cell size, vec3 scale, float value_scale, flo
 }
 
 // The share of the sky that is open, from probes along and around the normal.
-float openness(Grid linear_values, Cell size, vec3 scale, float value_scale, float reach,
+float openness(Sampler linear_values, Cell size, vec3 scale, float value_scale, float reach,
                vec3 p, vec3 normal) {
     float here = clearance(linear_values, size, scale, value_scale, p);
     vec3 across = normalize(cross(normal, vec3(0.8, 0.02, 0.6)) + 1e-6);
-    vec3 along = cross(normal, across);
+    vec3 onward = cross(normal, across);
     float closed = 0.0;
     for (int i = 0; i < 12; i++) {
         float angle = 2.39996 * float(i);  // the golden angle
         float t = reach * (0.008 + 0.005 * float(i));
-        vec3 way = 0.5 * normal + 0.866 * (cos(angle) * across + sin(angle) * along);
+        vec3 way = 0.5 * normal + 0.866 * (cos(angle) * across + sin(angle) * onward);
         float gap = clearance(linear_values, size, scale, value_scale, p + t * way / scale) - here;
         closed += clamp(1.0 - gap / (0.5 * t), 0.0, 1.5);
     }

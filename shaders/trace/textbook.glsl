@@ -62,9 +62,9 @@ Hit trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin
     // Differences over the four corners of a tetrahedron.
     gradient = -1e-12 * direction;
     for (int n = 0; n < 4; n++) {
-        vec3 corner = 2.0 * vec3(n & 1, n >> 1, (n ^ (n >> 1)) & 1) - 1.0;
-        vec3 uvw = start + t * move + 0.1 * corner / vec3(size);
-        gradient += corner * textureLod(linear_values, uvw, 0.0).r * to_cells;
+        vec3 tip = 2.0 * vec3(n & 1, n >> 1, (n ^ (n >> 1)) & 1) - 1.0;
+        vec3 uvw = start + t * move + 0.1 * tip / vec3(size);
+        gradient += tip * textureLod(linear_values, uvw, 0.0).r * to_cells;
     }
     return Hit(radius <= CLOSE ? RAY_HIT : RAY_MISSED, t / stretch, steps);
 }

@@ -11,8 +11,10 @@ from subtexel.filters.sample import sample
 from subtexel.filters.upsample import downsample_depth, upsample
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
+from subtexel.grids.grid import Grid, upload
 from subtexel.io.files import read, write
 from subtexel.io.raster import Raster
+from subtexel.io.resizing import resize_file
 from subtexel.measure.compare import compare
 from subtexel.measure.report import Comparison
 from subtexel.render.camera import Camera
@@ -28,14 +30,17 @@ __all__ = [
     "DeviceError",
     "Field",
     "Frame",
+    "Grid",
     "Raster",
     "compare",
     "downsample_depth",
     "read",
     "render",
     "resize",
+    "resize_file",
     "sample",
     "shader",
+    "upload",
     "upsample",
     "write",
 ]

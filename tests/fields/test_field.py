@@ -164,7 +164,7 @@ def test_beyond_the_bounds_and_far_from_zero():
 def test_is_uploaded_once_and_freed_with_the_field(monkeypatch):
     def resident():
         gc.collect()
-        return run(None, lambda gl: sum(map(len, gl._resident.values())))
+        return run(None, lambda gl: sum(map(len, gl._cached.values())))
 
     st.render(st.Field.from_samples(noise(3, 3)), (4, 4))
     before, field = resident(), st.Field.from_samples(noise(9, 9))

@@ -14,10 +14,12 @@ vec4 counted() { fetches += 1.0; return vec4(1.0); }
 #define textureLod(tex, place, lod) counted()
 #include "sampling/exact.glsl"
 #include "sampling/depth.glsl"
-#if KERNEL_FETCHES
+#ifdef KERNEL_FETCHES
 #include "sampling/hardware.glsl"
 #endif
-uniform Grid source;
+#switch CALL
+#switch DEPTH_IN_ALPHA
+uniform Sampler source;
 out float result;
 void main() {
     float total;
@@ -26,9 +28,9 @@ void main() {
 }
 """
 CALLS = {
-    "exact": "exact_at(source, Cell(8), Cell(3), Point(0.25), Cell(0), vec4(0.0))",
+    "exact": "exact_at(source, Cell(8), Cell(3), Point(0.25), vec4(0.0))",
     "hardware": "hardware_at(source, Cell(8), Cell(3), Point(0.25))",
-    "depth": "upsample_at(source, Cell(8), Cell(3), Point(0.25), 1.0, 0.1, total)",
+    "depth": "upsample_at(source, source, Cell(8), Cell(3), Point(0.25), 1.0, 0.1, total)",
 }
 
 

@@ -6,6 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 import subtexel as st
+from subtexel.filters.catalogue import kernel_defines
+from subtexel.gpu.device import run
+from subtexel.reference.kernels import KERNELS
+from support import assert_close
 
 every_filter = pytest.mark.parametrize("name", st.FILTERS)
 positions = some.floats(4, 7)
@@ -91,3 +95,24 @@ def test_order_of_convergence(name, prefilter, order):
 def test_biquadratic_halves_an_alternating_signal():
     found = st.sample([0, 1, 0, 1], [[1], [2]], "biquadratic")
     np.testing.assert_allclose(found, [0.75, 0.25], atol=1e-6)
+
+
+ANYWHERE = """
+#include "sampling/kernel.glsl"
+out float result;
+void main() { result = kernel_at((gl_FragCoord.x - 256.0) / 64.0); }
+"""
+
+
+@pytest.mark.parametrize("row", st.FILTERS.values(), ids=st.FILTERS)
+def test_a_kernel_has_its_value_at_any_distance(tmp_path, row):
+    (tmp_path / "anywhere.frag").write_text(ANYWHERE)
+
+    def job(gl):
+        gl.shader_folders, target = [tmp_path], gl.scratch((1, 512), 1)
+        gl.draw("anywhere.frag", kernel_defines(row, 1), {}, target)
+        return target.read().ravel()
+
+    x = (np.arange(512) - 255.5) / 64
+    with st.Device() as device:
+        assert_close(run(device, job), KERNELS[row.name](x), 1e-6)

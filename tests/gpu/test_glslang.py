@@ -38,6 +38,11 @@ def use_every_path(device):
             device=device,
         )
     st.resize(noise(3, 3, 3, 1), (4, 4, 4), fetch="hardware", device=device)
+    holed = np.where(noise(5, 5, 4) < 0.2, np.nan, 0.5)
+    for shape in ((8, 2), (5, 5)):
+        with st.upload(holed, alpha=True, linear=True, device=device) as grid:
+            st.resize(grid, shape, "bicubic", prefilter=True, edge=("wrap", "constant"))
+    st.resize(st.upload(np.ones((2, 2, 2), int), dim=3, device=device), (3, 3, 3), "nearest")
     lit = {"shadows": True, "occlusion": True, "supersample": 2, "device": device}
     st.render(st.Field.from_samples([[1, 2], [3, np.nan]], compact=True), (2, 2), **lit)
     st.render(st.Field.from_samples(noise(3, 3), order=2), (2, 2), **lit)
@@ -51,10 +56,7 @@ def use_every_path(device):
         assert gl.filter_error < 0.01
         for case in cases():
             case.prepare(gl, gl.scratch((8, 8), 4, "uint8"))()
-        for step in ("ENCODE", "DECODE"):
-            gl.draw(
-                "passes/convert.frag", {step: 1, "ALPHA": 3, "LINEAR": 1}, {}, gl.scratch((1, 1), 4)
-            )
+        gl.draw("passes/find_holes.frag", {}, {}, gl.scratch((1, 1), 1))
         model, painter = Model(), Painter()
         model.size, model.grid_lines = (8, 8), True
         for key in "1n2d3n4t":

@@ -70,6 +70,65 @@ def test_alpha_and_linear_light(ctx, device, channels):
     assert_close(pixels(out).astype(int), st.resize(image, (20, 20), alpha=True, linear=True), 1)
 
 
+@pytest.mark.parametrize("edge", ["clamp", ("constant", "wrap")])
+@pytest.mark.parametrize("shape", [(23, 31), (4, 3), (5, 20)])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("catmull-rom", {}),
+        ("bicubic", {"fetch": "hardware"}),
+        ("bicubic", {"weights": noise(9, 11, seed=3)}),
+    ],
+)
+def test_holes_and_weights(ctx, device, monkeypatch, name, options, shape, edge):
+    monkeypatch.setattr("subtexel.filters.resizer._STRIP_TEXELS", 100)
+    monkeypatch.setattr(Texture, "read", lambda *_: pytest.fail("read back"))
+    given = {n: texture(ctx, v) if n == "weights" else v for n, v in options.items()}
+    known = {"weights": options.get("weights"), "edge": edge, "fill": 0.3}
+    image, out = noise(9, 11, 2), blank(ctx, *shape, 2)
+    for place in (None, (8, 10, 1), (3, 4, 0)):  # what a clean call keeps must serve the others
+        if place:
+            image[place] = np.nan
+        source = texture(ctx, image)
+        st.resize(source, shape, name, edge=edge, fill=0.3, out=out, device=device, **given)
+        expected = reference.resize(image, shape, name, **known)
+        assert_close(pixels(out), expected, tolerance(options.get("fetch", "exact")))
+
+
+def test_holes_are_found_within_the_hosts_own_query(ctx, device):
+    image, out = noise(5, 5), blank(ctx, 9, 9)
+    image[2, 2] = np.inf
+    with ctx.query(samples=True):
+        st.resize(texture(ctx, image), (9, 9), out=out, device=device)
+    assert_close(pixels(out)[..., 0], reference.resize(image, (9, 9), "catmull-rom"), 1e-5)
+
+
+@pytest.mark.parametrize("edge", EDGES)
+def test_prefilter(ctx, device, edge):
+    image, out, options = noise(9, 11, 4), blank(ctx, 20, 17, 4), {"edge": edge, "prefilter": True}
+    st.resize(texture(ctx, image), (20, 17), "bicubic", out=out, device=device, **options)
+    assert_close(pixels(out), reference.resize(image, (20, 17), "bicubic", **options), 1e-5)
+
+
+@pytest.mark.parametrize("name", ["nearest", "bicubic"])
+@pytest.mark.parametrize(("dtype", "start", "white"), [("u2", 0, 65535), ("f8", 5000, 1)])
+def test_a_grid_fills_a_texture(ctx, device, name, dtype, start, white):
+    image, out = (start + 200 * noise(5, 6)).astype(dtype), blank(ctx, 9, 9)
+    st.resize(st.upload(image, device=device), (9, 9), name, out=out)
+    assert_close(pixels(out)[..., 0] * white, reference.resize(image, (9, 9), name), 2e-3)
+
+
+def test_upsample_takes_holes_and_weights_from_textures(ctx, device):
+    low, near, far = noise(5, 6, 3), 3 + noise(5, 6, seed=1), 3 + noise(13, 17, seed=2)
+    low[2, 2, 1], out = np.nan, blank(ctx, 13, 17, 4)
+    for weights in (None, noise(5, 6, seed=4)):
+        given = None if weights is None else texture(ctx, weights)
+        inputs = (texture(ctx, array) for array in (low, near, far))
+        st.upsample(*inputs, weights=given, out=out, device=device)
+        expected = reference.upsample(low, near, far, "biquadratic", 0.1, weights)
+        assert_close(pixels(out), np.dstack([expected, np.ones((13, 17))]), 1e-4)
+
+
 def test_upsample_and_render_read_nothing_back(ctx, device, monkeypatch):
     inputs = noise(5, 6, 4), 3 + noise(5, 6, seed=1), 3 + noise(13, 17, seed=2)
     field = scenes.sculpture_field(12)
@@ -80,6 +139,7 @@ def test_upsample_and_render_read_nothing_back(ctx, device, monkeypatch):
         blank(ctx, 13, 17),
     )
     monkeypatch.setattr(Texture, "read", lambda *_: pytest.fail("read back"))
+    st.resize(texture(ctx, inputs[0]), (13, 17), "lanczos", out=out, device=device)
     st.upsample(*(texture(ctx, array) for array in inputs), out=out, device=device)
     st.render(field, (13, 17), supersample=2, out={"color": color, "depth": depth}, device=device)
     assert_close(pixels(out), expected, 1e-6)
@@ -147,7 +207,7 @@ def test_misuse(ctx, device):
         ({"device": device}, "pass out="),
         ({"out": out}, "another context"),
         ({"out": source, "device": device}, "also an input"),
-        ({"out": out, "device": device, "filter": "bicubic", "prefilter": True}, "not on textures"),
+        ({"out": out, "device": device, "filter": "bicubic", "weights": blank(ctx, 3, 4)}, "shape"),
     ]:
         with pytest.raises(ValueError, match=cause):
             st.resize(source, (8, 8), **arguments)

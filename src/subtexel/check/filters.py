@@ -10,12 +10,13 @@ import numpy as np
 
 from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
 from subtexel.filters.catalogue import FILTERS
-from subtexel.filters.options import EDGES
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.filters.upsample import UPSAMPLE_FILTERS, upsample
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
+from subtexel.grids.edges import EDGES
+from subtexel.grids.grid import upload
 from subtexel.reference import color
 from subtexel.reference import filters as reference
 
@@ -84,6 +85,28 @@ def _resized_texture(device: Device) -> float:
     return largest((run(device, job), color.filtered(image.astype(float), apply, True, True)))
 
 
+def _resized_texture_with_hole(device: Device) -> float:
+    """The GPU itself must find the hole, and then draw again."""
+    image, shape = noise(9, 11, 1), (20, 7)
+    image[4, 5] = np.nan
+
+    def job(gl: Session) -> Any:
+        source, target = gl.upload(image), gl.scratch(shape, 1)
+        resize(source.handle, shape, out=target.handle, device=device)
+        return target.read()
+
+    return largest((run(device, job), reference.resize(image, shape, "catmull-rom")))
+
+
+def _chained(device: Device) -> float:
+    """An exact pick and then a filter, of a grid that float32 could not hold as it is."""
+    image = noise(9, 11, 2).astype(float)
+    with upload(image + 1e9, device=device) as grid, resize(grid, (18, 11), "nearest") as picked:
+        found, copied = resize(picked, (20, 7), edge="wrap").read(), picked.read()
+    expected = reference.resize(image.repeat(2, 0), (20, 7), "catmull-rom", edge="wrap")
+    return largest((found - 1e9, expected), (copied, (image + 1e9).repeat(2, 0)))
+
+
 def _upsampled(device: Device, name: str, channels: int, weighted: bool = False) -> float:
     low, low_depth, depth = (
         noise(5, 7, channels),
@@ -144,6 +167,8 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     )
     # A GPU's pow() is good to about 1e-5.
     yield Trial("resize/textures", partial(_resized_texture, device), 1e-4)
+    yield Trial("resize/textures/holes", partial(_resized_texture_with_hole, device), EXACT)
+    yield Trial("resize/grids", partial(_chained, device), EXACT)
 
     for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
         yield Trial(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)

@@ -11,6 +11,7 @@ from subtexel.export.textures import write_textures
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import TWISTS
 from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
+from subtexel.io.files import refuse_overwriting
 
 
 def add_field_options(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    shared.refuse_overwriting(args.output, [args.input])
+    refuse_overwriting(args.output, [args.input])
     if args.output.suffix.lower() not in (".npz", ".json"):
         raise ValueError(f"cannot write {args.output}: a field's name must end in .npz or .json")
     check_destination(args.output)

@@ -9,6 +9,7 @@ from subtexel.base.extras import require
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
 from subtexel.disk.atomic import check_destination
+from subtexel.io.files import refuse_overwriting
 from subtexel.measure.compare import KINDS, compare
 from subtexel.measure.report import table
 
@@ -25,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    shared.refuse_overwriting(args.output, [args.input])
+    refuse_overwriting(args.output, [args.input])
     if args.output.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"cannot write {args.output}: a report's name must end in .html")
     check_destination(args.output)

@@ -46,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    shared.refuse_overwriting(args.picture, [args.input, args.drape])
+    files.refuse_overwriting(args.picture, [args.input, args.drape])
     files.check_output(args.picture)
     device = shared.device_of(args)
     check_picture(args.size, device)

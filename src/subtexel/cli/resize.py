@@ -3,25 +3,15 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import os
-import warnings
 from pathlib import Path
 
-import numpy as np
-
-from subtexel.base.arguments import check_fits
 from subtexel.base.progress import tracked
 from subtexel.cli import shared
 from subtexel.filters.axis import ALIGNMENTS
-from subtexel.filters.catalogue import FILTERS
-from subtexel.filters.options import Options
-from subtexel.filters.resize import coding_for, is_identity
-from subtexel.filters.resizer import Resizer
 from subtexel.gpu.device import Device, resolve
-from subtexel.io import files, geo
-from subtexel.io.geo_writing import create_geo
-from subtexel.io.raster import check_blendable, is_srgb, rescaled, stored_dtype
+from subtexel.io import files
+from subtexel.io.resizing import resize_file
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -70,63 +60,23 @@ def run(args: argparse.Namespace) -> int:
 def _resize_file(
     source: Path, output: Path, args: argparse.Namespace, device: Device | None
 ) -> None:
-    shared.refuse_overwriting(output, [*args.inputs, args.weights])
-    with files.open_grid(shared.source_of(args, source)) as (grid, header):
-        files.check_output(output)
-        if len(grid.shape) != 3:
-            raise ValueError(
-                f"{source} is not an image or 2-D grid: its shape is {header.data.shape}"
-            )
-        check_blendable(header, source, args.filter)
-        stored = stored_dtype(header, grid.dtype)
-        shape = args.size or tuple(
-            max(1, int(min(n * args.scale, 1e18) + 0.5)) for n in grid.shape[:2]
-        )
-        full_shape = (*shape, grid.shape[2])
-        linear = args.linear and is_srgb(header, stored, grid.shape[2])
-        if args.linear and not linear:
-            warnings.warn(f"{source} is not sRGB colour, so --linear is ignored", stacklevel=1)
-        alpha = header.alpha if args.alpha is None else args.alpha
-        weights = files.read(args.weights).data if args.weights else None
-        options = Options.checked(
-            grid.shape,
-            args.filter,
-            args.edge or "clamp",
-            args.fill,
-            args.prefilter,
-            weights,
-            args.fetch,
-        )
-        coding = coding_for(grid.shape[2], stored, alpha, linear)
-        if is_identity(grid.shape, shape, options):
-            options = dataclasses.replace(options, kernel=FILTERS["nearest"])
-        transform = rescaled(header.transform, grid.shape, shape, args.align)
-        header = dataclasses.replace(header, transform=transform, alpha=alpha)
-        streamed = files.is_geo_output(output, header)
-        if streamed:
-            geo.check_cells(full_shape)
-        else:
-            check_fits("the result", full_shape, grid.dtype.itemsize)
-            files.check_holds(output, header, grid.dtype, grid.shape[2])
-
-        resizer = Resizer(grid, shape, options, args.align, coding, device)
-        tiles = tracked(resizer.tiles, source.name)
-        if streamed:
-            with (
-                files.writing(output, header) as draft,
-                create_geo(draft, header, full_shape, grid.dtype) as write,
-            ):
-                for tile in tiles:
-                    out = np.empty(
-                        (*(part.stop - part.start for part in tile), grid.shape[2]), grid.dtype
-                    )
-                    resizer.fill(tile, out)
-                    write(tile, out)
-            return
-        out = np.empty(full_shape, grid.dtype)
-        for tile in tiles:
-            resizer.fill(tile, out[tile])
-        if output.suffix.lower() == ".hdr" and header.data.min(initial=0) >= 0:
-            np.maximum(out, 0, out=out)  # Radiance cannot hold a filter's undershoot
-    flat = grid.shape[2] == 1 and header.data.ndim == 2
-    files.write(output, dataclasses.replace(header, data=out[..., 0] if flat else out))
+    files.refuse_overwriting(output, [*args.inputs, args.weights])
+    resize_file(
+        source,
+        output,
+        args.size,
+        args.filter,
+        scale=args.scale,
+        edge=args.edge or "clamp",
+        fill=args.fill,
+        align=args.align,
+        prefilter=args.prefilter,
+        alpha=args.alpha,
+        linear=args.linear,
+        weights=files.read(args.weights).data if args.weights else None,
+        fetch=args.fetch,
+        channel=args.channel,
+        nodata=args.nodata,
+        source_shape=args.shape,
+        device=device,
+    )

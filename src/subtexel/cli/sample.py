@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from subtexel.cli import shared
 from subtexel.filters.options import Options
 from subtexel.filters.sample import sample_grid
-from subtexel.grids.windows import Grid
+from subtexel.grids.windows import Sliceable
 from subtexel.io import files
 from subtexel.io.geo import GeoGrid
 from subtexel.io.points import csv_lines, read_points
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
         shared.device_of(args),
     )
 
-    def sample(grid: Grid, points: NDArray[Any], edge: Any) -> NDArray[Any]:
+    def sample(grid: Sliceable, points: NDArray[Any], edge: Any) -> NDArray[Any]:
         options = Options.checked(
             grid.shape,
             args.filter,

@@ -6,8 +6,9 @@ import argparse
 
 from subtexel.export.snippets import LANGUAGES, SNIPPETS, shader
 from subtexel.fields.nodes import TWISTS
-from subtexel.filters.options import EDGES, FETCHES
+from subtexel.filters.options import FETCHES
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
+from subtexel.grids.edges import EDGES
 
 _OPTIONS = ("dim", "fetch", "edge", "gradient", "weights", "filter", "order", "twist", "compact")
 

@@ -12,9 +12,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from subtexel.filters.catalogue import FILTERS
-from subtexel.filters.options import EDGES, FETCHES
+from subtexel.filters.options import FETCHES
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
+from subtexel.grids.edges import EDGES
 from subtexel.io.files import Source
 
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError, DeviceError)
@@ -89,11 +90,6 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
     add("--fetch", default="auto", choices=FETCHES)
     add_reading_options(parser)
     add_device(parser)
-
-
-def refuse_overwriting(output: Path, inputs: Iterable[Path | None]) -> None:
-    if output.exists() and any(p and p.exists() and output.samefile(p) for p in inputs):
-        raise ValueError(f"{output} is an input; write the result to another file")
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:

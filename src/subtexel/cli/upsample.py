@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.cli import shared
-from subtexel.filters.resize import coding_for
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, upsample
-from subtexel.grids.levels import store
 from subtexel.io import files
+from subtexel.io.resizing import takes_linear
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"the relative depth difference at which a tap is dropped (default {TOLERANCE})",
     )
     add("--weights", type=Path, metavar="FILE", help="a weight for each low-resolution sample")
+    add("--linear", action="store_true", help="filter sRGB colour in linear light")
     add("--depth-channel", help="of both depth files (default: Z, or the only one)")
     add("--depth-nodata", type=float, metavar="VALUE", help="a depth that means unknown")
     shared.add_reading_options(parser)
@@ -46,7 +46,7 @@ def _warn_if_unlike(*depths: NDArray[Any]) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    shared.refuse_overwriting(args.out, [args.low, args.low_depth, args.depth, args.weights])
+    files.refuse_overwriting(args.out, [args.low, args.low_depth, args.depth, args.weights])
     files.check_output(args.out)
     low = shared.source_of(args, args.low).read()
     depths = [
@@ -54,17 +54,16 @@ def run(args: argparse.Namespace) -> None:
         for p in (args.low_depth, args.depth)
     ]
     _warn_if_unlike(*depths)
-    coding = coding_for(low.data.shape[-1], low.data.dtype, low.alpha, False)
     result = upsample(
-        coding.decode(low.data),
+        low.data,
         depths[0],
         depths[1],
         args.filter,
         tolerance=args.tolerance,
         weights=files.read(args.weights).data if args.weights else None,
+        alpha=low.alpha,
+        linear=args.linear
+        and takes_linear(low, args.low, low.data.dtype, np.atleast_3d(low.data).shape[2]),
         device=shared.device_of(args),
     )
-    if low.alpha:
-        light, result = result, np.empty(result.shape, low.data.dtype)
-        store(coding.encode(light), result)
     files.write(args.out, low.with_data(result))

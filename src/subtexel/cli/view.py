@@ -26,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a folder laid out like shaders/, whose files stand in",
     )
     add("--size", type=shared.size, default=(800, 1332), metavar="WxH", help="of the window")
+    add("--weights", type=Path, metavar="FILE", help="a weight for each sample of an image")
     shared.add_reading_options(parser)
 
 
@@ -44,7 +45,13 @@ def run(args: argparse.Namespace) -> None:
     warnings.showwarning = lambda message, *_, **__: app.model.say(message)
     try:
         if args.files:
-            app.model.open(args.files, channel=args.channel, nodata=args.nodata, shape=args.shape)
+            app.model.open(
+                args.files,
+                weights=args.weights,
+                channel=args.channel,
+                nodata=args.nodata,
+                shape=args.shape,
+            )
         app.run()
     finally:
         app.close()

@@ -15,9 +15,10 @@ from subtexel.export.hlsl import to_hlsl
 from subtexel.export.standalone import standalone
 from subtexel.fields.nodes import Layout
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
-from subtexel.filters.options import EDGES, FETCHES, check_takes_weights
+from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS
 from subtexel.gpu.sources import Defines, assemble
+from subtexel.grids.edges import EDGES, edge_switches
 
 LANGUAGES = {"glsl": "GLSL 3.30", "glsl-es": "GLSL ES 3.00", "hlsl": "HLSL"}
 
@@ -70,11 +71,10 @@ def _filter(
     if not hardware:
         use += " Beyond the edge is 0." if edge == "constant" else f" The edge rule is {edge}."
     defines: dict[str, int | str] = {
-        "HARDWARE": hardware,
+        "TAP_KIND": 1 if hardware else 2 if weights else 0,
         "GRADIENT": bool(gradient),
-        "TAP_WEIGHTS": bool(weights),
-        "EDGE": f"EDGE_{edge.upper()}",
-        "NO_FILL": edge != "constant",
+        "WEIGHTS": bool(weights),
+        **edge_switches([edge]),
     }
     count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
     return _Snippet(
@@ -140,7 +140,7 @@ def _field(
     use += " `subtexel bake IN OUT.json` writes the textures and the other arguments."
     return _Snippet(
         f"exports/{file}.glsl",
-        layout.defines | {"HERMITE": 1},
+        layout.defines,
         variant,
         use,
         sampler,

@@ -48,7 +48,7 @@ def _expand(lines: Iterable[str]) -> list[str]:
             code = changed
         for pattern, fold in _FOLDS:
             code = re.sub(pattern, fold, code)
-        return code.replace("\v", "\n")
+        return code
 
     kept = []
     for line in lines:

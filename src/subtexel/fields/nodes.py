@@ -16,7 +16,7 @@ from subtexel.fields.derivatives import Array, Index, adini, along, estimate, st
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.grids.holes import fill_holes
-from subtexel.grids.levels import Levels
+from subtexel.grids.scaling import Scaling
 
 TWISTS = ("zero", "adini")
 LONGEST_SIDE = {1: 1 << 24, 2: 16384, 3: 2048}
@@ -101,7 +101,7 @@ class Nodes:
     layout: Layout
     data: NDArray[np.float32]
     """(derivatives, *shape): all finite, per cell, and encoded by `levels`."""
-    levels: Levels
+    levels: Scaling
     known: NDArray[np.bool_] | None
     """None if no sample is missing. A missing one holds a stand-in that continues the surface."""
     compact: Compact | None
@@ -122,7 +122,7 @@ class Nodes:
             raise ValueError("every sample is missing")
         if dim == 3 and not known.all():
             raise ValueError("a distance field cannot have missing or infinite samples")
-        levels = Levels.of(values, keep_zero=dim == 3)
+        levels = Scaling.of(values, keep_zero=dim == 3)
         data = np.empty((len(indices), *layout.shape), np.float32)
         data[0] = np.where(known, levels.encode(values), np.nan)
         ready: dict[Index, Array] = {indices[0]: data[0]}
@@ -154,7 +154,7 @@ class Nodes:
         cls,
         layout: Layout,
         data: NDArray[np.float32],
-        levels: Levels,
+        levels: Scaling,
         known: NDArray[np.bool_] | None,
         compact: Compact | None,
     ) -> Nodes:

@@ -13,7 +13,7 @@ from subtexel.disk import npz
 from subtexel.disk.atomic import PathLike, replacing
 from subtexel.fields.compact import Compact
 from subtexel.fields.nodes import Layout, Nodes
-from subtexel.grids.levels import Levels
+from subtexel.grids.scaling import Scaling
 
 VERSION = 1
 MARK = "subtexel_field"
@@ -93,4 +93,4 @@ def _load_version_1(file: Path) -> tuple[Nodes, Vector, Vector]:
     if layout.compact:
         codes = member("codes", np.int16, (*shape, 2))
         compact = Compact(codes, member("slope_scale", np.float64, (layout.dim,)))
-    return Nodes.assemble(layout, data, Levels(offset, scale), known, compact), spacing, origin
+    return Nodes.assemble(layout, data, Scaling(offset, scale), known, compact), spacing, origin

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture
 from subtexel.grids.windows import Span
 
 ALIGNMENTS = ("centers", "corners")
+_TAPS_A_LOOP = 4096
+"""llvmpipe ends any shader whose loops have run 65,535 times."""
 
 
 @dataclass(frozen=True)
@@ -69,12 +75,12 @@ class Axis:
 
 
 def lattice(
-    axes: Sequence[Axis], tile: Sequence[slice], spans: Sequence[Span]
+    axes: Sequence[Axis], tile: Sequence[slice], first: Sequence[int]
 ) -> dict[str, tuple[int, ...]]:
-    """The uniforms of sampling/lattice.glsl for the last two axes of a tile and its window."""
-    sides = list(zip(axes, tile, spans, strict=True))[:-3:-1]
+    """The uniforms of sampling/lattice.glsl for a tile, whose source starts at sample `first`."""
+    sides = list(zip(axes, tile, first, strict=True))[::-1]
     return {
-        "start": tuple(a.start + a.stride * part.start - a.divisor * s[0] for a, part, s in sides),
+        "start": tuple(a.start + a.stride * part.start - a.divisor * n for a, part, n in sides),
         "stride": tuple(a.stride for a, _, _ in sides),
         "divisor": tuple(a.divisor for a, _, _ in sides),
     }
@@ -82,82 +88,99 @@ def lattice(
 
 @dataclass(frozen=True, eq=False)
 class Taps:
-    """Output sample i is the sum over k of weights[i, k] * input[first[i] + k]."""
+    """For each of some outputs along an axis, `count` taps in a row from sample `first`."""
 
+    axis: Axis
+    kernel: Filter
     first: NDArray[np.int64]
-    weights: NDArray[np.float32]
-    complete: bool = False
-    """Whether each sample's weights sum to 1."""
-
-    @classmethod
-    def picking(cls, indices: NDArray[np.int64]) -> Taps:
-        return cls(indices, np.ones((len(indices), 1), np.float32))
+    way: NDArray[np.float64]
+    """The kernel's t; or, if it is widened, its own measure of the way from the first tap."""
+    nearest: NDArray[np.int64]
+    count: int
+    whole: Taps | None = None
+    """The taps that these are a piece of."""
 
     @property
-    def count(self) -> int:
-        return int(self.weights.shape[1])
+    def outputs(self) -> int:
+        return len(self.first)
 
     @cached_property
     def span(self) -> Span:
-        return int(self.first.min()), int(self.first.max()) + self.count
+        return int(self.first[0]), int(self.first[-1]) + self.count
 
     def split(self, most: int) -> list[Taps]:
         """Pieces with at most `most` taps, whose results add up to this one's."""
         if self.count <= most:
             return [self]
-        starts = range(0, self.count, most)
-        return [Taps(self.first + k, self.weights[:, k : k + most]) for k in starts]
+        return [
+            replace(
+                self,
+                first=self.first + skipped,
+                way=self.way - skipped / self.axis.step,
+                count=min(most, self.count - skipped),
+                whole=self,
+            )
+            for skipped in range(0, self.count, most)
+        ]
 
-    def table(self, origin: int) -> NDArray[np.float32]:
-        """The texture that sampling/table.glsl reads, for an input that starts at `origin`."""
-        # Three spare columns serve the pixels that pad out the last packed texel of a row.
-        numbers = np.zeros((len(self.first) + 3, (self.count + 4) // 4 * 4), np.float32)
-        numbers[:-3, 0] = self.first - origin
-        numbers[:-3, 1 : 1 + self.count] = self.weights
-        return numbers.reshape(len(numbers), -1, 4).transpose(1, 0, 2)
+    def places(self, gl: Session) -> Texture:
+        """For passes/table.frag. Samples are numbered from the start of `span`."""
+
+        def make() -> NDArray[np.float32]:
+            columns = (self.first - self.span[0], self.way, self.nearest - self.span[0], self.way)
+            # Spare columns serve the pixels that pad out the last packed texel of a row.
+            spare = min(3, gl.max_size - self.outputs)
+            return np.pad(np.stack(columns, -1), ((0, spare), (0, 0)), "edge")[None].astype("f4")
+
+        return gl.resident(self, "places", make)
+
+    def table(self, gl: Session, origin: int) -> Texture:
+        """The weights as passes/axis.frag reads them, for a source that starts at `origin`."""
+
+        def make() -> Texture:
+            whole, places, start = self.whole or self, self.places(gl), self.span[0] - origin
+            table = gl.scratch((self.count // 4 + 1, places.shape[1]), 4)
+            if whole.count == self.kernel.taps:
+                self._draw(gl, 0, table, start=start)
+            else:
+                totals = gl.cached(whole, "totals", lambda: add_up(whole))
+                self._draw(gl, 2, table, start=start, totals=totals)
+            return table
+
+        def add_up(whole: Taps) -> Texture:
+            totals = gl.scratch(whole.places(gl).shape, 1)
+            for number, piece in enumerate(whole.split(_TAPS_A_LOOP)):
+                with gl.raw.blending() if number else nullcontext():
+                    piece._draw(gl, 1, totals)
+            return totals
+
+        return gl.cached(self, origin, make)
+
+    def _draw(self, gl: Session, stage: int, target: Texture, **more: Any) -> None:
+        places, spacing = self.places(gl), 1 / max(self.axis.step, 1)
+        uniforms = {"places": places, "totals": places, "count": self.count, "spacing": spacing}
+        switches, uniforms = kernel_defines(self.kernel, 1), uniforms | {"stage": stage, **more}
+        with gl.raw.regardless():
+            gl.draw("passes/table.frag", switches, uniforms, target)
 
 
-def taps_for(gl: Session, axis: Axis, part: slice, kernel: Filter, edge: str) -> Taps:
-    """The kernel's weights, from its shader file; widened, when shrinking, to lessen aliasing."""
-    key = (axis, part.start, part.stop, kernel.name, edge)
-    return gl.memo(key, lambda: _measure_taps(gl, axis, part, kernel, edge))
-
-
-def _measure_taps(gl: Session, axis: Axis, part: slice, kernel: Filter, edge: str) -> Taps:
-    centred, behind = kernel.taps % 2 == 1, (kernel.taps - 1) // 2
-    cells, t = axis.locate(part, centred)
-    numbers = np.arange(axis.tap_count(kernel))
-    if len(numbers) > kernel.taps:
+@lru_cache(64)
+def taps_for(axis: Axis, start: int, stop: int, kernel: Filter, edge: str) -> Taps:
+    """For the outputs from start to stop. Shrinking widens the kernel, to lessen aliasing."""
+    part, count = slice(start, stop), axis.tap_count(kernel)
+    cells, t = axis.locate(part, kernel.taps % 2 == 1)
+    if count > kernel.taps:
         first = cells + np.floor(t - axis.step * kernel.taps / 2).astype(np.int64) + 1
-        distance = (t[:, None] - ((first - cells)[:, None] + numbers)) / axis.step
-        distance = distance.round(12)  # a sample on a kernel's jump takes its right side
-        whole = np.floor(distance + 0.5 * centred)
-        weights = _evaluate(gl, kernel, distance - whole, behind - whole)
+        # The nudge makes a sample on one of the kernel's jumps take its right side.
+        t = (t - (first - cells)) / axis.step + 5e-7 * kernel.slides
     else:
         if kernel.slides and edge == "clamp" and axis.size >= kernel.taps:
             inner = np.clip(cells, 1, axis.size - 2)
             cells, t = inner, np.clip(t + (cells - inner), -1, 1)
-        first = cells - behind
-        weights = _evaluate(gl, kernel, t[:, None], numbers)
-    return Taps(
-        first, (weights / weights.sum(1, np.float64, keepdims=True)).astype(np.float32), True
-    )
+        first = cells - (kernel.taps - 1) // 2
+    return Taps(axis, kernel, first, t, axis.nearest(part), count)
 
 
-def _evaluate(
-    gl: Session, kernel: Filter, t: NDArray[np.float64], tap: NDArray[np.number]
-) -> NDArray[np.float32]:
-    requests = np.stack(np.broadcast_arrays(t, tap), -1, dtype=np.float32)
-    flat = requests.reshape(-1, 2)
-    side = min(512, gl.max_size)
-    results = []
-    for start in range(0, len(flat), side * side):
-        batch = flat[start : start + side * side]
-        padded = np.pad(batch, ((0, -len(batch) % side), (0, 0))).reshape(-1, side, 2)
-        with gl.scope():
-            target = gl.scratch(padded.shape[:2], 1)
-            uniforms = {"requests": gl.upload(padded)}
-            gl.draw("passes/kernel.frag", kernel_defines(kernel), uniforms, target)
-            results.append(target.read().ravel()[: len(batch)])
-    gl.check()
-    return np.concatenate(results).reshape(requests.shape[:-1])
+def pieces_of(taps: Sequence[Taps], most: int) -> list[tuple[Taps, ...]]:
+    """Sets of at most `most` taps for each axis, whose results add up to that of `taps`."""
+    return list(itertools.product(*(along.split(most) for along in taps)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import choice, real_array
 from subtexel.filters.catalogue import FILTERS, Filter, lookup
 from subtexel.gpu.session import Session
+from subtexel.grids.edges import EDGES
+from subtexel.grids.formats import ColorCoding
+from subtexel.grids.operands import on_device, taken, wrapped
+from subtexel.grids.samples import Samples
 
-EDGES = ("clamp", "wrap", "mirror", "constant")
-"""In the order of their numbers in sampling/edge.glsl."""
 FETCHES = ("auto", "exact", "hardware")
 
 
@@ -26,20 +28,22 @@ class Options:
     """One value for each channel."""
     prefilter: bool
     weights: NDArray[np.float32] | None
-    """With a channel axis, and scaled so that the largest is 1."""
+    """With a channel axis, and scaled so that the largest is 1. Not those on a device."""
     fill_weight: float
     fetch: str
+    color: ColorCoding
 
     @classmethod
     def checked(
         cls,
         shape: Sequence[int],
         filter: str,
-        edge: str | Sequence[str],
-        fill: ArrayLike,
-        prefilter: bool,
-        weights: ArrayLike | None,
-        fetch: str,
+        edge: str | Sequence[str] = "clamp",
+        fill: ArrayLike = 0.0,
+        prefilter: bool = False,
+        weights: Any = None,
+        fetch: str = "auto",
+        color: ColorCoding | None = None,
     ) -> Options:
         """`shape` is the grid's, with a channel axis."""
         *grid, channels = shape
@@ -58,7 +62,9 @@ class Options:
         if weights is not None:
             if prefilter:
                 raise ValueError("weights cannot go with prefilter, which has negative lobes")
-            scaled, fill_weight = checked_weights(weights, grid, kernel, "constant" in edges)
+            check_takes_weights(kernel)
+            if not on_device(weights):
+                scaled, fill_weight = checked_weights(weights, grid, "constant" in edges)
         return cls(
             kernel,
             tuple(str(choice("edge", rule, EDGES)) for rule in edges),
@@ -67,7 +73,17 @@ class Options:
             scaled,
             fill_weight,
             choice("fetch", fetch, FETCHES),
+            color or ColorCoding(),
         )
+
+    @property
+    def fills_with_holes(self) -> bool:
+        return "constant" in self.edges and not np.isfinite(self.fill).all()
+
+    def only_picks(self, old: Sequence[int], new: Sequence[int]) -> bool:
+        """Whether each result of a resize is a copy of one sample, unless weights drop it."""
+        same = tuple(old) == tuple(new) and (self.kernel.interpolates or self.prefilter)
+        return (same or self.kernel.taps == 1) and self.weights is None
 
     def wants_hardware(self, gl: Session, dtype: np.dtype[Any], size: int) -> bool:
         """Whether to merge fetches, on a grid whose longest side is `size`."""
@@ -94,11 +110,26 @@ def check_takes_weights(kernel: Filter) -> None:
         )
 
 
+def weights_on_device(
+    gl: Session, weights: Any, scaled: NDArray[np.float32] | None, shape: tuple[int, ...]
+) -> Samples | None:
+    """From a grid or a texture, or else from the array that `checked_weights` made of them."""
+    if scaled is not None:
+        return replace(
+            wrapped(gl.upload(scaled[None] if len(shape) == 1 else scaled)), dim=len(shape)
+        )
+    if weights is None:
+        return None
+    first, *others = taken(gl, "weights", weights)
+    if others or first.channels > 1 or first.shape != shape:
+        raise ValueError(f"weights must have one channel, and the grid's shape {shape}")
+    return first
+
+
 def checked_weights(
-    weights: ArrayLike, grid: Sequence[int], kernel: Filter, with_fill: bool = False
+    weights: object, grid: Sequence[int], with_fill: bool = False
 ) -> tuple[NDArray[np.float32], float]:
     """The weights, and the fill's weight of 1, scaled so that the largest is 1."""
-    check_takes_weights(kernel)
     array = real_array("weights", weights)
     if array.shape != tuple(grid):
         raise ValueError(f"weights must have the grid's shape {tuple(grid)}, not {array.shape}")
@@ -107,13 +138,3 @@ def checked_weights(
         raise ValueError("weights must be finite and not negative")
     largest = max(largest, float(with_fill)) or 1.0
     return (array / largest).astype(np.float32)[..., None], min(1 / largest, 1.0)
-
-
-def edge_defines(edges: Sequence[str]) -> dict[str, int | str]:
-    numbers = [EDGES.index(edge) for edge in reversed(edges)] + [0, 0]
-    rules = zip(("EDGE_X", "EDGE_Y", "EDGE_Z"), numbers, strict=False)
-    return {**dict(rules), "NO_FILL": "constant" not in edges}
-
-
-def vec4(values: ArrayLike) -> tuple[float, ...]:
-    return (*map(float, np.ravel(values)), 0.0, 0.0, 0.0)[:4]

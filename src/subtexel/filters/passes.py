@@ -1,149 +1,168 @@
-"""The draws that resize a window of finite numbers: separable tables, or one merged pass."""
+"""The draws that resize samples: one for each axis, one with merged fetches, or a plain pick."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from functools import lru_cache
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from subtexel.filters.axis import Axis, Taps, lattice
-from subtexel.filters.catalogue import Filter, kernel_defines
-from subtexel.filters.options import EDGES, edge_defines
+from subtexel.filters.axis import Axis, Taps, lattice, taps_for
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.reader import Reader
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Filtered, Texture, renderable
-from subtexel.grids.windows import Span
+from subtexel.gpu.textures import Texture, renderable
+from subtexel.gpu.tiles import Tile
+from subtexel.grids.edges import edge_switches
+from subtexel.grids.samples import Samples
 
-_UNROLLED_TAPS = 8
+_UNROLLED_TAPS = {1: 24, 3: 8, 5: 8}
+"""By SUMS. Each count up to this has a program of its own, which is quicker than a loop."""
 _PIXELS_A_TEXEL = (1, 4, 2, 2)
 """That passes/axis.frag filters, by PACK."""
-_NO_FILL = (0.0, 0.0, 0.0, 0.0)
-
-
-def channel_groups(channels: int) -> list[slice]:
-    """A texture holds at most four."""
-    return [slice(start, min(start + 4, channels)) for start in range(0, channels, 4)]
+_SUMS = ("source", "kept", "lost", "anchor_value", "anchor_kept")
+"""The names under which it reads the sums of an earlier pass."""
 
 
 def draw_separable(
     gl: Session,
-    source: Texture,
-    taps: Sequence[Taps],
-    target: Texture,
-    origins: Sequence[int] = (0, 0),
+    read: Callable[[Sequence[Taps]], Reader],
+    pieces: Sequence[Sequence[Taps]],
+    result: Samples,
     pack: int = 0,
-    edges: Sequence[str] = ("clamp", "clamp"),
-    fill: tuple[float, ...] = _NO_FILL,
+    row: int = 0,
 ) -> None:
-    """Filters rows and columns, in the order that takes fewer fetches."""
+    """Filters each axis in turn into `result`, from `row` on. `read` gives what taps reach.
 
-    def draw(axis: int, source: Texture, target: Texture) -> None:
-        table = gl.resident(taps[axis], origins[axis], lambda: taps[axis].table(origins[axis]))
-        defines = {
-            "AXIS": 1 - axis,
-            "TAPS": taps[axis].count if taps[axis].count <= _UNROLLED_TAPS else 0,
-            "LAST_IS_REST": taps[axis].count == 4 and taps[axis].complete,
-            "EDGE": EDGES.index(edges[axis]),
-            "PACK": pack if axis == 1 else 0,
-        }
-        uniforms = {
-            "source": source,
-            "table": table,
-            "table_rows": table.shape[0],
-            "size": source.shape[axis],
-            "fill": fill,
-        }
-        gl.draw(
-            "passes/axis.frag",
-            defines,
-            uniforms,
-            target,
-            fetches=2 * taps[axis].count * _PIXELS_A_TEXEL[pack],
-        )
-
-    (height, width), (new_height, texels) = source.shape, target.shape
-    across = texels * taps[1].count * _PIXELS_A_TEXEL[pack]
-    rows_first = (
-        new_height * (width * taps[0].count + across)
-        < height * across + new_height * texels * taps[0].count
-    )
-    if rows_first:
-        between = gl.scratch((target.shape[0], source.shape[1]), renderable(source.channels))
-        draw(0, source, between)
-        draw(1, between, target)
-    else:
-        between = gl.scratch((source.shape[0], target.shape[1]), 4)
-        draw(1, source, between)
-        draw(0, between, target)
-
-
-def convolve(
-    gl: Session,
-    window: NDArray[Any],
-    spans: Sequence[Span],
-    taps: Sequence[Taps],
-    out: NDArray[Any] | None = None,
-) -> NDArray[Any]:
-    """Applies `taps` to a 2-D or 3-D window of float32, uint8 or uint16, clamped at its edges."""
-    channels = window.shape[-1]
-    if out is None:
-        out = np.empty((*(len(along.first) for along in taps), channels), window.dtype)
-    if len(taps) == 3:
-        slices = np.stack([convolve(gl, plane, spans[1:], taps[1:]) for plane in window])
-        same = Taps.picking(np.arange(out.shape[2]))
-        for row in range(out.shape[1]):
-            convolve(gl, slices[:, row], (spans[0], same.span), (taps[0], same), out[:, row])
-        return out
-    for group in channel_groups(channels):
+    The sums are linear, so a kernel that is too long for one pass is added up in `pieces`.
+    """
+    if len(pieces) == 1:
+        _draw_axes(gl, read(pieces[0]), pieces[0], result, pack, row)
+        return
+    totals: list[Texture] = []
+    for number, taps in enumerate(pieces):
+        shape = (taps[0].outputs, *result.texture.shape[1:])
+        totals = totals or [gl.scratch(shape, 4) for _ in _SUMS]
         with gl.scope():
-            source = gl.upload(window[..., group])
-            width = -(-out.shape[1] * source.channels // 4)
-            target = gl.scratch((out.shape[0], width), 4, window.dtype)
-            draw_separable(gl, source, taps, target, [s[0] for s in spans], source.channels % 4)
-            target.read(out[..., group])
-    return out
+            reader = read(taps)
+            _draw_axes(gl, reader, taps, totals[: _sum_count(reader)], pack, add=number > 0)
+    same = taps_for(Axis.between(shape[0], shape[0]), 0, shape[0], FILTERS["nearest"], "clamp")
+    _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result, row=row)
+
+
+def _sum_count(reader: Reader) -> int:
+    return 1 if not reader.has_gaps else 5 if reader.kernel.negative_lobes else 3
+
+
+@lru_cache(16)
+def _cheapest_order(
+    source: tuple[int, ...], taps: tuple[Taps, ...], pack: int
+) -> list[tuple[int, tuple[int, ...]]]:
+    """Each axis with the shape of its pass's target, in the order that takes fewest fetches."""
+    found = []
+    for order in itertools.permutations(reversed(range(len(taps)))):
+        shape, steps, fetches = list(source), [], 0
+        for axis in order:
+            packing = pack if axis == len(taps) - 1 else 0
+            shape[axis] = -(-taps[axis].outputs * packing // 4) if packing else taps[axis].outputs
+            fetches += math.prod(shape) * taps[axis].count * _PIXELS_A_TEXEL[packing]
+            steps.append((axis, tuple(shape)))
+        found.append((fetches, steps))
+    return min(found, key=lambda pair: pair[0])[1]
+
+
+def _draw_axes(
+    gl: Session,
+    reader: Reader,
+    taps: Sequence[Taps],
+    target: Samples | list[Texture],
+    pack: int,
+    row: int = 0,
+    add: bool = False,
+) -> None:
+    steps = _cheapest_order(reader.uniforms["source"].shape, tuple(taps), pack)
+    last_axis = len(taps) - 1
+    sums: list[Texture] = []
+    channels = renderable(reader.source.channels)
+    for axis, shape in steps:
+        packing = pack if axis == last_axis else 0
+        channels = 4 if packing else channels
+        if axis == steps[-1][0]:
+            _draw_axis(gl, reader, taps[axis], axis, sums, target, packing, row, add)
+        else:
+            targets = [gl.scratch(shape, channels) for _ in range(_sum_count(reader))]
+            _draw_axis(gl, reader, taps[axis], axis, sums, targets, packing)
+            sums = targets
+
+
+def _draw_axis(
+    gl: Session,
+    reader: Reader,
+    taps: Taps,
+    axis: int,
+    sums: list[Texture],
+    target: Samples | list[Texture],
+    pack: int = 0,
+    row: int = 0,
+    add: bool = False,
+) -> None:
+    """From the `sums` of an earlier pass, or else from the samples."""
+    dim, kernel = reader.source.dim, taps.kernel
+    copying = kernel is not reader.kernel
+    origin = 0 if copying else reader.first[axis]
+    table = taps.table(gl, origin)
+    unrolled = not taps.whole and taps.count <= _UNROLLED_TAPS[_sum_count(reader)]
+    uniforms: dict[str, Any] = reader.uniforms | dict(zip(_SUMS, sums, strict=False))
+    uniforms |= {
+        "table": table,
+        "table_rows": table.shape[0],
+        "places": taps.places(gl),
+        "start": taps.span[0] - origin,
+        "size": uniforms["source"].shape[axis],
+        "first_row": row,
+    }
+    switches = {
+        **edge_switches(["clamp" if copying else reader.edges[axis]]),
+        "DIM": dim,
+        "AXIS": dim - 1 - axis,
+        "TAPS": taps.count if unrolled else 0,
+        "PACK": pack,
+        "SUMS": _sum_count(reader),
+        "FIRST": not sums,
+        "DECIDES": 0 if taps.axis.shrinks or not reader.has_gaps else 2 if kernel.slides else 1,
+        **reader.switches,
+    }
+    box, targets = None, target if isinstance(target, list) else [target.texture]
+    if isinstance(target, Samples):
+        output, writing = target.format.writing(reader.source.format)
+        switches |= {"LAST": True, "OUTPUT": output}
+        uniforms |= writing
+        rows = taps.outputs if axis == 0 else uniforms["source"].shape[0]
+        box = (0, row, target.texture.shape[1], rows) if dim == 2 else None
+    cost = (1 + _sum_count(reader)) * taps.count * _PIXELS_A_TEXEL[pack]
+    with gl.raw.blending() if add else nullcontext():
+        gl.draw("passes/axis.frag", switches, uniforms, targets, fetches=cost, box=box)
 
 
 def draw_magnified(
-    gl: Session,
-    source: Texture,
-    kernel: Filter,
-    hardware: bool,
-    placement: dict[str, Any],
-    target: Texture,
-    edges: Sequence[str] = ("clamp", "clamp"),
-    fill: tuple[float, ...] = _NO_FILL,
+    gl: Session, reader: Reader, axes: Sequence[Axis], tile: Tile, result: Samples, hardware: bool
 ) -> None:
-    """One pass through the same functions that are exported. `placement` is from `lattice`."""
-    defines = kernel_defines(kernel, len(source.shape)) | edge_defines(edges)
-    sampler = Filtered(source, tuple(edges[::-1]), fill) if hardware else source
-    uniforms = {**placement, "source": sampler, "size": source.size, "fill": fill}
-    gl.draw("passes/magnify.frag", defines | {"HARDWARE": hardware}, uniforms, target)
+    """One pass through the same functions that are exported."""
+    switches, uniforms = reader.at_points(hardware)
+    output, writing = result.format.writing(reader.source.format)
+    uniforms |= writing | lattice(axes, tile, reader.first)
+    gl.draw("passes/magnify.frag", switches | {"OUTPUT": output}, uniforms, result.texture)
 
 
-def magnify(
-    gl: Session,
-    window: NDArray[np.float32],
-    spans: Sequence[Span],
-    axes: Sequence[Axis],
-    tile: Sequence[slice],
-    kernel: Filter,
-) -> NDArray[np.float32]:
-    """Enlarges a 2-D or 3-D window with merged fetches."""
-    out = np.empty((*(part.stop - part.start for part in tile), window.shape[-1]), np.float32)
-    placements: list[dict[str, Any]] = [lattice(axes, tile, spans)]
-    if len(axes) == 3:
-        cells, fractions = axes[0].locate(tile[0], kernel.taps % 2 == 1)
-        placements = [
-            {**placements[0], "slice_cell": int(cell - spans[0][0]), "slice_t": t}
-            for cell, t in zip(cells, fractions, strict=True)
-        ]
-    for group in channel_groups(window.shape[-1]):
-        with gl.scope():
-            source = gl.upload(window[..., group])
-            target = gl.scratch(out.shape[-3:-1], renderable(source.channels))
-            for plane, placement in zip(out.reshape(-1, *out.shape[-3:]), placements, strict=True):
-                draw_magnified(gl, source, kernel, True, placement, target)
-                plane[..., group] = target.read()[..., : source.channels]
-    return out
+def draw_picked(gl: Session, source: Texture, axes: Sequence[Axis], target: Texture) -> None:
+    """Takes the nearest texels, bit for bit."""
+    nearest = FILTERS["nearest"]
+    taps = [taps_for(a, 0, n, nearest, "clamp") for a, n in zip(axes, target.shape, strict=True)]
+    places = [along.places(gl) for along in reversed(taps)]
+    uniforms: dict[str, Any] = dict(
+        zip(("x_places", "y_places", "z_places"), places * 2, strict=False)
+    )
+    uniforms |= {"source": source, "start": tuple(along.span[0] for along in reversed(taps))}
+    gl.draw("passes/pick.frag", {"DIM": len(axes), "BITS": source.holds_bits}, uniforms, target)

@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import check_fits, choice, real_array, shape_of
-from subtexel.filters.axis import ALIGNMENTS
-from subtexel.filters.color import Coding
-from subtexel.filters.on_textures import resize_texture
-from subtexel.filters.options import Options
-from subtexel.filters.resizer import Resizer
+from subtexel.filters.axis import ALIGNMENTS, Axis
+from subtexel.filters.options import Options, weights_on_device
+from subtexel.filters.passes import draw_picked
+from subtexel.filters.resizer import Resizer, resize_samples
 from subtexel.gpu.device import Device, run
-from subtexel.gpu.host import host_input, host_output, on_textures
 from subtexel.gpu.session import Session
+from subtexel.grids.formats import ColorCoding
+from subtexel.grids.grid import Grid, as_grid, bits_of, device_of
+from subtexel.grids.operands import channel_count, check_out, results_for, taken
 
 
 @overload
@@ -39,7 +40,11 @@ def resize(
 ) -> NDArray[Any]: ...
 @overload
 def resize(
-    array: ArrayLike | moderngl.Texture,
+    array: Grid, shape: Sequence[int], filter: str = ..., *, out: None = ..., **options: Any
+) -> Grid: ...
+@overload
+def resize(
+    array: ArrayLike | Grid | moderngl.Texture,
     shape: Sequence[int],
     filter: str = ...,
     *,
@@ -47,7 +52,7 @@ def resize(
     **options: Any,
 ) -> moderngl.Texture: ...
 def resize(  # type: ignore[misc]
-    array: ArrayLike | moderngl.Texture,
+    array: ArrayLike | Grid | moderngl.Texture,
     shape: Sequence[int],
     filter: str = "catmull-rom",
     *,
@@ -57,12 +62,12 @@ def resize(  # type: ignore[misc]
     prefilter: bool = False,
     alpha: bool = False,
     linear: bool = False,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Grid | moderngl.Texture | None = None,
     fetch: str = "auto",
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
-    """Resizes an image or a volume, and returns the input's dtype.
+    """Resizes an image or a volume, and returns the input's dtype: as a Grid, if given one.
 
     `shape` gives the new size of the first two or three axes; one more axis is channels.
     Shrinking widens the kernel, which removes most aliasing (`nearest` only picks samples).
@@ -77,50 +82,52 @@ def resize(  # type: ignore[misc]
     out: with an attached device, a texture to fill and return. `array` may then be one too.
     """
     choice("align", align, ALIGNMENTS)
-    if on_textures(out, array):
+    check_out(out, array, weights)
+    shape = shape_of("shape", shape, (2, 3) if out is None else (2,))
+    arguments = (filter, edge, fill, prefilter, weights, fetch)
 
-        def job(gl: Session) -> None:
-            target = host_output(gl, "out", out, shape_of("shape", shape, (2,)))
-            source = host_input(gl, "array", array)
-            full = (*source.shape, source.channels)
-            options = Options.checked(full, filter, edge, fill, prefilter, weights, fetch)
-            coding = coding_for(source.channels, np.dtype(np.float32), alpha, linear)
-            resize_texture(gl, source, target, options, align, coding)
+    def job(gl: Session) -> Any:
+        parts = taken(gl, "array", array, alpha, linear)
+        old = parts[0].shape
+        if len(old) != len(shape):
+            raise ValueError(f"a grid of dim={len(old)} cannot be resized to {shape}")
+        options = Options.checked((*old, channel_count(parts)), *arguments)
+        shares = weights_on_device(gl, weights, options.weights, old)
+        axes = [Axis.between(n, m, align) for n, m in zip(old, shape, strict=True)]
+        picks = options.only_picks(old, shape) and shares is None
+        gaps = shares is not None or (options.fills_with_holes and not picks)
+        results = results_for(gl, out, parts, shape, gaps or parts[0].format.holes)
+        for part, result in zip(parts, results, strict=True):
+            if picks and result.format.matches(part.format):
+                draw_picked(gl, part.texture, axes, result.texture)
+            else:
+                resize_samples(gl, part, shares, options, axes, result)
+        if not isinstance(array, Grid) or out is not None:
+            return out
+        bits = [gl.scratch(shape, words.channels, np.uint32) for words in bits_of(array) if picks]
+        for words, target in zip(bits_of(array), bits, strict=False):
+            draw_picked(gl, words, axes, target)
+        return as_grid(gl, chosen, (*shape, *array.shape[len(old) :]), results, bits)
 
-        run(device, job)
-        return out
+    if out is not None or isinstance(array, Grid):
+        chosen = device_of(device, array=array, weights=weights)
+        return run(chosen, job)
 
     data = real_array("array", array)
-    shape = shape_of("shape", shape, (2, 3))
     if data.ndim - len(shape) not in (0, 1):
         raise ValueError(
             f"an array of shape {data.shape} cannot be resized to {shape}: "
             "give one size for each axis but the channels"
         )
     grid = data if data.ndim > len(shape) else data[..., None]
-    options = Options.checked(grid.shape, filter, edge, fill, prefilter, weights, fetch)
-    coding = coding_for(grid.shape[-1], data.dtype, alpha, linear)
+    color = ColorCoding.checked(grid.shape[-1], data.dtype, alpha, linear)
+    options = Options.checked(grid.shape, *arguments, color)
     check_fits("the result", (*shape, *data.shape[len(shape) :]), data.itemsize)
-    if is_identity(grid.shape, shape, options):
+    if grid.shape[:-1] == shape and options.only_picks(shape, shape):
         return data.copy()
 
-    resizer = Resizer(grid, shape, options, align, coding, device)
+    resizer = Resizer(grid, shape, options, align, device)
     result = np.empty((*shape, grid.shape[-1]), data.dtype)
     for tile in resizer.tiles:
         resizer.fill(tile, result[tile])
     return result if data.ndim > len(shape) else result[..., 0]
-
-
-def is_identity(old: Sequence[int], new: Sequence[int], options: Options) -> bool:
-    through_samples = options.kernel.interpolates or options.prefilter
-    return tuple(old[:-1]) == tuple(new) and through_samples and options.weights is None
-
-
-def coding_for(channels: int, dtype: np.dtype[Any], alpha: bool, linear: bool) -> Coding:
-    if alpha and channels < 2:
-        raise ValueError("alpha=True needs colour channels and then an alpha channel")
-    if (alpha or linear) and dtype.kind in "iu" and dtype.itemsize > 2:
-        raise TypeError(
-            f"alpha and linear need to know white: use uint8, uint16 or floats, not {dtype}"
-        )
-    return Coding(bool(alpha), bool(linear), np.iinfo(dtype).max if dtype.kind in "iu" else 1)

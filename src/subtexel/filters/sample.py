@@ -11,16 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
-from subtexel.filters.catalogue import kernel_defines
-from subtexel.filters.options import Options, edge_defines, vec4
-from subtexel.filters.passes import channel_groups
-from subtexel.filters.prefilter import REACH, spline_coefficients
+from subtexel.filters.options import Options, weights_on_device
+from subtexel.filters.reader import Reader
+from subtexel.filters.windows import Window
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Filtered
-from subtexel.grids.levels import Levels
-from subtexel.grids.windows import Grid, Span, levels_of, read_window, trim
+from subtexel.grids.formats import FLOAT
+from subtexel.grids.grid import Grid, device_of
+from subtexel.grids.operands import channel_count, check_out, taken
+from subtexel.grids.splines import REACH
+from subtexel.grids.windows import Sliceable, Span
 
 Floats = NDArray[np.floating]
 
@@ -30,41 +31,41 @@ _BLOCK_SIDES = {1: 1 << 14, 2: 1 << 12, 3: 1 << 8}
 
 @overload
 def sample(
-    array: ArrayLike,
+    array: ArrayLike | Grid,
     points: ArrayLike,
     filter: str = ...,
     *,
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
     prefilter: bool = ...,
-    weights: ArrayLike | None = ...,
+    weights: ArrayLike | Grid | None = ...,
     gradient: Literal[False] = ...,
     fetch: str = ...,
     device: Device | None = ...,
 ) -> Floats: ...
 @overload
 def sample(
-    array: ArrayLike,
+    array: ArrayLike | Grid,
     points: ArrayLike,
     filter: str = ...,
     *,
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
     prefilter: bool = ...,
-    weights: ArrayLike | None = ...,
+    weights: ArrayLike | Grid | None = ...,
     gradient: Literal[True],
     fetch: str = ...,
     device: Device | None = ...,
 ) -> tuple[Floats, Floats]: ...
 def sample(
-    array: ArrayLike,
+    array: ArrayLike | Grid,
     points: ArrayLike,
     filter: str = "bilinear",
     *,
     edge: str | Sequence[str] = "clamp",
     fill: ArrayLike = 0.0,
     prefilter: bool = False,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Grid | None = None,
     gradient: bool = False,
     fetch: str = "auto",
     device: Device | None = None,
@@ -74,18 +75,25 @@ def sample(
     `points` is (..., D) in array-axis order, with sample i at coordinate i; one more axis of
     `array` than D is channels. With `gradient` it returns (values, gradients), the derivative
     axis last. A point that is not finite gives NaN. The other arguments are as in `resize`.
+    `array` may be a Grid, and the result is still an array.
     """
-    data = real_array("array", array)
+    data = array if isinstance(array, Grid) else real_array("array", array)
     places = real_array("points", points, empty=True)
     dim = places.shape[-1] if places.ndim else 0
-    if not 1 <= dim <= 3 or data.ndim - dim not in (0, 1):
+    if not 1 <= dim <= 3 or len(data.shape) - dim not in (0, 1):
         raise ValueError(
             f"points of shape {places.shape} do not suit an array of shape {data.shape}: their "
             "last axis must hold 1, 2 or 3 coordinates, one for each axis but the channels"
         )
-    grid = data if data.ndim > dim else data[..., None]
-    options = Options.checked(grid.shape, filter, edge, fill, prefilter, weights, fetch)
-    found = sample_grid(grid, places.reshape(-1, dim), options, bool(gradient), device)
+    arguments, flat = (filter, edge, fill, prefilter, weights, fetch), places.reshape(-1, dim)
+    if isinstance(data, Grid):
+        job = partial(_sample_on_device, data, flat, weights, arguments, bool(gradient))
+        found = run(device_of(device, array=data, weights=weights), job)
+    else:
+        check_out(None, data, weights)
+        grid = data if data.ndim > dim else data[..., None]
+        options = Options.checked(grid.shape, *arguments)
+        found = sample_grid(grid, flat, options, bool(gradient), device)
     shape = places.shape[:-1] + data.shape[dim:]
     if gradient:
         return found[0].reshape(shape), np.stack(list(found[1:]), -1).reshape(*shape, dim)
@@ -93,7 +101,7 @@ def sample(
 
 
 def sample_grid(
-    grid: Grid, points: NDArray[Any], options: Options, gradient: bool, device: Device | None
+    grid: Sliceable, points: NDArray[Any], options: Options, gradient: bool, device: Device | None
 ) -> Floats:
     """An array (outputs, points, channels): the values, then any derivative along each axis."""
     dim = points.shape[1]
@@ -103,20 +111,17 @@ def sample_grid(
     if not len(points):
         return out
     coordinates, lost = _bring_near(points, grid.shape, options)
-    side = min(_BLOCK_SIDES[dim], gl.max_size_3d if dim == 3 else gl.max_size)
+    limit = gl.max_size_3d if dim == 3 else gl.max_size
+    side = min(_BLOCK_SIDES[dim], limit - (2 * REACH if options.prefilter else 6))
     # A few points on a large grid are often close together, and then need only a window of it.
     sparse = math.prod(grid.shape) > max(1 << 18, 64 * len(points))
-    if max(grid.shape[:-1]) <= side and not (options.prefilter or sparse):
-        whole = [(0, size) for size in grid.shape[:-1]]
-        run(device, partial(_sample_block, grid, options, whole, options.edges, coordinates, out))
+    if max(grid.shape[:-1]) <= side and not sparse:
+        run(device, partial(_sample_window, grid, None, options, coordinates, out))
     else:
-        clamped = ("clamp",) * dim
         for chosen, spans in _blocks(coordinates, side, options.kernel.radius + 1):
-            if not options.prefilter:
-                spans = trim(spans, grid.shape, options.edges)
-            local = coordinates[chosen] - np.array(spans)[:, 0]
+            local = coordinates[chosen]
             part = np.empty((len(out), len(local), out.shape[2]), dtype)
-            run(device, partial(_sample_block, grid, options, spans, clamped, local, part))
+            run(device, partial(_sample_window, grid, spans, options, local, part))
             out[:, chosen] = part
     if lost is not None:
         out[:, lost] = np.nan
@@ -162,55 +167,68 @@ def _blocks(
         yield chosen, [(int(low) - halo, int(high) + halo + 1) for low, high in ends]
 
 
-def _sample_block(
-    grid: Grid,
+def _sample_window(
+    grid: Sliceable,
+    spans: list[Span] | None,
     options: Options,
-    spans: list[Span],
-    edges: tuple[str, ...],
     coordinates: NDArray[np.float64],
     out: Floats,
     gl: Session,
 ) -> None:
-    """Samples the window `spans`, beyond which the shader applies `edges`."""
-    kernel, dim, gradient = options.kernel, len(spans), len(out) > 1
-    reach = REACH * options.prefilter
-    wanted = [(start - reach, stop + reach) for start, stop in spans]
-    window = read_window(grid, wanted, options.edges, options.fill)
-    if "constant" in edges:
-        levels = Levels.of_channels(window, options.fill)
-    else:
-        levels = levels_of(window, wanted, grid.shape, options.edges, options.fill)
-    values = levels.encode(window)
-    fill = levels.encode(options.fill) if "constant" in edges else np.zeros(window.shape[-1])
-    if options.prefilter and kernel.pole:
-        values = spline_coefficients(values, kernel.pole)
-    weights = None
-    if options.weights is not None:
-        weights = read_window(options.weights, spans, options.edges, options.fill_weight)
-    weighted = weights is not None or (levels.has_holes and not options.prefilter)
-    hardware = not (weighted or gradient)
-    hardware = hardware and options.wants_hardware(gl, grid.dtype, max(values.shape[:-1]))
-
-    defines = kernel_defines(kernel, dim) | edge_defines(edges)
-    defines |= {"WEIGHTED": weighted, "TAP_WEIGHTS": weights is not None}
-    defines |= {"HARDWARE": hardware, "GRADIENT": gradient}
-    as_texture = (None,) if dim == 1 else ()
-    uniforms: dict[str, Any] = {"size": values.shape[-2::-1], "fill_weight": options.fill_weight}
-    if weights is not None:
-        uniforms["weights"] = gl.upload(weights[as_texture])
-    for group in channel_groups(values.shape[-1]):
+    window = Window.read(grid, spans, options)
+    format = Window.format_of([window], out.dtype, True)
+    for index in options.color.groups(out.shape[-1]):
         with gl.scope():
-            source = gl.upload(values[as_texture][..., group])
-            uniforms["fill"] = vec4(fill[group])
-            uniforms["source"] = (
-                Filtered(source, edges[::-1], uniforms["fill"]) if hardware else source
+            reader = window.reader(gl, format, index)
+            _draw(
+                gl,
+                reader,
+                options.wants_hardware(gl, grid.dtype, max(window.shape)),
+                coordinates,
+                out,
             )
-            for part, found in draw_points(
-                gl, "passes/sample.frag", defines, uniforms, coordinates, source.channels, len(out)
-            ):
-                out[0, part, group] = levels[group].decode(found[0])
-                for axis in range(1, len(out)):
-                    out[axis, part, group] = found[-axis] * np.float64(levels.scale)
-    if levels.has_holes and options.prefilter:
-        nearest = np.floor(coordinates.T + 0.5).astype(np.intp) + reach
-        out[:, ~np.isfinite(window[tuple(nearest)])] = np.nan
+
+
+def _sample_on_device(
+    grid: Grid,
+    points: NDArray[Any],
+    weights: Any,
+    arguments: tuple[Any, ...],
+    gradient: bool,
+    gl: Session,
+) -> Floats:
+    parts = taken(gl, "array", grid)
+    dim, shape = parts[0].dim, (*parts[0].shape, channel_count(parts))
+    if points.shape[1] != dim:
+        raise ValueError(f"the grid has dim={dim}, so each point needs {dim} coordinates")
+    if gradient and parts[0].format.color:
+        raise ValueError("gradient needs plain values; upload the grid without alpha and linear")
+    options = Options.checked(shape, *arguments)
+    shares = weights_on_device(gl, weights, options.weights, shape[:-1])
+    out = np.empty((1 + dim * gradient, len(points), shape[-1]), np.result_type(grid.dtype, FLOAT))
+    if not len(points):
+        return out
+    coordinates, lost = _bring_near(points, shape, options)
+    for part in parts:
+        if part.format.texel != FLOAT and not part.format.color:
+            part = part.converted(gl, 1, part.format.color)  # or 51 might come back as 51.000004
+        hardware = options.wants_hardware(gl, grid.dtype, max(part.shape))
+        _draw(gl, Reader.of(gl, part, options, shares), hardware, coordinates, out)
+    if lost is not None:
+        out[:, lost] = np.nan
+    return out
+
+
+def _draw(
+    gl: Session, reader: Reader, hardware: bool, coordinates: NDArray[np.float64], out: Floats
+) -> None:
+    switches, uniforms = reader.at_points(hardware, len(out) > 1)
+    source, scaling = reader.source, reader.source.format.scaling
+    if max(map(abs, reader.first)) > 1 << 30:  # a cell has 32 bits
+        coordinates, uniforms["first"] = coordinates - reader.first, (0,) * source.dim
+    for part, found in draw_points(
+        gl, "passes/sample.frag", switches, uniforms, coordinates, source.channels, len(out)
+    ):
+        out[0, part][:, source.index] = scaling.decode(found[0])
+        for axis in range(1, len(out)):
+            out[axis, part][:, source.index] = found[-axis] * np.float64(scaling.scale)

@@ -13,15 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import check_fits, choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis, lattice
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
-from subtexel.filters.on_textures import upsample_texture
-from subtexel.filters.options import checked_weights
-from subtexel.filters.passes import channel_groups
+from subtexel.filters.options import checked_weights, weights_on_device
 from subtexel.gpu.device import Device, run, session_of
-from subtexel.gpu.host import host_input, host_output, on_textures
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import renderable
+from subtexel.gpu.textures import Texture
 from subtexel.gpu.tiles import Tile, plan_tiles
-from subtexel.grids.levels import Levels, store
+from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
+from subtexel.grids.grid import Grid, as_grid, device_of
+from subtexel.grids.operands import check_out, on_device, results_for, taken, wrapped
+from subtexel.grids.samples import Samples
 from subtexel.grids.windows import trim
 
 UPSAMPLE_FILTERS = ("bilinear", "biquadratic", "bicubic")
@@ -33,33 +33,37 @@ _TILE_PIXELS = 1 << 21
 @overload
 def upsample(
     low: ArrayLike,
-    low_depth: ArrayLike,
-    depth: ArrayLike,
+    low_depth: Any,
+    depth: Any,
     filter: str = ...,
     *,
-    tolerance: float = ...,
-    weights: ArrayLike | None = ...,
     out: None = ...,
-    device: Device | None = ...,
+    **options: Any,
 ) -> NDArray[Any]: ...
 @overload
 def upsample(
-    low: ArrayLike | moderngl.Texture,
-    low_depth: ArrayLike | moderngl.Texture,
-    depth: ArrayLike | moderngl.Texture,
+    low: Grid, low_depth: Any, depth: Any, filter: str = ..., *, out: None = ..., **options: Any
+) -> Grid: ...
+@overload
+def upsample(
+    low: Any,
+    low_depth: Any,
+    depth: Any,
     filter: str = ...,
     *,
     out: moderngl.Texture,
     **options: Any,
 ) -> moderngl.Texture: ...
 def upsample(  # type: ignore[misc]
-    low: ArrayLike | moderngl.Texture,
-    low_depth: ArrayLike | moderngl.Texture,
-    depth: ArrayLike | moderngl.Texture,
+    low: ArrayLike | Grid | moderngl.Texture,
+    low_depth: ArrayLike | Grid | moderngl.Texture,
+    depth: ArrayLike | Grid | moderngl.Texture,
     filter: str = "biquadratic",
     *,
     tolerance: float = TOLERANCE,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Grid | moderngl.Texture | None = None,
+    alpha: bool = False,
+    linear: bool = False,
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
@@ -69,40 +73,67 @@ def upsample(  # type: ignore[misc]
     out as its relative depth difference passes the best tap's by `tolerance`. Samples that are
     NaN or have weight 0 are discarded, and the result is NaN only where all the taps are.
 
-    With an attached device, `out` is a texture to fill and return, and the inputs may be textures.
+    `alpha` and `linear` are as in `resize`. If `low` is a Grid, so is the result. With an attached
+    device, `out` is a texture to fill and return, and the inputs may be textures.
     """
     kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
     tolerance = positive("tolerance", tolerance)
-    if on_textures(out, low, low_depth, depth):
-        if weights is not None:
-            raise ValueError(
-                "weights work on arrays; in a texture, a negative depth discards a tap"
-            )
+    check_out(out, low, low_depth, depth, weights)
 
-        def draw(gl: Session) -> None:
-            named = {"low": low, "low_depth": low_depth, "depth": depth}
-            a, b, c = (host_input(gl, name, value) for name, value in named.items())
-            check_shapes(a.shape, b.shape, c.shape)
-            upsample_texture(gl, a, b, c, host_output(gl, "out", out, c.shape), kernel, tolerance)
+    def depth_on_device(gl: Session, name: str, value: Any) -> Samples:
+        if isinstance(value, Grid) or out is not None:
+            return taken(gl, name, value)[0]
+        return _uploaded_depth(gl, _depth_map(name, value))
 
-        run(device, draw)
+    def job(gl: Session) -> Any:
+        parts = taken(gl, "low", low, alpha, linear)
+        near, far = depth_on_device(gl, "low_depth", low_depth), depth_on_device(gl, "depth", depth)
+        if {parts[0].dim, near.dim, far.dim} != {2}:
+            raise ValueError("upsample works on grids of dim=2")
+        check_shapes(parts[0].shape, near.shape, far.shape)
+        given = weights is not None and not on_device(weights)
+        scaled = checked_weights(weights, near.shape)[0] if given else None
+        shares = weights_on_device(gl, weights, scaled, near.shape)
+        results = results_for(
+            gl, out, parts, far.shape, shares is not None or parts[0].format.holes
+        )
+        draw_upsampled(gl, parts, near, far, shares, kernel, tolerance, results)
+        if isinstance(low, Grid) and out is None:
+            return as_grid(gl, chosen, far.shape + low.shape[2:], results)
         return out
+
+    if out is not None or isinstance(low, Grid):
+        chosen = device_of(device, low=low, low_depth=low_depth, depth=depth, weights=weights)
+        return run(chosen, job)
 
     data = real_array("low", low)
     near, far = _depth_map("low_depth", low_depth), _depth_map("depth", depth)
     check_shapes(data.shape, near.shape, far.shape)
     grid = data.reshape(*near.shape, -1)
-    scaled = None if weights is None else checked_weights(weights, near.shape, kernel)[0]
+    scaled = None if weights is None else checked_weights(weights, near.shape)[0]
     check_fits("the result", (*far.shape, grid.shape[-1]), data.itemsize)
-
-    levels = Levels.of_channels(grid)
-    values, guide = with_guide(levels.encode(grid), near, scaled, levels.has_holes)
+    format = TexelFormat.of(grid, ColorCoding.checked(grid.shape[-1], data.dtype, alpha, linear))
+    texels, result = format.encode(grid), np.empty((*far.shape, grid.shape[-1]), data.dtype)
     axes = [Axis.between(n, m) for n, m in zip(near.shape, far.shape, strict=True)]
+
+    def upsample_tile(tile: Tile, gl: Session) -> None:
+        reach = [axis.reach(part, kernel.radius) for axis, part in zip(axes, tile, strict=True)]
+        spans = trim(reach, grid.shape, ("clamp", "clamp"))
+        window = tuple(slice(*span) for span in spans)
+        groups = format.color.groups(grid.shape[-1])
+        parts = [Samples.upload(gl, texels[window], format, index) for index in groups]
+        depths = _uploaded_depth(gl, near[window]), _uploaded_depth(gl, far[tile])
+        shares = None if scaled is None else wrapped(gl.upload(scaled[window]))
+        results = [part.like(gl, depths[1].shape, bool(shares) or format.holes) for part in parts]
+        placed = lattice(axes, tile, [start for start, _ in spans])
+        draw_upsampled(gl, parts, *depths, shares, kernel, tolerance, results, placed)
+        for part in results:
+            part.read(result[tile])
+
     limit = min(session_of(device).max_size, *(axis.widest_lattice for axis in axes))
-    result = np.empty((*far.shape, grid.shape[-1]), data.dtype)
-    job = partial(_upsample_tile, values, guide, far, axes, kernel, tolerance, levels, result)
-    for tile in plan_tiles(far.shape, [a.step for a in axes], (6, 6), limit, _TILE_PIXELS):
-        run(device, partial(job, tile))
+    budget = _TILE_PIXELS // -(-grid.shape[-1] // 4)
+    for tile in plan_tiles(far.shape, [a.step for a in axes], (6, 6), limit, budget):
+        run(device, partial(upsample_tile, tile))
     return result.reshape(far.shape + data.shape[2:])
 
 
@@ -126,63 +157,57 @@ def _depth_map(name: str, depth: object) -> NDArray[Any]:
     return array
 
 
-def _as_float32(depth: NDArray[Any]) -> NDArray[np.float32]:
+def _uploaded_depth(gl: Session, depth: NDArray[Any]) -> Samples:
     with np.errstate(over="ignore"):  # so far away is the sky
-        return depth.astype(np.float32, copy=False)[..., None]
+        return wrapped(gl.upload(depth.astype(FLOAT, copy=False)[..., None]))
 
 
-def with_guide(
-    values: NDArray[np.float32],
-    depth: NDArray[Any],
-    weights: NDArray[np.float32] | None,
-    has_holes: bool,
-) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """Finite values, and the depth (and weight) that sampling/depth.glsl reads beside them."""
-    # Depth 0 is clamped to 1e-18, so an unknown sample loses to any with a real depth.
-    guide = np.fmax(_as_float32(depth), 0)
-    if has_holes:
-        invalid = ~np.isfinite(values).all(-1, keepdims=True)
-        values = np.where(invalid, 0, values)
-        guide[invalid] = -1
-    if weights is not None:
-        guide[weights == 0] = -1
-        guide = np.concatenate([guide, np.maximum(weights, 1e-20)], -1)
-    return values, guide
+def _depth_scaling(depth: Samples) -> tuple[float, float]:
+    return float(np.ravel(depth.format.scaling.offset)[0]), depth.format.scaling.scale
 
 
-def _upsample_tile(
-    values: NDArray[np.float32],
-    guide: NDArray[np.float32],
-    depth: NDArray[Any],
-    axes: list[Axis],
+def draw_upsampled(
+    gl: Session,
+    parts: Sequence[Samples],
+    low_depth: Samples,
+    depth: Samples,
+    weights: Samples | None,
     kernel: Filter,
     tolerance: float,
-    levels: Levels,
-    out: NDArray[Any],
-    tile: Tile,
-    gl: Session,
+    results: Sequence[Samples],
+    placed: dict[str, tuple[int, ...]] | None = None,
 ) -> None:
-    reach = [axis.reach(part, kernel.radius) for axis, part in zip(axes, tile, strict=True)]
-    spans = trim(reach, values.shape, ("clamp", "clamp"))
-    window = tuple(slice(*span) for span in spans)
-    uniforms: dict[str, Any] = {**lattice(axes, tile, spans), "tolerance": tolerance}
-    uniforms["depth"] = gl.upload(_as_float32(depth[tile]))
-    uniforms["size"] = guide[window].shape[1::-1]
-    for group in channel_groups(values.shape[-1]):
-        low, part = values[window][..., group], out[tile][..., group]
-        channels, weighted = low.shape[-1], guide.shape[-1] == 2
-        packed = channels < 4 and not weighted
-        with gl.scope():
-            if packed:
-                texels = np.zeros((*low.shape[:2], 4), np.float32)
-                texels[..., :channels], texels[..., 3:] = low, guide[window]
-                uniforms["low"] = gl.upload(texels)
-            else:
-                uniforms["low"], uniforms["low_depth"] = gl.upload(low), gl.upload(guide[window])
-            defines = kernel_defines(kernel) | {"DEPTH_IN_ALPHA": packed, "TAP_WEIGHTS": weighted}
-            target = gl.scratch(part.shape[:2], renderable(channels))
-            gl.draw("passes/upsample.frag", defines, uniforms, target)
-            store(levels[group].decode(target.read()[..., :channels]), part)
+    """Each part into its result. `placed` is the lattice of a tile, if they are not whole."""
+    shape = low_depth.shape
+    if placed is None:
+        axes = [Axis.between(n, m) for n, m in zip(shape, depth.shape, strict=True)]
+        placed = lattice(axes, [slice(0, m) for m in depth.shape], (0, 0))
+    switches = {"WEIGHTS": weights is not None}
+    switches["DEPTH_IN_ALPHA"] = weights is None and len(parts) == 1 and parts[0].channels < 4
+    given: dict[str, Any] = {
+        "low_depth": low_depth.texture,
+        "depth_levels": _depth_scaling(low_depth),
+    }
+    if weights is not None:
+        given["weights"] = weights.converted(
+            gl, weights.format.scaling.extent, ColorCoding()
+        ).texture
+
+    # Each part adds its holes to the guide, so that the last guide discards those of them all.
+    values: list[Texture] = []
+    for part in parts:
+        values.append(gl.scratch(shape, 4))
+        targets = [values[-1]] if switches["DEPTH_IN_ALPHA"] else [values[-1], gl.scratch(shape, 2)]
+        low = {"low": part.texture, **given}
+        gl.draw("passes/guide.frag", switches | part.format.switches(part.channels), low, targets)
+        given |= {"low_depth": targets[-1], "depth_levels": (0, 1)}
+
+    given |= {"depth": depth.texture, "depth_levels": _depth_scaling(depth), "tolerance": tolerance}
+    for part, texture, result in zip(parts, values, results, strict=True):
+        output, writing = result.format.writing(part.format)
+        defines = kernel_defines(kernel) | switches | part.format.switches(part.channels)
+        uniforms = {"low": texture, "size": texture.size, **given, **placed, **writing}
+        gl.draw("passes/upsample.frag", defines | {"OUTPUT": output}, uniforms, result.texture)
 
 
 def downsample_depth(depth: ArrayLike, shape: Sequence[int], pick: str = "center") -> NDArray[Any]:

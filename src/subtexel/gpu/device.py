@@ -178,6 +178,10 @@ def resolve(device: Device | None) -> Device:
         return _default
 
 
+def is_open(device: Device) -> bool:
+    return not device._released
+
+
 def run(device: Device | None, job: Callable[[Session], T]) -> T:
     """Runs `job` with the device's context current, and raises any GL error that it caused."""
     return resolve(device)._run(job)

@@ -1,10 +1,10 @@
-"""The GL calls that moderngl does not expose: samplers, and saving a host's state."""
+"""The GL calls that moderngl lacks: samplers, slices, queries, and saving a host's state."""
 
 from __future__ import annotations
 
 import ctypes
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -69,6 +69,8 @@ class RawGl:
         self._functions: dict[str, Any] = {}
         self._samplers: list[int] = []
         self._bound: dict[int, int] = {}
+        self._query = (ctypes.c_uint * 1)()
+        self._conditional = False
 
     def _invoke(self, name: str, returns: type, arguments: tuple[Any, ...]) -> Any:
         if name not in self._functions:
@@ -131,6 +133,68 @@ class RawGl:
             self.call("glDisable", GL.BLEND)
 
     @contextmanager
+    def slices(
+        self, volumes: Sequence[int], width: int, height: int
+    ) -> Iterator[Callable[[int], None]]:
+        """Gives the function that chooses which slice of these 3-D textures is drawn to."""
+        name = (ctypes.c_uint * 1)()
+        points = [GL.COLOR_ATTACHMENT0 + number for number in range(len(volumes))]
+
+        def choose(layer: int) -> None:
+            for point, volume in zip(points, volumes, strict=True):
+                self.call("glFramebufferTextureLayer", GL.DRAW_FRAMEBUFFER, point, volume, 0, layer)
+
+        self.call("glGenFramebuffers", 1, name)
+        try:
+            self.call("glBindFramebuffer", GL.DRAW_FRAMEBUFFER, name[0])
+            self.call("glDrawBuffers", len(points), (ctypes.c_uint * len(points))(*points))
+            self.call("glViewport", 0, 0, width, height)
+            self.call("glColorMask", 1, 1, 1, 1)
+            self.call("glEnable", GL.SCISSOR_TEST)
+            yield choose
+        finally:
+            self.call("glDeleteFramebuffers", 1, name)
+
+    def is_counting(self) -> bool:
+        """Whether an occlusion query, which counts the pixels that are drawn, is open."""
+        found = [(ctypes.c_int * 1)() for _ in range(2)]
+        for kind, name in zip((GL.SAMPLES_PASSED, GL.ANY_SAMPLES_PASSED), found, strict=True):
+            self.call("glGetQueryiv", kind, GL.CURRENT_QUERY, name)
+        return any(name[0] for name in found)
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        if not self._query[0]:
+            self.call("glGenQueries", 1, self._query)
+        self.call("glBeginQuery", GL.ANY_SAMPLES_PASSED, self._query[0])
+        try:
+            yield
+        finally:
+            self.call("glEndQuery", GL.ANY_SAMPLES_PASSED)
+
+    @contextmanager
+    def if_counted(self) -> Iterator[None]:
+        """The GPU skips the draws within unless the last `counting` drew a pixel."""
+        self.call("glBeginConditionalRender", self._query[0], GL.QUERY_WAIT)
+        self._conditional = True
+        try:
+            yield
+        finally:
+            self.call("glEndConditionalRender")
+            self._conditional = False
+
+    @contextmanager
+    def regardless(self) -> Iterator[None]:
+        """Suspends any `if_counted`, for draws whose results are kept."""
+        if self._conditional:
+            self.call("glEndConditionalRender")
+        try:
+            yield
+        finally:
+            if self._conditional:
+                self.call("glBeginConditionalRender", self._query[0], GL.QUERY_WAIT)
+
+    @contextmanager
     def host_state_kept(self) -> Iterator[None]:
         """Gives our passes GL's default state, and gives the host its own back afterwards."""
         context, get = self._context, self.get
@@ -175,6 +239,9 @@ class RawGl:
                 self.call(name, *arguments)
 
     def release(self) -> None:
+        if self._query[0]:
+            self.call("glDeleteQueries", 1, self._query)
+            self._query[0] = 0
         if self._samplers:
             names = (ctypes.c_uint * len(self._samplers))(*self._samplers)
             self.call("glDeleteSamplers", len(names), names)

@@ -2,8 +2,10 @@
 
 Conditionals are resolved here, not by the driver, so that a file is included once and only
 where it is wanted, and so that exported source has no dead branches. `#if` takes integer
-expressions in which an undefined name is 0. A line that starts with `///` explains the
-assembly itself and is dropped.
+expressions. A line that starts with `///` explains the assembly itself and is dropped.
+
+A switch is a number, or a file's name, that Python gives a shader. The line `#switch NAME`
+declares one, which is 0 unless it is given. To give or test any other name is an error.
 """
 
 from __future__ import annotations
@@ -21,6 +23,8 @@ from subtexel.gpu.errors import DeviceError
 
 Defines = Mapping[str, int | str]
 
+_EVERYWHERE = "SOFTWARE"
+"""The switch that every program is given, whether or not it asks."""
 _DIRECTIVE = re.compile(r"\s*#\s*(\w+)\s*(.*?)\s*(?://.*)?$")
 # Mesa writes 0:12(3), NVIDIA 0(12), and AMD, Intel and Apple 0:12:
 _LOG_PLACE = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
@@ -43,7 +47,7 @@ class Source:
 
     @property
     def text(self) -> str:
-        return "\n".join(self.lines).replace("\v", " ") + "\n"
+        return "\n".join(self.lines) + "\n"
 
     def explain(self, log: str) -> str:
         """A compiler's log, with its line numbers turned into file:line."""
@@ -65,12 +69,15 @@ def assemble(
 ) -> Source:
     """Shader `name` with its includes. Files in `folders` stand in for the package's own."""
     assembly = _Assembly([*folders, SHADERS])
+    declared = assembly.switches_of(name, set())
+    if unknown := sorted(set(defines) - declared - {_EVERYWHERE}):
+        raise DeviceError(
+            f"{name} has no switch {unknown[0]}; it has {', '.join(sorted(declared))}"
+        )
     if version:
         assembly.emit(f"#version {version}", "<header>")
     for key, value in defines.items():
-        assembly.macros[key] = value if isinstance(value, str) else str(int(value))
-        if not assembly.macros[key].endswith(".glsl"):
-            assembly.emit(f"#define {key} {assembly.macros[key]}", "<defines>")
+        assembly.define(key, value if isinstance(value, str) else str(int(value)), "<switches>")
     assembly.include(name, "<program>")
     return Source(tuple(assembly.lines), tuple(assembly.origins))
 
@@ -87,22 +94,34 @@ class _Assembly:
         self.lines.append(line)
         self.origins.append(origin)
 
+    def define(self, key: str, value: str, origin: str) -> None:
+        self.macros[key] = value
+        if not value.endswith(".glsl"):
+            self.emit(f"#define {key} {value}", origin)
+
+    def _text(self, name: str) -> str | None:
+        path = next((f / name for f in self.folders if (f / name).is_file()), None)
+        return path.read_text(encoding="utf-8-sig", errors="replace") if path else None
+
+    def switches_of(self, name: str, seen: set[str]) -> set[str]:
+        """Those of a file, and of all that it includes under any condition."""
+        if name in seen:
+            return set()
+        seen.add(name)
+        text = self._text(name) or ""
+        included = (self.switches_of(file, seen) for file in re.findall(r'#include "(.*?)"', text))
+        return set(re.findall(r"(?m)^#switch (\w+)", text)).union(*included)
+
     def include(self, name: str, asked_at: str) -> None:
         if name in self.included:
             return
         self.included.add(name)
-        path = next((f / name for f in self.folders if (f / name).is_file()), None)
-        if path is None:
+        text = self._text(name)
+        if text is None:
             raise DeviceError(f"{asked_at}: no shader file {name!r}")
         branches: list[str] = []  # each open #if is "live", "waiting" or "done"
-        pending = ""
-        text = path.read_text(encoding="utf-8-sig", errors="replace")
         for number, line in enumerate(text.splitlines(), 1):
             origin = f"{name}:{number}"
-            if line.endswith("\\"):  # GLSL 3.30 has no line continuation; \v marks the break
-                pending += line[:-1].rstrip() + "\v"
-                continue
-            line, pending = pending + line, ""
             match = _DIRECTIVE.match(line)
             directive, rest = (match[1], match[2]) if match else ("", "")
             if directive in ("if", "ifdef", "ifndef", "elif", "else", "endif"):
@@ -111,6 +130,9 @@ class _Assembly:
                 continue
             elif directive == "include":
                 self.include(self.macros.get(rest, rest.strip('"')), origin)
+            elif directive == "switch":
+                if rest not in self.macros:
+                    self.define(rest, "0", origin)
             else:
                 if directive == "define":
                     key, _, value = rest.partition(" ")
@@ -120,8 +142,8 @@ class _Assembly:
             raise DeviceError(f"{name}:{number}: #if without #endif")
 
     def _branch(self, branches: list[str], directive: str, rest: str, origin: str) -> None:
-        if directive.startswith("if"):
-            branches.append("waiting")
+        if directive.startswith("if"):  # one that is within a dead branch is not even tested
+            branches.append("waiting" if set(branches) <= {"live"} else "done")
         elif not branches:
             raise DeviceError(f"{origin}: #{directive} without #if")
         if directive == "endif":
@@ -138,7 +160,11 @@ class _Assembly:
         python = re.sub(r"!(?!=)", " not ", condition.replace("&&", " and ").replace("||", " or "))
         try:
             return bool(self._value(ast.parse(python.strip(), mode="eval").body))
-        except (SyntaxError, KeyError, ValueError, ZeroDivisionError):
+        except LookupError as error:
+            raise DeviceError(
+                f"{origin}: {error.args[0]} is neither a switch nor defined"
+            ) from None
+        except (SyntaxError, ValueError, ZeroDivisionError):
             raise DeviceError(f"{origin}: cannot evaluate #if {condition}") from None
 
     def _value(self, node: ast.expr) -> int:
@@ -146,7 +172,7 @@ class _Assembly:
             case ast.Constant(value=int(number)):
                 return number
             case ast.Name(id=name):
-                return int(self.macros.get(name, "0"))
+                return 1 if self.macros[name].endswith(".glsl") else int(self.macros[name])
             case ast.UnaryOp(op=ast.Not(), operand=operand):
                 return not self._value(operand)
             case ast.BoolOp(op=op, values=values):
@@ -154,6 +180,6 @@ class _Assembly:
             case (
                 ast.BinOp(left=a, op=sign, right=b)
                 | ast.Compare(left=a, ops=[sign], comparators=[b])
-            ):
+            ) if type(sign) in _OPERATORS:
                 return int(_OPERATORS[type(sign)](self._value(a), self._value(b)))
         raise ValueError(ast.dump(node))

@@ -47,6 +47,19 @@ class Texture:
         """The shape in GL's order."""
         return self.shape[::-1]
 
+    @property
+    def holds_floats(self) -> bool:
+        return self.handle.dtype in ("f2", "f4")
+
+    @property
+    def holds_bits(self) -> bool:
+        return bool(self.handle.dtype == "u4")
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """Float32 stands for any kind that we do not make ourselves."""
+        return _DTYPES.get(self.handle.dtype, np.dtype(np.float32))
+
     def write(self, array: NDArray[Any]) -> None:
         # moderngl checks only the byte count, which a wrong dtype or byte order would pass.
         if _FORMATS.get(array.dtype) != self.handle.dtype:
@@ -59,7 +72,7 @@ class Texture:
         return self.framebuffer
 
     def read(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
-        """The texels as (rows, columns, channels), or the first of each row's numbers in `out`."""
+        """The texels with a channel axis, or the first of each row's numbers in `out`."""
         dtype = _DTYPES[self.handle.dtype]
         shape = (*self.shape, self.channels)
         if out is not None and (out.size, out.dtype, out.flags.c_contiguous) == (
@@ -70,10 +83,14 @@ class Texture:
             texels = out
         else:
             texels = np.empty(shape, dtype)
-        self.as_target().read_into(texels, components=self.channels, dtype=self.handle.dtype)
+        if len(self.shape) == 3 or self.channels == 3:  # neither need make a framebuffer
+            self.handle.read_into(texels)
+        else:
+            self.as_target().read_into(texels, components=self.channels, dtype=self.handle.dtype)
         if out is None or out is texels:
             return texels
-        out[...] = texels.reshape(len(out), -1)[:, : out[0].size].reshape(out.shape)
+        rows = texels.reshape(*self.shape[:-1], -1)
+        out[...] = rows[..., : math.prod(out.shape[-2:])].reshape(out.shape)
         return out
 
     def texel(self, row: int, column: int) -> NDArray[np.float32]:
@@ -106,10 +123,11 @@ class Pool:
         return self._textures.pop(place)
 
     def take(self, key: Hashable) -> Texture | None:
+        """`key` is a shape, a count of channels and a dtype."""
         return self._remove(self._keys.index(key)) if key in self._keys else None
 
-    def give(self, key: Hashable, texture: Texture) -> None:
-        self._keys.append(key)
+    def give(self, texture: Texture) -> None:
+        self._keys.append((texture.shape, texture.channels, texture.dtype))
         self._textures.append(texture)
         self._bytes += texture.nbytes
         self.trim(self.COUNT)
@@ -131,3 +149,13 @@ class Filtered:
 def renderable(channels: int) -> int:
     """GPUs need not render to three channels."""
     return 4 if channels == 3 else channels
+
+
+def with_opaque_alpha(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """RGB bytes as RGBA. A driver would do this byte by byte, and take three times as long."""
+    rgba = np.empty((*rgb.shape[:-1], 4), np.uint8)
+    packed, words = np.ascontiguousarray(rgb).reshape(-1), rgba.reshape(-1).view("<u4")
+    overlapping: NDArray[Any] = np.ndarray(len(words) - 1, "<u4", packed.data, strides=(3,))
+    np.bitwise_or(overlapping, np.uint32(0xFF000000), out=words[:-1])
+    rgba.reshape(-1)[-4:] = (*packed[-3:], 255)
+    return rgba

@@ -8,12 +8,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.grids.levels import Levels
-
 Span = tuple[int, int]
 
 
-class Grid(Protocol):
+class Sliceable(Protocol):
     """An array with a channel axis, or a file that reads like one by slices."""
 
     @property
@@ -44,7 +42,7 @@ def trim(spans: Sequence[Span], shape: Sequence[int], edges: Sequence[str]) -> l
 
 
 def read_window(
-    grid: Grid, spans: Sequence[Span], edges: Sequence[str], fill: ArrayLike
+    grid: Sliceable, spans: Sequence[Span], edges: Sequence[str], fill: ArrayLike
 ) -> NDArray[Any]:
     """The samples from start to stop on each axis; a view where they are all inside."""
     sides = list(zip(spans, grid.shape, edges, strict=False))
@@ -64,27 +62,22 @@ def read_window(
     return window
 
 
-def levels_of(
-    window: NDArray[Any],
-    spans: Sequence[Span],
-    shape: Sequence[int],
-    edges: Sequence[str],
-    fill: NDArray[Any],
-) -> Levels:
-    """Of a window that `read_window` gave, telling the samples from the fill round them."""
-    if "constant" in edges:
-        inside = window[
-            tuple(
-                slice(max(-start, 0), max(size - start, 0)) if edge == "constant" else slice(None)
-                for (start, _), size, edge in zip(spans, shape, edges, strict=False)
-            )
-        ]
-        if 0 < inside.size < window.size:
-            return Levels.of_channels(inside, fill)
-    return Levels.of_channels(window)
+def inside(
+    window: NDArray[Any], spans: Sequence[Span], shape: Sequence[int], edges: Sequence[str]
+) -> NDArray[Any]:
+    """A window that `read_window` gave, without the fill round its samples."""
+    if "constant" not in edges:
+        return window
+    samples = window[
+        tuple(
+            slice(max(-start, 0), max(size - start, 0)) if edge == "constant" else slice(None)
+            for (start, _), size, edge in zip(spans, shape, edges, strict=False)
+        )
+    ]
+    return samples if samples.size < window.size else window
 
 
-def _gather(grid: Grid, indices: list[NDArray[np.int64]]) -> NDArray[Any]:
+def _gather(grid: Sliceable, indices: list[NDArray[np.int64]]) -> NDArray[Any]:
     """grid[np.ix_(*indices)], without reading the gap between the two ends of a wrapped axis."""
     for axis, along in enumerate(indices):
         if along.max() - along.min() >= len(along):

@@ -14,7 +14,6 @@ from subtexel.base.progress import tracked
 from subtexel.fields import storage
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import LONGEST_SIDE, Layout
-from subtexel.filters.color import Coding
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
 from subtexel.filters.resizer import Resizer
@@ -120,10 +119,9 @@ def read_heights(source: Source, resolution: int | None, widest: int = LONGEST_S
             if shape == grid.shape[:2]:
                 data[...] = grid[slice(None), slice(None)]
             else:
-                options = Options.checked(
-                    grid.shape, "catmull-rom", "clamp", 0, False, None, "auto"
+                resizer = Resizer(
+                    grid, shape, Options.checked(grid.shape, "catmull-rom"), "corners", None
                 )
-                resizer = Resizer(grid, shape, options, "corners", Coding(False, False, 1), None)
                 for tile in tracked(resizer.tiles, source.path.name):
                     resizer.fill(tile, data[tile])
             transform = rescaled(raster.transform, grid.shape, shape, "corners")

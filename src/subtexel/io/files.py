@@ -7,7 +7,7 @@ import importlib.util
 import numbers
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +20,7 @@ from PIL import UnidentifiedImageError
 from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of
 from subtexel.disk.atomic import PathLike, check_destination, replacing
 from subtexel.disk.reading import reading
-from subtexel.grids.windows import Grid
+from subtexel.grids.windows import Sliceable
 from subtexel.io import arrays, geo, hdr, headerless, images, sidecars, tiff
 from subtexel.io.drivers import UnknownToGdal
 from subtexel.io.geo_writing import DRIVERS, write_geo
@@ -160,7 +160,7 @@ def _with_gdal(stack: ExitStack, source: Source, kind: str, subgrids: bool) -> g
 @contextmanager
 def open_grid(
     source: Source, subgrids: bool = False, check: Callable[[tuple[int, ...]], None] | None = None
-) -> Iterator[tuple[Grid, Raster]]:
+) -> Iterator[tuple[Sliceable, Raster]]:
     """A picture or 2-D grid, with a channel axis. One that GDAL reads stays on disk.
 
     `check` may refuse its rows and columns before any values are read.
@@ -240,6 +240,11 @@ def check_output(path: PathLike) -> None:
     if not is_writable_format(path):
         raise ValueError(f"cannot write {path}: its name must end in {', '.join(sorted(_WRITERS))}")
     check_destination(path)
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path | None]) -> None:
+    if output.exists() and any(p and p.exists() and output.samefile(p) for p in inputs):
+        raise ValueError(f"{output} is an input; write the result to another file")
 
 
 def check_holds(path: Path, header: Raster, dtype: np.dtype[Any], channels: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageCms
 
-from subtexel.grids.levels import store
+from subtexel.grids.scaling import store
 
 _SRGB_PRIMARIES = (0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329)
 _SRGB_LIKE_CURVES = (1, 2, 6, 13, 14, 15)

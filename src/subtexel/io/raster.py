@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from subtexel.base.arguments import Refusal, choice, real_array
 from subtexel.filters.axis import ALIGNMENTS, Axis
-from subtexel.filters.color import Coding
-from subtexel.grids.levels import store
+from subtexel.grids.scaling import store
 from subtexel.io.meaning import Band, Colors, Storage, has_srgb_curve
 
 Transform = tuple[float, float, float, float, float, float]
@@ -123,8 +122,7 @@ def as_picture(raster: Raster) -> Raster:
     data, alpha = raster.data, raster.alpha
     dtype = stored_dtype(raster, data.dtype)
     if raster._premultiplied and dtype.kind == "u":
-        coding = Coding(True, False, np.iinfo(dtype).max)
-        data, alpha = coding.encode(data / coding.white), True
+        data, alpha = straightened(data, np.iinfo(dtype).max), True
     elif dtype == data.dtype:
         return raster
     if np.isnan(data).any():
@@ -149,3 +147,9 @@ def check_blendable(raster: Raster, name: object, filter: str) -> None:
         raise ValueError(f"{name} holds classes, which cannot be blended; use --filter nearest")
     if raster._storage and raster._storage.bands[0].role == "id":
         warnings.warn(f"{name} holds integer ids, which only --filter nearest keeps", stacklevel=2)
+
+
+def straightened(data: NDArray[Any], white: float) -> NDArray[np.float64]:
+    """Straight alpha, from colours that have been multiplied by it."""
+    coverage = np.maximum(data[..., -1:], 0).astype(np.float64)
+    return np.dstack([data[..., :-1] / np.where(coverage > 0, coverage, np.inf) * white, coverage])

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.grids.windows import Grid
+from subtexel.grids.windows import Sliceable
 from subtexel.io import ground
 from subtexel.io.points import PointList
 from subtexel.io.raster import Raster
 
-Sampler = Callable[[Grid, NDArray[Any], Any], NDArray[Any]]
+Sampler = Callable[[Sliceable, NDArray[Any], Any], NDArray[Any]]
 """Takes a grid, points as sample numbers, and the edge rule that suits them."""
 
 
@@ -23,7 +23,7 @@ Sampler = Callable[[Grid, NDArray[Any], Any], NDArray[Any]]
 class _View:
     """Another file's grid, perhaps without its last columns, or with holes where it is clear."""
 
-    grid: Grid
+    grid: Sliceable
     shape: tuple[int, ...]
     alpha: bool
 
@@ -39,7 +39,7 @@ class _View:
 
 
 def values_at(
-    table: PointList, grids: list[tuple[Grid, Raster]], sample: Sampler, edge_given: bool
+    table: PointList, grids: list[tuple[Sliceable, Raster]], sample: Sampler, edge_given: bool
 ) -> NDArray[Any]:
     """Each point is read from the finest of `grids` that holds it, as PROJ does with subgrids."""
     grid, header = grids[0]

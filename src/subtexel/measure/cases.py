@@ -13,11 +13,13 @@ from subtexel.demo import scenes
 from subtexel.fields.field import Field
 from subtexel.filters.axis import Axis, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
-from subtexel.filters.on_textures import upsample_texture, whole_lattice
+from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified, draw_separable
-from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, downsample_depth
+from subtexel.filters.reader import Reader
+from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, downsample_depth, draw_upsampled
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
+from subtexel.grids.operands import wrapped
 from subtexel.io.fields import Heights, grid_field
 from subtexel.render.camera import Camera
 from subtexel.render.scene import OUTPUTS, Scene
@@ -66,21 +68,23 @@ def _empty(gl: Session, target: Texture) -> Draw:
 
 
 def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
-    source = _low_image(gl, target)
+    source, result = wrapped(_low_image(gl, target)), wrapped(target)
+    reader = Reader.of(gl, source, Options.checked((*source.shape, 4), kernel.name))
+    axes = [Axis.between(n, m) for n, m in zip(source.shape, target.shape, strict=True)]
     if path != "two-pass":
-        placement = whole_lattice(source, target)
-        return partial(draw_magnified, gl, source, kernel, path == "hardware", placement, target)
-    taps = [
-        taps_for(gl, Axis.between(n, m), slice(0, m), kernel, "clamp")
-        for n, m in zip(source.shape, target.shape, strict=True)
-    ]
-    return partial(draw_separable, gl, source, taps, target)
+        tile = tuple(slice(0, m) for m in target.shape)
+        return partial(draw_magnified, gl, reader, axes, tile, result, path == "hardware")
+    taps = [taps_for(a, 0, m, kernel, "clamp") for a, m in zip(axes, target.shape, strict=True)]
+    return partial(draw_separable, gl, lambda _: reader, [taps], result)
 
 
 def _upsample(kernel: Filter, gl: Session, target: Texture) -> Draw:
     low, depth = _low_image(gl, target), scenes.foliage((target.shape[0], target.shape[1])).depth
-    depths = [gl.upload(d[..., None]) for d in (downsample_depth(depth, low.shape), depth)]
-    return partial(upsample_texture, gl, low, depths[0], depths[1], target, kernel, TOLERANCE)
+    near, far = (
+        wrapped(gl.upload(d[..., None])) for d in (downsample_depth(depth, low.shape), depth)
+    )
+    parts, results = [wrapped(low)], [wrapped(target)]
+    return partial(draw_upsampled, gl, parts, near, far, None, kernel, TOLERANCE, results)
 
 
 @cache

@@ -71,16 +71,6 @@ class Display:
             return cls(channels, alpha, False, True, 0, 1)
         return cls(channels, alpha, channels < 3, False, low, high if high > low else low + 1)
 
-    def encode(self, data: NDArray[Any]) -> NDArray[Any]:
-        """From 0 to 1 as a shader reads it, with premultiplied alpha."""
-        if data.dtype == np.uint8 and not self.alpha:
-            return data
-        wide = data.astype(np.result_type(data, np.float32))
-        values = ((wide - self.low) / (self.high - self.low)).astype(np.float32)
-        if self.alpha:
-            values[..., :-1] *= values[..., -1:]
-        return values
-
     def picture(self, data: NDArray[Any]) -> NDArray[np.uint8]:
         """RGB, from values in the data's units. Any alpha is premultiplied already."""
         if self.ramp:

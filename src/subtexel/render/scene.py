@@ -159,10 +159,14 @@ class Scene:
         fetches = self.costliest_ray()
 
         def trace(into: Mapping[str, Texture], shift: tuple[float, float], share: float) -> None:
-            outputs: dict[str, int | str] = {"COVERAGE": for_host}
-            for place, name in enumerate(into):
-                outputs |= {f"OUT_{name.upper()}": 1, f"OUT_{name.upper()}_AT": place}
-            rays = self._rays(camera, shape, shift, for_host) | {"share": share}
+            outputs = {
+                f"OUT_{name.upper()}": list(into).index(name) if name in into else -1
+                for name in OUTPUTS
+            }
+            rays = self._rays(camera, shape, shift, for_host) | {
+                "share": share,
+                "coverage": for_host,
+            }
             gl.draw(
                 "passes/render.frag",
                 defines | outputs,
@@ -182,7 +186,7 @@ class Scene:
             with gl.raw.blending():
                 for shift in others:
                     trace(total, shift, 1 / count**2)
-            gl.draw("passes/convert.frag", {}, {"source": total["color"]}, targets["color"])
+            gl.draw("passes/copy.frag", {}, {"source": total["color"]}, targets["color"])
 
     def _rays(
         self, camera: Camera, shape: tuple[int, ...], shift: tuple[float, float], flip: bool
@@ -205,7 +209,7 @@ class Scene:
             "lead": lead / field.spacing.min(),
             "lead_point": tuple((camera.eye - origin + lead * forward) / step),
             "ahead": tuple(forward),
-            "corner": tuple(corner),
+            "first": tuple(corner),
             "across": tuple(across),
             "down": tuple(down),
             "sky_ramp": (0, 1 / height) if flip else (1, -1 / height),
@@ -216,14 +220,12 @@ class Scene:
         surface, linear = surface_of(nodes, self.method), surface_of(nodes, "linear")
         hermite_normals = self.method == "hermite-normals" and nodes.layout.order > 0
         defines = surface.defines | {
-            "HERMITE_NORMALS": hermite_normals,
+            "NORMALS": hermite_normals + 2 * NORMALS.index(self.normals),
             "HOLES": nodes.known is not None,
-            "PLAIN": plain,
-            "TEXTBOOK": self.textbook,
-            "CENTRAL": self.normals == "central",
+            "TRACER": 2 if self.textbook else TRACERS.index(self.tracer),
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
-            f"SHOW_{self.show.upper()}": 1,
+            "SHOW": ("picture", "normals", "steps").index(self.show),
             "GRID_LINES": self.grid_lines,
         }
         if hermite_normals or surface.method == "hermite":

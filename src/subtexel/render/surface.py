@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.fields.nodes import Nodes, upright
 from subtexel.filters.catalogue import FILTERS, kernel_defines
-from subtexel.filters.prefilter import REACH, spline_coefficients
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered, Texture
+from subtexel.grids.splines import REACH, spline_coefficients
 from subtexel.render import hull
 from subtexel.render.hull import Grid, Hull
 
@@ -63,7 +63,7 @@ class Surface:
     @property
     def defines(self) -> dict[str, int | str]:
         if self.method == "hermite":
-            return {"HERMITE": 1}
+            return {}
         return kernel_defines(FILTERS[KERNELS[self.method]], self.dim)
 
     @cached_property

@@ -9,21 +9,26 @@ from typing import Any
 import numpy as np
 
 from subtexel.demo import scenes
-from subtexel.filters.catalogue import FILTERS, kernel_defines
-from subtexel.filters.on_textures import upsample_texture, whole_lattice
-from subtexel.filters.options import edge_defines
+from subtexel.filters.axis import Axis
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified
+from subtexel.filters.reader import Reader
 from subtexel.filters.upsample import (
     TOLERANCE,
     UPSAMPLE_FILTERS,
     check_shapes,
     downsample_depth,
-    with_guide,
+    draw_upsampled,
 )
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.timing import wall_time
+from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
+from subtexel.grids.operands import wrapped
+from subtexel.grids.samples import Samples
+from subtexel.grids.scaling import Scaling
 from subtexel.io.files import read, read_depth
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
@@ -53,9 +58,9 @@ class DepthStage(Stage):
             check_shapes(raster.data.shape, low_depth.shape, self._depth.shape)
             data = np.atleast_3d(raster.data)[..., :4]
             self._display = Display.of(data, raster.alpha)
-            values = self._display.encode(data)
-            values = values / np.float32(255) if values.dtype == np.uint8 else values
-            self._low, self._guide = with_guide(values, low_depth, None, True)
+            color = ColorCoding.checked(data.shape[2], data.dtype, raster.alpha, False)
+            self._format = TexelFormat.of(data, color)
+            self._low, self._guide = self._format.encode(data), low_depth.astype(FLOAT)[..., None]
         else:
             self.title, self._leaves = "clouds behind leaves", scenes.foliage(_DEMO_SHAPE)
             self._depth, self._display = self._leaves.depth, Display(3, False, False, False, 0, 1)
@@ -73,6 +78,7 @@ class DepthStage(Stage):
     def _make_clouds(self) -> None:
         self._guide = downsample_depth(self._depth, self._low_shape)[..., None]
         self._low = scenes.cloud_layer(self._guide[..., 0], self._time)
+        self._format = TexelFormat(FLOAT, FLOAT, Scaling(), ColorCoding(), False)
 
     @property
     def _low_shape(self) -> tuple[int, ...]:
@@ -90,31 +96,34 @@ class DepthStage(Stage):
 
     def _upsampled(
         self, gl: Session, side: Settings, clock: Clock = wall_time
-    ) -> tuple[Texture, float]:
-        low, guide, kernel = gl.upload(self._low), gl.upload(self._guide), FILTERS[side["filter"]]
-        depth = gl.resident(self, "depth", lambda: self._depth.astype(np.float32)[..., None])
-        result = gl.scratch(depth.shape, 4)
+    ) -> tuple[Samples, float]:
+        low = Samples.upload(gl, self._low, self._format, slice(0, self._low.shape[2]))
+        guide = wrapped(gl.upload(self._guide))
+        depth = wrapped(gl.resident(self, "depth", lambda: self._depth.astype(FLOAT)[..., None]))
+        result, kernel = low.like(gl, depth.shape, self._format.holes), FILTERS[side["filter"]]
+        axes = [Axis.between(n, m) for n, m in zip(low.shape, depth.shape, strict=True)]
 
         def draw() -> None:
             if side["depth-aware"]:
-                upsample_texture(gl, low, guide, depth, result, kernel, self.settings["tolerance"])
+                tolerance = self.settings["tolerance"]
+                draw_upsampled(gl, [low], guide, depth, None, kernel, tolerance, [result])
             else:
-                draw_magnified(gl, low, kernel, False, whole_lattice(low, result), result)
+                reader = Reader.of(gl, low, Options.checked(self._low.shape, kernel.name))
+                whole = tuple(slice(0, n) for n in depth.shape)
+                draw_magnified(gl, reader, axes, whole, result, False)
 
         return result, clock(gl, draw)
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
         result, seconds = self._upsampled(gl, side, clock)
-        uniforms: dict[str, Any] = {
-            "source": result,
-            "size": result.size,
-            "grid_scale": tuple(np.divide(self._low.shape[1::-1], result.size)),
+        more: dict[str, Any] = {
+            "grid_scale": tuple(np.divide(self._low.shape[1::-1], result.texture.size))
         }
         if (leaves := self._leaves) is not None:
-            uniforms["overlay"] = gl.resident(self, "leaves", lambda: leaves.color)
-        defines = kernel_defines(FILTERS["nearest"]) | edge_defines(("constant", "constant"))
-        defines["OVERLAY"] = leaves is not None
-        draw_flat(gl, target, look, self.view, result.shape, self._display, defines, uniforms)
+            more["overlay"] = gl.resident(self, "leaves", lambda: leaves.color)
+        options = Options.checked((*result.shape, result.channels), "nearest", "constant")
+        reader = Reader.of(gl, result, options)
+        draw_flat(gl, target, look, self.view, result.shape, self._display, reader, **more)
         return seconds
 
     def memory(self, side: Settings) -> int:
@@ -128,9 +137,14 @@ class DepthStage(Stage):
         text = f"row {row}, column {column}:  depth {self._depth[row, column]:.4g}"
         if self.settings.get("moving"):
             return text  # or there would be a readback for every frame
-        values = run(device, lambda gl: self._upsampled(gl, side)[0].texel(row, column))
-        shown = self._display
-        values = shown.low + (shown.high - shown.low) * values[: shown.channels]
+
+        def look(gl: Session) -> Any:
+            result = self._upsampled(gl, side)[0]
+            return result.format.scaling.decode(
+                result.texture.texel(row, column)[: result.channels]
+            )
+
+        values = run(device, look)[: self._display.channels]
         return text + ",  value " + "  ".join(f"{value:.3g}" for value in values)
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
-from subtexel.gpu.programs import Uniforms
+from subtexel.filters.reader import Reader
 from subtexel.gpu.session import Session
-from subtexel.gpu.sources import Defines
 from subtexel.gpu.textures import Texture
+from subtexel.grids.scaling import Scaling
 from subtexel.render import colormaps
 from subtexel.render.colormaps import Display
 from subtexel.render.scene import ramp_texture
@@ -22,25 +25,31 @@ def draw_flat(
     view: PanZoom,
     shape: tuple[int, ...],
     display: Display,
-    defines: Defines,
-    uniforms: Uniforms,
+    reader: Reader,
+    hardware: bool = False,
+    **more: Any,
 ) -> None:
-    """`shape` is the image's. The uniform `size` is smaller where a reduced copy stands in."""
-    reduction = np.divide(uniforms["size"], shape[1::-1])
+    """`shape` is the image's. The samples are fewer where a reduced copy stands in."""
+    source = reader.source
+    switches, uniforms = reader.at_points(hardware, gradient=look.show == "normals")
+    reduction = np.divide(source.shape[::-1], shape[1::-1])
     corner = (np.array(view.texel((0, 0), look.size)) + 0.5) * reduction - 0.5
-    shown = {
+    shown = replace(source.format, scaling=Scaling(float(display.low), display.high - display.low))
+    scale, offset = shown.from_texels_of(source.format)
+    switches |= {
         "CHANNELS": display.channels,
-        "ALPHA": display.alpha,
-        "RAMP": display.ramp,
-        "HDR": display.hdr,
-        "NORMALS": look.show == "normals",
+        "TONE": 1 if display.ramp else 2 if display.hdr else 0,
+        "OVERLAY": "overlay" in more,
         "GRID_LINES": look.grid_lines,
     }
-    placed = {
+    uniforms |= {
+        "image_size": source.shape[::-1],
+        "shown_scale": scale,
+        "shown_offset": offset,
         "corner_cell": tuple(map(int, np.floor(corner))),
         "corner_t": tuple(corner - np.floor(corner)),
         "texels_per_pixel": tuple(reduction / view.zoom * look.size / target.size),
         "grid_scale": tuple(1 / reduction),
         "linear_ramp": ramp_texture(gl, colormaps.VALUES),
     }
-    gl.draw("passes/view_image.frag", {**defines, **shown}, {**placed, **uniforms}, target)
+    gl.draw("passes/view_image.frag", switches, uniforms | more, target)

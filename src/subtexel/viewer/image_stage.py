@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.filters.catalogue import FILTERS, kernel_defines
-from subtexel.filters.options import EDGES, edge_defines
-from subtexel.filters.prefilter import REACH, spline_coefficients
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.options import Options, checked_weights
+from subtexel.filters.reader import Reader
 from subtexel.filters.resize import resize
-from subtexel.filters.sample import sample
+from subtexel.filters.sample import sample_grid
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Filtered, Texture
-from subtexel.grids.windows import read_window
-from subtexel.io.files import Source
+from subtexel.gpu.textures import Texture
+from subtexel.grids.edges import EDGES
+from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
+from subtexel.grids.operands import wrapped
+from subtexel.grids.samples import Samples
+from subtexel.grids.splines import REACH
+from subtexel.io.files import Source, read
 from subtexel.io.raster import Raster
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
@@ -40,8 +46,12 @@ _KEPT_COPIES = 6
 class _Copy:
     """The image as one side reads it. Its texture is freed with it."""
 
-    def __init__(self, texels: NDArray[Any], border: int) -> None:
-        self.texels, self.border = texels, border
+    def __init__(self, values: NDArray[Any], color: ColorCoding) -> None:
+        self.values, self.format = values, TexelFormat.of(values, color)
+
+    def samples(self, gl: Session) -> Samples:
+        texture = gl.resident(self, "image", lambda: self.format.encode(self.values))
+        return Samples(texture, self.format, 2, texture.channels, slice(0, texture.channels), self)
 
 
 class ImageStage(Stage):
@@ -50,28 +60,39 @@ class ImageStage(Stage):
         Control("filter", list(FILTERS)),
         Control("fetch", ("exact", "hardware")),
         Control("prefilter"),
+        Control("alpha"),
+        Control("linear"),
+        Control("weights"),
     )
     controls = (Control("edge", EDGES),)
 
-    def __init__(self, source: Source, raster: Raster, start: PanZoom | None = None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        raster: Raster,
+        start: PanZoom | None = None,
+        weights: Path | None = None,
+    ) -> None:
         path = source.path
         if raster.data.ndim not in (2, 3) or np.atleast_3d(raster.data).shape[2] > 4:
             raise ValueError(f"{path} is not an image or a grid: its shape is {raster.data.shape}")
         self.title, self._source, self._start = path.name, source, start
         self._data = np.atleast_3d(raster.data)
         self._display = Display.of(self._data, raster.alpha)
-        self._encoded = self._display.encode(self._data)
-        self._has_holes = not np.isfinite(self._encoded).all()
+        self._weights_path = weights
+        self._weights = (
+            checked_weights(read(weights).data, self._data.shape[:2])[0] if weights else None
+        )
+        self._has_holes = not np.isfinite(self._data).all()
         self._copies: dict[tuple[Any, ...], _Copy] = {}
-        self._last: dict[int, _Copy] = {}
-        first = self._encoded[:512, :512, 0] / (255 if self._encoded.dtype == np.uint8 else 1)
+        self._bytes: dict[int, int] = {}
+        first = self._data[:512, :512, 0] / np.float64(self._display.high - self._display.low)
         with np.errstate(invalid="ignore"):
             steps = np.abs(np.diff(first.ravel()))
         self._relief = 2 * float(steps[np.isfinite(steps)].sum()) / first.size or 1.0
-        self.sides = (
-            {"filter": "bilinear", "fetch": "exact", "prefilter": False},
-            {"filter": "catmull-rom", "fetch": "exact", "prefilter": False},
-        )
+        both = {"fetch": "exact", "prefilter": False, "alpha": raster.alpha, "linear": False}
+        both["weights"] = weights is not None
+        self.sides = ({"filter": "bilinear", **both}, {"filter": "catmull-rom", **both})
         self.settings = {"edge": "clamp"}
 
     def home(self, size: Pair) -> PanZoom:
@@ -79,72 +100,91 @@ class ImageStage(Stage):
 
     def applies(self, side: Settings, name: str) -> bool:
         kernel = FILTERS[side["filter"]]
-        wanted = {"fetch": kernel.fetches, "prefilter": kernel.pole}
-        return name not in wanted or (wanted[name] is not None and not self._has_holes)
+        dtype, channels = self._data.dtype, self._data.shape[2]
+        is_color = dtype.kind == "f" or dtype.itemsize <= 2
+        takes_weights = self._weights is not None and not kernel.negative_lobes
+        weighted = takes_weights and side["weights"]
+        return {
+            "fetch": kernel.fetches is not None and not (self._has_holes or weighted),
+            "prefilter": kernel.pole is not None and not weighted,
+            "alpha": is_color and channels in (2, 4),
+            "linear": is_color and not (self._display.ramp or self._display.hdr),
+            "weights": takes_weights,
+        }.get(name, True)
 
-    def _options(self, side: Settings) -> dict[str, Any]:
-        prefilter = side["prefilter"] and self.applies(side, "prefilter")
+    def _is_on(self, side: Settings, name: str) -> bool:
+        return bool(side[name] and self.applies(side, name))
+
+    def _keywords(self, side: Settings) -> dict[str, Any]:
+        """Those that `resize` and `sample` share, apart from the weights."""
         fetch = side["fetch"] if self.applies(side, "fetch") else "exact"
+        prefilter = self._is_on(side, "prefilter")
         return {"edge": self.settings["edge"], "prefilter": prefilter, "fetch": fetch}
 
-    def label(self, side: Settings) -> str:
-        kernel, options = FILTERS[side["filter"]], self._options(side)
-        count = (kernel.fetches or 0 if options["fetch"] == "hardware" else kernel.taps) ** 2
-        prefiltered = ", prefiltered" if options["prefilter"] else ""
-        return f"{kernel.name}{prefiltered}, {count} {'fetches' if count > 1 else 'fetch'}"
+    def _coding(self, side: Settings) -> dict[str, Any]:
+        return {name: self._is_on(side, name) for name in ("alpha", "linear")}
 
-    def _copy(self, gl: Session, side: Settings) -> _Copy:
+    def _options(self, side: Settings) -> Options:
+        color = ColorCoding.checked(self._data.shape[2], self._data.dtype, **self._coding(side))
+        shape, name, keywords = self._data.shape, side["filter"], self._keywords(side)
+        options = Options.checked(shape, name, color=color, **keywords)
+        return replace(options, weights=self._weights) if self._is_on(side, "weights") else options
+
+    def label(self, side: Settings) -> str:
+        kernel, options = FILTERS[side["filter"]], self._keywords(side)
+        count = (kernel.fetches or 0 if options["fetch"] == "hardware" else kernel.taps) ** 2
+        words = {"prefilter": "prefiltered", "linear": "linear light", "weights": "weighted"}
+        notes = "".join(f", {word}" for name, word in words.items() if self._is_on(side, name))
+        count *= 2 if self._is_on(side, "weights") else 1
+        return f"{kernel.name}{notes}, {count} {'fetches' if count > 1 else 'fetch'}"
+
+    def _copy(self, gl: Session, side: Settings, options: Options) -> _Copy:
         """Zoomed out, a copy shrunk by the side's own filter stands in, as a mipmap would."""
         halvings = max(round(-math.log2(self.view.zoom)), 0)
         if max(self._data.shape[:2]) + 2 * REACH > gl.max_size << halvings:
             halvings = math.ceil(math.log2((max(self._data.shape[:2]) + 2 * REACH) / gl.max_size))
-        name, options = side["filter"], self._options(side)
-        edge, pole = options["edge"], FILTERS[name].pole if options["prefilter"] else None
-        key = (halvings, name, edge, pole) if halvings or pole else ()
+        name, edge, weights = side["filter"], self.settings["edge"], options.weights
+        key = (options.color, *((halvings, name, edge, weights is None) if halvings else ()))
         if key not in self._copies:
-            texels, border = self._encoded, 0
+            values = self._data
             if halvings:
-                texels = resize(
-                    texels, [max(n >> halvings, 1) for n in texels.shape[:2]], name, edge=edge
-                )
-            if pole:  # coefficients repeat as the samples do, but only wrap and mirror at once
-                border = REACH * (edge in ("clamp", "constant"))
-                spans = [(-REACH - border, n + REACH + border) for n in texels.shape[:2]]
-                window = read_window(texels, spans, (edge, edge), 0)
-                texels = spline_coefficients(
-                    window / (255 if texels.dtype == np.uint8 else 1), pole
-                )
+                shape = [max(n >> halvings, 1) for n in values.shape[:2]]
+                given = {"edge": edge, **self._coding(side)}
+                if weights is not None:  # only floats can show where no weight is left
+                    values = values.astype(FLOAT) / options.color.white
+                    given["weights"] = weights[..., 0]
+                values = resize(values, shape, name, **given)
+                values = values if weights is None else values * options.color.white
             if len(self._copies) >= _KEPT_COPIES:
                 del self._copies[next(iter(self._copies))]
-            self._copies[key] = _Copy(texels, border)
-        self._last[id(side)] = self._copies[key]
+            self._copies[key] = _Copy(values, options.color)
         return self._copies[key]
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
-        copy, edges = self._copy(gl, side), (self.settings["edge"],) * 2
-        source = gl.resident(copy, "image", lambda: copy.texels)
-        hardware = self._options(side)["fetch"] == "hardware"
-        defines = kernel_defines(FILTERS[side["filter"]]) | edge_defines(edges)
-        defines |= {"WEIGHTED": self._has_holes, "HARDWARE": hardware}
-        uniforms = {
-            "source": Filtered(source, edges) if hardware else source,
-            "size": tuple(n - 2 * copy.border for n in source.size),
-            "border": copy.border,
-            "relief": self._relief,
-        }
-        shape, display = self._data.shape, self._display
-        return clock(
-            gl, lambda: draw_flat(gl, target, look, self.view, shape, display, defines, uniforms)
-        )
+        options, shape, weights = self._options(side), self._data.shape, None
+        source = self._copy(gl, side, options).samples(gl)
+        if (scaled := options.weights) is not None and source.shape == shape[:2]:
+            weights = replace(wrapped(gl.resident(self, "weights", lambda: scaled)), owner=self)
+        reader, hardware = Reader.of(gl, source, options, weights), options.fetch == "hardware"
+        self._bytes[id(side)] = reader.uniforms["source"].nbytes
+
+        def draw() -> None:
+            view, display = self.view, self._display
+            draw_flat(gl, target, look, view, shape, display, reader, hardware, relief=self._relief)
+
+        return clock(gl, draw)
 
     def memory(self, side: Settings) -> int:
-        return self._last[id(side)].texels.nbytes if id(side) in self._last else 0
+        return self._bytes.get(id(side), 0)
 
     def _sample(
         self, device: Device, side: Settings, places: list[Pair], size: Pair
     ) -> NDArray[Any]:
         points = [self.view.texel(place, size)[::-1] for place in places]
-        return sample(self._data, points, side["filter"], device=device, **self._options(side))
+        found: NDArray[Any] = sample_grid(
+            self._data, np.array(points), self._options(side), False, device
+        )[0]
+        return found
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
         column, row = self.view.texel(place, size)
@@ -160,12 +200,16 @@ class ImageStage(Stage):
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         column, row = self.view.texel((0.5, 0.5), size)
-        options = keywords(**self._options(side))
+        options, image = keywords(**self._keywords(side)), python_reading(self._source)
+        if any(self._coding(side).values()):
+            image = f"st.upload({image}, {keywords(**self._coding(side))})"
+        if self._is_on(side, "weights"):
+            options += f", weights=st.read({str(self._weights_path)!r}).data"
         return (
             "import numpy as np, subtexel as st\n"
             f"pixels = np.stack(np.indices({size[::-1]}), -1)\n"
             f"points = ({row!r}, {column!r}) + pixels / {self.view.zoom!r}\n"
-            f"image = {python_reading(self._source)}\n"
+            f"image = {image}\n"
             f"picture = st.sample(image, points, {side['filter']!r}, {options})"
         )
 
@@ -178,5 +222,8 @@ class ImageStage(Stage):
             *reading_flags(self._source),
             scale=f"{self.view.zoom:.4g}",
             filter=side["filter"],
-            **self._options(side),
+            weights=self._weights_path if self._is_on(side, "weights") else None,
+            **self._keywords(side),
+            **self._coding(side),
+            **{"no-alpha": self._display.alpha and not side["alpha"]},
         )

@@ -84,7 +84,9 @@ DEMOS: dict[str, Callable[[], Stage]] = {
 }
 
 
-def open_files(paths: Sequence[Path], **reading: Any) -> dict[str, Stage]:
+def open_files(
+    paths: Sequence[Path], weights: Path | None = None, **reading: Any
+) -> dict[str, Stage]:
     """The scenes for the files, by their names in DEMOS. The one to show comes first."""
     if len(paths) == 3:
         return {"upsample": DepthStage(_in_upsampling_order(paths))}
@@ -117,7 +119,7 @@ def open_files(paths: Sequence[Path], **reading: Any) -> dict[str, Stage]:
     data = raster.data
     if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:
         return {"distance": FieldStage(_grid_source(origin, heights_of(raster, path)))}
-    stages: dict[str, Stage] = {"image": ImageStage(origin, as_picture(raster))}
+    stages: dict[str, Stage] = {"image": ImageStage(origin, as_picture(raster), weights=weights)}
     if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
         turn = Turn.to_north_up(raster.transform).python if raster.transform else ""
         stages["terrain"] = FieldStage(_grid_source(origin, heights_of(raster, path), turn=turn))

@@ -98,11 +98,10 @@ class Painter:
             "to_texel": (first.shape[1] / width, first.shape[0] / height),
             "flip": (0, 1) if isinstance(target, Texture) else (height, -1),
             "divider": model.divider * width,
-            "gain": model.gain,
+            "gain": model.gain if model.shown == "difference" else 0,
         }
-        defines = {"DIFFERENCE": model.shown == "difference"}
         try:
-            gl.draw("passes/compare.frag", defines, uniforms, target, box=(left, 0, width, height))
+            gl.draw("passes/compare.frag", {}, uniforms, target, box=(left, 0, width, height))
         except DeviceError as error:
             self.error = str(error)
 

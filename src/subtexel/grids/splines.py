@@ -1,4 +1,7 @@
-"""B-spline coefficients that make the spline pass through the samples."""
+"""B-spline coefficients that make the spline pass through the samples, for fields.
+
+A field needs its coefficients in NumPy, to bound its surface. Grids use passes/prefilter.frag.
+"""
 
 from __future__ import annotations
 

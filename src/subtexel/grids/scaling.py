@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,21 @@ def _range(values: NDArray[Any]) -> tuple[float, float, bool]:
     return (float(known.min()), float(known.max()), True) if known.size else (0.0, 0.0, True)
 
 
-def _offset(low: float, high: float) -> float:
-    return low if max(abs(low), abs(high)) > 4 * (high - low) else 0.0
+def extremes(values: NDArray[Any]) -> NDArray[Any]:
+    """A few rows that have the same range and holes in each channel as `values` has."""
+    rows = values.reshape(-1, values.shape[-1])
+    if not len(rows):
+        return rows
+    if rows.dtype.kind != "f":
+        return np.stack([rows.min(0), rows.max(0)])
+    known = np.where(np.isfinite(rows), rows, np.nan)
+    return np.stack([np.fmin.reduce(known), np.fmax.reduce(known), known.max(0)])
+
+
+def _offset(low: float, high: float, dtype: np.dtype[Any]) -> float:
+    if max(abs(low), abs(high)) <= 4 * (high - low):
+        return 0.0
+    return low if dtype.kind == "f" else low - low % 2  # so that halves still round to even
 
 
 def _scale(extent: float) -> float:
@@ -33,7 +46,7 @@ def _scale(extent: float) -> float:
 
 
 @dataclass(frozen=True)
-class Levels:
+class Scaling:
     """The GPU sees (value - offset) / scale, so that float32's precision goes to the range."""
 
     offset: Any = 0.0
@@ -42,20 +55,20 @@ class Levels:
     has_holes: bool = False
 
     @classmethod
-    def of(cls, values: NDArray[Any], keep_zero: bool = False) -> Levels:
+    def of(cls, values: NDArray[Any], keep_zero: bool = False) -> Scaling:
         low, high, has_holes = _range(values)
-        offset = 0.0 if keep_zero else _offset(low, high)
+        offset = 0.0 if keep_zero else _offset(low, high, values.dtype)
         return cls(offset, _scale(max(abs(low - offset), abs(high - offset))), has_holes)
 
     @classmethod
-    def of_channels(cls, values: NDArray[Any], fill: NDArray[Any] | None = None) -> Levels:
+    def of_channels(cls, values: NDArray[Any], fill: NDArray[Any] | None = None) -> Scaling:
         """For an array with a channel axis. A `fill` must fit too, but does not move the offset."""
         # Only data wider than float32 is worth the slow search of each channel.
         if values.itemsize <= 4 and fill is None:
             return cls.of(values)
         planes = np.moveaxis(values, -1, 0) if values.itemsize > 4 else [values]
         ranges = [_range(plane) for plane in planes]
-        offsets = np.array([_offset(low, high) for low, high, _ in ranges])
+        offsets = np.array([_offset(low, high, values.dtype) for low, high, _ in ranges])
         extent = max(
             abs(end - offset)
             for (*ends, _), offset in zip(ranges, offsets, strict=True)
@@ -71,12 +84,14 @@ class Levels:
             has_holes,
         )
 
-    def __getitem__(self, channels: slice) -> Levels:
-        return replace(self, offset=self.offset[channels]) if np.ndim(self.offset) else self
-
     @property
     def is_identity(self) -> bool:
         return isinstance(self.offset, float) and self.offset == 0 and self.scale == 1
+
+    @property
+    def extent(self) -> float:
+        """About how large the values are, for a texel of 1."""
+        return max(self.scale, float(np.max(np.abs(self.offset))))
 
     def encode(self, values: NDArray[Any]) -> NDArray[np.float32]:
         if not self.is_identity:

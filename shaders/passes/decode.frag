@@ -1,0 +1,17 @@
+// A grid as light, or in other units, with a border round it that its edge rules fill.
+#include "sampling/software.glsl"
+#include "sampling/edge.glsl"
+#include "passes/pixel.glsl"
+#include "passes/output.glsl"
+
+uniform Sampler source;
+uniform Cell size, border;
+uniform vec4 fill;
+out vec4 result;
+
+void main() {
+    result = to_light(tap(source, edge_texel(this_pixel() - border, size), fill));
+#if OUTPUT > 0
+    result = replaced(in_output_units(result), gaps_in(result), result);
+#endif
+}

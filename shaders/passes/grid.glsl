@@ -1,0 +1,34 @@
+// A grid's filtered light at any place. filters/reader.py gives these their values.
+#switch TAP_KIND     // 0 for exact taps, 1 for merged fetches, 2 where samples may be missing
+#switch GRADIENT     // the gradient is wanted too
+#switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
+#include "sampling/exact.glsl"
+#include "sampling/color.glsl"
+#if TAP_KIND == 1
+#include "sampling/hardware.glsl"
+#elif TAP_KIND == 2
+#include "sampling/weighted.glsl"
+#endif
+
+uniform Sampler source, weights, samples;
+uniform Cell size;    // of those textures
+uniform vec4 fill;    // as light
+
+// `cell` counts texels of the textures. `gaps` is 1 for each channel that is missing.
+vec4 grid_at(Cell cell, Point t, out vec4 gradient[DIM], out vec4 gaps) {
+    gaps = vec4(0.0);
+#if TAP_KIND == 2
+    vec4 light = weighted_at(source, weights, size, cell, t, fill, 0.0, gradient);
+    gaps = gaps_in(light);
+#elif TAP_KIND == 1
+    vec4 light = hardware_at(source, size, cell, t);
+#elif GRADIENT
+    vec4 light = gradient_at(source, size, cell, t, fill, gradient);
+#else
+    vec4 light = exact_at(source, size, cell, t, fill);
+#endif
+#if PREFILTERED
+    gaps = gaps_in(texel_at(samples, edge_texel(cell + Cell(step(0.5, t)), size)));
+#endif
+    return light;
+}

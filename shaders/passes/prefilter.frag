@@ -1,0 +1,28 @@
+// Along one axis, the coefficients that make a B-spline pass through the samples.
+//
+// The exact prefilter weighs the sample k away by z^|k|, for a pole z. The first 16 terms each
+// way factor into filters of three taps, at distances of 1, 2, 4 and 8. A pass applies two of
+// those, as seven taps that are `way` apart.
+#include "sampling/software.glsl"
+#include "sampling/edge.glsl"
+#include "sampling/missing.glsl"
+#include "passes/pixel.glsl"
+
+#switch HOLES  // some samples are missing; each counts as the sample in the middle
+
+uniform Sampler source;
+uniform Cell size, way;
+uniform vec3 weights;  // of the taps 1, 2 and 3 away. All seven sum to 1.
+out vec4 result;
+
+void main() {
+    vec4 own = texel_at(source, this_pixel());
+    result = own;
+    for (int k = 1; k <= 3; k++) for (int side = -1; side <= 1; side += 2) {
+        vec4 value = texel_at(source, edge_texel(this_pixel() + side * k * way, size));
+#if HOLES
+        value = replaced(value, gaps_in(value), own);
+#endif
+        result += weights[k - 1] * (value - own);
+    }
+}

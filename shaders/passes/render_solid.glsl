@@ -1,0 +1,66 @@
+// The part of passes/render.frag that is a distance field's own.
+#switch TRACER   // 0 is the fast one, 1 the plain one, and 2 the textbook's
+#switch NORMALS  // 0 takes the hit surface's, and 1 the Hermite patches'; add 2 for differences
+#if TRACER == 1
+#include "trace/sphere_plain.glsl"
+#else
+#include "trace/sphere.glsl"
+#endif
+#include "trace/textbook.glsl"
+#if NORMALS % 2 == 1
+#include "hermite/patch.glsl"
+uniform Nodes nodes;
+#endif
+
+uniform Surface surface;
+uniform sampler3D linear_guide;
+uniform float slope;
+
+const float GLOSS = 0.4;
+
+float shading_value(vec3 p) {
+    p = clamp(p, vec3(0.0), vec3(size - 1));
+#if NORMALS % 2 == 1
+    vec3 unused;
+    return hermite_at(nodes, size, slope_scale, p, unused);
+#else
+    return distance_value(surface, size, slope_scale, p);
+#endif
+}
+
+vec3 shading_gradient(vec3 p) {
+    vec3 gradient;
+#if NORMALS >= 2
+    for (int a = 0; a < 3; a++) {
+        vec3 way = 0.5 * vec3(equal(ivec3(a), ivec3(0, 1, 2)));
+        float run = min(p[a] + 0.5, float(size[a] - 1)) - max(p[a] - 0.5, 0.0);
+        gradient[a] = (shading_value(p + way) - shading_value(p - way)) / run;
+    }
+#elif NORMALS == 1
+    hermite_at(nodes, size, slope_scale, p, gradient);
+#else
+    gradient = distance_gradient(surface, size, slope_scale, p);
+#endif
+    return gradient;
+}
+
+Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
+#if TRACER == 2
+    return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, max_steps, gradient);
+#else
+    float stretch = length(direction);
+    Hit hit = trace_distance(surface, linear_guide, size, slope_scale, slope, eye,
+                             direction / stretch, max_steps);
+    hit.t /= stretch;
+    vec3 p = eye + hit.t * direction;
+    // Where the box cuts the solid, the normal is that of the box's face.
+    vec3 beyond = max(-p, p - vec3(size - 1));
+    gradient = -sign(direction) * step(max(max(beyond.x, beyond.y), beyond.z), beyond);
+    if (hit.status == RAY_HIT) gradient = shading_gradient(p) / slope - 1e-12 * direction;  // never 0
+    return hit;
+#endif
+}
+
+vec3 albedo(vec3 p) {
+    return vec3(0.58, 0.29, 0.15);
+}

@@ -1,0 +1,64 @@
+// The part of passes/render.frag that is a heightfield's own.
+#switch TRACER   // 0 is ours, and 2 the textbook's
+#switch NORMALS  // 0 takes the hit surface's, and 1 the Hermite patches' whatever was hit
+#switch HOLES    // some samples are missing
+#include "trace/heightfield.glsl"
+#include "trace/textbook.glsl"
+#if NORMALS == 1
+#include "hermite/patch.glsl"
+uniform Nodes nodes;
+#endif
+
+uniform Surface surface;
+uniform sampler2D bounds, known;
+uniform int levels;
+uniform vec2 height_range;
+uniform sampler2D linear_paint;  // a draped image, or a ramp of height colours
+uniform vec4 paint_u, paint_v;   // its coordinates, as affine functions of grid space
+
+const float GLOSS = 0.1;
+
+// A hit whose nearest sample is missing is in a hole, so the ray goes on from there.
+Hit trace_past_holes(vec3 eye, vec3 direction, out vec2 slope) {
+    Hit hit = Hit(RAY_MISSED, 0.0, 0);
+    slope = vec2(0.0);
+    float from = 0.0;
+    bool searching = true;
+    while (searching) {
+        Hit next = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range,
+                                     eye + from * direction, direction, max_steps - hit.steps, slope);
+        hit = Hit(next.status, from + next.t, hit.steps + next.steps);
+        ivec2 nearest = clamp(ivec2(eye.xz + hit.t * direction.xz + 0.5), ivec2(0), size - 1);
+        searching = hit.status == RAY_HIT && texelFetch(known, nearest, 0).r < 0.5;
+        from = hit.t * 1.000001 + 0.02;
+    }
+    return hit;
+}
+
+Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
+#if TRACER == 2
+    return trace_textbook(linear_values, size, height_range, eye, direction, gradient);
+#else
+    vec2 slope;
+#if HOLES
+    Hit hit = trace_past_holes(eye, direction, slope);
+#else
+    Hit hit = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range, eye,
+                                direction, max_steps, slope);
+#endif
+#if NORMALS == 1
+    slope = vec2(0.0);  // so that the compiler drops the linear one
+    if (hit.status == RAY_HIT) {
+        hermite_at(nodes, size, slope_scale, eye.xz + hit.t * direction.xz, slope);
+    }
+#endif
+    gradient = vec3(-slope.x, 1.0, -slope.y);
+    return hit;
+#endif
+}
+
+vec3 albedo(vec3 p) {
+    vec2 uv = vec2(dot(paint_u, vec4(p, 1.0)), dot(paint_v, vec4(p, 1.0)));
+    vec3 color = textureLod(linear_paint, uv, 0.0).rgb;
+    return color * color * (0.7 + 0.3 * color);  // close to sRGB's curve, and far cheaper
+}

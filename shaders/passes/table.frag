@@ -1,0 +1,45 @@
+// The weights of one axis of a resize. Column n serves output sample n. Read down it, the numbers
+// are the sample's first tap, and then the weight of each tap.
+#include "sampling/kernel.glsl"
+
+uniform sampler2D places;  // the first tap, and the way from it, or from tap 0 of the kernel
+uniform sampler2D totals;
+uniform int stage;         // 0 takes the kernel's own taps. Widened, 1 adds them and 2 divides.
+uniform int count;
+uniform float start;       // the texel from which `places` counts
+uniform float spacing;     // of a widened kernel's taps, as the kernel measures distance
+out vec4 result;
+
+vec4 own_weights(float t, ivec4 taps) {
+    float w[KERNEL_TAPS];
+    kernel_weights(t, w);
+    vec4 chosen = vec4(0.0);
+    float total = 0.0;
+    for (int i = 0; i < KERNEL_TAPS; i++) {
+        chosen += w[i] * vec4(equal(taps, ivec4(i)));
+        total += w[i];
+    }
+    return chosen / total;
+}
+
+float widened_weight(float way, int tap) {
+    return tap < count ? kernel_at(way - float(tap) * spacing) : 0.0;
+}
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+    vec2 place = texelFetch(places, ivec2(pixel.x, 0), 0).xy;
+    ivec4 taps = 4 * pixel.y + ivec4(-1, 0, 1, 2);
+    result = vec4(0.0);
+    if (stage == 1) {
+        for (int k = 0; k < count; k++) result.x += widened_weight(place.y, k);
+        return;
+    }
+    if (stage == 2) {
+        for (int c = 0; c < 4; c++) result[c] = widened_weight(place.y, taps[c]);
+        result /= texelFetch(totals, ivec2(pixel.x, 0), 0).x;
+    } else {
+        result = own_weights(place.y, taps);
+    }
+    if (pixel.y == 0) result.x = start + place.x;
+}

@@ -1,0 +1,51 @@
+#include "sampling/missing.glsl"
+
+// Filters work on light: linear values, with each colour multiplied by its alpha.
+#switch ALPHA   // the number of a channel that is straight alpha, or 0 if there is none
+#switch LINEAR  // the other channels are sRGB
+
+vec4 srgb_to_linear(vec4 c) {
+    vec4 curve = pow((max(c, 0.04045) + 0.055) / 1.055, vec4(2.4));
+    return mix(c / 12.92, curve, greaterThan(c, vec4(0.04045)));
+}
+
+vec4 linear_to_srgb(vec4 c) {
+    vec4 curve = 1.055 * pow(max(c, 0.0031308), vec4(1.0 / 2.4)) - 0.055;
+    return mix(c * 12.92, curve, greaterThan(c, vec4(0.0031308)));
+}
+
+// `stored` may have missing channels, which stay so.
+vec4 to_light(vec4 stored) {
+    vec4 light = stored;
+#if ALPHA || LINEAR
+    vec4 gaps = gaps_in(stored);
+#if LINEAR
+    light = srgb_to_linear(light);
+#endif
+#if ALPHA
+    // An unseen colour does not matter; any other gap takes its alpha with it.
+    float alpha = stored[ALPHA];
+    bool unseen = gaps[ALPHA] == 0.0 && alpha == 0.0;
+    light = unseen ? vec4(0.0) : light * alpha;
+    light[ALPHA] = alpha;
+    gaps = vec4(!unseen && gaps != vec4(0.0));
+#endif
+    light = replaced(light, gaps, vec4(missing_value()));
+#endif
+    return light;
+}
+
+// `light` has none.
+vec4 from_light(vec4 light) {
+    vec4 stored = light;
+#if ALPHA
+    stored *= light[ALPHA] < 1e-6 ? 0.0 : 1.0 / light[ALPHA];  // under that, it is rounding noise
+#endif
+#if LINEAR
+    stored = linear_to_srgb(stored);
+#endif
+#if ALPHA
+    stored[ALPHA] = max(light[ALPHA], 0.0);
+#endif
+    return stored;
+}

@@ -1,0 +1,34 @@
+/// A kernel's file defines KERNEL_TAPS, twice its radius, and these for all axes at once:
+///   kernel_at(x)             its value at any distance from a sample
+///   kernel_weights(t, w)     its values at its taps, which is quicker
+///   kernel_slopes(t, d)      their derivatives
+///   kernel_fetches(t, ...)   the places and gains of KERNEL_FETCHES linear fetches, if it has any
+#switch KERNEL  // that file
+#include "sampling/space.glsl"
+#include KERNEL
+
+/// The file may also set these, for weights that must be divided by their sum, and for NOAA's
+/// rules: the window slides at a clamped border, and needs all its taps.
+#ifndef KERNEL_NORMALISE
+#define KERNEL_NORMALISE 0
+#endif
+#ifndef KERNEL_SLIDES
+#define KERNEL_SLIDES 0
+#endif
+
+/// Counts along y and z, so that one nest of three loops serves any number of axes. Loops of one
+/// turn go innermost: Mesa would not unroll one round a large body, and ran at half the speed.
+#if DIM == 1
+#define TAPS_Y 1
+#define FETCHES_Y 1
+#else
+#define TAPS_Y KERNEL_TAPS
+#define FETCHES_Y KERNEL_FETCHES
+#endif
+#if DIM == 3
+#define TAPS_Z KERNEL_TAPS
+#define FETCHES_Z KERNEL_FETCHES
+#else
+#define TAPS_Z 1
+#define FETCHES_Z 1
+#endif

@@ -1,0 +1,97 @@
+"""What a filter reads: a grid's light or coefficients, with its edge rules and weights."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from subtexel.filters.catalogue import Filter, kernel_defines
+from subtexel.filters.options import Options
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Filtered
+from subtexel.grids.edges import edge_switches
+from subtexel.grids.formats import ColorCoding, vec4
+from subtexel.grids.samples import Samples
+from subtexel.grids.splines import REACH
+
+_FILL_BORDER = 3
+"""Samples of a constant edge that stand for all of it, even to a window that slides."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    source: Samples
+    kernel: Filter
+    edges: tuple[str, ...]
+    first: tuple[int, ...]
+    """The number, in the whole grid, of the sample in the textures' first texel."""
+    holes: bool
+    uniforms: dict[str, Any]
+    """Those that passes/grid.glsl and passes/axis.frag share."""
+
+    @classmethod
+    def of(
+        cls,
+        gl: Session,
+        source: Samples,
+        options: Options,
+        weights: Samples | None = None,
+        origin: Sequence[int] | None = None,
+        summed: bool = False,
+    ) -> Reader:
+        """With an `origin`, `source` is a window that starts there and holds all that is needed.
+
+        `summed` says that results will be added up, which needs any constant edge as samples.
+        """
+        edges, format, pole = options.edges, source.format, options.kernel.pole
+        fill, holes, border = vec4([0.0]), bool(format.holes), (0,) * source.dim
+        weight_scale = weights.format.scaling.extent if weights else 1.0
+        fill_weight = options.fill_weight / weight_scale
+        if "constant" in edges:
+            with np.errstate(over="ignore"):
+                fill = vec4(format.scaling.encode(options.fill[source.index]))
+            holes = holes or not np.isfinite(fill).all()
+            if summed or holes or weights or format.color:
+                border = tuple(_FILL_BORDER * (rule == "constant") for rule in edges)
+        if options.prefilter and origin is None:
+            # Coefficients follow the edge rule at once only where the samples are periodic.
+            border = tuple(REACH * (rule in ("clamp", "constant")) for rule in edges)
+
+        light = source.light(gl, edges, fill, border)
+        uniforms = {"source": light, "size": light.size[: source.dim], "fill": fill}
+        if options.prefilter and pole:
+            uniforms["source"] = source.coefficients(gl, pole, edges, fill, border, holes)
+            uniforms |= {"samples": light} if holes else {}
+        if weights:
+            scaled = weights.converted(gl, weight_scale, ColorCoding())
+            uniforms["weights"] = scaled.light(gl, edges, (fill_weight,) * 4, border)
+        beyond = tuple("clamp" if n else rule for rule, n in zip(edges, border, strict=True))
+        first = tuple(start - n for start, n in zip(origin or (0, 0, 0), border, strict=False))
+        return cls(source, options.kernel, beyond, first, holes, uniforms)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether a result may be missing."""
+        return self.holes or "weights" in self.uniforms
+
+    @property
+    def switches(self) -> dict[str, int | str]:
+        """Those that go with `uniforms`."""
+        given = {"WEIGHTS": "weights" in self.uniforms, "PREFILTERED": "samples" in self.uniforms}
+        return self.source.format.switches(self.source.channels) | given
+
+    def at_points(
+        self, hardware: bool, gradient: bool = False
+    ) -> tuple[dict[str, int | str], dict[str, Any]]:
+        """The switches and uniforms of passes/grid.glsl."""
+        skips = self.has_gaps and "samples" not in self.uniforms
+        hardware = hardware and not (skips or gradient)
+        switches = kernel_defines(self.kernel, self.source.dim) | edge_switches(self.edges)
+        switches |= {"TAP_KIND": 2 if skips else int(hardware), "GRADIENT": gradient}
+        uniforms = {**self.uniforms, "first": self.first[::-1]}
+        if hardware:
+            uniforms["source"] = Filtered(uniforms["source"], self.edges[::-1], uniforms["fill"])
+        return switches | self.switches, uniforms

@@ -1,0 +1,153 @@
+"""How an array's values are held in a texture, and what they mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.grids.scaling import Scaling, store
+
+FLOAT = np.dtype(np.float32)
+NORMALISED = (np.dtype(np.uint8), np.dtype(np.uint16))
+"""A texture holds these as they are, and a shader reads them as 0 to 1."""
+
+Channels = slice | list[int]
+
+
+@dataclass(frozen=True)
+class ColorCoding:
+    """What sampling/color.glsl must undo before a filter, and do again after it."""
+
+    alpha: bool = False
+    linear: bool = False
+    white: int = 1
+    """The value that means 1."""
+
+    @classmethod
+    def checked(cls, channels: int, dtype: np.dtype[Any], alpha: bool, linear: bool) -> ColorCoding:
+        if not (alpha or linear):
+            return cls()
+        if alpha and channels < 2:
+            raise ValueError("alpha=True needs colour channels and then an alpha channel")
+        if dtype.kind in "iu" and dtype.itemsize > 2:
+            raise TypeError(
+                f"alpha and linear need to know white: use uint8, uint16 or floats, not {dtype}"
+            )
+        return cls(bool(alpha), bool(linear), np.iinfo(dtype).max if dtype.kind in "iu" else 1)
+
+    def __bool__(self) -> bool:
+        return self.alpha or self.linear
+
+    def groups(self, channels: int) -> list[Channels]:
+        """The channels of each texture. One holds four at most, and each needs any alpha."""
+        if self.alpha and channels > 4:
+            last = channels - 1
+            return [[*range(start, min(start + 3, last)), last] for start in range(0, last, 3)]
+        return [slice(start, min(start + 4, channels)) for start in range(0, channels, 4)]
+
+
+@dataclass(frozen=True)
+class TexelFormat:
+    dtype: np.dtype[Any]
+    """Of the values, as the user gives and gets them."""
+    texel: np.dtype[Any]
+    """Of the texture: float32, or one of NORMALISED."""
+    scaling: Scaling
+    """From what a shader reads to the values."""
+    color: ColorCoding
+    holes: bool | None
+    """Whether any sample may be missing. None if only a look at the texture can tell."""
+
+    @classmethod
+    def of(
+        cls,
+        values: NDArray[Any],
+        color: ColorCoding,
+        dtype: np.dtype[Any] | None = None,
+        scaling: Scaling | None = None,
+    ) -> TexelFormat:
+        """For `values` with a channel axis, which may be floats that stand in for `dtype`."""
+        dtype = dtype or values.dtype
+        if values.dtype == dtype and dtype in NORMALISED:
+            return cls(dtype, dtype, Scaling(scale=np.iinfo(dtype).max), color, False)
+        if color or (dtype.kind != "f" and dtype.itemsize <= 2):
+            # Colours and whole numbers mean something only while zero stays in its place.
+            found = Scaling.of(values, keep_zero=True) if values.dtype.kind == "f" else Scaling()
+            scaling = Scaling(0.0, color.white if color else found.scale, found.has_holes)
+        scaling = scaling or Scaling.of_channels(values)
+        return cls(dtype, FLOAT, scaling, color, scaling.has_holes)
+
+    def __getitem__(self, channels: Channels) -> TexelFormat:
+        if isinstance(self.scaling.offset, float):
+            return self
+        return replace(self, scaling=replace(self.scaling, offset=self.scaling.offset[channels]))
+
+    def for_result(self, holes: bool | None) -> TexelFormat:
+        """Only a texture of floats can show a hole."""
+        if self.dtype not in NORMALISED:
+            return self if holes == self.holes else replace(self, holes=holes)
+        scaling = Scaling(scale=np.iinfo(self.dtype).max)
+        return TexelFormat(self.dtype, FLOAT if holes else self.dtype, scaling, self.color, holes)
+
+    @property
+    def is_lossless(self) -> bool:
+        """Whether every bit of the values comes back from the texture."""
+        return self.dtype.itemsize < 4 or (self.dtype == FLOAT and self.scaling.is_identity)
+
+    def encode(self, values: NDArray[Any]) -> NDArray[Any]:
+        if self.texel != FLOAT:
+            return values
+        with np.errstate(over="ignore", invalid="ignore"):
+            texels = self.scaling.encode(values)
+        if self.holes and self.color.alpha and values.shape[-1] > 4:
+            # A shader sees one texture at a time, so alpha tells it of the gaps in the others.
+            texels = texels.copy()
+            texels[~np.isfinite(texels).all(-1) & (texels[..., -1] != 0), -1] = np.nan
+        return texels
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether a texture's numbers are the values themselves."""
+        return self.texel != FLOAT or (self.dtype == FLOAT and self.scaling.is_identity)
+
+    def decode(self, texels: NDArray[Any], out: NDArray[Any]) -> None:
+        small = self.dtype.kind != "f" and self.dtype.itemsize <= 2
+        if self.is_direct or (small and self.scaling.is_identity and not self.holes):
+            out[...] = texels  # passes/output.glsl has rounded them
+        else:
+            store(self.scaling.decode(texels), out)
+            if self.holes and self.dtype.kind == "f":  # an infinity is no overflow
+                np.copyto(out, texels, "same_kind", np.isinf(texels))
+
+    def switches(self, channels: int) -> dict[str, int | str]:
+        """Of sampling/color.glsl."""
+        return {"ALPHA": channels - 1 if self.color.alpha else 0, "LINEAR": self.color.linear}
+
+    def from_texels_of(self, other: TexelFormat) -> tuple[float, tuple[float, ...]]:
+        """The scale and offset that turn the texels of `other` into these."""
+        ours, theirs = self.scaling, other.scaling
+        shift = (theirs.offset - ours.offset) / ours.scale
+        return theirs.scale / ours.scale, (shift,) * 4 if isinstance(shift, float) else vec4(shift)
+
+    def matches(self, other: TexelFormat) -> bool:
+        """Whether the same texel means the same value."""
+        return self.from_texels_of(other) == (1, (0, 0, 0, 0))
+
+    def writing(self, source: TexelFormat) -> tuple[int, dict[str, Any]]:
+        """OUTPUT and the uniforms of passes/output.glsl, for results that are made of `source`."""
+        scale, offset = self.from_texels_of(source)
+        uniforms: dict[str, Any] = {"output_scale": scale, "output_offset": offset}
+        if self.dtype.kind == "f" or self.texel != FLOAT:
+            return int(scale != 1 or any(offset)), uniforms
+        if self.dtype.kind == "b":  # a half counts as true
+            return 2, uniforms | {"whole": (1, 0, 1), "output_offset": (2.0**-24,) * 4}
+        limits, origin = np.iinfo(self.dtype), self.scaling.offset
+        steps = (limits.min - np.max(origin), limits.max - np.min(origin))
+        return 2, uniforms | {"whole": (self.scaling.scale, *map(float, steps))}
+
+
+def vec4(values: ArrayLike) -> tuple[float, ...]:
+    return (*np.ravel(values).tolist(), 0.0, 0.0, 0.0)[:4]

@@ -1,0 +1,180 @@
+"""One texture of samples, and the textures that shaders derive from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture, renderable, with_opaque_alpha
+from subtexel.grids.edges import edge_switches
+from subtexel.grids.formats import FLOAT, Channels, ColorCoding, TexelFormat
+from subtexel.grids.scaling import Scaling
+
+_KEPT_TEXTURES = 6
+_FILLED_RINGS = 9
+"""Round a hole, before the prefilter. What lies deeper in it counts for under 1e-5."""
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Up to four channels of a grid. Every operation reads and writes these."""
+
+    texture: Texture
+    format: TexelFormat
+    dim: int
+    channels: int
+    index: Channels
+    """Which of the whole grid's channels they are."""
+    owner: object = None
+    """Derived textures last as long as this does, or else as long as the samples."""
+    pack: int = 0
+    """If 1 to 3: there are that many channels, and each row's numbers lie four to a texel."""
+
+    @classmethod
+    def upload(
+        cls, gl: Session, texels: NDArray[Any], format: TexelFormat, index: Channels
+    ) -> Samples:
+        """The channels `index` of what `format` has encoded. They last until the scope ends."""
+        part = texels[..., index]
+        sent = with_opaque_alpha(part) if part.shape[-1] == 3 and part.dtype == np.uint8 else part
+        texture = gl.upload(sent[None] if part.ndim == 2 else sent)
+        return cls(texture, format[index], part.ndim - 1, part.shape[-1], index)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.texture.shape[-self.dim :]
+
+    @property
+    def stored(self) -> np.dtype[Any]:
+        """The dtype whose precision a result needs."""
+        return self.format.dtype if self.format.dtype != FLOAT else self.texture.dtype
+
+    @classmethod
+    def blank(
+        cls,
+        gl: Session,
+        source: TexelFormat,
+        index: Channels,
+        shape: Sequence[int],
+        holes: bool | None,
+        packed: bool = False,
+    ) -> Samples:
+        """Room for results made of the channels `index`. Packed ones serve only to be read."""
+        count = len(index) if isinstance(index, list) else index.stop - index.start
+        format = source[index].for_result(holes)
+        pack = count % 4 if packed and not format.color.alpha else 0
+        if pack:
+            shape = (*shape[:-1], -(-shape[-1] * pack // 4))
+        texture = gl.scratch(shape, 4 if pack else renderable(count), format.texel)
+        return cls(texture, format, len(shape), count, index, pack=pack)
+
+    def like(self, gl: Session, shape: Sequence[int], holes: bool | None) -> Samples:
+        """Room for results made of these samples."""
+        blank = Samples.blank(gl, self.format, slice(0, self.channels), shape, holes)
+        return replace(blank, index=self.index)
+
+    def read(self, out: NDArray[Any]) -> None:
+        """Into the channels `index` of `out`."""
+        part = out[..., self.index]
+        if self.format.is_direct and (self.pack or self.texture.channels == self.channels):
+            self.texture.read(part)
+        elif self.pack:
+            self.format.decode(self.texture.read(np.empty(part.shape, FLOAT)), part)
+        else:
+            texels = self.texture.read()[..., : self.channels]
+            self.format.decode(texels.reshape(part.shape), part)
+        if isinstance(self.index, list):
+            out[..., self.index] = part
+
+    def converted(self, gl: Session, scale: float, color: ColorCoding) -> Samples:
+        """The same values, such that a shader reads each as value / scale."""
+        old = self.format
+        format = TexelFormat(old.dtype, FLOAT, Scaling(scale=scale), color, old.holes)
+        if format.matches(old):
+            format = replace(format, texel=old.texel)
+            return replace(self, format=format, owner=self.owner or self)
+
+        def make() -> Texture:
+            output, uniforms = format.writing(old)
+            switches, uniforms["border"] = {"DIM": self.dim, "OUTPUT": output}, (0,) * self.dim
+            return self._decoded(gl, switches, uniforms, self.shape)
+
+        texture = self._derived(gl, ("converted", scale), make)
+        return replace(self, texture=texture, format=format, owner=self.owner or self)
+
+    def light(
+        self, gl: Session, edges: Sequence[str], fill: tuple[float, ...], border: tuple[int, ...]
+    ) -> Texture:
+        """What a filter adds up, with `border` samples of the edge rule beyond each end."""
+        if not (self.format.color or any(border)):
+            return self.texture
+
+        def make() -> Texture:
+            switches = (
+                {"DIM": self.dim} | edge_switches(edges) | self.format.switches(self.channels)
+            )
+            uniforms = {"border": border[::-1], "fill": fill}
+            shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
+            return self._decoded(gl, switches, uniforms, shape)
+
+        return self._derived(gl, ("light", _key(edges, fill, border)), make)
+
+    def coefficients(
+        self,
+        gl: Session,
+        pole: float,
+        edges: Sequence[str],
+        fill: tuple[float, ...],
+        border: tuple[int, ...],
+        holes: bool,
+    ) -> Texture:
+        """Those of the B-spline that passes through `light`, whose prefilter has this pole."""
+        beyond = [rule if not extra else "clamp" for rule, extra in zip(edges, border, strict=True)]
+        switches = {"DIM": self.dim} | edge_switches(beyond)
+        steps: list[tuple[str, dict[str, int | str], dict[str, Any]]] = []
+        if holes:
+            steps += [("fill_holes", switches, {})] * _FILLED_RINGS
+        for way in np.eye(self.dim, dtype=int).tolist():
+            for apart in (1, 4):
+                uniforms = {"way": tuple(apart * n for n in way), "weights": _seven(pole**apart)}
+                steps.append(("prefilter", switches | {"HOLES": holes}, uniforms))
+
+        def make() -> Texture:
+            source = self.light(gl, edges, fill, border)
+            turns = [gl.scratch(source.shape, renderable(self.channels)) for _ in range(2)]
+            for number, (name, defines, uniforms) in enumerate(steps):
+                given = {"source": source, "size": source.size[: self.dim], **uniforms}
+                source = turns[number % 2]
+                gl.draw(f"passes/{name}.frag", defines, given, source)
+            return source
+
+        key = ("coefficients", pole, holes, tuple(edges), _key(edges, fill, border))
+        return self._derived(gl, key, make)
+
+    def _derived(self, gl: Session, key: Hashable, make: Callable[[], Texture]) -> Texture:
+        key = (key, self.format.color, id(self.texture))
+        return gl.cached(self.owner or self, key, make, _KEPT_TEXTURES)
+
+    def _decoded(
+        self, gl: Session, switches: dict[str, Any], uniforms: dict[str, Any], shape: Sequence[int]
+    ) -> Texture:
+        target = gl.scratch((1, *shape) if self.dim == 1 else shape, renderable(self.channels))
+        uniforms = {"source": self.texture, "size": self.shape[::-1], **uniforms}
+        gl.draw("passes/decode.frag", switches, uniforms, target)
+        return target
+
+
+def _key(edges: Sequence[str], fill: tuple[float, ...], border: tuple[int, ...]) -> str:
+    """As text, since a NaN does not equal itself."""
+    return repr((tuple(edges), fill, border)) if any(border) else ""
+
+
+def _seven(z: float) -> tuple[float, ...]:
+    """The outer weights of passes/prefilter.frag: the factors with the poles z and z², as one."""
+    taps = np.convolve([z, 1 + z**2, z], [z**2, 0, 1 + z**4, 0, z**2])
+    return tuple((taps / taps.sum())[4:].tolist())
