@@ -3,6 +3,7 @@
 import itertools
 import shlex
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ import trimesh
 
 import subtexel as st
 from subtexel.gpu.device import resolve, run
+from subtexel.reference import color
+from subtexel.reference import filters as reference
 from subtexel.viewer.background import stop_baking
 from subtexel.viewer.model import Model
 from subtexel.viewer.navigation import Orbit, PanZoom
@@ -92,6 +95,47 @@ def test_the_image_scene_equals_its_python_call(model, name, prefilter):
     model.stage.view = PanZoom((171.3, 100.2), 7.3)
     model.stage.sides[1].update(filter=name, prefilter=prefilter)
     assert_close(picture(model), np.clip(copied_python(model), 0, 255), 0.6)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"linear": True},
+        {"alpha": False, "linear": True, "fetch": "hardware"},
+        {"weights": True},
+    ],
+)
+def test_the_image_scene_has_colour_coding_and_weights(model, tmp_path, settings):
+    image, weights = (255 * noise(8, 12, 4)).astype(np.uint8), noise(8, 12, seed=1)
+    st.write(tmp_path / "a.png", st.Raster(image, alpha=True))
+    np.save(tmp_path / "w.npy", weights)
+    model.open([tmp_path / "a.png"], weights=tmp_path / "w.npy")
+    settle(model)
+    model.divider, model.stage.view, side = 0, PanZoom((5.5, 3.5), 8), model.stage.sides[1]
+    side.update({"filter": "bicubic", "weights": False, **settings})
+    given = {"name": "bicubic", "weights": weights if side["weights"] else None}
+    apply = partial(reference.resize, shape=SIZE[::-1], **given)
+    expected = color.filtered(image / 255, apply, side["alpha"], side["linear"])
+    assert_close(copied_python(model) / 255, expected, 0.02 if "fetch" in settings else 1e-4)
+    coverage = expected[..., 3:] if side["alpha"] else 1
+    checks = 0.2 + 0.08 * ((np.indices(SIZE[::-1]) // 8).sum(0)[..., None] % 2)
+    shown = coverage * expected[..., :3] + (1 - coverage) * checks
+    assert_close(picture(model), 255 * shown, 4 if "fetch" in settings else 0.6)
+
+
+def test_the_prefilter_is_shown_beside_holes(model, tmp_path):
+    image = noise(8, 12, 3)
+    image[3, 4] = np.nan
+    np.save(tmp_path / "a.npy", image)
+    model.open([tmp_path / "a.npy"])
+    settle(model)
+    model.divider, model.stage.view = 0, PanZoom((5.5, 3.5), 8)
+    model.stage.sides[1].update(filter="bicubic", prefilter=True)
+    values, shown = copied_python(model), picture(model)
+    known = ~np.isnan(values[..., 0])
+    assert (~known).sum() == 64 and shown[~known].max() < 75
+    assert_close(shown[known], 255 * color.from_light(values[known].clip(0, 1)), 0.6)
 
 
 @pytest.mark.parametrize("scene", ["terrain", "distance"])
