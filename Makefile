@@ -54,6 +54,6 @@ $(BIN)/pip:
 # Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
 docs: data
 	$(BIN)/pip install -q -e ".[bench]"
-	for script in peers shaders scaling upsampling fields languages pictures; do \
+	for script in peers features shaders scaling upsampling fields languages pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done
