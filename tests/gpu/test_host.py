@@ -95,6 +95,15 @@ def test_holes_and_weights(ctx, device, monkeypatch, name, options, shape, edge)
         assert_close(pixels(out), expected, tolerance(options.get("fetch", "exact")))
 
 
+def test_a_hole_is_found_wherever_it_is(ctx, device):
+    out = blank(ctx, 5, 5)
+    for place in np.ndindex(3, 3):
+        image = noise(3, 3)
+        image[place] = np.nan
+        st.resize(texture(ctx, image), (5, 5), out=out, device=device)
+        assert_close(pixels(out)[..., 0], reference.resize(image, (5, 5), "catmull-rom"), 1e-5)
+
+
 def test_holes_are_found_within_the_hosts_own_query(ctx, device):
     image, out = noise(5, 5), blank(ctx, 9, 9)
     image[2, 2] = np.inf

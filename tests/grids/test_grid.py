@@ -91,6 +91,22 @@ def test_resize_and_sample(name, make, options, shape, edge):
     assert_close(sampled, reference.sample(image, points, name, **options), 1e-5)
 
 
+def test_what_a_grid_keeps_serves_only_the_same_edges():
+    image = noise(5, 6)
+    grid = st.upload(image)
+    for edge, fill in [("constant", 0), ("constant", 1), ("wrap", 0), ("mirror", 0), ("clamp", 0)]:
+        options = {"edge": edge, "fill": fill, "prefilter": True}
+        found = st.resize(grid, (9, 9), "bicubic", **options).read()
+        assert_close(found, reference.resize(image, (9, 9), "bicubic", **options), 1e-5)
+
+
+def test_half_way_between_false_and_true_is_true():
+    row = np.array([[False, True]])
+    for found in (row, st.upload(row)):
+        found = st.resize(found, (1, 3), "bilinear", align="corners")
+        assert (found.read() if isinstance(found, st.Grid) else found).tolist() == [[0, 1, 1]]
+
+
 def test_a_hole_that_a_result_gains_is_missing_in_the_next_call():
     image, options = noise(9, 11), {"edge": "constant", "fill": np.nan}
     first = st.resize(st.upload(image), (20, 20), "biquadratic-noaa", **options)
