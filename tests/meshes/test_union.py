@@ -157,3 +157,33 @@ def test_a_soup_of_touching_boxes_with_some_faces_turned(seed):
     soup = vertices[np.where(turned[:, None], faces[:, ::-1], faces)].reshape(-1, 3)
     field = st.Field.from_mesh((soup, np.arange(len(soup)).reshape(-1, 4)), 12)
     assert_close(field.values, exact_distance(filled_cells(row), nodes_of(field)), 1e-4)
+
+
+def baked_at_the_middle(vertices, faces):
+    field = st.Field.from_mesh((vertices, faces), 21, progress=False)
+    return field.sample((vertices.min(0) + vertices.max(0))[::-1] / 2)
+
+
+@pytest.mark.parametrize("inward_first", [False, True])
+def test_a_core_that_exactly_fills_a_cavity(inward_first):
+    inner = [(((1, 3),) * 3, inward_first), (((1, 3),) * 3, not inward_first)]
+    assert baked_at_the_middle(*mesh_of([(((0, 4),) * 3, False), *inner])) < -1.7
+
+
+def test_a_hollow_body_that_was_saved_with_two_sides_stays_hollow():
+    vertices, faces = mesh_of([(((0, 4),) * 3, False), (((1, 3),) * 3, True)])
+    faces = np.vstack([faces[:, :3], faces[:, [0, 2, 3]]])
+    assert baked_at_the_middle(vertices, np.vstack([faces, faces[:, ::-1]])) > 0.7
+
+
+def test_cavities_that_touch_have_no_wall_between_them():
+    halves = [((span, (1, 5), (1, 5)), True) for span in ((1, 3), (3, 5))]
+    assert baked_at_the_middle(*mesh_of([(((0, 6),) * 3, False), *halves])) > 1.7
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_shuffled_triangles_of_boxes_that_touch_leave_no_wall(seed):
+    vertices, quads = mesh_of([((span, (0, 4), (0, 4)), False) for span in ((0, 2), (2, 4))])
+    faces = np.random.default_rng(seed).permutation(np.vstack([quads[:, :3], quads[:, [0, 2, 3]]]))
+    loose = vertices[faces].reshape(-1, 3)
+    assert baked_at_the_middle(loose, np.arange(len(loose)).reshape(-1, 3)) < -1.7

@@ -76,6 +76,16 @@ def single_sided(faces: Indices) -> NDArray[np.bool_]:
     return keep | (has_single[pieces] & closes)
 
 
+def has_reverse(faces: Indices, others: Indices) -> NDArray[np.bool_]:
+    """Which of `faces` are among `others`, facing the other way."""
+    if not len(others):
+        return np.zeros(len(faces), bool)
+    both = np.vstack([faces, others[:, ::-1]])
+    least_first = np.take_along_axis(both, (both.argmin(1)[:, None] + np.arange(3)) % 3, 1)
+    numbers = np.unique(least_first, return_inverse=True, axis=0)[1].ravel()
+    return np.isin(numbers[: len(faces)], numbers[len(faces) :])
+
+
 def _pair(twins: Indices, keys: Indices, only_twos: bool = True) -> None:
     """Pairs off the free half-edges that share a key, in the file's order."""
     free = np.flatnonzero(twins == _UNPAIRED)
@@ -105,10 +115,12 @@ def _twins(given: Indices, faces: Indices) -> Indices:
     return twins
 
 
-def split(vertices: Points, faces: Indices, given: Indices) -> list[Body]:
+def split(
+    vertices: Points, faces: Indices, given: Indices, both_ways: NDArray[np.bool_]
+) -> list[Body]:
     """`faces` number welded vertices, and `given` are the same faces as the file numbered them.
 
-    Each body faces the way that most of its area did.
+    Each body faces the way that most of its area did, or outward if it faced `both_ways`.
     """
     count, twins = len(faces), _twins(given, faces)
     halves = np.flatnonzero(twins != _UNPAIRED)
@@ -144,5 +156,6 @@ def split(vertices: Points, faces: Indices, given: Indices) -> list[Body]:
     bodies = []
     for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
         used, numbers = np.unique(own[rows], return_inverse=True)
-        bodies.append(Body(points[used], numbers.reshape(-1, 3), float(rims[rows].sum())))
+        body = Body(points[used], numbers.reshape(-1, 3), float(rims[rows].sum()))
+        bodies.append(body.turned() if both_ways[rows].all() and body.volume < 0 else body)
     return bodies

@@ -14,7 +14,7 @@ from subtexel.base.arguments import real_array
 from subtexel.base.extras import require
 from subtexel.disk.atomic import PathLike
 from subtexel.meshes import union
-from subtexel.meshes.bodies import Body, edge_numbers, single_sided, split
+from subtexel.meshes.bodies import Body, edge_numbers, has_reverse, single_sided, split
 from subtexel.meshes.files import read_mesh
 from subtexel.meshes.polygons import Points, Triangles, joined, triangulated
 
@@ -108,11 +108,15 @@ def prepare(mesh: MeshLike, shell: bool = False) -> Solid:
     proper = np.flatnonzero((faces != np.roll(faces, 1, 1)).all(1))
     if not len(_without_slivers(Triangles(vertices, faces), 0).faces):
         raise ValueError("the mesh has no triangle with any area")
-    proper = proper[single_sided(faces[proper])]
+    kept = single_sided(faces[proper])
+    both_ways = has_reverse(faces[proper[kept]], faces[proper[~kept]])
+    both_ways &= not both_ways.all()  # the whole mesh was saved with two sides
+    proper = proper[kept]
     faces = faces[proper]
-    open_edges = int((np.bincount(edge_numbers(faces)) == 1).sum())
+    faces_at_edge = np.bincount(edge_numbers(faces))
+    open_edges = int((faces_at_edge == 1).sum())
 
-    pieces = split(vertices, faces, numbers[proper])
+    pieces = split(vertices, faces, numbers[proper], both_ways)
     enclosing = [not shell and piece.encloses for piece in pieces]
     groups = union.solids_and_cavities(list(itertools.compress(pieces, enclosing)))
     loose = [piece for piece, whole in zip(pieces, enclosing, strict=True) if not whole]
@@ -123,10 +127,11 @@ def prepare(mesh: MeshLike, shell: bool = False) -> Solid:
     bodies = joined([*(solid for solid, _ in groups if not solid.rim), *cavities])
     sheets = joined([*(solid for solid, _ in groups if solid.rim), *loose])
     surface, slack = _without_slivers(joined([bodies, sheets]), 0), 2 * SNAP
-    if len(groups) > 1:
+    if len(groups) > 1 or len(cavities) > 1:
         # What the swelling leaves of a buried face is a sliver, with a misleading normal.
         slack = 4 * union.SWELLING
         surface = _without_slivers(joined([union.cut_and_joined(groups), *loose]), slack / 2)
-    if len(sheets.faces) and not shell:
+    # Bodies that share edges may have been taken for one, with its walls still inside it.
+    if (len(sheets.faces) or (faces_at_edge > 2).any()) and not shell:
         surface = _exposed(surface, bodies, sheets)
     return Solid(surface, bodies, sheets, centre, extent, open_edges, slack)
