@@ -41,7 +41,8 @@ def replacing(path: PathLike, outdated: Iterable[Path] = ()) -> Iterator[Path]:
                 os.fsync(file.fileno())
             if old.is_file():
                 shutil.copymode(old, new)
-        leaving = {*sidecars, *(outdated if target.exists() else ())}
+        stale = [old.parent.resolve() / old.name for old in outdated if target.exists()]
+        leaving = {*sidecars, *stale}
         _move_in(draft, target, sidecars, [old for old in leaving if old.is_file()])
 
 
