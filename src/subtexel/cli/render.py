@@ -11,7 +11,7 @@ from subtexel.gpu.device import session_of
 from subtexel.io import files
 from subtexel.io.fields import pleasing_exaggeration
 from subtexel.io.place import laid_over
-from subtexel.io.raster import as_picture
+from subtexel.io.raster import as_colors
 from subtexel.render.camera import Camera
 from subtexel.render.frame import check_picture, render
 from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
     files.check_output(args.picture)
     device = shared.device_of(args)
     check_picture(args.size, device)
-    photo = as_picture(files.read(args.drape)) if args.drape else None
+    photo = as_colors(files.read(args.drape)) if args.drape else None
     field, heights = field_of(args, widest=widest_heightfield(session_of(device).max_size))
     drape = laid_over(photo, heights.ground if heights else None) if photo else None
     to_scale = heights is None or heights.values.ndim != 2 or heights.spacing or args.spacing

@@ -71,11 +71,17 @@ def run(args: argparse.Namespace) -> None:
         grids = [(grid, header), *((subgrid, subgrid.header) for subgrid in subgrids)]
         values = values_at(table, grids, sample, args.edge is not None)
 
+    # Values that are close together, and far from 0, are known to more digits than float32 has.
+    known = values[np.isfinite(values)]
+    wide = np.result_type(grid.dtype, np.float32) != np.float32 and known.size
+    digits = 15 if wide and np.abs(known).max() > min(100 * np.ptp(known), 1e9) else 9
     bands = values.shape[1]
     names = ["value"] if bands == 1 else [f"value_{n + 1}" for n in range(bands)]
     rows = [[*(f"input_{name}" if name in names else name for name in table.header), *names]]
     for cells, found in zip(table.rows, values, strict=True):
-        rows.append([*cells, *("" if np.isnan(value) else f"{value:.9g}" for value in found)])
+        rows.append(
+            [*cells, *("" if np.isnan(value) else f"{value:.{digits}g}" for value in found)]
+        )
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")  # line ends in a cell stay as they are
     sys.stdout.writelines(csv_lines(rows, args.keep_formulas))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -95,6 +95,17 @@ def _open(rasterio: Any, path: Path, driver: str | None, **options: str) -> Any:
         if driver is None and "not recognized" in str(error):
             raise UnknownToGdal("it is in no format that GDAL reads from a file") from error
         raise
+
+
+def longitudes(dataset: Any, path: Path) -> Any:
+    """The values along a NetCDF file's axis of degrees east, or None."""
+    for key, text in dataset.tags().items():
+        if key.endswith("#units") and re.fullmatch(r"degrees?_?(east|E)", text):
+            name = f'NETCDF:"{path.absolute()}":{key.removesuffix("#units")}'
+            with gdal() as rasterio, suppress(OSError), rasterio.open(name) as axis:
+                if axis.height == 1:
+                    return axis.read(1)[0]
+    return None
 
 
 @contextmanager

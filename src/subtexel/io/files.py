@@ -94,7 +94,9 @@ def _kind(path: Path) -> str:
     if suffix in (".hgt", ".gtx"):  # these have no signature
         return DRIVERS[suffix]
     if suffix in headerless.DTYPES:
-        return "other" if path.with_suffix(".hdr").exists() else "headerless"
+        header = path.with_suffix(".hdr")
+        described = header.is_file() and _kind(header) == "other"  # not a Radiance picture
+        return "other" if described else "headerless"
     if suffix in (".bil", ".bip", ".bsq", ".flt"):  # they start with any values at all
         return "other"
     with path.open("rb") as file:
@@ -150,6 +152,8 @@ def _with_gdal(stack: ExitStack, source: Source, kind: str, subgrids: bool) -> g
         return None
     if kind == "GTiff":
         grid.header = dataclasses.replace(grid.header, _colors=tiff.tiff_colors(path))
+        if grid.header.alpha and tiff.is_premultiplied(path):
+            grid.header = dataclasses.replace(grid.header, alpha=False, _premultiplied=True)
     elif not grid.header.icc_profile:
         with path.open("rb") as file:
             profile, colors = images.embedded_colors(file.read(1 << 16))

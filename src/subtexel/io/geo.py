@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import base64
+import dataclasses
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +17,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
 from subtexel.io import sidecars
-from subtexel.io.drivers import datasets
+from subtexel.io.drivers import datasets, longitudes
 from subtexel.io.meaning import Band, Storage
 from subtexel.io.raster import Raster, check_nodata
 
@@ -23,7 +25,16 @@ MAX_CELLS = 1 << 34
 """In a raster that is streamed: 131072 squared."""
 
 _NODE_GRIDS = ("GTX", "NTv2", "CTable2", "NOAA_B", "NGSGEOID", "LOSLAS")
-_APPLIED_TAGS = ("STATISTICS_", "NETCDF_", "scale_factor", "add_offset", "_FillValue", "units")
+_APPLIED_TAGS = (
+    "STATISTICS_",
+    "NETCDF_",
+    "scale_factor",
+    "add_offset",
+    "_FillValue",
+    "units",
+    "missing_value",
+    "valid_",
+)
 """Band tags that reading has applied already, or that a resize makes untrue."""
 
 
@@ -38,6 +49,8 @@ class DamagedInput(Refusal):
 
 
 def _band(dataset: Any, number: int) -> Band:
+    bits = dataset.tags(number, ns="IMAGE_STRUCTURE").get("NBITS")
+    depth = {"NBITS": bits} if bits and dataset.dtypes[number - 1] == "uint16" else {}
     return Band(
         scale=dataset.scales[number - 1],
         offset=dataset.offsets[number - 1],
@@ -46,7 +59,7 @@ def _band(dataset: Any, number: int) -> Band:
         role=dataset.colorinterp[number - 1].name,
         tags={
             key: text
-            for key, text in dataset.tags(number).items()
+            for key, text in (dataset.tags(number) | depth).items()
             if not key.startswith(_APPLIED_TAGS)
         },
     )
@@ -62,9 +75,41 @@ def _chosen(dataset: Any, channel: str | None) -> tuple[list[int], int | None]:
         if len(numbers) != 1:
             raise Refusal(f"it has no band {channel!r}; choose from {', '.join(names)}")
         return numbers, None if alpha in numbers else alpha
-    if alpha == len(numbers) and ("red" in roles or dataset.dtypes[0] == "uint8"):
-        return numbers, None
-    return [number for number in numbers if number != alpha], alpha
+    if alpha and len(numbers) == 2 and dataset.dtypes[0] != "uint8":
+        return [1], alpha
+    if alpha and alpha < len(numbers):
+        warnings.warn(
+            f"band {alpha} is alpha but not the last, so it is read as data", stacklevel=3
+        )
+    return numbers, None
+
+
+def _also_missing(dataset: Any, number: int, stored: NDArray[Any]) -> list[NDArray[np.bool_]]:
+    """What GDAL's own mask leaves out: NetCDF's other marks, and nodata beside a mask."""
+    tags, marks, found = dataset.tags(number), [], []
+    flags = {flag.name for flag in dataset.mask_flag_enums[number - 1]}
+    if "nodata" not in flags and dataset.nodatavals[number - 1] is not None:
+        marks.append(dataset.nodatavals[number - 1])
+    if dataset.driver == "netCDF":
+        marks += map(float, re.findall(r"[^{},]+", tags.get("missing_value", "")))
+        found += [stored < float(tags[key]) for key in tags.keys() & {"valid_min"}]
+        found += [stored > float(tags[key]) for key in tags.keys() & {"valid_max"}]
+    found += [stored == (stored.dtype.type(n) if stored.dtype.kind == "f" else n) for n in marks]
+    return found
+
+
+def _in_degrees(header: Raster, shape: tuple[int, int], east: NDArray[Any] | None) -> Raster:
+    """GDAL takes a NetCDF variable's last axis for x, and names no system unless the file does."""
+    a, b, c, d, e, f = header.transform or (0,) * 6
+    for size, start, step, transform in (
+        (shape[1], c, a, (a, b, c, d, e, f)),
+        (shape[0], f, e, (d, e, f, a, b, c)),
+    ):
+        if east is not None and len(east) == size:
+            gaps = np.sort(start + step * (np.arange(size) + 0.5)) - np.sort(east)
+            if np.abs((gaps + 180) % 360 - 180).max() < abs(step) / 2:
+                return dataclasses.replace(header, transform=transform, crs="EPSG:4326")
+    return header
 
 
 class GeoGrid:
@@ -98,7 +143,8 @@ class GeoGrid:
                 if key != "AREA_OR_POINT" and "#" not in key
             },
         )
-        holed = self._masked or self._alpha or nodata is not None
+        self._marked = any(_also_missing(dataset, n, np.zeros(1, stored)) for n in self._bands)
+        holed = self._masked or self._marked or self._alpha or nodata is not None
         self.dtype = np.result_type(stored, np.float32) if holed or storage.scaled else stored
         placed = not dataset.transform.is_identity
         if not placed and (dataset.gcps[0] or dataset.rpcs or dataset.tags(ns="GEOLOCATION")):
@@ -124,6 +170,12 @@ class GeoGrid:
             _storage=storage,
         )
         """All that the file says, with no data."""
+        if placed and not dataset.crs and dataset.driver == "netCDF":
+            self.header = _in_degrees(self.header, dataset.shape, longitudes(dataset, path))
+        if dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES":
+            warnings.warn(f"{path.name} shows 0 as white; its numbers are kept", stacklevel=2)
+        self.files = [Path(name) for name in dataset.files]
+        """All that it is read from."""
         self.subgrids: list[GeoGrid] = []
 
     def __getitem__(self, slices: tuple[slice, ...]) -> NDArray[Any]:
@@ -132,21 +184,40 @@ class GeoGrid:
             bands = self._dataset.read(
                 self._bands, window=window, masked=self._masked, out_dtype=self._storage.dtype
             )
-            clear = self._dataset.read(self._alpha, window=window) == 0 if self._alpha else None
+            alpha = self._dataset.read(self._alpha, window=window) if self._alpha else None
         except OSError as error:
             raise DamagedInput(
                 f"part of {self._path} cannot be decoded; is it cut short?"
             ) from error
         bands = bands.transpose(1, 2, 0)
         data = np.ma.getdata(bands).astype(self.dtype, copy=False)
+        if (
+            bands.dtype.itemsize == 8
+            and bands.dtype.kind != data.dtype.kind
+            and (abs(bands) > 2**53).any()
+        ):
+            warnings.warn(f"{self._path.name} has integers too large to keep exactly", stacklevel=1)
+        if self._marked:
+            planes = zip(self._bands, np.moveaxis(np.ma.getdata(bands), -1, 0), strict=True)
+            marked = [
+                np.any([np.zeros(plane.shape, bool), *_also_missing(self._dataset, n, plane)], 0)
+                for n, plane in planes
+            ]
+            data[self._storage.missing(np.stack(marked, -1))] = np.nan
         if self._masked:
             data[self._storage.missing(np.ma.getmaskarray(bands))] = np.nan
         if self._nodata is not None:
             data[self._storage.missing(np.ma.getdata(bands) == bands.dtype.type(self._nodata))] = (
                 np.nan
             )
-        if clear is not None:
-            data[clear] = np.nan
+        if alpha is not None:
+            data[alpha == 0] = np.nan
+            if ((alpha > 0) & (alpha < alpha.max())).any():
+                warnings.warn(
+                    f"the alpha band of {self._path.name} is taken as a mask, so its partly clear "
+                    "cells count in full",
+                    stacklevel=1,
+                )
         if self._storage.scaled:
             data = (data * self._storage.scales + self._storage.offsets).astype(self.dtype)
         return data

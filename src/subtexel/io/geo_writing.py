@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import dataclasses
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -92,7 +93,11 @@ def create_geo(
             "zlevel": 1,
             "bigtiff": "if_safer",
             "predictor": 3 if np.dtype(storage.dtype).kind == "f" else 2,
-            "alpha": "yes" if header.alpha else "unspecified",
+            "alpha": "yes"
+            if header.alpha
+            else "premultiplied"
+            if header._premultiplied
+            else "unspecified",
         }
         if (header.alpha and shape[2] == 4) or [band.role for band in bands[:3]] == [
             "red",
@@ -160,3 +165,10 @@ def write_geo(path: Path, raster: Raster) -> None:
     data = np.atleast_3d(raster.data)
     with create_geo(path, raster, data.shape, data.dtype) as write:
         write((slice(0, data.shape[0]), slice(0, data.shape[1])), data)
+    storage, _ = _storage_for(raster, DRIVERS[path.suffix.lower()], data.shape[2], data.dtype)
+    if data.dtype.kind == "f" and not storage.suits(data):
+        warnings.warn(
+            f"the values are stored as {storage.dtype}, which clips them or leaves few levels; "
+            "to keep them, write a new Raster with the same crs and transform as a .tif",
+            stacklevel=3,
+        )

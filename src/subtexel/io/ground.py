@@ -15,6 +15,11 @@ from subtexel.io.raster import Raster
 Array = NDArray[np.float64]
 
 _EARTH_RADIUS, _ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
+_METRES = {
+    **dict.fromkeys(("m", "metre", "meter", "metres", "meters"), 1.0),
+    **dict.fromkeys(("ft", "foot", "feet", "us survey foot", "ftus", "us-ft"), 0.3048),
+    **{"km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001},
+}
 _SLACK = 1e-6
 """In cells: a point on the border stays inside, whatever its rounding."""
 
@@ -42,11 +47,16 @@ def _is_plain_degrees(crs: Any) -> bool:
     return terms.get("proj") == "longlat" and "pm" not in terms and _degrees_per_unit(crs) == 1
 
 
+def is_in_degrees(raster: Raster) -> bool:
+    crs = _crs(raster)
+    return bool(crs and crs.is_geographic and _degrees_per_unit(crs) == 1)
+
+
 def cell_metres(raster: Raster) -> tuple[float, float]:
     """The size of a cell along rows and columns, or 1 where the file does not say.
 
     Degrees become metres at the grid's middle latitude. A projection's own unit is kept,
-    since the heights are normally in it too.
+    since the heights are normally in it too. If the file gives them another, that is used.
     """
     if raster.transform is None:
         return 1.0, 1.0
@@ -63,6 +73,11 @@ def cell_metres(raster: Raster) -> tuple[float, float]:
         bulge = 1 - _ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
         east = math.radians(unit * radius) * math.cos(math.radians(latitude)) / bulge**0.5
         north = math.radians(unit * radius) * (1 - _ECCENTRICITY_SQUARED) / bulge**1.5
+    height_unit = _METRES.get(raster._storage.bands[0].unit.lower()) if raster._storage else None
+    if height_unit and (degrees or (crs and crs.is_projected)):
+        factor = (1.0 if degrees else crs.linear_units_factor[1]) / height_unit
+        if abs(factor - 1) > 1e-5:  # one foot is as good as another
+            east, north = east * factor, north * factor
     return math.hypot(b * east, e * north), math.hypot(a * east, d * north)
 
 

@@ -46,7 +46,10 @@ def read_headerless(path: Path, shape: tuple[int, ...] | None) -> Raster:
 
 
 def write_headerless(path: Path, raster: Raster) -> None:
-    data, dtype = np.atleast_3d(as_picture(raster).data), np.dtype(DTYPES[path.suffix.lower()][0])
+    data, dtype = (
+        np.atleast_3d(as_picture(raster, for_file=True).data),
+        np.dtype(DTYPES[path.suffix.lower()][0]),
+    )
     with np.errstate(invalid="ignore"):
         stored = data.astype(dtype)
     if data.shape[2] > 1 or (dtype.kind == "u" and (stored != data).any()):

@@ -202,7 +202,7 @@ def upright(data: NDArray[Any], orientation: int) -> NDArray[Any]:
 
 def write_image(path: Path, raster: Raster) -> None:
     kind = FORMATS[path.suffix.lower()]
-    data = np.atleast_3d(as_picture(raster).data)
+    data = np.atleast_3d(as_picture(raster, for_file=True).data)
     if data.dtype.kind == "b":
         data = data.astype(np.uint8) * 255
     elif (

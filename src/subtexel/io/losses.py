@@ -26,6 +26,8 @@ def _meanings(raster: Raster) -> dict[str, str]:
     colors, storage, found = raster._colors, raster._storage, {}
     if raster.transform is not None:
         found["place"] = "georeferencing"
+        if raster.nodata is not None and raster._storage and raster._storage.dtype == "uint16":
+            found["nodata"] = f"a note that {raster.nodata:g} means missing"
     if raster.icc_profile:
         found["profile"] = "the colour profile"
     if colors.code_points and not (colors.srgb_primaries and colors.srgb_curve):
@@ -46,8 +48,7 @@ def _meanings(raster: Raster) -> dict[str, str]:
         "units": (any(band.unit for band in bands), "the units"),
         "roles": (
             len(bands) > 1
-            and roles
-            not in ([], ["alpha"], *(["red", "green", "blue", "alpha"][:n] for n in (3, 4))),
+            and roles not in ([], ["alpha"], ["red", "green", "blue", "alpha"][: len(bands)]),
             "the bands' roles",
         ),
         "tags": (tags, f"the band tags {', '.join(tags[:4])}"),

@@ -64,6 +64,15 @@ class Storage:
         """In a photograph, one band at the nodata value is just a saturated colour."""
         return marked & marked.all(-1, keepdims=True) if self.rgb else marked
 
+    def suits(self, data: NDArray[Any]) -> bool:
+        """Whether it holds these floats, but for a little rounding or a filter's overshoot."""
+        if np.dtype(self.dtype).kind == "f":
+            return True
+        steps, limits = (data - self.offsets) / self.scales, np.iinfo(self.dtype)
+        steps = steps[np.isfinite(steps)]
+        errors = np.abs(np.clip(np.rint(steps), limits.min, limits.max) - steps)
+        return bool(not steps.size or errors.max() <= max(0.2 * np.ptp(steps), 0.05))
+
     def encode(self, data: NDArray[Any], nodata: float | None) -> NDArray[Any]:
         """(rows, columns, bands) as the file holds them."""
         if self.masked and nodata is None:

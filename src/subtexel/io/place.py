@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.extras import require
+from subtexel.io.ground import is_in_degrees
 from subtexel.io.raster import Raster, Transform
 
 _LONGEST_DRAPE = 4096
@@ -87,6 +88,11 @@ def laid_over(picture: Raster, ground: Raster | None) -> NDArray[Any]:
     a, b, c, d, e, f = ground.transform
     rows, columns = ground.data.shape[:2]
     one_system = not (picture.crs and ground.crs) or picture.crs == ground.crs
+    p, q, west, r, s, north = picture.transform
+    turns = round((c + a * columns / 2 - west - p * picture.data.shape[1] / 2) / 360)
+    placed = (p, q, west + 360 * turns, r, s, north)
+    if turns and is_in_degrees(picture) and is_in_degrees(ground):  # 286 is -74
+        picture = dataclasses.replace(picture, transform=placed)
     if one_system and np.abs(_corners(picture) - _corners(ground)).max() < 0.1 * np.hypot(a, d):
         return picture.data
 
@@ -100,7 +106,7 @@ def laid_over(picture: Raster, ground: Raster | None) -> NDArray[Any]:
     warp.reproject(
         planes.astype(np.float32),
         laid,
-        src_transform=affine(*picture.transform),
+        src_transform=affine(*picture.transform or ()),
         dst_transform=affine(a * across, b * down, c, d * across, e * down, f),
         src_crs="EPSG:3857" if one_system else picture.crs,  # any will do, if both have it
         dst_crs="EPSG:3857" if one_system else ground.crs,

@@ -125,7 +125,7 @@ def _heading(name: str) -> tuple[str, set[str]]:
         r"\s*[(\[].*[)\]]$|([_ °]+(deg|degrees|dd|m|[nsew]|north|south|east|west))+$|[.:°]$", name
     )
     return (
-        (name[: unit.start()].strip(), set(re.findall("[a-z]+", unit[0])))
+        (name[: unit.start()].strip(), set(re.findall("deg(?:rees?)?|[a-z]+", unit[0])))
         if unit
         else (name, set())
     )
@@ -149,7 +149,7 @@ def _factor(name: str, axis: int, frame: str) -> float:
     )
     # "(+E, -W)" and "(negative west)" only restate the usual signs.
     backwards = words & against and not (
-        words & along or words & {"negative", "neg"} or "-" in name
+        words & along or words & {"negative", "neg"} or re.search(r"-(?!\d)", name)
     )
     return (-1 if backwards else 1) * (180 / np.pi if words & {"rad", "radians"} else 1.0)
 

@@ -114,10 +114,11 @@ def stored_dtype(raster: Raster, dtype: np.dtype[Any]) -> np.dtype[Any]:
     return dtype if np.dtype(storage.dtype).kind == "f" else np.dtype(storage.dtype)
 
 
-def as_picture(raster: Raster) -> Raster:
+def as_picture(raster: Raster, for_file: bool = False) -> Raster:
     """In its file's integer type, with straight alpha.
 
     A map's missing colours become transparent, and any other picture's holes its nodata value.
+    So do those of a map of heights, if it is `for_file`.
     """
     data, alpha = raster.data, raster.alpha
     dtype = stored_dtype(raster, data.dtype)
@@ -127,10 +128,12 @@ def as_picture(raster: Raster) -> Raster:
         return raster
     if np.isnan(data).any():
         planes = np.atleast_3d(data)
-        if raster.nodata is not None and raster.transform is None and raster._storage:
+        heights = for_file and dtype.kind == "u" and not has_color(raster, dtype, planes.shape[2])
+        if raster.nodata is not None and (raster.transform is None or heights) and raster._storage:
             marked = raster._storage.encode(planes, raster.nodata)
             return dataclasses.replace(raster, data=marked.reshape(data.shape))
-        if not has_color(raster, dtype, planes.shape[2]):
+        was_alpha = raster._storage and raster._storage.opaque and dtype == np.uint16
+        if not (was_alpha or has_color(raster, dtype, planes.shape[2])):
             return raster
         if not alpha:
             planes = np.dstack([planes, np.full_like(planes[..., 0], np.iinfo(dtype).max)])
@@ -138,6 +141,25 @@ def as_picture(raster: Raster) -> Raster:
     out = np.empty(data.shape, dtype)
     store(data, out)
     return dataclasses.replace(raster, data=out, alpha=alpha, _premultiplied=False)
+
+
+def as_colors(raster: Raster) -> Raster:
+    """A picture to look at, with any palette, order of bands and count of bits applied."""
+    storage = raster._storage
+    if storage and storage.palette:
+        colors = np.array([storage.palette[n][:3] for n in range(len(storage.palette))], np.uint8)
+        classes = np.nan_to_num(raster.data).astype(np.intp)
+        return dataclasses.replace(raster, data=colors.take(classes, 0, mode="clip"))
+    raster = as_picture(raster)
+    data = raster.data
+    if storage and storage.rgb:
+        roles = [band.role for band in storage.bands]
+        data = data[
+            ..., [*map(roles.index, ("red", "green", "blue")), *([-1] if raster.alpha else [])]
+        ]
+    if storage and data.dtype == np.uint16 and (bits := storage.bands[0].tags.get("NBITS")):
+        data = np.rint(np.minimum(data / (2 ** int(bits) - 1), 1) * 65535).astype(np.uint16)
+    return dataclasses.replace(raster, data=data)
 
 
 def check_blendable(raster: Raster, name: object, filter: str) -> None:

@@ -59,6 +59,7 @@ def resize_file(
     files.refuse_overwriting(output, [source])
     sides = None if source_shape is None else shape_of("source_shape", source_shape, (2,))
     with files.open_grid(files.Source(source, channel, nodata, sides)) as (grid, header):
+        files.refuse_overwriting(output, grid.files if isinstance(grid, geo.GeoGrid) else [])
         files.check_output(output)
         if len(grid.shape) != 3:
             raise ValueError(

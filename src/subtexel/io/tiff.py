@@ -87,6 +87,11 @@ def tiff_colors(path: Path) -> Colors:
         )
 
 
+def is_premultiplied(path: Path) -> bool:
+    with _opened(path) as file:
+        return tuple(file.pages.first.extrasamples[-1:]) == (_PREMULTIPLIED_ALPHA,)
+
+
 def read_tiff(path: Path) -> Raster:
     return dataclasses.replace(_read_main_page(path), _colors=tiff_colors(path))
 
