@@ -120,7 +120,9 @@ def test_prefilter(ctx, device, edge):
 
 
 @pytest.mark.parametrize("name", ["nearest", "bicubic"])
-@pytest.mark.parametrize(("dtype", "start", "white"), [("u2", 0, 65535), ("f8", 5000, 1)])
+@pytest.mark.parametrize(
+    ("dtype", "start", "white"), [("u2", 0, 65535), (">u2", 0, 65535), ("f8", 5000, 1)]
+)
 def test_a_grid_fills_a_texture(ctx, device, name, dtype, start, white):
     image, out = (start + 200 * noise(5, 6)).astype(dtype), blank(ctx, 9, 9)
     st.resize(st.upload(image, device=device), (9, 9), name, out=out)
@@ -215,6 +217,7 @@ def test_misuse(ctx, device):
     for arguments, cause in [
         ({"device": device}, "pass out="),
         ({"out": out}, "another context"),
+        ({"out": ctx.depth_texture((8, 8)), "device": device}, "depth texture"),
         ({"out": source, "device": device}, "also an input"),
         ({"out": out, "device": device, "filter": "bicubic", "weights": blank(ctx, 3, 4)}, "shape"),
     ]:

@@ -266,6 +266,7 @@ def test_misuse(small_textures):
             (TypeError, r"read\(\)", lambda: st.Field.from_samples(grid)),
             (TypeError, r"read\(\)", lambda: copy.copy(grid)),
             (TypeError, "upload", st.Grid),
+            (ValueError, "too large", lambda: st.resize(grid, (5, 5), edge="constant", fill=1e39)),
         ]:
             with pytest.raises(error, match=cause):
                 call()

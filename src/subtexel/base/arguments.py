@@ -34,6 +34,8 @@ def real_array(name: str, value: object, empty: bool = False) -> NDArray[Any]:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(f"{name} must be a rectangular array of numbers") from None
+    if array.dtype == object and not array.ndim:
+        raise TypeError(f"{name} must be an array of real numbers, not a {type(value).__name__}")
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):

@@ -53,6 +53,11 @@ class Reader:
         if "constant" in edges:
             with np.errstate(over="ignore"):
                 fill = vec4(format.scaling.encode(options.fill[source.index]))
+            if (
+                np.isfinite(fill[: source.channels]).sum()
+                < np.isfinite(options.fill[source.index]).sum()
+            ):
+                raise ValueError("fill is too large for float32 to hold beside this grid's values")
             holes = holes or not np.isfinite(fill).all()
             if summed or holes or weights or format.color:
                 border = tuple(_FILL_BORDER * (rule == "constant") for rule in edges)

@@ -47,6 +47,8 @@ class Grid:
     @property
     def nbytes(self) -> int:
         """Of the textures that hold the samples, and 0 once they are released."""
+        if not is_open(self._device):
+            return 0
         return sum(part.texture.nbytes for part in self._parts) + sum(t.nbytes for t in self._bits)
 
     def read(self) -> NDArray[Any]:
@@ -91,7 +93,7 @@ class Grid:
         raise TypeError("a Grid cannot be copied or pickled; call its read() for an array")
 
     def __repr__(self) -> str:
-        return f"<subtexel.Grid {self.shape} {self.dtype}{'' if self._parts else ', released'}>"
+        return f"<subtexel.Grid {self.shape} {self.dtype}{'' if self.nbytes else ', released'}>"
 
 
 def upload(

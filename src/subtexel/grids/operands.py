@@ -53,6 +53,7 @@ def taken(
         parts = [wrapped(texture, None if texture.holds_floats else False)]
     else:
         array = real_array(name, value)
+        array = array.astype(array.dtype.newbyteorder("="), copy=False)
         if array.ndim not in (2, 3) or np.atleast_3d(array).shape[2] > 4:
             raise ValueError(
                 f"{name} must be an image of up to 4 channels, not shape {array.shape}"
@@ -86,12 +87,14 @@ def results_for(
         check_size(gl, "the result", shape)
         return [part.like(gl, shape, holes) for part in parts]
     target = host_texture(gl, "out", out)
+    if out.depth:
+        raise ValueError("out is a depth texture, which can only be an input")
     if target.shape != shape:
         raise ValueError(f"out has (rows, columns) {target.shape}, but the result has {shape}")
     if len(parts) > 1:
         raise ValueError(f"out holds 4 channels at most, and the result has {channel_count(parts)}")
     result, dtype = wrapped(target), parts[0].format.dtype
-    if dtype in NORMALISED:
+    if dtype.newbyteorder("=") in NORMALISED:
         scaling = Scaling(scale=np.iinfo(dtype).max)
         result = replace(result, format=replace(result.format, scaling=scaling))
     return [result]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subtexel.base.arguments import check_fits, choice, positive, shape_of
+from subtexel.base.arguments import check_fits, choice, positive, real_array, shape_of
 from subtexel.base.progress import tracked
 from subtexel.disk.atomic import PathLike
 from subtexel.filters.axis import ALIGNMENTS
@@ -19,7 +19,6 @@ from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resizer
 from subtexel.gpu.device import Device
 from subtexel.grids.formats import ColorCoding
-from subtexel.grids.operands import check_out
 from subtexel.io import files, geo
 from subtexel.io.geo_writing import create_geo
 from subtexel.io.raster import Raster, check_blendable, is_srgb, rescaled, stored_dtype
@@ -55,7 +54,7 @@ def resize_file(
     if (shape is None) == (scale is None):
         raise ValueError("give either shape or scale")
     choice("align", align, ALIGNMENTS)
-    check_out(None, source, weights)
+    weights = None if weights is None else real_array("weights", weights)
     files.refuse_overwriting(output, [source])
     sides = None if source_shape is None else shape_of("source_shape", source_shape, (2,))
     with files.open_grid(files.Source(source, channel, nodata, sides)) as (grid, header):
