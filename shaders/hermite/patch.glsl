@@ -31,10 +31,17 @@
 #endif
 #if DIM == 1
 #define CORNERS 2
-#elif DIM == 2
-#define CORNERS 4
 #else
-#define CORNERS 8
+#define CORNERS 4
+#endif
+#if ORDER == 2
+/// Always 2. A compiler that knew it would unroll the loop, and fetch both faces first.
+#define FACES min(size.z, 2)
+#else
+#define FACES 2
+#endif
+#if DIM == 3
+// This holds one of the cell's two faces across z. Both at once would spill a GPU's registers.
 #endif
 struct Hermite {
     float base;  // taken off every value, so that slopes do not cancel large numbers
@@ -47,7 +54,7 @@ struct Hermite {
 #endif
 };
 
-// Fetches the cell's corners. Any sampler state serves. Only compact nodes use slope_scale.
+// Fetches the corners. Any sampler state serves. Only compact nodes use slope_scale.
 Hermite hermite_load(Nodes nodes, Cell size, vec3 slope_scale, Cell cell) {
     Hermite piece;
     for (int n = 0; n < CORNERS; n++) {
@@ -56,7 +63,7 @@ Hermite hermite_load(Nodes nodes, Cell size, vec3 slope_scale, Cell cell) {
 #elif DIM == 2
         ivec2 texel = cell + ivec2(n & 1, n >> 1);
 #else
-        ivec3 texel = cell + ivec3(n & 1, (n >> 1) & 1, n >> 2);
+        ivec3 texel = cell + ivec3(n & 1, n >> 1, 0);
 #endif
 #if COMPACT
         piece.first[n] = compact_decode(texelFetch(nodes, texel, 0).xy, slope_scale);
@@ -106,61 +113,59 @@ float hermite_sum(Hermite piece, vec2 x[ORDER + 1], vec2 y[ORDER + 1]) {
     return sum;
 }
 #else
-float hermite_sum(Hermite piece, vec2 x[ORDER + 1], vec2 y[ORDER + 1], vec2 z[ORDER + 1]) {
-    float sum = 0.0;
-    for (int k = 0; k < 2; k++) {
-        vec3 face = vec3(0.0);  // f, fz, fzz
-        for (int j = 0; j < 2; j++) {
-            vec4 row = vec4(0.0);  // f, fy, fz, fyz
+vec3 hermite_sum(Hermite piece, vec2 x[ORDER + 1], vec2 y[ORDER + 1]) {
+    vec3 face = vec3(0.0);  // f, fz, fzz
+    for (int j = 0; j < 2; j++) {
+        vec4 row = vec4(0.0);  // f, fy, fz, fyz
 #if ORDER == 2
-            vec2 curve = vec2(0.0);  // fyy, fzz
+        vec2 curve = vec2(0.0);  // fyy, fzz
 #endif
-            for (int i = 0; i < 2; i++) {
-                int n = 4 * k + 2 * j + i;
-                row.xyz += x[0][i] * piece.first[n].xzw;
+        for (int i = 0; i < 2; i++) {
+            int n = 2 * j + i;
+            row.xyz += x[0][i] * piece.first[n].xzw;
 #if ORDER > 0
-                row.x += x[1][i] * piece.first[n].y;
+            row.x += x[1][i] * piece.first[n].y;
 #endif
 #if MIXED
-                row.yzw += x[1][i] * piece.mixed[n].xyw;
-                row.w += x[0][i] * piece.mixed[n].z;
+            row.yzw += x[1][i] * piece.mixed[n].xyw;
+            row.w += x[0][i] * piece.mixed[n].z;
 #endif
 #if ORDER == 2
-                row.x += x[2][i] * piece.second[n].x;
-                curve += x[0][i] * piece.second[n].yz;
-#endif
-            }
-            face.xy += y[0][j] * row.xz;
-#if ORDER > 0
-            face.xy += y[1][j] * row.yw;
-#endif
-#if ORDER == 2
-            face.xz += vec2(y[2][j], y[0][j]) * curve;
+            row.x += x[2][i] * piece.second[n].x;
+            curve += x[0][i] * piece.second[n].yz;
 #endif
         }
-        for (int m = 0; m <= ORDER; m++) sum += z[m][k] * face[m];
+        face.xy += y[0][j] * row.xz;
+#if ORDER > 0
+        face.xy += y[1][j] * row.yw;
+#endif
+#if ORDER == 2
+        face.xz += vec2(y[2][j], y[0][j]) * curve;
+#endif
     }
+    return face;
+}
+
+// What the sums over the low face, for k of 0, or the high one add to the whole.
+float hermite_across(vec3 face, vec2 z[ORDER + 1], int k) {
+    float sum = 0.0;
+    for (int m = 0; m <= ORDER; m++) sum += z[m][k] * face[m];
     return sum;
 }
 #endif
 
+#if DIM < 3
 // The value at t, which runs from 0 to 1 across the cell.
 float hermite_value(Hermite piece, Point t) {
 #if DIM == 1
     vec2 x[ORDER + 1];
     hermite_weights(t, x);
     return piece.base + hermite_sum(piece, x);
-#elif DIM == 2
+#else
     vec2 x[ORDER + 1], y[ORDER + 1];
     hermite_weights(t.x, x);
     hermite_weights(t.y, y);
     return piece.base + hermite_sum(piece, x, y);
-#else
-    vec2 x[ORDER + 1], y[ORDER + 1], z[ORDER + 1];
-    hermite_weights(t.x, x);
-    hermite_weights(t.y, y);
-    hermite_weights(t.z, z);
-    return piece.base + hermite_sum(piece, x, y, z);
 #endif
 }
 
@@ -170,13 +175,23 @@ Point hermite_gradient(Hermite piece, Point t) {
     vec2 dx[ORDER + 1];
     hermite_slopes(t, dx);
     return hermite_sum(piece, dx);
-#elif DIM == 2
+#else
     vec2 x[ORDER + 1], y[ORDER + 1], dx[ORDER + 1], dy[ORDER + 1];
     hermite_weights(t.x, x);
     hermite_weights(t.y, y);
     hermite_slopes(t.x, dx);
     hermite_slopes(t.y, dy);
     return vec2(hermite_sum(piece, dx, y), hermite_sum(piece, x, dy));
+#endif
+}
+#endif
+
+// The value, and the gradient per cell, at t, which runs from 0 to 1 across the cell.
+float hermite_in(Nodes nodes, Cell size, vec3 slope_scale, Cell cell, Point t, out Point gradient) {
+#if DIM < 3
+    Hermite piece = hermite_load(nodes, size, slope_scale, cell);
+    gradient = hermite_gradient(piece, t);
+    return hermite_value(piece, t);
 #else
     vec2 x[ORDER + 1], y[ORDER + 1], z[ORDER + 1], dx[ORDER + 1], dy[ORDER + 1], dz[ORDER + 1];
     hermite_weights(t.x, x);
@@ -185,17 +200,43 @@ Point hermite_gradient(Hermite piece, Point t) {
     hermite_slopes(t.x, dx);
     hermite_slopes(t.y, dy);
     hermite_slopes(t.z, dz);
-    return vec3(hermite_sum(piece, dx, y, z), hermite_sum(piece, x, dy, z),
-                hermite_sum(piece, x, y, dz));
+    float base = 0.0, sum = 0.0;
+    gradient = vec3(0.0);
+    for (int k = 0; k < FACES; k++) {
+        Hermite piece = hermite_load(nodes, size, slope_scale, cell + ivec3(0, 0, k));
+        base = k == 0 ? piece.base : base;
+        vec3 face = hermite_sum(piece, x, y);
+        face.x += piece.base - base;
+        sum += hermite_across(face, z, k);
+        gradient += vec3(hermite_across(hermite_sum(piece, dx, y), z, k),
+                         hermite_across(hermite_sum(piece, x, dy), z, k), hermite_across(face, dz, k));
+    }
+    return base + sum;
 #endif
 }
+
+#if DIM == 3
+// The value alone.
+float hermite_value(Nodes nodes, Cell size, vec3 slope_scale, Cell cell, Point t) {
+    vec2 x[ORDER + 1], y[ORDER + 1], z[ORDER + 1];
+    hermite_weights(t.x, x);
+    hermite_weights(t.y, y);
+    hermite_weights(t.z, z);
+    float base = 0.0, sum = 0.0;
+    for (int k = 0; k < FACES; k++) {
+        Hermite piece = hermite_load(nodes, size, slope_scale, cell + ivec3(0, 0, k));
+        base = k == 0 ? piece.base : base;
+        vec3 face = hermite_sum(piece, x, y);
+        face.x += piece.base - base;
+        sum += hermite_across(face, z, k);
+    }
+    return base + sum;
+}
+#endif
 
 // The value and gradient at p, in a field where node i sits at coordinate i.
 // Beyond the border the nearest point inside serves.
 float hermite_at(Nodes nodes, Cell size, vec3 slope_scale, Point p, out Point gradient) {
     Point cell = clamp(floor(p), Point(0.0), Point(size - 2));
-    Point t = clamp(p - cell, 0.0, 1.0);
-    Hermite piece = hermite_load(nodes, size, slope_scale, Cell(cell));
-    gradient = hermite_gradient(piece, t);
-    return hermite_value(piece, t);
+    return hermite_in(nodes, size, slope_scale, Cell(cell), clamp(p - cell, 0.0, 1.0), gradient);
 }

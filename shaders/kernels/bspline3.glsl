@@ -28,8 +28,8 @@ void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
 void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
     Point w[KERNEL_TAPS];
     kernel_weights(t, w);
-    gain[0] = w[0] + w[1];
-    gain[1] = w[2] + w[3];
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[0] = 1.0 - gain[1];
     offset[0] = w[1] / gain[0] - 1.0;
     offset[1] = w[3] / gain[1] + 1.0;
 }

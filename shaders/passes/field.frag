@@ -14,10 +14,11 @@ void main() {
     read_point(points, ivec2(gl_FragCoord.xy), false, cell, t);
     Cell inner = min(cell, size - 2);  // the last node ends a cell and starts none
     t += Point(cell - inner);
-    Hermite piece = hermite_load(nodes, size, slope_scale, inner);
+    Point gradient;
+    float value = hermite_in(nodes, size, slope_scale, inner, t, gradient);
 #if DIM == 2
-    result = vec4(hermite_value(piece, t), hermite_gradient(piece, t), 0.0);
+    result = vec4(value, gradient, 0.0);
 #else
-    result = vec4(hermite_value(piece, t), vec3(hermite_gradient(piece, t)));
+    result = vec4(value, vec3(gradient));
 #endif
 }

@@ -13,22 +13,24 @@
 // A tap with a negative depth is discarded, and `total` is 0 if all are.
 vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
                  float tolerance, out float total) {
-    const float DISCARDED = 1e37;  // above any mismatch between clamped depths
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     ivec2 texel[KERNEL_TAPS];
     vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
     depth = clamp(depth, 1e-18, 1e18);
 
+#if DEPTH_IN_ALPHA
     vec4 values[KERNEL_TAPS * KERNEL_TAPS];
+#endif
     float weights[KERNEL_TAPS * KERNEL_TAPS];
     float mismatches[KERNEL_TAPS * KERNEL_TAPS];
-    float best = DISCARDED;
+    float best = 1e37;
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
-        values[n] = texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
         // The floor lets a tap at the kernel's very rim serve when it is the only match.
-        weights[n] = max(w[i].x * w[j].y, 1e-12);
+        weights[n] = w[i].x * w[j].y + 1e-12;
 #if DEPTH_IN_ALPHA
+        values[n] = texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
         float tap_depth = values[n].a;
 #elif WEIGHTS
         vec2 guide = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).rg;
@@ -45,12 +47,16 @@ vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec
     vec4 sum = vec4(0.0);
     total = 0.0;
     float falloff = 1.0 / tolerance;
-    for (int m = 0; m < KERNEL_TAPS * KERNEL_TAPS; m++) {
+    for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
+        int n = j * KERNEL_TAPS + i;
+        float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
         // Steep at first, since what is upsampled varies with depth even on one surface.
-        float excess = min((mismatches[m] - best) * falloff, 1.0);
-        float match = (1.0 - excess) / (1.0 + 16.0 * excess);
-        float weight = mismatches[m] < DISCARDED ? weights[m] * match : 0.0;
-        sum += weight * values[m];
+        float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+#if DEPTH_IN_ALPHA
+        sum += weight * values[n];
+#else
+        sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
+#endif
         total += weight;
     }
     return sum / max(total, 1e-37);

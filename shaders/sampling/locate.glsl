@@ -1,6 +1,6 @@
 #include "sampling/kernel.glsl"
 
-// Splits a texture coordinate into the kernel's sample 0 and the distance t from it, in texels.
+// The kernel's sample 0, and the distance t from it, in texels.
 void locate(Point uv, Cell size, out Cell cell, out Point t) {
     Point texel = uv * Point(size) - 0.5;
 #if KERNEL_TAPS % 2 == 1

@@ -6,7 +6,7 @@
 
 float distance_value(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
     vec3 cell = clamp(floor(p), vec3(0.0), vec3(size - 2));
-    return hermite_value(hermite_load(surface, size, slope_scale, ivec3(cell)), p - cell);
+    return hermite_value(surface, size, slope_scale, ivec3(cell), p - cell);
 }
 
 vec3 distance_gradient(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {

@@ -105,7 +105,7 @@ Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slo
             vec3 uvw = guide_origin + (t + stride) * guide_direction;
             float next = textureLod(linear_guide, uvw, 0.0).r * to_cells;
             if (stride <= radius || radius + next >= stride) {
-                trend = stride == 0.0 ? trend : (next - radius) / stride;
+                trend = stride == 0.0 ? trend : (next - radius) / max(stride, 1e-30);
                 t += stride;
                 radius = next;
                 stride = radius * max(1.8 / (1.0 - min(trend, 0.3)), 1.0);
