@@ -3,7 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_storage.py
 # Wine 8 lacks the complex arithmetic that the demo's leaves are drawn with.
-WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py -k 'not demo'
+WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py \
+  tests/export/test_fxc.py -k 'not demo'
 LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/test_host.py \
   tests/check/test_photograph.py tests/viewer/test_window.py tests/measure/test_compare.py
 
@@ -53,7 +54,7 @@ $(BIN)/pip:
 
 # Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
 docs: data
-	$(BIN)/pip install -q -e ".[bench]"
-	for script in peers features shaders scaling upsampling fields languages pictures; do \
+	$(BIN)/pip install -q -e ".[bench,dxc]"
+	for script in peers features shaders scaling upsampling fields languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done

@@ -12,7 +12,7 @@ from subtexel.export.snippets import SNIPPETS
 def main() -> None:
     columns = []
     with tempfile.TemporaryDirectory() as folder:
-        cases = all_cases(Path(folder))
+        cases = all_cases()
         for run in RUNNERS.values():
             errors: dict[str, list[float]] = {name: [] for name in SNIPPETS}
             for case, found in zip(cases, run(cases, Path(folder)), strict=True):
@@ -26,7 +26,8 @@ def main() -> None:
         "Variants run",
         "`glsl`, run in moderngl",
         "`glsl-es`, run in Chromium's WebGL 2",
-        "`hlsl`, through glslang and spirv-cross, then run",
+        "`hlsl`, through DXC and spirv-cross, then run",
+        "`wgsl`, run in wgpu",
     )
     publish(
         "docs/export.md",

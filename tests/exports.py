@@ -4,9 +4,13 @@ import base64
 import html
 import json
 import os
+import pickle
 import re
 import subprocess
+import sys
+import tempfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +18,13 @@ import numpy as np
 import subtexel as st
 from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
+from subtexel.export.snippets import source_of
 from subtexel.export.textures import write_textures
 from subtexel.gpu.device import run
 from subtexel.gpu.textures import Filtered
 from subtexel.reference import filters as reference
 from subtexel.reference import march
-from support import noise, tolerance, tool
+from support import noise, tolerance, tool, unavailable, vulkan_driver
 
 COUNT = (16, 24)
 """Each case is evaluated at this many inputs: one a pixel."""
@@ -38,16 +43,23 @@ class Case:
     expected: np.ndarray
     tolerance: float = 2e-5
     outliers: int = 0
+    folders: tuple = ()
 
     @property
     def label(self):
         return " ".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
 
     def source(self, language):
-        snippet = st.shader(self.name, language, **self.options)
+        snippet = source_of(self.name, language, self.options, self.folders)
         function = re.search(r"Call: +\w+ (\w+)\(", snippet)[1]
+        if language == "wgsl":
+            return snippet + self._wgsl_main(function)
         hlsl = language == "hlsl"
+        # A snippet must keep its precision whatever the host's default is.
         names, lines = [], [snippet]
+        if language == "glsl-es":
+            lines = ["precision lowp float; precision lowp int;", snippet]
+            lines.append("precision highp float; precision highp int;")
         for name, array in {**self.textures, "inputs": self.inputs}.items():
             whole, dim = array.dtype == np.uint32, array.ndim - 1
             names.append(f"my_{name}")
@@ -72,6 +84,23 @@ class Case:
                 "}",
             ]
         return "\n".join(lines)
+
+    def _wgsl_main(self, function):
+        names, lines = [], []
+        for name, array in {**self.textures, "inputs": self.inputs}.items():
+            kind = f"texture_{array.ndim - 1}d<{'u32' if array.dtype == np.uint32 else 'f32'}>"
+            declared = {f"my_{name}": kind} | ({"state": "sampler"} if "linear" in name else {})
+            for variable, kind in declared.items():
+                lines.append(f"@group(0) @binding({len(names)}) var {variable}: {kind};")
+                names.append(variable)
+        body = self.body.replace("CALL(", f"{function}({', '.join(names[:-1])}, ")
+        body = re.sub(r"vec(\d) g\[(\d)\]", r"var g: array<vec\1f, \2>", body)
+        body = re.sub(r"vec(\d) g;", r"var g: vec\1f;", body)
+        body = re.sub(r"(float|vec4) (\w) =", r"let \2 =", body).replace(", g);", ", &g);", 1)
+        body = re.sub(r"(i?)vec(\d)\(", lambda m: f"vec{m[2]}{m[1] or 'f'}(", body)
+        start = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f {"
+        first = "var result: vec4f; let q = textureLoad(my_inputs, vec2i(at.xy), 0);"
+        return "\n".join([*lines, start, first, body, "return result; }"])
 
     def error(self, found):
         """The largest, leaving out the allowed outliers."""
@@ -110,10 +139,13 @@ def filter_case(name, **options):
     call = f"CALL({literal(shape[::-1])}, q.{'xyz'[:dim]}"
     body, expected = f"result = {call});", reference.sample(grid, points, name, **known)
     if options.get("gradient"):
-        slopes = [f"g[{axis}].{'yzw'[axis]}" for axis in range(dim)] + ["0.0"] * (3 - dim)
-        body = f"vec4 g[{dim}]; vec4 v = {call}, g); result = vec4(v.x, {', '.join(slopes)});"
+        # Each output becomes one number, to which all four of its channels add.
+        mix = np.array([0.1, 0.2, 0.3, 0.4])
+        outputs = [f"dot({v}, {literal(mix)})" for v in ("v", *(f"g[{n}]" for n in range(dim)))]
+        body = f"vec4 g[{dim}]; vec4 v = {call}, g);"
+        body += f"result = vec4({', '.join(outputs + ['0.0'] * (3 - dim))});"
         along = reference.gradient(grid, points, name, **known)[..., ::-1]
-        expected = np.stack([expected[:, 0], *(along[:, 1 + k, k] for k in range(dim))], -1)
+        expected = np.column_stack([expected @ mix, mix @ along])
     textures = {key: array[None] if dim == 1 else array for key, array in textures.items()}
     return Case(
         name,
@@ -193,7 +225,13 @@ def field_case(folder, name, **options):
     return Case(name, options, textures, as_inputs(rays / spacing), body, expected, 2e-3, 1)
 
 
-def all_cases(folder):
+@cache
+def all_cases():
+    with tempfile.TemporaryDirectory() as folder:
+        return _cases(Path(folder))
+
+
+def _cases(folder):
     cases = []
     for row in st.FILTERS.values():
         variants = [{}, {"dim": 1}, {"dim": 3}, {"gradient": True, "edge": "mirror"}]
@@ -229,8 +267,14 @@ def in_harness(device, folder, source, case):
     return run(device, job)
 
 
-def checked(*command):
-    ran = subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=300)
+def checked(*command, **environment):
+    ran = subprocess.run(
+        list(map(str, command)),
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
     assert ran.returncode == 0, ran.stdout + ran.stderr
     return ran.stdout
 
@@ -258,13 +302,23 @@ def run_glsl(cases, folder):
         return [in_harness(device, folder, case.source("glsl"), case) for case in cases]
 
 
+def dxc(source, binary):
+    """Microsoft's compiler, to "DXIL" or "SPIRV"."""
+    try:
+        import compushady
+        from compushady.shaders.hlsl import dxc as compiler
+    except ImportError:
+        unavailable("the dxc extra is not installed")
+    return compiler.compile(
+        source, "main", getattr(compushady, f"SHADER_BINARY_TYPE_{binary}"), "ps_6_0"
+    )
+
+
 def run_hlsl(cases, folder):
     results = []
     with st.Device() as device:
         for case in cases:
-            (folder / "in.hlsl").write_text(case.source("hlsl"))
-            flags = ["-D", "-V", "-S", "frag", "-e", "main", "--auto-map-bindings"]
-            checked(tool("glslangValidator"), *flags, folder / "in.hlsl", "-o", folder / "out.spv")
+            (folder / "out.spv").write_bytes(dxc(case.source("hlsl"), "SPIRV"))
             glsl = checked(
                 tool("spirv-cross"),
                 "--version",
@@ -274,7 +328,8 @@ def run_hlsl(cases, folder):
                 "--no-420pack-extension",
                 folder / "out.spv",
             )
-            results.append(in_harness(device, folder, glsl.partition("\n")[2], case))
+            glsl = re.sub(r"(?s)#version.*?\n|#if defined.*?#endif|SPIRV_CROSS_\w+", "", glsl)
+            results.append(in_harness(device, folder, glsl, case))
     return results
 
 
@@ -303,4 +358,19 @@ def run_glsl_es(cases, folder):
     return [np.array(result, float) for result in results]
 
 
-RUNNERS = {"glsl": run_glsl, "glsl-es": run_glsl_es, "hlsl": run_hlsl}
+def run_wgsl(cases, folder):
+    """In another process, since wgpu must start before any OpenGL context."""
+    jobs = [(case.source("wgsl"), {**case.textures, "inputs": case.inputs}) for case in cases]
+    (folder / "jobs").write_bytes(pickle.dumps(jobs))
+    script = Path(__file__).parent / "export" / "webgpu.py"
+    checked(
+        sys.executable,
+        script,
+        folder / "jobs",
+        folder / "found.npy",
+        VK_ICD_FILENAMES=vulkan_driver("lvp"),
+    )
+    return list(np.load(folder / "found.npy"))
+
+
+RUNNERS = {"glsl": run_glsl, "glsl-es": run_glsl_es, "hlsl": run_hlsl, "wgsl": run_wgsl}

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from exports import RUNNERS, all_cases, checked
+from exports import RUNNERS, all_cases, checked, dxc
 from subtexel.export.snippets import LANGUAGES, SNIPPETS
 from support import noise, tool
 
@@ -13,8 +13,8 @@ every_language = pytest.mark.parametrize("language", LANGUAGES)
 
 
 @pytest.fixture(scope="module")
-def cases(tmp_path_factory):
-    return all_cases(tmp_path_factory.mktemp("fields"))
+def cases():
+    return all_cases()
 
 
 @every_language
@@ -27,7 +27,7 @@ def test_every_export_equals_the_reference(cases, language, tmp_path):
     } == {}
 
 
-@every_language
+@pytest.mark.parametrize("language", ["glsl", "glsl-es", "hlsl"])
 def test_all_snippets_fit_in_one_shader(cases, language, tmp_path):
     snippets = {st.shader(case.name, language, **case.options) for case in cases}
     guards = [re.search(r"#ifndef (\w+)", snippet)[1] for snippet in snippets]
@@ -45,6 +45,10 @@ def test_all_snippets_fit_in_one_shader(cases, language, tmp_path):
     assert "ERROR" not in checked(tool("glslangValidator"), *flags, tmp_path / "all.frag")
 
 
+def test_hlsl_compiles_for_direct3d_12(cases):
+    assert all(dxc(case.source("hlsl"), "DXIL").startswith(b"DXBC") for case in cases)
+
+
 @every_language
 @pytest.mark.parametrize("name", SNIPPETS)
 def test_a_snippet_is_complete_and_tidy(name, language):
@@ -52,13 +56,11 @@ def test_a_snippet_is_complete_and_tidy(name, language):
     assert all(
         f"// {label}:" in snippet for label in ("Call", "Sampler", "Fetches", "Paper", "Licence")
     )
-    assert f" st_{name.replace('-', '_')}(" in snippet and "//" in snippet.partition("#define")[2]
+    assert f" st_{name.replace('-', '_')}(" in snippet and "//" in snippet.partition("\n\n")[2]
     assert not re.search(
-        r"#version|#include|\bmain\b|\buniform\b|///|\bKERNEL|\bDIM\b|\.glsl", snippet
+        r"#version|#include|\bmain\b|\buniform\b|///|\bKERNEL|\bDIM\b|\.glsl|precision ", snippet
     )
-    declared = re.findall(
-        r"(?m)^(?:static )?(?:const )?\w+ (\w+)[ (]", re.sub(r"(?m)^precision.*", "", snippet)
-    )
+    declared = re.findall(r"(?m)^(?:static |const |highp )*(?:\w+ )?(\w+)(?:[(:]| [={])", snippet)
     assert declared and all(word.lower().startswith("st_") for word in declared)
 
 
@@ -72,7 +74,9 @@ def test_the_promised_calls():
         "hermite-3d": "float st_hermite_3d(sampler3D nodes, ivec3 size, vec3 p, out vec3 gradient)",
     }
     for name, call in calls.items():
-        assert call in " ".join(st.shader(name).split())
+        header, _, code = st.shader(name).partition("#define")
+        assert call in " ".join(header.replace("//", "").split())
+        assert call in re.sub(r"_\b", "", " ".join(code.split()))
 
 
 def test_the_command(cli):

@@ -10,10 +10,10 @@ import OpenEXR
 import png
 import pytest
 import tifffile
-from geotiffs import geotiff
 from PIL import Image, ImageCms, PngImagePlugin
 
 import subtexel as st
+from geotiffs import geotiff
 from support import assert_close, noise
 
 ACES = (0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077, 0.32168, 0.33767)

@@ -5,9 +5,9 @@ import pytest
 import rasterio
 import rasterio.warp
 import tifffile
-from geotiffs import centres, geotiff, sampled
 
 import subtexel as st
+from geotiffs import centres, geotiff, sampled
 from subtexel.io.ground import cell_metres
 from support import assert_close, noise, proj_geoid, real_file
 

@@ -9,10 +9,10 @@ import pytest
 import rasterio
 import rasterio.shutil
 import tifffile
-from geotiffs import centres, geotiff, sampled
 from rasterio.enums import ColorInterp
 
 import subtexel as st
+from geotiffs import centres, geotiff, sampled
 from support import assert_close, noise
 
 TILE = (1 / 120, 0, 10 - 1 / 240, 0, -1 / 120, 41 + 1 / 240)

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 import rasterio
 import tifffile
-from geotiffs import geotiff, sampled
 from rasterio.enums import ColorInterp
 from scipy.io import netcdf_file
 
 import subtexel as st
+from geotiffs import geotiff, sampled
 from support import assert_close
 
 RAMP = np.tile(np.arange(8), (8, 1))

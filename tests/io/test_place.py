@@ -3,10 +3,10 @@
 import numpy as np
 import pyproj
 import pytest
-from geotiffs import centres, geotiff, sampled
 from PIL import Image
 
 import subtexel as st
+from geotiffs import centres, geotiff, sampled
 from subtexel.io.ground import cell_metres
 from support import assert_close
 

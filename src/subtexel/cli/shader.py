@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from subtexel.export.snippets import LANGUAGES, SNIPPETS, shader
+from subtexel.cli import shared
+from subtexel.export.snippets import LANGUAGES, SNIPPETS, source_of
 from subtexel.fields.nodes import TWISTS
 from subtexel.filters.options import FETCHES
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
@@ -16,6 +17,7 @@ _OPTIONS = ("dim", "fetch", "edge", "gradient", "weights", "filter", "order", "t
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", choices=SNIPPETS, metavar="NAME", help=", ".join(SNIPPETS))
     parser.add_argument("--language", default="glsl", choices=LANGUAGES)
+    shared.add_shaders(parser)
     add = parser.add_argument_group("for a filter").add_argument
     add("--dim", type=int, choices=(1, 2, 3))
     add("--fetch", choices=FETCHES)
@@ -33,4 +35,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     given = {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
-    print(shader(args.name, args.language, **given), end="")
+    print(source_of(args.name, args.language, given, shared.shader_folders(args)), end="")

@@ -59,6 +59,17 @@ def device_of(args: argparse.Namespace) -> Device | None:
     return None if args.device is None else Device(args.device)
 
 
+def add_shaders(parser: argparse.ArgumentParser) -> None:
+    help = "a folder laid out like shaders/, whose files stand in"
+    parser.add_argument("--shaders", type=Path, metavar="DIR", help=help)
+
+
+def shader_folders(args: argparse.Namespace) -> list[Path]:
+    if args.shaders and not args.shaders.is_dir():
+        raise NotADirectoryError(f"--shaders: there is no folder {args.shaders}")
+    return [args.shaders] if args.shaders else []
+
+
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--channel", help="an EXR channel, an .npz array, a NetCDF variable, or a band from 1")

@@ -19,20 +19,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="an image, grid, mesh or field; or LOW LOW_DEPTH DEPTH",
     )
-    add(
-        "--shaders",
-        type=Path,
-        metavar="DIR",
-        help="a folder laid out like shaders/, whose files stand in",
-    )
+    shared.add_shaders(parser)
     add("--size", type=shared.size, default=(800, 1332), metavar="WxH", help="of the window")
     add("--weights", type=Path, metavar="FILE", help="a weight for each sample of an image")
     shared.add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.shaders and not args.shaders.is_dir():
-        raise NotADirectoryError(f"--shaders: there is no folder {args.shaders}")
+    folders = shared.shader_folders(args)
     args.files = shared.expanded(args.files)
     for path in args.files:
         if not path.exists():
@@ -41,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
         require(module, "viewer", "the viewer")
     from subtexel.viewer.app import App
 
-    app = App(args.size[::-1], [args.shaders] if args.shaders else [])
+    app = App(args.size[::-1], folders)
     warnings.showwarning = lambda message, *_, **__: app.model.say(message)
     try:
         if args.files:

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import inspect
-import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any
 
 from subtexel.base.arguments import choice
-from subtexel.export.hlsl import to_hlsl
-from subtexel.export.standalone import standalone
 from subtexel.fields.nodes import Layout
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
 from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS
-from subtexel.gpu.sources import Defines, assemble
+from subtexel.gpu.sources import Defines, Source, assemble
 from subtexel.grids.edges import EDGES, edge_switches
+from subtexel.translate.glsl import Glsl, GlslEs
+from subtexel.translate.hlsl import Hlsl
+from subtexel.translate.link import linked
+from subtexel.translate.parse import parse
+from subtexel.translate.tree import Declaration, Function
+from subtexel.translate.wgsl import Wgsl
 
-LANGUAGES = {"glsl": "GLSL 3.30", "glsl-es": "GLSL ES 3.00", "hlsl": "HLSL"}
+LANGUAGES: dict[str, type[Glsl]] = {"glsl": Glsl, "glsl-es": GlslEs, "hlsl": Hlsl, "wgsl": Wgsl}
 
 _ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
 _HERMITE_PAPER = (
@@ -164,36 +168,41 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
 
     name: a filter, "depth-upsample", "hermite-2d", "hermite-3d", "trace-heightfield" or
         "trace-distance".
-    language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2) or "hlsl".
+    language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl" or "wgsl".
     options: dim, fetch, edge, gradient and weights for a filter; filter for "depth-upsample";
         order, twist and compact for the rest.
     """
+    return source_of(name, language, options)
+
+
+@lru_cache(256)
+def _tree(source: Source) -> tuple[list[Declaration], Function]:
+    program = parse(source)
+    entry = next(item for item in program if isinstance(item, Function) and item.name == "entry")
+    return linked(program, entry), entry
+
+
+def source_of(
+    name: str, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
+) -> str:
+    """Files in `folders` stand in for the package's own shaders."""
     describe = SNIPPETS[choice("shader", name, SNIPPETS)]
     choice("language", language, LANGUAGES)
     for option in options:
         choice(f"option of {name}", option, inspect.signature(describe).parameters)
     snippet = describe(**options)
     prefix = "_".join(["st", name, *filter(snippet.variant.get, snippet.variant)]).replace("-", "_")
-    code = standalone(assemble(snippet.file, snippet.defines, version="").lines, prefix)
-    if language == "hlsl":
-        code = to_hlsl(code)
-    elif language == "glsl-es":
-        kinds = ["float", "int", *sorted(set(re.findall(r"\bu?sampler[23]D\b", code)))]
-        code = "".join(f"precision highp {kind};\n" for kind in kinds) + "\n" + code
-
-    call = re.findall(rf"(?m)^\w+ {prefix}\([^)]*\)", code)[0]
+    declarations, entry = _tree(assemble(snippet.file, snippet.defines, folders, version=""))
+    printer = LANGUAGES[language](prefix, entry)
+    code = printer.guarded(printer.program(declarations))
     facts = {
-        "Call": " ".join(call.split()),
+        "Call": printer.call_line(),
         "Sampler": snippet.sampler,
         "Fetches": snippet.fetches,
         "Paper": snippet.paper,
         "Licence": "MIT. Copyright (c) 2026 The subtexel contributors.",
     }
-    header = textwrap.wrap(f"subtexel {name}, in {LANGUAGES[language]}. {snippet.use}", 96)
+    header = textwrap.wrap(f"subtexel {name}, in {printer.title}. {snippet.use}", 96)
     for label, fact in facts.items():
         header += textwrap.wrap(f"{label + ':':9}{fact}", 96, subsequent_indent=" " * 9)
-    guard = f"{prefix.upper()}_INCLUDED"
-    return (
-        "".join(f"// {line}\n" for line in header)
-        + f"#ifndef {guard}\n#define {guard}\n\n{code}\n#endif\n"
-    )
+    return "".join(f"// {line}\n" for line in header) + code

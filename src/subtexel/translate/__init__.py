@@ -1,0 +1,1 @@
+"""From the GLSL in shaders/ to tidy source in each language, by way of one tree."""

@@ -1,0 +1,305 @@
+"""Printing the tree as GLSL. The other languages differ from it in a few methods."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from typing import ClassVar
+
+from subtexel.translate.tree import (
+    Declaration,
+    Expression,
+    Function,
+    Statement,
+    Struct,
+    Type,
+    Variable,
+)
+
+WIDTH = 100
+_BINDING = ("|| ", "&& ", "| ", "^ ", "& ", "== != ", "< <= > >= ", "<< >> ", "+ - ", "* / % ")
+"""From the loosest operators to the tightest."""
+_BREAKS = (
+    r"(?<=,) ",
+    r" (?=\? )",
+    r" (?=: )",
+    r" (?=\|\| )",
+    r" (?=&& )",
+    r" (?=[-+] )",
+    r" (?=\* )",
+)
+_BITWISE = ("|", "^", "&", "<<", ">>")
+
+
+def _binding(node: Expression) -> int:
+    if node.kind == "binary":
+        return next(n for n, signs in enumerate(_BINDING) if node.value in signs.split())
+    negative = node.kind == "literal" and node.value < 0
+    return -1 if node.kind == "choose" else len(_BINDING) + (node.kind != "unary" and not negative)
+
+
+def wrapped(line: str) -> Iterator[str]:
+    """A long line, broken after a comma or before an operator, in as few brackets as can be."""
+    indent = " " * (len(line) - len(line.lstrip()) + 8)
+    while len(line) > WIDTH and "//" not in line:
+        breaks = [
+            (
+                line.count("(", 0, found.start()) - line.count(")", 0, found.start()),
+                rank,
+                -found.start(),
+            )
+            for rank, pattern in enumerate(_BREAKS)
+            for found in re.finditer(pattern, line)
+            if WIDTH // 3 < found.start() <= WIDTH
+        ]
+        if not breaks:
+            break
+        at = -min(breaks)[2]
+        yield line[:at]
+        line = indent + line[at + 1 :]
+    yield line
+
+
+class Glsl:
+    """`prefix` names the entry, and starts every other global name."""
+
+    title: ClassVar[str] = "GLSL 3.30"
+    reserved: ClassVar[frozenset[str]] = frozenset()
+    parameter_mark: ClassVar[str] = "_"
+    """Ends each parameter's name, since Godot refuses one that is also a uniform's."""
+
+    def __init__(self, prefix: str, entry: Function) -> None:
+        self.prefix, self.entry = prefix, entry
+        self.names: dict[Variable, str] = {}
+        self.visible: set[str] = set()
+        self.function, self.origin = entry, entry.origin
+
+    def program(self, declarations: Sequence[Declaration]) -> str:
+        texts = []
+        for item in declarations:
+            if isinstance(item, Function):
+                lines = list(self.definition(item))
+            elif isinstance(item, Struct):
+                lines = list(self.struct(item))
+            else:
+                lines = [self.constant(item) + f"  {item.beside}"] if item.variable else []
+            parts = (part.rstrip() for line in lines for part in wrapped(line))
+            texts.append("\n".join([*filter(None, item.above), *parts]))
+        return (
+            re.sub(
+                r"(?m)^((?:static )?const .*)\n\n(?=(static )?const )", "\\1\n", "\n\n".join(texts)
+            )
+            + "\n"
+        )
+
+    def guarded(self, code: str) -> str:
+        guard = f"{self.prefix.upper()}_INCLUDED"
+        return f"#ifndef {guard}\n#define {guard}\n\n{code}\n#endif\n"
+
+    def call_line(self) -> str:
+        """The entry's signature, for a reader."""
+        self.names |= {parameter: parameter.name for parameter in self.entry.parameters}
+        return self.signature(self.entry).replace("highp ", "")
+
+    # Names
+
+    def global_name(self, name: str) -> str:
+        if name == self.entry.name:
+            return self.prefix
+        return f"{self.prefix.upper() if name.isupper() else self.prefix}_{name}"
+
+    def name(self, variable: Variable) -> str:
+        return (
+            self.global_name(variable.name) if variable.role == "global" else self.names[variable]
+        )
+
+    def introduce(self, variable: Variable, mark: str = "") -> str:
+        """Gives it a name that hides no other."""
+        stem = variable.name + (mark or "_" * (variable.name in self.reserved))
+        counters = "ijklmn" if stem in list("ijklm") else ""
+        choices = itertools.chain(
+            [stem], counters, (f"{stem.rstrip('_')}_{n}" for n in itertools.count(2))
+        )
+        self.names[variable] = name = next(name for name in choices if name not in self.visible)
+        self.visible.add(name)
+        return name
+
+    # Declarations
+
+    def type(self, type: Type) -> str:
+        known = type.name == "void" or type.is_texture or Type(type.name).width
+        return type.name if known else self.global_name(type.name)
+
+    def declared_type(self, type: Type) -> str:
+        return self.type(type)
+
+    def typed(self, name: str, type: Type) -> str:
+        return f"{self.declared_type(type)} {name}" + (f"[{type.length}]" if type.length else "")
+
+    def constant(self, statement: Statement) -> str:
+        assert statement.variable
+        typed = self.typed(self.name(statement.variable), statement.variable.type)
+        return f"const {typed} = {self.text(statement.parts[0])};"
+
+    def struct(self, struct: Struct) -> Iterator[str]:
+        yield f"struct {self.global_name(struct.name)} {{"
+        for member in struct.members:
+            assert member.variable
+            yield f"    {self.typed(member.variable.name, member.variable.type)};  {member.beside}"
+        yield "};"
+
+    def parameter(self, variable: Variable) -> str:
+        typed = self.typed(self.name(variable), variable.type)
+        return f"{variable.role} {typed}" if variable.is_output else typed
+
+    def signature(self, function: Function) -> str:
+        parameters = ", ".join(map(self.parameter, function.parameters))
+        return (
+            f"{self.declared_type(function.type)} {self.global_name(function.name)}({parameters})"
+        )
+
+    def definition(self, function: Function) -> Iterator[str]:
+        self.function, self.visible = function, set()
+        for parameter in function.parameters:
+            self.introduce(parameter, self.parameter_mark)
+        yield self.signature(function) + " {"
+        yield from self.block(function.body)
+        yield "}"
+
+    # Statements
+
+    def block(self, block: Sequence[Statement]) -> Iterator[str]:
+        outside, gap = set(self.visible), True
+        for statement in block:
+            self.origin = statement.origin
+            *lines, last = self.statement(statement)
+            for line in (*statement.above, *lines, f"{last}  {statement.beside}"):
+                if line or not gap:
+                    yield f"    {line}".rstrip()
+                gap = not line
+        self.visible = outside
+
+    def statement(self, statement: Statement) -> Iterator[str]:
+        match statement.kind:
+            case "declare":
+                yield self.declaration(statement) + ";"
+            case "assign":
+                yield self.assignment(statement) + ";"
+            case "call":
+                yield self.text(statement.parts[0]) + ";"
+            case "return":
+                yield " ".join(["return", *map(self.text, statement.parts)]) + ";"
+            case _:
+                yield self.heading(statement) + " {"
+                yield from self.block(statement.body)
+                if [s.kind for s in statement.otherwise] == ["if"]:
+                    first, *rest = self.statement(statement.otherwise[0])
+                    yield from (f"}} else {first}", *rest)
+                    return
+                if statement.otherwise:
+                    yield from ("} else {", *self.block(statement.otherwise))
+                yield "}"
+
+    def heading(self, statement: Statement) -> str:
+        if not statement.variable:
+            return f"{statement.kind} ({self.text(statement.parts[0])})"
+        # The counter's name stays taken after the loop, where HLSL can still see it.
+        start, counter = (
+            self.declaration(statement),
+            Expression("variable", statement.variable.type, statement.variable),
+        )
+        step = Statement("assign", self.origin, (counter, statement.parts[2]), operator="+")
+        return f"for ({start}; {self.text(statement.parts[1])}; {self.assignment(step)})"
+
+    def declaration(self, statement: Statement) -> str:
+        assert statement.variable
+        value = [self.text(part) for part in statement.parts[:1]]
+        return " = ".join(
+            [self.typed(self.introduce(statement.variable), statement.variable.type), *value]
+        )
+
+    def assignment(self, statement: Statement) -> str:
+        (target, value), sign = statement.parts, statement.operator
+        if (
+            sign in ("+", "-")
+            and target.type.name == "int"
+            and value.kind == "literal"
+            and abs(value.value) == 1
+        ):
+            return self.text(target) + ("++" if (sign == "+") == (value.value > 0) else "--")
+        return f"{self.text(target)} {sign}= {self.text(value)}"
+
+    # Expressions
+
+    def text(self, node: Expression) -> str:
+        parts = node.parts
+        match node.kind:
+            case "literal":
+                return self.literal(node)
+            case "variable":
+                return self.name(node.value)
+            case "field":
+                return f"{self.operand(parts[0], len(_BINDING) + 1)}.{node.value}"
+            case "index":
+                return f"{self.operand(parts[0], len(_BINDING) + 1)}[{self.text(parts[1])}]"
+            case "unary":
+                return node.value + self.operand(parts[0], len(_BINDING) + 1)
+            case "call":
+                return f"{self.global_name(node.value.name)}({self.arguments(node)})"
+            case "make":
+                return self.make(node)
+            case "builtin":
+                return self.builtin(node)
+            case "choose":
+                return self.choose(node)
+        return self.binary(node)
+
+    def operand(self, node: Expression, binding: int) -> str:
+        return self.text(node) if _binding(node) >= binding else f"({self.text(node)})"
+
+    def listed(self, parts: Sequence[Expression]) -> str:
+        return ", ".join(map(self.text, parts))
+
+    def literal(self, node: Expression) -> str:
+        if node.type.name == "uint":
+            return f"{node.value:#x}u" if node.value > 255 else f"{node.value}u"
+        return re.sub(r"e\+?(-?)0*", r"e\1", repr(node.value)).lower()
+
+    def arguments(self, call: Expression) -> str:
+        return self.listed(call.parts)
+
+    def make(self, node: Expression) -> str:
+        return f"{self.type(node.type)}({self.listed(node.parts)})"
+
+    def builtin(self, node: Expression) -> str:
+        return f"{node.value}({self.listed(node.parts)})"
+
+    def choose(self, node: Expression) -> str:
+        condition, yes, no = node.parts
+        return f"{self.operand(condition, 0)} ? {self.operand(yes, 0)} : {self.text(no)}"
+
+    def binary(self, node: Expression) -> str:
+        """Where WGSL or a reader would want brackets that C does not, all languages get them."""
+        own = _binding(node)
+        least = len(_BINDING) if node.value in _BITWISE else 7 if own in (5, 6) else 2 * (own < 2)
+        a, b = node.parts
+        same = a.kind == "binary" and a.value == node.value and own < 2
+        sides = [(a, own if same else max(own, least)), (b, max(own + 1, least))]
+        texts = [
+            f"({self.text(part)})"
+            if part.kind == "binary" and part.value in _BITWISE
+            else self.operand(part, need)
+            for part, need in sides
+        ]
+        return f" {node.value} ".join(texts)
+
+
+class GlslEs(Glsl):
+    """Each declaration names its own precision, so that the host's default is left alone."""
+
+    title = "GLSL ES 3.00"
+
+    def declared_type(self, type: Type) -> str:
+        numbers = Type(type.name).width and type.scalar != "bool"
+        return f"highp {type.name}" if numbers or type.is_texture else self.type(type)

@@ -1,0 +1,103 @@
+"""Printing the tree as HLSL, for shader model 4 and later."""
+
+from __future__ import annotations
+
+from subtexel.translate.glsl import Glsl
+from subtexel.translate.tidy import turns
+from subtexel.translate.tree import Expression, Statement, Type, Untranslatable, Variable
+
+_FUNCTIONS = {
+    "mix": "lerp",
+    "fract": "frac",
+    "inversesqrt": "rsqrt",
+    "floatBitsToUint": "asuint",
+    "uintBitsToFloat": "asfloat",
+}
+
+
+def is_filtered(variable: Variable) -> bool:
+    """Whether it is a texture that is read through a sampler, which then follows it."""
+    return variable.type.is_texture and variable.name.startswith("linear_")
+
+
+class SeparateSamplers(Glsl):
+    """For the languages in which a texture and its sampler are two arguments."""
+
+    parameter_mark = ""
+
+    def sampler(self, texture: Expression) -> str:
+        if not is_filtered(texture.value):
+            what = f"a filtered read of {texture.value.name}, whose name must start with linear_"
+            raise Untranslatable(self.origin, what)
+        return f"{self.text(texture)}_state"
+
+    def argument(self, parameter: Variable, given: Expression) -> str:
+        text = self.text(given)
+        return f"{text}, {self.sampler(given)}" if is_filtered(parameter) else text
+
+    def arguments(self, call: Expression) -> str:
+        return ", ".join(map(self.argument, call.value.parameters, call.parts))
+
+    def binary(self, node: Expression) -> str:
+        """Vectors are compared one element at a time."""
+        text = super().binary(node)
+        if node.value in ("==", "!=") and node.parts[0].type.width > 1:
+            return f"{'all' if node.value == '==' else 'any'}({text})"
+        return text
+
+
+class Hlsl(SeparateSamplers):
+    title = "HLSL"
+    reserved = frozenset(
+        {"half", "line", "linear", "matrix", "pass", "point", "sample", "shared", "string"}
+        | {"texture", "triangle", "vector", "frac", "lerp", "rsqrt"}
+    )
+
+    def type(self, type: Type) -> str:
+        if type.is_texture:
+            return f"Texture{type.name[-2:]}<{'uint' if type.name[0] == 'u' else 'float'}4>"
+        element = Type(type.name)
+        return f"{element.scalar}{element.width}" if element.width > 1 else super().type(type)
+
+    def constant(self, statement: Statement) -> str:
+        return "static " + super().constant(statement)
+
+    def parameter(self, variable: Variable) -> str:
+        text = super().parameter(variable)
+        return (
+            f"{text}, SamplerState {self.name(variable)}_state" if is_filtered(variable) else text
+        )
+
+    def heading(self, statement: Statement) -> str:
+        fixed = statement.kind == "for" and turns(statement) is not None
+        mark = "[unroll] " if fixed else "" if statement.kind == "if" else "[loop] "
+        return mark + super().heading(statement)
+
+    def declaration(self, statement: Statement) -> str:
+        """FXC warns of a struct that is filled only on some paths."""
+        assert statement.variable
+        text, type = super().declaration(statement), statement.variable.type
+        return (
+            text
+            if statement.parts or type.width or type.length
+            else f"{text} = ({self.type(type)})0"
+        )
+
+    def operand(self, node: Expression, binding: int) -> str:
+        text = super().operand(node, binding)
+        is_cast = node.kind == "make" and text.startswith("(")
+        return f"({text})" if is_cast and binding > 10 else text
+
+    def make(self, node: Expression) -> str:
+        """One value is spread or converted by a cast, and not by a constructor."""
+        if len(node.parts) > 1 or node.type.width == node.parts[0].type.width:
+            return super().make(node)
+        return f"({self.type(node.type)}){self.operand(node.parts[0], 10)}"
+
+    def builtin(self, node: Expression) -> str:
+        texture, *rest = node.parts
+        if node.value == "texelFetch":
+            return f"{self.text(texture)}.Load(int{rest[0].type.width + 1}({self.listed(rest)}))"
+        if node.value == "textureLod":
+            return f"{self.text(texture)}.SampleLevel({self.sampler(texture)}, {self.listed(rest)})"
+        return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(node.parts)})"

@@ -1,0 +1,247 @@
+"""Shortening one function's body without changing what it computes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from subtexel.translate.fold import folded, number
+from subtexel.translate.tree import (
+    Expression,
+    Statement,
+    Type,
+    Variable,
+    copied,
+    expressions,
+    literal,
+    mentions,
+    statements,
+    use,
+    written,
+)
+
+Block = list[Statement]
+
+_MOST_TURNS, _MOST_UNROLLED = 4, 12
+"""The turns of a loop that is unrolled, and the statements that it may become."""
+_MOST_NODES = 24
+"""In an expression that takes in a value which only it uses."""
+_SMALL = 12
+"""Nodes in a value that is clear without its name."""
+
+
+def tidied(block: Block, outputs: set[Variable]) -> Block:
+    """`outputs` are the parameters that the caller sees."""
+    for naming in (False, True):  # names are given up only once all else is done
+        before = None
+        while block != before:
+            before = block
+            block = [statement.mapped(folded) for statement in block]
+            block = _everywhere(block, _without_known_branches)
+            block = _everywhere(_with_arrays_apart(block), _with_late_declarations)
+            block = _everywhere(block, partial(_with_values_in_place, naming=naming))
+            block = _without_dead_code(block, outputs)
+            if block == before:
+                block = _everywhere(block, _unrolled)
+    return block
+
+
+def _everywhere(block: Block, change: Callable[[Block], Block]) -> Block:
+    """Applies `change` to every block, the innermost first."""
+    return change(
+        [
+            replace(s, body=_everywhere(s.body, change), otherwise=_everywhere(s.otherwise, change))
+            if s.body or s.otherwise
+            else s
+            for s in block
+        ]
+    )
+
+
+def _swapped(variable: Variable | None, value: Expression, node: Expression) -> Expression:
+    return value if node.kind == "variable" and node.value is variable else node
+
+
+def _under(above: tuple[str, ...], block: Block) -> Block:
+    return [replace(block[0], above=above + block[0].above), *block[1:]] if block else []
+
+
+def _without_known_branches(block: Block) -> Block:
+    kept: Block = []
+    for statement in block:
+        if statement.kind == "if" and statement.parts[0].kind == "literal":
+            kept += statement.body if statement.parts[0].value else statement.otherwise
+        elif (
+            statement.kind == "assign" and not statement.operator and len(set(statement.parts)) == 1
+        ):
+            continue
+        else:
+            kept.append(statement)
+        if kept and kept[-1].kind == "return":
+            break
+    return kept
+
+
+def turns(loop: Statement) -> list[int] | None:
+    """The values of a for loop's variable, if they are fixed and few."""
+    start, condition, step = loop.parts
+    if start.kind != "literal" or step.kind != "literal" or loop.variable in written(loop.body):
+        return None
+    values: list[int] = []
+    for value in (start.value + step.value * n for n in range(65)):
+        here = literal(value, start.type)
+        goes_on = condition.mapped(partial(_swapped, loop.variable, here)).mapped(folded)
+        if goes_on.kind != "literal":
+            break
+        if not goes_on.value:
+            return values
+        values.append(value)
+    return None
+
+
+def _unrolled(block: Block) -> Block:
+    kept: Block = []
+    for loop in block:
+        values = turns(loop) if loop.kind == "for" else None
+        inner = list(statements(loop.body))
+        short = len(values or ()) * len(inner) <= _MOST_UNROLLED and not any(s.body for s in inner)
+        if values is None or not loop.variable or len(values) > (_MOST_TURNS if short else 1):
+            kept.append(loop)
+            continue
+        for value in values:
+            turn = copied(loop.body, {loop.variable: literal(value, loop.variable.type)})
+            if value != values[0]:
+                turn = [replace(statement, above=(), beside="") for statement in turn]
+            kept += _under(loop.above if value == values[0] else (), turn)
+    return kept
+
+
+def _with_arrays_apart(block: Block) -> Block:
+    """A local array whose elements are only ever named by number becomes w0, w1 and so on."""
+
+    def is_element(node: Expression) -> bool:
+        return node.kind == "index" and [part.kind for part in node.parts] == [
+            "variable",
+            "literal",
+        ]
+
+    uses = Counter(mentions(block))
+    uses.subtract(node.parts[0].value for node in expressions(block) if is_element(node))
+    elements: dict[Any, list[Any]] = {
+        array: [
+            Variable(f"{array.name}{n}", Type(array.type.name)) for n in range(array.type.length)
+        ]
+        for array in (s.variable for s in statements(block) if s.kind == "declare" and not s.parts)
+        if array and array.type.length and not uses[array]
+    }
+
+    def element(node: Expression) -> Expression:
+        if is_element(node) and node.parts[0].value in elements:
+            return use(elements[node.parts[0].value][node.parts[1].value])
+        return node
+
+    def declared(inner: Block) -> Block:
+        return [
+            replace(s, variable=variable)
+            for s in inner
+            for variable in elements.get(s.variable, [s.variable])
+        ]
+
+    return _everywhere([s.mapped(element) for s in block], declared) if elements else block
+
+
+def _with_late_declarations(block: Block) -> Block:
+    """A variable is declared at its first value, and a sum starts with its first term."""
+    block = list(block)
+    for place in reversed(range(len(block))):
+        declaration = block[place]
+        variable, start = declaration.variable, declaration.parts
+        if declaration.kind != "declare" or not variable or (start and number(start[0]) is None):
+            continue
+        later = range(place + 1, len(block))
+        at = next((n for n in later if variable in mentions([block[n]])), None)
+        if at is None or block[at].kind != "assign":
+            continue
+        first, (target, value) = block[at], block[at].parts
+        adds = first.operator == "+" and start and number(start[0]) == 0
+        whole = target.kind == "variable" and target.value is variable and value.type == target.type
+        if whole and variable not in value.variables and (adds or not first.operator):
+            block[at] = replace(
+                first, kind="declare", variable=variable, parts=(value,), operator=""
+            )
+            block[at].beside = first.beside or declaration.beside
+            block[place : place + 2] = _under(declaration.above, [block[place + 1]])
+    return block
+
+
+def _size(*parts: Expression) -> int:
+    return sum(1 for part in parts for _ in part.walk())
+
+
+def _with_values_in_place(block: Block, naming: bool) -> Block:
+    """A variable that only copies another goes, and with `naming`, a small one used once."""
+    block, place = list(block), 0
+    while place < len(block):
+        declaration, place = block[place], place + 1
+        if declaration.kind != "declare" or not declaration.parts or not declaration.variable:
+            continue
+        variable, (value,), rest = declaration.variable, declaration.parts, block[place:]
+        is_copy = value.kind == "variable" or number(value) is not None
+        is_whole = value.kind == "builtin" and value.value == "floor"
+        if not (is_copy or is_whole or naming) or value.outputs:
+            continue
+        users = [n for n, statement in enumerate(rest) if variable in mentions([statement])]
+        if not users:
+            continue
+        last = rest[users[-1]]
+        # A plain statement reads all that it needs before it writes.
+        changed = written(rest[: users[-1] + bool(last.body or last.parts[-1].outputs)])
+        if variable in written(rest) or changed & set(value.variables):
+            continue
+        if is_whole and (direct := _without_round_trips(rest, variable)) != rest:
+            block[place:] = direct
+            continue
+        once = (
+            naming
+            and mentions(rest).count(variable) == 1
+            and not (last.body or declaration.beside or any(declaration.above))
+            and _size(value) <= _SMALL
+            and _size(value, *last.parts) <= _MOST_NODES
+        )
+        if is_copy or once:
+            rest = [s.mapped(partial(_swapped, variable, value)) for s in rest]
+            place -= 1
+            block[place:] = _under(tuple(line for line in declaration.above if not line), rest)
+    return block
+
+
+def _without_round_trips(block: Block, whole: Variable) -> Block:
+    """A float that holds a whole number comes back from an int as it went in."""
+    as_int = Expression("make", Type.vector("int", whole.type.width), None, (use(whole),))
+    copies = [s.variable for s in block if s.kind == "declare" and s.parts == (as_int,)]
+    ints = [as_int, *(use(copy) for copy in copies if copy and copy not in written(block))]
+    trips = [Expression("make", whole.type, None, (each,)) for each in ints]
+    return [s.mapped(lambda node: use(whole) if node in trips else node) for s in block]
+
+
+def _without_dead_code(block: Block, outputs: set[Variable]) -> Block:
+    def matters(statement: Statement) -> bool:
+        own = statement.variable if statement.kind == "declare" else None
+        inner = statement.body + statement.otherwise
+        return (
+            statement.kind == "return"
+            or any(
+                variable in live for variable in (own, *statement.writes) if statement.kind != "for"
+            )
+            or any(map(matters, inner))
+        )
+
+    live, count = set(outputs), -1
+    while len(live) != count:
+        count = len(live)
+        for statement in filter(matters, reversed(list(statements(block)))):
+            live.update(variable for part in statement.parts for variable in part.variables)
+    return _everywhere(block, lambda inner: list(filter(matters, inner)))

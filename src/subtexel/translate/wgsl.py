@@ -1,0 +1,180 @@
+"""Printing the tree as WGSL, the language of WebGPU."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from subtexel.translate.fold import axes_of, folded, spread, swizzled
+from subtexel.translate.hlsl import SeparateSamplers, is_filtered
+from subtexel.translate.tree import (
+    VOID,
+    Expression,
+    Function,
+    Statement,
+    Struct,
+    Type,
+    Untranslatable,
+    Variable,
+    copied,
+    use,
+    written,
+)
+
+_SCALARS = {"float": "f32", "int": "i32", "uint": "u32", "bool": "bool"}
+_FUNCTIONS = {"inversesqrt": "inverseSqrt", "texelFetch": "textureLoad"}
+
+
+class Wgsl(SeparateSamplers):
+    title = "WGSL"
+    reserved = frozenset(
+        {"active", "array", "as", "auto", "cast", "common", "do", "enable", "filter", "final", "fn"}
+        | {"from", "get", "layout", "let", "loop", "match", "meta", "mod", "move", "new", "null"}
+        | {"of", "pass", "patch", "ptr", "ref", "sampler", "select", "self", "set", "shared"}
+        | {"smooth", "static", "target", "this", "type", "use", "var", "where", "with"}
+    )
+
+    def __init__(self, prefix: str, entry: Function) -> None:
+        super().__init__(prefix, entry)
+        self.changed: set[Variable] = set()
+        self.earlier: list[str] = []
+        """Lines that the statement being printed needs before it."""
+
+    def guarded(self, code: str) -> str:
+        """It has no preprocessor."""
+        return f"\n{code}"
+
+    def type(self, type: Type) -> str:
+        if type.length:
+            return f"array<{self.type(Type(type.name))}, {type.length}>"
+        if type.is_texture:
+            return f"texture_{type.name[-2]}d<{'u32' if type.name[0] == 'u' else 'f32'}>"
+        if type.width > 1:
+            return f"vec{type.width}" + ("<bool>" if type.scalar == "bool" else type.scalar[0])
+        return _SCALARS.get(type.name) or super().type(type)
+
+    def typed(self, name: str, type: Type) -> str:
+        return f"{name}: {self.type(type)}"
+
+    def struct(self, struct: Struct) -> Iterator[str]:
+        *lines, _ = super().struct(struct)
+        yield from (*(line.replace(";", ",", 1) for line in lines), "}")
+
+    def parameter(self, variable: Variable) -> str:
+        name = self.name(variable)
+        if variable.is_output:
+            return f"{name}: ptr<function, {self.type(variable.type)}>"
+        text = self.typed(name, variable.type)
+        return f"{text}, {name}_state: sampler" if is_filtered(variable) else text
+
+    def signature(self, function: Function) -> str:
+        parameters = ", ".join(map(self.parameter, function.parameters))
+        result = "" if function.type == VOID else f" -> {self.type(function.type)}"
+        return f"fn {self.global_name(function.name)}({parameters}){result}"
+
+    def definition(self, function: Function) -> Iterator[str]:
+        """A parameter cannot be assigned to, so one that would be is copied."""
+        changed = [
+            p for p in function.parameters if p in written(function.body) and not p.is_output
+        ]
+        given = {p: replace(p, name=f"given_{p.name}") for p in changed}
+        copies = [Statement("declare", function.origin, (use(given[p]),), p) for p in changed]
+        body = copied(copies + function.body, {})
+        self.changed = written(body)
+        parameters = [given.get(parameter, parameter) for parameter in function.parameters]
+        return super().definition(replace(function, parameters=parameters, body=body))
+
+    def statement(self, statement: Statement) -> Iterator[str]:
+        first, *rest = super().statement(statement)
+        earlier, self.earlier = self.earlier, []
+        if earlier and statement.body:
+            raise Untranslatable(statement.origin, "the bits of a constant in a condition")
+        yield from (*earlier, first, *rest)
+
+    def declaration(self, statement: Statement) -> str:
+        variable = statement.variable
+        assert variable
+        if not statement.parts:
+            return f"var {self.typed(self.introduce(variable), variable.type)}"
+        value = self.text(statement.parts[0])
+        word = "var" if variable in self.changed or variable.type.length else "let"
+        return f"{word} {self.introduce(variable)} = {value}"
+
+    def assignment(self, statement: Statement) -> str:
+        """Only one element of a vector can be assigned to, or else the whole."""
+        target, value = statement.parts
+        if target.kind == "field" and target.type.width > 1 and target.parts[0].type.width:
+            whole, axes = target.parts[0], axes_of(target.value)
+            if statement.operator:
+                value = Expression("binary", target.type, statement.operator, (target, value))
+            if axes == list(range(axes[0], axes[-1] + 1)):
+                ends = [list(range(axes[0])), list(range(axes[-1] + 1, whole.type.width))]
+                before, after = ([swizzled(whole, end)] if end else [] for end in ends)
+                parts = (*before, value, *after)
+            else:
+                held = self.held("part", value)
+                parts = tuple(
+                    swizzled(held, [axes.index(n)]) if n in axes else swizzled(whole, [n])
+                    for n in range(whole.type.width)
+                )
+            return f"{self.text(whole)} = {self.text(Expression('make', whole.type, None, parts))}"
+        if statement.operator in ("&", "|", "^", "<<", ">>"):
+            value = Expression("binary", target.type, statement.operator, (target, value))
+            return f"{self.text(target)} = {self.text(value)}"
+        return super().assignment(statement)
+
+    def held(self, name: str, value: Expression) -> Expression:
+        variable, text = Variable(name, value.type), self.text(value)
+        self.earlier.append(f"let {self.introduce(variable)} = {text};")
+        return use(variable)
+
+    def text(self, node: Expression) -> str:
+        is_pointer = node.kind == "variable" and node.value.is_output
+        return f"*{self.name(node.value)}" if is_pointer else super().text(node)
+
+    def operand(self, node: Expression, binding: int) -> str:
+        text = self.text(node) if node.kind == "choose" else super().operand(node, binding)
+        return f"({text})" if text.startswith("*") else text
+
+    def argument(self, parameter: Variable, given: Expression) -> str:
+        if not parameter.is_output:
+            return super().argument(parameter, given)
+        if given.kind != "variable":
+            raise Untranslatable(self.origin, "part of a variable as an out argument")
+        return self.name(given.value) if given.value.is_output else f"&{self.name(given.value)}"
+
+    def make(self, node: Expression) -> str:
+        """Values are converted first, and then put together."""
+        if len(node.parts) == 1 and node.parts[0].type.width == node.type.width:
+            return super().make(node)
+        parts = (folded(spread(p, Type.vector(node.type.scalar, p.type.width))) for p in node.parts)
+        return super().make(replace(node, parts=tuple(parts)))
+
+    def choose(self, node: Expression) -> str:
+        if not node.type.width or node.outputs:
+            raise Untranslatable(self.origin, "a ?: of structs, arrays or calls that write")
+        return f"select({self.listed(node.parts[::-1])})"
+
+    def binary(self, node: Expression) -> str:
+        a, b = node.parts
+        if node.value in ("<<", ">>"):
+            count = folded(spread(b, Type.vector("uint", b.type.width)))
+            b = spread(count, Type.vector("uint", a.type.width))
+        elif node.value in ("&", "|", "^"):
+            a, b = spread(a, node.type), spread(b, node.type)
+        return super().binary(replace(node, parts=(a, b)))
+
+    def builtin(self, node: Expression) -> str:
+        first, *rest = parts = node.parts
+        if node.value == "textureLod":
+            texture = f"{self.text(first)}, {self.sampler(first)}"
+            return f"textureSampleLevel({texture}, {self.listed(rest)})"
+        if node.value in ("floatBitsToUint", "uintBitsToFloat"):
+            # A constant expression may not be NaN, but a value that is held by `let` may.
+            bits = first if first.variables else self.held("bits", first)
+            return f"bitcast<{self.type(node.type)}>({self.text(bits)})"
+        if node.value in ("min", "max", "clamp", "step", "smoothstep"):
+            parts = tuple(spread(part, node.type) for part in parts)
+        if node.value == "dot" and first.type.width == 1:
+            return self.operand(Expression("binary", node.type, "*", parts), 11)
+        return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(parts)})"
