@@ -6,6 +6,7 @@ The names in `__all__` are the public interface; the subpackages are not.
 from subtexel.export.snippets import shader
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.prefilter import prefilter
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.filters.upsample import downsample_depth, upsample
@@ -34,6 +35,7 @@ __all__ = [
     "Raster",
     "compare",
     "downsample_depth",
+    "prefilter",
     "read",
     "render",
     "resize",

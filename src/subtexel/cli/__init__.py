@@ -23,6 +23,7 @@ _COMMANDS = (
     "resize",
     "upsample",
     "sample",
+    "prefilter",
     "bake",
     "render",
     "compare",

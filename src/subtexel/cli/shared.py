@@ -81,6 +81,14 @@ def source_of(args: argparse.Namespace, path: Path) -> Source:
     return Source(path, args.channel, args.nodata, args.shape)
 
 
+def add_edge(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--edge",
+        type=lambda text: tuple(text.split(",")) if "," in text else text,
+        help=f"{', '.join(EDGES)}, or ROWS,COLUMNS (default clamp)",
+    )
+
+
 def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument
     add(
@@ -90,11 +98,7 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
         metavar="NAME",
         help=f"{', '.join(FILTERS)} (default {default})",
     )
-    add(
-        "--edge",
-        type=lambda text: tuple(text.split(",")) if "," in text else text,
-        help=f"{', '.join(EDGES)}, or ROWS,COLUMNS (default clamp)",
-    )
+    add_edge(parser)
     add("--fill", type=float, default=0.0, help="the value beyond a constant edge")
     add("--prefilter", action="store_true", help="make a B-spline pass through the samples")
     add("--weights", type=Path, metavar="FILE", help="a weight for each sample")

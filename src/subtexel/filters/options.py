@@ -82,8 +82,10 @@ class Options:
 
     def only_picks(self, old: Sequence[int], new: Sequence[int]) -> bool:
         """Whether each result of a resize is a copy of one sample, unless weights drop it."""
-        same = tuple(old) == tuple(new) and (self.kernel.interpolates or self.prefilter)
-        return (same or self.kernel.taps == 1) and self.weights is None
+        if self.kernel.taps == 1:
+            return not self.prefilter and self.weights is None
+        through_samples = self.kernel.interpolates or self.prefilter
+        return tuple(old) == tuple(new) and through_samples and self.weights is None
 
     def wants_hardware(self, gl: Session, dtype: np.dtype[Any], size: int) -> bool:
         """Whether to merge fetches, on a grid whose longest side is `size`."""

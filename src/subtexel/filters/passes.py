@@ -110,7 +110,7 @@ def _draw_axis(
 ) -> None:
     """From the `sums` of an earlier pass, or else from the samples."""
     dim, kernel = reader.source.dim, taps.kernel
-    copying = kernel is not reader.kernel
+    copying = kernel.name != reader.kernel.name
     origin = 0 if copying else reader.first[axis]
     table = taps.table(gl, origin)
     unrolled = not taps.whole and taps.count <= _UNROLLED_TAPS[_sum_count(reader)]
