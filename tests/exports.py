@@ -24,6 +24,7 @@ from subtexel.gpu.device import run
 from subtexel.gpu.textures import Filtered
 from subtexel.reference import filters as reference
 from subtexel.reference import march
+from subtexel.render.surface import METHODS
 from support import noise, tolerance, tool, unavailable, vulkan_driver
 
 COUNT = (16, 24)
@@ -89,7 +90,9 @@ class Case:
         names, lines = [], []
         for name, array in {**self.textures, "inputs": self.inputs}.items():
             kind = f"texture_{array.ndim - 1}d<{'u32' if array.dtype == np.uint32 else 'f32'}>"
-            declared = {f"my_{name}": kind} | ({"state": "sampler"} if "linear" in name else {})
+            declared = {f"my_{name}": kind} | (
+                {f"state_{name}": "sampler"} if "linear" in name else {}
+            )
             for variable, kind in declared.items():
                 lines.append(f"@group(0) @binding({len(names)}) var {variable}: {kind};")
                 names.append(variable)
@@ -138,6 +141,8 @@ def filter_case(name, **options):
         textures["weights"] = known["weights"][..., None]
     call = f"CALL({literal(shape[::-1])}, q.{'xyz'[:dim]}"
     body, expected = f"result = {call});", reference.sample(grid, points, name, **known)
+    if options.get("fetch") == "five":
+        expected = reference.without_corners(grid, points)
     if options.get("gradient"):
         # Each output becomes one number, to which all four of its channels add.
         mix = np.array([0.1, 0.2, 0.3, 0.4])
@@ -172,6 +177,7 @@ def upsample_case(**options):
 
 def field_case(folder, name, **options):
     """It reads the raw files, as an engine would."""
+    asked, method = dict(options), options.pop("method", "hermite")
     if name in ("hermite-2d", "trace-heightfield"):
         made = st.Field.from_samples(
             noise(7, 9) + 100, spacing=(0.5, 0.75), origin=(3, -2), **options
@@ -182,7 +188,7 @@ def field_case(folder, name, **options):
         )
     else:
         made = st.Field.from_function(scenes.sculpture, (-1, 1), (10, 11, 12), **options)
-    write_textures(made, folder / "field.json")
+    write_textures(made, folder / "field.json", method)
     about = json.loads((folder / "field.json").read_text())
     textures = {
         key: np.fromfile(
@@ -213,16 +219,23 @@ def field_case(folder, name, **options):
         )
     camera = st.render(made, COUNT, outputs=["depth"]).camera
     rays = march.rays(camera.eye, camera.target, camera.up, camera.fov, COUNT)
-    depth = marched(made, camera, COUNT).reshape(-1, 1)
+    depth = marched(
+        made, camera, COUNT, "linear" if method == "hermite-normals" else method
+    ).reshape(-1, 1)
     arguments = ", ".join(map(literal, [*given.values(), (camera.eye - origin) / spacing]))
     body = f"vec{dim} g; float t = CALL({arguments}, q.xyz, g);"
     body += f"result = vec4(t, 0.1 * g{', 0.0' * (dim == 2)});"
     hit = np.isfinite(depth[:, 0])
     points, slopes = camera.eye + depth[hit] * rays.reshape(-1, 3)[hit], np.zeros((len(hit), 3))
-    slopes[hit] = gradients(gap_of(made), points) * spacing / about["value_scale"]
+    slopes[hit] = (
+        gradients(gap_of(made, method.removesuffix("-normals")), points)
+        * spacing
+        / about["value_scale"]
+    )
     slopes = slopes if dim == 3 else -slopes[:, [0, 2]]
     expected = np.hstack([np.where(hit[:, None], depth, -1), 0.1 * slopes])
-    return Case(name, options, textures, as_inputs(rays / spacing), body, expected, 2e-3, 1)
+    limit = 1e-2 if method == "cubic" else 2e-3  # more rays graze its tighter bends
+    return Case(name, asked, textures, as_inputs(rays / spacing), body, expected, limit, 1)
 
 
 @cache
@@ -240,6 +253,11 @@ def _cases(folder):
             not row.negative_lobes
         )
         cases += [filter_case(row.name, **options) for options in variants]
+    cases.append(filter_case("catmull-rom", fetch="five"))
+    for name, dim in (("bicubic", 1), ("bicubic", 2), ("biquadratic", 3)):
+        cases.append(filter_case(name, fetch="hardware", gradient=True, dim=dim))
+    for name in ("trace-heightfield", "trace-distance"):
+        cases += [field_case(folder, name, method=m) for m in METHODS if m != "hermite"]
     cases += [upsample_case(), upsample_case(filter="bilinear"), upsample_case(filter="bicubic")]
     for name in ("hermite-2d", "hermite-3d", "trace-heightfield", "trace-distance"):
         for options in ({}, {"order": 0}, {"order": 2}, {"twist": "adini"}, {"compact": True}):

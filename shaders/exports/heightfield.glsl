@@ -1,11 +1,29 @@
-#include "exports/field.glsl"
+/// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
+#switch NORMALS  // 1 takes the gradient from the Hermite patches, though the tent's surface is hit
 #include "trace/heightfield.glsl"
+#include "exports/field.glsl"
 
-float entry(Nodes nodes, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_range,
+#if NORMALS
+#define TEXTURES Nodes nodes, sampler2D coefficients
+#define SURFACE coefficients
+#elif KERNEL
+#define TEXTURES sampler2D coefficients
+#define SURFACE coefficients
+#else
+#define TEXTURES Nodes nodes
+#define SURFACE nodes
+#endif
+
+float entry(TEXTURES, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_range,
             vec3 origin, vec3 direction, out vec2 gradient) {
     float relief = max(height_range.y - height_range.x, 1e-6);
     float stretch = max(length(direction.xz), abs(direction.y) / relief);
-    Hit hit = trace_heightfield(nodes, bounds, size, SLOPE_SCALE, levels, height_range, origin,
+    Hit hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
                                 direction / stretch, 4096, gradient);
+#if NORMALS
+    if (hit.status == RAY_HIT) {
+        hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit.t / stretch * direction.xz, gradient);
+    }
+#endif
     return hit.status == RAY_MISSED ? -1.0 : hit.status == RAY_UNFINISHED ? -2.0 : hit.t / stretch;
 }

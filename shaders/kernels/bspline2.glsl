@@ -27,3 +27,11 @@ void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KE
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
 }
+
+// Its derivative is the difference of two linear blends, a texel apart.
+void kernel_slope_fetches(Point t, out Point offset[2], out Point gain[2]) {
+    offset[0] = t - 0.5;
+    offset[1] = t + 0.5;
+    gain[0] = Point(-1.0);
+    gain[1] = Point(1.0);
+}

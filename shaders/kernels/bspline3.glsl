@@ -33,3 +33,13 @@ void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KE
     offset[0] = w[1] / gain[0] - 1.0;
     offset[1] = w[3] / gain[1] + 1.0;
 }
+
+// The first two slopes are never positive, and the last two never negative.
+void kernel_slope_fetches(Point t, out Point offset[2], out Point gain[2]) {
+    Point d[KERNEL_TAPS];
+    kernel_slopes(t, d);
+    gain[1] = d[2] + d[3];
+    gain[0] = -gain[1];
+    offset[0] = d[1] / gain[0] - 1.0;
+    offset[1] = d[3] / gain[1] + 1.0;
+}

@@ -3,6 +3,7 @@
 ///   kernel_weights(t, w)     its values at its taps, which is quicker
 ///   kernel_slopes(t, d)      their derivatives
 ///   kernel_fetches(t, ...)   the places and gains of KERNEL_FETCHES linear fetches, if it has any
+///   kernel_slope_fetches     the same for its derivative, if it is a B-spline
 #switch KERNEL  // that file
 #include "sampling/space.glsl"
 #include KERNEL

@@ -7,6 +7,7 @@ import pytest
 import subtexel as st
 from exports import RUNNERS, all_cases, checked, dxc
 from subtexel.export.snippets import LANGUAGES, SNIPPETS
+from subtexel.reference import filters as reference
 from support import noise, tool
 
 every_language = pytest.mark.parametrize("language", LANGUAGES)
@@ -62,6 +63,16 @@ def test_a_snippet_is_complete_and_tidy(name, language):
     )
     declared = re.findall(r"(?m)^(?:static |const |highp )*(?:\w+ )?(\w+)(?:[(:]| [={])", snippet)
     assert declared and all(word.lower().startswith("st_") for word in declared)
+
+
+def test_the_five_fetch_form_keeps_its_stated_error():
+    """The worst data is 1 where leaving out the corners adds weight, and 0 elsewhere."""
+    points = 1 + np.stack(np.indices((21, 21)), -1).reshape(-1, 2) / 20.0001
+    taps = np.eye(16).reshape(4, 4, 16)
+    gaps = reference.without_corners(taps, points) - reference.sample(taps, points, "catmull-rom")
+    assert 0.02 < np.maximum(gaps, 0).sum(1).max() < 0.021
+    source = st.shader("catmull-rom", fetch="five")
+    assert "2.1%" in source and source.count("textureLod") == 5
 
 
 def test_the_promised_calls():

@@ -95,3 +95,6 @@ def test_the_command_takes_a_folder_of_shaders(cli, tmp_path):
     (folder,) = written(tmp_path / "mine", "", "return vec4(0.125);")
     assert "return vec4(0.125);" in cli("shader", "lanczos", "--shaders", folder).out
     assert cli("shader", "lanczos", "--shaders", "gone").refused("no folder")
+    (folder / "kernels").mkdir()
+    (folder / "kernels/tent.glsl").write_text('#include "mine.glsl"')
+    assert cli("bench", "--quick", "empty", "--shaders", folder).refused("mine.glsl")

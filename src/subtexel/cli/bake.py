@@ -12,6 +12,7 @@ from subtexel.fields.field import Field
 from subtexel.fields.nodes import TWISTS
 from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
 from subtexel.io.files import refuse_overwriting
+from subtexel.render.surface import METHODS
 
 
 def add_field_options(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +45,7 @@ def field_of(args: argparse.Namespace, **limits: int) -> tuple[Field, Heights | 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN")
     parser.add_argument("output", type=Path, metavar="OUT", help=".npz, or .json for raw textures")
+    parser.add_argument("--method", choices=METHODS, help="the tracer that raw textures are for")
     add_field_options(parser)
 
 
@@ -51,10 +53,12 @@ def run(args: argparse.Namespace) -> None:
     refuse_overwriting(args.output, [args.input])
     if args.output.suffix.lower() not in (".npz", ".json"):
         raise ValueError(f"cannot write {args.output}: a field's name must end in .npz or .json")
+    if args.method and args.output.suffix.lower() == ".npz":
+        raise ValueError("--method is for raw textures; a field file serves every method")
     check_destination(args.output)
     field, _ = field_of(args)
     if args.output.suffix.lower() == ".json":
-        write_textures(field, args.output)
+        write_textures(field, args.output, args.method or "hermite")
     else:
         field.save(args.output)
     print(f"{args.output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}")

@@ -7,6 +7,7 @@ import json
 
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
+from subtexel.gpu.device import Device, session_of
 from subtexel.measure.bench import NEAR_EMPTY, bench, select, table
 
 
@@ -16,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--quick", action="store_true", help="few timings, at 640x360")
     add("--json", action="store_true")
     add("--list", action="store_true", help="name the cases and stop")
+    shared.add_shaders(parser)
     shared.add_device(parser)
 
 
@@ -23,7 +25,11 @@ def run(args: argparse.Namespace) -> None:
     if args.list:
         print("\n".join(case.name for case in select(args.cases)))
         return
-    report = bench(args.cases, args.quick, shared.device_of(args))
+    folders, device = shared.shader_folders(args), shared.device_of(args)
+    if folders:  # a device of their own, so that none of ours is compiled already
+        device = device or Device()
+        session_of(device).shader_folders = folders
+    report = bench(args.cases, args.quick, device)
     if args.json:
         print(json.dumps(report, indent=2))
         return

@@ -5,13 +5,24 @@ from __future__ import annotations
 import argparse
 
 from subtexel.cli import shared
-from subtexel.export.snippets import LANGUAGES, SNIPPETS, source_of
+from subtexel.export.snippets import EXPORT_FETCHES, LANGUAGES, SNIPPETS, source_of
 from subtexel.fields.nodes import TWISTS
-from subtexel.filters.options import FETCHES
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.grids.edges import EDGES
+from subtexel.render.surface import METHODS
 
-_OPTIONS = ("dim", "fetch", "edge", "gradient", "weights", "filter", "order", "twist", "compact")
+_OPTIONS = (
+    "dim",
+    "fetch",
+    "edge",
+    "gradient",
+    "weights",
+    "filter",
+    "order",
+    "twist",
+    "compact",
+    "method",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_shaders(parser)
     add = parser.add_argument_group("for a filter").add_argument
     add("--dim", type=int, choices=(1, 2, 3))
-    add("--fetch", choices=FETCHES)
+    add("--fetch", choices=EXPORT_FETCHES)
     add("--edge", choices=EDGES, help="of an exact filter; a hardware one follows its sampler")
     add("--gradient", action="store_true", default=None)
     add("--weights", action="store_true", default=None, help="take a weight for each sample")
@@ -28,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--filter", choices=UPSAMPLE_FILTERS
     )
     add = parser.add_argument_group("for fields and tracers").add_argument
+    add("--method", choices=METHODS, help="of a tracer")
     add("--order", type=int, choices=(0, 1, 2))
     add("--twist", choices=TWISTS)
     add("--compact", action="store_true", default=None)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS
 from subtexel.gpu.sources import Defines, Source, assemble
 from subtexel.grids.edges import EDGES, edge_switches
+from subtexel.render.surface import KERNELS, METHODS
 from subtexel.translate.glsl import Glsl, GlslEs
 from subtexel.translate.hlsl import Hlsl
 from subtexel.translate.link import linked
@@ -25,6 +27,8 @@ from subtexel.translate.tree import Declaration, Function
 from subtexel.translate.wgsl import Wgsl
 
 LANGUAGES: dict[str, type[Glsl]] = {"glsl": Glsl, "glsl-es": GlslEs, "hlsl": Hlsl, "wgsl": Wgsl}
+
+EXPORT_FETCHES = (*FETCHES, "five")
 
 _ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
 _HERMITE_PAPER = (
@@ -58,12 +62,18 @@ def _filter(
     if weights:
         check_takes_weights(kernel)
     merges = kernel.fetches is not None and not (gradient or weights)
-    if choice("fetch", fetch, FETCHES) == "hardware" and not merges:
+    five = choice("fetch", fetch, EXPORT_FETCHES) == "five"
+    if five and not (merges and kernel.fetches == 3 and dim == 2):
+        raise ValueError("only catmull-rom has a five-fetch form: in 2-D, with no gradient")
+    merged_slopes = fetch == "hardware" and bool(gradient and kernel.pole and not weights)
+    if fetch == "hardware" and not (merges or merged_slopes):
         why = " with those options" if kernel.fetches else ""
         raise ValueError(f"{kernel.name} has no hardware path{why}")
-    hardware = merges and fetch != "exact"
+    hardware = merged_slopes or (merges and fetch != "exact")
     variant = {
         f"{dim}d": dim != 2,
+        "five": five,
+        "hardware": merged_slopes,
         "exact": merges and not hardware,
         edge: edge != "clamp" and not hardware,
         "weighted": weights,
@@ -72,15 +82,20 @@ def _filter(
     use = f"Kernel: {kernel.summary}. `size` is the texture's size in texels."
     if gradient:
         use += " gradient[a] is the derivative along axis a, per texel."
+    if five:
+        use += " It is within 2.1% of the data's range of the whole kernel's result."
+    if kernel.pole:
+        use += " It smooths, unless the texture is one that `subtexel prefilter` wrote."
     if not hardware:
         use += " Beyond the edge is 0." if edge == "constant" else f" The edge rule is {edge}."
     defines: dict[str, int | str] = {
-        "TAP_KIND": 1 if hardware else 2 if weights else 0,
+        "TAP_KIND": 3 if five else 1 if hardware else 2 if weights else 0,
         "GRADIENT": bool(gradient),
         "WEIGHTS": bool(weights),
         **edge_switches([edge]),
     }
     count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
+    count = 5 if five else count * (1 + dim * merged_slopes)
     return _Snippet(
         "exports/filter.glsl",
         kernel_defines(kernel, dim) | defines,
@@ -153,13 +168,48 @@ def _field(
     )
 
 
+def _tracer(
+    file: str,
+    dim: int,
+    method: str = "hermite",
+    order: int = 1,
+    twist: str | None = None,
+    compact: bool = False,
+) -> _Snippet:
+    """The linear and B-spline methods read only a field's values, whatever else it holds."""
+    own = _field(file, dim, order, twist, compact)
+    if choice("method", method, METHODS) == "hermite":
+        return own
+    normals = method == "hermite-normals"
+    kernel = FILTERS[KERNELS["linear" if normals else method]]
+    surface = (
+        "a linear surface with Hermite normals"
+        if normals
+        else f"the {kernel.summary} through the samples"
+    )
+    use = re.sub("a Hermite (heightfield|distance field)", surface, own.use)
+    count = f"{kernel.taps**2} unfiltered" if dim == 2 else f"{(kernel.fetches or 0) ** 3} linear"
+    return replace(
+        own,
+        defines={
+            **(own.defines if normals else {"ORDER": 0}),
+            **kernel_defines(kernel, dim),
+            "NORMALS": normals,
+        },
+        variant={method: True, **(own.variant if normals else {})},
+        use=use.replace("OUT.json", f"OUT.json --method {method}"),
+        sampler=own.sampler if dim == 2 or normals else "linear and clamped, for both.",
+        fetches=f"1 for each step, and {count} for each that is near the surface",
+    )
+
+
 SNIPPETS: dict[str, Callable[..., _Snippet]] = {
     **{name: partial(_filter, kernel) for name, kernel in FILTERS.items()},
     "depth-upsample": _upsample,
     "hermite-2d": partial(_field, "hermite", 2),
     "hermite-3d": partial(_field, "hermite", 3),
-    "trace-heightfield": partial(_field, "heightfield", 2),
-    "trace-distance": partial(_field, "distance", 3),
+    "trace-heightfield": partial(_tracer, "heightfield", 2),
+    "trace-distance": partial(_tracer, "distance", 3),
 }
 
 
@@ -170,7 +220,7 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
         "trace-distance".
     language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl" or "wgsl".
     options: dim, fetch, edge, gradient and weights for a filter; filter for "depth-upsample";
-        order, twist and compact for the rest.
+        order, twist and compact for the rest; and for a tracer, the method of `render`.
     """
     return source_of(name, language, options)
 

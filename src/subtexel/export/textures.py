@@ -17,16 +17,22 @@ from subtexel.render.surface import surface_of
 _SUFFIXES = {"float32": "32F", "uint32": "32UI", "uint8": "8"}
 
 
-def raw_textures(field: Field) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
+def raw_textures(
+    field: Field, method: str = "hermite"
+) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """The texels by argument name, and all of the description but the files."""
     nodes = nodes_of(field)
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
     if layout.dim == 1:
         raise ValueError("the exported shaders read 2-D and 3-D fields, and this one is 1-D")
-    surface = surface_of(nodes, "hermite")
-    textures: dict[str, NDArray[Any]] = {"nodes": nodes.texels()}
+    surface, has_nodes = surface_of(nodes, method), method.startswith("hermite")
+    textures: dict[str, NDArray[Any]] = {"nodes": nodes.texels()} if has_nodes else {}
+    if not has_nodes or (method == "hermite-normals" and layout.dim == 2):
+        name = "coefficients" if layout.dim == 2 else "linear_coefficients"
+        textures[name] = surface.coefficients[..., None]
+    options = {"order": layout.order, "twist": layout.twist, "compact": layout.compact}
     arguments: dict[str, Any] = {"size": layout.size}
-    if layout.compact:
+    if layout.compact and has_nodes:
         arguments["slope_scale"] = nodes.slope_scale
     if layout.dim == 2:
         textures["bounds"], arguments["levels"], arguments["height_range"] = surface.pyramid
@@ -40,7 +46,7 @@ def raw_textures(field: Field) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]
 
     return textures, {
         "subtexel_textures": 1,
-        "options": {"order": layout.order, "twist": layout.twist, "compact": layout.compact},
+        "options": options if method == "hermite" else {"method": method, **options},
         "textures": {},
         "arguments": arguments,
         "origin": field.origin[axes].tolist(),
@@ -50,8 +56,8 @@ def raw_textures(field: Field) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]
     }
 
 
-def write_textures(field: Field, path: Path) -> None:
-    textures, description = raw_textures(field)
+def write_textures(field: Field, path: Path, method: str = "hermite") -> None:
+    textures, description = raw_textures(field, method)
     with replacing(path) as draft:
         for name, texels in textures.items():
             file = draft.with_name(f"{path.stem}.{name}.bin")

@@ -114,6 +114,18 @@ def sample(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Ar
     return _filter(array, coordinates, [1] * len(coordinates), contract, name, **options)
 
 
+def without_corners(array: ArrayLike, points: ArrayLike) -> Array:
+    """Catmull-Rom's 4 x 4 taps less the four corners, renormalised. `array` has channels."""
+    grid, places = np.asarray(array, np.float64), np.asarray(points, np.float64)
+    nodes = np.floor(places)[..., None] + np.arange(-1, 3)
+    along = KERNELS["catmull-rom"](places[..., None] - nodes)
+    weights = along[:, 0, :, None] * along[:, 1, None, :]
+    weights[:, ::3, ::3] = 0
+    rows, columns = (np.clip(nodes[:, k], 0, grid.shape[k] - 1).astype(int) for k in (0, 1))
+    taps = grid[rows[:, :, None], columns[:, None, :]]
+    return np.einsum("pij,pijc->pc", weights, taps) / weights.sum((1, 2))[:, None]
+
+
 def gradient(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Array:
     """Central differences of `sample`, for points that are not on a kink."""
     at, step = np.asarray(points, np.float64), 1e-6

@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from subtexel.translate.glsl import Glsl
 from subtexel.translate.tidy import turns
-from subtexel.translate.tree import Expression, Statement, Type, Untranslatable, Variable
+from subtexel.translate.tree import (
+    Expression,
+    Statement,
+    Type,
+    Untranslatable,
+    Variable,
+    is_filtered,
+)
 
 _FUNCTIONS = {
     "mix": "lerp",
@@ -13,11 +20,6 @@ _FUNCTIONS = {
     "floatBitsToUint": "asuint",
     "uintBitsToFloat": "asfloat",
 }
-
-
-def is_filtered(variable: Variable) -> bool:
-    """Whether it is a texture that is read through a sampler, which then follows it."""
-    return variable.type.is_texture and variable.name.startswith("linear_")
 
 
 class SeparateSamplers(Glsl):

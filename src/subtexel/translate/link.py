@@ -18,6 +18,7 @@ from subtexel.translate.tree import (
     Variable,
     copied,
     expressions,
+    is_filtered,
     mentions,
     statements,
     use,
@@ -43,10 +44,14 @@ def linked(program: list[Declaration], entry: Function) -> list[Declaration]:
         }
         outputs = {parameter for parameter in function.parameters if parameter.is_output}
         function.body = tidied(_inlined(copied(function.body, constants), worth), outputs)
-    for function in (item for item in program if isinstance(item, Function) and item is not entry):
+    functions = _reached(entry)
+    for function in (
+        item for item in program if isinstance(item, Function) and item in functions - {entry}
+    ):
         _drop_unused_parameters(function, functions)
+        _name_filtered_textures(function)
 
-    needed: set[object] = set(functions := _reached(entry))
+    needed: set[object] = set(functions)
     names = {type.name for f in functions for type in (f.type, *(p.type for p in f.parameters))}
     code = [statement for function in functions for statement in function.body]
     for item in reversed(program):
@@ -95,6 +100,18 @@ def _drop_unused_parameters(function: Function, callers: Iterable[Function]) -> 
         for caller in callers:
             caller.body = [statement.mapped(shortened) for statement in caller.body]
         function.parameters = [p for p, kept in zip(function.parameters, used, strict=True) if kept]
+
+
+def _name_filtered_textures(function: Function) -> None:
+    """A helper's texture that only some variants filter gets the name that asks for a sampler."""
+    for node in expressions(function.body):
+        if node.kind == "call":
+            pairs = zip(node.value.parameters, node.parts, strict=True)
+            filtered = [part for parameter, part in pairs if is_filtered(parameter)]
+        else:
+            filtered = list(node.parts[:1]) if node.value == "textureLod" else []
+        for texture in (part.value for part in filtered if not is_filtered(part.value)):
+            texture.name = f"linear_{texture.name}"
 
 
 def _inlined(block: Block, once: set[Function], marching: bool = False) -> Block:

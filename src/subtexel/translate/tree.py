@@ -60,6 +60,11 @@ class Variable:
         return self.role in ("out", "inout")
 
 
+def is_filtered(variable: Variable) -> bool:
+    """Whether it is a texture that is read through a sampler."""
+    return variable.type.is_texture and variable.name.startswith("linear_")
+
+
 @dataclass(frozen=True)
 class Expression:
     kind: str

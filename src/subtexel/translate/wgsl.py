@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from subtexel.translate.fold import axes_of, folded, spread, swizzled
-from subtexel.translate.hlsl import SeparateSamplers, is_filtered
+from subtexel.translate.hlsl import SeparateSamplers
 from subtexel.translate.tree import (
     VOID,
     Expression,
@@ -17,6 +17,7 @@ from subtexel.translate.tree import (
     Untranslatable,
     Variable,
     copied,
+    is_filtered,
     use,
     written,
 )
