@@ -1,4 +1,6 @@
+import html
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -46,7 +48,9 @@ def test_a_mesh(tmp_path):
     assert comparison.rows[-1]["name"] == "linear"
     assert comparison.rows[0]["sign_correct"] > comparison.rows[-1]["sign_correct"]
     comparison.save(tmp_path / "r.html")
-    assert (tmp_path / "r.html").read_text().count("<figure>") == 7
+    assert (tmp_path / "r.html").read_text().count("<figure>") == len(comparison.rows) + 1
+    sizes = {row["name"]: row["bytes"] for row in comparison.rows}
+    assert 0.8 < sizes["linear, equal memory"] / sizes["hermite, zero twist"] <= 1
 
 
 def test_the_page_is_self_contained_and_a_name_stays_text(cli):
@@ -70,3 +74,12 @@ def test_the_page_is_self_contained_and_a_name_stays_text(cli):
 def test_bad_arguments(source, options, cause):
     with pytest.raises(ValueError, match=cause):
         st.compare(source, **options)
+
+
+@pytest.mark.parametrize("kind", ["image", "terrain"])
+def test_every_command_in_a_report_runs(cli, kind):
+    np.save("my data.npy", noise(17, 17))
+    assert cli("compare", "my data.npy", "--kind", kind).code == 0
+    commands = re.findall(r"subtexel ([^\n<]+)", html.unescape(Path("report.html").read_text()))
+    assert len(commands) >= 14 and any(c.startswith(("prefilter", "bake")) for c in commands)
+    assert [command for command in commands if cli(*shlex.split(command)).code] == []

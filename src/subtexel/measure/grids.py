@@ -23,6 +23,8 @@ from subtexel.measure.trial import (
     Trial,
     busiest,
     error_figures,
+    field_export,
+    filter_export,
     mean_degrees,
     sample_surface,
     timed,
@@ -65,12 +67,14 @@ def study_image(raster: Raster, factor: int, device: Device | None) -> Study:
         )
         if data.dtype.kind in "iu":
             rebuilt = np.clip(rebuilt, np.iinfo(data.dtype).min, np.iinfo(data.dtype).max)
-        figures = error_figures(label, rebuilt - truth, milliseconds, low.size * data.itemsize)
+        size = low.size * (4 if prefilter else data.itemsize)  # coefficients are floats
+        figures = error_figures(label, rebuilt - truth, milliseconds, size)
         peak = display.high - display.low
         figures["psnr"] = float(20 * np.log10(peak / max(figures["rms_error"], 1e-9 * peak)))
         errors = np.abs(rebuilt - truth).max(-1)
         crop = crop or busiest(errors, _CROP)
-        trials.append(Trial(figures, display.picture(rebuilt[crop]), errors[crop]))
+        figures["fetches"], commands = filter_export(name, prefilter)
+        trials.append(Trial(figures, display.picture(rebuilt[crop]), errors[crop], commands))
     method = f"{done} by averaging, as a coarser sensor would, and enlarged again by each "
     method += "filter. Time is for one call of resize."
     return Study(method, display.picture(truth[crop]), trials)
@@ -97,11 +101,12 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         )
         return values, slopes / (factor * spacing)
 
-    methods = {}
+    methods, exports = {}, {name: filter_export(name, False) for name in _TERRAIN_FILTERS}
     for label, (method, options) in FIELD_METHODS.items():
         field = Field.from_samples(low, spacing=factor * spacing, **options)
         size = traced_bytes(nodes_of(field), method)
         methods[label] = partial(sample_surface, field, method, device=device), size
+        exports[label] = field_export(field, method, -(-max(heights.values.shape) // factor))
         if method == "linear":  # a filter would be traced from the same samples and bounds
             methods |= {name: (partial(filtered, name), size) for name in _TERRAIN_FILTERS}
 
@@ -110,6 +115,7 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         (values, slopes), milliseconds = timed(partial(rebuild, nodes * spacing))
         figures = error_figures(label, values - truth, milliseconds, size)
         figures["normal_error"] = mean_degrees(upward(slopes), upward(true_slopes))
+        figures["fetches"], commands = exports[label]
         errors = np.abs(values - truth)
         if crop is None:
             crop = busiest(errors, _CROP)
@@ -118,7 +124,9 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
                 + np.moveaxis(np.indices(tuple(4 * np.array(errors[crop].shape) - 3)), 0, -1) / 4
             )
         trials.append(
-            Trial(figures, _hillshade(rebuild(fine * spacing)[1], steepness), errors[crop])
+            Trial(
+                figures, _hillshade(rebuild(fine * spacing)[1], steepness), errors[crop], commands
+            )
         )
     method = (
         f"{done} by keeping one row and column in {factor}, and each method then gave the "

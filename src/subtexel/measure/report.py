@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import html
 import io
+import shlex
 import string
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ _COLUMNS = {
     "psnr": ("PSNR, dB", ".2f"),
     "normal_error": ("normal error, degrees", ".2f"),
     "sign_correct": ("sign right, %", ".2f"),
+    "fetches": ("fetches", "d"),
     "milliseconds": ("time, ms", ".2f"),
     "bytes": ("memory, bytes", ",d"),
 }
@@ -43,7 +45,7 @@ class Comparison:
         self.renderer = device.renderer
         self.rows: list[dict[str, Any]] = [dict(trial.figures) for trial in self._trials]
         """One for each method, least error first: name, rms_error, mean_error, max_error,
-        milliseconds and bytes; and psnr, normal_error or sign_correct where they apply."""
+        fetches, milliseconds and bytes; and psnr, normal_error or sign_correct where they apply."""
 
     def save(self, path: PathLike) -> None:
         """Writes one self-contained HTML page. It needs the `report` extra."""
@@ -55,6 +57,13 @@ class Comparison:
             note = f"RMS {trial.figures['rms_error']:.4g}"
             cards.append(_card(trial.figures["name"], note, [trial.crop, errors]))
         header, rows = table(self.rows)
+        file = shlex.quote(self._title) if "." in self._title else "FILE"
+        commands = [
+            [t.figures["name"], "\n".join(t.commands).format(file=file)] for t in self._trials
+        ]
+        crops = {"original": self._study.original} | {
+            t.figures["name"]: t.crop for t in self._trials
+        }
         texts = {
             "title": self._title,
             "best": self.rows[0]["name"],
@@ -68,6 +77,8 @@ class Comparison:
         ).substitute(
             {name: html.escape(text) for name, text in texts.items()},
             table=_row("th", header) + "".join(_row("td", row) for row in rows),
+            commands="".join(_row("td", row) for row in commands),
+            wipe=_wipe(crops),
             cards="\n".join(cards),
             plot=_address(_plot(self.rows), "svg+xml"),
             ramp=_png(colormaps.ramp(colormaps.ERRORS)[None]),
@@ -103,6 +114,29 @@ def _card(name: str, note: str, pictures: list[Picture]) -> str:
     )
     caption = f"<b>{html.escape(name)}</b> <span>{note}</span>"
     return f"<figure><div>{images}</div><figcaption>{caption}</figcaption></figure>"
+
+
+def _wipe(pictures: dict[str, Picture]) -> str:
+    """Each side has a button for each picture. Styles alone do the rest, so no script runs."""
+    rules = [
+        f"#wipe:has(#left{n}:checked) .left, #wipe:has(#right{n}:checked) .right "
+        f"{{ background-image: url({_png(picture)}) }}"
+        for n, picture in enumerate(pictures.values())
+    ]
+    rows, columns = next(iter(pictures.values())).shape[:2]
+    rules.append(f"#wipe .right {{ aspect-ratio: {columns} / {rows} }}")
+    sides = [
+        f"<fieldset><legend>{side}</legend>"
+        + "".join(
+            f'<label><input type="radio" name="{side}" id="{side}{n}"'
+            f"{' checked' if n == first else ''}> {html.escape(name)}</label>"
+            for n, name in enumerate(pictures)
+        )
+        + "</fieldset>"
+        for side, first in (("left", len(pictures) - 1), ("right", 1))
+    ]
+    frame = '<div class="right"><div class="left"></div></div>'
+    return f"<style>{' '.join(rules)}</style>{sides[0]}{frame}{sides[1]}"
 
 
 def _plot(rows: list[dict[str, Any]]) -> bytes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from subtexel.measure.trial import (
     Study,
     Trial,
     error_figures,
+    field_export,
     mean_degrees,
     sample_surface,
     timed,
@@ -28,6 +30,7 @@ from subtexel.render.surface import traced_bytes
 
 _POINTS = 20000
 _PICTURE = (256, 256)
+_YARDSTICK = "hermite, zero twist"
 
 
 class Probes:
@@ -61,6 +64,19 @@ class Probes:
         }
 
 
+def _fields(source: MeshLike, resolution: int) -> Iterator[tuple[str, Field, str]]:
+    """Each method at `resolution`, and then at the one that takes about the same memory."""
+    sizes = {}
+    for label, (method, options) in tracked(list(FIELD_METHODS.items()), "comparing"):
+        field = Field.from_mesh(source, resolution, **options)
+        sizes[label] = traced_bytes(nodes_of(field), method)
+        yield label, field, method
+    for label, (method, options) in tracked(list(FIELD_METHODS.items()), "at equal memory"):
+        count = int(resolution * (sizes[_YARDSTICK] / sizes[label]) ** (1 / 3))
+        if count != resolution and count >= 8:
+            yield f"{label}, equal memory", Field.from_mesh(source, count, **options), method
+
+
 def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Study:
     probes = Probes(source)
     fine = Field.from_mesh(source, max(96, resolution))
@@ -69,8 +85,7 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
     pixels = np.moveaxis(np.indices(_PICTURE)[::-1], 0, -1) + 0.5
     rays = rays_through(camera, pixels, _PICTURE[::-1])
     trials = []
-    for label, (method, options) in tracked(list(FIELD_METHODS.items()), "comparing"):
-        field = Field.from_mesh(source, resolution, **options)
+    for label, field, method in _fields(source, resolution):
         trace = partial(render, field, _PICTURE, camera, method, device=device)
         milliseconds = timed(partial(trace, outputs=["color"]))[1]
         frame = trace(outputs=["color", "depth"], supersample=2)
@@ -80,11 +95,12 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
             errors[hit] = np.abs(
                 probes.distance(camera.eye + frame.depth[hit, None] * rays[hit])[0]
             )
-        trials.append(
-            Trial(probes.figures(label, field, method, milliseconds, device), frame.color, errors)
-        )
+        figures = probes.figures(label, field, method, milliseconds, device)
+        figures["fetches"], commands = field_export(field, method, max(field.shape))
+        trials.append(Trial(figures, frame.color, errors, commands))
     method = (
-        f"The mesh was baked into {' x '.join(map(str, field.shape))} samples. Errors are the "
+        f"The mesh was baked with {resolution} samples along its longest side, and again with as "
+        f"many as fit in the memory of '{_YARDSTICK}'. Errors are the "
         f"field's value and normal at {_POINTS} points on the mesh, and signs are checked within "
         "1% of its size from it. Time is for one 256 x 256 render, and memory is all that it "
         "reads: the field, and the guide that leads rays to it. The original is shown as a "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -40,6 +40,8 @@ class Trial:
     crop: Picture
     errors: NDArray[np.floating]
     """A map of their size, NaN where there is nothing to compare."""
+    commands: Sequence[str]
+    """That export the method, with {file} for the data's name."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,24 @@ class Study:
     """What was done, in a sentence or two."""
     original: Picture
     trials: list[Trial]
+
+
+def filter_export(name: str, prefilter: bool) -> tuple[int, list[str]]:
+    """The exported filter's fetches, and the commands that take it home."""
+    kernel, commands = FILTERS[name], [f"subtexel shader {name}"]
+    if prefilter:
+        commands.insert(0, f"subtexel prefilter {{file}} coefficients.tif --filter {name}")
+    return (kernel.fetches or kernel.taps) ** 2, commands
+
+
+def field_export(field: Field, method: str, resolution: int) -> tuple[int, list[str]]:
+    """The same for a tracer, whose fetches are those of one evaluation of its surface."""
+    flags = f"--method {method} --order {field.order}"
+    flags += f" --twist {field.twist}" if field.order == 1 else ""
+    name = "trace-heightfield" if len(field.shape) == 2 else "trace-distance"
+    bake = f"subtexel bake {{file}} field.json --resolution {resolution} {flags}"
+    fetches = surface_of(nodes_of(field), method).patch_fetches
+    return fetches, [bake, f"subtexel shader {name} {flags}"]
 
 
 def timed(job: Callable[[], T]) -> tuple[T, float]:
