@@ -16,6 +16,7 @@ uniform ivec2 corner_cell;       // the target's corner in the source, as a cell
 uniform vec2 corner_t;
 uniform vec2 texels_per_pixel;
 uniform vec2 grid_scale;         // lines of the texel grid for each texel of the source
+uniform float beyond;            // how brightly the edge rule shows outside the image
 uniform float relief;            // slope per texel that tilts a normal by 45 degrees
 out vec4 result;
 
@@ -54,7 +55,6 @@ void main() {
     vec2 lines = step(fract(from_edge * grid_scale), pitch) * smoothstep(3.0, 8.0, 1.0 / pitch);
     color = mix(color, vec3(dot(color, vec3(0.33)) > 0.3 ? 0.0 : 1.0), 0.35 * max(lines.x, lines.y));
 #endif
-    // Beyond the image the edge rule shows, dimmed.
     bool outside = any(lessThan(from_edge, vec2(0.0))) || any(greaterThan(from_edge, vec2(image_size)));
-    result = vec4(outside ? mix(vec3(0.07, 0.075, 0.09), color, 0.22) : color, 1.0);
+    result = vec4(outside ? mix(vec3(0.07, 0.075, 0.09), color, beyond) : color, 1.0);
 }

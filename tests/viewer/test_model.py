@@ -93,7 +93,7 @@ def test_the_divider_is_dragged_instead_of_the_view(model):
 @pytest.mark.parametrize("prefilter", [False, True])
 def test_the_image_scene_equals_its_python_call(model, name, prefilter):
     model.stage.view = PanZoom((171.3, 100.2), 7.3)
-    model.stage.sides[1].update(filter=name, prefilter=prefilter)
+    model.stage.sides[1].update(filter=name, prefilter=prefilter, fetch="exact")
     assert_close(picture(model), np.clip(copied_python(model), 0, 255), 0.6)
 
 
@@ -113,7 +113,7 @@ def test_the_image_scene_has_colour_coding_and_weights(model, tmp_path, settings
     model.open([tmp_path / "a.png"], weights=tmp_path / "w.npy")
     settle(model)
     model.divider, model.stage.view, side = 0, PanZoom((5.5, 3.5), 8), model.stage.sides[1]
-    side.update({"filter": "bicubic", "weights": False, **settings})
+    side.update({"filter": "bicubic", "fetch": "exact", "weights": False, **settings})
     given = {"name": "bicubic", "weights": weights if side["weights"] else None}
     apply = partial(reference.resize, shape=SIZE[::-1], **given)
     expected = color.filtered(image / 255, apply, side["alpha"], side["linear"])
@@ -122,6 +122,42 @@ def test_the_image_scene_has_colour_coding_and_weights(model, tmp_path, settings
     checks = 0.2 + 0.08 * ((np.indices(SIZE[::-1]) // 8).sum(0)[..., None] % 2)
     shown = coverage * expected[..., :3] + (1 - coverage) * checks
     assert_close(picture(model), 255 * shown, 4 if "fetch" in settings else 0.6)
+
+
+@pytest.mark.parametrize(
+    ("key", "call"),
+    [
+        ("1", "fn st_catmull_rom(linear_tex"),
+        ("2", "fn st_depth_upsample("),
+        ("3", "fn st_trace_heightfield("),
+        ("4", "fn st_trace_distance("),
+    ],
+)
+def test_the_copied_shader_is_the_right_sides(model, key, call):
+    model.key(key)
+    model.language = "wgsl"
+    assert call in model.shader()
+    model.key("right")
+    settle(model)
+    assert call not in model.shader()
+
+
+def test_exposure_and_no_streaks_beside_a_photograph(model, tmp_path):
+    np.save(tmp_path / "a.npy", np.full((8, 8, 3), 2.0, np.float32))
+    model.open([tmp_path / "a.npy"])
+    settle(model)
+    model.stage.view, model.stage.settings["exposure"] = PanZoom((3.5, 3.5), 4), -3
+    shown = picture(model)
+    assert_close(shown[32, 48], 255 * color.from_light(np.full(3, 0.25)), 0.6)
+    assert shown[32, 2].max() < 25
+
+
+def test_the_panel_hides_in_a_narrow_window_until_it_is_asked_for(model):
+    assert model.panel_is_open
+    model.roomy = False
+    assert not model.panel_is_open
+    model.key("tab")
+    assert model.panel_is_open
 
 
 def test_the_prefilter_is_shown_beside_holes(model, tmp_path):

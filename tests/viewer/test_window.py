@@ -76,9 +76,10 @@ class Window:
         """On the right side, clear of the labels and readouts."""
         names = {}
         exec(self.copied(), names)
-        part = np.s_[100:-50, -150:]
+        part = np.s_[100:-90, -150:]
         expected = np.clip(names["picture"], 0, 255)[part]
-        return until(lambda: np.abs(self.picture()[part] - expected).max() <= 1) and names
+        limit = 3 if "points" in names else 1  # a texture unit blends bytes coarsely
+        return until(lambda: np.abs(self.picture()[part] - expected).max() <= limit) and names
 
 
 @pytest.fixture
@@ -155,6 +156,8 @@ from subtexel.viewer.app import App
 real = glfw.get_window_size
 glfw.get_window_size = lambda window: tuple(n // 2 for n in real(window))  # as on a Retina screen
 app = App((1200, 600), [])
+app.model.panel = True
+app._measure()
 app._on_drop(None, [{str(tmp_path / "grid.npy")!r}])
 while app.model.waiting:
     app.frame()

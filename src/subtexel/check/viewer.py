@@ -25,6 +25,8 @@ def _two_sides(device: Device) -> float:
     image = (255 * noise(6, 8, 3)).astype(np.uint8)
     model, painter = Model(), Painter()
     stage = ImageStage(Source(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
+    for side in stage.sides:
+        side["fetch"] = "exact"
     model.size = (32, 24)
     model.adopt({"image": stage})
 

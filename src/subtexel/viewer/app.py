@@ -29,6 +29,7 @@ from subtexel.viewer.painter import Painter
 from subtexel.viewer.watcher import Watcher
 
 _NAMED_KEYS = {
+    glfw.KEY_TAB: "tab",
     glfw.KEY_ESCAPE: "escape",
     glfw.KEY_SPACE: "space",
     glfw.KEY_UP: "up",
@@ -127,7 +128,9 @@ class App:
         """Reads the window's size. Returns whether there is anything to draw on."""
         width, height = glfw.get_framebuffer_size(self.window)
         self._density = width / max(glfw.get_window_size(self.window)[0], 1) or 1.0
-        self._left = round(panel.WIDTH * self.scale * self._density)
+        wanted = round(panel.WIDTH * self.scale * self._density)
+        self.model.roomy = width >= 2 * wanted
+        self._left = wanted if self.model.panel_is_open else 0
         if not (width and height) or glfw.get_window_attrib(self.window, glfw.ICONIFIED):
             return False
         self.model.size = (max(width - self._left, 1), height)
@@ -193,7 +196,8 @@ class App:
         renderer = self.device.renderer.split(" (")[0]
         if self.device.is_software:
             renderer += ", which is a CPU and not a GPU"
-        panel.draw_panel(model, self.painter, renderer, corner[1], self.scale)
+        if self._left:
+            panel.draw_panel(model, self.painter, renderer, corner[1], self.scale)
         self._list_is_open = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
         self.ui.render(imgui.get_draw_data())
@@ -214,13 +218,24 @@ class App:
                 model.say(f"saved {path.absolute()}")
             except OSError as error:
                 model.say(error, is_error=True)
+        elif request == "shader":
+            model.shader_folders = session_of(self.device).shader_folders
+            try:
+                self._copy(model.shader(), f"copied the right side's shader, in {model.language}")
+            except (ValueError, DeviceError) as error:
+                model.say(error, is_error=True)
         else:
             command = stage.command(stage.sides[1], model.size) if request == "command" else None
             text = command or stage.python(stage.sides[1], model.size)
-            glfw.set_clipboard_string(self.window, text)
-            print(text, end="\n\n", flush=True)
             why = "this scene has no file; " if request == "command" and not command else ""
-            model.say(f"{why}copied the right side's {'command' if command else 'Python call'}")
+            self._copy(
+                text, f"{why}copied the right side's {'command' if command else 'Python call'}"
+            )
+
+    def _copy(self, text: str, message: str) -> None:
+        glfw.set_clipboard_string(self.window, text)
+        print(text, end="\n\n", flush=True)
+        self.model.say(message)
 
     def run(self) -> None:
         looked = time.monotonic()

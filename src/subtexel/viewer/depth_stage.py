@@ -147,6 +147,11 @@ class DepthStage(Stage):
         values = run(device, look)[: self._display.channels]
         return text + ",  value " + "  ".join(f"{value:.3g}" for value in values)
 
+    def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
+        if side["depth-aware"]:
+            return "depth-upsample", {"filter": side["filter"]}
+        return side["filter"], {"fetch": "exact"}
+
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         if self._paths:
             setup = (

@@ -185,6 +185,14 @@ class FieldStage(Stage):
         upward = "height" if self.is_terrain else "y"
         return f"x {x:.5g},  {upward} {y / stretch:.5g},  z {z:.5g},  {steps}"
 
+    def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
+        field, name = (
+            self._field(side),
+            "trace-heightfield" if self.is_terrain else "trace-distance",
+        )
+        made = {"order": field.order, "twist": field.twist, "compact": field.compact}
+        return name, {"method": self._shown(side)["method"], **made}
+
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         camera, recipe = self.view.camera, dict(self._key(side)[0])
         options = keywords(**self._options())

@@ -49,6 +49,7 @@ def draw_flat(
         "corner_cell": tuple(map(int, np.floor(corner))),
         "corner_t": tuple(corner - np.floor(corner)),
         "texels_per_pixel": tuple(reduction / view.zoom * look.size / target.size),
+        "beyond": 0.22 if {"wrap", "mirror"} & set(reader.edges) else 0,  # a clamp is only streaks
         "grid_scale": tuple(1 / reduction),
         "linear_ramp": ramp_texture(gl, colormaps.VALUES),
     }

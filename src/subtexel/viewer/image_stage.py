@@ -58,13 +58,12 @@ class ImageStage(Stage):
     views = ("picture", "difference", "normals")
     side_controls = (
         Control("filter", list(FILTERS)),
-        Control("fetch", ("exact", "hardware")),
+        Control("fetch", ("hardware", "exact")),
         Control("prefilter"),
         Control("alpha"),
         Control("linear"),
         Control("weights"),
     )
-    controls = (Control("edge", EDGES),)
 
     def __init__(
         self,
@@ -90,10 +89,13 @@ class ImageStage(Stage):
         with np.errstate(invalid="ignore"):
             steps = np.abs(np.diff(first.ravel()))
         self._relief = 2 * float(steps[np.isfinite(steps)].sum()) / first.size or 1.0
-        both = {"fetch": "exact", "prefilter": False, "alpha": raster.alpha, "linear": False}
+        both = {"fetch": "hardware", "prefilter": False, "alpha": raster.alpha, "linear": False}
         both["weights"] = weights is not None
         self.sides = ({"filter": "bilinear", **both}, {"filter": "catmull-rom", **both})
-        self.settings = {"edge": "clamp"}
+        self.settings, self.controls = {"edge": "clamp"}, [Control("edge", EDGES)]
+        if self._display.hdr:
+            self.settings["exposure"] = 0.0
+            self.controls.append(Control("exposure", limits=(-10, 10)))
 
     def home(self, size: Pair) -> PanZoom:
         return self._start or PanZoom.fitting(self._data.shape, size)
@@ -169,7 +171,8 @@ class ImageStage(Stage):
         self._bytes[id(side)] = reader.uniforms["source"].nbytes
 
         def draw() -> None:
-            view, display = self.view, self._display
+            view, stops = self.view, self.settings.get("exposure", 0)
+            display = replace(self._display, high=self._display.high * 2**-stops)
             draw_flat(gl, target, look, view, shape, display, reader, hardware, relief=self._relief)
 
         return clock(gl, draw)
@@ -197,6 +200,12 @@ class ImageStage(Stage):
         return self._sample(device, side, places, size)[
             :, : 1 if self._display.channels < 3 else 3
         ].mean(1)
+
+    def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
+        options = {name: self._keywords(side)[name] for name in ("fetch", "edge")}
+        if self._is_on(side, "weights"):
+            options["weights"] = True
+        return side["filter"], options
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         column, row = self.view.texel((0.5, 0.5), size)

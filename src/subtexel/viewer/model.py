@@ -8,6 +8,7 @@ from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
+from subtexel.export.snippets import source_of
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair
 from subtexel.viewer.opening import DEMOS, open_files
@@ -21,6 +22,7 @@ KEYS = (
     ("G, X", "texel grid, cross-section"),
     ("Space, R", "pause, reset the view"),
     ("S, C, P", "screenshot, command, Python"),
+    ("E, Tab", "export the shader, hide this panel"),
     ("drag, wheel", "move (Shift pans), zoom"),
     ("Esc", "quit"),
 )
@@ -45,10 +47,15 @@ class Model:
         self.divider = 0.5
         self.cursor: Pair | None = None
         self.section_row = 0.5
+        self.language = "glsl"
+        self.panel: bool | None = None
+        """Whether the panel is open. Until the user chooses, it is if there is room."""
+        self.roomy = True
+        self.shader_folders: Sequence[Path] = ()
         self.message = ""
         self.is_error = False
         self.requests: list[str] = []
-        """For the window: "screenshot", "command", "python" and "quit"."""
+        """For the window: "screenshot", "command", "python", "shader" and "quit"."""
         self.dragging: str | None = None
         self._clock = clock
         self._updated = clock()
@@ -74,6 +81,15 @@ class Model:
     @property
     def shown(self) -> str:
         return self.show if self.show in self.stage.views else "picture"
+
+    @property
+    def panel_is_open(self) -> bool:
+        return self.roomy if self.panel is None else self.panel
+
+    def shader(self) -> str:
+        """The right side's method, as `subtexel shader` prints it."""
+        name, options = self.stage.shader(self.stage.sides[1])
+        return source_of(name, self.language, options, self.shader_folders)
 
     @property
     def moving(self) -> bool:
@@ -145,7 +161,13 @@ class Model:
 
     def key(self, name: str) -> None:
         stage = self.stage
-        requests = {"s": "screenshot", "c": "command", "p": "python", "escape": "quit"}
+        requests = {
+            "s": "screenshot",
+            "c": "command",
+            "p": "python",
+            "e": "shader",
+            "escape": "quit",
+        }
         if name in ("1", "2", "3", "4"):
             self.scene = list(DEMOS)[int(name) - 1]
         elif name in _STEP_KEYS:
@@ -156,6 +178,8 @@ class Model:
             self.show = "picture" if self.show == _VIEW_KEYS[name] else _VIEW_KEYS[name]
         elif name in requests:
             self.requests.append(requests[name])
+        elif name == "tab":
+            self.panel = not self.panel_is_open
         elif name == "g":
             self.grid_lines = not self.grid_lines
         elif name == "x":

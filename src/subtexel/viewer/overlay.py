@@ -11,6 +11,7 @@ from slimgui import imgui
 
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
+from subtexel.render.colormaps import ERRORS, ramp
 from subtexel.viewer.model import Model
 from subtexel.viewer.navigation import Pair
 from subtexel.viewer.panel import SIDE_COLORS
@@ -85,7 +86,8 @@ class Overlay:
         labels = [stage.label(side) for side in stage.sides]
         if model.shown == "difference":
             text = f"{labels[0]}   minus   {labels[1]},   amplified {model.gain:g} times"
-            self._tag(text, ((left + right) / 2, gap), (0.5, 0), _WHITE)
+            self._tag(text, ((left + right) / 2, gap), (0.5, 0), _WHITE, right - left - 4 * gap)
+            self._legend(((left + right) / 2, bottom - 8 * gap), 255 / model.gain)
         else:
             x = left + model.divider * (right - left)
             draw.add_line((x, 0), (x, bottom), _packed(_WHITE), 1.5 * scale)
@@ -96,8 +98,16 @@ class Overlay:
                     for dx, dy in ((3, -4), (7, 0), (3, 4))
                 ]
                 draw.add_polyline(points, _packed(_SHADE), imgui.DrawFlags.NONE, 1.5 * scale)
-            self._tag(labels[0], (x - gap, gap), (1, 0), SIDE_COLORS[0])
-            self._tag(labels[1], (x + gap, gap), (0, 0), SIDE_COLORS[1])
+            for label, room, way, color in zip(
+                labels, (x - left, right - x), (-1, 1), SIDE_COLORS, strict=True
+            ):
+                self._tag(
+                    label,
+                    (x + way * gap, gap),
+                    ((1 - way) / 2, 0),
+                    color,
+                    max(room - 3 * gap, 9 * gap),
+                )
             if model.cursor is not None and model.over_divider(model.cursor):
                 imgui.set_mouse_cursor(imgui.MouseCursor.RESIZE_EW)
 
@@ -107,11 +117,17 @@ class Overlay:
             draw.add_line((left, y), (right, y), _packed((1, 1, 1, 0.45)), scale)
             floor -= _PLOT_HEIGHT * scale
             self._plot((left, floor), corner)
+        crowded = sum(imgui.calc_text_size(t)[0] for t in self._readouts) > right - left - 5 * gap
         for text, color, x, pivot in zip(
             self._readouts, SIDE_COLORS, (left + gap, right - gap), (0, 1), strict=False
         ):
             if text:
-                self._tag(text, (x, floor - gap), (pivot, 1), color)
+                height = self._tag(
+                    text, (x, floor - gap), (pivot, 1), color, right - left - 3 * gap
+                )
+                floor -= height + gap / 2 if crowded else 0
+        if not (model.panel_is_open or self._readouts):
+            self._tag("Tab shows the panel", (left + gap, floor - gap), (0, 1), _WHITE)
         if model.shown == "steps":
             self._tag(
                 "steps: black is 0, pale is 64 or more",
@@ -125,6 +141,20 @@ class Overlay:
             if text:
                 lines = "\n".join(text.splitlines()[:10])
                 y += self._tag(lines, ((left + right) / 2, y), (0.5, 0), color, wrap) + gap
+
+    def _legend(self, middle: Pair, most: float) -> None:
+        """The colours of a difference, from 0 to `most`."""
+        draw, colors, step = (
+            imgui.get_background_draw_list(),
+            ramp(ERRORS, 60) / 255,
+            3 * self._scale,
+        )
+        start, y = middle[0] - 0.7 * step * len(colors), middle[1]
+        for n, (r, g, b) in enumerate(colors):
+            corners = (start + n * step, y - 2 * step), (start + (n + 1) * step, y + 2 * step)
+            draw.add_rect_filled(*corners, _packed((r, g, b, 1)))
+        self._tag("0", (start, y), (1, 0.5), _WHITE)
+        self._tag(f"{most:.3g} of 255 levels", (start + step * len(colors), y), (0, 0.5), _WHITE)
 
     def _plot(self, low: Pair, high: Pair) -> None:
         draw, pad = imgui.get_background_draw_list(), 12 * self._scale

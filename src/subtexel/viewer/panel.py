@@ -8,6 +8,7 @@ from typing import Any
 from PIL import ImageFont
 from slimgui import imgui
 
+from subtexel.export.snippets import LANGUAGES
 from subtexel.viewer.model import KEYS, Model
 from subtexel.viewer.opening import DEMOS
 from subtexel.viewer.painter import Painter
@@ -173,6 +174,12 @@ def draw_panel(model: Model, painter: Painter, renderer: str, height: float, sca
     actions = {"screenshot": "s", "copy command": "c", "copy Python": "p"}
     if pressed := _buttons(list(actions)):
         model.key(actions[pressed])
+    if imgui.button("copy shader", (imgui.get_content_region_avail()[0] / 2, 0)):
+        model.key("e")
+    imgui.same_line()
+    chosen = {"language": model.language}
+    _widget(Control("language", list(LANGUAGES)), chosen, "language")
+    model.language = chosen["language"]
 
     imgui.separator_text("Keys")
     if _table("keys", 2, scale):

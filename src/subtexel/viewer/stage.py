@@ -83,6 +83,10 @@ class Stage(ABC):
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
         """The same as a command line, or None if the scene has no files."""
 
+    @abstractmethod
+    def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
+        """The name and options with which `subtexel.shader` exports the side's method."""
+
     def update(self, seconds: float) -> None:  # noqa: B027
         """Lets time pass, and starts or collects background work."""
 
