@@ -175,8 +175,19 @@ def upsample_case(**options):
     return Case("depth-upsample", options, textures, inputs, body, expected.reshape(-1, 4), 5e-5)
 
 
+def raw_files(folder, about):
+    """Half floats are widened, which keeps their values."""
+    textures = {}
+    for key, entry in about["textures"].items():
+        stored = {"32UI": "<u4", "32F": "<f4", "16F": "<f2"}[entry["format"].lstrip("RGBA")]
+        texels = np.fromfile(folder / entry["file"], stored).reshape(*entry["size"][::-1], -1)
+        textures[key] = texels.astype(np.float32) if stored == "<f2" else texels
+    return textures
+
+
 def field_case(folder, name, **options):
     """It reads the raw files, as an engine would."""
+    half = options.pop("half", False)
     asked, method = dict(options), options.pop("method", "hermite")
     if name in ("hermite-2d", "trace-heightfield"):
         made = st.Field.from_samples(
@@ -188,14 +199,9 @@ def field_case(folder, name, **options):
         )
     else:
         made = st.Field.from_function(scenes.sculpture, (-1, 1), (10, 11, 12), **options)
-    write_textures(made, folder / "field.json", method)
+    write_textures(made, folder / "field.json", method, half)
     about = json.loads((folder / "field.json").read_text())
-    textures = {
-        key: np.fromfile(
-            folder / entry["file"], "<u4" if "UI" in entry["format"] else "<f4"
-        ).reshape(*entry["size"][::-1], -1)
-        for key, entry in about["textures"].items()
-    }
+    textures = raw_files(folder, about)
     dim, given = len(made.shape), about["arguments"]
     origin, spacing = np.array(about["origin"]), np.array(about["spacing"])
     if name.startswith("hermite"):
@@ -297,7 +303,7 @@ def checked(*command, **environment):
     return ran.stdout
 
 
-def chromium(page, *options):
+def chromium(page, *options, address=None):
     flags = [
         "--headless",
         "--use-angle=swiftshader",
@@ -311,7 +317,10 @@ def chromium(page, *options):
     ]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     return checked(
-        tool("chromium", "chromium-browser", "google-chrome"), *flags, *options, page.as_uri()
+        tool("chromium", "chromium-browser", "google-chrome"),
+        *flags,
+        *options,
+        address or page.as_uri(),
     )
 
 

@@ -46,6 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN")
     parser.add_argument("output", type=Path, metavar="OUT", help=".npz, or .json for raw textures")
     parser.add_argument("--method", choices=METHODS, help="the tracer that raw textures are for")
+    parser.add_argument("--half", action="store_true", help="raw textures of 16-bit floats")
     add_field_options(parser)
 
 
@@ -53,12 +54,12 @@ def run(args: argparse.Namespace) -> None:
     refuse_overwriting(args.output, [args.input])
     if args.output.suffix.lower() not in (".npz", ".json"):
         raise ValueError(f"cannot write {args.output}: a field's name must end in .npz or .json")
-    if args.method and args.output.suffix.lower() == ".npz":
-        raise ValueError("--method is for raw textures; a field file serves every method")
+    if (args.method or args.half) and args.output.suffix.lower() == ".npz":
+        raise ValueError("--method and --half are for raw textures, whose name ends in .json")
     check_destination(args.output)
     field, _ = field_of(args)
     if args.output.suffix.lower() == ".json":
-        write_textures(field, args.output, args.method or "hermite")
+        write_textures(field, args.output, args.method or "hermite", args.half)
     else:
         field.save(args.output)
     print(f"{args.output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}")

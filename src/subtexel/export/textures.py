@@ -10,22 +10,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.disk.atomic import replacing
+from subtexel.export.halves import halve_surface, halved_nodes
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import TEXTURE_AXES
 from subtexel.render.surface import surface_of
 
-_SUFFIXES = {"float32": "32F", "uint32": "32UI", "uint8": "8"}
+_SUFFIXES = {"float32": "32F", "float16": "16F", "uint32": "32UI", "uint8": "8"}
 
 
 def raw_textures(
-    field: Field, method: str = "hermite"
+    field: Field, method: str = "hermite", half: bool = False
 ) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
     """The texels by argument name, and all of the description but the files."""
     nodes = nodes_of(field)
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
     if layout.dim == 1:
         raise ValueError("the exported shaders read 2-D and 3-D fields, and this one is 1-D")
+    nodes = halved_nodes(nodes) if half else nodes
     surface, has_nodes = surface_of(nodes, method), method.startswith("hermite")
+    if half:
+        halve_surface(surface)
     textures: dict[str, NDArray[Any]] = {"nodes": nodes.texels()} if has_nodes else {}
     if not has_nodes or (method == "hermite-normals" and layout.dim == 2):
         name = "coefficients" if layout.dim == 2 else "linear_coefficients"
@@ -41,6 +45,8 @@ def raw_textures(
             surface.guide[..., None],
             surface.guide_slope,
         )
+    if half:
+        textures = {name: texels.astype(np.float16) for name, texels in textures.items()}
     if nodes.known is not None:
         textures["known"] = nodes.known[..., None] * np.uint8(255)
 
@@ -56,8 +62,8 @@ def raw_textures(
     }
 
 
-def write_textures(field: Field, path: Path, method: str = "hermite") -> None:
-    textures, description = raw_textures(field, method)
+def write_textures(field: Field, path: Path, method: str = "hermite", half: bool = False) -> None:
+    textures, description = raw_textures(field, method, half)
     with replacing(path) as draft:
         for name, texels in textures.items():
             file = draft.with_name(f"{path.stem}.{name}.bin")
