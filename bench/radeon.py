@@ -1,5 +1,6 @@
 """The exports through AMD's real compiler. Writes the table of costs in docs/export.md."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -7,10 +8,13 @@ from pages import publish, table
 
 import subtexel as st
 from amd import counts, lines_of_code, with_main
+from exports import checked
 from subtexel.gpu.device import describe
+from support import tool
 
 EXPORTS = [
     *((name, {}) for name in ("bilinear", "biquadratic", "bicubic", "catmull-rom", "lanczos")),
+    ("catmull-rom", {"fetch": "five"}),
     ("depth-upsample", {}),
     ("trace-heightfield", {}),
     ("trace-distance", {}),
@@ -19,22 +23,54 @@ EXPORTS = [
 ]
 
 
+PACKAGES = ("three@0.187.0", "lygia@1.4.1")
+CALL = "// Call: vec4 peer(sampler2D tex, ivec2 size, vec2 uv)\n"
+
+
+def peers(folder: Path) -> dict[str, tuple[str, str]]:
+    """Each one's own source, and a function of our filters' shape that calls it."""
+    checked(tool("npm"), "install", "--prefix", folder, "--no-audit", "--no-fund", *PACKAGES)
+    chunks = folder / "node_modules/three/src/renderers/shaders/ShaderChunk"
+    three = (chunks / "transmission_pars_fragment.glsl.js").read_text()
+    lygia = (folder / "node_modules/lygia/sample/bicubic.glsl").read_text()
+    macros = (
+        "#define SAMPLER_TYPE sampler2D\n#define SAMPLER_FNC(tex, uv) textureLod(tex, uv, 0.0)\n"
+    )
+    return {
+        "three.js's bicubic": (
+            three[three.index("float w0(") : three.index("vec4 textureBicubic(")],
+            "bicubic(tex, uv, vec4(1.0 / vec2(size), size), 0.0)",
+        ),
+        "lygia's bicubic": (
+            macros + re.sub(r"(?s)/\*.*?\*/|#include[^\n]*", "", lygia),
+            "sampleBicubic(tex, uv, vec2(size))",
+        ),
+    }
+
+
 def main() -> None:
+    names = [
+        ", ".join([f"`{name}`", *(f"`{k}={v}`" for k, v in given.items())])
+        for name, given in EXPORTS
+    ]
     sources = [st.shader(name, **options) for name, options in EXPORTS]
+    shaders = list(map(with_main, sources))
     with tempfile.TemporaryDirectory() as folder:
-        found = counts(list(map(with_main, sources)), Path(folder))
+        for name, (source, call) in peers(Path(folder)).items():
+            names.append(name)
+            sources.append(source)
+            caller = f"vec4 peer(sampler2D tex, ivec2 size, vec2 uv) {{ return {call}; }}"
+            shaders.append(with_main(f"{CALL}{source}\n{caller}"))
+        found = counts(shaders, Path(folder))
     rows = [
-        (
-            ", ".join([f"`{name}`", *(f"`{k}={v}`" for k, v in options.items())]),
-            lines_of_code(source),
-            *figures,
-        )
-        for (name, options), source, figures in zip(EXPORTS, sources, found, strict=True)
+        (n, lines_of_code(s), *figures) for n, s, figures in zip(names, sources, found, strict=True)
     ]
     header = ("Export", "Lines of code", "Instructions", "Vector registers", "Bytes spilled")
     mesa = describe(None)["version"].rpartition(") ")[2]
     publish(
-        "docs/export.md", "radeon", f"{table(header, rows)}\n\nFor RDNA2 (navi21), with {mesa}."
+        "docs/export.md",
+        "radeon",
+        f"{table(header, rows)}\n\nFor RDNA2 (navi21), with {mesa}, {' and '.join(PACKAGES)}.",
     )
 
 

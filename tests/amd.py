@@ -19,10 +19,10 @@ def lines_of_code(source):
     return sum(not re.match(r"\s*($|//|#)", line) for line in source.splitlines())
 
 
-def with_main(source, call=None):
+def with_main(source):
     """Calls the function in the header, with what differs between pixels as an interpolant."""
     header = " ".join(source.replace("//", "").split())
-    kind, name, listed = re.search(r"Call: (\w+) (\w+)\((.*?)\)", call or header).groups()
+    kind, name, listed = re.search(r"Call: (\w+) (\w+)\((.*?)\)", header).groups()
     textures, constants, outputs, arguments = [], [], [], []
     for parameter in listed.split(", "):
         *_, type, own = parameter.split()
