@@ -1,11 +1,13 @@
 // A grid's filtered light at any place. filters/reader.py gives these their values.
-#switch TAP_KIND     // 0 for exact taps, 1 for merged fetches, 2 where samples may be missing
+#switch TAP_KIND     // 0 for exact taps, 1 merged fetches, 2 where samples may be missing, 3 five
 #switch GRADIENT     // the gradient is wanted too
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
 #include "sampling/exact.glsl"
 #include "sampling/color.glsl"
 #if TAP_KIND == 1
 #include "sampling/hardware.glsl"
+#elif TAP_KIND == 3
+#include "sampling/five.glsl"
 #elif TAP_KIND == 2
 #include "sampling/weighted.glsl"
 #endif
@@ -22,6 +24,8 @@ vec4 grid_at(Cell cell, Point t, out vec4 gradient[DIM], out vec4 gaps) {
     gaps = gaps_in(light);
 #elif TAP_KIND == 1
     vec4 light = hardware_at(source, size, cell, t);
+#elif TAP_KIND == 3
+    vec4 light = five_at(source, size, cell, t);
 #elif GRADIENT
     vec4 light = gradient_at(source, size, cell, t, fill, gradient);
 #else

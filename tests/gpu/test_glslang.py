@@ -87,9 +87,7 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
         if path.parent.name != "exports"
     }
     # The export tests compile these.
-    assert every - used == {
-        f"sampling/{name}.glsl" for name in ("locate", "five", "hardware_gradient")
-    }
+    assert every - used == {f"sampling/{name}.glsl" for name in ("locate", "hardware_gradient")}
     files = [tmp_path / f"{n}.{'frag' if n else 'vert'}" for n in range(len(sources))]
     for file, source in zip(files, sources, strict=True):
         file.write_text(source.text)

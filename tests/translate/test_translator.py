@@ -26,8 +26,8 @@ TRAPS = {
     ),
     "arguments are copied in": (
         "void twist(float a, inout float b, float c) { b = 3.0; c += a; b += a * c; }\n",
-        "float v = uv.x, w = uv.y; twist(v, v, w); return vec4(v, w, uv);",
-        lambda x, y: (3 + x * (x + y), y, x, y),
+        "float v = uv.x, w = uv.y; twist(v, v, w); return vec4(v, w, v > 3.5 ? uv.x : uv.y, uv.y);",
+        lambda x, y: (3 + x * (x + y), y, np.where(x * (x + y) > 0.5, x, y), y),
     ),
     "a loop carries values": (
         "",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tempfile
 from collections.abc import Iterator
 from functools import partial
@@ -31,6 +32,7 @@ def _call(
     name: str,
     inputs: NDArray[Any],
     textures: dict[str, NDArray[Any]],
+    five: bool = False,
     **constants: Any,
 ) -> NDArray[Any]:
     def job(gl: Session) -> NDArray[Any]:
@@ -38,15 +40,16 @@ def _call(
         for key, texels in textures.items():
             filtered = key in ("tex", "linear_guide")
             uniforms[key] = Filtered(gl.upload(texels)) if filtered else gl.upload(texels)
-        entry = "st_" + name.replace("-", "_")
+        source = shader(name, fetch="five") if five else shader(name)
+        entry = re.findall(r"Call: +\w+ (\w+)", source)[0]
         defines: dict[str, int | str] = {
-            "SNIPPET": f"{name}.glsl",
+            "SNIPPET": f"{entry}.glsl",
             "ENTRY": entry,
             "FAMILY": _FAMILIES.get(name, 0),
         }
         target, folders = gl.scratch(inputs.shape[:2], 4), gl.shader_folders
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, f"{name}.glsl").write_text(shader(name), "utf-8")
+            Path(folder, f"{entry}.glsl").write_text(source, "utf-8")
             gl.shader_folders = [Path(folder)]
             try:
                 gl.draw("passes/snippet.frag", defines, uniforms, target)
@@ -57,10 +60,13 @@ def _call(
     return run(device, job)
 
 
-def _filter(device: Device, name: str) -> float:
+def _filter(device: Device, name: str, five: bool = False) -> float:
     grid, uv = noise(6, 7, 4), 1.4 * noise(1, 200, 2, seed=1) - 0.2
-    expected = reference.sample(grid, uv[0, :, ::-1].astype(float) * (6, 7) - 0.5, name)
-    return largest((_call(device, name, uv, {"tex": grid}, size=(7, 6))[0], expected))
+    points = uv[0, :, ::-1].astype(float) * (6, 7) - 0.5
+    expected = (
+        reference.without_corners(grid, points) if five else reference.sample(grid, points, name)
+    )
+    return largest((_call(device, name, uv, {"tex": grid}, five, size=(7, 6))[0], expected))
 
 
 def _upsample(device: Device) -> float:
@@ -92,6 +98,8 @@ def _tracer(device: Device, name: str, dim: int) -> float:
 def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     for name in (name for name, kernel in FILTERS.items() if kernel.fetches):
         yield Trial(f"export/{name}", partial(_filter, device, name), merged_limit(filter_error, 2))
+    five = partial(_filter, device, "catmull-rom", True)
+    yield Trial("export/catmull-rom/five", five, merged_limit(filter_error, 2))
     yield Trial("export/mitchell", partial(_filter, device, "mitchell"), EXACT)
     yield Trial("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
     for name, dim in (("trace-heightfield", 2), ("trace-distance", 3)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from subtexel.demo import scenes
 from subtexel.fields.field import Field
-from subtexel.filters.axis import Axis, taps_for
+from subtexel.filters.axis import Axis, lattice, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified, draw_separable
@@ -71,8 +71,12 @@ def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
     source, result = wrapped(_low_image(gl, target)), wrapped(target)
     reader = Reader.of(gl, source, Options.checked((*source.shape, 4), kernel.name))
     axes = [Axis.between(n, m) for n, m in zip(source.shape, target.shape, strict=True)]
+    tile = tuple(slice(0, m) for m in target.shape)
+    if path == "five":  # only the exports have it
+        switches, uniforms = reader.at_points(hardware=True)
+        uniforms |= lattice(axes, tile, reader.first)
+        return partial(gl.draw, "passes/magnify.frag", switches | {"TAP_KIND": 3}, uniforms, target)
     if path != "two-pass":
-        tile = tuple(slice(0, m) for m in target.shape)
         return partial(draw_magnified, gl, reader, axes, tile, result, path == "hardware")
     taps = [taps_for(a, 0, m, kernel, "clamp") for a, m in zip(axes, target.shape, strict=True)]
     return partial(draw_separable, gl, lambda _: reader, [taps], result)
@@ -126,6 +130,7 @@ def cases() -> Iterator[Case]:
     yield Case(EMPTY, _empty, 0)
     for kernel in FILTERS.values():
         fetches = {"hardware": kernel.fetches**2} if kernel.fetches else {}
+        fetches |= {"five": 5} if kernel.fetches == 3 else {}
         for path, count in (fetches | {"exact": kernel.taps**2, "two-pass": None}).items():
             yield Case(f"{kernel.name}/{path}", partial(_filter, kernel, path), count)
     for name in UPSAMPLE_FILTERS:
