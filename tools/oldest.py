@@ -5,7 +5,9 @@ from pathlib import Path
 
 project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 extras = project["optional-dependencies"]
-wanted = [need for name in extras.keys() - {"all", "bench", "dev", "test"} for need in extras[name]]
+wanted = [
+    need for name in extras.keys() - {"all", "bench", "dxc", "dev", "test"} for need in extras[name]
+]
 for requirement in sorted(project["dependencies"] + wanted):
     name, bound = requirement.partition(",")[0].split(">=")
     print(f"{name}=={bound}")
