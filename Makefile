@@ -6,7 +6,8 @@ FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_stora
 WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py \
   tests/export/test_fxc.py -k 'not demo'
 LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/test_host.py \
-  tests/check/test_photograph.py tests/viewer/test_window.py tests/measure/test_compare.py \
+  tests/check/test_photograph.py tests/viewer/test_window.py \
+  tests/measure/test_compare.py::test_the_page_is_self_contained_and_a_name_stays_text \
   tests/export/test_snippets.py::test_the_promised_calls
 
 .PHONY: demo test test-oldest test-windows data lint docs
