@@ -43,7 +43,7 @@ def test_a_quadratic_terrain_with_a_hole():
 
 
 def test_a_mesh(tmp_path):
-    ball = trimesh.creation.icosphere(3)
+    ball = trimesh.creation.icosphere(3).apply_scale((1, 0.6, 0.5))
     comparison = st.compare((ball.vertices, ball.faces), resolution=12)
     assert comparison.rows[-1]["name"] == "linear"
     assert comparison.rows[0]["sign_correct"] > comparison.rows[-1]["sign_correct"]
