@@ -50,7 +50,7 @@ def test_a_mesh(tmp_path):
     comparison.save(tmp_path / "r.html")
     assert (tmp_path / "r.html").read_text().count("<figure>") == len(comparison.rows) + 1
     sizes = {row["name"]: row["bytes"] for row in comparison.rows}
-    assert 0.8 < sizes["linear, equal memory"] / sizes["hermite, zero twist"] <= 1
+    assert 0.8 < sizes["linear, equal memory"] / sizes["hermite, zero twist"] < 1.2
 
 
 def test_the_page_is_self_contained_and_a_name_stays_text(cli):

@@ -64,7 +64,14 @@ class Probes:
         }
 
 
-def _fields(source: MeshLike, resolution: int) -> Iterator[tuple[str, Field, str]]:
+def _resolution_for(wanted: float, like: tuple[int, ...]) -> int:
+    """The one with about that many samples. Five along each axis are the margin's."""
+    cells, counts = np.array(like) - 5, np.arange(6, 4 * max(like))
+    samples = (np.ceil(np.outer(counts - 5, cells / cells.max())) + 5).prod(1)
+    return int(counts[np.abs(np.log(samples / wanted)).argmin()])
+
+
+def _fields(source: MeshLike, resolution: int, fine: Field) -> Iterator[tuple[str, Field, str]]:
     """Each method at `resolution`, and then at the one that takes about the same memory."""
     sizes = {}
     for label, (method, options) in tracked(list(FIELD_METHODS.items()), "comparing"):
@@ -72,7 +79,7 @@ def _fields(source: MeshLike, resolution: int) -> Iterator[tuple[str, Field, str
         sizes[label] = traced_bytes(nodes_of(field), method)
         yield label, field, method
     for label, (method, options) in tracked(list(FIELD_METHODS.items()), "at equal memory"):
-        count = int(resolution * (sizes[_YARDSTICK] / sizes[label]) ** (1 / 3))
+        count = _resolution_for(field.values.size * sizes[_YARDSTICK] / sizes[label], fine.shape)
         if count != resolution and count >= 8:
             yield f"{label}, equal memory", Field.from_mesh(source, count, **options), method
 
@@ -85,7 +92,7 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
     pixels = np.moveaxis(np.indices(_PICTURE)[::-1], 0, -1) + 0.5
     rays = rays_through(camera, pixels, _PICTURE[::-1])
     trials = []
-    for label, field, method in _fields(source, resolution):
+    for label, field, method in _fields(source, resolution, fine):
         trace = partial(render, field, _PICTURE, camera, method, device=device)
         milliseconds = timed(partial(trace, outputs=["color"]))[1]
         frame = trace(outputs=["color", "depth"], supersample=2)
@@ -100,7 +107,7 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
         trials.append(Trial(figures, frame.color, errors, commands))
     method = (
         f"The mesh was baked with {resolution} samples along its longest side, and again with as "
-        f"many as fit in the memory of '{_YARDSTICK}'. Errors are the "
+        f"many as take about the memory of '{_YARDSTICK}'. Errors are the "
         f"field's value and normal at {_POINTS} points on the mesh, and signs are checked within "
         "1% of its size from it. Time is for one 256 x 256 render, and memory is all that it "
         "reads: the field, and the guide that leads rays to it. The original is shown as a "
