@@ -2,9 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_storage.py
-# Wine 8 lacks the complex arithmetic that the demo's leaves are drawn with.
+# Wine 8 lacks the complex arithmetic of the demo's leaves, and a function that NetCDF's library calls.
 WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py \
-  tests/export/test_fxc.py -k 'not demo'
+  tests/export/test_fxc.py -k 'not demo and not netcdf'
 LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/test_host.py \
   tests/check/test_photograph.py tests/viewer/test_window.py \
   tests/measure/test_compare.py::test_the_page_is_self_contained_and_a_name_stays_text \

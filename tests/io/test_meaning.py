@@ -7,7 +7,6 @@ import pytest
 import rasterio
 import tifffile
 from rasterio.enums import ColorInterp
-from scipy.io import netcdf_file
 
 import subtexel as st
 from geotiffs import geotiff, sampled
@@ -18,7 +17,7 @@ PLACE = (0.001, 0, -74, 0, -0.001, 41)
 
 
 def netcdf(values, axes=("lat", "lon"), **attributes):
-    with netcdf_file("a.nc", "w") as file:
+    with pytest.importorskip("scipy.io").netcdf_file("a.nc", "w") as file:
         for name, start, count, unit in (("lat", 40, 6, "north"), ("lon", 10, 8, "east")):
             file.createDimension(name, count)
             axis = file.createVariable(name, "f8", (name,))
