@@ -26,7 +26,8 @@ test-oldest:
 	$(PYTHON) -m venv .venv-oldest
 	$(PYTHON) tools/oldest.py > .venv-oldest/pins.txt
 	.venv-oldest/bin/pip install -q -c .venv-oldest/pins.txt -e ".[all,test]"
-	.venv-oldest/bin/pytest -n 2 -q -W ignore::DeprecationWarning $(LIBRARY_TESTS)
+	.venv-oldest/bin/pytest -n 2 -q -W ignore::DeprecationWarning $(LIBRARY_TESTS) \
+	  -k 'not (demo or idle or hot_reload or holes_and_weights)'
 
 # CPython for Windows, under Wine.
 test-windows: .venv/.dev

@@ -7,8 +7,7 @@ import subtexel as st
 from exports import checked
 from subtexel.base.resources import SHADERS
 from subtexel.check.report import check
-from subtexel.gpu.device import run
-from subtexel.gpu.programs import Program
+from subtexel.gpu.device import run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.sources import assemble
 from subtexel.measure.cases import cases
@@ -77,10 +76,12 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
     def recording(gl, name, defines):
         for software in (0, 1):
             sources.append(assemble(name, {**defines, "SOFTWARE": software}, gl.shader_folders))
-        return real(gl, name, defines)
+        program = real(gl, name, defines)
+        if gl is session_of(device):  # never the default device, whose tables other tests share
+            program.draw = lambda *_: None  # only the source is wanted here
+        return program
 
     monkeypatch.setattr(Session, "_compile", recording)
-    monkeypatch.setattr(Program, "draw", lambda *_: None)  # only their source is wanted here
     with st.Device() as device:
         use_every_path(device)
         check(device)
