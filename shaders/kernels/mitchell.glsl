@@ -1,6 +1,7 @@
 // Mitchell-Netravali with B = C = 1/3, over samples -1 to 2. C1; between the cubic B-spline's
 // blur and Catmull-Rom's ringing. t is in [0, 1).
 #define KERNEL_TAPS 4
+#define KERNEL_SMOOTHS 1
 
 Point kernel_at(Point x) {
     Point outer = max(2.0 - abs(x), 0.0);

@@ -58,7 +58,7 @@ vec4 lost_at(Cell texel) {
 #endif
 
 void add_tap(inout Texel total, Cell texel, float weight) {
-    vec4 value = tap(source, texel, fill);
+    vec4 value = tap(source, 0, texel, fill);
 #if SUMS > 1 && FIRST
     vec4 share = 1.0 - gaps_in(value);
     value = replaced(value, 1.0 - share, vec4(0.0));

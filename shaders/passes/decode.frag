@@ -10,7 +10,7 @@ uniform vec4 fill;
 out vec4 result;
 
 void main() {
-    result = to_light(tap(source, edge_texel(this_pixel() - border, size), fill));
+    result = to_light(tap(source, 0, edge_texel(this_pixel() - border, size), fill));
 #if OUTPUT > 0
     result = replaced(in_output_units(result), gaps_in(result), result);
 #endif

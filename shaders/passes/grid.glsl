@@ -1,5 +1,5 @@
 // A grid's filtered light at any place. filters/reader.py gives these their values.
-#switch TAP_KIND     // 0 for exact taps, 1 merged fetches, 2 where samples may be missing, 3 five
+#switch TAP_KIND     // 0 for exact taps, 1 merged, 2 with holes or weights, 3 five, 4 antiringing
 #switch GRADIENT     // the gradient is wanted too
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
 #include "sampling/exact.glsl"
@@ -8,6 +8,8 @@
 #include "sampling/hardware.glsl"
 #elif TAP_KIND == 3
 #include "sampling/five.glsl"
+#elif TAP_KIND == 4
+#include "sampling/limited.glsl"
 #elif TAP_KIND == 2
 #include "sampling/weighted.glsl"
 #endif
@@ -23,13 +25,16 @@ vec4 grid_at(Cell cell, Point t, out vec4 gradient[DIM], out vec4 gaps) {
     vec4 light = weighted_at(source, weights, size, cell, t, fill, 0.0, gradient);
     gaps = gaps_in(light);
 #elif TAP_KIND == 1
-    vec4 light = hardware_at(source, size, cell, t);
+    vec4 light = hardware_at(source, 0, size, cell, t);
 #elif TAP_KIND == 3
-    vec4 light = five_at(source, size, cell, t);
+    vec4 light = five_at(source, 0, size, cell, t);
+#elif TAP_KIND == 4
+    vec4 light = limited_at(source, 0, size, cell, t, fill);
+    gaps = gaps_in(light);
 #elif GRADIENT
     vec4 light = gradient_at(source, size, cell, t, fill, gradient);
 #else
-    vec4 light = exact_at(source, size, cell, t, fill);
+    vec4 light = exact_at(source, 0, size, cell, t, fill);
 #endif
 #if PREFILTERED
     gaps = gaps_in(texel_at(samples, edge_texel(cell + Cell(step(0.5, t)), size)));

@@ -28,7 +28,7 @@ void main() {
     vec4 light = grid_at(cell - first, place - whole, gradient, gaps);
     vec4 value = from_light(light) * shown_scale + shown_offset;
 #if OVERLAY
-    value += exact_at(overlay, size, cell, place - whole, vec4(0.0));
+    value += exact_at(overlay, 0, size, cell, place - whole, vec4(0.0));
 #endif
 
     ivec2 square = ivec2(gl_FragCoord.xy) >> 3;

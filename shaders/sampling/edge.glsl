@@ -31,12 +31,12 @@ Cell edge_texel(Cell i, Cell size) {
 #if EDGE_X == 3 || EDGE_Y == 3 || EDGE_Z == 3
 // A texel from edge_texel, or `fill` where any of its numbers is -1.
 #endif
-vec4 tap(Sampler tex, Cell texel, vec4 fill) {
+vec4 tap(Sampler tex, int level, Cell texel, vec4 fill) {
 #if EDGE_X == 3 || EDGE_Y == 3 || EDGE_Z == 3
-    vec4 value = texel_at(tex, max(texel, 0));
+    vec4 value = texel_in(tex, level, max(texel, 0));
     Point inside = step(0.0, Point(texel));
     return product(inside, inside, inside) > 0.0 ? value : fill;
 #else
-    return texel_at(tex, texel);
+    return texel_in(tex, level, texel);
 #endif
 }

@@ -6,7 +6,7 @@ vec4 fetched_sum(Sampler linear_tex, Cell size, Cell cell, Point offset[2], Poin
     for (int i = 0; i < 2; i++) for (int j = 0; j < FETCHES_Y; j++) {
         for (int k = 0; k < FETCHES_Z; k++) {
             Point uv = (Point(cell) + 0.5 + corner_point(offset[i], offset[j], offset[k])) / Point(size);
-            sum += product(gain[i], gain[j], gain[k]) * linear_at(linear_tex, uv);
+            sum += product(gain[i], gain[j], gain[k]) * linear_at(linear_tex, 0, uv);
         }
     }
     return sum;

@@ -8,8 +8,12 @@
 #include "sampling/space.glsl"
 #include KERNEL
 
-/// The file may also set these, for weights that must be divided by their sum, and for NOAA's
-/// rules: the window slides at a clamped border, and needs all its taps.
+/// The file may also set these: for weights that must be divided by their sum; for NOAA's rules,
+/// by which the window slides at a clamped border and needs all its taps; and for a kernel that
+/// has negative lobes, yet misses the samples.
+#ifndef KERNEL_SMOOTHS
+#define KERNEL_SMOOTHS 0
+#endif
 #ifndef KERNEL_NORMALISE
 #define KERNEL_NORMALISE 0
 #endif

@@ -21,8 +21,10 @@ Cell corner(Cell x, Cell y, Cell z) { return x; }
 Point corner_point(Point x, Point y, Point z) { return x; }
 float product(Point x, Point y, Point z) { return x; }
 float along(Point p, int axis) { return p; }
-vec4 texel_at(Sampler tex, Cell texel) { return texelFetch(tex, ivec2(texel, 0), 0); }
-vec4 linear_at(Sampler linear_tex, Point uv) { return textureLod(linear_tex, vec2(uv, 0.5), 0.0); }
+vec4 texel_in(Sampler tex, int level, Cell texel) { return texelFetch(tex, ivec2(texel, 0), level); }
+vec4 linear_at(Sampler linear_tex, int level, Point uv) {
+    return textureLod(linear_tex, vec2(uv, 0.5), float(level));
+}
 #else
 #if DIM == 2
 Cell corner(Cell x, Cell y, Cell z) { return ivec2(x.x, y.y); }
@@ -34,6 +36,7 @@ Point corner_point(Point x, Point y, Point z) { return vec3(x.x, y.y, z.z); }
 float product(Point x, Point y, Point z) { return x.x * (y.y * z.z); }
 #endif
 float along(Point p, int axis) { return p[axis]; }
-vec4 texel_at(Sampler tex, Cell texel) { return texelFetch(tex, texel, 0); }
-vec4 linear_at(Sampler linear_tex, Point uv) { return textureLod(linear_tex, uv, 0.0); }
+vec4 texel_in(Sampler tex, int level, Cell texel) { return texelFetch(tex, texel, level); }
+vec4 linear_at(Sampler linear_tex, int level, Point uv) { return textureLod(linear_tex, uv, float(level)); }
 #endif
+vec4 texel_at(Sampler tex, Cell texel) { return texel_in(tex, 0, texel); }

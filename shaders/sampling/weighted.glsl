@@ -25,14 +25,7 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
     Point w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
     Point decides[KERNEL_TAPS];  // 1 for the taps that make the result missing if they are
-    for (int n = 0; n < KERNEL_TAPS; n++) {
-#if KERNEL_SLIDES
-        decides[n] = Point(1.0);  // as in PROJ, any one is enough
-#else
-        Point from = Point(float(n - (KERNEL_TAPS - 1) / 2) - 0.5);
-        decides[n] = step(from, t) - step(from + 1.0, t);
-#endif
-    }
+    for (int n = 0; n < KERNEL_TAPS; n++) decides[n] = decides_at(t, n);
 
     // Element 0 holds the sums, and element 1 + a their derivatives along axis a.
     Sums sums[DIM + 1];
@@ -46,11 +39,11 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
     for (int i = 0; i < KERNEL_TAPS; i++) for (int j = 0; j < TAPS_Y; j++) {
         for (int k = 0; k < TAPS_Z; k++) {
             Cell here = corner(texel[i], texel[j], texel[k]);
-            vec4 value = tap(tex, here, fill);
+            vec4 value = tap(tex, 0, here, fill);
             vec4 absent = gaps_in(value);
             lost += product(decides[i], decides[j], decides[k]) * absent;
 #if WEIGHTS
-            vec4 share = (1.0 - absent) * max(tap(weights, here, vec4(fill_weight)).r, 0.0);
+            vec4 share = (1.0 - absent) * max(tap(weights, 0, here, vec4(fill_weight)).r, 0.0);
 #else
             vec4 share = 1.0 - absent;
 #endif

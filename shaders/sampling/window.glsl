@@ -38,3 +38,13 @@ Point tap_slope(Point wx, Point wy, Point wz, Point dx, Point dy, Point dz) {
     return corner_point(Point(product(dx, wy, wz)), Point(product(wx, dy, wz)),
                         Point(product(wx, wy, dz)));
 }
+
+/// 1 along each axis on which the result is missing if tap n is.
+Point decides_at(Point t, int n) {
+#if KERNEL_SLIDES
+    return Point(1.0);  // as in PROJ, any one is enough
+#else
+    Point from = Point(float(n - (KERNEL_TAPS - 1) / 2) - 0.5);
+    return step(from, t) - step(from + 1.0, t);
+#endif
+}

@@ -32,7 +32,7 @@ vec3 distance_cell(ivec3 size, vec3 p) {
 
 float distance_value(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {
     vec3 cell = distance_cell(size, p);
-    return hardware_at(surface, size + 2 * BORDER, ivec3(cell) + BORDER, p - cell).r;
+    return hardware_at(surface, 0, size + 2 * BORDER, ivec3(cell) + BORDER, p - cell).r;
 }
 
 vec3 distance_gradient(Surface surface, ivec3 size, vec3 slope_scale, vec3 p) {

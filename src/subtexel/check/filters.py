@@ -17,7 +17,7 @@ from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.grids.edges import EDGES
 from subtexel.grids.grid import upload
-from subtexel.reference import color
+from subtexel.reference import antiring, color
 from subtexel.reference import filters as reference
 
 _LEVELS = "levels"
@@ -60,6 +60,16 @@ def _resized(
         image[noise(*old[: len(new)], seed=3) < 0.1] = np.nan
     found = resize(image, new, name, fetch=fetch, device=device, **options)
     return largest((found, reference.resize(image, new, name, **options)))
+
+
+def _limited(device: Device, name: str) -> float:
+    image, points = noise(9, 23, 2), 12 * noise(200, 2, seed=1).astype(float) - 2
+    image[noise(9, 23, seed=3) < 0.1] = np.nan
+    options: dict[str, Any] = {"antiring": True, "device": device}
+    return largest(
+        (resize(image, (20, 10), name, **options), antiring.resize(image, (20, 10), name)),
+        (sample(image, points, name, **options), antiring.sample(image, points, name)),
+    )
 
 
 def _resized_integers(device: Device, dtype: type[np.integer], channels: int, coded: bool) -> float:
@@ -169,6 +179,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     yield Trial("resize/textures", partial(_resized_texture, device), 1e-4)
     yield Trial("resize/textures/holes", partial(_resized_texture_with_hole, device), EXACT)
     yield Trial("resize/grids", partial(_chained, device), EXACT)
+    yield Trial("antiring", partial(_limited, device, "catmull-rom"), EXACT)
 
     for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
         yield Trial(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)

@@ -22,12 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     amount.add_argument("--scale", type=shared.positive_number, metavar="S")
     amount.add_argument("--size", type=shared.size, metavar="WxH")
     add("--align", default="centers", choices=ALIGNMENTS)
-    add("--linear", action="store_true", help="filter sRGB colour in linear light")
-    add(
-        "--alpha",
-        action=argparse.BooleanOptionalAction,
-        help="whether the last channel is straight alpha (default: as the file says)",
-    )
+    shared.add_color_options(parser)
     add("--format", metavar="EXT", help="for files written to a folder (default: the input's)")
     shared.add_filter_options(parser, "catmull-rom")
 
@@ -73,6 +68,7 @@ def _resize_file(
         prefilter=args.prefilter,
         alpha=args.alpha,
         linear=args.linear,
+        antiring=args.antiring,
         weights=files.read(args.weights).data if args.weights else None,
         fetch=args.fetch,
         channel=args.channel,

@@ -53,6 +53,7 @@ def run(args: argparse.Namespace) -> None:
             args.prefilter,
             weights,
             args.fetch,
+            args.antiring,
         )
         return sample_grid(grid, points, options, False, device)[0]
 

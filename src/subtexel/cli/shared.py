@@ -81,15 +81,15 @@ def source_of(args: argparse.Namespace, path: Path) -> Source:
     return Source(path, args.channel, args.nodata, args.shape)
 
 
-def add_edge(parser: argparse.ArgumentParser) -> None:
+def add_edge(parser: argparse.ArgumentParser, default: str = "clamp") -> None:
     parser.add_argument(
         "--edge",
         type=lambda text: tuple(text.split(",")) if "," in text else text,
-        help=f"{', '.join(EDGES)}, or ROWS,COLUMNS (default clamp)",
+        help=f"{', '.join(EDGES)}, or ROWS,COLUMNS (default {default})",
     )
 
 
-def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
+def add_kernel_options(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument
     add(
         "--filter",
@@ -98,9 +98,24 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
         metavar="NAME",
         help=f"{', '.join(FILTERS)} (default {default})",
     )
+    add("--prefilter", action="store_true", help="make a B-spline pass through the samples")
+    add("--antiring", action="store_true", help="do not overshoot beside edges")
+
+
+def add_color_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--linear", action="store_true", help="filter sRGB colour in linear light")
+    parser.add_argument(
+        "--alpha",
+        action=argparse.BooleanOptionalAction,
+        help="whether the last channel is straight alpha (default: as the file says)",
+    )
+
+
+def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
+    add = parser.add_argument
+    add_kernel_options(parser, default)
     add_edge(parser)
     add("--fill", type=float, default=0.0, help="the value beyond a constant edge")
-    add("--prefilter", action="store_true", help="make a B-spline pass through the samples")
     add("--weights", type=Path, metavar="FILE", help="a weight for each sample")
     add("--fetch", default="auto", choices=FETCHES)
     add_reading_options(parser)

@@ -40,6 +40,17 @@ def terrain() -> Heights:
     return Heights(read(TERRAIN).data, (92.5, 74.6))
 
 
+def sunset() -> NDArray[np.float32]:
+    """32 x 40 pixels of linear light, with a sun that is a thousand times as bright as its sky."""
+    y, x = np.indices((32, 40))
+    away = np.hypot(y - 15.3, x - 19.6)
+    sky = np.array([2.2, 1.5, 1.0]) + (y / 32)[..., None] * np.array([1.0, -0.6, -0.7])
+    sun = 3000 * np.exp(-((away / 2) ** 4)) + 20 / (1 + away**2)
+    hills = np.clip(y - 24 - 2 * np.sin(x / 4), 0, 1)[..., None]
+    light = (sky + sun[..., None] * np.array([1.0, 0.4, 0.0])) * (1 - 0.95 * hills)
+    return np.asarray(light, np.float32)
+
+
 def sculpture(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Nearly the distance to a ball, a tilted ring and three beads, melted together."""
     x, y, z = np.moveaxis(points, -1, 0)

@@ -32,6 +32,8 @@ class Options:
     fill_weight: float
     fetch: str
     color: ColorCoding
+    antiring: bool
+    """Never for a kernel that cannot ring."""
 
     @classmethod
     def checked(
@@ -43,6 +45,7 @@ class Options:
         prefilter: bool = False,
         weights: Any = None,
         fetch: str = "auto",
+        antiring: bool = False,
         color: ColorCoding | None = None,
     ) -> Options:
         """`shape` is the grid's, with a channel axis."""
@@ -55,6 +58,8 @@ class Options:
             splines = " and ".join(f.name for f in FILTERS.values() if f.pole)
             raise ValueError(f"{kernel.name} has no prefilter; {splines} have one")
         prefilter = bool(prefilter) and kernel.pole is not None
+        if antiring and prefilter:
+            raise ValueError("antiring cannot undo a prefilter's ringing; use it with catmull-rom")
         fills = real_array("fill", fill).astype(np.float64, copy=False)
         if fills.shape not in ((), (channels,)):
             raise ValueError(f"fill must be one number or {channels}, one for each channel")
@@ -74,6 +79,7 @@ class Options:
             fill_weight,
             choice("fetch", fetch, FETCHES),
             color or ColorCoding(),
+            bool(antiring) and kernel.negative_lobes,
         )
 
     @property
@@ -89,7 +95,7 @@ class Options:
 
     def wants_hardware(self, gl: Session, dtype: np.dtype[Any], size: int) -> bool:
         """Whether to merge fetches, on a grid whose longest side is `size`."""
-        if self.kernel.fetches is None or self.fetch == "exact":
+        if self.kernel.fetches is None or self.fetch == "exact" or self.antiring:
             return False
         if self.fetch == "hardware":
             return True

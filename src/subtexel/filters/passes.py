@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from subtexel.filters.axis import Axis, Taps, lattice, taps_for
-from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.reader import Reader
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture, renderable
@@ -31,15 +31,19 @@ def draw_separable(
     read: Callable[[Sequence[Taps]], Reader],
     pieces: Sequence[Sequence[Taps]],
     result: Samples,
-    pack: int = 0,
     row: int = 0,
 ) -> None:
     """Filters each axis in turn into `result`, from `row` on. `read` gives what taps reach.
 
     The sums are linear, so a kernel that is too long for one pass is added up in `pieces`.
     """
+    pack = result.pack
     if len(pieces) == 1:
-        _draw_axes(gl, read(pieces[0]), pieces[0], result, pack, row)
+        reader = read(pieces[0])
+        if reader.antiring:
+            _draw_limited(gl, reader, pieces[0], result)
+        else:
+            _draw_axes(gl, reader, pieces[0], result, pack, row)
         return
     totals: list[Texture] = []
     for number, taps in enumerate(pieces):
@@ -144,6 +148,36 @@ def _draw_axis(
     cost = (1 + _sum_count(reader)) * taps.count * _PIXELS_A_TEXEL[pack]
     with gl.raw.blending() if add else nullcontext():
         gl.draw("passes/axis.frag", switches, uniforms, targets, fetches=cost, box=box)
+
+
+def _draw_limited(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
+    """With antiringing, whose result depends on the order of the axes: always the last first."""
+    source, dim = reader.uniforms["source"], reader.source.dim
+    output, writing = result.format.writing(reader.source.format)
+    for axis in reversed(range(dim)):
+        along, first = taps[axis], reader.first[axis]
+        shape = (*source.shape[:axis], along.outputs, *source.shape[axis + 1 :])
+        target = gl.scratch(shape, renderable(reader.source.channels)) if axis else result.texture
+        switches = kernel_defines(reader.kernel, dim) | edge_switches([reader.edges[axis]])
+        switches |= {"AXIS": dim - 1 - axis, "WIDENED": along.axis.shrinks}
+        switches |= reader.antiring_switches
+        if not axis:
+            switches |= {"LAST": True, "OUTPUT": output}
+            switches |= reader.source.format.switches(reader.source.channels)
+        uniforms = {
+            "source": source,
+            "fill": reader.uniforms["fill"],
+            "table": along.table(gl, first),
+            "places": along.places(gl),
+            "start": along.span[0] - first,
+            "size": source.shape[axis],
+            "count": along.count,
+            "spacing": 1 / max(along.axis.step, 1),
+        }
+        gl.draw(
+            "passes/limited.frag", switches, uniforms | writing, target, fetches=2 * along.count
+        )
+        source = target
 
 
 def draw_magnified(

@@ -31,6 +31,7 @@ class Reader:
     holes: bool
     uniforms: dict[str, Any]
     """Those that passes/grid.glsl and passes/axis.frag share."""
+    antiring: bool
 
     @classmethod
     def of(
@@ -75,7 +76,7 @@ class Reader:
             uniforms["weights"] = scaled.light(gl, edges, (fill_weight,) * 4, border)
         beyond = tuple("clamp" if n else rule for rule, n in zip(edges, border, strict=True))
         first = tuple(start - n for start, n in zip(origin or (0, 0, 0), border, strict=False))
-        return cls(source, options.kernel, beyond, first, holes, uniforms)
+        return cls(source, options.kernel, beyond, first, holes, uniforms, options.antiring)
 
     @property
     def has_gaps(self) -> bool:
@@ -88,14 +89,21 @@ class Reader:
         given = {"WEIGHTS": "weights" in self.uniforms, "PREFILTERED": "samples" in self.uniforms}
         return self.source.format.switches(self.source.channels) | given
 
+    @property
+    def antiring_switches(self) -> dict[str, int | str]:
+        """Those of sampling/antiring.glsl."""
+        return {"HOLES": self.holes, "SHIFTED": bool(np.any(self.source.format.scaling.offset))}
+
     def at_points(
         self, hardware: bool, gradient: bool = False
     ) -> tuple[dict[str, int | str], dict[str, Any]]:
         """The switches and uniforms of passes/grid.glsl."""
         skips = self.has_gaps and "samples" not in self.uniforms
-        hardware = hardware and not (skips or gradient)
+        hardware = hardware and not (skips or gradient or self.antiring)
         switches = kernel_defines(self.kernel, self.source.dim) | edge_switches(self.edges)
         switches |= {"TAP_KIND": 2 if skips else int(hardware), "GRADIENT": gradient}
+        if self.antiring and not gradient:
+            switches |= {"TAP_KIND": 4, **self.antiring_switches}
         uniforms = {**self.uniforms, "first": self.first[::-1]}
         if hardware:
             uniforms["source"] = Filtered(uniforms["source"], self.edges[::-1], uniforms["fill"])

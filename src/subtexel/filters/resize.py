@@ -33,6 +33,7 @@ def resize(
     prefilter: bool = ...,
     alpha: bool = ...,
     linear: bool = ...,
+    antiring: bool = ...,
     weights: ArrayLike | None = ...,
     fetch: str = ...,
     out: None = ...,
@@ -62,6 +63,7 @@ def resize(  # type: ignore[misc]
     prefilter: bool = False,
     alpha: bool = False,
     linear: bool = False,
+    antiring: bool = False,
     weights: ArrayLike | Grid | moderngl.Texture | None = None,
     fetch: str = "auto",
     out: Any = None,
@@ -77,6 +79,7 @@ def resize(  # type: ignore[misc]
     prefilter: makes `biquadratic` and `bicubic` pass through the samples.
     alpha: the last channel is straight alpha.
     linear: the values are sRGB, and are filtered in linear light.
+    antiring: keeps a kernel with negative lobes from overshooting beside edges.
     weights: one for each sample, multiplying its kernel weight.
     fetch: "exact", "hardware", or "auto", which is exact on today's GPUs.
     out: with an attached device, a texture to fill and return. `array` may then be one too.
@@ -84,7 +87,7 @@ def resize(  # type: ignore[misc]
     choice("align", align, ALIGNMENTS)
     check_out(out, array, weights)
     shape = shape_of("shape", shape, (2, 3) if out is None else (2,))
-    arguments = (filter, edge, fill, prefilter, weights, fetch)
+    arguments = (filter, edge, fill, prefilter, weights, fetch, antiring)
 
     def job(gl: Session) -> Any:
         parts = taken(gl, "array", array, alpha, linear)

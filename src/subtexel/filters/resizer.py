@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis, Taps, pieces_of, taps_for
-from subtexel.filters.catalogue import Filter
+from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
@@ -40,20 +40,21 @@ def resize_samples(
     result: Samples,
 ) -> None:
     """From one whole texture to another."""
+    options = _within_one_pass(gl, options, axes)
 
     def pieces(tile: Tile) -> list[tuple[Taps, ...]]:
         return pieces_of(_taps(axes, tile, options), min(4 * gl.max_size - 4, _MOST_TAPS_ON_DEVICE))
 
     whole = tuple(slice(0, n) for n in result.shape)
-    with_holes = replace(source, format=replace(source.format, holes=True))
+    with_holes, all_taps = source.with_holes(), pieces(whole)
     unknown = source.format.holes is None
-    reader = Reader.of(gl, source, options, weights, summed=len(pieces(whole)) > 1)
-    if unknown and reader.has_gaps:
-        reader, unknown = Reader.of(gl, with_holes, options, weights), False
+    if unknown and (weights or options.fills_with_holes or options.antiring):
+        source, unknown = with_holes, False
+    reader = Reader.of(gl, source, options, weights, summed=len(all_taps) > 1)
     if _merges(gl, options, axes, source.shape, source.stored) and not reader.has_gaps:
         draw_magnified(gl, reader, axes, whole, result, True)
     else:
-        draw_separable(gl, lambda _: reader, pieces(whole), result)
+        draw_separable(gl, lambda _: reader, all_taps, result)
     if not unknown:
         return
 
@@ -70,6 +71,19 @@ def resize_samples(
         for row, strip in strips.items():
             with gl.scope():
                 draw_separable(gl, lambda _: reader, strip, result, row=row)
+
+
+def _most_taps(limit: int, dim: int) -> int:
+    return min(_MOST_TAPS[dim], limit // 2 - 2)
+
+
+def _within_one_pass(gl: Session, options: Options, axes: Sequence[Axis]) -> Options:
+    """Antiringing cannot be added up in pieces, so a kernel that needs them gives way to a tent."""
+    if options.antiring:
+        most = _most_taps(gl.max_size if len(axes) == 2 else gl.max_size_3d, len(axes))
+        if any(axis.tap_count(options.kernel) > most for axis in axes):
+            return replace(options, kernel=FILTERS["bilinear"], antiring=False)
+    return options
 
 
 def _taps(axes: Sequence[Axis], tile: Tile, options: Options) -> list[Taps]:
@@ -92,8 +106,8 @@ def _plan(
     budget: int,
     limit: int,
 ) -> tuple[list[Tile], int]:
+    most_taps = _most_taps(limit, len(shape))
     limit -= 4  # a table has spare columns
-    most_taps = min(_MOST_TAPS[len(shape)], limit // 2)
     halos = [min(axis.tap_count(kernel), most_taps) + 2 + 2 * reach for axis in axes]
     limit = min([limit, *(axis.widest_lattice for axis in axes if not axis.shrinks)])
     return plan_tiles(shape, [axis.step for axis in axes], halos, limit, budget), most_taps
@@ -110,12 +124,13 @@ class Resizer:
         align: str,
         device: Device | None,
     ) -> None:
-        self.grid, self.options, self.device = grid, options, device
+        self.grid, self.device = grid, device
         self.axes = tuple(
             Axis.between(n, m, align) for n, m in zip(grid.shape, shape, strict=False)
         )
         self.picks = options.only_picks(grid.shape[:-1], shape)
         gl = session_of(device)
+        self.options = options = _within_one_pass(gl, options, self.axes)
         # Light and coefficients are further copies of a window, as floats.
         budget = _TILE_VALUES // grid.shape[-1] // (2 if options.color or options.prefilter else 1)
         limit = gl.max_size if len(shape) == 2 else gl.max_size_3d
@@ -150,6 +165,7 @@ class Resizer:
         hardware = _merges(gl, options, self.axes, window(pieces[0]).shape, out.dtype)
         format: TexelFormat = Window.format_of(map(window, pieces), out.dtype, hardware)
         gaps = bool(format.holes) or options.weights is not None
+        packed = not options.antiring
         for index in options.color.groups(out.shape[-1]):
 
             def read(taps: Sequence[Taps], index: Any = index) -> Reader:
@@ -160,6 +176,6 @@ class Resizer:
                     result = Samples.blank(gl, format, index, out.shape[:-1], gaps)
                     draw_magnified(gl, read(pieces[0]), self.axes, tile, result, True)
                 else:
-                    result = Samples.blank(gl, format, index, out.shape[:-1], gaps, packed=True)
-                    draw_separable(gl, read, pieces, result, result.pack)
+                    result = Samples.blank(gl, format, index, out.shape[:-1], gaps, packed)
+                    draw_separable(gl, read, pieces, result)
                 result.read(out)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
+from subtexel.filters.catalogue import lookup
 from subtexel.filters.options import Options, weights_on_device
 from subtexel.filters.reader import Reader
 from subtexel.filters.windows import Window
@@ -38,6 +39,7 @@ def sample(
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
     prefilter: bool = ...,
+    antiring: bool = ...,
     weights: ArrayLike | Grid | None = ...,
     gradient: Literal[False] = ...,
     fetch: str = ...,
@@ -52,6 +54,7 @@ def sample(
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
     prefilter: bool = ...,
+    antiring: bool = ...,
     weights: ArrayLike | Grid | None = ...,
     gradient: Literal[True],
     fetch: str = ...,
@@ -65,6 +68,7 @@ def sample(
     edge: str | Sequence[str] = "clamp",
     fill: ArrayLike = 0.0,
     prefilter: bool = False,
+    antiring: bool = False,
     weights: ArrayLike | Grid | None = None,
     gradient: bool = False,
     fetch: str = "auto",
@@ -85,7 +89,10 @@ def sample(
             f"points of shape {places.shape} do not suit an array of shape {data.shape}: their "
             "last axis must hold 1, 2 or 3 coordinates, one for each axis but the channels"
         )
-    arguments, flat = (filter, edge, fill, prefilter, weights, fetch), places.reshape(-1, dim)
+    if gradient and antiring and lookup(filter).negative_lobes:
+        raise ValueError("antiring has no gradient, since it puts kinks in the surface")
+    arguments = (filter, edge, fill, prefilter, weights, fetch, antiring)
+    flat = places.reshape(-1, dim)
     if isinstance(data, Grid):
         job = partial(_sample_on_device, data, flat, weights, arguments, bool(gradient))
         found = run(device_of(device, array=data, weights=weights), job)

@@ -33,7 +33,7 @@ class Stock:
         self._spare = Pool()
         self._endings: list[Callable[[], None]] = []
         self._scratch: set[Texture] = set()
-        self._cached: dict[int, dict[Hashable, Texture]] = {}
+        self._cached: dict[int, dict[tuple[int, Hashable], Texture]] = {}
         self._kept: dict[int, list[Texture]] = {}
         self._orphans: deque[int] = deque()
         self._evicted: list[Texture] = []
@@ -120,8 +120,11 @@ class Stock:
     def cached(
         self, owner: object, key: Hashable, make: Callable[[], Texture], most: int = 64
     ) -> Texture:
-        """The scratch texture that `make` returns, once. `owner` holds the `most` latest used."""
-        textures = self._cache_of(owner)
+        """The scratch texture that `make` returns, once.
+
+        Of those that were asked for with the same `most`, `owner` holds that many: the latest used.
+        """
+        textures, key = self._cache_of(owner), (most, key)
         if key in textures:
             texture = textures.pop(key)
         else:
@@ -129,8 +132,8 @@ class Stock:
                 texture = make()
                 self._scratch.remove(texture)
         textures[key] = texture
-        if len(textures) > most:  # this job may still read the oldest
-            self._evicted.append(textures.pop(next(iter(textures))))
+        if len(textures) > most and len(kin := [k for k in textures if k[0] == most]) > most:
+            self._evicted.append(textures.pop(kin[0]))  # this job may still read it
         return texture
 
     def resident(self, owner: object, key: Hashable, make: Callable[[], NDArray[Any]]) -> Texture:
@@ -149,7 +152,7 @@ class Stock:
         self._evicted += [*cached.values(), *self._kept.pop(id(owner), ())]
         cached.clear()
 
-    def _cache_of(self, owner: object) -> dict[Hashable, Texture]:
+    def _cache_of(self, owner: object) -> dict[tuple[int, Hashable], Texture]:
         self._collect()  # a new owner may have the id of one that has gone
         if id(owner) not in self._cached:
             self._cached[id(owner)] = {}

@@ -21,8 +21,8 @@ from subtexel.grids.samples import Samples
 class Grid:
     """Samples that stay on a device. `subtexel.upload` makes one.
 
-    `resize` and `upsample` return a Grid when given one, and `sample` reads from it. Its memory
-    is freed by `release`, at the end of a `with` block, or when it is garbage.
+    `resize`, `warp` and `upsample` return a Grid when given one, and `sample` reads from it. Its
+    memory is freed by `release`, at the end of a `with` block, or when it is garbage.
     """
 
     _device: Device

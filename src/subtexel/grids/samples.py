@@ -78,6 +78,10 @@ class Samples:
         blank = Samples.blank(gl, self.format, slice(0, self.channels), shape, holes)
         return replace(blank, index=self.index)
 
+    def with_holes(self) -> Samples:
+        """The same, to be read as if some were missing."""
+        return replace(self, format=replace(self.format, holes=True))
+
     def read(self, out: NDArray[Any]) -> None:
         """Into the channels `index` of `out`."""
         part = out[..., self.index]
@@ -104,7 +108,7 @@ class Samples:
             switches, uniforms["border"] = {"DIM": self.dim, "OUTPUT": output}, (0,) * self.dim
             return self._decoded(gl, switches, uniforms, self.shape)
 
-        texture = self._derived(gl, ("converted", scale), make)
+        texture = self.derived(gl, ("converted", scale), make)
         return replace(self, texture=texture, format=format, owner=self.owner or self)
 
     def light(
@@ -122,7 +126,7 @@ class Samples:
             shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
             return self._decoded(gl, switches, uniforms, shape)
 
-        return self._derived(gl, ("light", _key(edges, fill, border)), make)
+        return self.derived(gl, ("light", _key(edges, fill, border)), make)
 
     def coefficients(
         self,
@@ -154,11 +158,13 @@ class Samples:
             return source
 
         key = ("coefficients", pole, holes, tuple(edges), _key(edges, fill, border))
-        return self._derived(gl, key, make)
+        return self.derived(gl, key, make)
 
-    def _derived(self, gl: Session, key: Hashable, make: Callable[[], Texture]) -> Texture:
-        key = (key, self.format.color, id(self.texture))
-        return gl.cached(self.owner or self, key, make, _KEPT_TEXTURES)
+    def derived(
+        self, gl: Session, key: Hashable, make: Callable[[], Texture], most: int = _KEPT_TEXTURES
+    ) -> Texture:
+        """What `make` draws from these samples, once."""
+        return gl.cached(self.owner or self, (key, self.format.color, id(self.texture)), make, most)
 
     def _decoded(
         self, gl: Session, switches: dict[str, Any], uniforms: dict[str, Any], shape: Sequence[int]

@@ -37,6 +37,7 @@ def resize_file(
     prefilter: bool = False,
     alpha: bool | None = None,
     linear: bool = False,
+    antiring: bool = False,
     weights: ArrayLike | None = None,
     fetch: str = "auto",
     channel: str | None = None,
@@ -72,7 +73,9 @@ def resize_file(
         linear = linear and takes_linear(header, source, grid.dtype, channels)
         alpha = header.alpha if alpha is None else alpha
         color = ColorCoding.checked(channels, stored_dtype(header, grid.dtype), alpha, linear)
-        options = Options.checked(grid.shape, filter, edge, fill, prefilter, weights, fetch, color)
+        options = Options.checked(
+            grid.shape, filter, edge, fill, prefilter, weights, fetch, antiring, color
+        )
         transform = rescaled(header.transform, grid.shape, shape, align)
         header = dataclasses.replace(header, transform=transform, alpha=alpha)
         if files.is_geo_output(output, header):

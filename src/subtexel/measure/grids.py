@@ -61,19 +61,21 @@ def study_image(raster: Raster, factor: int, device: Device | None) -> Study:
     rows, columns, channels = truth.shape
     low = truth.reshape(rows // factor, factor, columns // factor, factor, channels).mean((1, 3))
     trials, crop = [], None
-    for label, (name, prefilter) in tracked(list(FILTER_METHODS.items()), "comparing"):
+    for label, (name, options) in tracked(list(FILTER_METHODS.items()), "comparing"):
         rebuilt, milliseconds = timed(
-            partial(resize, low, (rows, columns), name, prefilter=prefilter, device=device)
+            partial(resize, low, (rows, columns), name, device=device, **options)
         )
         if data.dtype.kind in "iu":
             rebuilt = np.clip(rebuilt, np.iinfo(data.dtype).min, np.iinfo(data.dtype).max)
-        size = low.size * (4 if prefilter else data.itemsize)  # coefficients are floats
+        size = low.size * (
+            4 if "prefilter" in options else data.itemsize
+        )  # coefficients are floats
         figures = error_figures(label, rebuilt - truth, milliseconds, size)
         peak = display.high - display.low
         figures["psnr"] = float(20 * np.log10(peak / max(figures["rms_error"], 1e-9 * peak)))
         errors = np.abs(rebuilt - truth).max(-1)
         crop = crop or busiest(errors, _CROP)
-        figures["fetches"], commands = filter_export(name, prefilter)
+        figures["fetches"], commands = filter_export(name, **options)
         trials.append(Trial(figures, display.picture(rebuilt[crop]), errors[crop], commands))
     method = f"{done} by averaging, as a coarser sensor would, and enlarged again by each "
     method += "filter. Time is for one call of resize."
@@ -101,7 +103,7 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         )
         return values, slopes / (factor * spacing)
 
-    methods, exports = {}, {name: filter_export(name, False) for name in _TERRAIN_FILTERS}
+    methods, exports = {}, {name: filter_export(name) for name in _TERRAIN_FILTERS}
     for label, (method, options) in FIELD_METHODS.items():
         field = Field.from_samples(low, spacing=factor * spacing, **options)
         size = traced_bytes(nodes_of(field), method)

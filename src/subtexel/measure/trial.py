@@ -20,9 +20,10 @@ from subtexel.render.surface import KERNELS, surface_of
 T = TypeVar("T")
 Picture = NDArray[np.uint8]
 
-FILTER_METHODS = {
-    **{name: (name, False) for name in FILTERS},
-    **{f"{f.name}, prefiltered": (f.name, True) for f in FILTERS.values() if f.pole},
+FILTER_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
+    **{name: (name, {}) for name in FILTERS},
+    **{f"{f.name}, prefiltered": (f.name, {"prefilter": True}) for f in FILTERS.values() if f.pole},
+    **{f"{name}, antiring": (name, {"antiring": True}) for name in ("catmull-rom", "lanczos")},
 }
 FIELD_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     "linear": ("linear", {"order": 0}),
@@ -52,9 +53,13 @@ class Study:
     trials: list[Trial]
 
 
-def filter_export(name: str, prefilter: bool) -> tuple[int, list[str]]:
+def filter_export(
+    name: str, prefilter: bool = False, antiring: bool = False
+) -> tuple[int, list[str]]:
     """The exported filter's fetches, and the commands that take it home."""
     kernel, commands = FILTERS[name], [f"subtexel shader {name}"]
+    if antiring:
+        return kernel.taps**2, [f"{commands[0]} --antiring"]
     if prefilter:
         commands.insert(0, f"subtexel prefilter {{file}} coefficients.tif --filter {name}")
     return (kernel.fetches or kernel.taps) ** 2, commands

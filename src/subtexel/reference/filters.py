@@ -16,7 +16,7 @@ _SETTLE = 24
 """Padding over which the error from ending the prefilter's system dies to 1e-14."""
 
 
-def _extend(grid: Array, pad: int, edges: Sequence[str], fill: float) -> Array:
+def extended(grid: Array, pad: int, edges: Sequence[str], fill: float) -> Array:
     for axis, edge in enumerate(edges):
         widths = [(pad, pad) if other == axis else (0, 0) for other in range(grid.ndim)]
         if edge == "constant":
@@ -34,7 +34,7 @@ def _solve_for_coefficients(grid: Array, name: str) -> Array:
     return grid
 
 
-def _matrices(
+def matrices(
     name: str, x: Array, size: int, pad: int, edge: str, widen: float
 ) -> tuple[Array, Array]:
     """Weights (points, padded samples), and the weights that decide what is missing."""
@@ -81,18 +81,20 @@ def _filter(
     )
     pad = int(outside + KERNELS[name].width / 2 * max(*widths, 1)) + 2 + _SETTLE * prefilter
     pairs = [
-        _matrices(name, x, size, pad, rule, widen)
+        matrices(name, x, size, pad, rule, widen)
         for x, size, rule, widen in zip(coordinates, grid.shape, edges, widths, strict=True)
     ]
     kernel, judge = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-    grid = _extend(grid, pad, edges, fill)
+    grid = extended(grid, pad, edges, fill)
     if prefilter:
         grid = _solve_for_coefficients(grid, name)
     known = np.isfinite(grid)
     if known.all() and weights is None:
         return contract(grid, kernel)
 
-    share = known * (1.0 if weights is None else _extend(np.asarray(weights, float), pad, edges, 1))
+    share = known * (
+        1.0 if weights is None else extended(np.asarray(weights, float), pad, edges, 1)
+    )
     grid = np.where(known, grid, 0)
     magnitude = [np.abs(matrix) for matrix in kernel]
     with np.errstate(invalid="ignore"):
@@ -104,9 +106,9 @@ def _filter(
 def sample(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Array:
     """Values at points (count, axes)."""
 
-    def contract(grid: Array, matrices: Sequence[Array]) -> Array:
-        values = np.tensordot(matrices[0], grid, 1)
-        for matrix in matrices[1:]:
+    def contract(grid: Array, factors: Sequence[Array]) -> Array:
+        values = np.tensordot(factors[0], grid, 1)
+        for matrix in factors[1:]:
             values = np.einsum("pi,pi...->p...", matrix, values)
         return values
 
@@ -116,9 +118,9 @@ def sample(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Ar
 
 def without_corners(array: ArrayLike, points: ArrayLike) -> Array:
     """Catmull-Rom's 4 x 4 taps less the four corners, renormalised. `array` has channels."""
-    grid, places = np.asarray(array, np.float64), np.asarray(points, np.float64)
-    nodes = np.floor(places)[..., None] + np.arange(-1, 3)
-    along = KERNELS["catmull-rom"](places[..., None] - nodes)
+    grid, at = np.asarray(array, np.float64), np.asarray(points, np.float64)
+    nodes = np.floor(at)[..., None] + np.arange(-1, 3)
+    along = KERNELS["catmull-rom"](at[..., None] - nodes)
     weights = along[:, 0, :, None] * along[:, 1, None, :]
     weights[:, ::3, ::3] = 0
     rows, columns = (np.clip(nodes[:, k], 0, grid.shape[k] - 1).astype(int) for k in (0, 1))
@@ -136,7 +138,7 @@ def gradient(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> 
     return np.stack(slopes, -1) / (2 * step)
 
 
-def _places(size: int, new_size: int, align: str) -> tuple[Array, float]:
+def places(size: int, new_size: int, align: str) -> tuple[Array, float]:
     if align == "corners" and new_size > 1:
         step, first = Fraction(size - 1, new_size - 1), Fraction(0)
     else:
@@ -148,13 +150,13 @@ def _places(size: int, new_size: int, align: str) -> tuple[Array, float]:
 def resize(
     array: ArrayLike, shape: Sequence[int], name: str, align: str = "centers", **options: Any
 ) -> Array:
-    def contract(grid: Array, matrices: Sequence[Array]) -> Array:
-        for matrix in matrices:
+    def contract(grid: Array, factors: Sequence[Array]) -> Array:
+        for matrix in factors:
             grid = np.tensordot(grid, matrix, (0, 1))
         return grid
 
-    places = [_places(n, m, align) for n, m in zip(np.shape(array), shape, strict=False)]
-    coordinates, widths = [place[0] for place in places], [place[1] for place in places]
+    sides = [places(n, m, align) for n, m in zip(np.shape(array), shape, strict=False)]
+    coordinates, widths = [side[0] for side in sides], [side[1] for side in sides]
     return _filter(array, coordinates, widths, contract, name, **options)
 
 
@@ -171,13 +173,13 @@ def upsample(
     kernel = KERNELS[name]
     out = np.full((*depth.shape, low.shape[-1]), np.nan)
     share = np.isfinite(low).all(-1) * (np.ones(low_depth.shape) if weights is None else weights)
-    places = [
-        _places(n, m, "centers")[0] for n, m in zip(low_depth.shape, depth.shape, strict=True)
+    centres = [
+        places(n, m, "centers")[0] for n, m in zip(low_depth.shape, depth.shape, strict=True)
     ]
     for pixel in np.ndindex(depth.shape):
         taps, factors = [], []
         for axis in range(2):
-            x = places[axis][pixel[axis]]
+            x = centres[axis][pixel[axis]]
             nodes = np.floor(x + 1 - kernel.width / 2) + np.arange(kernel.width)
             taps.append(np.clip(nodes, 0, low.shape[axis] - 1).astype(int))
             factors.append(kernel(x - nodes))

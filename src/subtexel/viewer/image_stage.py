@@ -60,6 +60,7 @@ class ImageStage(Stage):
         Control("filter", list(FILTERS)),
         Control("fetch", ("hardware", "exact")),
         Control("prefilter"),
+        Control("antiring"),
         Control("alpha"),
         Control("linear"),
         Control("weights"),
@@ -90,7 +91,7 @@ class ImageStage(Stage):
             steps = np.abs(np.diff(first.ravel()))
         self._relief = 2 * float(steps[np.isfinite(steps)].sum()) / first.size or 1.0
         both = {"fetch": "hardware", "prefilter": False, "alpha": raster.alpha, "linear": False}
-        both["weights"] = weights is not None
+        both |= {"weights": weights is not None, "antiring": False}
         self.sides = ({"filter": "bilinear", **both}, {"filter": "catmull-rom", **both})
         self.settings, self.controls = {"edge": "clamp"}, [Control("edge", EDGES)]
         if self._display.hdr:
@@ -106,8 +107,10 @@ class ImageStage(Stage):
         is_color = dtype.kind == "f" or dtype.itemsize <= 2
         takes_weights = self._weights is not None and not kernel.negative_lobes
         weighted = takes_weights and side["weights"]
+        limited = kernel.negative_lobes and side["antiring"]
         return {
-            "fetch": kernel.fetches is not None and not (self._has_holes or weighted),
+            "antiring": kernel.negative_lobes,
+            "fetch": kernel.fetches is not None and not (self._has_holes or weighted or limited),
             "prefilter": kernel.pole is not None and not weighted,
             "alpha": is_color and channels in (2, 4),
             "linear": is_color and not (self._display.ramp or self._display.hdr),
@@ -120,8 +123,8 @@ class ImageStage(Stage):
     def _keywords(self, side: Settings) -> dict[str, Any]:
         """Those that `resize` and `sample` share, apart from the weights."""
         fetch = side["fetch"] if self.applies(side, "fetch") else "exact"
-        prefilter = self._is_on(side, "prefilter")
-        return {"edge": self.settings["edge"], "prefilter": prefilter, "fetch": fetch}
+        ticks = {name: self._is_on(side, name) for name in ("prefilter", "antiring")}
+        return {"edge": self.settings["edge"], "fetch": fetch, **ticks}
 
     def _coding(self, side: Settings) -> dict[str, Any]:
         return {name: self._is_on(side, name) for name in ("alpha", "linear")}
@@ -136,6 +139,7 @@ class ImageStage(Stage):
         kernel, options = FILTERS[side["filter"]], self._keywords(side)
         count = (kernel.fetches or 0 if options["fetch"] == "hardware" else kernel.taps) ** 2
         words = {"prefilter": "prefiltered", "linear": "linear light", "weights": "weighted"}
+        words["antiring"] = "antiringing"
         notes = "".join(f", {word}" for name, word in words.items() if self._is_on(side, name))
         count *= 2 if self._is_on(side, "weights") else 1
         return f"{kernel.name}{notes}, {count} {'fetches' if count > 1 else 'fetch'}"
@@ -202,7 +206,7 @@ class ImageStage(Stage):
         ].mean(1)
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
-        options = {name: self._keywords(side)[name] for name in ("fetch", "edge")}
+        options = {name: self._keywords(side)[name] for name in ("fetch", "edge", "antiring")}
         if self._is_on(side, "weights"):
             options["weights"] = True
         return side["filter"], options

@@ -1,0 +1,92 @@
+#include "sampling/kernel.glsl"
+#include "sampling/missing.glsl"
+
+#switch HOLES    // samples may be missing
+#switch SHIFTED  // an offset has been taken off the values, so their signs mean nothing
+
+// Antiringing filters one axis at a time, and keeps each result within the range of the taps
+// under the kernel's main lobe. The taps beside those are its flanks. A smooth peak stands above
+// both flanks, and may rise further by a quarter of the lesser drop. An edge does not.
+struct Run {
+    vec4 sum;
+    float total;
+    vec4 low, high, flank_low, flank_high;
+#if KERNEL_SMOOTHS
+    vec4 blur, blur_total;  // under the positive weights alone, which cannot ring
+#endif
+#if HOLES
+    vec4 kept, anchor_value, anchor_kept, lost;
+#endif
+};
+
+Run empty_run() {
+    Run run;
+    run.sum = vec4(0.0);
+    run.total = 0.0;
+    run.low = vec4(1e37);
+    run.high = vec4(-1e37);
+    run.flank_low = vec4(1e37);
+    run.flank_high = vec4(-1e37);
+#if KERNEL_SMOOTHS
+    run.blur = vec4(0.0);
+    run.blur_total = vec4(1e-20);
+#endif
+#if HOLES
+    run.kept = vec4(0.0);
+    run.anchor_value = vec4(0.0);
+    run.anchor_kept = vec4(0.0);
+    run.lost = vec4(0.0);
+#endif
+    return run;
+}
+
+/// `away` is the tap's distance as the kernel measures it. `decides` is its share in making the
+/// result missing, if it is missing itself.
+void add_to(inout Run run, vec4 value, float weight, float away, float decides) {
+    vec4 share = vec4(1.0), unknown = vec4(0.0);
+#if HOLES
+    share -= gaps_in(value);
+    unknown = 1e37 * (1.0 - share);
+    value = replaced(value, 1.0 - share, vec4(0.0));
+    run.kept += weight * share;
+    run.anchor_value += abs(weight) * value;
+    run.anchor_kept += abs(weight) * share;
+    run.lost += decides * (1.0 - share);
+#endif
+#if KERNEL_SMOOTHS
+    run.blur += max(weight, 0.0) * value;
+    run.blur_total += max(weight, 0.0) * share;
+#endif
+    run.sum += weight * value;
+    run.total += weight;
+    if (away < 1.0001) {
+        run.low = min(run.low, value + unknown);
+        run.high = max(run.high, value - unknown);
+    } else if (away < 1.9999) {
+        run.flank_low = min(run.flank_low, value - unknown);
+        run.flank_high = max(run.flank_high, value + unknown);
+    }
+}
+
+vec4 result_of(Run run) {
+#if KERNEL_TAPS > 3
+    vec4 low = run.low - 0.25 * max(run.flank_low - run.low, 0.0);
+    vec4 high = run.high + 0.25 * max(run.high - run.flank_high, 0.0);
+#if !SHIFTED
+    low -= step(0.0, run.low) * min(low, 0.0);  // light never becomes negative
+#endif
+#else
+    vec4 low = run.low, high = run.high;  // three taps cannot tell a peak from an edge
+#endif
+#if KERNEL_SMOOTHS
+    low = min(low, run.blur / run.blur_total);
+    high = max(high, run.blur / run.blur_total);
+#endif
+#if HOLES
+    Sums sums = Sums(run.sum / run.total, run.kept / run.total, run.anchor_value, run.anchor_kept);
+    vec4 held = min(max(renormalised(sums), low), high);
+    return replaced(held, gaps_after(sums, run.lost / run.total), vec4(missing_value()));
+#else
+    return clamp(run.sum / run.total, low, high);
+#endif
+}
