@@ -22,8 +22,8 @@ from subtexel.export.snippets import source_of
 from subtexel.export.textures import write_textures
 from subtexel.gpu.device import run
 from subtexel.gpu.textures import Filtered
+from subtexel.reference import antiring, march, warps
 from subtexel.reference import filters as reference
-from subtexel.reference import march
 from subtexel.render.surface import METHODS
 from support import noise, tolerance, tool, unavailable, vulkan_driver
 
@@ -45,6 +45,8 @@ class Case:
     tolerance: float = 2e-5
     outliers: int = 0
     folders: tuple = ()
+    mips: tuple = ()
+    """Levels 1 and up of the first texture."""
 
     @property
     def label(self):
@@ -143,6 +145,8 @@ def filter_case(name, **options):
     body, expected = f"result = {call});", reference.sample(grid, points, name, **known)
     if options.get("fetch") == "five":
         expected = reference.without_corners(grid, points)
+    if options.get("antiring"):
+        expected = antiring.sample(grid, points, name, **known)
     if options.get("gradient"):
         # Each output becomes one number, to which all four of its channels add.
         mix = np.array([0.1, 0.2, 0.3, 0.4])
@@ -161,6 +165,53 @@ def filter_case(name, **options):
         expected,
         tolerance("hardware" if hardware else "exact", dim) + 1e-5,
     )
+
+
+def mip_case(name, mip, chained=True, **options):
+    """Each 2 x 2 block of pixels has its own steps, and the levels are unrelated."""
+    shape = (27, 45) if mip != "auto" else (32, 32)
+    chain = [noise(shape[0] >> n or 1, shape[1] >> n or 1, 4, seed=n) for n in range(6)]
+    edge, limited, blocks = options.get("edge", "clamp"), options.get("antiring"), (8, 12)
+    if mip == "footprint":
+        steps = (noise(*blocks, 2, 2) - 0.5) * 2 ** (5.5 * noise(*blocks, 1, 2, seed=1))
+    else:  # the hardware's level is known only where it is a whole number
+        sizes = [0.3, 1, 2, 4] if chained else [1.1, 1.2, 1.4, 1.7]
+        steps = np.resize(sizes, blocks)[..., None, None] * np.eye(2)
+    steps = steps.repeat(2, 0).repeat(2, 1)
+    corners = (1.2 * noise(*blocks, 2, seed=2) - 0.1).repeat(2, 0).repeat(2, 1)
+    within = np.einsum("...ij,j...->...i", steps, np.indices(COUNT) % 2) / shape
+    uv = (corners + within)[..., ::-1].reshape(-1, 2).astype(np.float32).astype(float)
+    lod, steps = 7 * noise(len(uv), seed=3) - 1, steps.reshape(-1, 2, 2)
+
+    def in_levels(levels, name=name):
+        sample = antiring.sample if limited and name != "bilinear" else reference.sample
+        found = [sample(*warps.in_level(chain, n, uv), name, edge=edge) for n in range(6)]
+        return np.array(found)[np.clip(levels, 0, 5).astype(int), np.arange(len(uv))]
+
+    def footprint(place, step):
+        level = min(warps.level_of(step), 5)
+        image, point = warps.in_level(chain, level, place)
+        scale = np.minimum(np.divide(image.shape[:2], shape), 2.0**-level)
+        return warps.stretched(
+            image.astype(float), point, scale[:, None] * step, name, edge, limited
+        )
+
+    if mip == "lod":
+        share = (np.clip(lod, 0, 5) % 1)[:, None]
+        expected = (1 - share) * in_levels(np.floor(lod)) + share * in_levels(np.floor(lod) + 1)
+    elif mip == "auto":
+        size = steps[:, 0, 0]
+        x = np.clip(2 * (size - 1), 0, 1)[:, None]
+        hardware = in_levels(np.log2(size) * chained, "bilinear")
+        expected = in_levels(0 * size) + (3 * x**2 - 2 * x**3) * (hardware - in_levels(0 * size))
+    else:
+        expected = np.array(list(map(footprint, uv, steps)))
+    options["mip"] = mip
+    key = "linear_tex" if "linear_tex" in st.shader(name, **options) else "tex"
+    body = f"result = CALL({literal(shape[::-1])}, q.xy{', q.z' * (mip == 'lod')});"
+    limit = tolerance("hardware" if key != "tex" else "exact") + 1e-4
+    inputs, mips = as_inputs(np.column_stack([uv, lod])), tuple(chain[1:]) * chained
+    return Case(name, options, {key: chain[0]}, inputs, body, expected, limit, mips=mips)
 
 
 def upsample_case(**options):
@@ -260,6 +311,19 @@ def _cases(folder):
         )
         cases += [filter_case(row.name, **options) for options in variants]
     cases.append(filter_case("catmull-rom", fetch="five"))
+    cases += [
+        filter_case("catmull-rom", antiring=True),
+        filter_case("lanczos", antiring=True, dim=1, edge="constant"),
+        filter_case("mitchell", antiring=True, dim=3),
+        mip_case("bicubic", "lod"),
+        mip_case("biquadratic-noaa", "lod", edge="mirror"),
+        mip_case("catmull-rom", "lod", antiring=True),
+        mip_case("bicubic", "auto"),
+        mip_case("mitchell", "auto", chained=False),
+        mip_case("catmull-rom", "footprint", edge="wrap"),
+        mip_case("bilinear", "footprint", edge="constant"),
+        mip_case("catmull-rom", "footprint", antiring=True),
+    ]
     for name, dim in (("bicubic", 1), ("bicubic", 2), ("biquadratic", 3)):
         cases.append(filter_case(name, fetch="hardware", gradient=True, dim=dim))
     for name in ("trace-heightfield", "trace-distance"):
@@ -284,6 +348,9 @@ def in_harness(device, folder, source, case):
             key = max((key for key in arrays if f"my_{key}" in sampler), key=len)
             texture = gl.upload(arrays[key])
             uniforms[sampler] = Filtered(texture) if key.startswith("linear") else texture
+            if case.mips and key != "inputs":
+                texture.write_mips(case.mips)
+                uniforms[sampler] = Filtered(texture, anisotropy=1)
         target = gl.scratch(COUNT, 4)
         gl.draw(name, {}, uniforms, target)
         return target.read()
@@ -371,6 +438,7 @@ def run_glsl_es(cases, folder):
             "textures": {
                 key: packed(a) for key, a in {**case.textures, "inputs": case.inputs}.items()
             },
+            "mips": list(map(packed, case.mips)),
         }
         for case in cases
     ]
@@ -387,7 +455,9 @@ def run_glsl_es(cases, folder):
 
 def run_wgsl(cases, folder):
     """In another process, since wgpu must start before any OpenGL context."""
-    jobs = [(case.source("wgsl"), {**case.textures, "inputs": case.inputs}) for case in cases]
+    jobs = [
+        (case.source("wgsl"), {**case.textures, "inputs": case.inputs}, case.mips) for case in cases
+    ]
     (folder / "jobs").write_bytes(pickle.dumps(jobs))
     script = Path(__file__).parent / "export" / "webgpu.py"
     checked(

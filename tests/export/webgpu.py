@@ -1,4 +1,4 @@
-"""Draws each pickled (WGSL source, textures) in wgpu. Usage: webgpu.py JOBS FOUND.npy"""
+"""Draws each pickled (WGSL source, textures, mips) in wgpu. Usage: webgpu.py JOBS FOUND.npy"""
 
 import pickle
 import sys
@@ -13,27 +13,27 @@ CORNERS = """
 }"""
 
 
-def texture(device, array, usage):
+def texture(device, array, usage, mips=()):
     if array.shape[-1] == 3:
         array = np.concatenate([array, array[..., :1]], -1)
     size = (*array.shape[-2::-1], 1)[:3]
     kind = {"uint32": "32uint", "float32": "32float", "float16": "16float"}[array.dtype.name]
     made = device.create_texture(
         size=size,
+        mip_level_count=1 + len(mips),
         dimension=f"{array.ndim - 1}d",
         format="rgba"[: array.shape[-1]] + kind,
         usage=usage | wgpu.TextureUsage.COPY_DST,
     )
-    array = np.ascontiguousarray(array)
-    layout = {
-        "bytes_per_row": array.itemsize * array.shape[-1] * size[0],
-        "rows_per_image": size[1],
-    }
-    device.queue.write_texture({"texture": made}, array, layout, size)
+    for level, texels in enumerate(map(np.ascontiguousarray, (array, *mips))):
+        size = (*texels.shape[-2::-1], 1)[:3]
+        row = texels.itemsize * texels.shape[-1] * size[0]
+        layout = {"bytes_per_row": row, "rows_per_image": size[1]}
+        device.queue.write_texture({"texture": made, "mip_level": level}, texels, layout, size)
     return made
 
 
-def draw(device, source, arrays):
+def draw(device, source, arrays, mips):
     module = device.create_shader_module(code=source + CORNERS)
     pipeline = device.create_render_pipeline(
         layout="auto",
@@ -42,9 +42,14 @@ def draw(device, source, arrays):
     )
     resources = []
     for name, array in arrays.items():
-        resources.append(texture(device, array, wgpu.TextureUsage.TEXTURE_BINDING).create_view())
+        made = texture(device, array, wgpu.TextureUsage.TEXTURE_BINDING, () if resources else mips)
+        resources.append(made.create_view())
         if "linear" in name:
-            resources.append(device.create_sampler(mag_filter="linear", min_filter="linear"))
+            resources.append(
+                device.create_sampler(
+                    mag_filter="linear", min_filter="linear", mipmap_filter="linear"
+                )
+            )
     entries = [{"binding": n, "resource": resource} for n, resource in enumerate(resources)]
     group = device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
     usage, inputs = (

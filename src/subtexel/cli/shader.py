@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from subtexel.cli import shared
-from subtexel.export.snippets import EXPORT_FETCHES, LANGUAGES, SNIPPETS, source_of
+from subtexel.export.snippets import EXPORT_FETCHES, LANGUAGES, MIPS, SNIPPETS, source_of
 from subtexel.fields.nodes import TWISTS
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.grids.edges import EDGES
@@ -17,6 +17,8 @@ _OPTIONS = (
     "edge",
     "gradient",
     "weights",
+    "antiring",
+    "mip",
     "filter",
     "order",
     "twist",
@@ -35,6 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--edge", choices=EDGES, help="of an exact filter; a hardware one follows its sampler")
     add("--gradient", action="store_true", default=None)
     add("--weights", action="store_true", default=None, help="take a weight for each sample")
+    add("--antiring", action="store_true", default=None, help="do not overshoot beside edges")
+    add(
+        "--mip",
+        choices=MIPS,
+        help="take a level, hand over to the hardware, or filter the footprint",
+    )
     parser.add_argument_group("for depth-upsample").add_argument(
         "--filter", choices=UPSAMPLE_FILTERS
     )

@@ -29,6 +29,8 @@ from subtexel.translate.wgsl import Wgsl
 LANGUAGES: dict[str, type[Glsl]] = {"glsl": Glsl, "glsl-es": GlslEs, "hlsl": Hlsl, "wgsl": Wgsl}
 
 EXPORT_FETCHES = (*FETCHES, "five")
+MIPS = ("lod", "auto", "footprint")
+"""In the order of their numbers in sampling/mip.glsl."""
 
 _ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
 _HERMITE_PAPER = (
@@ -56,12 +58,23 @@ def _filter(
     edge: str = "clamp",
     gradient: bool = False,
     weights: bool = False,
+    antiring: bool = False,
+    mip: str | None = None,
 ) -> _Snippet:
     choice("dim", dim, (1, 2, 3))
     choice("edge", edge, EDGES)
     if weights:
         check_takes_weights(kernel)
-    merges = kernel.fetches is not None and not (gradient or weights)
+    antiring = bool(antiring) and kernel.negative_lobes
+    if antiring and gradient:
+        raise ValueError("antiring has no gradient, since it puts kinks in the surface")
+    if choice("mip", mip, (None, *MIPS)) and (dim != 2 or gradient or weights):
+        raise ValueError("mip is for a 2-D filter, with no gradient or weights")
+    if mip == "footprint" and kernel.taps == 1:
+        raise ValueError("nearest is never stretched over a footprint; use bilinear")
+    merges = kernel.fetches is not None and not (
+        gradient or weights or antiring or mip == "footprint"
+    )
     five = choice("fetch", fetch, EXPORT_FETCHES) == "five"
     if five and not (merges and kernel.fetches == 3 and dim == 2):
         raise ValueError("only catmull-rom has a five-fetch form: in 2-D, with no gradient")
@@ -78,32 +91,78 @@ def _filter(
         edge: edge != "clamp" and not hardware,
         "weighted": weights,
         "gradient": gradient,
+        "antiring": antiring,
     }
     use = f"Kernel: {kernel.summary}. `size` is the texture's size in texels."
     if gradient:
         use += " gradient[a] is the derivative along axis a, per texel."
     if five:
         use += " It is within 2.1% of the data's range of the whole kernel's result."
+    if antiring:
+        use += " It does not overshoot beside edges."
     if kernel.pole:
         use += " It smooths, unless the texture is one that `subtexel prefilter` wrote."
     if not hardware:
         use += " Beyond the edge is 0." if edge == "constant" else f" The edge rule is {edge}."
-    defines: dict[str, int | str] = {
-        "TAP_KIND": 3 if five else 1 if hardware else 2 if weights else 0,
-        "GRADIENT": bool(gradient),
-        "WEIGHTS": bool(weights),
-        **edge_switches([edge]),
-    }
+    defines = kernel_defines(kernel, dim)
+    if not hardware:
+        defines |= edge_switches([edge])
+    if weights:
+        defines |= {"WEIGHTS": True, "GRADIENT": bool(gradient)}
+    elif mip == "footprint":
+        defines["ANTIRING"] = antiring
+    else:
+        defines["TAP_KIND"] = 4 if antiring else 3 if five else int(hardware)
     count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
     count = 5 if five else count * (1 + dim * merged_slopes)
-    return _Snippet(
-        "exports/filter.glsl",
-        kernel_defines(kernel, dim) | defines,
+    plain = _Snippet(
+        f"exports/{'weighted' if weights else 'gradient' if gradient else 'filter'}.glsl",
+        defines,
         variant,
         use,
         "linear filtering; its wrap mode is the edge rule." if hardware else _ANY_STATE,
         f"{count} {'linear' if hardware else 'unfiltered'}",
         kernel.paper or "none; it is classical",
+    )
+    if mip:
+        return _mipmapped(plain, mip, hardware)
+    advice = " (see --mip)" if dim == 2 and not (gradient or weights) else ""
+    return replace(plain, use=f"{use} It reads level 0, so it aliases when minified{advice}.")
+
+
+def _mipmapped(plain: _Snippet, mip: str, hardware: bool) -> _Snippet:
+    derivatives = "It takes derivatives of uv, so call it where texture() could be called."
+    chain = "It needs every mip level, and `size` is that of level 0."
+    sampler = "linear filtering with mipmaps; its wrap mode is the edge rule."
+    if not hardware:
+        sampler = "any; in GL, the minifying filter must be one that uses mipmaps."
+    use, sampler, fetches = {
+        "lod": (
+            f"It filters the two mip levels round `lod`, and blends them. {chain}",
+            sampler,
+            f"{plain.fetches} for each of one or two levels",
+        ),
+        "auto": (
+            f"Where the texture is minified, the sampler's own filter takes over. {derivatives}",
+            "trilinear, best with anisotropy; its wrap mode "
+            + ("is the edge rule." if hardware else "must match the edge rule."),
+            f"{plain.fetches} when magnified, 1 when minified, and both in between",
+        ),
+        "footprint": (
+            f"The kernel is stretched over all that the pixel covers. {chain} {derivatives}",
+            sampler,
+            f"{plain.fetches} when magnified; when minified, 4 to 16 times that face on, and up "
+            "to 128 times at a grazing angle",
+        ),
+    }[mip]
+    return replace(
+        plain,
+        file="exports/mip.glsl",
+        defines={**plain.defines, "MIP": 1 + MIPS.index(mip)},
+        variant=plain.variant | {mip: True},
+        use=f"{plain.use} {use}",
+        sampler=sampler,
+        fetches=fetches,
     )
 
 
@@ -219,8 +278,9 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
     name: a filter, "depth-upsample", "hermite-2d", "hermite-3d", "trace-heightfield" or
         "trace-distance".
     language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl" or "wgsl".
-    options: dim, fetch, edge, gradient and weights for a filter; filter for "depth-upsample";
-        order, twist and compact for the rest; and for a tracer, the method of `render`.
+    options: dim, fetch, edge, gradient, weights, antiring and mip for a filter; filter for
+        "depth-upsample"; order, twist and compact for the rest; and for a tracer, the method of
+        `render`. mip is "lod", "auto" or "footprint".
     """
     return source_of(name, language, options)
 
@@ -238,6 +298,7 @@ def source_of(
     """Files in `folders` stand in for the package's own shaders."""
     describe = SNIPPETS[choice("shader", name, SNIPPETS)]
     choice("language", language, LANGUAGES)
+    options = {key: value for key, value in options.items() if (key, value) != ("mip", None)}
     for option in options:
         choice(f"option of {name}", option, inspect.signature(describe).parameters)
     snippet = describe(**options)

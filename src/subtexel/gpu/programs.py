@@ -45,7 +45,7 @@ class Program:
                 unit = self._units[name]
                 if isinstance(value, Filtered):
                     value.texture.handle.use(unit)
-                    raw.bind_sampler(unit, True, value.edges, value.fill)
+                    raw.bind_sampler(unit, True, value.edges, value.fill, value.anisotropy)
                 else:
                     value.handle.use(unit)
                     raw.bind_sampler(unit, False, (), ())

@@ -6,6 +6,7 @@ import ctypes
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
 import moderngl
@@ -93,8 +94,19 @@ class RawGl:
         self.call("glGetIntegerv", name, values)
         return list(values[:count])
 
+    @cached_property
+    def most_anisotropy(self) -> int:
+        """It is an extension to GL 3.3."""
+        names = {f"GL_{maker}_texture_filter_anisotropic" for maker in ("ARB", "EXT")}
+        return self.get(GL.MAX_TEXTURE_MAX_ANISOTROPY)[0] if names & self._context.extensions else 1
+
     def bind_sampler(
-        self, unit: int, linear: bool, edges: Sequence[str], border: Sequence[float]
+        self,
+        unit: int,
+        linear: bool,
+        edges: Sequence[str],
+        border: Sequence[float],
+        anisotropy: int = 0,
     ) -> None:
         """Samplers override a texture's own settings, so a host's textures are not altered."""
         if not self._samplers:
@@ -109,6 +121,11 @@ class RawGl:
                     self.call("glSamplerParameteri", sampler, axis, _WRAP_MODES["clamp"])
         sampler = self._samplers[unit if linear else -1]
         if linear:
+            mode = GL.LINEAR_MIPMAP_LINEAR if anisotropy else GL.LINEAR
+            self.call("glSamplerParameteri", sampler, GL.TEXTURE_MIN_FILTER, mode)
+            if self.most_anisotropy > 1:
+                degree = min(max(anisotropy, 1), self.most_anisotropy)
+                self.call("glSamplerParameteri", sampler, GL.TEXTURE_MAX_ANISOTROPY, degree)
             for axis, edge in zip(_WRAP_AXES, (*edges, "clamp", "clamp", "clamp"), strict=False):
                 self.call("glSamplerParameteri", sampler, axis, _WRAP_MODES[edge])
             self.call(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,6 +65,12 @@ class Texture:
         if _FORMATS.get(array.dtype) != self.handle.dtype:
             raise TypeError(f"cannot upload {array.dtype} to a {self.handle.dtype} texture")
         self.handle.write(np.ascontiguousarray(array))
+
+    def write_mips(self, levels: Sequence[NDArray[Any]]) -> None:
+        """Levels 1 and up."""
+        self.handle.build_mipmaps(0, len(levels))  # moderngl's only way to allocate them
+        for number, level in enumerate(levels, 1):
+            self.handle.write(np.ascontiguousarray(level), level=number)
 
     def as_target(self) -> moderngl.Framebuffer:
         if self.framebuffer is None:
@@ -144,6 +150,8 @@ class Filtered:
     texture: Texture
     edges: tuple[str, ...] = ()
     fill: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    anisotropy: int = 0
+    """0 reads level 0 alone. 1 reads the mip levels too, and more does so anisotropically."""
 
 
 def renderable(channels: int) -> int:

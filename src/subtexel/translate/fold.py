@@ -143,6 +143,8 @@ def _choose(node: Expression) -> Expression | None:
 
 def _builtin(node: Expression) -> Expression | None:
     values = [number(part) for part in node.parts]
+    if node.value == "abs" and values[0] is not None:
+        return spread(literal(abs(values[0]), Type(node.type.scalar)), node.type)
     if node.value in ("min", "max") and None not in values:
         return spread(literal(_ON_NUMBERS[node.value](*values), Type(node.type.scalar)), node.type)
     return None

@@ -14,6 +14,8 @@ from subtexel.translate.tree import (
 )
 
 _FUNCTIONS = {
+    "dFdx": "ddx",
+    "dFdy": "ddy",
     "mix": "lerp",
     "fract": "frac",
     "inversesqrt": "rsqrt",
@@ -100,6 +102,6 @@ class Hlsl(SeparateSamplers):
         texture, *rest = node.parts
         if node.value == "texelFetch":
             return f"{self.text(texture)}.Load(int{rest[0].type.width + 1}({self.listed(rest)}))"
-        if node.value == "textureLod":
-            return f"{self.text(texture)}.SampleLevel({self.sampler(texture)}, {self.listed(rest)})"
+        if method := {"textureLod": "SampleLevel", "textureGrad": "SampleGrad"}.get(node.value):
+            return f"{self.text(texture)}.{method}({self.sampler(texture)}, {self.listed(rest)})"
         return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(node.parts)})"

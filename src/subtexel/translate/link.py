@@ -109,7 +109,7 @@ def _name_filtered_textures(function: Function) -> None:
             pairs = zip(node.value.parameters, node.parts, strict=True)
             filtered = [part for parameter, part in pairs if is_filtered(parameter)]
         else:
-            filtered = list(node.parts[:1]) if node.value == "textureLod" else []
+            filtered = list(node.parts[:1]) if node.value in ("textureLod", "textureGrad") else []
         for texture in (part.value for part in filtered if not is_filtered(part.value)):
             texture.name = f"linear_{texture.name}"
 

@@ -38,6 +38,7 @@ Node = Any
 # These return the type of their widest argument.
 _ELEMENTWISE = {
     *("abs", "ceil", "clamp", "cos", "exp", "exp2", "floor", "fract", "inversesqrt", "log2"),
+    *("dFdx", "dFdy"),
     *("max", "min", "mix", "normalize", "pow", "sin", "smoothstep", "sqrt", "step"),
 }
 _DEFINITION = re.compile(r"\s*#define (\w+) +(.*?)\s*(?://.*)?$")
@@ -326,7 +327,7 @@ class _Reader:
             type = FLOAT
         elif name in ("floatBitsToUint", "uintBitsToFloat"):
             type = Type.vector("uint" if name.endswith("Uint") else "float", types[0].width)
-        elif name in ("texelFetch", "textureLod"):
+        elif name in ("texelFetch", "textureLod", "textureGrad"):
             type = Type("uvec4" if types[0].name.startswith("u") else "vec4")
         else:
             raise self.refusal(node, f"this call of {name}")

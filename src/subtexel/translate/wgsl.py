@@ -23,7 +23,12 @@ from subtexel.translate.tree import (
 )
 
 _SCALARS = {"float": "f32", "int": "i32", "uint": "u32", "bool": "bool"}
-_FUNCTIONS = {"inversesqrt": "inverseSqrt", "texelFetch": "textureLoad"}
+_FUNCTIONS = {
+    "dFdx": "dpdx",
+    "dFdy": "dpdy",
+    "inversesqrt": "inverseSqrt",
+    "texelFetch": "textureLoad",
+}
 
 
 class Wgsl(SeparateSamplers):
@@ -167,9 +172,9 @@ class Wgsl(SeparateSamplers):
 
     def builtin(self, node: Expression) -> str:
         first, *rest = parts = node.parts
-        if node.value == "textureLod":
+        if kind := {"textureLod": "Level", "textureGrad": "Grad"}.get(node.value):
             texture = f"{self.text(first)}, {self.sampler(first)}"
-            return f"textureSampleLevel({texture}, {self.listed(rest)})"
+            return f"textureSample{kind}({texture}, {self.listed(rest)})"
         if node.value in ("floatBitsToUint", "uintBitsToFloat"):
             # A constant expression may not be NaN, but a value that is held by `let` may.
             bits = first if first.variables else self.held("bits", first)

@@ -1,0 +1,20 @@
+#switch TAP_KIND  // 0 for exact taps, and 1 for merged fetches
+#include "sampling/locate.glsl"
+#if TAP_KIND == 1
+#include "sampling/hardware_gradient.glsl"
+
+vec4 entry(Sampler linear_tex, Cell size, Point uv, out vec4 gradient[DIM]) {
+#else
+#include "sampling/exact.glsl"
+
+vec4 entry(Sampler tex, Cell size, Point uv, out vec4 gradient[DIM]) {
+#endif
+    Cell cell;
+    Point t;
+    locate(uv, size, cell, t);
+#if TAP_KIND == 1
+    return hardware_gradient_at(linear_tex, size, cell, t, gradient);
+#else
+    return gradient_at(tex, size, cell, t, vec4(0.0), gradient);
+#endif
+}

@@ -1,0 +1,17 @@
+#include "sampling/mip.glsl"
+
+#if MIP == 1
+vec4 entry(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
+    return mipmapped_at(TEX, size, uv, lod);
+}
+#elif MIP == 2
+vec4 entry(sampler2D linear_tex, ivec2 size, vec2 uv) {
+    vec2 dx = dFdx(uv), dy = dFdy(uv);
+    return mipmapped_at(linear_tex, size, uv, dx, dy);
+}
+#else
+vec4 entry(sampler2D tex, ivec2 size, vec2 uv) {
+    vec2 dx = dFdx(uv), dy = dFdy(uv);
+    return mipmapped_at(tex, size, uv, dx, dy);
+}
+#endif

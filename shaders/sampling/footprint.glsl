@@ -1,0 +1,46 @@
+// A pixel's footprint is the ellipse that it covers in a texture. dx and dy are the steps, in
+// texels, from the pixel to its neighbours.
+
+/// The squares of its long and short radius, and the direction of the long one: the cosine and
+/// sine of twice its angle. It is widened to at least a texel, and to a sixteenth of its length.
+vec4 ellipse_of(vec2 dx, vec2 dy) {
+    dx = clamp(dx, -1e8, 1e8);
+    dy = clamp(dy, -1e8, 1e8);
+    vec2 squares = dx * dx + dy * dy;
+    vec2 stretch = vec2(0.5 * (squares.x - squares.y), dx.x * dx.y + dy.x * dy.y);
+    float gap = max(length(stretch), 1e-9);
+    float major = max(0.5 * (squares.x + squares.y) + gap, 1.0);
+    float area = dx.x * dy.y - dx.y * dy.x;
+    return vec4(major, max(area * area / major, max(major / 256.0, 1.0)), stretch / gap);
+}
+
+// The mip level in which a round footprint is 2 to 4 texels across, and a long one 1.4 to 2.8.
+int level_for(vec2 dx, vec2 dy) {
+    vec2 squares = ellipse_of(dx, dy).xy;
+    return int(0.5 * log2(max(min(0.25 * sqrt(squares.x) * sqrt(squares.y), 0.5 * squares.y), 1.0)));
+}
+
+struct Footprint {
+    vec2 stretch;  // of the kernel: along a row, and down the rows
+    float shear;   // how far along each row lies from the one before
+    vec2 turn;     // the cosine and sine of the angle from the rows to the pixel's own axes
+};
+
+Footprint footprint_of(vec2 dx, vec2 dy) {
+    vec4 ellipse = ellipse_of(dx, dy);
+    vec2 squares = min(ellipse.xy, vec2(2116.0, 16.5));  // only the last mip level is too fine
+    float half_gap = 0.5 * (squares.x - squares.y);
+    float height = squares.y + half_gap * (1.0 - ellipse.z);
+    Footprint shape;
+    shape.stretch = sqrt(vec2(squares.x * squares.y / height, height));
+    shape.shear = half_gap * ellipse.w / height;
+
+    // The kernel is square, so it needs an eighth of a turn at most. It lies along the rows
+    // where the texture is magnified, and has turned once the footprint is 1.4 texels across.
+    vec2 side = dot(dx, dx) > dot(dy, dy) ? dx : dy;
+    side = vec2(side.x - shape.shear * side.y, side.y) / shape.stretch;
+    side = abs(side.x) >= abs(side.y) ? side : vec2(side.y, -side.x);
+    float slope = abs(side.x) > 1e-9 ? side.y / side.x : 0.0;
+    shape.turn = normalize(vec2(1.0, slope * min(squares.y - 1.0, 1.0)));
+    return shape;
+}

@@ -1,0 +1,46 @@
+/// Filters over a texture's own mip chain, for the exports and the viewer's floor.
+#switch MIP  // 1 takes a level, 2 hands over to the hardware, and 3 filters the footprint
+#if MIP == 3
+#include "sampling/stretched.glsl"
+#else
+#include "sampling/level.glsl"
+#endif
+
+int last_level(ivec2 size) {
+    return int(log2(float(max(size.x, size.y)) + 0.5));
+}
+
+ivec2 level_size(ivec2 size, int level) {
+    return max(size >> level, 1);
+}
+
+#if MIP == 1
+vec4 mipmapped_at(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
+    float held = clamp(lod, 0.0, float(last_level(size)));
+    int level = int(held);
+    vec4 value = level_at(TEX, level, level_size(size, level), uv);
+    if (held > float(level)) {
+        value = mix(value, level_at(TEX, level + 1, level_size(size, level + 1), uv), fract(held));
+    }
+    return value;
+}
+#elif MIP == 2
+vec4 mipmapped_at(sampler2D linear_tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
+    // The hardware takes over as a pixel grows from one texel to one and a half.
+    float share = smoothstep(1.0, 1.5, max(length(dx * vec2(size)), length(dy * vec2(size))));
+    vec4 value = vec4(0.0);
+    if (share > 0.0) value = share * textureGrad(linear_tex, uv, dx, dy);
+    if (share < 1.0) value += (1.0 - share) * level_at(linear_tex, 0, size, uv);
+    return value;
+}
+#else
+vec4 mipmapped_at(sampler2D tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
+    int level = min(level_for(dx * vec2(size), dy * vec2(size)), last_level(size));
+    ivec2 texels = level_size(size, level);
+    // A side that has shrunk to one texel goes on halving, or its footprint would be long.
+    vec2 scale = min(vec2(texels), vec2(size) * exp2(-float(level)));
+    Footprint shape = footprint_of(dx * scale, dy * scale);
+    vec2 place = clamp(uv * vec2(texels) - 0.5, -4e6, 4e6);
+    return stretched_at(tex, level, texels, ivec2(floor(place)), place - floor(place), shape, vec4(0.0));
+}
+#endif

@@ -1,0 +1,80 @@
+/// The kernel, stretched over a footprint. A pass whose KERNEL serves something else may first
+/// define STRETCHED_TAPS and stretched_kernel.
+#switch ANTIRING  // results are held as sampling/antiring.glsl says
+#switch HOLES     // samples may be missing
+#include "sampling/edge.glsl"
+#include "sampling/footprint.glsl"
+#ifndef STRETCHED_TAPS
+#include "sampling/kernel.glsl"
+#define STRETCHED_TAPS KERNEL_TAPS
+#define stretched_kernel kernel_at
+#endif
+#if ANTIRING
+#include "sampling/antiring.glsl"
+#elif HOLES
+#include "sampling/missing.glsl"
+#endif
+
+#if ANTIRING
+// The filtered value at cell + t: each row that the footprint covers, and then the rows' results.
+vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
+    vec2 reach = 0.5 * float(STRETCHED_TAPS) * shape.stretch;
+    Run rows = empty_run();
+    for (int y = int(ceil(t.y - reach.y)); float(y) <= t.y + reach.y; y++) {
+        float middle = t.x + shape.shear * (float(y) - t.y);
+        Run row = empty_run();
+        for (int x = int(ceil(middle - reach.x)); float(x) <= middle + reach.x; x++) {
+            float along_row = (middle - float(x)) / shape.stretch.x;
+            float weight = stretched_kernel(vec2(along_row)).x;
+            vec4 value = tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
+            add_to(row, value, weight, abs(along_row), weight);
+        }
+        float down = (t.y - float(y)) / shape.stretch.y;
+        float weight = stretched_kernel(vec2(down)).x;
+        add_to(rows, result_of(row), weight, abs(down), weight);
+    }
+    return result_of(rows);
+}
+#else
+// The filtered value at cell + t, from the part of each row that the footprint covers.
+vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
+    // One texel along a row, and one row down, as the kernel measures distance.
+    vec2 across = vec2(shape.turn.x, -shape.turn.y) / shape.stretch.x;
+    vec2 down = shape.turn.yx / shape.stretch.y - shape.shear * across;
+    vec2 texels = 1.0 / vec2(across.x, abs(across.y) > 1e-9 ? across.y : 1e-9);
+    float radius = 0.5 * float(STRETCHED_TAPS);
+    float reach = radius * shape.stretch.y * (shape.turn.x + abs(shape.turn.y));
+
+    vec4 sum = vec4(0.0);
+    float total = 0.0;
+#if HOLES
+    vec4 kept = vec4(0.0), anchor_value = vec4(0.0), anchor_kept = vec4(0.0);
+#endif
+    for (int y = int(ceil(t.y - reach)); float(y) <= t.y + reach; y++) {
+        vec2 start = t.x * across + (t.y - float(y)) * down;
+        vec2 first = start * texels - radius * abs(texels);
+        vec2 last = start * texels + radius * abs(texels);
+        int end = int(floor(max(min(last.x, last.y), first.x - 1.0)));
+        for (int x = int(ceil(min(max(first.x, first.y), last.x + 1.0))); x <= end; x++) {
+            vec2 factors = stretched_kernel(start - float(x) * across);
+            float weight = factors.x * factors.y;
+            vec4 value = tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
+#if HOLES
+            vec4 share = 1.0 - gaps_in(value);
+            value = replaced(value, 1.0 - share, vec4(0.0));
+            kept += weight * share;
+            anchor_value += abs(weight) * value;
+            anchor_kept += abs(weight) * share;
+#endif
+            sum += weight * value;
+            total += weight;
+        }
+    }
+#if HOLES
+    Sums sums = Sums(sum / total, kept / total, anchor_value, anchor_kept);
+    return replaced(renormalised(sums), gaps_after(sums, 1.0 - sums.kept), vec4(missing_value()));
+#else
+    return sum / total;
+#endif
+}
+#endif

@@ -1,0 +1,81 @@
+"""Warps by brute force: a stretched kernel over every sample, and heavy supersampling."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from subtexel.reference import antiring, filters
+from subtexel.reference.kernels import KERNELS, Array
+
+
+def projected(matrix: ArrayLike, pixels: Array) -> Array:
+    """The source points of pixels (..., 2)."""
+    square = np.vstack([matrix, [0, 0, 1]])[:3]
+    seen = pixels @ square[:, :2].T + square[:, 2]
+    return np.asarray(seen[..., :2] / seen[..., 2:])
+
+
+def supersampled(
+    picture: Callable[[Array], Array], shape: Sequence[int], name: str, factor: int
+) -> Array:
+    """`picture` at any pixels (..., 2), taken `factor` times finer and filtered down."""
+    reach = KERNELS[name].width / 2
+    fine = [np.arange(0.5 / factor - reach, n - 1 + reach, 1 / factor) for n in shape]
+    values = picture(np.stack(np.meshgrid(*fine, indexing="ij"), -1))
+    for axis, (n, x) in enumerate(zip(shape, fine, strict=True)):
+        weights = KERNELS[name](np.arange(n)[:, None] - x)
+        weights /= weights.sum(1, keepdims=True)
+        values = np.moveaxis(np.tensordot(weights, values, (1, axis)), 0, axis)
+    return values
+
+
+def _radii(steps: Array) -> tuple[Array, Array]:
+    """A footprint's axes, and its radii once it is a texel wide and at most 16 times as long."""
+    axes, radii, _ = np.linalg.svd(steps)
+    return axes, np.maximum(radii, max(radii[0] / 16, 1))
+
+
+def level_of(steps: Array) -> int:
+    """`steps` has a column for each axis of the result."""
+    long, short = _radii(steps)[1]
+    level = 0
+    while long * short >= 16 * 4**level and short >= 8**0.5 * 2**level:
+        level += 1
+    return level
+
+
+def stretched(
+    image: Array, point: Array, steps: Array, name: str, edge: str = "clamp", limited: bool = False
+) -> Array:
+    """At one point of an image with channels. `limited` is antiringing."""
+    axes, radii = _radii(steps)
+    frame = np.linalg.cholesky(axes * radii**2 @ axes.T)
+    if not limited:  # the kernel turns with the pixel
+        row, column = np.linalg.solve(frame, steps[:, np.argmax(np.linalg.norm(steps, axis=0))])
+        angle = (np.arctan2(row, column) + np.pi / 4) % (np.pi / 2) - np.pi / 4
+        angle = np.arctan(np.tan(angle) * min(radii[1] ** 2 - 1, 1))
+        frame = frame @ [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+    reach = int(np.abs(frame).sum(1).max() * KERNELS[name].width / 2) + 2
+    nodes = np.floor(point).astype(int) + np.moveaxis(np.indices((2 * reach,) * 2), 0, -1) - reach
+    pad = int(max(-nodes.min(), (nodes - image.shape[:2]).max() + 1, 0))
+    taps = filters.extended(image, pad, [edge] * 2, 0)[nodes[..., 0] + pad, nodes[..., 1] + pad]
+    away = (point - nodes) @ np.linalg.inv(frame).T
+    down, along = np.moveaxis(KERNELS[name](away), -1, 0)
+    if not limited:
+        return np.asarray(np.tensordot(down * along, taps, 2) / (down * along).sum())
+    down = down[:, 0] / down[:, 0].sum()
+    used = np.abs(away[:, 0, 0]) <= KERNELS[name].width / 2
+    along = along[used] / along[used].sum(1, keepdims=True)
+    rows = antiring.held(
+        np.moveaxis(taps[used], -1, 0), along, np.abs(away[used, :, 1]), name, along
+    )
+    return antiring.held(rows, down[used], np.abs(away[used, 0, 0]), name, down[used])
+
+
+def in_level(chain: Sequence[Array], level: int, uv: Array) -> tuple[Array, Array]:
+    """A level of a mip chain, and (row, column) in it."""
+    image = chain[min(level, len(chain) - 1)]
+    return image, uv[..., ::-1] * image.shape[:2] - 0.5
