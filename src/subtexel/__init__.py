@@ -20,6 +20,8 @@ from subtexel.measure.compare import compare
 from subtexel.measure.report import Comparison
 from subtexel.render.camera import Camera
 from subtexel.render.frame import Frame, render
+from subtexel.warps.mipmaps import mipmaps
+from subtexel.warps.warp import warp
 
 __version__ = "0.2.0"
 
@@ -35,6 +37,7 @@ __all__ = [
     "Raster",
     "compare",
     "downsample_depth",
+    "mipmaps",
     "prefilter",
     "read",
     "render",
@@ -44,5 +47,6 @@ __all__ = [
     "shader",
     "upload",
     "upsample",
+    "warp",
     "write",
 ]

@@ -21,6 +21,7 @@ _COMMANDS = (
     "demo",
     "view",
     "resize",
+    "warp",
     "upsample",
     "sample",
     "prefilter",

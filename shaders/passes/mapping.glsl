@@ -1,0 +1,82 @@
+// Where a warp's pixel lies in its source. warps/mappings.py gives these their values.
+#include "sampling/missing.glsl"
+
+#switch MAP  // 0 is affine, 1 projective, 2 a texture of points, and 3 that with their remainders
+
+uniform sampler2D map;
+uniform vec2 period;      // of the edge rule along each axis, in samples, or 0
+uniform vec2 fold_start;  // places are brought into the period that starts here
+
+struct Place {
+    bool exists;
+    vec2 cell, t;  // a whole number of samples, and the rest: one float could not hold both
+    vec2 dx, dy;   // the steps to the next pixels' places
+};
+
+#if MAP < 2
+// Each block of 16 x 16 pixels has a cell that was worked out in float64, and the exact transform
+// from a pixel's place in the block to the way from that cell.
+uniform vec4 steps;  // dx and dy, if they are the same everywhere
+uniform vec2 tilt;   // the steps of the projective divisor
+
+Place unfolded_place(ivec2 pixel) {
+    ivec2 block = (pixel >> 4) * ivec2(1, 1 + 2 * MAP);
+    vec2 within = vec2(pixel & 15);
+    vec4 anchor = texelFetch(map, block, 0);
+#if MAP == 0
+    return Place(true, anchor.xy, anchor.zw + within.x * steps.xy + within.y * steps.zw, steps.xy, steps.zw);
+#else
+    vec4 rates = texelFetch(map, block + ivec2(0, 1), 0);
+    float divisor = texelFetch(map, block + ivec2(0, 2), 0).x + dot(within, tilt);
+    float scale = 1.0 / max(divisor, 1e-12);
+    vec2 way = scale * (anchor.zw + within.x * rates.xy + within.y * rates.zw);
+    way = clamp(way, -1e12, 1e12);
+    return Place(divisor > 1e-12, anchor.xy, way, scale * (rates.xy - tilt.x * way), scale * (rates.zw - tilt.y * way));
+#endif
+}
+#else
+uniform ivec2 map_size, map_start;  // the target's first pixel is texel `map_start`
+
+bool is_point(vec2 point) {
+    return !is_missing(point.x) && !is_missing(point.y);
+}
+
+// The step from a texel to the next along `way`, and 1 if there is one.
+vec3 step_from(ivec2 texel, ivec2 way) {
+    ivec2 from = clamp(texel, ivec2(0), map_size - 1), to = clamp(texel + way, ivec2(0), map_size - 1);
+    vec4 gap = texelFetch(map, to, 0) - texelFetch(map, from, 0);
+    vec2 found = MAP == 3 ? gap.yx + gap.wz : gap.yx;
+    return to != from && is_point(found) ? vec3(clamp(found, -1e8, 1e8), 1.0) : vec3(0.0);
+}
+
+// Of the steps on either side, the mean where they agree, and the shorter where the map jumps
+// (after van Albada). At the map's border, both are taken from the side that it has.
+vec2 slope_at(ivec2 texel, ivec2 way) {
+    texel -= way * (ivec2(equal(texel, map_size - 1)) - ivec2(equal(texel, ivec2(0))));
+    vec3 back = step_from(texel - way, way), on = step_from(texel, way);
+    if (dot(back.xy, on.xy) < 0.0) back.xy = -back.xy;  // a fold has a footprint too
+    vec2 squares = vec2(dot(on.xy, on.xy), dot(back.xy, back.xy)) + 1e-12;
+    squares /= squares.x + squares.y;
+    vec2 weights = vec2(back.z, on.z) * (squares * squares + 1e-20);
+    return (weights.x * back.xy + weights.y * on.xy) / max(weights.x + weights.y, 1e-30);
+}
+
+Place unfolded_place(ivec2 pixel) {
+    ivec2 texel = pixel + map_start;
+    vec4 point = texelFetch(map, texel, 0);
+    bool exists = is_point(point.xy);
+    point = exists ? clamp(point, -1e12, 1e12) : vec4(0.0);
+    vec2 cell = floor(point.yx), t = point.yx - cell + (MAP == 3 ? point.wz : vec2(0.0));
+    return Place(exists, cell, t, slope_at(texel, ivec2(1, 0)), slope_at(texel, ivec2(0, 1)));
+}
+#endif
+
+// Its t is from 0 to 1.
+Place place_of(ivec2 pixel) {
+    Place place = unfolded_place(pixel);
+    vec2 whole = floor(place.t);
+    place.t -= whole;
+    place.cell += whole;
+    place.cell -= period * floor((place.cell + 0.5 - fold_start) / max(period, 1.0));
+    return place;
+}

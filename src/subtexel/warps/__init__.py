@@ -1,0 +1,1 @@
+"""Warps, and the mip levels through which they shrink."""

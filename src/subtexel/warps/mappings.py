@@ -1,0 +1,168 @@
+"""Where each pixel of a warp lies in its source, in the forms that passes/mapping.glsl reads."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.base.arguments import real_array
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture
+from subtexel.gpu.tiles import Tile
+from subtexel.grids.formats import FLOAT
+
+Matrix = NDArray[np.float64]
+Level = tuple[int, ...]
+"""How many times each axis has been halved."""
+Inputs = tuple[dict[str, int | str], dict[str, Any]]
+
+_BLOCK = 16
+_LONGEST = 45
+"""The longest footprint that sampling/footprint.glsl walks, in texels."""
+_LEVELS_PAST_ONE_TEXEL = 6
+"""By then the whole source has a hundred-thousandth of a pixel's weight."""
+
+
+def every_level(source: tuple[int, ...]) -> list[Level | None]:
+    """None stands for the kernel as it is, not stretched."""
+    top = min((max(source) - 1).bit_length() + _LEVELS_PAST_ONE_TEXEL, 30)
+    return [None, *((n, n) for n in range(top + 1))]
+
+
+@dataclass(frozen=True)
+class Projection:
+    """From (row, column, 1) to a multiple of that in the source, which is positive in front."""
+
+    matrix: Matrix
+
+    @classmethod
+    def checked(
+        cls, given: NDArray[Any], source: tuple[int, ...], shape: tuple[int, ...]
+    ) -> Projection:
+        if not np.isfinite(given).all():
+            raise ValueError("a transform matrix must be finite")
+        matrix = np.vstack([given, [0, 0, 1]])[:3].astype(np.float64)
+        divisors = matrix[2] @ _corners(shape)
+        if not matrix[2].any():
+            raise ValueError("the transform's last row is all zeros, so every point is at infinity")
+        if divisors.max() <= 0 or (divisors.min() < 0 and _is_negated(matrix, source)):
+            matrix = -matrix
+        with np.errstate(over="ignore"):
+            matrix /= np.abs(divisors).max()
+        if np.abs(matrix).max() > 1e15:
+            raise ValueError("the transform is too large: it takes pixels past 1e15 samples")
+        return cls(matrix)
+
+    @property
+    def is_affine(self) -> bool:
+        return not self.matrix[2, :2].any()
+
+    def levels(self, source: tuple[int, ...], shape: tuple[int, ...]) -> list[Level | None]:
+        """All that a pixel may read."""
+        matrix, levels = self.matrix, every_level(source)
+        if self.is_affine:
+            return [_level_for(matrix[:2, :2], len(levels) - 2)]
+        corners = matrix @ _corners(shape)
+        if corners[2].min() <= 0:
+            return levels
+        # A step times the divisor squared is affine in the pixel, so it is greatest at a corner.
+        steps = matrix[:2, :2, None] * corners[2] - corners[:2, None] * matrix[2, :2, None]
+        longest = np.linalg.norm(steps, axis=(0, 1)).max() / corners[2].min() ** 2
+        return levels[: 1 + math.ceil(math.log2(max(longest, 2)))]
+
+    def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
+        matrix = self.matrix[[1, 0, 2]][:, [1, 0, 2]]  # x first, as a shader has it
+        y, x = (np.arange(part.start, part.stop, _BLOCK) for part in tile)
+        first = x[:, None] * matrix[:, 0] + y[:, None, None] * matrix[:, 1] + matrix[:, 2]
+        # A block's cell is that of its corner which is furthest from any horizon.
+        nearest = first + (_BLOCK - 1) * matrix[:, :2] @ (matrix[2, :2] > 0)
+        cell = np.floor(nearest[..., :2] / np.maximum(nearest[..., 2:], 1e-9))
+        period = np.array(periods[::-1])
+        folded = np.where(period, cell % np.maximum(period, 1), np.clip(cell, -(2**24), 2**24))
+        cell = np.where(period, cell, folded)
+        planes = [np.dstack([folded, first[..., :2] - cell * first[..., 2:]])]
+        if not self.is_affine:
+            rates = [matrix[:2, axis] - cell * matrix[2, axis] for axis in (0, 1)]
+            planes += [np.dstack(rates), first[..., 2:].repeat(4, 2)]
+        texels = np.stack(planes, 1).reshape(-1, len(x), 4).astype(FLOAT)
+        uniforms = {"steps": tuple(matrix[:2, :2].T.ravel()), "tilt": tuple(matrix[2, :2])}
+        return {"MAP": int(not self.is_affine)}, {"map": gl.upload(texels), **uniforms}
+
+
+@dataclass(frozen=True)
+class PointMap:
+    """The source's (row, column) for each pixel."""
+
+    points: NDArray[Any] | Texture
+
+    def levels(self, source: tuple[int, ...], shape: tuple[int, ...]) -> list[Level | None]:
+        return every_level(source)
+
+    def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
+        if isinstance(self.points, Texture):
+            texture, start, kind = self.points, (0, 0), 2
+        else:
+            window = tuple(slice(max(part.start - 2, 0), part.stop + 2) for part in tile)
+            start = tuple(
+                part.start - wider.start for part, wider in zip(tile, window, strict=True)
+            )
+            exact = self.points[window]
+            with np.errstate(over="ignore", invalid="ignore"):
+                texels = exact.astype(FLOAT, copy=False)
+                if not np.can_cast(exact.dtype, FLOAT):
+                    texels = np.concatenate([texels, exact - texels], -1, dtype=FLOAT)
+            texture, kind = gl.upload(texels), 2 if texels.shape[-1] == 2 else 3
+        return {"MAP": kind}, {"map": texture, "map_size": texture.size, "map_start": start[::-1]}
+
+
+Mapping = Projection | PointMap
+
+
+def mapping_of(
+    transform: object, source: tuple[int, ...], shape: tuple[int, ...] | None
+) -> tuple[Mapping, tuple[int, ...]]:
+    """With the result's shape."""
+    given = transform if isinstance(transform, Texture) else real_array("transform", transform)
+    if isinstance(given, Texture) or (given.ndim == 3 and given.shape[2] == 2):
+        if shape not in (None, given.shape[:2]):
+            raise ValueError(f"the map has {given.shape[:2]} points, but the result is {shape}")
+        return PointMap(given), given.shape[:2]
+    if given.shape not in ((2, 3), (3, 3)):
+        raise ValueError(
+            "transform must be a 2 x 3 or 3 x 3 matrix, or source points of shape "
+            f"(rows, columns, 2), not shape {given.shape}"
+        )
+    return Projection.checked(given, source, shape or source), shape or source
+
+
+def _corners(shape: tuple[int, ...]) -> Matrix:
+    rows, columns = shape
+    return np.array([[0, 0, rows, rows], [0, columns, 0, columns], [1.5] * 4]) - 0.5
+
+
+def _is_negated(matrix: Matrix, source: tuple[int, ...]) -> bool:
+    """Whether the whole source lies behind the camera, and yet would not look mirrored there.
+
+    That is how a matrix comes out if it is divided by its last entry while pixel (0, 0) is sky.
+    """
+    inverse_last_row = np.cross(matrix[:, 0], matrix[:, 1])  # times the determinant
+    return bool(np.linalg.det(matrix) < 0 < (inverse_last_row @ _corners(source)).min())
+
+
+def _level_for(steps: Matrix, top: int) -> Level | None:
+    """Each axis is halved while the footprint is 4 texels wide along it, so a long one is cheap."""
+    if np.linalg.norm(steps, 2) <= 1 + 1e-6:
+        return None
+    level = np.zeros(2, int)
+    while level.max() < top:
+        axes, radii, _ = np.linalg.svd(steps / 2.0 ** level[:, None])
+        widths = 1 / np.linalg.norm(axes / np.maximum(radii, 1), axis=1)
+        halves = widths >= 4 - 1e-9
+        if not halves.any() and radii[0] <= _LONGEST:
+            break
+        level += halves if halves.any() else 1
+    return tuple(level.tolist())

@@ -1,0 +1,70 @@
+"""`subtexel.mipmaps`, and textures that have such a chain."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.base.arguments import real_array
+from subtexel.filters.axis import Axis
+from subtexel.filters.catalogue import lookup
+from subtexel.filters.options import Options
+from subtexel.filters.resize import resize
+from subtexel.filters.resizer import resize_samples
+from subtexel.gpu.device import Device
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture, with_opaque_alpha
+from subtexel.grids.grid import Grid, parts_of
+from subtexel.grids.operands import wrapped
+
+
+@overload
+def mipmaps(array: ArrayLike, filter: str = ..., **options: Any) -> list[NDArray[Any]]: ...
+@overload
+def mipmaps(array: Grid, filter: str = ..., **options: Any) -> list[Grid]: ...
+def mipmaps(  # type: ignore[misc]
+    array: ArrayLike | Grid,
+    filter: str = "lanczos",
+    *,
+    edge: str | Sequence[str] = "clamp",
+    alpha: bool = False,
+    linear: bool = False,
+    antiring: bool = False,
+    device: Device | None = None,
+) -> list[Any]:
+    """An image's mip chain: a copy of it, and then each of GL's sizes down to 1 x 1.
+
+    Each level is a `resize` of the image itself, so no error builds up and nothing drifts.
+    """
+    image = array if isinstance(array, Grid) else real_array("array", array)
+    is_flat = parts_of("array", image)[0].dim == 2 if isinstance(image, Grid) else True
+    if len(image.shape) not in (2, 3) or not is_flat:
+        raise ValueError(f"mipmaps takes an image, with or without channels, not {image.shape}")
+    options: dict[str, Any] = {"edge": edge, "alpha": alpha, "linear": linear, "antiring": antiring}
+    rows, columns = image.shape[:2]
+    shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(rows, columns).bit_length())]
+    # A 1 x 1 image has no level that uses the filter, but a wrong name is still an error.
+    lookup(filter)
+    return [
+        resize(image, shape, filter if number else "nearest", device=device, **options)
+        for number, shape in enumerate(shapes)
+    ]
+
+
+def mipmapped(gl: Session, rgb: NDArray[np.uint8], edge: str) -> Texture:
+    """A scratch texture that has every mip level. Each is made from the last, which is quick."""
+    texture = gl.upload(with_opaque_alpha(rgb))
+    with gl.scope():
+        level, levels = wrapped(texture), []
+        while max(level.shape) > 1:
+            shape = [n // 2 or 1 for n in level.shape]
+            axes = [Axis.between(n, m) for n, m in zip(level.shape, shape, strict=True)]
+            options = Options.checked((*level.shape, 4), "lanczos", edge)
+            halved = wrapped(gl.scratch(shape, 4, np.uint8))
+            resize_samples(gl, level, None, options, axes, halved)
+            levels.append((level := halved).texture.read())
+    texture.write_mips(levels)
+    return texture
