@@ -57,7 +57,9 @@ void main() {
 
 #if OUT_COLOR >= 0
     vec3 place = eye + hit.t * view / scale;
-    vec3 color = color_of(found, place, normal, view, hit.steps, depth * length(across));
+    float spread = sqrt(share) * depth / length(ahead + aside);
+    vec3 color = color_of(found, place, normal, view, hit.steps, depth * length(across),
+                          spread * across, spread * down);
     if (unfinished) color = vec3(1.0, 0.0, 1.0);
     out_color = share * vec4(color, coverage ? found : unfinished);
 #endif

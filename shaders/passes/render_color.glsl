@@ -12,7 +12,15 @@ uniform float reach;            // the scene's size
 uniform vec2 sky_ramp;          // a pixel's height in the picture is x + y * row
 uniform sampler2D linear_heat;  // colours for step counts
 
-vec3 lit_color(vec3 p, vec3 normal, vec3 view) {
+// Where a ray that is moved `aside` meets the surface's tangent plane, in grid space.
+vec3 way_over(vec3 aside, vec3 normal, vec3 view) {
+    float facing = dot(normal, view);
+    // At a silhouette the plane runs on far past the surface, so the angle is held.
+    return (aside - view * dot(normal, aside) * sign(facing) / max(abs(facing), 0.04)) / scale;
+}
+
+// dx and dy are the ways from p to the next pixels' rays.
+vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 dx, vec3 dy) {
     // Seen from inside or below. A normal that is not the hit surface's own needs a margin.
     float margin = DIM == 2 && NORMALS == 0 && TRACER == 0 ? 0.01 : 0.3;
     vec3 facing = dot(normal, view) > margin ? -normal : normal;
@@ -25,7 +33,8 @@ vec3 lit_color(vec3 p, vec3 normal, vec3 view) {
 #if OCCLUSION
     open = openness(linear_values, size, scale, value_scale, reach, p, normal);
 #endif
-    vec3 light = min(shade(albedo(p), facing, view, sun, lit, open, GLOSS), 1.0);
+    vec3 paint = albedo(p, way_over(dx, normal, view), way_over(dy, normal, view));
+    vec3 light = min(shade(paint, facing, view, sun, lit, open, GLOSS), 1.0);
     return linear_to_srgb(vec4(light, 0.0)).rgb;
 }
 
@@ -38,11 +47,11 @@ float grid_line(vec3 p, vec3 normal, vec3 view, float pixel_size) {
     return max(max(lines.x, lines.z), DIM == 3 ? lines.y : 0.0);
 }
 
-vec3 color_of(bool found, vec3 p, vec3 normal, vec3 view, int steps, float pixel_size) {
+vec3 color_of(bool found, vec3 p, vec3 normal, vec3 view, int steps, float pixel_size, vec3 dx, vec3 dy) {
     float height = sky_ramp.x + sky_ramp.y * gl_FragCoord.y;
     vec3 color = mix(vec3(0.13, 0.145, 0.18), vec3(0.26, 0.31, 0.39), height);
 #if SHOW == 0
-    if (found) color = lit_color(p, normal, view);
+    if (found) color = lit_color(p, normal, view, dx, dy);
 #elif SHOW == 1
     if (found) color = 0.5 + 0.5 * normal;
 #else

@@ -61,6 +61,6 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
 #endif
 }
 
-vec3 albedo(vec3 p) {
+vec3 albedo(vec3 p, vec3 dx, vec3 dy) {
     return vec3(0.58, 0.29, 0.15);
 }

@@ -1,12 +1,19 @@
 // The part of passes/render.frag that is a heightfield's own.
 #switch TRACER   // 0 is ours, and 2 the textbook's
 #switch NORMALS  // 0 takes the hit surface's, and 1 the Hermite patches' whatever was hit
-#switch HOLES    // some samples are missing
+#switch GAPS     // some samples are missing
+#switch DRAPE    // an image lies over it
 #include "trace/heightfield.glsl"
 #include "trace/textbook.glsl"
 #if NORMALS == 1
 #include "hermite/patch.glsl"
 uniform Nodes nodes;
+#endif
+#if DRAPE
+#define STRETCHED_TAPS 2
+vec2 stretched_kernel(vec2 x) { return max(1.0 - abs(x), 0.0); }
+#define MIP 3
+#include "sampling/mip.glsl"
 #endif
 
 uniform Surface surface;
@@ -40,7 +47,7 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
     return trace_textbook(linear_values, size, height_range, eye, direction, gradient);
 #else
     vec2 slope;
-#if HOLES
+#if GAPS
     Hit hit = trace_past_holes(eye, direction, slope);
 #else
     Hit hit = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range, eye,
@@ -57,8 +64,18 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
 #endif
 }
 
-vec3 albedo(vec3 p) {
-    vec2 uv = vec2(dot(paint_u, vec4(p, 1.0)), dot(paint_v, vec4(p, 1.0)));
+vec2 paint_at(vec4 p) {
+    return vec2(dot(paint_u, p), dot(paint_v, p));
+}
+
+// dx and dy are the ways over the surface to what the next pixels see.
+vec3 albedo(vec3 p, vec3 dx, vec3 dy) {
+    vec2 uv = paint_at(vec4(p, 1.0));
+#if DRAPE
+    vec2 across = paint_at(vec4(dx, 0.0)), down = paint_at(vec4(dy, 0.0));
+    vec3 color = mipmapped_at(linear_paint, textureSize(linear_paint, 0), uv, across, down).rgb;
+#else
     vec3 color = textureLod(linear_paint, uv, 0.0).rgb;
+#endif
     return color * color * (0.7 + 0.3 * color);  // close to sRGB's curve, and far cheaper
 }

@@ -219,3 +219,18 @@ def test_colour_follows_height_along_the_ramp():
     )
     assert_close(ramped, draped, 2)
     assert ramped[4, -1].sum() > ramped[4, 0].sum() + 200
+
+
+def test_a_fine_drape_does_not_shimmer_and_keeps_what_can_be_seen():
+    flat = st.Field.from_samples(np.zeros((65, 65)))
+    camera = st.Camera((32, 12, 80), (32, 0, 35))
+    y, x = np.indices((1040, 1040))
+
+    def grey(drape, **options):
+        frame = st.render(flat, (60, 80), camera, drape=drape, sun=(0, 1, 0), **options)
+        return frame.color[28:, 20:60, 1].astype(float)
+
+    assert np.ptp(grey((x + y) % 2 * 1.0) - grey(np.full((2, 2), 0.5))) < 4
+    stripes = x // 24 % 2 * 1.0  # they run away from the camera, so a round footprint loses them
+    sharp = grey(stripes, supersample=6)
+    assert sharp[0].std() > 30 and np.abs(grey(stripes) - sharp).mean() < 16

@@ -26,6 +26,8 @@ from subtexel.render.camera import (
     pixel_size,
 )
 from subtexel.render.surface import METHODS, surface_of
+from subtexel.warps.mipmaps import mipmapped
+from subtexel.warps.passes import MOST_TEXELS
 
 OUTPUTS = {
     "color": (4, "uint8"),
@@ -144,6 +146,7 @@ class Scene:
         # The plain tracer's steps have no useful lower limit; a grazing ray can take them all.
         steps = self.max_steps if self.tracer == "plain" else surface.longest_march
         light = _SHADOW_FETCHES * bool(self.shadows) + _OCCLUSION_FETCHES * bool(self.occlusion)
+        light += 4 * MOST_TEXELS * (self.drape is not None)
         return min(steps, self.max_steps) * (surface.patch_fetches + 1) + light
 
     def draw(
@@ -221,7 +224,8 @@ class Scene:
         hermite_normals = self.method == "hermite-normals" and nodes.layout.order > 0
         defines = surface.defines | {
             "NORMALS": hermite_normals + 2 * NORMALS.index(self.normals),
-            "HOLES": nodes.known is not None,
+            "GAPS": nodes.known is not None,
+            "DRAPE": self.drape is not None and self.show == "picture",
             "TRACER": 2 if self.textbook else TRACERS.index(self.tracer),
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
@@ -258,8 +262,9 @@ class Scene:
         rows, columns = self.field.shape
         u: tuple[float, ...]
         v: tuple[float, ...]
-        if self.drape is not None:
-            paint = Filtered(gl.upload(self.drape))
+        if (drape := self.drape) is not None:
+            chain = gl.cached(self, "drape", lambda: mipmapped(gl, drape, "clamp"))
+            paint = Filtered(chain, anisotropy=1)
             u, v = (1 / columns, 0, 0, 0.5 / columns), (0, 0, 1 / rows, 0.5 / rows)
         else:
             paint = ramp_texture(gl, colormaps.TERRAIN)
