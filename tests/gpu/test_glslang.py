@@ -60,7 +60,7 @@ def use_every_path(device):
         gl.draw("passes/find_holes.frag", {}, {}, gl.scratch((1, 1), 1))
         model, painter = Model(), Painter()
         model.size, model.grid_lines = (8, 8), True
-        for key in "1n2d3n4t":
+        for key in "1n2d3n4t5":
             model.key(key)
             painter.refresh(gl, model)
             painter.picture(gl, model)
@@ -92,7 +92,7 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
         if path.parent.name != "exports"
     }
     # The export tests compile these.
-    assert every - used == {f"sampling/{name}.glsl" for name in ("locate", "hardware_gradient")}
+    assert every - used == {"sampling/hardware_gradient.glsl"}
     files = [tmp_path / f"{n}.{'frag' if n else 'vert'}" for n in range(len(sources))]
     for file, source in zip(files, sources, strict=True):
         file.write_text(source.text)

@@ -288,3 +288,20 @@ def test_the_normals_view_shows_the_normals(model, tmp_path):
     settle(model)
     right, down, up = picture(model)[32, 48] - 127.5
     assert right < -10 and up > 0 and down == pytest.approx(-2 * right, abs=2)
+
+
+def test_the_floor_walks_and_its_footprint_is_a_warp(model):
+    model.key("5")
+    before = picture(model)
+    assert np.abs(before.astype(int) - copied_python(model)).mean() < 2
+    assert "st_catmull_rom_wrap_footprint(" in model.shader()
+    model.update()
+    assert np.abs(picture(model).astype(int) - before).mean() > 5
+    model.key("space")
+    model.stage.view = model.stage.view.scrolled(12, (0, 0), SIZE)
+    seen = set()
+    for _ in range(5):
+        model.key("right")
+        seen.add(picture(model).tobytes())
+        assert "Call:" in model.shader()
+    assert len(seen) == 5

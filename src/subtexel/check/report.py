@@ -10,7 +10,7 @@ from importlib.metadata import version
 from typing import Any
 
 from subtexel.base.progress import tracked
-from subtexel.check import exports, fields, filters, viewer
+from subtexel.check import exports, fields, filters, viewer, warps
 from subtexel.check.trial import COARSEST_FILTER, Trial
 from subtexel.gpu.device import Device, describe, resolve
 
@@ -38,7 +38,7 @@ def check(device: Device | None = None) -> dict[str, Any]:
     facts = describe(chosen)
     filter_error = facts["filter_error"]
     trials = [Trial("texture-unit", lambda: filter_error, COARSEST_FILTER)]
-    for family in (filters, fields, exports, viewer):
+    for family in (filters, warps, fields, exports, viewer):
         trials += family.trials(chosen, filter_error)
     outcomes = [_outcome(trial) for trial in tracked(trials, "checking")]
     return {

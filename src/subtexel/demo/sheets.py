@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from subtexel.demo import scenes
+from subtexel.demo.floor import Floor, Walker, tiles
 from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.filters.upsample import downsample_depth, upsample
-from subtexel.gpu.device import Device
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
 from subtexel.render.camera import Camera
 from subtexel.render.colormaps import colorize
 from subtexel.render.frame import render
@@ -49,6 +52,25 @@ def grid(device: Device | None) -> Picture:
         plot = cross_section(curve, scenes.GRID[row], 96)
         panels.append((kernel.name, kernel.summary, np.vstack([picture, plot])))
     return sheet("A 4 x 5 grid, and its cross-section along the dashed row", panels, 5)
+
+
+def floor(device: Device | None) -> Picture:
+    shape, ground = (250, 620), Floor(tiles())
+    matrix = Walker(height=70, tilt=20, row=610, column=215).matrix(shape[::-1])
+    names = {
+        "trilinear": ("hardware trilinear", "texture(): blocky near, blurred far"),
+        "anisotropic": ("hardware anisotropic", "texture(), with as much of 16x as the device has"),
+        "auto": ("catmull-rom, mip auto", "our filter near, and the hardware's far"),
+        "footprint": ("catmull-rom, mip footprint", "our filter everywhere, as in warp"),
+    }
+
+    def draw(method: str, gl: Session) -> Picture:
+        target = gl.scratch(shape, 4, np.uint8)
+        ground.draw(gl, matrix, method, FILTERS["catmull-rom"], target)
+        return target.read()[..., :3]
+
+    panels = [(*label, run(device, partial(draw, method))) for method, label in names.items()]
+    return sheet("A floor, magnified at the front and minified at the back", panels, 2)
 
 
 def clouds(device: Device | None) -> Picture:
@@ -128,6 +150,7 @@ def distance(device: Device | None) -> Picture:
 SHEETS: dict[str, Callable[[Device | None], Picture]] = {
     "filters": photograph,
     "grid": grid,
+    "floor": floor,
     "clouds": clouds,
     "terrain": terrain,
     "distance": distance,

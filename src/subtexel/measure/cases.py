@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.demo import scenes
+from subtexel.demo import floor, scenes
 from subtexel.fields.field import Field
 from subtexel.filters.axis import Axis, lattice, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
@@ -69,7 +69,9 @@ def _empty(gl: Session, target: Texture) -> Draw:
 
 def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
     source, result = wrapped(_low_image(gl, target)), wrapped(target)
-    reader = Reader.of(gl, source, Options.checked((*source.shape, 4), kernel.name))
+    reader = Reader.of(
+        gl, source, Options.checked((*source.shape, 4), kernel.name, antiring=path == "antiring")
+    )
     axes = [Axis.between(n, m) for n, m in zip(source.shape, target.shape, strict=True)]
     tile = tuple(slice(0, m) for m in target.shape)
     if path == "five":  # only the exports have it
@@ -80,6 +82,14 @@ def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
         return partial(draw_magnified, gl, reader, axes, tile, result, path == "hardware")
     taps = [taps_for(a, 0, m, kernel, "clamp") for a, m in zip(axes, target.shape, strict=True)]
     return partial(draw_separable, gl, lambda _: reader, [taps], result)
+
+
+def _floor(method: str, gl: Session, target: Texture) -> Draw:
+    """Catmull-Rom, with the horizon just above the picture."""
+    matrix = floor.Walker(height=0.4 * target.shape[0], tilt=26).matrix(target.size)
+    return partial(
+        floor.Floor(floor.tiles()).draw, gl, matrix, method, FILTERS["catmull-rom"], target
+    )
 
 
 def _upsample(kernel: Filter, gl: Session, target: Texture) -> Draw:
@@ -131,8 +141,12 @@ def cases() -> Iterator[Case]:
     for kernel in FILTERS.values():
         fetches = {"hardware": kernel.fetches**2} if kernel.fetches else {}
         fetches |= {"five": 5} if kernel.fetches == 3 else {}
-        for path, count in (fetches | {"exact": kernel.taps**2, "two-pass": None}).items():
+        fetches["exact"] = kernel.taps**2
+        fetches |= {"antiring": kernel.taps**2} if kernel.name == "catmull-rom" else {}
+        for path, count in (fetches | {"two-pass": None}).items():
             yield Case(f"{kernel.name}/{path}", partial(_filter, kernel, path), count)
+    for method in floor.METHODS:
+        yield Case(f"floor/{method.replace(' ', '-')}", partial(_floor, method))
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
         yield Case(f"upsample/{name}", partial(_upsample, kernel), 2 * kernel.taps**2 + 1)

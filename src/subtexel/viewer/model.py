@@ -15,7 +15,7 @@ from subtexel.viewer.opening import DEMOS, open_files
 from subtexel.viewer.stage import Look, Stage
 
 KEYS = (
-    ("1 2 3 4", "scene"),
+    ("1 to 5", "scene"),
     ("Left, Right", "the right side's method"),
     ("Up, Down", "the left side's method"),
     ("D, N, T", "difference, normals, steps"),
@@ -168,7 +168,7 @@ class Model:
             "e": "shader",
             "escape": "quit",
         }
-        if name in ("1", "2", "3", "4"):
+        if name in ("1", "2", "3", "4", "5"):
             self.scene = list(DEMOS)[int(name) - 1]
         elif name in _STEP_KEYS:
             (side, step), control = _STEP_KEYS[name], stage.side_controls[0]

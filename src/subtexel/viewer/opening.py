@@ -20,12 +20,13 @@ from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
+from subtexel.viewer.floor_stage import FloorStage
 from subtexel.viewer.image_stage import ImageStage
 from subtexel.viewer.navigation import PanZoom
 from subtexel.viewer.stage import Stage, keywords, python_reading, reading_flags
 
 _DISTANCE_RESOLUTIONS = (8, 12, 16, 24, 32, 48, 64, 96, 128)
-_LONGEST_TERRAIN = 4096
+_LONGEST_TERRAIN = _LONGEST_TILE = 4096
 
 
 def _grid_source(
@@ -81,6 +82,7 @@ DEMOS: dict[str, Callable[[], Stage]] = {
     "upsample": DepthStage,
     "terrain": _demo_terrain,
     "distance": _demo_distance,
+    "floor": FloorStage,
 }
 
 
@@ -120,6 +122,8 @@ def open_files(
     if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:
         return {"distance": FieldStage(_grid_source(origin, heights_of(raster, path)))}
     stages: dict[str, Stage] = {"image": ImageStage(origin, as_picture(raster), weights=weights)}
+    if data.dtype == np.uint8 and data.shape[2:] == (3,) and max(data.shape) <= _LONGEST_TILE:
+        stages["floor"] = FloorStage(path, data)
     if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
         turn = Turn.to_north_up(raster.transform).python if raster.transform else ""
         stages["terrain"] = FieldStage(_grid_source(origin, heights_of(raster, path), turn=turn))

@@ -52,7 +52,7 @@ class Stage(ABC):
     sides: tuple[Settings, Settings]
     settings: Settings
     view: Any = None
-    """A PanZoom or an Orbit, once the picture's size is known."""
+    """A PanZoom, an Orbit or a Walker, once the picture's size is known."""
     busy = False
     """Whether it waits for work in the background."""
 

@@ -1,0 +1,26 @@
+// A tiled floor in perspective, filtered as an engine would. Row 0 of the target is the top.
+#switch METHOD  // 0 is the sampler's own filter, 1 the kernel on level 0, and 2 sampling/mip.glsl
+#include "sampling/mip.glsl"
+
+uniform sampler2D tex;
+uniform ivec2 size;
+uniform vec3 first, across, down;  // a pixel's (u w, v w, w) is first + x * across + y * down
+uniform vec3 sky;
+out vec4 result;
+
+void main() {
+    vec3 seen = first + gl_FragCoord.x * across + gl_FragCoord.y * down;
+    float divisor = max(seen.z, 1e-9);
+    vec2 uv = seen.xy / divisor;
+    vec2 dx = (across.xy - uv * across.z) / divisor, dy = (down.xy - uv * down.z) / divisor;
+    result = vec4(sky, 1.0);
+    if (seen.z > 1e-9) {
+#if METHOD == 0
+        result = textureGrad(tex, uv, dx, dy);
+#elif METHOD == 1
+        result = level_at(tex, 0, size, uv);
+#else
+        result = mipmapped_at(tex, size, uv, dx, dy);
+#endif
+    }
+}

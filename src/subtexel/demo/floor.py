@@ -1,0 +1,118 @@
+"""A tiled floor in perspective, under the hardware's filters and ours."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.demo import scenes
+from subtexel.filters.catalogue import Filter, kernel_defines
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Filtered, Texture
+from subtexel.grids.edges import edge_switches
+from subtexel.warps.mipmaps import mipmapped
+from subtexel.warps.passes import MOST_TEXELS
+
+METHODS = ("trilinear", "anisotropic", "level 0", "auto", "footprint")
+"""The first two are the hardware's, and the rest are exports of a filter."""
+SKY = (0.13, 0.145, 0.18)
+
+_FOCAL_LENGTH = 1.1
+"""In heights of the picture."""
+
+
+@dataclass(frozen=True)
+class Walker:
+    """A camera over the floor. Lengths are in texels, and angles in degrees."""
+
+    column: float = 300.0
+    row: float = 700.0
+    height: float = 150.0
+    heading: float = 14.0
+    """Clockwise from the way that rows count down."""
+    tilt: float = 19.0
+    """Below the horizon."""
+
+    def matrix(self, size: Sequence[float]) -> NDArray[np.float64]:
+        """For `subtexel.warp`, in a picture of this width and height."""
+        heading, tilt = math.radians(self.heading), math.radians(self.tilt)
+        level = np.array([-math.cos(heading), math.sin(heading), 0])  # (row, column, downward)
+        right, floorward = np.array([level[1], -level[0], 0]), np.array([0, 0, 1])
+        ahead = math.cos(tilt) * level + math.sin(tilt) * floorward
+        down = math.cos(tilt) * floorward - math.sin(tilt) * level
+        corner = (
+            _FOCAL_LENGTH * size[1] * ahead - ((size[0] - 1) * right + (size[1] - 1) * down) / 2
+        )
+        reach = np.array([[self.height, 0, self.row], [0, self.height, self.column], [0, 0, 1]])
+        return reach @ np.column_stack([down, right, corner])
+
+    def walked(self, ahead: float, aside: float = 0.0) -> Walker:
+        sin, cos = math.sin(math.radians(self.heading)), math.cos(math.radians(self.heading))
+        column, row = self.column + ahead * sin + aside * cos, self.row - ahead * cos + aside * sin
+        return replace(self, column=column, row=row)
+
+    def dragged(self, move: Sequence[float], size: Sequence[float], secondary: bool) -> Walker:
+        across, down = (way / size[1] for way in move)
+        if secondary:
+            return self.walked(6 * self.height * down, -3 * self.height * across)
+        tilt = min(max(self.tilt - 50 * down, -15), 90)
+        return replace(self, heading=self.heading - 50 * across, tilt=tilt)
+
+    def scrolled(self, clicks: float, place: Sequence[float], size: Sequence[float]) -> Walker:
+        return replace(self, height=min(max(self.height / 1.2**clicks, 2), 1e5))
+
+
+def tiles() -> NDArray[np.uint8]:
+    """512 x 512: a photograph, checks, fine lines and rings."""
+    y, x = np.indices((256, 256))
+    dark, light = np.array([30, 34, 44]), np.array([240, 234, 220])
+
+    def inked(share: NDArray[Any], ink: NDArray[Any] = dark) -> NDArray[Any]:
+        return light + share[..., None] * (ink - light)
+
+    photograph = scenes.photograph()[20:276, 110:366]
+    checks, lines = inked((x // 16 + y // 16) % 2), inked((x % 16 < 2) | (y % 16 < 2))
+    rings = inked(0.5 + 0.5 * np.cos(np.hypot(x - 127.5, y - 127.5) / 2), np.array([170, 50, 40]))
+    halves = [np.hstack([photograph, checks]), np.hstack([lines, rings])]
+    return np.rint(np.vstack(halves)).astype(np.uint8)
+
+
+class Floor:
+    def __init__(self, image: NDArray[np.uint8]) -> None:
+        """`image` is RGB."""
+        self.image = image
+
+    def texture(self, gl: Session) -> Texture:
+        return gl.cached(self, "tiles", lambda: mipmapped(gl, self.image, "wrap"))
+
+    def draw(
+        self, gl: Session, matrix: NDArray[Any], method: str, kernel: Filter, target: Texture
+    ) -> None:
+        texture = self.texture(gl)
+        rows, columns = texture.shape
+        to_uv = np.array([[0, 1 / columns, 0.5 / columns], [1 / rows, 0, 0.5 / rows], [0, 0, 1]])
+        seen = to_uv @ matrix / np.abs(matrix[2]).max()
+        *nearest, divisor = seen @ (*target.shape, 1)
+        if divisor > 0:  # whole tiles are taken off, so that float32 serves after a long walk
+            seen[:2] -= np.outer(np.floor(np.divide(nearest, divisor)), seen[2])
+        down, across, first = seen.T
+        is_ours, walks = METHODS.index(method) > 1, method == "footprint" and kernel.taps > 1
+        switches = kernel_defines(kernel) | edge_switches(["wrap"])
+        switches["METHOD"] = 2 if walks or method == "auto" else int(is_ours)
+        switches |= {"MIP": 3} if walks else {"MIP": 2, "TAP_KIND": kernel.fetches is not None}
+        anisotropy = 16 if method in ("anisotropic", "auto") else 1
+        uniforms = {
+            "tex": Filtered(texture, ("wrap", "wrap"), anisotropy=anisotropy),
+            "size": texture.size,
+            "first": tuple(first - (across + down) / 2),
+            "across": tuple(across),
+            "down": tuple(down),
+            "sky": SKY,
+        }
+        fetches = 32 + kernel.taps**2 * (MOST_TEXELS if walks else 1)
+        gl.draw("passes/floor.frag", switches, uniforms, target, fetches=fetches)
