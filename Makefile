@@ -58,6 +58,6 @@ $(BIN)/pip:
 # Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
 docs: data
 	$(BIN)/pip install -q -e ".[bench,dxc]"
-	for script in peers features shaders scaling upsampling fields languages radeon pictures; do \
+	for script in peers features shaders scaling warps upsampling fields languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done
