@@ -1,4 +1,9 @@
 // Traces a heightfield or a distance field, and writes what was found.
+#switch DIM
+#switch KERNEL
+#if DIM == 3 && !KERNEL  // Hermite nodes are then all that is fetched, and have a nearest sampler
+#include "sampling/software.glsl"
+#endif
 #include "sampling/space.glsl"
 
 // Each is the number of the render target that takes that output, or -1 if it is not wanted.
@@ -10,11 +15,11 @@
 uniform Cell size;
 uniform vec3 slope_scale;
 uniform int max_steps;
-uniform Sampler linear_values;  // the field's values alone
+uniform Sampler linear_values;  // the field's values alone, for the textbook's tracer
 uniform float value_scale;      // turns those of a distance field into distances
 uniform vec3 scale;             // of a grid unit, where the smallest cell is 1
 
-// Each of these two gives trace(), albedo() and GLOSS.
+// Each of these two gives trace(), clearance(), albedo() and GLOSS.
 #if DIM == 2
 #include "passes/render_terrain.glsl"
 #else

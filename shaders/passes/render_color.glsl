@@ -9,6 +9,7 @@
 
 uniform vec3 sun;
 uniform float reach;            // the scene's size
+uniform float farthest;         // see trace/light.glsl
 uniform vec2 sky_ramp;          // a pixel's height in the picture is x + y * row
 uniform sampler2D linear_heat;  // colours for step counts
 
@@ -26,12 +27,10 @@ vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 dx, vec3 dy) {
     vec3 facing = dot(normal, view) > margin ? -normal : normal;
     float lit = 1.0, open = 1.0;
 #if SHADOWS
-    if (dot(facing, sun) > 0.0) {
-        lit = sunlight(linear_values, size, scale, value_scale, reach, p, facing, sun);
-    }
+    if (dot(facing, sun) > 0.0) lit = sunlight(scale, reach, farthest, p, facing, sun);
 #endif
 #if OCCLUSION
-    open = openness(linear_values, size, scale, value_scale, reach, p, normal);
+    open = openness(scale, reach, farthest, p, normal);
 #endif
     vec3 paint = albedo(p, way_over(dx, normal, view), way_over(dy, normal, view));
     vec3 light = min(shade(paint, facing, view, sun, lit, open, GLOSS), 1.0);

@@ -14,7 +14,7 @@ uniform Nodes nodes;
 
 uniform Surface surface;
 uniform sampler3D linear_guide;
-uniform float slope;
+uniform float slope, margin;
 
 const float GLOSS = 0.4;
 
@@ -49,7 +49,7 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
     return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, max_steps, gradient);
 #else
     float stretch = length(direction);
-    Hit hit = trace_distance(surface, linear_guide, size, slope_scale, slope, eye,
+    Hit hit = trace_distance(surface, linear_guide, size, slope_scale, slope, margin, eye,
                              direction / stretch, max_steps);
     hit.t /= stretch;
     vec3 p = eye + hit.t * direction;
@@ -59,6 +59,11 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
     if (hit.status == RAY_HIT) gradient = shading_gradient(p) / slope - 1e-12 * direction;  // never 0
     return hit;
 #endif
+}
+
+float clearance(vec3 p) {
+    vec3 inside = clamp(p, vec3(0.0), vec3(size - 1));
+    return distance_value(surface, size, slope_scale, inside) * value_scale + length((p - inside) * scale);
 }
 
 vec3 albedo(vec3 p, vec3 dx, vec3 dy) {

@@ -64,6 +64,17 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
 #endif
 }
 
+// Beyond the border and over a hole, nothing casts a shadow.
+float clearance(vec3 p) {
+    vec2 place = clamp(p.xz, vec2(0.0), vec2(size - 1));
+    vec2 cell = min(floor(place + CELL_SHIFT), vec2(size - 2) + 2.0 * CELL_SHIFT);
+    float height = patch_value(patch_load(surface, size, slope_scale, ivec2(cell)), place - cell);
+#if GAPS
+    if (texelFetch(known, ivec2(place + 0.5), 0).r < 0.5) height = min(height_range.x, p.y) - 1.0 / scale.y;
+#endif
+    return place != p.xz ? 1e6 : (p.y - height) * scale.y;
+}
+
 vec2 paint_at(vec4 p) {
     return vec2(dot(paint_u, p), dot(paint_v, p));
 }

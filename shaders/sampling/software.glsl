@@ -14,5 +14,9 @@ uvec4 nearest_texel(usampler2D tex, ivec2 texel) {
     return textureLod(tex, (vec2(texel) + 0.5) * (1.0 / vec2(textureSize(tex, 0))), 0.0);
 }
 
+uvec4 nearest_texel(usampler3D tex, ivec3 texel) {
+    return textureLod(tex, (vec3(texel) + 0.5) * (1.0 / vec3(textureSize(tex, 0))), 0.0);
+}
+
 #define texelFetch(tex, texel, level) nearest_texel(tex, texel)
 #endif

@@ -11,6 +11,7 @@
 #define CELL_SHIFT 0.0
 #else
 #include "sampling/kernel.glsl"
+#include "trace/stored.glsl"
 #define Surface sampler2D
 #if KERNEL_TAPS == 3
 #define CELL_SHIFT 0.5
@@ -26,7 +27,7 @@ struct Patch {
 Patch patch_load(sampler2D surface, ivec2 size, vec3 slope_scale, ivec2 cell) {
     Patch piece;
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
-        piece.c[j * KERNEL_TAPS + i] = texelFetch(surface, cell + ivec2(i, j), 0).r;
+        piece.c[j * KERNEL_TAPS + i] = texelFetch(surface, cell + ivec2(i, j), 0).r - STORED_ZERO;
     }
     return piece;
 }

@@ -123,7 +123,7 @@ Hit trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slope_
             cell = ivec2(clamp(place, vec2(0.0), last_cell));
             ivec2 node = cell >> level;
             int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
-            vec2 slab = texelFetch(bounds, ivec2(column + node.x, node.y), 0).xy;
+            vec2 slab = texelFetch(bounds, ivec2(column + node.x, node.y), 0).xy - STORED_ZERO;
             slab = ((direction.y < 0.0 ? slab.yx : slab) - origin.y) * inverse_direction.y;
             ivec2 beyond = node + ivec2(forward);
             vec2 walls = (vec2(beyond << level) - origin.xz) * inverse_direction.xz;

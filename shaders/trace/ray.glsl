@@ -1,5 +1,8 @@
-/// Every loop in the tracers tests at its top and has no break. On Mesa 22.3's llvmpipe, a
-/// value made in a loop's last turn and read after it is overwritten while other rays go on.
+/// The tracers' loops have no break. On Mesa 22.3's llvmpipe, a value that is made in a loop's last
+/// turn and read after it is overwritten while other rays go on, unless the loop carries it.
+/// That driver also runs a `while` loop's body once more with no ray in it, so where the body is
+/// costly, a software device tests at the bottom instead.
+#switch SOFTWARE
 // Tracers work in grid space, where node i sits at coordinate i.
 const int RAY_MISSED = 0;
 const int RAY_HIT = 1;

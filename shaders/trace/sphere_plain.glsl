@@ -5,7 +5,7 @@
 // `slope` bounds its gradient, per cell. The direction has unit length in grid space.
 // This is the slow twin that trace/sphere.glsl is tested against.
 Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale,
-                   float slope, vec3 origin, vec3 direction, int max_steps) {
+                   float slope, float margin, vec3 origin, vec3 direction, int max_steps) {
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
     origin += span.x * direction;
     float end = span.y - span.x;

@@ -54,11 +54,18 @@ Hit trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin
     float t = span.x;
     float radius = 1.0;
     int steps = 0;
+#if SOFTWARE
+    if (t < span.y) do {
+#else
     while (radius > CLOSE && t < span.y && steps < max_steps) {
+#endif
         steps++;
         radius = textureLod(linear_values, start + t * move, 0.0).r * to_cells;
         t += radius;
     }
+#if SOFTWARE
+    while (radius > CLOSE && t < span.y && steps < max_steps);
+#endif
     // Differences over the four corners of a tetrahedron.
     gradient = -1e-12 * direction;
     for (int n = 0; n < 4; n++) {

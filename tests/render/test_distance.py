@@ -101,8 +101,9 @@ def test_the_bounds_hold_for_the_patches(method, options):
     assert (values < 0).any() and (guide[values <= 0] <= 0).all()
     slopes = [(f(points + way) - values) / 1e-6 for way in 1e-6 * np.eye(3)]
     assert np.linalg.norm(slopes, axis=0).max() <= surface.slope
-    guide_slopes = st.sample(surface.guide.T, points[guide > 0], gradient=True)[1]
-    assert np.linalg.norm(guide_slopes, axis=-1).max() <= surface.guide_slope
+    ends = points[values > 0], points[values <= 0][:, None][:200]
+    room = np.linalg.norm(ends[0] - ends[1], axis=-1).min(0)
+    assert (guide[values > 0] / surface.guide_slope < room + 0.5).all()
 
 
 @pytest.mark.parametrize("method", ["linear", "hermite", "hermite-normals", "quadratic", "cubic"])
@@ -234,3 +235,20 @@ def test_the_guide_contains_a_surface_that_dips_as_far_as_its_bound(method, opti
     inside = points[oracle(field, method)(field.origin + points * field.spacing) <= 0]
     assert st.sample(field.values, inside).max() > 0.05
     assert st.sample(surface_of(field._nodes, method).guide.T, inside).max() <= 0
+
+
+@pytest.mark.parametrize("method", ["hermite", "quadratic"])
+def test_a_thin_rod_casts_the_shadow_of_the_surface_that_is_drawn(method):
+    """It lies between the nodes, so the linear surface has no rod at all."""
+
+    def scene(points):
+        x, y, _ = np.moveaxis(points, -1, 0)
+        return np.minimum(10 * (x**2 + (y - 0.3) ** 2 - 0.1**2), y + 0.6)
+
+    field = st.Field.from_function(scene, ((-1.1, -1, -1), (1.1, 1.2, 1)), (12, 12, 12))
+    camera = st.Camera((0.9, -0.2, 0), (0, -0.6, 0), fov=2)
+    linear, own = (
+        st.render(field, (1, 1), camera, each, sun=(0, 1, 0), shadows=True).color.sum(dtype=int)
+        for each in ("linear", method)
+    )
+    assert own < 0.9 * linear

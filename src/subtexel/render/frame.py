@@ -109,7 +109,8 @@ def render(  # type: ignore[misc]
     """Traces a 2-D field as terrain, or a 3-D one as a solid, into a picture of `shape`.
 
     method: "linear", "hermite", "hermite-normals" (a linear hit with a Hermite normal), or
-        "quadratic" and "cubic" (B-splines through the values alone).
+        "quadratic" and "cubic" (B-splines through the values alone). "hermite" draws any field's
+        own surface, and so a fitted field's basis.
     outputs: what to compute and read back.
     sun: the direction towards the sun.
     supersample: averages this many rays squared for each pixel's colour.

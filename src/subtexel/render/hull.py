@@ -105,16 +105,35 @@ class Hull:
         matrix = self._matrix(self.basis.blends)
         return self._over_cells(matrix, self.planes, lambda net: net.min(0), lambda net: net.max(0))
 
-    def dip(self, values: Grid) -> Grid:
-        """How far each cell can lie below the linear blend of `values` at its corners."""
+    def _linear_net(self, values: Grid) -> tuple[Matrix, Grid]:
+        """The linear blend of `values` as a patch of this kind: its matrix, and what that takes."""
         basis = self.basis
         border = (basis.blends[0].shape[1] - 2) // 2
         within = np.linspace(0, 1, basis.degree + 1)
         place = (np.arange(basis.pieces)[:, None] + within).reshape(-1, 1) / basis.pieces
         linear = np.pad(np.hstack([1 - place, place]), ((0, 0), (border, border)))
-        matrix = np.hstack([_tensor([linear] * self._dim), -self._matrix(self.basis.blends)])
-        planes = [np.pad(values, border), *self.planes]
-        return self._over_cells(matrix, planes, lambda net: net.max(0))[0]
+        return _tensor([linear] * self._dim), np.pad(values, border)
+
+    def dip(self, values: Grid) -> Grid:
+        """How far each cell can lie below the linear blend of `values` at its corners."""
+        linear, plane = self._linear_net(values)
+        matrix = np.hstack([linear, -self._matrix(self.basis.blends)])
+        return self._over_cells(matrix, [plane, *self.planes], lambda net: net.max(0))[0]
+
+    def highest_in_solid(self, values: Grid) -> float:
+        """A bound on the linear blend of `values`, anywhere that the patches are below 0."""
+        (linear, plane), own = self._linear_net(values), self._matrix(self.basis.blends)
+        matrix = np.block([[linear, 0 * own], [0 * linear, own]])
+
+        def highest(net: Grid) -> Grid:
+            blend, patch = np.split(net, 2)
+            found, crossed = np.zeros_like(net[0]), (patch.min(0) <= 0) & (blend.max(0) > 0)
+            # In the solid, taking off any multiple of the patch can only raise the blend.
+            blend, patch = blend[:, crossed], patch[:, crossed]
+            found[crossed] = np.min([(blend - k * patch).max(0) for k in (0, 0.5, 1, 2, 4)], 0)
+            return found
+
+        return float(self._over_cells(matrix, [plane, *self.planes], highest).max(initial=0))
 
     def steepest(self) -> float:
         """A bound on the gradient's length, per cell, anywhere in the field."""

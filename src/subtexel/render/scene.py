@@ -42,7 +42,7 @@ SUN = (-50.0, 35.0)
 """Azimuth and elevation."""
 MAX_STEPS = 4096
 
-_SHADOW_FETCHES, _OCCLUSION_FETCHES = 161, 13
+_SHADOW_PROBES, _OCCLUSION_PROBES = 161, 13
 """The most that trace/light.glsl makes."""
 
 
@@ -145,8 +145,8 @@ class Scene:
         surface = surface_of(nodes_of(self.field), self.method)
         # The plain tracer's steps have no useful lower limit; a grazing ray can take them all.
         steps = self.max_steps if self.tracer == "plain" else surface.longest_march
-        light = _SHADOW_FETCHES * bool(self.shadows) + _OCCLUSION_FETCHES * bool(self.occlusion)
-        light += 4 * MOST_TEXELS * (self.drape is not None)
+        light = _SHADOW_PROBES * bool(self.shadows) + _OCCLUSION_PROBES * bool(self.occlusion)
+        light = light * (surface.patch_fetches + 1) + 4 * MOST_TEXELS * (self.drape is not None)
         return min(steps, self.max_steps) * (surface.patch_fetches + 1) + light
 
     def draw(
@@ -232,8 +232,9 @@ class Scene:
             "SHOW": ("picture", "normals", "steps").index(self.show),
             "GRID_LINES": self.grid_lines,
         }
-        if hermite_normals or surface.method == "hermite":
-            defines |= nodes.layout.defines
+        if hermite_normals:
+            # The linear surface is in floats, and one program reads one kind of number.
+            defines |= nodes.layout.defines | {"BITS": 0}
         cell = float(self.field.spacing.min())
         uniforms = surface.uniforms(gl, nodes, plain) | {
             "size": nodes.layout.size,
@@ -247,12 +248,15 @@ class Scene:
         if self.show == "steps":
             uniforms["linear_heat"] = ramp_texture(gl, colormaps.ERRORS)
         if hermite_normals:
-            uniforms["nodes"] = nodes.texture(gl)
-        if self.shadows or self.occlusion or self.textbook:
-            uniforms["linear_values"] = Filtered(linear.texture(gl, "ground"))
-            uniforms["value_scale"] = (
-                1 / linear.steepness(self._placement()[1] / cell) if surface.dim == 3 else 1
-            )
+            uniforms["nodes"] = nodes.texture(gl, as_floats=True)
+        if self.textbook:
+            values = linear.uniforms(gl, nodes, False)["surface"]
+            uniforms["linear_values"] = values if surface.dim == 3 else Filtered(values)
+        uniforms["farthest"] = 1e9
+        if surface.dim == 3 and (self.shadows or self.occlusion or self.textbook):
+            uniforms["value_scale"] = scale = 1 / linear.steepness(self._placement()[1] / cell)
+            if nodes.layout.bits < 32:
+                uniforms["farthest"] = 0.48 * scale  # its codes end at a half
         if surface.dim == 2:
             uniforms |= self._paint(gl, linear.value_range)
         return defines, uniforms

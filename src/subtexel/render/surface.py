@@ -5,39 +5,44 @@ All arrays here are in the texture's order. Each is made once for each field and
 
 from __future__ import annotations
 
+import itertools
 import math
 import weakref
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subtexel.fields.bases import BASES
 from subtexel.fields.nodes import Nodes, upright
-from subtexel.filters.catalogue import FILTERS, kernel_defines
+from subtexel.fields.precision import decoded, enclosing
+from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Filtered, Texture
-from subtexel.grids.splines import REACH, spline_coefficients
+from subtexel.gpu.textures import Filtered
+from subtexel.grids.splines import bordered_coefficients
 from subtexel.render import hull
 from subtexel.render.hull import Grid, Hull
 
 METHODS = ("linear", "hermite", "hermite-normals", "quadratic", "cubic")
 
-KERNELS = {"linear": "bilinear", "quadratic": "biquadratic", "cubic": "bicubic"}
 _EMPTY = 1e18
-_NEAR_STRIDE = 0.4
-"""In cells: the step of trace/sphere.glsl beside the surface."""
+_NEAR_STRIDE = {False: 0.3, True: 0.06}
+"""In cells: the least step of trace/guide.glsl along a surface, sampled or fitted."""
 _FILTER_ERROR = 1 / 256
 """Of a GPU's texture unit along each axis, in cells."""
+_BYTE_ERROR = 2 / 255
+"""Of one that rounds each of its blends to 8 bits."""
 
 _surfaces: weakref.WeakKeyDictionary[Nodes, dict[str, Surface]] = weakref.WeakKeyDictionary()
 
 
 def surface_of(nodes: Nodes, method: str) -> Surface:
-    """The surface that rays hit. An order-0 Hermite patch is the linear one."""
-    if method == "hermite-normals" or (method == "hermite" and nodes.layout.order == 0):
+    """The surface that rays hit. With no slopes, a field's own is its fitted basis, or linear."""
+    if method == "hermite-normals":
         method = "linear"
+    elif method == "hermite" and nodes.layout.order == 0:
+        method = nodes.layout.basis or "linear"
     return _surfaces.setdefault(nodes, {}).setdefault(method, Surface(nodes, method))
 
 
@@ -48,7 +53,11 @@ def widest_heightfield(max_size: int) -> int:
 
 def traced_bytes(nodes: Nodes, method: str) -> int:
     """All that `render` reads of a field to draw it with `method`."""
-    shading = nodes.layout.nbytes if method == "hermite-normals" and nodes.layout.order else 0
+    shading = (
+        nodes.layout.nbytes * 32 // nodes.layout.bits
+        if method == "hermite-normals" and nodes.layout.order
+        else 0
+    )
     return surface_of(nodes, method).nbytes + shading
 
 
@@ -59,22 +68,24 @@ class Surface:
         self.dim = nodes.layout.dim
         self.values: Grid = upright(nodes.data[0])
         self.known = nodes.known
+        self.is_fitted = method == nodes.layout.basis
+        """Whether it is read from the very numbers that were fitted."""
+        self.bits = nodes.layout.bits if self.is_fitted else 32
 
     @property
     def defines(self) -> dict[str, int | str]:
         if self.method == "hermite":
-            return {}
-        return kernel_defines(FILTERS[KERNELS[self.method]], self.dim)
+            return self._nodes.layout.defines
+        kernel = FILTERS[SPLINE_FILTERS[self.method]]
+        return kernel_defines(kernel, self.dim) | {"BITS": self.bits * self.is_fitted}
 
     @cached_property
     def coefficients(self) -> Grid:
         """Of the B-spline through the values, with a border of one."""
-        pole = FILTERS[KERNELS[self.method]].pole
-        if pole is None:
-            return self.values
-        # Odd reflection carries the slope past the border; clamping would flatten it there.
-        padded = np.pad(self.values, REACH + 1, "reflect", reflect_type="odd")
-        return spline_coefficients(padded[..., None], pole)[..., 0]
+        if self.is_fitted and self._nodes.stored is not None:
+            return upright(decoded(self._nodes.stored[0]))
+        pole = FILTERS[SPLINE_FILTERS[self.method]].pole
+        return self.values if pole is None else bordered_coefficients(self.values, pole)
 
     @property
     def _hull(self) -> Hull:
@@ -105,6 +116,7 @@ class Surface:
                     level = np.maximum.reduceat(level, np.arange(0, level.shape[axis], 2), axis)
             column = width - (width >> number) + 2 * number
             atlas[: len(level), column : column + level.shape[1]] = level * (-1, 1)
+        atlas = atlas if self.bits == 32 else enclosing(atlas, self.bits)
         return atlas, levels, (-float(level[0, 0, 0]), float(level[0, 0, 1]))
 
     @cached_property
@@ -128,16 +140,35 @@ class Surface:
 
     @cached_property
     def guide_slope(self) -> float:
-        """A trilinear cell is steepest at a corner. Cells that rays never reach do not count."""
-        squares = np.zeros_like(self.guide)
-        for axis in range(3):
-            rises = np.moveaxis(np.abs(np.diff(self.guide, axis=axis)), axis, 0)
-            rises = np.pad(rises, ((1, 1), (0, 0), (0, 0)))
-            squares += np.moveaxis(np.maximum(rises[1:], rises[:-1]) ** 2, 0, axis)
-        reached = _over_corners(
-            np.pad(_over_corners(self.guide > 0, np.logical_or), 1), np.logical_or
-        )
-        return float(np.sqrt(squares[reached].max(initial=0) or squares.max())) or 1.0
+        """The steepest line between two nodes of a cell. Cells that rays never reach do not count.
+
+        Between the nodes a trilinear field can be steeper, but only for a part of a cell, and so
+        a step passes the surface by less than half a cell.
+        """
+        heights = self.values
+        reached, slopes = _over_corners(heights > 0, np.logical_or), np.zeros(1, np.float32)
+        corners = {
+            at: heights[tuple(slice(k, n - 1 + k) for k, n in zip(at, heights.shape, strict=True))]
+            for at in np.ndindex(2, 2, 2)
+        }
+        for a, b in itertools.combinations(corners, 2):
+            slopes = np.maximum(
+                slopes, np.abs(corners[a] - corners[b]) / np.float32(math.dist(a, b))
+            )
+        return float(slopes[reached].max(initial=0) or slopes.max()) or 1.0
+
+    @cached_property
+    def guide_margin(self) -> float:
+        """A fitted field's first channel is its guide, once it is lowered by this."""
+        if not self.is_fitted:
+            return 0.0
+        border = BASES[self.method].border
+        heights = self.values if self.method == "hermite" else self.coefficients
+        inner = heights[(slice(border, -border or None),) * 3]
+        margin = 0.0 if self.method == "linear" else self._hull.highest_in_solid(inner)
+        if self.method != "linear" or self.bits == 8:
+            margin += 3 * _FILTER_ERROR * self.guide_slope + _BYTE_ERROR * (self.bits == 8)
+        return margin
 
     @cached_property
     def slope(self) -> float:
@@ -147,8 +178,10 @@ class Surface:
     @cached_property
     def _gradients(self) -> NDArray[Any]:
         """Per cell, as (x, y, z), at some nodes beside a distance field's surface."""
-        crossed = np.diff(self.values > 0, axis=0)
-        found = np.stack([np.gradient(self.values, axis=k)[1:][crossed] for k in (2, 1, 0)], -1)
+        outside, crossed = self.values > 0, np.zeros(self.values.shape, bool)
+        for axis in range(3):
+            crossed |= np.diff(outside, axis=axis, prepend=outside.take([0], axis))
+        found = np.stack([np.gradient(self.values, axis=k)[crossed] for k in (2, 1, 0)], -1)
         return found[:: len(found) // 4096 + 1].astype(np.float64)
 
     def steepness(self, cell: ArrayLike = 1.0) -> float:
@@ -161,38 +194,28 @@ class Surface:
         """To evaluate the surface in one cell."""
         if self.method == "hermite":
             return 2**self.dim * len(self._nodes.layout.planes)
-        kernel = FILTERS[KERNELS[self.method]]
-        return kernel.taps**2 if self.dim == 2 else (kernel.fetches or kernel.taps) ** 3
+        kernel = FILTERS[SPLINE_FILTERS[self.method]]
+        return (
+            kernel.taps**2
+            if self.dim == 2
+            else (kernel.taps if self.bits == 8 else kernel.fetches or 0) ** 3
+        )
 
     @cached_property
     def longest_march(self) -> int:
         """About how many steps the fast tracer takes for a ray that grazes the whole field."""
         if self.dim == 2:
             return 2 * sum(self.values.shape)  # it climbs the pyramid between cells
-        steepness = max(self.guide_slope / self.steepness(), 1)
-        return math.ceil(math.hypot(*self.values.shape) * steepness / _NEAR_STRIDE)
+        return math.ceil(2 * math.hypot(*self.values.shape) / _NEAR_STRIDE[self.is_fitted])
 
     @cached_property
     def value_range(self) -> tuple[float, float]:
         real = self.values if self.known is None else self.values[self.known]
         return float(real.min()), float(real.max())
 
-    def _ground(self) -> Grid:
-        """The values, with the holes sunk so that they cast no shadow."""
-        return np.where(np.asarray(self.known), self.values, np.float32(self.value_range[0]))
-
-    def texture(self, gl: Session, name: str) -> Texture:
-        """One of "coefficients", "guide", "ground", "bounds" and "known"."""
-        makers: dict[str, Callable[[], NDArray[Any]]] = {
-            "coefficients": lambda: self.coefficients[..., None],
-            "guide": lambda: self.guide[..., None],
-            "ground": lambda: self._ground()[..., None],
-            "bounds": lambda: self.pyramid[0],
-            "known": lambda: np.multiply(np.asarray(self.known), 255, dtype=np.uint8)[..., None],
-        }
-        if self.method == "linear" and name in ("guide", "ground") and self.known is None:
-            name = "coefficients"
-        return gl.resident(self, name, makers[name])
+    @property
+    def is_own_guide(self) -> bool:
+        return self.is_fitted or self.method == "linear"
 
     def check_fits(self, max_size: int) -> None:
         widest = widest_heightfield(max_size)
@@ -201,34 +224,45 @@ class Surface:
 
     def prepare(self, plain: bool = False) -> None:
         """Does the slow work ahead of the first draw."""
-        _ = self.pyramid if self.dim == 2 else self.slope if plain else self.guide_slope
+        if self.dim == 2:
+            _ = self.pyramid
+        else:
+            _ = self.slope if plain else (self.guide_slope, self.guide_margin)
 
     @property
     def nbytes(self) -> int:
         """Of every texture that the fast tracer reads: the surface, and its bounds or guide."""
-        own = self._nodes.layout.nbytes if self.method == "hermite" else self.coefficients.nbytes
+        reads_nodes = self.method == "hermite" or self.is_fitted
+        own = self._nodes.layout.nbytes if reads_nodes else self.coefficients.nbytes
         if self.dim == 2:
             return own + self.pyramid[0].nbytes + (0 if self.known is None else self.known.size)
-        return own + (0 if self.method == "linear" else self.values.nbytes)
+        return own + (0 if self.is_own_guide else self.values.nbytes)
 
     def uniforms(self, gl: Session, nodes: Nodes, plain: bool) -> dict[str, Any]:
         found: dict[str, Any] = {}
         if self.dim == 2:
             self.check_fits(gl.max_size)
             _, found["levels"], found["height_range"] = self.pyramid
-            found["bounds"] = self.texture(gl, "bounds")
-            if self.known is not None:
-                found["known"] = self.texture(gl, "known")
-        if self.method == "hermite":
-            found["surface"] = nodes.texture(gl)
+            found["bounds"] = gl.resident(self, "bounds", lambda: self.pyramid[0])
+            if (known := self.known) is not None:
+                found["known"] = gl.resident(
+                    self, "known", lambda: known[..., None] * np.uint8(255)
+                )
+        if self.method == "hermite" or self.is_fitted:
+            own = nodes.texture(gl)
         else:
-            coefficients = self.texture(gl, "coefficients")
-            found["surface"] = Filtered(coefficients) if self.dim == 3 else coefficients
+            own = gl.resident(self, "coefficients", lambda: self.coefficients[..., None])
+        found["surface"] = Filtered(own) if self.dim == 3 and self.method != "hermite" else own
         if self.dim == 3 and plain:
             found["slope"] = self.slope
         elif self.dim == 3:
-            found["slope"] = self.guide_slope
-            found["linear_guide"] = Filtered(self.texture(gl, "guide"))
+            found["slope"], found["margin"] = self.guide_slope, self.guide_margin
+            guide = (
+                own
+                if self.is_own_guide
+                else gl.resident(self, "guide", lambda: self.guide[..., None])
+            )
+            found["linear_guide"] = Filtered(guide)
         return found
 
 
