@@ -52,7 +52,7 @@ def _floor(device: Device, method: str) -> float:
 
     def seen(height: float, gl: Session) -> tuple[NDArray[Any], NDArray[Any]]:
         target, matrix = gl.scratch(_SHAPE, 4), Walker(3, 5, height, tilt=70).matrix(_SHAPE[::-1])
-        Floor(image).draw(gl, matrix, method, FILTERS["bicubic"], target)
+        Floor(image).draw(gl, matrix, method, FILTERS["bicubic"], target, anisotropy=1)
         return target.read()[..., :3].reshape(-1, 3), warps.projected(matrix, _PIXELS)
 
     (near, points), (far, _) = (run(device, partial(seen, height)) for height in (4, 900))

@@ -91,7 +91,13 @@ class Floor:
         return gl.cached(self, "tiles", lambda: mipmapped(gl, self.image, "wrap"))
 
     def draw(
-        self, gl: Session, matrix: NDArray[Any], method: str, kernel: Filter, target: Texture
+        self,
+        gl: Session,
+        matrix: NDArray[Any],
+        method: str,
+        kernel: Filter,
+        target: Texture,
+        anisotropy: int = 16,
     ) -> None:
         texture = self.texture(gl)
         rows, columns = texture.shape
@@ -104,8 +110,10 @@ class Floor:
         is_ours, walks = METHODS.index(method) > 1, method == "footprint" and kernel.taps > 1
         switches = kernel_defines(kernel) | edge_switches(["wrap"])
         switches["METHOD"] = 2 if walks or method == "auto" else int(is_ours)
-        switches |= {"MIP": 3} if walks else {"MIP": 2, "TAP_KIND": kernel.fetches is not None}
-        anisotropy = 16 if method in ("anisotropic", "auto") else 1
+        anisotropy = anisotropy if method in ("anisotropic", "auto") else 1
+        # Mesa's software drivers blur every fetch of an anisotropic sampler, even at a given level.
+        merges = kernel.fetches is not None and not (gl.software and anisotropy > 1)
+        switches |= {"MIP": 3} if walks else {"MIP": 2, "TAP_KIND": merges}
         uniforms = {
             "tex": Filtered(texture, ("wrap", "wrap"), anisotropy=anisotropy),
             "size": texture.size,
