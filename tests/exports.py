@@ -227,12 +227,15 @@ def upsample_case(**options):
 
 
 def raw_files(folder, about):
-    """Half floats are widened, which keeps their values."""
+    """Half floats and codes are widened to the floats that a shader would read."""
     textures = {}
     for key, entry in about["textures"].items():
-        stored = {"32UI": "<u4", "32F": "<f4", "16F": "<f2"}[entry["format"].lstrip("RGBA")]
+        stored = {"32UI": "<u4", "32F": "<f4", "16F": "<f2", "16": "<u2", "8": "u1"}[
+            entry["format"].lstrip("RGBA")
+        ]
         texels = np.fromfile(folder / entry["file"], stored).reshape(*entry["size"][::-1], -1)
-        textures[key] = texels.astype(np.float32) if stored == "<f2" else texels
+        white = {"<f2": 1, "<u2": 65535, "u1": 255}.get(stored)
+        textures[key] = texels.astype(np.float32) / white if white else texels
     return textures
 
 
@@ -240,7 +243,12 @@ def field_case(folder, name, **options):
     """It reads the raw files, as an engine would."""
     half = options.pop("half", False)
     asked, method = dict(options), options.pop("method", "hermite")
-    if name in ("hermite-2d", "trace-heightfield"):
+    if "bits" in options:
+        fine = scenes.sculpture_field(30, order=0).values
+        source = fine if name in ("hermite-3d", "trace-distance") else 100 + 3 * fine[:, 15]
+        made = st.Field.fit(source, 11, basis=method, spacing=2 / 29, origin=-1, **options)
+        asked["bits"] = 32 if half else options["bits"]
+    elif name in ("hermite-2d", "trace-heightfield"):
         made = st.Field.from_samples(
             noise(7, 9) + 100, spacing=(0.5, 0.75), origin=(3, -2), **options
         )
@@ -267,7 +275,9 @@ def field_case(folder, name, **options):
         sizes = ", ".join(literal(given[key]) for key in ("size", "slope_scale") if key in given)
         body = f"vec{dim} g; float v = CALL({sizes}, q.{'xyz'[:dim]}, g);"
         body += f"result = vec4(v, g{', 0.0' * (dim == 2)});"
-        return Case(name, options, {"nodes": textures["nodes"]}, as_inputs(p), body, expected)
+        return Case(
+            name, options, {"nodes": next(iter(textures.values()))}, as_inputs(p), body, expected
+        )
 
     if dim == 2:
         origin, spacing = (
@@ -328,6 +338,14 @@ def _cases(folder):
         cases.append(filter_case(name, fetch="hardware", gradient=True, dim=dim))
     for name in ("trace-heightfield", "trace-distance"):
         cases += [field_case(folder, name, method=m) for m in METHODS if m != "hermite"]
+    cases += [
+        field_case(folder, "trace-distance", method="quadratic", bits=8),
+        field_case(folder, "trace-distance", method="hermite", bits=16),
+        field_case(folder, "trace-distance", method="linear", bits=32),
+        field_case(folder, "trace-heightfield", method="quadratic", bits=16),
+        field_case(folder, "trace-heightfield", method="hermite", bits=8),
+        field_case(folder, "hermite-3d", bits=8),
+    ]
     cases += [upsample_case(), upsample_case(filter="bilinear"), upsample_case(filter="bicubic")]
     for name in ("hermite-2d", "hermite-3d", "trace-heightfield", "trace-distance"):
         for options in ({}, {"order": 0}, {"order": 2}, {"twist": "adini"}, {"compact": True}):

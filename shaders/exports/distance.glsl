@@ -9,15 +9,27 @@
 #elif KERNEL
 #define TEXTURES sampler3D linear_coefficients
 #define SURFACE linear_coefficients
+#elif BITS
+#define TEXTURES Nodes linear_nodes
+#define SURFACE linear_nodes
 #else
 #define TEXTURES Nodes nodes
 #define SURFACE nodes
 #endif
 
+/// A fitted field is its own guide.
+#if BITS
+#define GUIDE SURFACE
+#define MARGIN guide_margin
+float entry(TEXTURES, SIZE_ARGUMENTS, float guide_slope, float guide_margin,
+#else
+#define GUIDE linear_guide
+#define MARGIN 0.0
 float entry(TEXTURES, sampler3D linear_guide, SIZE_ARGUMENTS, float guide_slope,
+#endif
             vec3 origin, vec3 direction, out vec3 gradient) {
     float stretch = length(direction);
-    Hit hit = trace_distance(SURFACE, linear_guide, size, SLOPE_SCALE, guide_slope, origin,
+    Hit hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin,
                              direction / stretch, 4096);
     gradient = vec3(0.0);
     if (hit.status == RAY_MISSED) return -1.0;

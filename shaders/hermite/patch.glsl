@@ -3,6 +3,7 @@
 #switch COMPACT  // a node is packed into two integers
 #include "sampling/space.glsl"
 #include "hermite/basis.glsl"
+#include "trace/stored.glsl"
 #if COMPACT
 #include "hermite/compact.glsl"
 #if DIM == 2
@@ -68,7 +69,7 @@ Hermite hermite_load(Nodes nodes, Cell size, vec3 slope_scale, Cell cell) {
 #if COMPACT
         piece.first[n] = compact_decode(texelFetch(nodes, texel, 0).xy, slope_scale);
 #else
-        piece.first[n] = texelFetch(nodes, texel, 0);
+        piece.first[n] = texelFetch(nodes, texel, 0) - STORED_ZERO;
 #endif
 #if MIXED
         piece.mixed[n] = texelFetch(nodes, texel + ivec3(0, 0, size.z), 0);

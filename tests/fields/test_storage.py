@@ -60,7 +60,7 @@ def rewritten(tmp_path, **changes):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"subtexel_field": 2}, "version 2.*upgrade"),
+        ({"subtexel_field": 3}, "version 3.*upgrade"),
         ({"subtexel_field": None}, "not a field file"),
         ({"spacing": None}, "damaged.*spacing"),
         ({"order": 2}, "damaged.*nodes"),

@@ -305,3 +305,15 @@ def test_the_floor_walks_and_its_footprint_is_a_warp(model):
         seen.add(picture(model).tobytes())
         assert "Call:" in model.shader()
     assert len(seen) == 5
+
+
+def test_a_side_can_be_fitted(model):
+    model.key("3")
+    model.stage.sides[1].update(method="quadratic", fit="8 bits", resolution=32)
+    settle(model)
+    assert "fitted in 8 bits" in model.stage.label(model.stage.sides[1])
+    assert_close(picture(model), copied_python(model).astype(int), 1)
+    assert "st_trace_heightfield_quadratic_fitted8(" in model.shader()
+    assert "--fit --resolution 32 --basis quadratic --bits 8" in model.stage.command(
+        model.stage.sides[1], SIZE
+    )

@@ -10,8 +10,11 @@ import numpy as np
 
 from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
 from subtexel.check.trial import EXACT, Trial, all_but, gaps, largest, noise
-from subtexel.fields.field import Field
+from subtexel.fields.field import Field, nodes_of
+from subtexel.fields.nodes import Layout, Nodes
+from subtexel.fields.precision import stored
 from subtexel.gpu.device import Device
+from subtexel.grids.scaling import Scaling
 from subtexel.reference import color, shading
 from subtexel.reference.kernels import Array
 from subtexel.render.camera import Camera
@@ -42,6 +45,18 @@ def scene(dim: int, holes: bool = False, **options: Any) -> Field:
     values = field.values
     values[4:7, 5:7] = np.nan
     return Field.from_samples(values, spacing=field.spacing, origin=field.origin)
+
+
+@cache
+def coded(dim: int, basis: str) -> Field:
+    """In 8 bits, as a fit stores it. Sampled numbers serve, and need no extra."""
+    field = scene(dim, order=int(basis == "hermite"))
+    numbers = nodes_of(field).data
+    if basis != "hermite":
+        numbers = np.pad(numbers, [(0, 0)] + [(1, 1)] * dim, "reflect", reflect_type="odd")
+    codes, scale = stored(numbers, 0.6, 8)
+    nodes = Nodes.fitted(Layout.fitted(field.shape, basis, 8), codes, Scaling(0.0, scale), None)
+    return Field._of(nodes, field.spacing, field.origin)
 
 
 def _hits(frame: Frame) -> tuple[Any, Array, Array]:
@@ -101,11 +116,11 @@ def _lit(
     found, rays, points = _hits(frame)
     normals, towards = frame.normal[found].astype(float), np.divide(sun, np.linalg.norm(sun))
     low, high = field.bounds
-    linear, across = gap_of(field, "linear"), [2, 0] if dim == 2 else [0, 1, 2]
+    surface, across = gap_of(field), [2, 0] if dim == 2 else [0, 1, 2]
 
     def gap(places: Array) -> Array:
-        outside = ((places[:, across] < low) | (places[:, across] > high)).any(1)
-        return np.where(outside, np.inf, linear(places))
+        outside: Any = ((places[:, across] < low) | (places[:, across] > high)).any(1)
+        return np.where(outside, np.inf, surface(np.where(outside[:, None], 0, places)))
 
     # The rim of the field, and the soft edge of a shadow, are left out.
     certain = (np.abs(points[:, across]) < 0.75).all(1)
@@ -156,6 +171,8 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     for dim, family in ((2, "heightfield"), (3, "distance")):
         for method in ("linear", "hermite", "hermite-normals", "quadratic", "cubic"):
             yield traced(f"{family}/{method}", partial(scene, dim), method)
+    yield traced("heightfield/fitted", partial(coded, 2, "hermite"), "hermite")
+    yield traced("distance/fitted", partial(coded, 3, "quadratic"), "quadratic")
     yield traced("heightfield/order-2", partial(scene, 2, order=2), "hermite")
     yield traced("heightfield/compact", partial(scene, 2, compact=True), "hermite")
     yield traced("heightfield/holes", partial(scene, 2, holes=True), "hermite")

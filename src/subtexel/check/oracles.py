@@ -16,10 +16,18 @@ _SPLINES = {"quadratic": "biquadratic", "cubic": "bicubic"}
 
 def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
     """The function of points that `method` traces. A Hermite one also takes a derivative."""
+    nodes = nodes_of(field)
+    if nodes.stored is not None and field.basis in _SPLINES and method in ("hermite", field.basis):
+        stored = nodes.stored[0].astype(float)
+        if field.bits < 32:
+            stored = (stored - 2 ** (field.bits - 1)) / (2**field.bits - 1)
+        fitted = splines.of(
+            nodes.levels.offset + nodes.levels.scale * stored, _SPLINES[field.basis], 1
+        )
+        return lambda points: fitted((points - field.origin) / field.spacing)
     if method in _SPLINES:
         spline = splines.through(field.values, _SPLINES[method])
         return lambda points: spline((points - field.origin) / field.spacing)
-    nodes = nodes_of(field)
     axes = [
         start + step * np.arange(count)
         for start, step, count in zip(field.origin, field.spacing, field.shape, strict=True)

@@ -8,8 +8,10 @@ from pathlib import Path
 from subtexel.cli import shared
 from subtexel.disk.atomic import check_destination
 from subtexel.export.textures import write_textures
+from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field
 from subtexel.fields.nodes import TWISTS
+from subtexel.fields.precision import DTYPES
 from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
 from subtexel.io.files import refuse_overwriting
 from subtexel.render.surface import METHODS
@@ -26,6 +28,9 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
     add("--order", type=int, choices=(0, 1, 2), help="default 1")
     add("--twist", choices=TWISTS, help="default: adini for terrain, zero for distances")
     add("--compact", action="store_true", default=None, help="8 bytes a sample")
+    add("--fit", action="store_true", help="choose the numbers by least squares, not by sampling")
+    add("--basis", choices=BASES, help="of a fit (default quadratic)")
+    add("--bits", type=int, choices=DTYPES, help="of each number of a fit (default 32)")
     add("--thickness", type=shared.positive_number, help="make a shell round an open mesh")
     add(
         "--spacing",
@@ -37,8 +42,16 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
 
 
 def field_of(args: argparse.Namespace, **limits: int) -> tuple[Field, Heights | None]:
-    names = ("resolution", "order", "twist", "compact", "thickness", "spacing")
+    names = ("resolution", "order", "twist", "compact", "thickness", "spacing", "basis", "bits")
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    if args.fit:
+        given.setdefault("basis", "quadratic")
+    for name in sorted(
+        given.keys() & ({"order", "twist", "compact"} if args.fit else {"basis", "bits"})
+    ):
+        raise ValueError(
+            f"--{name} {'is for sampled fields; use --basis' if args.fit else 'needs --fit'}"
+        )
     return open_field(shared.source_of(args, args.input), **given | limits)
 
 

@@ -7,6 +7,7 @@ import argparse
 from subtexel.cli import shared
 from subtexel.export.snippets import EXPORT_FETCHES, LANGUAGES, MIPS, SNIPPETS, source_of
 from subtexel.fields.nodes import TWISTS
+from subtexel.fields.precision import DTYPES
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.grids.edges import EDGES
 from subtexel.render.surface import METHODS
@@ -24,6 +25,7 @@ _OPTIONS = (
     "twist",
     "compact",
     "method",
+    "bits",
 )
 
 
@@ -49,6 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for fields and tracers").add_argument
     add("--method", choices=METHODS, help="of a tracer")
     add("--order", type=int, choices=(0, 1, 2))
+    add("--bits", type=int, choices=DTYPES, help="of a fitted field, whose basis is the method")
     add("--twist", choices=TWISTS)
     add("--compact", action="store_true", default=None)
 

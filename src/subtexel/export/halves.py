@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.fields.nodes import Nodes
+from subtexel.fields.precision import decoded
 from subtexel.grids.scaling import Scaling
 from subtexel.render.surface import Surface
 
@@ -32,21 +33,24 @@ def halved_nodes(nodes: Nodes) -> Nodes:
     """A terrain's zero moves to its middle height, where half floats are finest."""
     if nodes.layout.compact:
         raise ValueError("a compact field is packed already; leave out compact or half")
-    data, old = nodes.data.copy(), nodes.levels
+    data, old = (nodes.data if nodes.stored is None else decoded(nodes.stored)).copy(), nodes.levels
     middle = float(data[0].min() + data[0].max()) / 2 if nodes.layout.dim == 2 else 0.0
     data[0] -= middle
     scale = 2.0 ** math.frexp(float(np.abs(data).max()) / _LARGEST)[1]
     levels = Scaling(old.offset + middle * old.scale, old.scale * scale)
-    return replace(nodes, data=_rounded(data / scale), levels=levels)
+    data = _rounded(data / scale)
+    if nodes.stored is None:
+        return replace(nodes, data=data, levels=levels)
+    return Nodes.fitted(replace(nodes.layout, bits=32), data, levels, nodes.known)
 
 
 def halve_surface(surface: Surface) -> None:
     """Rounds all that it works out, before anything else is worked out from that."""
     if surface.method != "hermite":
         surface.coefficients = _rounded(surface.coefficients)
-    if surface.dim == 3:
+    if surface.dim == 3 and not surface.is_fitted:
         surface.guide = _rounded(surface.guide, -1)
-    else:
+    elif surface.dim == 2:
         bounds, levels, heights = surface.pyramid
         outward = np.stack([_rounded(bounds[..., 0], -1), _rounded(bounds[..., 1], 1)], -1)
         surface.pyramid = outward, levels, heights

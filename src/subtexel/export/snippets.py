@@ -13,12 +13,12 @@ from typing import Any
 
 from subtexel.base.arguments import choice
 from subtexel.fields.nodes import Layout
-from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
+from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, Filter, kernel_defines
 from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS
 from subtexel.gpu.sources import Defines, Source, assemble
 from subtexel.grids.edges import EDGES, edge_switches
-from subtexel.render.surface import KERNELS, METHODS
+from subtexel.render.surface import METHODS
 from subtexel.translate.glsl import Glsl, GlslEs
 from subtexel.translate.hlsl import Hlsl
 from subtexel.translate.link import linked
@@ -184,14 +184,24 @@ def _upsample(filter: str = "biquadratic") -> _Snippet:
 
 
 def _field(
-    file: str, dim: int, order: int = 1, twist: str | None = None, compact: bool = False
+    file: str,
+    dim: int,
+    order: int = 1,
+    twist: str | None = None,
+    compact: bool = False,
+    bits: int | None = None,
 ) -> _Snippet:
     layout = Layout.checked((2,) * dim, order, twist, compact)
+    if bits is not None:
+        if compact or layout != Layout.checked((2,) * dim, 1, None, False):
+            raise ValueError("bits is for fitted fields, which have no choice of order or twist")
+        layout = Layout.fitted((2,) * dim, "hermite", bits)
     # In 2-D the twist is the fourth channel either way, so one snippet serves both.
     variant = {
         f"order{order}": order != 1,
         "compact": layout.compact,
         "adini": dim == 3 and layout.twist == "adini",
+        f"fitted{bits}": bits is not None,
     }
     cell = 2**dim * len(layout.planes)
     ray = (
@@ -211,7 +221,7 @@ def _field(
         ),
         "distance": (
             f"Sphere traces a ray, in node coordinates, through a Hermite distance field. {ray}",
-            "linear and clamped for `linear_guide`; any for `nodes`.",
+            "linear and clamped" + ("." if bits else " for `linear_guide`; any for `nodes`."),
             f"1 linear for each far step, and {cell} unfiltered for each near one",
         ),
     }[file]
@@ -234,30 +244,34 @@ def _tracer(
     order: int = 1,
     twist: str | None = None,
     compact: bool = False,
+    bits: int | None = None,
 ) -> _Snippet:
     """The linear and B-spline methods read only a field's values, whatever else it holds."""
-    own = _field(file, dim, order, twist, compact)
+    own = _field(file, dim, order, twist, compact, bits)
     if choice("method", method, METHODS) == "hermite":
         return own
     normals = method == "hermite-normals"
-    kernel = FILTERS[KERNELS["linear" if normals else method]]
+    if normals and bits:
+        raise ValueError("with bits, method is the basis that the field was fitted in")
+    kernel = FILTERS[SPLINE_FILTERS["linear" if normals else method]]
     surface = (
         "a linear surface with Hermite normals"
         if normals
-        else f"the {kernel.summary} through the samples"
+        else f"the {kernel.summary} {'of a fitted field' if bits else 'through the samples'}"
     )
     use = re.sub("a Hermite (heightfield|distance field)", surface, own.use)
     count = f"{kernel.taps**2} unfiltered" if dim == 2 else f"{(kernel.fetches or 0) ** 3} linear"
+    count = f"{kernel.taps**3} unfiltered" if (dim, bits) == (3, 8) else count
     return replace(
         own,
         defines={
-            **(own.defines if normals else {"ORDER": 0}),
+            **(own.defines if normals else {"ORDER": 0, "BITS": bits or 0}),
             **kernel_defines(kernel, dim),
             "NORMALS": normals,
         },
-        variant={method: True, **(own.variant if normals else {})},
-        use=use.replace("OUT.json", f"OUT.json --method {method}"),
-        sampler=own.sampler if dim == 2 or normals else "linear and clamped, for both.",
+        variant={method: True, **(own.variant if normals else {f"fitted{bits}": bool(bits)})},
+        use=use if bits else use.replace("OUT.json", f"OUT.json --method {method}"),
+        sampler=own.sampler if dim == 2 or normals or bits else "linear and clamped, for both.",
         fetches=f"1 for each step, and {count} for each that is near the surface",
     )
 
@@ -279,8 +293,8 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
         "trace-distance".
     language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl" or "wgsl".
     options: dim, fetch, edge, gradient, weights, antiring and mip for a filter; filter for
-        "depth-upsample"; order, twist and compact for the rest; and for a tracer, the method of
-        `render`. mip is "lod", "auto" or "footprint".
+        "depth-upsample"; order, twist and compact for the rest, or bits for a fitted field; and
+        for a tracer, the method of `render`. mip is "lod", "auto" or "footprint".
     """
     return source_of(name, language, options)
 

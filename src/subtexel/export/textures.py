@@ -15,7 +15,7 @@ from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import TEXTURE_AXES
 from subtexel.render.surface import surface_of
 
-_SUFFIXES = {"float32": "32F", "float16": "16F", "uint32": "32UI", "uint8": "8"}
+_SUFFIXES = {"float32": "32F", "float16": "16F", "uint32": "32UI", "uint8": "8", "uint16": "16"}
 
 
 def raw_textures(
@@ -26,25 +26,37 @@ def raw_textures(
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
     if layout.dim == 1:
         raise ValueError("the exported shaders read 2-D and 3-D fields, and this one is 1-D")
+    if layout.basis and method not in ("hermite", layout.basis):
+        raise ValueError(f"a field that was fitted as {layout.basis} is not exported as {method}")
+    method = layout.basis or method
     nodes = halved_nodes(nodes) if half else nodes
     surface, has_nodes = surface_of(nodes, method), method.startswith("hermite")
     if half:
         halve_surface(surface)
-    textures: dict[str, NDArray[Any]] = {"nodes": nodes.texels()} if has_nodes else {}
-    if not has_nodes or (method == "hermite-normals" and layout.dim == 2):
-        name = "coefficients" if layout.dim == 2 else "linear_coefficients"
+    options: dict[str, Any] = {
+        "order": layout.order,
+        "twist": layout.twist,
+        "compact": layout.compact,
+    }
+    name = "coefficients" if layout.dim == 2 else "linear_coefficients"
+    textures: dict[str, NDArray[Any]] = {}
+    if layout.basis:
+        options = {"bits": nodes.layout.bits}
+        textures[name.replace("coefficients", "nodes") if has_nodes else name] = nodes.texels()
+    elif has_nodes:
+        textures["nodes"] = nodes.texels()
+    if not (has_nodes or layout.basis) or (method == "hermite-normals" and layout.dim == 2):
         textures[name] = surface.coefficients[..., None]
-    options = {"order": layout.order, "twist": layout.twist, "compact": layout.compact}
     arguments: dict[str, Any] = {"size": layout.size}
     if layout.compact and has_nodes:
         arguments["slope_scale"] = nodes.slope_scale
     if layout.dim == 2:
         textures["bounds"], arguments["levels"], arguments["height_range"] = surface.pyramid
+    elif layout.basis:
+        arguments |= {"guide_slope": surface.guide_slope, "guide_margin": surface.guide_margin}
     else:
-        textures["linear_guide"], arguments["guide_slope"] = (
-            surface.guide[..., None],
-            surface.guide_slope,
-        )
+        textures["linear_guide"] = surface.guide[..., None]
+        arguments["guide_slope"] = surface.guide_slope
     if half:
         textures = {name: texels.astype(np.float16) for name, texels in textures.items()}
     if nodes.known is not None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, overload
+from typing import Any, Literal, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,11 +15,13 @@ from subtexel.disk.atomic import PathLike
 from subtexel.fields import storage
 from subtexel.fields.bake import BakeGrid, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
+from subtexel.fields.fitting import fit_mesh, fit_samples
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
+from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
-from subtexel.meshes.solid import MeshLike, prepare
+from subtexel.meshes.solid import MeshLike, Solid, prepare
 
 Vector = NDArray[np.float64]
 
@@ -28,7 +31,7 @@ class Field:
 
     Sample i on axis k sits at origin[k] + i * spacing[k]. A 2-D field renders as a heightfield,
     and a 3-D one as a signed distance, negative inside. A field never changes, so it is
-    uploaded once for each device. Make one with a `from_` method or `load`.
+    uploaded once for each device. Make one with a `from_` method, `fit` or `load`.
 
     order: 0 is linear, 1 stores gradients and is C1, 2 stores second derivatives and is C2.
     twist: for order 1, "zero" or "adini" mixed derivatives; None is Adini in 2-D, zero in 3-D.
@@ -40,7 +43,7 @@ class Field:
     _origin: Vector
 
     def __init__(self) -> None:
-        raise TypeError("make a Field with from_samples, from_function, from_mesh or load")
+        raise TypeError("make a Field with from_samples, from_function, from_mesh, fit or load")
 
     @classmethod
     def _of(cls, nodes: Nodes, spacing: Vector, origin: Vector) -> Field:
@@ -67,12 +70,7 @@ class Field:
         """
         data = real_array("values", values)
         layout = Layout.checked(data.shape, order, twist, compact)
-        steps, start = (
-            per_axis("spacing", spacing, data.ndim),
-            per_axis("origin", origin, data.ndim),
-        )
-        if steps.min() <= 0:
-            raise ValueError(f"spacing must be positive, not {steps}")
+        steps, start = _placed(spacing, origin, data.ndim)
         given: dict[Index, Array] = {(0,) * data.ndim: data}
         if gradient is not None:
             slopes = real_array("gradient", gradient)
@@ -127,21 +125,58 @@ class Field:
         `resolution` counts samples along the longest side, margin included. `thickness` makes
         a shell of that thickness round the faces, for meshes that enclose nothing.
         """
-        resolution = whole("resolution", resolution, 4, LONGEST_SIDE[3])
-        shell = 0.0 if thickness is None else positive("thickness", thickness)
-        prepared = prepare(mesh, shell > 0)
-        grid = BakeGrid.around(prepared, resolution, shell)
+        prepared, grid, shell = _mesh_grid(mesh, resolution, thickness)
         layout = Layout.checked(grid.shape, order, twist, compact)
-        if prepared.open_edges and not shell:
-            warnings.warn(
-                f"the mesh is open ({prepared.open_edges} boundary edges), so its inside is a "
-                "guess near the gaps; for a shell, give a thickness",
-                stacklevel=2,
-            )
         spacing = np.full(3, grid.cell)
         given = bake(prepared, grid, shell, layout.order > 0, progress)
         # A mesh's true second derivatives are spikes at its edges; short stencils average them.
         return cls._of(Nodes.build(layout, given, spacing, points=3), spacing, grid.origin)
+
+    @classmethod
+    def fit(
+        cls,
+        source: MeshLike | ArrayLike,
+        resolution: int,
+        *,
+        basis: str = "quadratic",
+        bits: int = 32,
+        spacing: ArrayLike = 1.0,
+        origin: ArrayLike = 0.0,
+        thickness: float | None = None,
+        progress: bool = True,
+    ) -> Field:
+        """A field whose numbers are chosen by least squares, so that its surface is in its place.
+
+        `source` is a mesh, as for `from_mesh`, or a 2-D or 3-D array whose samples have this
+        `spacing` and `origin`. The field keeps its extent and units, with `resolution` nodes
+        along the longest side. `sample` and `render` use the field's own basis.
+
+        basis: "linear", "quadratic", "cubic" or "hermite".
+        bits: of each stored number: 8, 16 or 32. With 8, distances saturate at 3 cells.
+        """
+        Layout.fitted((2, 2), basis, bits)
+        is_pair = isinstance(source, tuple | list) and len(source) == 2 and np.ndim(source[0]) == 2
+        if isinstance(source, str | os.PathLike) or (is_pair and np.shape(source[0])[1] == 3):  # type: ignore[index]
+            if np.any(np.not_equal(spacing, 1)) or np.any(origin):
+                raise ValueError(
+                    "a mesh keeps its own coordinates; spacing and origin are for arrays"
+                )
+            mesh, grid, shell = _mesh_grid(cast(MeshLike, source), resolution, thickness)
+            nodes = fit_mesh(mesh, grid, Layout.fitted(grid.shape, basis, bits), shell, progress)
+            return cls._of(nodes, np.full(3, grid.cell), grid.origin)
+        if thickness is not None:
+            raise ValueError("thickness is for meshes, and source is an array")
+        data = real_array("source", source)
+        if data.ndim not in (2, 3) or min(data.shape) < 2:
+            raise ValueError(
+                f"source must be a mesh, a terrain or a volume, not shape {data.shape}"
+            )
+        steps, start = _placed(spacing, origin, data.ndim)
+        shape = resampled_shape(
+            data.shape, whole("resolution", resolution, 2, LONGEST_SIDE[data.ndim])
+        )
+        nodes = fit_samples(data, Layout.fitted(shape, basis, bits))
+        return cls._of(nodes, steps * np.subtract(data.shape, 1) / np.subtract(shape, 1), start)
 
     @classmethod
     def load(cls, path: PathLike) -> Field:
@@ -170,6 +205,15 @@ class Field:
         return self._nodes.layout.compact
 
     @property
+    def basis(self) -> str:
+        """Unless it was fitted in another, "hermite"; or "linear" for order 0."""
+        return self._nodes.layout.basis or ("hermite" if self.order else "linear")
+
+    @property
+    def bits(self) -> int:
+        return self._nodes.layout.bits
+
+    @property
     def spacing(self) -> Vector:
         return self._spacing.copy()
 
@@ -184,7 +228,7 @@ class Field:
 
     @property
     def values(self) -> Vector:
-        """A copy of the samples."""
+        """A copy of its values at the nodes."""
         nodes = self._nodes
         values = nodes.levels.decode(nodes.data[0]).astype(np.float64)
         return values if nodes.known is None else np.where(nodes.known, values, np.nan)
@@ -231,6 +275,8 @@ class Field:
         twist = f", {self.twist} twist" if self.twist else ""
         compact = ", compact" if self.compact else ""
         size = " x ".join(map(str, self.shape))
+        if self._nodes.layout.basis:
+            return f"<subtexel.Field {size}, fitted {self.basis}, {self.bits} bits>"
         return f"<subtexel.Field {size}, order {self.order}{twist}{compact}>"
 
 
@@ -239,12 +285,45 @@ def nodes_of(field: Field) -> Nodes:
     return field._nodes
 
 
+def resampled_shape(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
+    """The one with that many nodes along its longest side, and cells of nearly the same form."""
+    cells = np.array(shape) - 1
+    sides = np.maximum(np.rint(cells * (resolution - 1) / max(cells.max(), 1)), 1).astype(int) + 1
+    return tuple(sides.tolist())
+
+
+def _placed(spacing: ArrayLike, origin: ArrayLike, dim: int) -> tuple[Vector, Vector]:
+    steps = per_axis("spacing", spacing, dim)
+    if steps.min() <= 0:
+        raise ValueError(f"spacing must be positive, not {steps}")
+    return steps, per_axis("origin", origin, dim)
+
+
+def _mesh_grid(
+    mesh: MeshLike, resolution: int, thickness: float | None
+) -> tuple[Solid, BakeGrid, float]:
+    """With the shell's thickness, or 0."""
+    resolution = whole("resolution", resolution, 4, LONGEST_SIDE[3])
+    shell = 0.0 if thickness is None else positive("thickness", thickness)
+    prepared = prepare(mesh, shell > 0)
+    if prepared.open_edges and not shell:
+        warnings.warn(
+            f"the mesh is open ({prepared.open_edges} boundary edges), so its inside is a "
+            "guess near the gaps; for a shell, give a thickness",
+            stacklevel=3,
+        )
+    return prepared, BakeGrid.around(prepared, resolution, shell), shell
+
+
 def _evaluate(gl: Session, nodes: Nodes, points: Vector) -> NDArray[Any]:
     """The value, then the gradient along the texture's axes, at points measured in cells."""
     layout = nodes.layout
     uniforms = {"nodes": nodes.texture(gl), "size": layout.size, "slope_scale": nodes.slope_scale}
     found = np.empty((len(points), 4), np.float32)
     ordered = points[:, TEXTURE_AXES[layout.dim][::-1]]
-    for part, outputs in draw_points(gl, "passes/field.frag", layout.defines, uniforms, ordered, 4):
+    switches = layout.defines
+    if layout.basis in SPLINE_FILTERS:
+        switches |= kernel_defines(FILTERS[SPLINE_FILTERS[layout.basis]], layout.dim)
+    for part, outputs in draw_points(gl, "passes/field.frag", switches, uniforms, ordered, 4):
         found[part] = outputs[0]
     return found

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import check_fits, choice
+from subtexel.fields.bases import BASES
 from subtexel.fields.compact import Compact
 from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
+from subtexel.fields.precision import DTYPES, decoded
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.grids.holes import fill_holes
@@ -38,6 +40,9 @@ class Layout:
     order: int
     twist: str | None
     compact: bool
+    basis: str | None = None
+    """Of a fitted field."""
+    bits: int = 32
 
     @classmethod
     def checked(cls, shape: Sequence[int], order: int, twist: str | None, compact: bool) -> Layout:
@@ -59,6 +64,20 @@ class Layout:
         layout = cls(tuple(shape), int(order), twist, bool(compact))
         check_fits("the field", (*shape, len(layout.indices)), 12)
         return layout
+
+    @classmethod
+    def fitted(cls, shape: Sequence[int], basis: str, bits: int) -> Layout:
+        order = int(choice("basis", basis, BASES) == "hermite")
+        if len(shape) not in (2, 3):
+            raise ValueError(f"only a terrain or a volume can be fitted, not shape {tuple(shape)}")
+        bits = int(choice("bits", bits, DTYPES))
+        return replace(cls.checked(shape, order, None, False), basis=basis, bits=bits)
+
+    @property
+    def stored_shape(self) -> tuple[int, ...]:
+        """Of the numbers that a field is made from. A fitted B-spline has a border of them."""
+        border = BASES[self.basis].border if self.basis else 0
+        return (1 if self.compact else len(self.indices), *(n + 2 * border for n in self.shape))
 
     @property
     def dim(self) -> int:
@@ -88,12 +107,13 @@ class Layout:
     @property
     def nbytes(self) -> int:
         numbers = 2 if self.compact else sum(map(len, self.planes))
-        return 4 * numbers * math.prod(self.shape)
+        return self.bits // 8 * numbers * math.prod(self.stored_shape[1:])
 
     @property
     def defines(self) -> dict[str, int | str]:
         mixed = self.dim == 3 and len(self.planes) > 1
-        return {"DIM": self.dim, "ORDER": self.order, "MIXED": mixed, "COMPACT": self.compact}
+        switches: dict[str, int | str] = {"DIM": self.dim, "ORDER": self.order, "MIXED": mixed}
+        return switches | {"COMPACT": self.compact, "BITS": self.bits if self.basis else 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +125,17 @@ class Nodes:
     known: NDArray[np.bool_] | None
     """None if no sample is missing. A missing one holds a stand-in that continues the surface."""
     compact: Compact | None
+    stored: NDArray[Any] | None = None
+    """A fitted field's own numbers or codes, from which `data` is worked out."""
+
+    @classmethod
+    def fitted(
+        cls, layout: Layout, stored: NDArray[Any], levels: Scaling, known: NDArray[np.bool_] | None
+    ) -> Nodes:
+        data = decoded(stored)
+        if layout.basis and not layout.order:
+            data = BASES[layout.basis].at_nodes(data[0])[None]
+        return replace(cls.assemble(layout, data, levels, known, None), stored=stored)
 
     @classmethod
     def build(
@@ -168,23 +199,26 @@ class Nodes:
     def slope_scale(self) -> tuple[float, ...]:
         return (*map(float, self.compact.slope_scale), 1.0)[:3] if self.compact else (1.0,) * 3
 
-    def texels(self) -> NDArray[Any]:
-        """The texture that hermite/patch.glsl reads."""
+    def texels(self, as_floats: bool = False) -> NDArray[Any]:
+        """The texture that hermite/patch.glsl reads, or a fitted B-spline's coefficients."""
         if self.compact is not None:
             pairs = np.ascontiguousarray(self.compact.codes, "<i2").view("<u4")[..., 0]
             return np.stack([upright(self.data[0]).view(np.uint32), upright(pairs)], -1)
-        planes = self.layout.planes
-        texels = np.zeros((len(planes), *self.layout.size[::-1], len(planes[0])), np.float32)
+        planes, numbers = (
+            self.layout.planes,
+            self.data if self.stored is None or as_floats else self.stored,
+        )
+        texels = np.zeros((len(planes), *upright(numbers[0]).shape, len(planes[0])), numbers.dtype)
         for texel, places in zip(texels, planes, strict=True):
             for channel, place in enumerate(places):
                 if place is not None:
-                    texel[..., channel] = upright(self.data[place])
+                    texel[..., channel] = upright(numbers[place])
         if self.layout.dim == 1:
             padded = np.pad(texels[0], ((0, -texels.shape[1] % 1024), (0, 0)))
             return padded.reshape(-1, 1024, texels.shape[-1])
         return texels.reshape(-1, *texels.shape[2:])
 
-    def texture(self, gl: Session) -> Texture:
+    def texture(self, gl: Session, as_floats: bool = False) -> Texture:
         layout = self.layout
         limit = gl.max_size_3d if layout.dim == 3 else gl.max_size
         stacked = layout.size[-1] * len(layout.planes)
@@ -193,7 +227,8 @@ class Nodes:
                 f"a field of shape {layout.shape} and order {layout.order} needs a texture side of "
                 f"{max(*layout.size, stacked)}; this device's limit is {limit}"
             )
-        return gl.resident(self, "nodes", self.texels)
+        as_floats = as_floats and layout.bits < 32
+        return gl.resident(self, ("nodes", as_floats), lambda: self.texels(as_floats))
 
 
 def upright(array: NDArray[Any]) -> NDArray[Any]:

@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.arguments import choice
 from subtexel.disk import npz
 from subtexel.disk.atomic import PathLike, replacing
+from subtexel.fields.bases import BASES
 from subtexel.fields.compact import Compact
 from subtexel.fields.nodes import Layout, Nodes
+from subtexel.fields.precision import DTYPES
 from subtexel.grids.scaling import Scaling
 
-VERSION = 1
+SAMPLED, FITTED = VERSIONS = 1, 2
+"""A sampled field is still saved as version 1, so that earlier releases open it."""
 MARK = "subtexel_field"
 
 Vector = NDArray[np.float64]
@@ -30,7 +34,7 @@ def is_field_file(path: Path) -> bool:
 
 def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
     arrays: dict[str, Any] = {
-        MARK: VERSION,
+        MARK: FITTED if nodes.layout.basis else SAMPLED,
         "order": nodes.layout.order,
         "twist": nodes.layout.twist or "",
         "spacing": spacing,
@@ -39,6 +43,8 @@ def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
         "nodes": nodes.data[:1] if nodes.compact else nodes.data,
         "known": np.ones(0, bool) if nodes.known is None else nodes.known,
     }
+    if nodes.layout.basis:
+        arrays |= {"nodes": nodes.stored, "basis": nodes.layout.basis, "bits": nodes.layout.bits}
     if nodes.compact:
         arrays |= {"codes": nodes.compact.codes, "slope_scale": nodes.compact.slope_scale}
     with replacing(path) as draft, draft.open("wb") as file:
@@ -51,8 +57,8 @@ def load(path: PathLike) -> tuple[Nodes, Vector, Vector]:
         raise FileNotFoundError(f"cannot read {path}: there is no such file")
     try:
         version = int(npz.read_member(file, MARK)) if is_field_file(file) else None
-        if version == VERSION:
-            return _load_version_1(file)
+        if version in VERSIONS:
+            return _load(file, version == FITTED)
     except PermissionError:
         raise
     except Exception as error:  # zipfile, zlib and NumPy each raise their own kinds
@@ -60,12 +66,12 @@ def load(path: PathLike) -> tuple[Nodes, Vector, Vector]:
     if version is None:
         raise ValueError(f"{path} is not a field file, or it is damaged")
     raise ValueError(
-        f"{path} has field format version {version}, and this subtexel reads version {VERSION}; "
+        f"{path} has field format version {version}, and this subtexel reads 1 and 2; "
         "upgrade to a newer subtexel"
     )
 
 
-def _load_version_1(file: Path) -> tuple[Nodes, Vector, Vector]:
+def _load(file: Path, fitted: bool) -> tuple[Nodes, Vector, Vector]:
     shapes = npz.shapes_in(file)
 
     def member(name: str, dtype: type, shape: tuple[int, ...]) -> NDArray[Any]:
@@ -74,7 +80,7 @@ def _load_version_1(file: Path) -> tuple[Nodes, Vector, Vector]:
                 f"{name} should have shape {shape}, not {shapes.get(name, 'be absent')}"
             )
         array: NDArray[Any] = npz.read_member(file, name).astype(
-            dtype, casting="same_kind", copy=False
+            dtype, casting="equiv" if np.dtype(dtype).kind == "u" else "same_kind", copy=False
         )
         if array.dtype.kind == "f" and not np.isfinite(array).all():
             raise ValueError(f"{name} is not finite")
@@ -82,13 +88,20 @@ def _load_version_1(file: Path) -> tuple[Nodes, Vector, Vector]:
 
     order, twist = int(member("order", np.int64, ())), str(member("twist", np.str_, ()))
     shape = shapes.get("nodes", ())[1:]
-    layout = Layout.checked(shape, order, twist or None, "codes" in shapes)
-    data = member("nodes", np.float32, (1 if layout.compact else len(layout.indices), *shape))
+    if fitted:
+        basis = choice("basis", str(member("basis", np.str_, ())), BASES)
+        shape = tuple(n - 2 * BASES[basis].border for n in shape)
+        layout = Layout.fitted(shape, basis, int(member("bits", np.int64, ())))
+    else:
+        layout = Layout.checked(shape, order, twist or None, "codes" in shapes)
+    data = member("nodes", DTYPES[layout.bits], layout.stored_shape)
     spacing, origin = (member(name, np.float64, (layout.dim,)) for name in ("spacing", "origin"))
     offset, scale = map(float, member("levels", np.float64, (2,)))
     if min(scale, *spacing) <= 0:
         raise ValueError("its spacing or scale is not positive")
     known = None if shapes.get("known") == (0,) else member("known", np.bool_, shape)
+    if fitted:
+        return Nodes.fitted(layout, data, Scaling(offset, scale), known), spacing, origin
     compact = None
     if layout.compact:
         codes = member("codes", np.int16, (*shape, 2))

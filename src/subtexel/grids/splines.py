@@ -32,3 +32,10 @@ def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32
             values = values[:-shift] + np.float32(pole**shift) * values[shift:]
         values = np.moveaxis(values * np.float32((1 - pole) ** 2), 0, axis)
     return values
+
+
+def bordered_coefficients(values: NDArray[Any], pole: float) -> NDArray[np.float32]:
+    """Those of a whole field, with a border of one."""
+    # Odd reflection carries the slope past the border; clamping would flatten it there.
+    padded = np.pad(values, REACH + 1, "reflect", reflect_type="odd")
+    return spline_coefficients(padded[..., None], pole)[..., 0]

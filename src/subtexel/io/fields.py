@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.base.progress import tracked
 from subtexel.fields import storage
-from subtexel.fields.field import Field
+from subtexel.fields.field import Field, resampled_shape
 from subtexel.fields.nodes import LONGEST_SIDE, Layout
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
@@ -23,8 +23,11 @@ from subtexel.io.ground import cell_metres
 from subtexel.io.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
 from subtexel.meshes.files import is_mesh
+from subtexel.meshes.solid import MeshLike
 
 MESH_RESOLUTION = 64
+_WHOLE = 4096
+"""The longest side of a file that is always read whole to be fitted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +69,23 @@ def grid_field(
     spacing: ArrayLike | None = None,
     **options: Any,
 ) -> Field:
-    """`resolution` resamples the grid to that many samples along its longest side."""
+    """`resolution` resamples the grid to that many samples along its longest side, or fits it."""
     values = heights.values
+    if "basis" in options:
+        steps = resampled_grid(heights, None, spacing)[1]
+        count = max(values.shape) if resolution is None else resolution
+        return Field.fit(values, count, spacing=steps, **options)
     shape, steps = resampled_grid(heights, resolution, spacing)
     if shape != values.shape:
         Layout.checked(shape, options.get("order", 1), None, False)
         floats = values.astype(np.result_type(values, np.float32))
         values = resize(floats, shape, align="corners")
     return Field.from_samples(values, spacing=steps, **options)
+
+
+def mesh_field(mesh: MeshLike, resolution: int, **options: Any) -> Field:
+    """Fitted if the options name a basis, and otherwise sampled."""
+    return (Field.fit if "basis" in options else Field.from_mesh)(mesh, resolution, **options)
 
 
 def resampled_grid(
@@ -93,13 +105,16 @@ def resampled_grid(
 def _resampled(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
     if resolution < 2:
         raise Refusal(f"resolution must be at least 2, not {resolution}")
-    cells = np.array(shape) - 1
-    sides = np.maximum(np.rint(cells * (resolution - 1) / max(cells.max(), 1)), 1).astype(int) + 1
-    return tuple(sides.tolist())
+    return resampled_shape(shape, resolution)
 
 
-def read_heights(source: Source, resolution: int | None, widest: int = LONGEST_SIDE[2]) -> Heights:
-    """Where `resolution` is fewer samples than a file has, it is shrunk as it is read."""
+def read_heights(
+    source: Source, resolution: int | None, widest: int = LONGEST_SIDE[2], finer: int = 0
+) -> Heights:
+    """Where `resolution` is fewer samples than a file has, it is shrunk as it is read.
+
+    `finer` samples are kept instead, if they are more, and the file is too large to read whole.
+    """
 
     def check(shape: tuple[int, ...]) -> None:
         sides = shape if resolution is None else _resampled(shape, resolution)
@@ -111,9 +126,9 @@ def read_heights(source: Source, resolution: int | None, widest: int = LONGEST_S
 
     with open_grid(source, check=check) as (grid, raster):
         if isinstance(grid, GeoGrid):
-            shape = _resampled(
-                grid.shape[:2], min(resolution or max(grid.shape[:2]), max(grid.shape[:2]))
-            )
+            longest = max(grid.shape[:2])
+            kept = max(min(finer, 2 * _WHOLE), _WHOLE, resolution or 0) if finer else resolution
+            shape = _resampled(grid.shape[:2], min(kept or longest, longest))
             check_fits("the terrain", (*shape, grid.shape[2]), 8)
             data = np.empty((*shape, grid.shape[2]), np.result_type(grid.dtype, np.float32))
             if shape == grid.shape[:2]:
@@ -145,21 +160,23 @@ def open_field(
 ) -> tuple[Field, Heights | None]:
     """The field, and the grid that it was made from, if it was.
 
-    `options` are order, twist and compact, where they were given.
+    `options` are order, twist and compact, where they were given; or basis and bits, to fit it.
     """
     path = source.path
     if is_mesh(path):
         if spacing is not None:
             raise ValueError("a mesh keeps its own coordinates; --spacing is for grids")
         count = MESH_RESOLUTION if resolution is None else resolution
-        return Field.from_mesh(path, count, thickness=thickness, **options), None
+        return mesh_field(path, count, thickness=thickness, **options), None
     if thickness is not None:
         raise ValueError(f"--thickness is for meshes, and {path} is not one")
     if path.is_file() and storage.is_field_file(path):
         if options or resolution is not None or spacing is not None:
             raise ValueError(f"{path} is baked already; bake its source to change how it is made")
         return Field.load(path), None
-    heights = read_heights(source, resolution, widest)
+    # A fit gains little from more than four samples to a cell, and the file may be huge.
+    finer = 4 * (resolution or 0) if "basis" in options else 0
+    heights = read_heights(source, resolution, widest, finer)
     return grid_field(heights, resolution, spacing, **options), heights
 
 

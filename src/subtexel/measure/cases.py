@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ _PAPER_HEIGHTS = {
     512: {"linear": 0.28, "hermite": 0.49, "hermite-normals": 0.31},
 }
 _PAPER_DISTANCES = {0: 0.30, 1: 1.02, 2: 1.94}
-_DEPTH_ALONE = ("textbook", "linear", "hermite", "order-1", "order-2", "quadratic")
+_DEPTH_ALONE = ("textbook", "linear", "hermite", "order-1", "order-2", "quadratic", "fitted-8")
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,12 @@ def _upsample(kernel: Filter, gl: Session, target: Texture) -> Draw:
 def _terrain(side: int) -> Field:
     heights = scenes.terrain()
     return grid_field(Heights(heights.values[:, :344], heights.spacing), side)
+
+
+@cache
+def _fitted_sculpture() -> Field:
+    fine = scenes.sculpture_field(63, order=0)
+    return Field.fit(fine.values, 32, bits=8, spacing=fine.spacing, origin=fine.origin)
 
 
 def close_camera(scene: Scene, aspect: float) -> Camera:
@@ -178,3 +185,5 @@ def _tracers() -> Iterator[Case]:
         ratio = None if order is None else _PAPER_DISTANCES[order] / _PAPER_DISTANCES[0]
         make = partial(scenes.sculpture_field, 32, **made)
         yield from _tracer("distance-32", name, make, options, ratio)
+    if find_spec("scipy"):
+        yield from _tracer("distance-32", "fitted-8", _fitted_sculpture, {}, None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from subtexel.io.raster import Raster
 from subtexel.measure.trial import (
     FIELD_METHODS,
     FILTER_METHODS,
+    FITTED_TERRAINS,
     Picture,
     Study,
     Trial,
@@ -111,6 +113,11 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         exports[label] = field_export(field, method, -(-max(heights.values.shape) // factor))
         if method == "linear":  # a filter would be traced from the same samples and bounds
             methods |= {name: (partial(filtered, name), size) for name in _TERRAIN_FILTERS}
+    for label, basis in FITTED_TERRAINS.items() if find_spec("scipy") else ():
+        field = Field.fit(truth, max(low.shape), basis=basis, spacing=spacing)
+        size = traced_bytes(nodes_of(field), basis)
+        methods[label] = partial(sample_surface, field, basis, device=device), size
+        exports[label] = field_export(field, basis, -(-max(heights.values.shape) // factor))
 
     trials, crop, fine = [], None, nodes
     for label, (rebuild, size) in tracked(list(methods.items()), "comparing"):
@@ -133,7 +140,8 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
     method = (
         f"{done} by keeping one row and column in {factor}, and each method then gave the "
         "heights and slopes at all of them. Time is for that one call. Memory is what a tracer "
-        "reads: the samples, and the bounds that let rays skip."
+        "reads: the samples, and the bounds that let rays skip. A fitted field has as many nodes, "
+        "but chose their numbers from all the heights."
     )
     if heights.spacing is None:
         method += " The file has no cell size, so normals are for cells of 1."

@@ -15,6 +15,7 @@ from subtexel.fields.field import Field, nodes_of
 from subtexel.gpu.device import Device
 from subtexel.measure.trial import (
     FIELD_METHODS,
+    FITTED_METHODS,
     Study,
     Trial,
     error_figures,
@@ -78,6 +79,8 @@ def _fields(source: MeshLike, resolution: int, fine: Field) -> Iterator[tuple[st
         field = Field.from_mesh(source, resolution, **options)
         sizes[label] = traced_bytes(nodes_of(field), method)
         yield label, field, method
+    for label, (method, options) in FITTED_METHODS.items():
+        yield label, Field.fit(source, resolution, **options), method
     for label, (method, options) in tracked(list(FIELD_METHODS.items()), "at equal memory"):
         count = _resolution_for(field.values.size * sizes[_YARDSTICK] / sizes[label], fine.shape)
         if count != resolution and count >= 8:

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.fields.field import Field, nodes_of
-from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
-from subtexel.render.surface import KERNELS, surface_of
+from subtexel.render.surface import surface_of
 
 T = TypeVar("T")
 Picture = NDArray[np.uint8]
@@ -33,6 +33,10 @@ FIELD_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     "quadratic": ("quadratic", {"order": 0}),
     "cubic": ("cubic", {"order": 0}),
 }
+FITTED_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
+    "fitted quadratic, 8 bits": ("quadratic", {"basis": "quadratic", "bits": 8}),
+}
+FITTED_TERRAINS = {f"fitted {basis}": basis for basis in ("linear", "quadratic", "hermite")}
 
 
 @dataclass(frozen=True)
@@ -69,8 +73,13 @@ def field_export(field: Field, method: str, resolution: int) -> tuple[int, list[
     """The same for a tracer, whose fetches are those of one evaluation of its surface."""
     flags = f"--method {method} --order {field.order}"
     flags += f" --twist {field.twist}" if field.order == 1 else ""
+    making = flags
+    if nodes_of(field).layout.basis:
+        flags, making = (
+            f"{lead} {method} --bits {field.bits}" for lead in ("--method", "--fit --basis")
+        )
     name = "trace-heightfield" if len(field.shape) == 2 else "trace-distance"
-    bake = f"subtexel bake {{file}} field.json --resolution {resolution} {flags}"
+    bake = f"subtexel bake {{file}} field.json --resolution {resolution} {making}"
     fetches = surface_of(nodes_of(field), method).patch_fetches
     return fetches, [bake, f"subtexel shader {name} {flags}"]
 
@@ -117,12 +126,12 @@ def sample_surface(
     field: Field, method: str, points: NDArray[Any], device: Device | None = None
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """The values and gradients of the surface that `render` traces with `method`."""
-    if method == "hermite" or (method == "linear" and field.order == 0):
+    if method in ("hermite", field.basis):
         return field.sample(points, gradient=True, device=device)
     coefficients, levels = surface_of(nodes_of(field), method).coefficients, nodes_of(field).levels
     cells = (points - field.origin) / field.spacing + (method != "linear")
     grid = coefficients.T if coefficients.ndim == 3 else coefficients
-    values, slopes = sample(grid, cells, KERNELS[method], gradient=True, device=device)
+    values, slopes = sample(grid, cells, SPLINE_FILTERS[method], gradient=True, device=device)
     return levels.decode(values), slopes * levels.scale / field.spacing
 
 

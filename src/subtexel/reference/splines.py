@@ -22,10 +22,16 @@ def through(values: Array, name: str) -> Callable[[Array], Array]:
         nodes = np.arange(size, dtype=np.float64)
         inverse = np.linalg.inv(kernel(nodes[:, None] - nodes))
         grid = np.moveaxis(np.tensordot(inverse, grid, (1, axis)), 0, axis)
+    return of(grid, name, _PAD)
+
+
+def of(grid: Array, name: str, border: int) -> Callable[[Array], Array]:
+    """The same from its coefficients, of which `border` lie before coordinate 0."""
+    kernel, grid = KERNELS[name], np.pad(grid, 1)  # a tap of no weight may lie just beyond
 
     def spline(points: Array) -> Array:
         taps = []
-        for x in points.T + _PAD:
+        for x in points.T + border + 1:
             first = np.floor(x + 1 - kernel.width / 2).astype(int)
             taps.append([(first + k, kernel(x - first - k)) for k in range(kernel.width)])
         total = np.zeros(len(points))

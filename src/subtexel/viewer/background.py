@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from subtexel.fields.field import Field
+from subtexel.io.fields import mesh_field
 
 T = TypeVar("T")
 
@@ -39,7 +40,7 @@ def _baker() -> ProcessPoolExecutor:
 def _bake(path: Path, resolution: int, options: dict[str, Any]) -> tuple[Field, list[str]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        field = Field.from_mesh(path, resolution, progress=False, **options)
+        field = mesh_field(path, resolution, progress=False, **options)
     return field, [str(warning.message) for warning in caught if warning.category is UserWarning]
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import TWISTS
+from subtexel.fields.precision import DTYPES
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
@@ -25,7 +26,8 @@ from subtexel.viewer.navigation import Orbit, Pair
 from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
 
 Recipe = tuple[tuple[str, Any], ...]
-"""The resolution, order and twist that a field is made with."""
+"""The resolution that a field is made with, and its order and twist, or its basis and bits."""
+_FITS = {"no": None, **{f"{bits} bits": bits for bits in DTYPES}}
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,12 @@ class FieldStage(Stage):
 
     def __init__(self, source: FieldSource) -> None:
         self.title, self._source = source.title, source
-        made = (
+        made: Settings = (
             {"resolution": source.resolution, "order": 1, "twist": source.twist}
             if source.resolutions
             else {}
         )
+        made |= {"fit": "no"} if made and source.arguments else {}
         self.sides = ({"method": "linear", **made}, {"method": "hermite", **made})
         self.side_controls = [Control("method", METHODS)]
         if made:
@@ -63,6 +66,8 @@ class FieldStage(Stage):
                 Control("order", (0, 1, 2)),
                 Control("twist", TWISTS),
             ]
+        if "fit" in made:
+            self.side_controls.append(Control("fit", list(_FITS)))
         self._fields: dict[Recipe, Field] = {}
         self._bytes: dict[tuple[Recipe, str], int] = {}
         self._job: Future[tuple[Field, int]] | None = None
@@ -92,7 +97,14 @@ class FieldStage(Stage):
         self.controls += [Control("shadows"), Control("occlusion")]
 
     def _key(self, side: Settings) -> tuple[Recipe, str]:
-        return tuple(item for item in side.items() if item[0] != "method"), side["method"]
+        method, recipe = (
+            side["method"],
+            {n: v for n, v in side.items() if n not in ("method", "fit")},
+        )
+        if bits := _FITS[side.get("fit", "no")]:
+            basis = method.removesuffix("-normals")
+            recipe = {"resolution": side["resolution"], "basis": basis, "bits": bits}
+        return tuple(recipe.items()), method
 
     def _prepare(self, recipe: Recipe, method: str) -> tuple[Field, int]:
         field = self._fields.get(recipe) or self._source.make(**dict(recipe))
@@ -130,7 +142,7 @@ class FieldStage(Stage):
         return self._key(self._shown(side))
 
     def applies(self, side: Settings, name: str) -> bool:
-        hermite = side["method"].startswith("hermite")
+        hermite = side["method"].startswith("hermite") and side.get("fit", "no") == "no"
         return {"order": hermite, "twist": hermite and side.get("order") == 1}.get(name, True)
 
     def _options(self) -> dict[str, Any]:
@@ -148,7 +160,10 @@ class FieldStage(Stage):
     def label(self, side: Settings) -> str:
         field = self._field(side)
         details = [self._shown(side)["method"], " x ".join(map(str, field.shape))]
-        if details[0].startswith("hermite"):
+        if nodes_of(field).layout.basis:
+            details[0] = field.basis if details[0] == "hermite" else details[0]
+            details.append(f"fitted in {field.bits} bits")
+        elif details[0].startswith("hermite"):
             details.append(f"order {field.order}")
             if field.twist:
                 details.append(f"{field.twist} twist")
@@ -190,6 +205,8 @@ class FieldStage(Stage):
             self._field(side),
             "trace-heightfield" if self.is_terrain else "trace-distance",
         )
+        if nodes_of(field).layout.basis:
+            return name, {"method": field.basis, "bits": field.bits}
         made = {"order": field.order, "twist": field.twist, "compact": field.compact}
         return name, {"method": self._shown(side)["method"], **made}
 
@@ -207,13 +224,16 @@ class FieldStage(Stage):
         if self._source.arguments is None:
             return None
         (path, *flags), camera = self._source.arguments, self.view.camera
+        recipe = dict(self._key(side)[0])
         return command_line(
             "render",
             path,
             "out.png",
             *flags,
             size=f"{size[0]}x{size[1]}",
-            **side,
+            method=side["method"],
+            fit="basis" in recipe,
+            **recipe,
             eye=camera.eye,
             target=camera.target,
             **self._options(),

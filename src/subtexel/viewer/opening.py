@@ -39,6 +39,9 @@ def _grid_source(
 
     def code(resolution: int, **recipe: Any) -> str:
         lines = f"values = {python_reading(origin)}{turn}\n"
+        if "basis" in recipe:
+            options = keywords(spacing=heights.spacing or 1.0, **recipe)
+            return lines + f"field = st.Field.fit(values, {resolution}, {options})"
         shape, steps = resampled_grid(heights, resolution)
         if resolution != full:
             lines += f"values = st.resize(values.astype(float), {shape}, align='corners')\n"
@@ -98,7 +101,8 @@ def open_files(
     if is_mesh(path):
 
         def code(**recipe: Any) -> str:
-            return f"field = st.Field.from_mesh({str(path)!r}, {keywords(**recipe)})"
+            maker = "fit" if "basis" in recipe else "from_mesh"
+            return f"field = st.Field.{maker}({str(path)!r}, {keywords(**recipe)})"
 
         source = FieldSource(
             path.name,

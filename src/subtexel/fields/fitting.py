@@ -1,0 +1,124 @@
+"""Fitted fields: from a mesh or an array to the numbers that a texture stores."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from subtexel.fields.bake import BakeGrid, MeshDistance, bake
+from subtexel.fields.bases import BASES, Floats
+from subtexel.fields.grid_fit import fit_grid, known_nodes
+from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
+from subtexel.fields.nodes import Layout, Nodes
+from subtexel.fields.precision import SATURATION, largest_code, stored
+from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS
+from subtexel.grids.scaling import Scaling
+from subtexel.grids.splines import bordered_coefficients
+from subtexel.meshes.solid import Solid
+
+_BESIDE_WEIGHTS = {"linear": 0.5, "quadratic": 0.02, "cubic": 0.02, "hermite": 0.3}
+"""Of the true distance just beside the surface. Some bases could otherwise ripple about 0 there."""
+_FAR_WEIGHT = 0.02
+"""Of a volume's samples away from its surface, where those on it have 1."""
+
+
+def fit_mesh(
+    mesh: Solid, grid: BakeGrid, layout: Layout, thickness: float, progress: bool
+) -> Nodes:
+    assert layout.basis
+    basis, measure = BASES[layout.basis], MeshDistance(mesh, thickness)
+    baked = bake(mesh, grid, thickness, layout.order > 0, progress)
+    planes = {index: (baked.pop(index) / grid.cell).astype(np.float32) for index in list(baked)}
+    start = samples = planes[0, 0, 0]
+    if layout.order:
+        start = np.zeros([2 * n for n in grid.shape], np.float32)
+        for index, plane in planes.items():
+            start[_places_of(index)] = plane
+    elif pole := FILTERS[SPLINE_FILTERS[layout.basis]].pole:
+        start = bordered_coefficients(samples, pole)
+
+    def distance(cells: Floats) -> tuple[Floats, Floats]:
+        found, gradients = measure(grid.origin + cells * grid.cell)
+        return found / grid.cell, gradients
+
+    triangles = mesh.centre - grid.origin + mesh.scale * mesh.surface.vertices[mesh.surface.faces]
+    if thickness:
+        points = _on_shell(triangles / grid.cell, thickness / grid.cell / 2, distance, samples)
+    else:
+        points = surface_points(triangles / grid.cell)
+    limit = min(SATURATION[layout.bits], float(np.abs(start).max()) + 3)
+    step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
+    numbers = MeshFit(basis, start, samples, distance).run(
+        points, _BESIDE_WEIGHTS[layout.basis], step, limit, progress
+    )
+    return _nodes(layout, numbers, Scaling(0.0, grid.cell), limit, None)
+
+
+def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Floats) -> Floats:
+    """Points on both sides of the faces, and round their rims, moved onto the shell."""
+    middles = surface_points(triangles)
+    ways = np.random.default_rng(0).normal(size=middles.shape)
+    points = np.concatenate(
+        [middles + sign * radius * ways / np.linalg.norm(ways, axis=1)[:, None] for sign in (1, -1)]
+    )
+    # A thick shell has far more surface than its faces have, so the nodes beside it serve too.
+    points = np.concatenate([points, np.argwhere(np.abs(samples) < 1)])
+    found, gradients = distance(points)
+    points -= found[:, None] * gradients
+    return points[np.abs(distance(points)[0]) < 1e-3]
+
+
+def fit_samples(values: Floats, layout: Layout) -> Nodes:
+    assert layout.basis
+    known, dim = np.isfinite(values), values.ndim
+    if dim == 3 and not known.all():
+        raise ValueError("a distance field cannot have missing or infinite samples")
+    nodes_known = known_nodes(known, layout.shape)
+    if not nodes_known.any():
+        raise ValueError("too many samples are missing to leave a node; try a higher resolution")
+    levels = Scaling.of(values, keep_zero=dim == 3)
+    exact = np.where(known, (values.astype(np.float64) - levels.offset) / levels.scale, np.nan)
+    weights, limit = None, np.inf
+    if dim == 3 and exact.min() < 0 < exact.max():
+        reduction = max((np.subtract(values.shape, 1) / np.subtract(layout.shape, 1)).max(), 1)
+        rise = _rise_at_surface(exact)
+        weights = _FAR_WEIGHT + (1 - _FAR_WEIGHT) * np.exp(
+            -((exact / rise / max(reduction / 2, 1)) ** 2)
+        )
+        limit = SATURATION[layout.bits] * rise * reduction
+    numbers = fit_grid(BASES[layout.basis], exact, layout.shape, weights)
+    if dim < 3 and layout.bits < 32:  # the codes run from the lowest height to the highest
+        heights = numbers[_places_of((0,) * dim)] if layout.order else numbers
+        middle = float(heights.min() + heights.max()) / 2
+        heights -= middle
+        levels = Scaling(levels.offset + middle * levels.scale, levels.scale)
+    return _nodes(layout, numbers, levels, limit, None if nodes_known.all() else nodes_known)
+
+
+def _rise_at_surface(values: Floats) -> float:
+    """A volume's usual change from one sample to the next, straight through its surface."""
+    rises = [np.abs(np.diff(values, axis=k)[np.diff(values > 0, axis=k)]) for k in range(3)]
+    return float(np.quantile(np.concatenate(rises), 0.9))
+
+
+def _places_of(index: tuple[int, ...]) -> tuple[slice, ...]:
+    """Where a Hermite field's numbers hold one derivative."""
+    return tuple(slice(k, None, 2) for k in index)
+
+
+def _nodes(
+    layout: Layout, numbers: Floats, levels: Scaling, limit: float, known: Floats | None
+) -> Nodes:
+    """Numbers saturate at `limit`, unless they are kept as floats."""
+    planes = numbers[None]
+    if layout.order:
+        planes = np.stack([numbers[_places_of(index)] for index in layout.indices])
+    if layout.bits == 32:
+        return Nodes.fitted(layout, planes.astype(np.float32), levels, known)
+    if layout.dim == 3 and np.isfinite(limit):
+        planes[1:] *= np.abs(planes[0]) < limit
+    else:
+        # A terrain's bounds share its codes, so those reach past any Hermite patch's hull.
+        sizes = np.abs(planes)
+        limit = 1.02 * float(max((sizes[0] + sizes[1:].sum(0) / 3).max(), sizes.max())) or 1.0
+    codes, scale = stored(planes, limit, layout.bits)
+    return Nodes.fitted(layout, codes, Scaling(levels.offset, levels.scale * scale), known)

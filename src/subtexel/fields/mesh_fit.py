@@ -1,0 +1,147 @@
+"""Choosing a distance field's numbers by least squares, so that its surface lies on a mesh.
+
+Lengths are in cells. Only the numbers near the surface move; the rest interpolate the samples.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.base.progress import tracked
+from subtexel.fields.bases import BASES, Basis, Floats
+from subtexel.fields.least_squares import Problem, Rows
+
+Distance = Callable[[Floats], tuple[Floats, Floats]]
+"""The signed distance at some points, and its gradient."""
+
+_ON_SURFACE = 24
+"""Points for each cell's area, where the field should be 0. Their weight is about 1."""
+_BAND = 2.0
+_IN_BAND = 4
+"""Points in each cell within _BAND of the surface, where it should be the true distance."""
+_BAND_WEIGHT = 0.01
+"""With less, the field would flatten round the surface: its error would shrink only on paper."""
+_FOR_EACH_BESIDE = 6
+"""For that many points on the surface, one just beside it has the true distance too."""
+_DAMPING = 0.001
+_SMALL_ERROR = 0.01
+"""Larger ones count by their size and not its square, so a sharp edge does not spoil a face."""
+_GUARDED = 0.25
+"""From this far out, the field is kept well clear of 0, or specks would grow beside edges."""
+_GUARD_WEIGHT = 4.0
+_ROUNDS, _MOST_ROUNDS, _TURNS = 4, 12, 20
+_CHUNK = 1 << 16
+_LATTICE = (np.indices((4, 4, 4)).reshape(3, -1).T + 0.5) / 4
+"""Where each cell is searched for specks."""
+
+
+def surface_points(triangles: Floats) -> Floats:
+    """Spread evenly over triangles (count, 3 corners, 3 axes)."""
+    sides = triangles[:, 1:] - triangles[:, :1]
+    areas = np.cumsum(np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1) / 2)
+    count = max(round(_ON_SURFACE * areas[-1]), 1)
+    places = (np.arange(count) + 0.5) / count * areas[-1]
+    faces = np.searchsorted(areas, places)
+    # A point's share of its face's area, and the golden ratio, make a Fibonacci lattice.
+    out = np.sqrt(1 - (areas[faces] - places) / np.diff(areas, prepend=0)[faces])
+    across = np.arange(count) * (5**0.5 - 1) / 2 % 1
+    shares = np.stack([out * across, out * (1 - across)], 1)
+    return triangles[faces, 0] + np.einsum("ps,psk->pk", shares, sides[faces])
+
+
+class _Lattice:
+    """A field's values at the same points in each of many cells, by one matrix product."""
+
+    def __init__(self, basis: Basis, shape: tuple[int, ...]) -> None:
+        places, weights = basis.rows(_LATTICE, shape)
+        self._ways, columns = np.unique(places, return_inverse=True)
+        self._matrix = np.zeros((len(places), len(self._ways)), np.float32)
+        np.put_along_axis(self._matrix, columns.reshape(places.shape), weights, 1)
+        self._stride, self._counts = basis.stride, [basis.count(n) for n in shape]
+
+    def read_by(self, cells: NDArray[Any]) -> NDArray[Any]:
+        return (
+            np.ravel_multi_index(tuple(self._stride * cells.T), self._counts)[:, None] + self._ways
+        )
+
+    def values(self, numbers: Floats, cells: NDArray[Any]) -> Floats:
+        return numbers.ravel()[self.read_by(cells)] @ self._matrix.T
+
+
+class MeshFit:
+    def __init__(self, basis: Basis, start: Floats, samples: Floats, distance: Distance) -> None:
+        """`start` are the numbers to start from, and `samples` the true distances at the nodes."""
+        self._basis, self._distance = basis, distance
+        self._numbers, self._samples = (
+            np.array(a, np.float32, order="C") for a in (start, samples)
+        )
+        self._lattice, self._last = _Lattice(basis, samples.shape), np.subtract(samples.shape, 1)
+        middles = samples
+        for axis in range(3):
+            lines = np.moveaxis(middles, axis, 0)
+            middles = np.moveaxis((lines[1:] + lines[:-1]) / 2, 0, axis)
+        self._cells = np.argwhere(np.abs(middles) < _BAND)
+        moves = np.zeros(start.size, bool)
+        for cells in _chunks(self._cells):
+            moves[self._lattice.read_by(cells)] = True
+        self._moving, self._columns = np.flatnonzero(moves), np.cumsum(moves, dtype=np.int32) - 1
+        self._problem = Problem(self._numbers.ravel()[self._moving], _DAMPING)
+
+    def run(
+        self, surface: Floats, beside_weight: float, step: float, limit: float, progress: bool
+    ) -> Floats:
+        """The numbers. Unless `step` is 0, those that moved are multiples of it within `limit`."""
+        problem, random = self._problem, np.random.default_rng(0)
+        zeros = [self._ask(points, np.zeros(len(points)), 1) for points in _chunks(surface)]
+        for cells in tracked(list(_chunks(self._cells)), "measuring", progress):
+            points = np.repeat(cells, _IN_BAND, 0) + random.random((_IN_BAND * len(cells), 3))
+            self._ask(points, self._distance(points)[0], _BAND_WEIGHT)
+        for points in _chunks(surface[::_FOR_EACH_BESIDE]):
+            beside = np.clip(points + random.normal(0, 0.2, points.shape), 0, self._last)
+            self._ask(beside, self._distance(beside)[0], beside_weight)
+        for number in tracked(range(1, _MOST_ROUNDS + 1), "fitting", progress):
+            problem.improve(_TURNS)
+            for rows in zeros:
+                rows.weights = 2 / (1 + np.abs(rows.matrix @ problem.answer) / _SMALL_ERROR)
+            if number >= _ROUNDS and step:
+                problem.round(step, limit)
+            self._numbers.reshape(-1)[self._moving] = problem.answer
+            if not self._guard() and number >= _ROUNDS:
+                break
+        return self._numbers
+
+    def _ask(self, points: Floats, wanted: Floats, weight: float) -> Rows:
+        places, weights = self._basis.rows(points, self._samples.shape)
+        return self._problem.add(self._columns[places], weights, wanted, weight)
+
+    def _guard(self) -> bool:
+        """Asks more of the points that came out far too near 0. Returns whether any is past it."""
+        trilinear, any_wrong = _Lattice(BASES["linear"], self._samples.shape), False
+        for cells in _chunks(self._cells):
+            found, rough = (
+                self._lattice.values(self._numbers, cells),
+                trilinear.values(self._samples, cells),
+            )
+            # True distances are slow, so they are taken only where the rough ones raise a doubt.
+            doubtful = (np.abs(rough) > 0.1) & (
+                found * np.sign(rough) < 0.35 * np.abs(rough) - 0.03
+            )
+            cell, place = np.nonzero(doubtful)
+            if not len(cell):
+                continue
+            points = cells[cell] + _LATTICE[place]
+            true = self._distance(points)[0]
+            clear, beyond = found[doubtful] * np.sign(true), np.abs(true) - _GUARDED
+            if (weak := (beyond > 0) & (clear < 0.3 * beyond)).any():
+                wanted = np.sign(true) * (0.5 * beyond + 0.05)
+                self._ask(points[weak], wanted[weak], _GUARD_WEIGHT)
+                any_wrong |= bool((clear[weak] < 0).any())
+        return any_wrong
+
+
+def _chunks(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
+    return (array[start : start + _CHUNK] for start in range(0, len(array), _CHUNK))

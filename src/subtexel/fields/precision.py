@@ -1,0 +1,44 @@
+"""A fitted field's numbers as 8- or 16-bit codes, which trace/stored.glsl reads.
+
+A texture gives a code as 0 to 1, and the middle code stands for 0.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+DTYPES: dict[int, type] = {8: np.uint8, 16: np.uint16, 32: np.float32}
+SATURATION = {8: 3.0, 16: 64.0, 32: math.inf}
+"""The greatest distance that is stored, in cells."""
+
+
+def largest_code(bits: int) -> int:
+    """Counted from the middle one."""
+    return 2 ** (bits - 1) - 1
+
+
+def stored(numbers: NDArray[Any], limit: float, bits: int) -> tuple[NDArray[Any], float]:
+    """The codes for numbers up to `limit`, and the factor that turns `decoded` back into those."""
+    steps = largest_code(bits)
+    codes = np.rint(np.clip(numbers / limit, -1, 1) * steps) + (steps + 1)
+    return codes.astype(DTYPES[bits]), limit / steps * (2**bits - 1)
+
+
+def decoded(codes: NDArray[Any]) -> NDArray[np.float32]:
+    """As a shader has them."""
+    if codes.dtype.kind == "f":
+        return codes
+    largest = np.iinfo(codes.dtype).max
+    return (codes.astype(np.float32) - (largest + 1) // 2) / np.float32(largest)
+
+
+def enclosing(bounds: NDArray[Any], bits: int) -> NDArray[Any]:
+    """The codes just outside each (lowest, highest), which are as a shader has them."""
+    largest = 2**bits - 1
+    exact = bounds.astype(np.float64) * largest + (largest + 1) // 2
+    outward = np.stack([np.floor(exact[..., 0]), np.ceil(exact[..., 1])], -1)
+    return np.clip(outward, 0, largest).astype(DTYPES[bits])
