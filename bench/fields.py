@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from typing import Any
 
+import manifold3d
 import numpy as np
 import trimesh
-from pages import publish, table
+from matplotlib.figure import Figure
+from pages import ROOT, publish, table
 
 import subtexel as st
 from subtexel.check.oracles import marched
 from subtexel.demo import scenes
+from subtexel.demo.layout import sheet
 from subtexel.fields.field import nodes_of
 from subtexel.measure.solids import Probes
-from subtexel.measure.trial import FIELD_METHODS, mean_degrees, sample_surface, upward
+from subtexel.measure.trial import mean_degrees, sample_surface, upward
 from subtexel.render.surface import traced_bytes
 from support import differing, real_file
 
@@ -21,129 +25,130 @@ PAGE = "docs/choosing-a-field.md"
 MESHES = {"Spot": "meshes/spot.obj", "torus": "meshes/torus.STL"}
 
 
-def half_resolution_rows(
-    name: str,
-    make: Callable[..., st.Field],
-    points: np.ndarray,
-    heights: np.ndarray,
-    slopes: np.ndarray,
-) -> list[tuple[str, ...]]:
-    """`make(coarseness, exact, **options)` gives a field; 2 is half the resolution of 1."""
+def terrain() -> None:
+    demo = scenes.terrain()
+    heights, spacing = demo.values[:337, :401].astype(float), np.array(demo.spacing)
+    points = np.moveaxis(np.indices(heights.shape), 0, -1) * spacing
+    slopes = st.Field.from_samples(heights, spacing=spacing).sample(points, gradient=True)[1]
+
+    def picked(step: int, **options: Any) -> st.Field:
+        return st.Field.from_samples(heights[::step, ::step], spacing=step * spacing, **options)
+
+    def fitted(step: int, basis: str, bits: int = 32) -> st.Field:
+        return st.Field.fit(heights, 400 // step + 1, basis=basis, bits=bits, spacing=spacing)
+
     cases = {
-        "bilinear, full": (make(1, False, order=0), "linear"),
-        "bilinear, half": (make(2, False, order=0), "linear"),
-        "Hermite, half, true slopes": (make(2, True), "hermite"),
-        "Hermite, half, estimated slopes": (make(2, False), "hermite"),
-        "Hermite, full, estimated slopes": (make(1, False), "hermite"),
+        "picked, bilinear": picked(4, order=0),
+        "picked with their true slopes, Hermite": picked(8, gradient=slopes[::8, ::8]),
+        "fitted linear": fitted(4, "linear"),
+        "fitted quadratic": fitted(4, "quadratic"),
+        "fitted Hermite": fitted(8, "hermite"),
+        "fitted quadratic, 16 bits": fitted(4, "quadratic", 16),
+        "fitted quadratic, 8 bits": fitted(4, "quadratic", 8),
     }
     rows = []
-    for label, (field, method) in cases.items():
-        values, gradients = sample_surface(field, method, points)
-        error = np.sqrt(np.mean((values - heights) ** 2))
-        normal = mean_degrees(upward(gradients), upward(slopes))
+    for label, field in cases.items():
+        values, gradients = field.sample(points, gradient=True)
+        sizes = (f"{n / 1000:.0f}" for n in (field.nbytes, bytes_of(field)))
+        error, normal = (
+            np.sqrt(np.mean((values - heights) ** 2)),
+            mean_degrees(upward(gradients), upward(slopes)),
+        )
         rows.append(
-            (
-                name if not rows else "",
-                label,
-                f"{traced_bytes(nodes_of(field), method) / 1000:.0f}",
-                f"{error:.3g}",
-                f"{normal:.2f}",
-            )
+            (label, "{} × {}".format(*field.shape), *sizes, f"{error:.1f}", f"{normal:.1f}")
         )
-    return rows
-
-
-def real_terrain(
-    name: str, values: np.ndarray, spacing: tuple[float, ...]
-) -> list[tuple[str, ...]]:
-    values = values[tuple(slice((n - 1) // 8 * 8 + 1) for n in values.shape)].astype(float)
-    nodes = np.moveaxis(np.indices(values.shape), 0, -1)
-    slopes = st.Field.from_samples(values, spacing=spacing).sample(nodes * spacing, gradient=True)[
-        1
-    ]
-
-    def make(coarseness: int, exact: bool, **options: int) -> st.Field:
-        kept = np.s_[:: 4 * coarseness, :: 4 * coarseness]
-        steps = 4 * coarseness * np.array(spacing)
-        return st.Field.from_samples(
-            values[kept], gradient=slopes[kept] if exact else None, spacing=steps, **options
-        )
-
-    between = (nodes % 4 != 0).all(-1)
-    return half_resolution_rows(
-        name, make, nodes[between] * spacing, values[between], slopes[between]
-    )
-
-
-def analytic_terrain() -> list[tuple[str, ...]]:
-    def f(p: np.ndarray) -> np.ndarray:
-        return 0.3 * np.sin(3 * p[..., 0] + p[..., 1]) * np.cos(2 * p[..., 1])
-
-    def make(coarseness: int, exact: bool, **options: int) -> st.Field:
-        field = st.Field.from_function(f, (0, 6), (64 // coarseness + 1,) * 2, **options)
-        return (
-            field
-            if exact
-            else st.Field.from_samples(field.values, spacing=field.spacing, **options)
-        )
-
-    points = 6 * np.random.default_rng(0).random((50000, 2))
-    slopes = np.stack([(f(points + way) - f(points - way)) / 2e-6 for way in 1e-6 * np.eye(2)], -1)
-    return half_resolution_rows("0.3 sin(3u + v) cos 2v, 65²", make, points, f(points), slopes)
-
-
-def heightfields() -> None:
-    demo = scenes.terrain()
-    rows = analytic_terrain() + real_terrain("Jacksboro, metres", demo.values, demo.spacing or ())
     header = (
-        "Surface",
-        "Method and resolution",
+        "Field",
+        "Nodes",
         "kB",
-        "RMS height error",
-        "Mean normal error, degrees",
+        "kB with bounds",
+        "RMS height error, m",
+        "Normal error, degrees",
     )
-    publish(PAGE, "half", table(header, rows))
+    publish(PAGE, "terrain", table(header, rows))
+
+
+def bytes_of(field: st.Field) -> int:
+    return traced_bytes(nodes_of(field), "hermite")
+
+
+def bracket() -> tuple[np.ndarray, np.ndarray]:
+    """A machined part: flat faces, sharp edges and holes. It is askew, so no face lies on nodes."""
+    solid = manifold3d.Manifold
+    part = solid.cube((2, 1.2, 0.5), True) + solid.cube((0.14, 1.2, 0.9)).translate((-1, -0.6, 0))
+    part += solid.cylinder(1.1, 0.4, 0.4, 48).translate((0.45, 0, 0))
+    for radius, x, y in ((0.22, 0.45, 0), (0.12, -0.45, 0.3)):
+        part -= solid.cylinder(3, radius, radius, 32, True).translate((x, y, 0))
+    mesh = part.rotate((-70, 31, 12)).to_mesh()
+    return np.array(mesh.vert_properties[:, :3], float), np.array(mesh.tri_verts, int)
+
+
+def rivals(mesh: Any, resolution: int) -> dict[str, tuple[st.Field, str, int]]:
+    """Each with its method, and all the bytes that its tracer reads."""
+    linear, hermite = (st.Field.from_mesh(mesh, resolution, order=order) for order in (0, 1))
+    step = 3 * linear.spacing[0] / 127
+    rounded = np.clip(np.rint(linear.values / step), -127, 127) * step
+    coarse = st.Field.from_samples(rounded, order=0, spacing=linear.spacing, origin=linear.origin)
+    fitted = st.Field.fit(mesh, resolution, bits=8)
+    return {
+        "trilinear": (linear, "linear", bytes_of(linear)),
+        "trilinear, 8 bits": (coarse, "linear", rounded.size),
+        "Hermite": (hermite, "hermite", bytes_of(hermite)),
+        "quadratic": (linear, "quadratic", traced_bytes(nodes_of(linear), "quadratic")),
+        "fitted quadratic, 8 bits": (fitted, "quadratic", bytes_of(fitted)),
+    }
 
 
 def distances() -> None:
-    rows = []
-    for name, file in MESHES.items():
-        path = real_file(file)
-        probes = Probes(path)
-        budget = traced_bytes(nodes_of(st.Field.from_mesh(path, 32)), "hermite")
-        for equal in (False, True):
-            for label, (method, options) in FIELD_METHODS.items():
-                field = st.Field.from_mesh(path, 32, **options)
-                size = traced_bytes(nodes_of(field), method)
-                if equal and size == budget:
-                    continue
-                resolution = round(32 * (budget / size) ** (1 / 3)) + 5
-                while equal and (size > budget or max(field.shape) == 32):
-                    resolution -= 1
-                    field = st.Field.from_mesh(path, resolution, **options)
-                    size = traced_bytes(nodes_of(field), method)
-                row = probes.figures(label, field, method, 0)
-                rows.append(
-                    (
-                        name,
-                        label,
-                        max(field.shape),
-                        f"{size / 1000:.0f}",
-                        f"{1e4 * row['mean_error'] / probes.size:.2f}",
-                        f"{row['normal_error']:.2f}",
-                        f"{row['sign_correct']:.2f}",
+    ball = trimesh.creation.icosphere(2)
+    meshes = {name: real_file(file) for name, file in MESHES.items()}
+    meshes |= {"machined part": bracket(), "ball of 320 facets": (ball.vertices, ball.faces)}
+    figure, rows = Figure((11, 3.7), dpi=100, layout="constrained"), []
+    panes = dict(zip(meshes, figure.subplots(1, 4, sharey=True), strict=True))
+    for name, mesh in meshes.items():
+        probes, curves = Probes(mesh), defaultdict(list)
+        for resolution in (16, 24, 32, 48, 64, 96):
+            for label, (field, method, size) in rivals(mesh, resolution).items():
+                values, gradients = sample_surface(field, method, probes.on)
+                errors = 1e4 * np.abs(values) / probes.size
+                curves[label].append((size / 1000, errors.mean()))
+                if resolution == 32 and label not in ("trilinear", "quadratic"):
+                    ways = np.minimum(
+                        errors / np.linalg.norm(gradients, axis=1),
+                        1e4 * field.spacing[0] / probes.size,
                     )
-                )
+                    figures = (errors.mean(), ways.mean(), mean_degrees(gradients, probes.normals))
+                    rows.append((name, label, f"{size / 1000:.0f}", *(f"{x:.2f}" for x in figures)))
+        for label, curve in curves.items():
+            panes[name].loglog(*np.transpose(curve), "o-", label=label, markersize=3.5)
+        panes[name].set(title=name, xlabel="kB that the tracer reads")
+        panes[name].grid(alpha=0.25)
+        panes[name].spines[["top", "right"]].set_visible(False)
+    panes["Spot"].set_ylabel("mean surface error")
+    handles = panes["Spot"].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False)
+    figure.savefig(ROOT / "docs/images/error-against-bytes.png", metadata={"Software": None})
     header = (
         "Mesh",
-        "Method",
-        "Resolution",
+        "Field",
         "kB",
-        "Mean surface error",
+        "Surface error",
+        "Divided by the slope",
         "Normal error, degrees",
-        "Sign right, %",
     )
     publish(PAGE, "distances", table(header, rows))
+
+
+def picture() -> None:
+    path, panels = real_file(MESHES["Spot"]), []
+    found, camera = rivals(path, 32), st.Camera((-2.05, 0.95, -2.35), (0, 0.08, 0.1), fov=35)
+    for label in ("trilinear, 8 bits", "Hermite", "fitted quadratic, 8 bits"):
+        field, method, size = found[label]
+        lit = {"shadows": True, "occlusion": True, "supersample": 3, "sun": (-0.3, 0.7, -0.8)}
+        color = st.render(field, (340, 340), camera, method, outputs="color", **lit).color
+        panels.append((label, f"{size:,} bytes", color))
+    title = "One mesh as three distance fields, each 32 samples long"
+    st.write(ROOT / "docs/images/fitted.png", sheet(title, panels, 3))
 
 
 def compact() -> None:
@@ -188,6 +193,7 @@ def brute_force() -> None:
             st.Camera((-500, 1900, 5000), (8000, 1100, 10000), fov=15),
         ),
         "Spot at 32": (st.Field.from_mesh(real_file(MESHES["Spot"]), 32), None),
+        "Spot at 32, fitted in 8 bits": (st.Field.fit(real_file(MESHES["Spot"]), 32, bits=8), None),
         "a torus at 32, order 2": (
             st.Field.from_mesh((ring.vertices, ring.faces), 32, order=2),
             None,
@@ -209,7 +215,8 @@ def brute_force() -> None:
 
 
 if __name__ == "__main__":
-    heightfields()
+    terrain()
+    picture()
     distances()
     compact()
     brute_force()

@@ -116,6 +116,19 @@ def main() -> None:
                 64,
             ),
             "the same at 256": ("bake", spot, folder / "f.npz", "--resolution", 256),
+            **{
+                f"`bake --fit --bits 8` at {n}": (
+                    "bake",
+                    spot,
+                    folder / "f.npz",
+                    "--fit",
+                    "--bits",
+                    8,
+                    "--resolution",
+                    n,
+                )
+                for n in (64, 256)
+            },
             "`resize` a 20000² GeoTIFF with holes, by 0.5": (
                 "resize",
                 folder / "big.tif",
