@@ -126,3 +126,9 @@ def test_rows_near_the_empty_pass_are_flagged_and_the_paper_is_only_for_gpus(cli
     assert "bilinear/hardware *" in cli("bench", "bicubic/hardware").out
     assert "paper" in bench.table(report | {"software": False})[0]
     assert "paper" not in bench.table(report | {"software": True})[0]
+
+
+def test_a_software_device_is_timed_by_the_wall_clock(monkeypatch):
+    monkeypatch.setattr(bench, "clocks_agree", lambda *_: True)
+    report = bench.bench(["upsample/refined"], quick=True)
+    assert (report["clock"] == "wall clock") == report["software"]

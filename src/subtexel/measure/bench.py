@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
-from subtexel.gpu.device import Device, describe, run
+from subtexel.gpu.device import Device, describe, run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.timing import Stopwatch, repeats_for, wall_time
 from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases
@@ -73,7 +73,10 @@ def bench(
     """The report that `subtexel bench --json` prints."""
     chosen, (shape, rounds) = select(patterns), QUICK if quick else FULL
     wall, query = _time_all(chosen, shape, rounds, device)
-    by_query = clocks_agree(np.median(wall, 1), np.median(query, 1))
+    # llvmpipe's query is right for a case of several passes, and far too short for the rest.
+    by_query = not session_of(device).software and clocks_agree(
+        np.median(wall, 1), np.median(query, 1)
+    )
     seconds = dict(zip((case.name for case in chosen), query if by_query else wall, strict=True))
 
     def row(case: Case) -> dict[str, Any]:
