@@ -10,7 +10,8 @@ import trimesh
 import subtexel as st
 from subtexel.demo import scenes
 from subtexel.reference import filters as reference
-from support import noise
+from subtexel.render.colormaps import Display
+from support import depth_buffer, noise
 
 
 def by_name(comparison):
@@ -83,3 +84,24 @@ def test_every_command_in_a_report_runs(cli, kind):
     commands = re.findall(r"subtexel ([^\n<]+)", html.unescape(Path("report.html").read_text()))
     assert len(commands) >= 14 and any(c.startswith(("prefilter", "bake")) for c in commands)
     assert [command for command in commands if cli(*shlex.split(command)).code] == []
+
+
+def test_the_upsamplers_are_ranked_on_an_effect(cli):
+    depth = scenes.foliage((96, 128)).depth
+    effect = scenes.cloud_layer(depth)
+    comparison = st.compare(effect, depth=depth)
+    scores = {row["name"]: row["psnr"] for row in comparison.rows}
+    assert comparison.kind == "effect" and comparison.rows[-1]["name"] == "plain bilinear"
+    low_depth = st.downsample_depth(depth, (24, 32))
+    found = st.upsample(scenes.cloud_layer(low_depth), low_depth, depth, refine=True)
+    exact = 20 * np.log10(Display.of(effect, False).high / np.sqrt(np.mean((found - effect) ** 2)))
+    assert scores["biquadratic, refined"] == pytest.approx(exact, abs=0.7)
+
+    np.save("effect", effect)
+    np.save("buffer", depth_buffer(depth, 0.1, np.inf, "reversed"))
+    ran = cli("compare", "effect.npy", "--depth", "buffer.npy", "--near", 0.1, "--reversed-z")
+    assert f"{scores['biquadratic, refined']:.2f}" in ran.out
+    assert "--depth reversed" in Path("report.html").read_text()
+    assert cli("compare", "effect.npy", "--near", 1).refused("give the effect's depth")
+    with pytest.raises(ValueError, match="its depth is"):
+        st.compare(effect, depth=depth[1:])

@@ -1,4 +1,4 @@
-"""Find the best filter for an image, a terrain or a mesh."""
+"""Find the best filter for an image, a terrain, a mesh or a screen effect."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from pathlib import Path
 from subtexel.base.extras import require
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
+from subtexel.cli.upsample import add_depth_options, planes_of
 from subtexel.disk.atomic import check_destination
-from subtexel.io.files import refuse_overwriting
+from subtexel.io.files import read_depth, refuse_overwriting
 from subtexel.measure.compare import KINDS, compare
 from subtexel.measure.report import table
 
@@ -21,12 +22,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--factor", type=int, default=4, help="by which an image or terrain is reduced (default 4)")
     add("--resolution", type=int, default=32, metavar="N", help="of a mesh's field (default 32)")
     add("--kind", choices=KINDS, help="default: as the file suggests")
+    add("--depth", type=Path, metavar="FILE", help="ranks the upsamplers, with FILE as the effect")
+    add_depth_options(parser)
     shared.add_reading_options(parser)
     shared.add_device(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    refuse_overwriting(args.output, [args.input])
+    refuse_overwriting(args.output, [args.input, args.depth])
     if args.output.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"cannot write {args.output}: a report's name must end in .html")
     check_destination(args.output)
@@ -38,6 +41,8 @@ def run(args: argparse.Namespace) -> None:
         factor=args.factor,
         resolution=args.resolution,
         kind=args.kind,
+        depth=args.depth and read_depth(args.depth, args.depth_channel, args.depth_nodata).data,
+        **planes_of(args),
         channel=args.channel,
         device=shared.device_of(args),
     )

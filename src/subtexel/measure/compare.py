@@ -10,17 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.base.arguments import choice, real_array, whole
+from subtexel.disk.atomic import PathLike
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
-from subtexel.io.files import read
+from subtexel.io.files import read, read_depth
 from subtexel.io.raster import Raster, as_picture
+from subtexel.measure.effects import study_effect
 from subtexel.measure.grids import study_image, study_terrain
 from subtexel.measure.report import Comparison
 from subtexel.measure.solids import study_mesh
 from subtexel.meshes.files import is_mesh
 from subtexel.meshes.solid import MeshLike
 
-KINDS = ("image", "terrain", "mesh")
+KINDS = ("image", "terrain", "mesh", "effect")
 
 
 def compare(
@@ -29,6 +31,10 @@ def compare(
     factor: int = 4,
     resolution: int = 32,
     kind: str | None = None,
+    depth: PathLike | ArrayLike | None = None,
+    near: float | None = None,
+    far: float | None = None,
+    reversed_z: bool = False,
     channel: str | None = None,
     nodata: float | None = None,
     shape: Sequence[int] | None = None,
@@ -39,10 +45,17 @@ def compare(
     `source` is a path, a Raster, an array, or (vertices, faces). An image or terrain is reduced
     by `factor`, and a mesh is baked at `resolution`. `kind` is "image", "terrain" or "mesh";
     by default one channel is a terrain unless it is 8-bit. `channel`, `nodata` and `shape` are
-    for `read`.
+    for `read`. With a `depth`, `source` is a full-resolution "effect", and the upsamplers are
+    ranked; `near`, `far` and `reversed_z` are as in `upsample`.
     """
     choice("kind", kind, (*KINDS, None))
     factor = whole("factor", factor, 2, 64)
+    planes = {"near": near, "far": far, "reversed_z": reversed_z}
+    if depth is None and (kind == "effect" or any(planes.values())):
+        raise ValueError("to compare upsamplers, give the effect's depth")
+    if depth is not None and kind not in (None, "effect"):
+        raise ValueError(f"depth is for an effect, and not for a {kind}")
+    kind = kind if depth is None else "effect"
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     title = path.name if path else "your data"
     meshed = is_mesh(path) if path else isinstance(source, tuple)
@@ -59,7 +72,10 @@ def compare(
     if data.ndim not in (2, 3) or np.atleast_3d(data).shape[2] > 4:
         raise ValueError(f"{title} is not an image or a terrain: its shape is {data.shape}")
     kind = kind or ("terrain" if data.ndim == 2 and data.dtype != np.uint8 else "image")
-    if kind == "terrain":
+    if kind == "effect":
+        depths = read_depth(Path(depth)).data if isinstance(depth, str | os.PathLike) else depth
+        study = study_effect(as_picture(raster), depths, planes, factor, device)
+    elif kind == "terrain":
         study = study_terrain(heights_of(raster, title), factor, device)
     else:
         study = study_image(as_picture(raster), factor, device)

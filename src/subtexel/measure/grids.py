@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -35,12 +36,15 @@ from subtexel.measure.trial import (
 from subtexel.render.colormaps import Display
 from subtexel.render.surface import traced_bytes
 
+Rebuild = tuple[Callable[[], NDArray[Any]], int, int, list[str]]
+"""A method's call, its bytes, its fetches, and the commands that export it."""
+
 _LARGEST = {"image": 2048, "terrain": 1024}
 _CROP = 64
 _TERRAIN_FILTERS = ("smoothstep", "biquadratic-noaa", "catmull-rom", "lagrange", "lanczos")
 
 
-def _middle(data: NDArray[Any], kind: str, factor: int) -> tuple[NDArray[Any], str]:
+def middle(data: NDArray[Any], kind: str, factor: int) -> tuple[NDArray[Any], str]:
     """The largest central part that the factor divides: in pixels, or in a terrain's cells."""
     extra = int(kind == "terrain")
     sides = [(min(n, _LARGEST[kind]) - extra) // factor * factor + extra for n in data.shape[:2]]
@@ -53,35 +57,55 @@ def _middle(data: NDArray[Any], kind: str, factor: int) -> tuple[NDArray[Any], s
     return data[window], f"The {part}{sides[1]} x {sides[0]} samples were reduced {factor} times"
 
 
-def study_image(raster: Raster, factor: int, device: Device | None) -> Study:
-    data, done = _middle(np.atleast_3d(raster.data), "image", factor)
-    display = Display.of(data, raster.alpha)
+def seen_values(data: NDArray[Any], alpha: bool, display: Display) -> NDArray[Any]:
+    """As floats, with NaN for holes. Colour that cannot be seen does not count."""
     truth = data.astype(np.result_type(data, np.float32))
     truth[~np.isfinite(truth)] = np.nan
-    if raster.alpha:  # colour that cannot be seen does not count
+    if alpha:
         truth[..., :-1] *= truth[..., -1:] / display.high
-    rows, columns, channels = truth.shape
-    low = truth.reshape(rows // factor, factor, columns // factor, factor, channels).mean((1, 3))
+    return truth
+
+
+def image_trials(
+    truth: NDArray[Any],
+    dtype: np.dtype[Any],
+    display: Display,
+    methods: Iterable[tuple[str, Rebuild]],
+) -> tuple[Picture, list[Trial]]:
+    """With the part of the original that they show."""
     trials, crop = [], None
-    for label, (name, options) in tracked(list(FILTER_METHODS.items()), "comparing"):
-        rebuilt, milliseconds = timed(
-            partial(resize, low, (rows, columns), name, device=device, **options)
-        )
-        if data.dtype.kind in "iu":
-            rebuilt = np.clip(rebuilt, np.iinfo(data.dtype).min, np.iinfo(data.dtype).max)
-        size = low.size * (
-            4 if "prefilter" in options else data.itemsize
-        )  # coefficients are floats
-        figures = error_figures(label, rebuilt - truth, milliseconds, size)
+    for label, (rebuild, size, fetches, commands) in methods:
+        rebuilt, milliseconds = timed(rebuild)
+        if dtype.kind in "iu":
+            rebuilt = np.clip(rebuilt, np.iinfo(dtype).min, np.iinfo(dtype).max)
+        figures = error_figures(label, rebuilt - truth, milliseconds, size) | {"fetches": fetches}
         peak = display.high - display.low
         figures["psnr"] = float(20 * np.log10(peak / max(figures["rms_error"], 1e-9 * peak)))
         errors = np.abs(rebuilt - truth).max(-1)
         crop = crop or busiest(errors, _CROP)
-        figures["fetches"], commands = filter_export(name, **options)
         trials.append(Trial(figures, display.picture(rebuilt[crop]), errors[crop], commands))
+    return display.picture(truth[crop]), trials
+
+
+def study_image(raster: Raster, factor: int, device: Device | None) -> Study:
+    data, done = middle(np.atleast_3d(raster.data), "image", factor)
+    display = Display.of(data, raster.alpha)
+    truth = seen_values(data, raster.alpha, display)
+    rows, columns, channels = truth.shape
+    low = truth.reshape(rows // factor, factor, columns // factor, factor, channels).mean((1, 3))
+    methods: dict[str, Rebuild] = {
+        label: (
+            partial(resize, low, (rows, columns), name, device=device, **options),
+            low.size * (4 if "prefilter" in options else data.itemsize),  # coefficients are floats
+            *filter_export(name, **options),
+        )
+        for label, (name, options) in FILTER_METHODS.items()
+    }
+    original, trials = image_trials(
+        truth, data.dtype, display, tracked(list(methods.items()), "comparing")
+    )
     method = f"{done} by averaging, as a coarser sensor would, and enlarged again by each "
-    method += "filter. Time is for one call of resize."
-    return Study(method, display.picture(truth[crop]), trials)
+    return Study(method + "filter. Time is for one call of resize.", original, trials)
 
 
 def _hillshade(slopes: NDArray[Any], steepness: float) -> Picture:
@@ -91,7 +115,7 @@ def _hillshade(slopes: NDArray[Any], steepness: float) -> Picture:
 
 
 def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study:
-    data, done = _middle(heights.values, "terrain", factor)
+    data, done = middle(heights.values, "terrain", factor)
     truth = np.where(np.isfinite(data), data, np.nan).astype(np.float64)
     spacing = np.array(heights.spacing or (1.0, 1.0))
     low, nodes = truth[::factor, ::factor], np.moveaxis(np.indices(truth.shape), 0, -1)

@@ -1,0 +1,76 @@
+"""Reducing a full-resolution effect, and rebuilding it along its depth with each upsampler."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.base.progress import tracked
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.depths import DepthBuffer, depth_map, downsample_depth
+from subtexel.filters.resize import resize
+from subtexel.filters.upsample import UPSAMPLE_FILTERS, upsample
+from subtexel.gpu.device import Device
+from subtexel.grids.scaling import Scaling
+from subtexel.io.raster import Raster
+from subtexel.measure.grids import Rebuild, image_trials, middle, seen_values
+from subtexel.measure.trial import Study
+from subtexel.render.colormaps import Display
+
+_ONE_SURFACE = 0.02
+"""The relative difference within which neighbouring depths are taken for the same surface."""
+
+
+def _at_centres(effect: NDArray[Any], depth: NDArray[Any], factor: int) -> NDArray[Any]:
+    """What a low-resolution pass would compute: the effect at its pixel's centre, and its depth.
+
+    With an even factor that centre lies between four pixels, and those on its surface serve.
+    """
+    near = sorted({(factor - 1) // 2, factor // 2})
+    picked = depth[factor // 2 :: factor, factor // 2 :: factor]
+    total, count = np.zeros((*picked.shape, effect.shape[2])), np.zeros((*picked.shape, 1))
+    for part in (np.s_[row::factor, column::factor] for row in near for column in near):
+        same = np.isclose(depth[part], picked, _ONE_SURFACE, 0, equal_nan=True)[..., None]
+        total, count = total + np.where(same, effect[part], 0), count + same
+    return (total / count).astype(effect.dtype)
+
+
+def study_effect(
+    raster: Raster, depth: Any, planes: dict[str, Any], factor: int, device: Device | None
+) -> Study:
+    """`planes` are the near, far and reversed_z of `upsample`."""
+    buffer = DepthBuffer.checked(**planes)
+    depth = depth_map("depth", depth, buffer)
+    if depth.shape != raster.data.shape[:2]:
+        raise ValueError(f"the effect is {raster.data.shape[:2]}, but its depth is {depth.shape}")
+    data, done = middle(np.atleast_3d(raster.data), "image", factor)
+    depth, display = middle(depth, "image", factor)[0], Display.of(data, raster.alpha)
+    truth = seen_values(data, raster.alpha, display)
+    low = _at_centres(
+        truth, buffer.scaling(Scaling(), depth.dtype).decode(depth) if buffer else depth, factor
+    )
+    low_depth, size = downsample_depth(depth, low.shape[:2]), low.size * data.itemsize
+    command = "subtexel shader depth-upsample"
+    command += f" --depth {'reversed' if buffer.reversed_z else 'standard'}" if buffer else ""
+
+    methods: dict[str, Rebuild] = {}
+    plain = partial(resize, low, depth.shape, "bilinear", device=device)
+    methods["plain bilinear"] = (plain, size, 1, ["subtexel shader bilinear"])
+    for name, refine in [*((name, False) for name in UPSAMPLE_FILTERS), ("biquadratic", True)]:
+        methods[f"{name}, refined" if refine else name] = (
+            partial(upsample, low, low_depth, depth, name, refine=refine, device=device, **planes),
+            size + 4 * low_depth.size,
+            2 * FILTERS[name].taps ** 2,
+            [f"{command} --filter {name}{' --refine' if refine else ''}"],
+        )
+    original, trials = image_trials(
+        truth, data.dtype, display, tracked(list(methods.items()), "comparing")
+    )
+    method = (
+        f"{done}, to the effect and the depth at each large pixel's centre, and enlarged again. "
+        "All but the plain filter use the depth. Time is for one call."
+    )
+    return Study(method, original, trials)
