@@ -1,6 +1,7 @@
 """A host's frame loop: fog is marched at half resolution, and upsampled along the scene's depth.
 
 Run it with `python examples/half_resolution_fog.py`. It saves the last frame as fog.png.
+The depth here is linear. For your own depth buffer, give `upsample` its near and far planes.
 """
 
 import sys
@@ -49,7 +50,7 @@ camera = st.Camera((0, 2, 6), (0, 0, 0))
 
 for frame in range(3):
     st.render(hills, (HEIGHT, WIDTH), camera, out={"color": color, "depth": depth}, device=device)
-    st.resize(depth, low_depth.size[::-1], "nearest", out=low_depth, device=device)
+    st.downsample_depth(depth, low_depth.size[::-1], "checkerboard", out=low_depth, device=device)
 
     low_target.use()
     low_depth.use()
@@ -58,7 +59,7 @@ for frame in range(3):
 
     screen.use()
     ctx.enable(moderngl.BLEND)
-    st.upsample(low_fog, low_depth, depth, out=fog, device=device)  # leaves both as they are
+    st.upsample(low_fog, low_depth, depth, refine=True, out=fog, device=device)  # keeps both
     fog.use()
     blend.render(moderngl.TRIANGLE_STRIP, 4)
     ctx.disable(moderngl.BLEND)

@@ -25,7 +25,7 @@ from subtexel.gpu.textures import Filtered
 from subtexel.reference import antiring, march, warps
 from subtexel.reference import filters as reference
 from subtexel.render.surface import METHODS
-from support import noise, tolerance, tool, unavailable, vulkan_driver
+from support import depth_buffer, noise, tolerance, tool, unavailable, vulkan_driver
 
 COUNT = (16, 24)
 """Each case is evaluated at this many inputs: one a pixel."""
@@ -216,14 +216,40 @@ def mip_case(name, mip, chained=True, **options):
 
 def upsample_case(**options):
     low, low_depth, depth = noise(5, 7, 4), 4 + noise(5, 7, seed=1), 4 + noise(*COUNT, seed=2)
+    low_depth[0], depth[4:6, ::2] = 9, 9  # so that some pixels match no tap
+    name, refine = options.get("filter", "biquadratic"), options.get("refine", False)
+    expected = reference.upsample(low, low_depth.astype(float), depth, name, 0.2, refine=refine)
+    planes = ""
+    if "depth" in options:
+        low_depth, depth = (depth_buffer(d, 2, 20, options["depth"]) for d in (low_depth, depth))
+        planes = ", vec2(2.0, 20.0)"
     rows, columns = np.indices(COUNT) + 0.5
     inputs = as_inputs(np.stack([columns / COUNT[1], rows / COUNT[0], depth], -1))
-    expected = reference.upsample(
-        low, low_depth.astype(float), depth, options.get("filter", "biquadratic"), 0.2
-    )
     textures = {"low": low, "low_depth": low_depth[..., None]}
-    body = "result = CALL(ivec2(7, 5), q.xy, q.z, 0.2);"
-    return Case("depth-upsample", options, textures, inputs, body, expected.reshape(-1, 4), 5e-5)
+    if options.get("depth_in_alpha"):
+        textures, expected[..., 3] = {"low": np.dstack([low[..., :3], low_depth])}, depth
+    body = f"result = CALL(ivec2(7, 5), q.xy, q.z, 0.2{planes});"
+    limit = 5e-4 if refine else 5e-5
+    return Case("depth-upsample", options, textures, inputs, body, expected.reshape(-1, 4), limit)
+
+
+def downsample_case(**options):
+    source = noise(37, 59)
+    source[noise(37, 59, seed=1) < 0.1 * ("pick" in options)] = np.nan
+    turned = options.get("depth") == "reversed"
+    expected = st.downsample_depth(source, COUNT, options.get("pick", "center"), reversed_z=turned)
+    inputs = as_inputs(np.moveaxis(np.indices(COUNT)[::-1], 0, -1))
+    body = (
+        f"result = vec4(CALL(ivec2(59, 37), {literal(COUNT[::-1])}, ivec2(q.xy)), 0.0, 0.0, 0.0);"
+    )
+    return Case(
+        "depth-downsample",
+        options,
+        {"depth": source[..., None]},
+        inputs,
+        body,
+        expected.reshape(-1, 1),
+    )
 
 
 def raw_files(folder, about):
@@ -345,6 +371,14 @@ def _cases(folder):
         field_case(folder, "trace-heightfield", method="quadratic", bits=16),
         field_case(folder, "trace-heightfield", method="hermite", bits=8),
         field_case(folder, "hermite-3d", bits=8),
+    ]
+    cases += [
+        upsample_case(refine=True),
+        upsample_case(refine=True, depth="reversed", depth_in_alpha=True, filter="bilinear"),
+        upsample_case(depth="standard", depth_in_alpha=True),
+        downsample_case(),
+        downsample_case(pick="nearest"),
+        downsample_case(pick="checkerboard", depth="reversed"),
     ]
     cases += [upsample_case(), upsample_case(filter="bilinear"), upsample_case(filter="bicubic")]
     for name in ("hermite-2d", "hermite-3d", "trace-heightfield", "trace-distance"):

@@ -63,6 +63,17 @@ def noise(*shape, seed=0):
     return np.random.default_rng(seed).random(shape, np.float32)
 
 
+def depth_buffer(distance, near, far, kind="standard"):
+    """What OpenGL's projection matrix leaves in the depth buffer."""
+    a, b = (
+        (1, -2 * near)
+        if np.isinf(far)
+        else ((far + near) / (far - near), 2 * far * near / (near - far))
+    )
+    window = np.clip((a + b / distance.astype(float) + 1) / 2, 0, 1)
+    return (1 - window if kind == "reversed" else window).astype(np.float32)
+
+
 def tolerance(fetch, dim=2):
     """For data from 0 to 1. A GPU's texture unit keeps only about 8 bits of a position."""
     return 1e-5 + (2 * dim * describe(None)["filter_error"] if fetch == "hardware" else 0)

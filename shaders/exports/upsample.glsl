@@ -1,10 +1,38 @@
+#switch REFINE  // a plane is fitted through the taps, and a wider ring searched where none matches
 #include "sampling/locate.glsl"
+#if REFINE
+#include "sampling/refined.glsl"
+#else
 #include "sampling/depth.glsl"
+#endif
 
-vec4 entry(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, float depth, float tolerance) {
+#if DEPTH_IN_ALPHA
+#define TEXTURES sampler2D low
+#define LOW_DEPTH low
+#else
+#define TEXTURES sampler2D low, sampler2D low_depth
+#define LOW_DEPTH low_depth
+#endif
+
+#if BUFFER
+vec4 entry(TEXTURES, ivec2 size, vec2 uv, float depth, float tolerance, vec2 planes) {
+    float bias = planes.x / (planes.y - planes.x);
+#else
+vec4 entry(TEXTURES, ivec2 size, vec2 uv, float depth, float tolerance) {
+    float bias = 0.0;
+#endif
     ivec2 cell;
     vec2 t;
     locate(uv, size, cell, t);
     float total;
-    return upsample_at(low, low_depth, size, cell, t, depth, tolerance, total);
+#if REFINE
+    vec4 value = refined_at(low, LOW_DEPTH, size, cell, t, depth, 1.0 / log2(1.0 + tolerance), bias, total);
+#else
+    vec4 value = upsample_at(low, LOW_DEPTH, size, cell, t, depth, tolerance, bias, total);
+#endif
+#if DEPTH_IN_ALPHA
+    return vec4(value.rgb, depth);
+#else
+    return value;
+#endif
 }

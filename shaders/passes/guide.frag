@@ -8,6 +8,7 @@
 
 uniform sampler2D low, low_depth, weights;
 uniform vec2 depth_levels;  // depth = x + y * texel
+uniform float unknown;      // a depth that loses to any real one
 layout(location = 0) out vec4 values;
 #if !DEPTH_IN_ALPHA
 layout(location = 1) out vec2 guide;
@@ -17,8 +18,9 @@ void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
     values = to_light(texelFetch(low, pixel, 0));
     float depth = texelFetch(low_depth, pixel, 0).r;
-    // Depth 0 counts as 1e-18, so a sample of unknown depth loses to any with a real one.
-    depth = is_nan(depth) ? 0.0 : depth_levels.x + depth_levels.y * depth;
+    float stored = depth;
+    depth = is_nan(stored) ? unknown : depth_levels.x + depth_levels.y * stored;
+    if (unknown > 0.0) depth = stored < 0.0 ? -1.0 : max(depth, 0.0);  // a buffer's, which may be turned round
     float weight = 1.0;
 #if WEIGHTS
     weight = texelFetch(weights, pixel, 0).r;

@@ -1,14 +1,19 @@
 // Depth-aware upsampling of a whole image, from what passes/guide.frag made.
 #include "sampling/software.glsl"
 #include "sampling/lattice.glsl"
+#switch REFINE  // a plane is fitted through the taps
+#if REFINE
+#include "sampling/refined.glsl"
+#else
 #include "sampling/depth.glsl"
+#endif
 #include "passes/output.glsl"
 
 uniform sampler2D low, low_depth, depth;
 uniform vec2 depth_levels;  // depth = x + y * texel
 uniform ivec2 size;
 uniform ivec2 start, stride, divisor;
-uniform float tolerance;
+uniform float tolerance, falloff;
 out vec4 result;
 
 void main() {
@@ -17,11 +22,14 @@ void main() {
     vec2 t;
     lattice_locate(pixel, start, stride, divisor, cell, t);
     float here = texelFetch(depth, pixel, 0).r;
-    // A pixel of unknown depth has no reason to prefer any tap.
-    float allowed = is_nan(here) ? 1e37 : tolerance;
-    here = is_nan(here) ? 1.0 : depth_levels.x + depth_levels.y * here;
+    bool unknown = is_nan(here);  // then there is no reason to prefer any tap
+    here = unknown ? 1.0 : depth_levels.x + depth_levels.y * here;
     float total;
-    vec4 light = upsample_at(low, low_depth, size, cell, t, here, allowed, total);
+#if REFINE
+    vec4 light = refined_at(low, low_depth, size, cell, t, here, unknown ? 0.0 : falloff, 0.0, total);
+#else
+    vec4 light = upsample_at(low, low_depth, size, cell, t, here, unknown ? 1e37 : tolerance, 0.0, total);
+#endif
 #if DEPTH_IN_ALPHA
     light.a = 1.0;
 #endif

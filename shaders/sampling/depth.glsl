@@ -1,7 +1,5 @@
 #include "sampling/window.glsl"
-
-#switch DEPTH_IN_ALPHA  // the alpha of `low` holds its depth, which saves a fetch for each tap
-#switch WEIGHTS         // the green of `low_depth` holds a weight for each sample
+#include "sampling/depth_tap.glsl"
 
 // Depth-aware upsampling (Deliot, "Biquadratic interpolation with independent sample weights"):
 // the value of `low` at cell + t, from the taps that lie near `depth`. The kernel must never
@@ -12,12 +10,12 @@
 // by `tolerance`, so a pixel that matches no tap takes the closest depth's value.
 // A tap with a negative depth is discarded, and `total` is 0 if all are.
 vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
-                 float tolerance, out float total) {
+                 float tolerance, float bias, out float total) {
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     ivec2 texel[KERNEL_TAPS];
     vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
-    depth = clamp(depth, 1e-18, 1e18);
+    depth = comparable(depth, bias);
 
 #if DEPTH_IN_ALPHA
     vec4 values[KERNEL_TAPS * KERNEL_TAPS];
@@ -39,7 +37,7 @@ vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec
 #else
         float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
 #endif
-        float clamped = clamp(tap_depth, 1e-18, 1e18);
+        float clamped = comparable(tap_depth, bias);
         mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - depth) / min(clamped, depth);
         best = min(best, mismatches[n]);
     }

@@ -6,10 +6,11 @@ The names in `__all__` are the public interface; the subpackages are not.
 from subtexel.export.snippets import shader
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.depths import downsample_depth
 from subtexel.filters.prefilter import prefilter
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
-from subtexel.filters.upsample import downsample_depth, upsample
+from subtexel.filters.upsample import upsample
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
 from subtexel.grids.grid import Grid, upload

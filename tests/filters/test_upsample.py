@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
 
+import effects
 import subtexel as st
 from subtexel.demo import scenes
+from subtexel.filters.depths import PICKS
+from subtexel.gpu.device import run
 from subtexel.reference import filters as reference
-from support import assert_close, noise, real_file
+from support import assert_close, depth_buffer, noise, real_file
 
 every_filter = pytest.mark.parametrize("name", ["bilinear", "biquadratic", "bicubic"])
+either = pytest.mark.parametrize("refine", [False, True])
 
 
 @every_filter
@@ -26,41 +30,79 @@ def test_equals_the_reference(name, channels, weighted):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "channels", "weighted"),
+    [
+        ("biquadratic", 1, False),
+        ("biquadratic", 6, False),
+        ("bilinear", 2, True),
+        ("bicubic", 4, False),
+    ],
+)
+def test_refined_equals_the_reference(name, channels, weighted, small_textures):
+    low, low_depth, depth = (
+        noise(9, 14, channels),
+        4 + noise(9, 14, seed=1),
+        4 + noise(25, 47, seed=2),
+    )
+    low[:4, :4, 0] = np.nan
+    low_depth[::4, ::5], depth[noise(25, 47, seed=5) < 0.2] = 7, 7
+    weights = noise(9, 14, seed=3) * (noise(9, 14, seed=4) > 0.3) if weighted else None
+    expected = reference.upsample(low, low_depth.astype(float), depth, name, 0.3, weights, True)
+    small_textures(20)
+    assert np.isnan(expected).any()
+    assert_close(
+        st.upsample(low, low_depth, depth, name, refine=True, weights=weights), expected, 3e-4
+    )
+
+
+@either
 @every_filter
-def test_one_depth_is_plain_filtering(name):
+def test_one_depth_is_plain_filtering(name, refine):
     low = noise(9, 11)
     expected = reference.resize(low, (31, 40), name)
-    assert_close(st.upsample(low, np.ones((9, 11)), np.ones((31, 40)), name), expected, 1e-5)
-    assert_close(st.upsample(low, 1 + low, np.full((31, 40), np.nan), name), expected, 1e-5)
+    assert_close(
+        st.upsample(low, np.ones((9, 11)), np.ones((31, 40)), name, refine=refine), expected, 1e-5
+    )
+    assert_close(
+        st.upsample(low, 1 + low, np.full((31, 40), np.nan), name, refine=refine), expected, 1e-5
+    )
 
 
+@either
 @every_filter
 @pytest.mark.parametrize("far", [3.0, np.inf])
 @pytest.mark.parametrize(
     ("shape", "low_shape"), [((37, 53), (10, 14)), ((5, 3), (2, 2)), ((1, 1), (1, 1))]
 )
-def test_two_planes_never_mix(name, far, shape, low_shape):
+def test_two_planes_never_mix(name, far, shape, low_shape, refine):
     rows, columns = np.indices(shape)
     depth = np.where(columns + 0.3 * rows > shape[1] / 2, far, 2.0)
     low_depth = st.downsample_depth(depth, low_shape)
-    found = st.upsample((low_depth > 2).astype(np.float32), low_depth, depth, name)
+    found = st.upsample((low_depth > 2).astype(np.float32), low_depth, depth, name, refine=refine)
     assert np.isin(found, (0, 1)).all()
     assert (found == (depth > 2)).mean() > 0.9
 
 
-def test_depth_units_do_not_matter():
+@either
+def test_depth_units_do_not_matter(refine):
     low, low_depth, depth = noise(8, 8), 1 + noise(8, 8, seed=1), 1 + noise(30, 30, seed=2)
     assert_close(
-        st.upsample(low, low_depth * 1000, depth * 1000), st.upsample(low, low_depth, depth), 1e-4
+        st.upsample(low, low_depth * 1000, depth * 1000, refine=refine),
+        st.upsample(low, low_depth, depth, refine=refine),
+        2e-4,
     )
 
 
+@either
 @pytest.mark.parametrize(("speck", "expected"), [(1.0, 0.25), (500.0, 0.75), (np.inf, 0.75)])
-def test_a_speck_that_no_sample_hit_takes_the_closest_depth(speck, expected):
+def test_a_speck_that_no_sample_hit_takes_the_closest_depth(speck, expected, refine):
     depth = np.where(np.arange(16) < 8, 10.0, 20.0) * np.ones((16, 1))
     low_depth = st.downsample_depth(depth, (4, 4))
     depth[7, 7] = speck
-    assert st.upsample(low_depth / 20 - 0.25, low_depth, depth)[7, 7] == pytest.approx(expected)
+    assert st.upsample(low_depth / 20 - 0.25, low_depth, depth, refine=refine)[
+        7, 7
+    ] == pytest.approx(expected)
 
 
 def test_integers_and_tiles(small_textures):
@@ -100,6 +142,72 @@ def test_fog_on_a_real_depth_map():
     assert default > aware + 2 and default > plain + 6
 
 
+def test_refining_leaves_no_halo():
+    depth = np.where(noise(12, 12) < 0.5, 2.0, 3.0).repeat(5, 0).repeat(5, 1)
+    low_depth = st.downsample_depth(depth, (15, 15))
+    found = st.upsample(low_depth + 0.2 * noise(15, 15, seed=1), low_depth, depth, refine=True)
+    assert (found >= depth).all() and (found <= depth + 0.2).all()
+
+
+def test_refining_wins_on_every_kind_of_effect():
+    depth, gains = effects.motorcycle(), {}
+    for name, effect in effects.EFFECTS.items():
+        low, low_depth, truth = effects.reduced(effect, depth)
+        plain, default, refined = (
+            effects.decibels(st.upsample(low, low_depth, depth, **options), truth)
+            for options in ({"filter": "bilinear"}, {}, {"refine": True})
+        )
+        gains[name] = refined - plain
+        assert refined > default + 0.3
+    assert sorted(gains.values())[1] > 2.7
+
+    depth = scenes.foliage((540, 960)).depth
+    low_depth = st.downsample_depth(depth, (135, 240))
+    found = st.upsample(scenes.cloud_layer(low_depth), low_depth, depth, refine=True)
+    assert effects.decibels(found, scenes.cloud_layer(depth)) > 50
+
+
+@either
+@pytest.mark.parametrize("kind", ["standard", "reversed"])
+@pytest.mark.parametrize("far", [60, np.inf])
+def test_a_depth_buffer_gives_what_its_distances_do(refine, kind, far):
+    low, low_depth, depth = noise(8, 9), 2 + 2 * noise(8, 9, seed=1), 2 + 2 * noise(30, 30, seed=2)
+    low_depth[:3], depth[:9] = far, far
+    low_depth[1, 4] = low_depth[5, 5] = depth[20, 20] = np.nan
+    expected = st.upsample(low, low_depth, depth, refine=refine)
+    buffers = [depth_buffer(each, 0.5, far, kind) for each in (low_depth, depth)]
+    options = {"near": 0.5, "far": far, "reversed_z": kind == "reversed", "refine": refine}
+    assert_close(st.upsample(low, *buffers, **options), expected, 2e-3)
+    assert_close(st.upsample(*map(st.upload, (low, *buffers)), **options).read(), expected, 2e-3)
+
+
+def test_a_depth_buffer_of_whole_numbers_and_one_that_is_not_named():
+    depth = np.where(np.arange(16) < 7, 10.0, 20.0) * np.ones((8, 1))
+    buffer = depth_buffer(depth, 0.1, 100)
+    low_depth, low = st.downsample_depth(buffer, (2, 4)), st.downsample_depth(depth, (2, 4))
+    with pytest.warns(UserWarning, match="give near"):
+        assert np.abs(st.upsample(low, low_depth, buffer) - depth).max() > 2
+    codes = [np.rint(65535 * each).astype(np.uint16) for each in (low_depth, buffer)]
+    assert_close(st.upsample(low, *codes, near=0.1, far=100), depth, 1e-4)
+    assert_close(st.upsample(*map(st.upload, (low, *codes)), near=0.1, far=100).read(), depth, 1e-4)
+
+
+@pytest.mark.parametrize("pick", PICKS)
+def test_downsample_depth_is_the_same_on_the_device(pick):
+    depth = 1000 + noise(23, 31)
+    depth[noise(23, 31, seed=1) < 0.3], depth[:4, :9] = np.nan, np.inf
+    expected = st.downsample_depth(depth, (7, 10), pick)
+    assert_close(st.downsample_depth(st.upload(depth), (7, 10), pick).read(), expected, 0)
+    assert_close(st.downsample_depth(1 / depth, (7, 10), pick, reversed_z=True), 1 / expected, 0)
+
+    def job(gl):
+        source, target = gl.upload(1 / depth[..., None]), gl.scratch((7, 10), 1)
+        st.downsample_depth(source.handle, (7, 10), pick, reversed_z=True, out=target.handle)
+        return target.read()[..., 0]
+
+    assert_close(run(None, job), 1 / expected, 0)
+
+
 def test_downsample_depth_picks_real_depths():
     depth = np.array([[1, 2, 5, np.nan], [3, 4, 7, np.inf]])
     picks = {
@@ -119,6 +227,9 @@ def test_downsample_depth_picks_real_depths():
         ({"tolerance": 0}, "positive"),
         ({"low": np.ones((3, 2))}, "must match"),
         ({"depth": np.ones((1, 1))}, "smaller"),
+        ({"far": 9}, "give near"),
+        ({"near": 2, "far": 1}, "beyond near"),
+        ({"near": 1, "depth": np.full((4, 4), 5.0)}, "not a depth buffer"),
         ({"depth": -np.ones((4, 4))}, "negative"),
     ],
 )

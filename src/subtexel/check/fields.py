@@ -10,7 +10,7 @@ import numpy as np
 
 from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
 from subtexel.check.trial import EXACT, Trial, all_but, gaps, largest, noise
-from subtexel.fields.field import Field, nodes_of
+from subtexel.fields.field import Field, field_of, nodes_of
 from subtexel.fields.nodes import Layout, Nodes
 from subtexel.fields.precision import stored
 from subtexel.gpu.device import Device
@@ -56,7 +56,7 @@ def coded(dim: int, basis: str) -> Field:
         numbers = np.pad(numbers, [(0, 0)] + [(1, 1)] * dim, "reflect", reflect_type="odd")
     codes, scale = stored(numbers, 0.6, 8)
     nodes = Nodes.fitted(Layout.fitted(field.shape, basis, 8), codes, Scaling(0.0, scale), None)
-    return Field._of(nodes, field.spacing, field.origin)
+    return field_of(nodes, field.spacing, field.origin)
 
 
 def _hits(frame: Frame) -> tuple[Any, Array, Array]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
 from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.depths import downsample_depth
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.filters.upsample import UPSAMPLE_FILTERS, upsample
@@ -117,7 +118,9 @@ def _chained(device: Device) -> float:
     return largest((found - 1e9, expected), (copied, (image + 1e9).repeat(2, 0)))
 
 
-def _upsampled(device: Device, name: str, channels: int, weighted: bool = False) -> float:
+def _upsampled(
+    device: Device, name: str, channels: int, weighted: bool = False, refine: bool = False
+) -> float:
     low, low_depth, depth = (
         noise(5, 7, channels),
         4 + noise(5, 7, seed=1),
@@ -125,8 +128,20 @@ def _upsampled(device: Device, name: str, channels: int, weighted: bool = False)
     )
     weights = 0.1 + noise(5, 7, seed=4).astype(float) if weighted else None
     low[2, 3] = np.nan
-    found = upsample(low, low_depth, depth, name, tolerance=0.2, weights=weights, device=device)
-    return largest((found, reference.upsample(low, low_depth, depth, name, 0.2, weights)))
+    if refine:  # so that some pixels match no tap
+        low_depth[0], depth[3:6, ::2] = 9, 9
+    found = upsample(
+        low, low_depth, depth, name, refine=refine, tolerance=0.2, weights=weights, device=device
+    )
+    return largest((found, reference.upsample(low, low_depth, depth, name, 0.2, weights, refine)))
+
+
+def _downsampled(device: Device) -> float:
+    depth = noise(12, 18)
+    blocks = depth.reshape(4, 3, 6, 3)
+    expected = np.where(np.indices((4, 6)).sum(0) % 2, blocks.max((1, 3)), blocks.min((1, 3)))
+    with upload(depth, device=device) as grid:
+        return largest((downsample_depth(grid, (4, 6), "checkerboard").read(), expected))
 
 
 def trials(device: Device, filter_error: float) -> Iterator[Trial]:
@@ -184,3 +199,6 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
         yield Trial(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)
     yield Trial("upsample/weights", partial(_upsampled, device, "biquadratic", 1, True), 5 * EXACT)
+    refined = partial(_upsampled, device, "biquadratic", 4, refine=True)
+    yield Trial("upsample/refined", refined, 1e-3)  # a GPU's log2() is good to about 1e-6
+    yield Trial("upsample/depth", partial(_downsampled, device), EXACT)

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 
 from subtexel.cli import shared
-from subtexel.export.snippets import EXPORT_FETCHES, LANGUAGES, MIPS, SNIPPETS, source_of
+from subtexel.export.snippets import DEPTHS, EXPORT_FETCHES, LANGUAGES, MIPS, SNIPPETS, source_of
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
+from subtexel.filters.depths import PICKS
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.grids.edges import EDGES
 from subtexel.render.surface import METHODS
@@ -21,6 +22,10 @@ _OPTIONS = (
     "antiring",
     "mip",
     "filter",
+    "refine",
+    "depth",
+    "depth_in_alpha",
+    "pick",
     "order",
     "twist",
     "compact",
@@ -45,9 +50,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=MIPS,
         help="take a level, hand over to the hardware, or filter the footprint",
     )
-    parser.add_argument_group("for depth-upsample").add_argument(
-        "--filter", choices=UPSAMPLE_FILTERS
-    )
+    add = parser.add_argument_group("for depth-upsample and depth-downsample").add_argument
+    add("--filter", choices=UPSAMPLE_FILTERS)
+    add("--refine", action="store_true", default=None, help="fit a plane through the taps")
+    add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")
+    add("--depth-in-alpha", action="store_true", default=None, help="one texture, and not two")
+    add("--pick", choices=PICKS)
     add = parser.add_argument_group("for fields and tracers").add_argument
     add("--method", choices=METHODS, help="of a tracer")
     add("--order", type=int, choices=(0, 1, 2))

@@ -11,9 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.cli import shared
-from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, upsample
+from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS, upsample
 from subtexel.io import files
 from subtexel.io.resizing import takes_linear
+
+
+def add_depth_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--depth-channel", help="of the depth (default: Z, or the only one)")
+    add("--depth-nodata", type=float, metavar="VALUE", help="a depth that means unknown")
+    add("--near", type=shared.positive_number, help="the near plane, if depth is a depth buffer")
+    add("--far", type=float, help="its far plane (default: infinite)")
+    add("--reversed-z", action="store_true", help="its near plane is at 1")
+
+
+def planes_of(args: argparse.Namespace) -> dict[str, Any]:
+    return {"near": args.near, "far": args.far, "reversed_z": args.reversed_z}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,16 +34,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     for name in ("low", "low_depth", "depth", "out"):
         add(name, type=Path, metavar=name.upper())
     add("--filter", default="biquadratic", choices=UPSAMPLE_FILTERS)
+    add("--refine", action="store_true", help="fit a plane through the taps: slower, and better")
     add(
         "--tolerance",
         type=shared.positive_number,
-        default=TOLERANCE,
-        help=f"the relative depth difference at which a tap is dropped (default {TOLERANCE})",
+        help="the relative depth difference at which a tap is dropped "
+        f"(default {TOLERANCE}, or {REFINED_TOLERANCE} with --refine)",
     )
     add("--weights", type=Path, metavar="FILE", help="a weight for each low-resolution sample")
     add("--linear", action="store_true", help="filter sRGB colour in linear light")
-    add("--depth-channel", help="of both depth files (default: Z, or the only one)")
-    add("--depth-nodata", type=float, metavar="VALUE", help="a depth that means unknown")
+    add_depth_options(parser)
     shared.add_reading_options(parser)
     shared.add_device(parser)
 
@@ -59,7 +72,9 @@ def run(args: argparse.Namespace) -> None:
         depths[0],
         depths[1],
         args.filter,
+        refine=args.refine,
         tolerance=args.tolerance,
+        **planes_of(args),
         weights=files.read(args.weights).data if args.weights else None,
         alpha=low.alpha,
         linear=args.linear

@@ -12,9 +12,10 @@ from subtexel.demo.floor import Floor, Walker, tiles
 from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS, Filter
+from subtexel.filters.depths import downsample_depth
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
-from subtexel.filters.upsample import downsample_depth, upsample
+from subtexel.filters.upsample import upsample
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.render.camera import Camera
@@ -79,8 +80,8 @@ def clouds(device: Device | None) -> Picture:
     low_depth = downsample_depth(leaves.depth, (shape[0] // 4, shape[1] // 4))
     low, truth = scenes.cloud_layer(low_depth), scenes.cloud_layer(leaves.depth)
     results = {"plain bilinear": resize(low, shape, "bilinear", device=device)}
-    for name in ("bilinear", "biquadratic"):
-        results[f"depth-aware {name}"] = upsample(low, low_depth, leaves.depth, name, device=device)
+    for name, refine in (("depth-aware", False), ("depth-aware, refined", True)):
+        results[name] = upsample(low, low_depth, leaves.depth, refine=refine, device=device)
     panels = []
     for name, layer in results.items():
         picture = to_picture(leaves.color + layer)

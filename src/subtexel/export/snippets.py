@@ -14,8 +14,9 @@ from typing import Any
 from subtexel.base.arguments import choice
 from subtexel.fields.nodes import Layout
 from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, Filter, kernel_defines
+from subtexel.filters.depths import PICKS
 from subtexel.filters.options import FETCHES, check_takes_weights
-from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS
+from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS
 from subtexel.gpu.sources import Defines, Source, assemble
 from subtexel.grids.edges import EDGES, edge_switches
 from subtexel.render.surface import METHODS
@@ -29,6 +30,8 @@ from subtexel.translate.wgsl import Wgsl
 LANGUAGES: dict[str, type[Glsl]] = {"glsl": Glsl, "glsl-es": GlslEs, "hlsl": Hlsl, "wgsl": Wgsl}
 
 EXPORT_FETCHES = (*FETCHES, "five")
+DEPTHS = ("linear", "standard", "reversed")
+"""In the order of their numbers in sampling/depth_tap.glsl."""
 MIPS = ("lod", "auto", "footprint")
 """In the order of their numbers in sampling/mip.glsl."""
 
@@ -166,20 +169,62 @@ def _mipmapped(plain: _Snippet, mip: str, hardware: bool) -> _Snippet:
     )
 
 
-def _upsample(filter: str = "biquadratic") -> _Snippet:
+def _upsample(
+    filter: str = "biquadratic",
+    refine: bool = False,
+    depth: str = "linear",
+    depth_in_alpha: bool = False,
+) -> _Snippet:
     kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
-    use = (
-        f"Depth-aware {filter} upsampling. `size` is that of `low` and `low_depth`, and `depth` is "
-        f"this pixel's, linear like theirs. {TOLERANCE} is a good tolerance."
-    )
+    buffer = DEPTHS.index(choice("depth", depth, DEPTHS))
+    use = f"Depth-aware {filter} upsampling{', refined by a plane' if refine else ''}. "
+    if depth_in_alpha:
+        use += "`size` is that of `low`, whose alpha is its depth. The result's alpha is `depth`, "
+        use += "which is this pixel's. "
+    else:
+        use += "`size` is that of `low` and `low_depth`, and `depth` is this pixel's. "
+    if buffer:
+        use += f"Depths are a {depth} depth buffer's, from 0 to 1, and `planes` is its near and "
+        use += "far distance; for an infinite far plane, give 1e30. "
+    else:
+        use += "Depths are linear; for a depth buffer, see --depth. "
+    use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
+    fetches = f"{kernel.taps**2}{'' if depth_in_alpha else ' of each texture'}"
+    switches = {"REFINE": bool(refine), "BUFFER": buffer, "DEPTH_IN_ALPHA": bool(depth_in_alpha)}
     return _Snippet(
         "exports/upsample.glsl",
-        kernel_defines(kernel),
-        {filter: filter != "biquadratic"},
+        kernel_defines(kernel) | switches,
+        {
+            filter: filter != "biquadratic",
+            "refined": refine,
+            depth: buffer > 0,
+            "alpha": depth_in_alpha,
+        },
         use,
         _ANY_STATE,
-        f"{kernel.taps**2} of each texture",
+        f"{fetches}, and {4 * kernel.taps + 5} more where no tap matches" if refine else fetches,
         FILTERS["biquadratic"].paper,
+    )
+
+
+def _downsample(pick: str = "center", depth: str = "linear") -> _Snippet:
+    number = PICKS.index(choice("pick", pick, PICKS))
+    turned = choice("depth", depth, DEPTHS) == "reversed" and number > 0
+    what = (
+        "depth at the centre",
+        "nearest depth",
+        "farthest depth",
+        "nearest and farthest depth by turns",
+    )
+    return _Snippet(
+        "exports/downsample.glsl",
+        {"PICK": number, "REVERSED": turned},
+        {pick: number > 0, "reversed": turned},
+        f"The low-resolution depth for depth-upsample: the {what[number]} of all that lie under "
+        "`pixel`, in a target of `low_size`. `size` is that of `depth`.",
+        _ANY_STATE,
+        "1, and 1 for each depth under the pixel" if number else "1",
+        "none; it is classical",
     )
 
 
@@ -279,6 +324,7 @@ def _tracer(
 SNIPPETS: dict[str, Callable[..., _Snippet]] = {
     **{name: partial(_filter, kernel) for name, kernel in FILTERS.items()},
     "depth-upsample": _upsample,
+    "depth-downsample": _downsample,
     "hermite-2d": partial(_field, "hermite", 2),
     "hermite-3d": partial(_field, "hermite", 3),
     "trace-heightfield": partial(_tracer, "heightfield", 2),
@@ -289,12 +335,14 @@ SNIPPETS: dict[str, Callable[..., _Snippet]] = {
 def shader(name: str, language: str = "glsl", **options: Any) -> str:
     """Self-contained source to paste into an engine. Its header says how to call it.
 
-    name: a filter, "depth-upsample", "hermite-2d", "hermite-3d", "trace-heightfield" or
-        "trace-distance".
+    name: a filter, "depth-upsample", "depth-downsample", "hermite-2d", "hermite-3d",
+        "trace-heightfield" or "trace-distance".
     language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl" or "wgsl".
-    options: dim, fetch, edge, gradient, weights, antiring and mip for a filter; filter for
-        "depth-upsample"; order, twist and compact for the rest, or bits for a fitted field; and
-        for a tracer, the method of `render`. mip is "lod", "auto" or "footprint".
+
+    A filter's options are dim, fetch, edge, gradient, weights, antiring, and mip: "lod", "auto" or
+    "footprint". "depth-upsample" has filter, refine, depth_in_alpha, and depth: "linear",
+    "standard" or "reversed". "depth-downsample" has pick and depth. The rest have order, twist and
+    compact, or bits for a fitted field; a tracer also has the method of `render`.
     """
     return source_of(name, language, options)
 

@@ -46,12 +46,6 @@ class Field:
         raise TypeError("make a Field with from_samples, from_function, from_mesh, fit or load")
 
     @classmethod
-    def _of(cls, nodes: Nodes, spacing: Vector, origin: Vector) -> Field:
-        field = cls.__new__(cls)
-        field._nodes, field._spacing, field._origin = nodes, spacing, origin
-        return field
-
-    @classmethod
     def from_samples(
         cls,
         values: ArrayLike,
@@ -83,7 +77,7 @@ class Field:
                 wanted = (*data.shape, data.ndim)
                 raise ValueError(f"gradient must have shape {wanted}, not {slopes.shape}")
             given |= {along(k, data.ndim): slopes[..., k] * steps[k] for k in range(data.ndim)}
-        return cls._of(Nodes.build(layout, given, steps), steps, start)
+        return field_of(Nodes.build(layout, given, steps), steps, start)
 
     @classmethod
     def from_function(
@@ -106,7 +100,7 @@ class Field:
             raise ValueError(f"bounds must be (low, high), but {low} is not below {high}")
         spacing = (high - low) / (np.array(counts) - 1)
         given = differentiate(f, low, high, counts, stored_indices(layout.dim, layout.order, None))
-        return cls._of(Nodes.build(layout, given, spacing), spacing, low)
+        return field_of(Nodes.build(layout, given, spacing), spacing, low)
 
     @classmethod
     def from_mesh(
@@ -130,7 +124,7 @@ class Field:
         spacing = np.full(3, grid.cell)
         given = bake(prepared, grid, shell, layout.order > 0, progress)
         # A mesh's true second derivatives are spikes at its edges; short stencils average them.
-        return cls._of(Nodes.build(layout, given, spacing, points=3), spacing, grid.origin)
+        return field_of(Nodes.build(layout, given, spacing, points=3), spacing, grid.origin)
 
     @classmethod
     def fit(
@@ -163,7 +157,7 @@ class Field:
                 )
             mesh, grid, shell = _mesh_grid(cast(MeshLike, source), resolution, thickness)
             nodes = fit_mesh(mesh, grid, Layout.fitted(grid.shape, basis, bits), shell, progress)
-            return cls._of(nodes, np.full(3, grid.cell), grid.origin)
+            return field_of(nodes, np.full(3, grid.cell), grid.origin)
         if thickness is not None:
             raise ValueError("thickness is for meshes, and source is an array")
         data = real_array("source", source)
@@ -176,12 +170,12 @@ class Field:
             data.shape, whole("resolution", resolution, 2, LONGEST_SIDE[data.ndim])
         )
         nodes = fit_samples(data, Layout.fitted(shape, basis, bits))
-        return cls._of(nodes, steps * np.subtract(data.shape, 1) / np.subtract(shape, 1), start)
+        return field_of(nodes, steps * np.subtract(data.shape, 1) / np.subtract(shape, 1), start)
 
     @classmethod
     def load(cls, path: PathLike) -> Field:
         """Opens what `save` or `subtexel bake` wrote."""
-        return cls._of(*storage.load(path))
+        return field_of(*storage.load(path))
 
     def save(self, path: PathLike) -> None:
         """Writes a versioned .npz file. A failure leaves any old file whole."""
@@ -278,6 +272,12 @@ class Field:
         if self._nodes.layout.basis:
             return f"<subtexel.Field {size}, fitted {self.basis}, {self.bits} bits>"
         return f"<subtexel.Field {size}, order {self.order}{twist}{compact}>"
+
+
+def field_of(nodes: Nodes, spacing: Vector, origin: Vector) -> Field:
+    field = Field.__new__(Field)
+    field._nodes, field._spacing, field._origin = nodes, spacing, origin
+    return field
 
 
 def nodes_of(field: Field) -> Nodes:

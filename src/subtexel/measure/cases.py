@@ -14,10 +14,11 @@ from subtexel.demo import floor, scenes
 from subtexel.fields.field import Field
 from subtexel.filters.axis import Axis, lattice, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
+from subtexel.filters.depths import downsample_depth
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
-from subtexel.filters.upsample import TOLERANCE, UPSAMPLE_FILTERS, downsample_depth, draw_upsampled
+from subtexel.filters.upsample import REFINED_TOLERANCE, UPSAMPLE_FILTERS, Method, draw_upsampled
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.grids.operands import wrapped
@@ -93,13 +94,13 @@ def _floor(method: str, gl: Session, target: Texture) -> Draw:
     )
 
 
-def _upsample(kernel: Filter, gl: Session, target: Texture) -> Draw:
+def _upsample(method: Method, gl: Session, target: Texture) -> Draw:
     low, depth = _low_image(gl, target), scenes.foliage((target.shape[0], target.shape[1])).depth
     near, far = (
         wrapped(gl.upload(d[..., None])) for d in (downsample_depth(depth, low.shape), depth)
     )
     parts, results = [wrapped(low)], [wrapped(target)]
-    return partial(draw_upsampled, gl, parts, near, far, None, kernel, TOLERANCE, results)
+    return partial(draw_upsampled, gl, parts, near, far, None, method, results)
 
 
 @cache
@@ -156,7 +157,9 @@ def cases() -> Iterator[Case]:
         yield Case(f"floor/{method.replace(' ', '-')}", partial(_floor, method))
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
-        yield Case(f"upsample/{name}", partial(_upsample, kernel), 2 * kernel.taps**2 + 1)
+        yield Case(f"upsample/{name}", partial(_upsample, Method(kernel)), 2 * kernel.taps**2 + 1)
+    refined = Method(FILTERS["biquadratic"], REFINED_TOLERANCE, refine=True)
+    yield Case("upsample/refined", partial(_upsample, refined), 19)
     yield from sorted(_tracers(), key=lambda case: str(case.group).endswith("-depth"))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.reference.kernels import KERNELS, Array
+from subtexel.reference.planes import refined
 
 _PAD_MODES: dict[str, Any] = {"clamp": "edge", "wrap": "wrap", "mirror": "symmetric"}
 _SETTLE = 24
@@ -167,6 +168,7 @@ def upsample(
     name: str,
     tolerance: float,
     weights: Array | None = None,
+    refine: bool = False,
 ) -> Array:
     """Depth-aware upsampling, one pixel at a time. Depths are finite; `low` has channels."""
     low, low_depth, depth = (np.asarray(given, np.float64) for given in (low, low_depth, depth))
@@ -185,7 +187,11 @@ def upsample(
             factors.append(kernel(x - nodes))
         window = np.ix_(*taps)
         valid = share[window] > 0
-        if valid.any():
+        if valid.any() and refine:
+            at = np.array([centres[axis][pixel[axis]] for axis in range(2)])
+            gaps = np.log(low_depth / depth[pixel]) / np.log1p(tolerance)
+            out[pixel] = refined(low, np.where(share > 0, gaps, np.nan), share, at, name)
+        elif valid.any():
             ratio = low_depth[window][valid] / depth[pixel]
             mismatch = np.maximum(ratio, 1 / ratio) - 1
             excess = mismatch - mismatch.min()

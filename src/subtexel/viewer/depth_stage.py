@@ -11,14 +11,16 @@ import numpy as np
 from subtexel.demo import scenes
 from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.depths import downsample_depth
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified
 from subtexel.filters.reader import Reader
 from subtexel.filters.upsample import (
+    REFINED_TOLERANCE,
     TOLERANCE,
     UPSAMPLE_FILTERS,
+    Method,
     check_shapes,
-    downsample_depth,
     draw_upsampled,
 )
 from subtexel.gpu.device import Device, run
@@ -33,24 +35,26 @@ from subtexel.io.files import read, read_depth
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
 
 _DEMO_SHAPE = (400, 480)
 
 
 class DepthStage(Stage):
     views = ("picture", "difference")
-    side_controls = (Control("filter", UPSAMPLE_FILTERS), Control("depth-aware"))
+    side_controls = (Control("filter", UPSAMPLE_FILTERS), Control("depth-aware"), Control("refine"))
 
     def __init__(self, paths: Sequence[Path] = ()) -> None:
         """`paths` are the low image, its depth, and the full depth."""
         self._paths, self._time = list(paths), 0.0
         self.sides = (
-            {"filter": "bilinear", "depth-aware": False},
-            {"filter": "biquadratic", "depth-aware": True},
+            {"filter": "bilinear", "depth-aware": False, "refine": False},
+            {"filter": "biquadratic", "depth-aware": True, "refine": False},
         )
-        self.settings = {"tolerance": TOLERANCE}
-        self.controls = [Control("tolerance", limits=(0.001, 10), logarithmic=True)]
+        self.settings = {"tolerance": TOLERANCE, "with refine": REFINED_TOLERANCE}
+        self.controls = [
+            Control(name, limits=(0.001, 10), logarithmic=True) for name in self.settings
+        ]
         self._leaves = None
         if paths:
             self.title, raster = paths[0].name, read(paths[0])
@@ -91,8 +95,16 @@ class DepthStage(Stage):
         view = PanZoom.fitting(self._depth.shape, (size[0] / 0.96, size[1] / 0.96))
         return PanZoom(view.centre, view.zoom // 1 or view.zoom)  # whole pixels stay square
 
+    def applies(self, side: Settings, name: str) -> bool:
+        return name != "refine" or bool(side["depth-aware"])
+
     def label(self, side: Settings) -> str:
-        return f"{'depth-aware' if side['depth-aware'] else 'plain'} {side['filter']}"
+        if not side["depth-aware"]:
+            return f"plain {side['filter']}"
+        return f"depth-aware {side['filter']}{', refined' if side['refine'] else ''}"
+
+    def _tolerance(self, side: Settings) -> float:
+        return float(self.settings["with refine" if side["refine"] else "tolerance"])
 
     def _upsampled(
         self, gl: Session, side: Settings, clock: Clock = wall_time
@@ -105,8 +117,8 @@ class DepthStage(Stage):
 
         def draw() -> None:
             if side["depth-aware"]:
-                tolerance = self.settings["tolerance"]
-                draw_upsampled(gl, [low], guide, depth, None, kernel, tolerance, [result])
+                method = Method(kernel, self._tolerance(side), side["refine"])
+                draw_upsampled(gl, [low], guide, depth, None, method, [result])
             else:
                 reader = Reader.of(gl, low, Options.checked(self._low.shape, kernel.name))
                 whole = tuple(slice(0, n) for n in depth.shape)
@@ -149,7 +161,7 @@ class DepthStage(Stage):
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
         if side["depth-aware"]:
-            return "depth-upsample", {"filter": side["filter"]}
+            return "depth-upsample", {"filter": side["filter"], "refine": side["refine"]}
         return side["filter"], {"fetch": "exact"}
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
@@ -166,8 +178,8 @@ class DepthStage(Stage):
             )
         call = f"resize(low, depth.shape, {side['filter']!r})"
         if side["depth-aware"]:
-            options = f"{side['filter']!r}, tolerance={self.settings['tolerance']:.4g}"
-            call = f"upsample(low, low_depth, depth, {options})"
+            options = keywords(refine=side["refine"], tolerance=self._tolerance(side))
+            call = f"upsample(low, low_depth, depth, {side['filter']!r}, {options})"
         return f"import subtexel as st\n{setup}\npicture = st.{call}"
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
@@ -175,9 +187,14 @@ class DepthStage(Stage):
             return None
         output = f"out{self._paths[0].suffix}"
         if side["depth-aware"]:
-            tolerance = f"{self.settings['tolerance']:.4g}"
+            tolerance = f"{self._tolerance(side):.4g}"
             return command_line(
-                "upsample", *self._paths, output, filter=side["filter"], tolerance=tolerance
+                "upsample",
+                *self._paths,
+                output,
+                filter=side["filter"],
+                refine=side["refine"],
+                tolerance=tolerance,
             )
         height, width = self._depth.shape
         return command_line(

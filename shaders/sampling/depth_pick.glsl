@@ -1,0 +1,25 @@
+#switch PICK      // 0 takes the centre's depth, 1 the nearest, 2 the farthest, 3 those two by turns
+#switch REVERSED  // a greater value is nearer
+#if PICK
+#include "sampling/missing.glsl"
+#endif
+
+/// One of the real depths under a low-resolution pixel. A mean would be that of no surface.
+float picked_depth(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
+#if PICK == 0
+    return texelFetch(depth, (2 * pixel + 1) * size / (2 * low_size), 0).r;
+#else
+#if PICK == 3
+    bool greatest = ((pixel.x + pixel.y + REVERSED) & 1) == 1;
+#else
+    bool greatest = PICK + REVERSED == 2;
+#endif
+    ivec2 first = pixel * size / low_size, end = (pixel + 1) * size / low_size;
+    float found = texelFetch(depth, first, 0).r;
+    for (int y = first.y; y < end.y; y++) for (int x = first.x; x < end.x; x++) {
+        float here = texelFetch(depth, ivec2(x, y), 0).r;
+        if (!is_nan(here) && (is_nan(found) || (greatest ? here > found : here < found))) found = here;
+    }
+    return found;
+#endif
+}

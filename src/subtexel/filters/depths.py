@@ -1,0 +1,173 @@
+"""Depth maps as `upsample` takes them, and `subtexel.downsample_depth`."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, overload
+
+import moderngl
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.base.arguments import choice, positive, real_array, shape_of
+from subtexel.filters.axis import Axis
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
+from subtexel.grids.formats import FLOAT, NORMALISED
+from subtexel.grids.grid import Grid, as_grid, device_of
+from subtexel.grids.operands import check_out, results_for, taken, wrapped
+from subtexel.grids.samples import Samples
+from subtexel.grids.scaling import Scaling
+
+PICKS = ("center", "nearest", "farthest", "checkerboard")
+"""In the order of their numbers in sampling/depth_pick.glsl."""
+
+_MOST_UNDER_A_PIXEL = 1 << 14
+
+
+@dataclass(frozen=True)
+class DepthBuffer:
+    """A value becomes one in proportion to 1 over its distance, as in sampling/depth_tap.glsl."""
+
+    bias: float
+    reversed_z: bool
+
+    @classmethod
+    def checked(cls, near: float | None, far: float | None, reversed_z: bool) -> DepthBuffer | None:
+        """None if depths are linear."""
+        if near is None:
+            if far is not None or reversed_z:
+                raise ValueError("far and reversed_z describe a depth buffer, so give near too")
+            return None
+        near, far = positive("near", near), math.inf if far is None else far
+        if not (isinstance(far, numbers.Real) and far > near):
+            raise ValueError(f"far must be beyond near, {near:g}, and not {far!r}")
+        return cls(near / (float(far) - near), bool(reversed_z))
+
+    def scaling(self, stored: Scaling, dtype: np.dtype[Any]) -> Scaling:
+        """From texels to nearness, where `stored` takes them to values of `dtype`."""
+        way = (1 if self.reversed_z else -1) / _white(dtype)
+        start = self.bias + (not self.reversed_z)
+        return Scaling(start + way * float(np.ravel(stored.offset)[0]), way * stored.scale)
+
+
+def _white(dtype: np.dtype[Any]) -> int:
+    if dtype.kind != "f" and dtype.newbyteorder("=") not in NORMALISED:
+        raise TypeError(
+            f"a depth buffer holds floats, uint8 or uint16; divide {dtype} down to 0 to 1"
+        )
+    return 1 if dtype.kind == "f" else int(np.iinfo(dtype).max)
+
+
+def depth_map(name: str, depth: object, buffer: DepthBuffer | None = None) -> NDArray[Any]:
+    array = real_array(name, depth)
+    if array.ndim == 3 and array.shape[2] == 1:
+        array = array[..., 0]
+    if array.ndim != 2:
+        raise ValueError(f"{name} must have rows and columns only, not shape {array.shape}")
+    if np.fmin.reduce(array, axis=None) < 0:
+        raise ValueError(f"{name} has negative values; give distances, with NaN for unknown")
+    if buffer and np.fmax.reduce(array, axis=None) > _white(array.dtype):
+        raise ValueError(f"{name} goes past 1, so it is not a depth buffer; leave out near and far")
+    return array
+
+
+def warn_if_buffer(depth: NDArray[Any]) -> None:
+    """Standard Z crowds nearly a whole scene just under 1."""
+    some = depth[:: len(depth) // 32 + 1, :: depth.shape[1] // 32 + 1]
+    before = some[some < 1]
+    if depth.dtype.kind == "f" and before.size and not (some > 1).any() and np.median(before) > 0.9:
+        warnings.warn(
+            "the depths crowd just under 1, as a depth buffer's do; if they are one, give near "
+            "and far, or surfaces will bleed into each other",
+            stacklevel=3,
+        )
+
+
+def uploaded_depth(gl: Session, depth: NDArray[Any], buffer: DepthBuffer | None) -> Samples:
+    if buffer:  # in float64, since standard Z has its precision just under 1
+        depth = buffer.scaling(Scaling(), depth.dtype).decode(depth).clip(0)
+    with np.errstate(over="ignore"):  # so far away is the sky
+        return wrapped(gl.upload(depth.astype(FLOAT, copy=False)[..., None]))
+
+
+def depth_on_device(gl: Session, name: str, depth: Any, buffer: DepthBuffer | None) -> Samples:
+    samples = taken(gl, name, depth)[0]
+    if not buffer:
+        return samples
+    scaling = buffer.scaling(samples.format.scaling, samples.format.dtype)
+    return replace(samples, format=replace(samples.format, scaling=scaling))
+
+
+@overload
+def downsample_depth(
+    depth: ArrayLike, shape: Sequence[int], pick: str = ..., *, out: None = ..., **options: Any
+) -> NDArray[Any]: ...
+@overload
+def downsample_depth(
+    depth: Grid, shape: Sequence[int], pick: str = ..., *, out: None = ..., **options: Any
+) -> Grid: ...
+@overload
+def downsample_depth(
+    depth: Any, shape: Sequence[int], pick: str = ..., *, out: moderngl.Texture, **options: Any
+) -> moderngl.Texture: ...
+def downsample_depth(  # type: ignore[misc]
+    depth: ArrayLike | Grid | moderngl.Texture,
+    shape: Sequence[int],
+    pick: str = "center",
+    *,
+    reversed_z: bool = False,
+    out: Any = None,
+    device: Device | None = None,
+) -> Any:
+    """A low-resolution depth map for `upsample`. It picks real depths and never averages them.
+
+    `pick` is "center" (the sample that `resize` with "nearest" takes), the "nearest" or
+    "farthest" depth under each pixel, or "checkerboard", which alternates those two so that
+    both sides of an edge are sampled. Those three pass over NaN. With `reversed_z`, a greater
+    value is nearer. Grids, textures and `out` are as in `resize`.
+    """
+    shape, number = shape_of("shape", shape, (2,)), PICKS.index(choice("pick", pick, PICKS))
+    check_out(out, depth)
+
+    def check(old: tuple[int, ...]) -> None:
+        if len(old) != 2 or shape[0] > old[0] or shape[1] > old[1]:
+            raise ValueError(f"shape {shape} is larger than the depth map, {old}")
+
+    def job(gl: Session) -> Any:
+        source, *others = taken(gl, "depth", depth)
+        if source.dim != 2 or others or (isinstance(depth, Grid) and source.channels > 1):
+            raise ValueError("depth must have rows and columns only")
+        check(source.shape)
+        under = (
+            math.prod(-(-n // m) for n, m in zip(source.shape, shape, strict=True)) if number else 1
+        )
+        if under > _MOST_UNDER_A_PIXEL:
+            raise ValueError(f"a pixel would search {under:,} depths; reduce it in two steps")
+        (result,) = results_for(gl, out, [source], shape, source.format.holes)
+        output, writing = result.format.writing(source.format)
+        switches = {"PICK": number, "REVERSED": bool(reversed_z), "OUTPUT": output}
+        sizes = {"size": source.texture.size, "low_size": shape[::-1]}
+        uniforms = {"depth": source.texture, **sizes, **writing}
+        gl.draw("passes/downsample.frag", switches, uniforms, result.texture, fetches=1 + under)
+        if isinstance(depth, Grid) and out is None:
+            return as_grid(gl, chosen, (*shape, *depth.shape[2:]), [result])
+        return out
+
+    if out is not None or isinstance(depth, Grid):
+        chosen = device_of(device, depth=depth)
+        return run(chosen, job)
+
+    array = depth_map("depth", depth)
+    check(array.shape)
+    sides = list(zip(array.shape, shape, strict=True))
+    if pick == "center":
+        return array[np.ix_(*(Axis.between(n, m).nearest(slice(0, m)) for n, m in sides))]
+    rows, columns = (np.arange(m) * n // m for n, m in sides)
+    least, greatest = (f.reduceat(f.reduceat(array, rows), columns, 1) for f in (np.fmin, np.fmax))
+    take_far = {"nearest": False, "farthest": True, "checkerboard": np.indices(shape).sum(0) % 2}
+    return np.where(np.not_equal(take_far[pick], bool(reversed_z)), greatest, least)

@@ -1,0 +1,35 @@
+"""Refined depth-aware upsampling at one pixel, by a general least-squares solver."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from subtexel.reference.kernels import KERNELS, Array
+
+_RIDGE = (0.01, 0.01, 0.0015)
+
+
+def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Array:
+    """`gaps` are each sample's log depth ratio in tolerances, and NaN if it is discarded."""
+    kernel = KERNELS[name]
+    square = np.indices((kernel.width + 2,) * 2).reshape(2, -1).T
+    ways = np.floor(at - kernel.width / 2) + square - at
+    texels = tuple(np.clip(np.rint(at + ways), 0, np.subtract(gaps.shape, 1)).astype(int).T)
+    values, gaps, valid = low[texels], gaps[texels], np.isfinite(gaps[texels])
+    in_ring = ((square == 0) | (square == kernel.width + 1)).any(1)
+
+    best = np.abs(gaps[valid & ~in_ring]).min()
+    taps = valid & ~in_ring & (np.abs(gaps) < best + 1)
+    weights = (kernel(-ways).prod(1) + 1e-12) * shares[texels] * (best + 1 - np.abs(gaps))
+    roots = np.sqrt(weights[taps] / weights[taps].sum())[:, None]
+    design = np.column_stack([np.ones(taps.sum()), ways[taps], np.clip(gaps[taps], -4, 4)])
+    matrix = np.vstack([roots * design, np.diag(np.sqrt([0, *_RIDGE]))])
+    wanted = np.vstack([roots * values[taps], np.zeros((4, low.shape[2]))])
+    found = np.clip(np.linalg.lstsq(matrix, wanted)[0][0], values[taps].min(0), values[taps].max(0))
+
+    scores = np.where(valid & in_ring, np.abs(gaps) + 0.01 * (ways**2).sum(1), np.inf)
+    closest = scores.argmin()
+    if np.isinf(scores[closest]):
+        return np.asarray(found)
+    share = np.clip(2 * (best - abs(gaps[closest])) - 1, 0, 1)
+    return np.asarray(found + share * (values[closest] - found))
