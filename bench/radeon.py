@@ -15,9 +15,15 @@ from support import tool
 EXPORTS = [
     *((name, {}) for name in ("bilinear", "biquadratic", "bicubic", "catmull-rom", "lanczos")),
     ("catmull-rom", {"fetch": "five"}),
+    ("catmull-rom", {"antiring": True}),
+    ("bicubic", {"mip": "auto"}),
     ("depth-upsample", {}),
+    ("depth-upsample", {"depth_in_alpha": True}),
+    ("depth-upsample", {"refine": True}),
     ("trace-heightfield", {}),
+    ("trace-distance", {"method": "linear"}),
     ("trace-distance", {}),
+    ("trace-distance", {"method": "quadratic", "bits": 8}),
     ("trace-distance", {"compact": True}),
     ("trace-distance", {"order": 2}),
 ]

@@ -1,84 +1,100 @@
-"""The quality of depth-aware upsampling beside OpenCV's filters. Writes docs/upsampling.md."""
+"""The quality and steadiness of depth-aware upsampling. Writes docs/upsampling.md."""
 
 from __future__ import annotations
 
 import cv2
 import numpy as np
 from pages import publish, table
-from scipy import ndimage
 
 import subtexel as st
+from effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
 from subtexel.demo import scenes
-from support import real_file
+
+METHODS = {
+    "`bilinear`": {"filter": "bilinear"},
+    "the default": {},
+    "`bicubic`": {"filter": "bicubic"},
+    "`refine`": {"refine": True},
+}
 
 
-def fog(depth: np.ndarray) -> np.ndarray:
-    y, x = np.indices(depth.shape)
-    density = 1 + 0.5 * np.sin(x / 60) * np.cos(y / 45)
-    return (1 - np.exp(-density * depth / np.median(depth[np.isfinite(depth)]))).astype(np.float32)
-
-
-def scores(depth: np.ndarray, truth: np.ndarray, counted: np.ndarray) -> list[float]:
-    shape = (depth.shape[0] // 4 * 4, depth.shape[1] // 4 * 4)
-    depth, truth, counted = (a[: shape[0], : shape[1]] for a in (depth, truth, counted))
-    low_depth = st.downsample_depth(depth, (shape[0] // 4, shape[1] // 4))
-    low = st.resize(truth, low_depth.shape, "nearest")
-    plain = st.resize(low, shape, "bilinear")
+def scores(
+    depth: np.ndarray, low: np.ndarray, low_depth: np.ndarray, truth: np.ndarray
+) -> list[str]:
+    plain = st.resize(low, depth.shape, "bilinear")
     guide = np.log(np.minimum(depth, 4 * depth[np.isfinite(depth)].max())).astype(np.float32)
-
-    def decibels(result: np.ndarray) -> float:
-        return -10 * np.log10(np.mean((result - truth)[counted] ** 2))
-
     rivals = []
-    for start in (plain, st.resize(low, shape, "nearest")):
+    for start in (plain, st.resize(low, depth.shape, "nearest")):
         rivals += [
-            cv2.ximgproc.jointBilateralFilter(guide, start, d, sigma, d / 3)
+            decibels(cv2.ximgproc.jointBilateralFilter(guide, start, d, sigma, d / 3), truth)
             for d in (5, 9, 15, 25)
             for sigma in (0.003, 0.01, 0.03, 0.1, 0.3)
         ]
         rivals += [
-            cv2.ximgproc.guidedFilter(guide, start, radius, eps)
+            decibels(cv2.ximgproc.guidedFilter(guide, start, radius, eps), truth)
             for radius in (2, 4, 8)
             for eps in (1e-5, 1e-4, 1e-3, 1e-2)
         ]
-    ours = [
-        st.upsample(low, low_depth, depth, name) for name in ("bilinear", "biquadratic", "bicubic")
-    ]
     # The guided filter gives NaN at its smallest eps, and those settings drop out.
-    return [decibels(plain), np.nanmax([*map(decibels, rivals)]), *map(decibels, ours)]
+    found = [decibels(plain, truth), np.nanmax(rivals)]
+    found += [decibels(st.upsample(low, low_depth, depth, **o), truth) for o in METHODS.values()]
+    return [f"**{x:.1f}**" if x == max(found) else f"{x:.1f}" for x in found]
 
 
-def main() -> None:
-    disparity = st.read(real_file("depth/motorcycle_disp.npz")).data
-    holes = np.isinf(disparity)
-    depth = 193.001 * 994.978 / (disparity + 31.086)
-    filled = depth[tuple(ndimage.distance_transform_edt(holes, None, False, True))]
-    leaves = scenes.foliage((540, 960)).depth
+def hills(step: int = 0) -> np.ndarray:
     terrain = st.Field.from_samples(scenes.terrain().values, spacing=80)
-    hills = st.render(
-        terrain, (540, 960), st.Camera((9000, 3000, 26000), (14000, 0, 14000)), exaggeration=2
-    ).depth
-    cases = {
-        "Fog on the motorcycle, holes filled from their nearest pixel": (
-            filled,
-            fog(filled),
-            holes | True,
-        ),
-        "The same, not counting the holes": (filled, fog(filled), ~holes),
-        "Clouds behind leaves": (leaves, scenes.cloud_layer(leaves), leaves > 0),
-        "Fog on a rendered terrain": (hills, fog(hills), hills > 0),
-    }
-    rows = [(name, *(f"{score:.1f}" for score in scores(*case))) for name, case in cases.items()]
-    header = (
-        "PSNR, dB",
-        "plain bilinear",
-        "OpenCV's best",
-        "`bilinear`",
-        "`biquadratic`",
-        "`bicubic`",
+    camera = st.Camera((9000 + 8 * step, 3000, 26000 - 12 * step), (14000 + 8 * step, 0, 14000))
+    return st.render(terrain, (540, 960), camera, outputs="depth", exaggeration=2).depth / 5
+
+
+def quality() -> str:
+    real, leaves, terrain = motorcycle(), scenes.foliage((540, 960)).depth, hills()
+    rows = [(name, *scores(real, *reduced(effect, real))) for name, effect in EFFECTS.items()]
+    behind = st.downsample_depth(leaves, (135, 240))
+    clouds = (scenes.cloud_layer(behind), behind, scenes.cloud_layer(leaves))
+    rows.append(("Clouds behind leaves", *scores(leaves, *clouds)))
+    for name, effect in (("Fog", fog), ("Light shafts", shafts)):
+        rows.append(
+            (f"{name} on a rendered terrain", *scores(terrain, *reduced((effect, 0), terrain)))
+        )
+    return table(("PSNR, dB", "plain bilinear", "OpenCV's best", *METHODS), rows)
+
+
+def flicker() -> str:
+    """How much each point's error changes from one frame to the next."""
+
+    def panned(depth: np.ndarray, effect: tuple, options: dict) -> float:
+        errors = []
+        for y, x in ((step // 2, step) for step in range(9)):
+            seen = depth[y : y + len(depth) - 12, x : x + depth.shape[1] - 12]
+            low, low_depth, truth = reduced(effect, seen, (y, x))
+            error = st.upsample(low, low_depth, seen, **options) - truth
+            errors.append(error[8 - y : len(error) - y, 8 - x : error.shape[1] - x])
+        return float(np.sqrt(np.mean(np.diff(errors, axis=0) ** 2)))
+
+    def flown(options: dict) -> float:
+        errors = []
+        for depth in frames:
+            low, low_depth, truth = reduced((fog, 0), depth)
+            errors.append(st.upsample(low, low_depth, depth, **options) - truth)
+        return float(np.sqrt(np.mean(np.diff(errors, axis=0) ** 2)))
+
+    real, leaves, frames = (
+        motorcycle(),
+        1000 * scenes.foliage((540, 960)).depth,
+        [hills(n) for n in range(6)],
     )
-    publish("docs/upsampling.md", "quality", table(header, rows))
+    pair = ({}, {"refine": True})
+    rows = {
+        f"{name}, panning": [panned(real, effect, o) for o in pair]
+        for name, effect in EFFECTS.items()
+    }
+    rows["Fog behind leaves, panning"] = [panned(leaves, (fog, 0), o) for o in pair]
+    rows["Fog on the terrain, flying forward"] = [flown(o) for o in pair]
+    cells = [(name, *(f"{255 * x:.2f}" for x in found)) for name, found in rows.items()]
+    return table(("Flicker, in levels of 255", "the default", "`refine`"), cells)
 
 
 if __name__ == "__main__":
-    main()
+    publish("docs/upsampling.md", "quality", quality())
+    publish("docs/upsampling.md", "flicker", flicker())
