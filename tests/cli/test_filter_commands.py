@@ -153,3 +153,18 @@ def test_a_progress_bar_is_only_for_a_terminal(monkeypatch, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     items = tracked([1, 2], "work")
     assert isinstance(items, list) != terminal and list(items) == [1, 2]
+
+
+def test_upsample_takes_a_depth_buffer_in_a_16_bit_file(cli):
+    depth = np.where(np.arange(16) < 7, 10.0, np.inf) * np.ones((8, 1))
+    buffer = np.rint(65535 * 0.1 / depth).astype(np.uint16)  # reversed, so the sky is 0
+    low_buffer = st.downsample_depth(buffer, (2, 4))
+    for name, data in {
+        "low.npy": 1.0 * (low_buffer == 0),
+        "a.png": low_buffer,
+        "b.png": buffer,
+    }.items():
+        st.write(name, data)
+    planes = ["--near", 0.1, "--reversed-z", "--refine"]
+    assert cli("upsample", "low.npy", "a.png", "b.png", "out.npy", *planes).code == 0
+    np.testing.assert_array_equal(np.load("out.npy"), np.isinf(depth))

@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> None:
         factor=args.factor,
         resolution=args.resolution,
         kind=args.kind,
-        depth=args.depth and read_depth(args.depth, args.depth_channel, args.depth_nodata).data,
+        depth=args.depth
+        and read_depth(args.depth, args.depth_channel, args.depth_nodata, bool(args.near)).data,
         **planes_of(args),
         channel=args.channel,
         device=shared.device_of(args),

@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
     files.check_output(args.out)
     low = shared.source_of(args, args.low).read()
     depths = [
-        files.read_depth(p, args.depth_channel, args.depth_nodata).data
+        files.read_depth(p, args.depth_channel, args.depth_nodata, bool(args.near)).data
         for p in (args.low_depth, args.depth)
     ]
     _warn_if_unlike(*depths)

@@ -25,7 +25,7 @@ from subtexel.io import arrays, geo, hdr, headerless, images, sidecars, tiff
 from subtexel.io.drivers import UnknownToGdal
 from subtexel.io.geo_writing import DRIVERS, write_geo
 from subtexel.io.losses import warn_of_losses
-from subtexel.io.raster import Raster, with_holes
+from subtexel.io.raster import Raster, stored_dtype, with_holes
 from subtexel.meshes.files import SUFFIXES as MESH_SUFFIXES
 
 # Content decides, since files are often misnamed.
@@ -216,8 +216,13 @@ def read(
     return Source(Path(path), None if channel is None else str(channel), nodata, sides).read()
 
 
-def read_depth(path: PathLike, channel: str | None = None, nodata: float | None = None) -> Raster:
-    """A depth map as floats, with NaN for the holes that an integer file marks with 0."""
+def read_depth(
+    path: PathLike, channel: str | None = None, nodata: float | None = None, buffer: bool = False
+) -> Raster:
+    """A depth map as floats, with NaN for the holes that an integer file marks with 0.
+
+    In a depth `buffer` 0 is a depth like any other, and whole numbers stand for 0 to 1.
+    """
     file = Path(path)
     with reading(file):
         is_exr = _kind(file) == "exr"
@@ -231,7 +236,9 @@ def read_depth(path: PathLike, channel: str | None = None, nodata: float | None 
         if not np.array_equal(values, values[..., :1].repeat(values.shape[2], 2), equal_nan=True):
             raise ValueError(f"{path} has {data.shape[2]} channels; name the one that is depth")
         data = data[..., 0] * (data[..., -1] > 0) if raster.alpha else data[..., 0]
-    if data.dtype.kind in "iu":
+    if buffer and (stored := stored_dtype(raster, data.dtype)).kind == "u":
+        data = data / np.iinfo(stored).max
+    elif data.dtype.kind in "iu":
         data = np.where(data == 0, np.float32(np.nan), data)
     return Raster(data)
 

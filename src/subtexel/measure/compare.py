@@ -73,7 +73,11 @@ def compare(
         raise ValueError(f"{title} is not an image or a terrain: its shape is {data.shape}")
     kind = kind or ("terrain" if data.ndim == 2 and data.dtype != np.uint8 else "image")
     if kind == "effect":
-        depths = read_depth(Path(depth)).data if isinstance(depth, str | os.PathLike) else depth
+        depths = (
+            read_depth(Path(depth), buffer=bool(near)).data
+            if isinstance(depth, str | os.PathLike)
+            else depth
+        )
         study = study_effect(as_picture(raster), depths, planes, factor, device)
     elif kind == "terrain":
         study = study_terrain(heights_of(raster, title), factor, device)
