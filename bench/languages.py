@@ -5,7 +5,8 @@ from pathlib import Path
 
 from pages import publish, table
 
-from exports import RUNNERS, all_cases
+from exports import all_cases
+from runners import RUNNERS
 from subtexel.export.snippets import SNIPPETS
 
 

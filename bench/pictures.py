@@ -17,7 +17,7 @@ from pages import ROOT
 from PIL import ImageGrab
 
 import subtexel as st
-from exports import chromium
+from runners import chromium
 from subtexel.demo import scenes
 from subtexel.demo.sheets import SHEETS
 from support import virtual_display
@@ -73,7 +73,7 @@ def report() -> None:
         chromium(
             page,
             "--hide-scrollbars",
-            "--window-size=1100,1560",
+            "--window-size=1100,1900",
             f"--screenshot={IMAGES / 'report.png'}",
         )
 

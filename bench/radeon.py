@@ -8,7 +8,7 @@ from pages import publish, table
 
 import subtexel as st
 from amd import counts, lines_of_code, with_main
-from exports import checked
+from runners import checked
 from subtexel.gpu.device import describe
 from support import tool
 

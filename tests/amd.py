@@ -5,7 +5,7 @@ import re
 import sys
 from pathlib import Path
 
-from exports import checked
+from runners import checked
 from support import tool, vulkan_driver
 
 _VERTEX = """#version 450

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from exports import field_case, raw_files, run_glsl
+from exports import field_case, raw_files
+from runners import run_glsl
 from subtexel.demo import scenes
 from subtexel.export.halves import halved_nodes
 from subtexel.export.textures import write_textures

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from exports import RUNNERS, all_cases, checked, dxc
-from subtexel.export.snippets import LANGUAGES, SNIPPETS
+from exports import all_cases
+from runners import RUNNERS, checked, dxc
+from subtexel.export.descriptions import SNIPPETS
+from subtexel.export.snippets import LANGUAGES
 from subtexel.reference import filters as reference
 from support import noise, tool
 

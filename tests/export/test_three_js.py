@@ -10,7 +10,7 @@ import numpy as np
 import trimesh
 
 import subtexel as st
-from exports import checked, chromium
+from runners import checked, chromium
 from support import ROOT, tool
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from exports import checked
+from runners import checked
 from subtexel.base.resources import SHADERS
 from subtexel.check.report import check
 from subtexel.gpu.device import run, session_of

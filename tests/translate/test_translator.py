@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from exports import COUNT, RUNNERS, Case, as_inputs
+from exports import COUNT, Case, as_inputs
+from runners import RUNNERS
 from subtexel.export.snippets import LANGUAGES, source_of
 from support import noise
 

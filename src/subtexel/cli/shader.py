@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 
 from subtexel.cli import shared
-from subtexel.export.snippets import DEPTHS, EXPORT_FETCHES, LANGUAGES, MIPS, SNIPPETS, source_of
+from subtexel.export.descriptions import DEPTHS, EXPORT_FETCHES, MIPS, SNIPPETS
+from subtexel.export.snippets import LANGUAGES, source_of
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
 from subtexel.filters.depths import PICKS

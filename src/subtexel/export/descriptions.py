@@ -1,0 +1,320 @@
+"""What each export is made from, and what its header says, under any options."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from subtexel.base.arguments import choice
+from subtexel.fields.nodes import Layout
+from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, Filter, kernel_defines
+from subtexel.filters.depths import PICKS
+from subtexel.filters.options import FETCHES, check_takes_weights
+from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS
+from subtexel.gpu.sources import Defines
+from subtexel.grids.edges import EDGES, edge_switches
+from subtexel.render.surface import METHODS
+
+EXPORT_FETCHES = (*FETCHES, "five")
+DEPTHS = ("linear", "standard", "reversed")
+"""In the order of their numbers in sampling/depth_tap.glsl."""
+MIPS = ("lod", "auto", "footprint")
+"""In the order of their numbers in sampling/mip.glsl."""
+
+_ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
+_HERMITE_PAPER = (
+    "Ban and Valasek, Computer-Aided Design and Applications, 2025, "
+    "doi 10.14733/cadaps.2025.927-946"
+)
+
+
+@dataclass(frozen=True)
+class Snippet:
+    file: str
+    defines: Defines
+    variant: dict[str, bool]
+    """Whether each word sets it apart from the default. Those that do go into its GLSL names."""
+    use: str
+    sampler: str
+    fetches: str
+    paper: str
+
+
+def _filter(
+    kernel: Filter,
+    dim: int = 2,
+    fetch: str = "auto",
+    edge: str = "clamp",
+    gradient: bool = False,
+    weights: bool = False,
+    antiring: bool = False,
+    mip: str | None = None,
+) -> Snippet:
+    choice("dim", dim, (1, 2, 3))
+    choice("edge", edge, EDGES)
+    if weights:
+        check_takes_weights(kernel)
+    antiring = bool(antiring) and kernel.negative_lobes
+    if antiring and gradient:
+        raise ValueError("antiring has no gradient, since it puts kinks in the surface")
+    if choice("mip", mip, (None, *MIPS)) and (dim != 2 or gradient or weights):
+        raise ValueError("mip is for a 2-D filter, with no gradient or weights")
+    if mip == "footprint" and kernel.taps == 1:
+        raise ValueError("nearest is never stretched over a footprint; use bilinear")
+    merges = kernel.fetches is not None and not (
+        gradient or weights or antiring or mip == "footprint"
+    )
+    five = choice("fetch", fetch, EXPORT_FETCHES) == "five"
+    if five and not (merges and kernel.fetches == 3 and dim == 2):
+        raise ValueError("only catmull-rom has a five-fetch form: in 2-D, with no gradient")
+    merged_slopes = fetch == "hardware" and bool(gradient and kernel.pole and not weights)
+    if fetch == "hardware" and not (merges or merged_slopes):
+        why = " with those options" if kernel.fetches else ""
+        raise ValueError(f"{kernel.name} has no hardware path{why}")
+    hardware = merged_slopes or (merges and fetch != "exact")
+    variant = {
+        f"{dim}d": dim != 2,
+        "five": five,
+        "hardware": merged_slopes,
+        "exact": merges and not hardware,
+        edge: edge != "clamp" and not hardware,
+        "weighted": weights,
+        "gradient": gradient,
+        "antiring": antiring,
+    }
+    use = f"Kernel: {kernel.summary}. `size` is the texture's size in texels."
+    if gradient:
+        use += " gradient[a] is the derivative along axis a, per texel."
+    if five:
+        use += " It is within 2.1% of the data's range of the whole kernel's result."
+    if antiring:
+        use += " It does not overshoot beside edges."
+    if kernel.pole:
+        use += " It smooths, unless the texture is one that `subtexel prefilter` wrote."
+    if not hardware:
+        use += " Beyond the edge is 0." if edge == "constant" else f" The edge rule is {edge}."
+    defines = kernel_defines(kernel, dim)
+    if not hardware:
+        defines |= edge_switches([edge])
+    if weights:
+        defines |= {"WEIGHTS": True, "GRADIENT": bool(gradient)}
+    elif mip == "footprint":
+        defines["ANTIRING"] = antiring
+    else:
+        defines["TAP_KIND"] = 4 if antiring else 3 if five else int(hardware)
+    count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
+    count = 5 if five else count * (1 + dim * merged_slopes)
+    plain = Snippet(
+        f"exports/{'weighted' if weights else 'gradient' if gradient else 'filter'}.glsl",
+        defines,
+        variant,
+        use,
+        "linear filtering; its wrap mode is the edge rule." if hardware else _ANY_STATE,
+        f"{count} {'linear' if hardware else 'unfiltered'}",
+        kernel.paper or "none; it is classical",
+    )
+    if mip:
+        return _mipmapped(plain, mip, hardware)
+    advice = " (see --mip)" if dim == 2 and not (gradient or weights) else ""
+    return replace(plain, use=f"{use} It reads level 0, so it aliases when minified{advice}.")
+
+
+def _mipmapped(plain: Snippet, mip: str, hardware: bool) -> Snippet:
+    derivatives = "It takes derivatives of uv, so call it where texture() could be called."
+    chain = "It needs every mip level, and `size` is that of level 0."
+    sampler = "linear filtering with mipmaps; its wrap mode is the edge rule."
+    if not hardware:
+        sampler = "any; in GL, the minifying filter must be one that uses mipmaps."
+    use, sampler, fetches = {
+        "lod": (
+            f"It filters the two mip levels round `lod`, and blends them. {chain}",
+            sampler,
+            f"{plain.fetches} for each of one or two levels",
+        ),
+        "auto": (
+            f"Where the texture is minified, the sampler's own filter takes over. {derivatives}",
+            "trilinear, best with anisotropy; its wrap mode "
+            + ("is the edge rule." if hardware else "must match the edge rule."),
+            f"{plain.fetches} when magnified, 1 when minified, and both in between",
+        ),
+        "footprint": (
+            f"The kernel is stretched over all that the pixel covers. {chain} {derivatives}",
+            sampler,
+            f"{plain.fetches} when magnified; when minified, 4 to 16 times that face on, and up "
+            "to 128 times at a grazing angle",
+        ),
+    }[mip]
+    return replace(
+        plain,
+        file="exports/mip.glsl",
+        defines={**plain.defines, "MIP": 1 + MIPS.index(mip)},
+        variant=plain.variant | {mip: True},
+        use=f"{plain.use} {use}",
+        sampler=sampler,
+        fetches=fetches,
+    )
+
+
+def _upsample(
+    filter: str = "biquadratic",
+    refine: bool = False,
+    depth: str = "linear",
+    depth_in_alpha: bool = False,
+) -> Snippet:
+    kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
+    buffer = DEPTHS.index(choice("depth", depth, DEPTHS))
+    use = f"Depth-aware {filter} upsampling{', refined by a plane' if refine else ''}. "
+    if depth_in_alpha:
+        use += "`size` is that of `low`, whose alpha is its depth. The result's alpha is `depth`, "
+        use += "which is this pixel's. "
+    else:
+        use += "`size` is that of `low` and `low_depth`, and `depth` is this pixel's. "
+    if buffer:
+        use += f"Depths are a {depth} depth buffer's, from 0 to 1, and `planes` is its near and "
+        use += "far distance; for an infinite far plane, give 1e30. "
+    else:
+        use += "Depths are linear; for a depth buffer, see --depth. "
+    use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
+    fetches = f"{kernel.taps**2}{'' if depth_in_alpha else ' of each texture'}"
+    switches = {"REFINE": bool(refine), "BUFFER": buffer, "DEPTH_IN_ALPHA": bool(depth_in_alpha)}
+    return Snippet(
+        "exports/upsample.glsl",
+        kernel_defines(kernel) | switches,
+        {
+            filter: filter != "biquadratic",
+            "refined": refine,
+            depth: buffer > 0,
+            "alpha": depth_in_alpha,
+        },
+        use,
+        _ANY_STATE,
+        f"{fetches}, and {4 * kernel.taps + 5} more where no tap matches" if refine else fetches,
+        FILTERS["biquadratic"].paper,
+    )
+
+
+def _downsample(pick: str = "center", depth: str = "linear") -> Snippet:
+    number = PICKS.index(choice("pick", pick, PICKS))
+    turned = choice("depth", depth, DEPTHS) == "reversed" and number > 0
+    what = (
+        "depth at the centre",
+        "nearest depth",
+        "farthest depth",
+        "nearest and farthest depth by turns",
+    )
+    return Snippet(
+        "exports/downsample.glsl",
+        {"PICK": number, "REVERSED": turned},
+        {pick: number > 0, "reversed": turned},
+        f"The low-resolution depth for depth-upsample: the {what[number]} of all that lie under "
+        "`pixel`, in a target of `low_size`. `size` is that of `depth`.",
+        _ANY_STATE,
+        "1, and 1 for each depth under the pixel" if number else "1",
+        "none; it is classical",
+    )
+
+
+def _field(
+    file: str,
+    dim: int,
+    order: int = 1,
+    twist: str | None = None,
+    compact: bool = False,
+    bits: int | None = None,
+) -> Snippet:
+    layout = Layout.checked((2,) * dim, order, twist, compact)
+    if bits is not None:
+        if compact or layout != Layout.checked((2,) * dim, 1, None, False):
+            raise ValueError("bits is for fitted fields, which have no choice of order or twist")
+        layout = Layout.fitted((2,) * dim, "hermite", bits)
+    # In 2-D the twist is the fourth channel either way, so one snippet serves both.
+    variant = {
+        f"order{order}": order != 1,
+        "compact": layout.compact,
+        "adini": dim == 3 and layout.twist == "adini",
+        f"fitted{bits}": bits is not None,
+    }
+    cell = 2**dim * len(layout.planes)
+    ray = (
+        "It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if it ran "
+        "out of steps, and the gradient there, per cell."
+    )
+    use, sampler, fetches = {
+        "hermite": (
+            "A Hermite field's value and gradient (per cell) at p; node i is at coordinate i.",
+            _ANY_STATE,
+            f"{cell} unfiltered",
+        ),
+        "heightfield": (
+            f"Traces a ray, in (column, height, row), over a Hermite heightfield. {ray}",
+            _ANY_STATE,
+            f"1 for each step, and {cell} for each cell that is tested",
+        ),
+        "distance": (
+            f"Sphere traces a ray, in node coordinates, through a Hermite distance field. {ray}",
+            "linear and clamped" + ("." if bits else " for `linear_guide`; any for `nodes`."),
+            f"1 linear for each far step, and {cell} unfiltered for each near one",
+        ),
+    }[file]
+    use += " `subtexel bake IN OUT.json` writes the textures and the other arguments."
+    return Snippet(
+        f"exports/{file}.glsl",
+        layout.defines,
+        variant,
+        use,
+        sampler,
+        fetches,
+        _HERMITE_PAPER,
+    )
+
+
+def _tracer(
+    file: str,
+    dim: int,
+    method: str = "hermite",
+    order: int = 1,
+    twist: str | None = None,
+    compact: bool = False,
+    bits: int | None = None,
+) -> Snippet:
+    """The linear and B-spline methods read only a field's values, whatever else it holds."""
+    own = _field(file, dim, order, twist, compact, bits)
+    if choice("method", method, METHODS) == "hermite":
+        return own
+    normals = method == "hermite-normals"
+    if normals and bits:
+        raise ValueError("with bits, method is the basis that the field was fitted in")
+    kernel = FILTERS[SPLINE_FILTERS["linear" if normals else method]]
+    surface = (
+        "a linear surface with Hermite normals"
+        if normals
+        else f"the {kernel.summary} {'of a fitted field' if bits else 'through the samples'}"
+    )
+    use = re.sub("a Hermite (heightfield|distance field)", surface, own.use)
+    count = f"{kernel.taps**2} unfiltered" if dim == 2 else f"{(kernel.fetches or 0) ** 3} linear"
+    count = f"{kernel.taps**3} unfiltered" if (dim, bits) == (3, 8) else count
+    return replace(
+        own,
+        defines={
+            **(own.defines if normals else {"ORDER": 0, "BITS": bits or 0}),
+            **kernel_defines(kernel, dim),
+            "NORMALS": normals,
+        },
+        variant={method: True, **(own.variant if normals else {f"fitted{bits}": bool(bits)})},
+        use=use if bits else use.replace("OUT.json", f"OUT.json --method {method}"),
+        sampler=own.sampler if dim == 2 or normals or bits else "linear and clamped, for both.",
+        fetches=f"1 for each step, and {count} for each that is near the surface",
+    )
+
+
+SNIPPETS: dict[str, Callable[..., Snippet]] = {
+    **{name: partial(_filter, kernel) for name, kernel in FILTERS.items()},
+    "depth-upsample": _upsample,
+    "depth-downsample": _downsample,
+    "hermite-2d": partial(_field, "hermite", 2),
+    "hermite-3d": partial(_field, "hermite", 3),
+    "trace-heightfield": partial(_tracer, "heightfield", 2),
+    "trace-distance": partial(_tracer, "distance", 3),
+}
