@@ -163,7 +163,7 @@ def draw_panel(model: Model, painter: Painter, renderer: str, height: float, sca
     imgui.separator_text("View")
     model.show = _buttons(stage.views, model.shown) or model.show
     values = {"gain": model.gain, "texel grid": model.grid_lines, "cross-section": model.section}
-    controls = [Control("texel grid")]
+    controls = [] if model.scene == "floor" else [Control("texel grid")]
     if model.shown == "difference":
         controls.append(Control("gain", limits=(1, 128), logarithmic=True))
     if model.scene == "image":
