@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from subtexel.translate.fold import axes_of, folded, spread, swizzled
@@ -141,6 +141,12 @@ class Wgsl(SeparateSamplers):
     def operand(self, node: Expression, binding: int) -> str:
         text = self.text(node) if node.kind == "choose" else super().operand(node, binding)
         return f"({text})" if text.startswith("*") else text
+
+    def listed(self, parts: Sequence[Expression]) -> str:
+        """In a list, "a < b, c > d" would be read as the start of a template."""
+        opens = [part.kind == "binary" and part.value == "<" for part in parts[:-1]]
+        texts = zip(map(self.text, parts), [*opens, False], strict=False)
+        return ", ".join(f"({text})" if is_open else text for text, is_open in texts)
 
     def argument(self, parameter: Variable, given: Expression) -> str:
         if not parameter.is_output:
