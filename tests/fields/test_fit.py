@@ -11,6 +11,7 @@ from scipy import ndimage
 import subtexel as st
 from subtexel.check.oracles import gradients, marched, oracle, rays_of
 from subtexel.demo import scenes
+from subtexel.export.halves import halved_nodes
 from subtexel.fields.bases import BASES
 from subtexel.measure.solids import Probes
 from subtexel.reference import hermite, splines
@@ -94,6 +95,15 @@ def test_fitted_hermite_at_half_the_resolution_beats_bilinear():
     assert error(st.Field.fit(heights, 51, basis="hermite")) < 0.73 * picked
     assert error(st.Field.fit(heights, 101, bits=8)) < 0.75 * picked
     assert error(st.Field.fit(heights, 401, basis="hermite", bits=16)) < 0.02
+
+
+@pytest.mark.parametrize("basis", ["quadratic", "cubic"])
+def test_the_corners_of_a_coarse_terrain_leave_it_most_of_its_codes(basis):
+    heights = scenes.terrain().values.astype(float)
+    assert np.ptp(st.Field.fit(heights, 20, basis=basis, bits=8)._nodes.data) > 0.1
+    field = st.Field.fit(heights, 20, basis=basis)
+    halved = halved_nodes(field._nodes)
+    assert_close(halved.levels.decode(halved.data[0]), field.values, np.ptp(heights) / 500)
 
 
 def test_a_terrain_keeps_its_extent_and_its_holes():
@@ -274,6 +284,9 @@ def test_the_commands(cli):
     assert about["options"] == {"method": "cubic", "bits": 8}
     assert [t["format"] for t in about["textures"].values()] == ["R8"]
     assert Path("a.linear_coefficients.bin").stat().st_size == 12**3
+    assert (
+        "st_trace_distance_quadratic_fitted8(" in cli("shader", "trace-distance", "--bits", 8).out
+    )
     assert cli("bake", "a.npz", "b.json", "--method", "linear").refused("fitted as cubic")
     assert cli("bake", "ball.obj", "b.npz", "--bits", 8).refused("needs --fit")
     assert cli("bake", "ball.obj", "b.npz", "--fit", "--order", 2).refused("use --basis")
@@ -295,6 +308,7 @@ def test_the_commands(cli):
         (np.ones((9, 9)), {"thickness": 1}, "for meshes"),
         (np.full((9, 9), np.nan), {}, "missing"),
         (np.full((9, 9, 9), np.inf), {}, "missing"),
+        (np.where(np.eye(30), 1, np.nan), {}, "higher resolution"),
         (cube(), {"spacing": 2}, "its own coordinates"),
     ],
 )

@@ -273,7 +273,7 @@ def _field(
 def _tracer(
     file: str,
     dim: int,
-    method: str = "hermite",
+    method: str | None = None,
     order: int = 1,
     twist: str | None = None,
     compact: bool = False,
@@ -281,6 +281,7 @@ def _tracer(
 ) -> Snippet:
     """The linear and B-spline methods read only a field's values, whatever else it holds."""
     own = _field(file, dim, order, twist, compact, bits)
+    method = ("quadratic" if bits else "hermite") if method is None else method  # as each is made
     if choice("method", method, METHODS) == "hermite":
         return own
     normals = method == "hermite-normals"

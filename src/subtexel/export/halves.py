@@ -34,7 +34,8 @@ def halved_nodes(nodes: Nodes) -> Nodes:
     if nodes.layout.compact:
         raise ValueError("a compact field is packed already; leave out compact or half")
     data, old = (nodes.data if nodes.stored is None else decoded(nodes.stored)).copy(), nodes.levels
-    middle = float(data[0].min() + data[0].max()) / 2 if nodes.layout.dim == 2 else 0.0
+    heights = nodes.data[0]  # and not a fit's coefficients, which can swing far at a corner
+    middle = float(heights.min() + heights.max()) / 2 if nodes.layout.dim == 2 else 0.0
     data[0] -= middle
     scale = 2.0 ** math.frexp(float(np.abs(data).max()) / _LARGEST)[1]
     levels = Scaling(old.offset + middle * old.scale, old.scale * scale)

@@ -64,7 +64,9 @@ def raw_textures(
 
     return textures, {
         "subtexel_textures": 1,
-        "options": options if method == "hermite" else {"method": method, **options},
+        "options": options
+        if method == "hermite" and not layout.basis
+        else {"method": method, **options},
         "textures": {},
         "arguments": arguments,
         "origin": field.origin[axes].tolist(),

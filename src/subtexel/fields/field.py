@@ -160,6 +160,8 @@ class Field:
             return field_of(nodes, np.full(3, grid.cell), grid.origin)
         if thickness is not None:
             raise ValueError("thickness is for meshes, and source is an array")
+        if hasattr(source, "faces"):
+            raise TypeError("give a mesh as a path, or as (vertices, faces)")
         data = real_array("source", source)
         if data.ndim not in (2, 3) or min(data.shape) < 2:
             raise ValueError(

@@ -72,6 +72,8 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
     known, dim = np.isfinite(values), values.ndim
     if dim == 3 and not known.all():
         raise ValueError("a distance field cannot have missing or infinite samples")
+    if not known.any():
+        raise ValueError("every sample is missing")
     nodes_known = known_nodes(known, layout.shape)
     if not nodes_known.any():
         raise ValueError("too many samples are missing to leave a node; try a higher resolution")
@@ -85,7 +87,9 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
             -((exact / rise / max(reduction / 2, 1)) ** 2)
         )
         limit = SATURATION[layout.bits] * rise * reduction
-    numbers = fit_grid(BASES[layout.basis], exact, layout.shape, weights)
+    numbers = fit_grid(
+        BASES[layout.basis], exact, layout.shape, weights, layout.bits == 8 and not layout.order
+    )
     if dim < 3 and layout.bits < 32:  # the codes run from the lowest height to the highest
         heights = numbers[_places_of((0,) * dim)] if layout.order else numbers
         middle = float(heights.min() + heights.max()) / 2

@@ -15,6 +15,9 @@ from subtexel.grids.holes import fill_holes
 
 _STIFFNESS = 1e-6
 """The weight of bending. It settles the numbers that too few samples would leave open."""
+_END_STIFFNESS = 4e-3
+"""For a B-spline in `few_bits`. Its numbers at a corner matter so little that they would otherwise
+swing to many times the range of the samples, and leave the rest few codes."""
 _HOLE_WEIGHT = 1e-3
 """Of the stand-ins for missing samples, which keep the field tame there."""
 _MOST_TURNS = 120
@@ -36,15 +39,16 @@ def _matrix(basis: Basis, places: Floats, nodes: int, derivative: int = 0) -> An
     return require("scipy.sparse", "fit", "fitting a field").csr_array(entries, shape)
 
 
-def _bending(basis: Basis, nodes: int) -> Any:
+def _bending(basis: Basis, nodes: int, at_ends: float) -> Any:
     """Along one axis. A linear field has none within its cells, so its slope stands in."""
-    derivative = min(basis.powers.shape[1] - 1, 2)
-    curves = _matrix(basis, np.arange(0.25, nodes - 1, 0.5), nodes, derivative)
-    return curves.T @ curves
+    derivative, places = min(basis.powers.shape[1] - 1, 2), np.arange(0.25, nodes - 1, 0.5)
+    curves = _matrix(basis, places, nodes, derivative)
+    ends = (np.minimum(places, nodes - 1 - places) < 0.5) & (derivative == 2)
+    return curves.T @ (curves * (_STIFFNESS + at_ends * ends)[:, None])
 
 
 def fit_grid(
-    basis: Basis, values: Floats, shape: Sequence[int], weights: Floats | None = None
+    basis: Basis, values: Floats, shape: Sequence[int], weights: Floats | None, few_bits: bool
 ) -> Floats:
     """The numbers of a field of `shape` that spans `values`, in which NaN is a hole."""
     linalg = require("scipy.sparse.linalg", "fit", "fitting a field")
@@ -57,7 +61,7 @@ def fit_grid(
         for n, m in zip(shape, values.shape, strict=True)
     ]
     grams = [
-        read.T @ read + _STIFFNESS * read.shape[0] / n * _bending(basis, n)
+        read.T @ read + read.shape[0] / n * _bending(basis, n, _END_STIFFNESS * few_bits)
         for read, n in zip(reads, shape, strict=True)
     ]
     evaluate = partial(_along_axes, [read.dot for read in reads])
