@@ -6,7 +6,8 @@
 
 // Antiringing filters one axis at a time, and keeps each result within the range of the taps
 // under the kernel's main lobe. The taps beside those are its flanks. A smooth peak stands above
-// both flanks, and may rise further by a quarter of the lesser drop. An edge does not.
+// both flanks, and may rise further by 0.16 of the lesser drop, which is a little more than a
+// parabola does. An edge does not.
 struct Run {
     vec4 sum;
     float total;
@@ -70,8 +71,8 @@ void add_to(inout Run run, vec4 value, float weight, float away, float decides) 
 
 vec4 result_of(Run run) {
 #if KERNEL_TAPS > 3
-    vec4 low = run.low - 0.25 * max(run.flank_low - run.low, 0.0);
-    vec4 high = run.high + 0.25 * max(run.high - run.flank_high, 0.0);
+    vec4 low = run.low - 0.16 * max(run.flank_low - run.low, 0.0);
+    vec4 high = run.high + 0.16 * max(run.high - run.flank_high, 0.0);
 #if !SHIFTED
     low -= step(0.0, run.low) * min(low, 0.0);  // light never becomes negative
 #endif

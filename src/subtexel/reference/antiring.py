@@ -26,7 +26,7 @@ def held(values: Array, weights: Array, away: Array, name: str, deciding: Array)
     for sign in (1, -1):
         top = np.where(core & known, sign * numbers, -1e300).max(-1)
         shoulder = np.where(flanks, np.where(known, sign * numbers, 1e300), -1e300).max(-1)
-        bound = top + np.maximum(top - shoulder, 0) / 4 * (KERNELS[name].width > 3)
+        bound = top + np.maximum(top - shoulder, 0) * 0.16 * (KERNELS[name].width > 3)
         if sign < 0:  # what was never negative does not become so
             bound = np.where(top <= 0, np.minimum(bound, 0), bound)
         if name == "mitchell":
