@@ -4,11 +4,11 @@
 #include "sampling/missing.glsl"
 #endif
 
-/// One of the real depths under a low-resolution pixel. A mean would be that of no surface.
+// The result is one of the real depths, since a mean would be that of no surface.
+
 float picked_depth(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
 #if PICK == 0
-    ivec2 centre = (2 * pixel + 1) * size / (2 * low_size);
-    return texelFetch(depth, centre, 0).r;  // a real depth, where a mean would be that of no surface
+    return texelFetch(depth, (2 * pixel + 1) * size / (2 * low_size), 0).r;
 #else
 #if PICK == 3
     bool greatest = ((pixel.x + pixel.y + REVERSED) & 1) == 1;

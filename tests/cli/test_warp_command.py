@@ -21,6 +21,12 @@ def test_a_turn_fits_the_whole_picture(cli, picture):
     assert int(turned[..., 3].sum()) == pytest.approx(int(picture[..., 3].sum()), rel=0.03)
 
 
+def test_a_coloured_background(cli, picture):
+    assert cli("warp", "in.png", "a.png", "--rotate", 40, "--fill", "255,9,0,255").code == 0
+    assert st.read("a.png").data[0, 0].tolist() == [255, 9, 0, 255]
+    assert cli("warp", "in.png", "a.png", "--rotate", 40, "--fill", "nan").refused("--fill")
+
+
 def test_corners_a_matrix_and_a_map(cli, picture):
     np.save("map", np.moveaxis(np.indices((10, 20)), 0, -1) + np.array([2, 5]))
     for way in (

@@ -87,6 +87,12 @@ def test_a_shrunk_turn_and_a_floor_match_supersampling():
         assert decibels(aliased, expected) < least - 10
 
 
+def test_a_perspective_with_no_horizon_reads_every_level_that_it_needs():
+    image, matrix = noise(256, 256), floor.Walker(height=900, tilt=40).matrix((32, 32))
+    found = st.warp(image, matrix, (32, 32), edge="wrap")
+    assert_close(found, st.warp(image, points_of(matrix, (32, 32)), edge="wrap"), 4e-3)
+
+
 def test_no_seam_shows_as_the_scale_changes():
     """One pixel, as its footprint grows past each change of pass and of level."""
     image = scenes.photograph()[:256, :256, 1] / np.float32(255)
@@ -220,6 +226,9 @@ def test_grids_and_textures_give_the_same():
         for edge in ("wrap", "constant", "wrap"):  # each has levels of its own
             expected = st.warp(image, matrix, (20, 30), edge=edge)
             assert_close(st.warp(grid, matrix, (20, 30), edge=edge).read(), expected, 1e-5)
+        for fill in (0, 5):  # and so has each fill
+            found = st.warp(grid, np.diag([20, 20, 1]), (3, 3), fill=fill).read()
+            assert_close(found, st.warp(image, np.diag([20, 20, 1]), (3, 3), fill=fill), 1e-5)
         assert_close(st.warp(grid, places).read(), st.warp(image, points), 1e-5)
 
     def job(gl):

@@ -39,10 +39,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="x,y in pixels of what becomes the top left, top right, bottom right and bottom left",
     )
     way("--map", type=Path, metavar="FILE", help="the source's row and column for each pixel")
-    add("--size", type=shared.size, metavar="WxH", help="default: what fits the whole picture")
+    add(
+        "--size",
+        type=shared.size,
+        metavar="WxH",
+        help="default: what holds a turn or the corners; for a matrix, the source's",
+    )
     shared.add_kernel_options(parser, "catmull-rom")
     shared.add_edge(parser, "constant")
-    add("--fill", type=float, help="where there is no source (default 0, or nodata in a map)")
+    add(
+        "--fill",
+        type=shared.numbers,
+        help="where there is no source: one value, or one for each channel",
+    )
     add("--antialias", action=argparse.BooleanOptionalAction, default=True)
     shared.add_color_options(parser)
     shared.add_reading_options(parser)
@@ -102,13 +111,15 @@ def run(args: argparse.Namespace) -> None:
     unit = white if data.dtype.kind == "f" else 1
     can_be_missing = data.dtype.kind == "f" and (raster.transform or raster.nodata is not None)
     fill = args.fill if args.fill is not None else np.nan if can_be_missing else 0.0
+    if data.dtype.kind != "f" and not np.isfinite(fill).all():
+        raise ValueError(f"--fill must be finite, since {args.input} holds {data.dtype}")
     result = warp(
         data / unit if unit != 1 else data,
         transform,
         shape,
         args.filter,
         edge=args.edge or "constant",
-        fill=fill / unit,
+        fill=np.divide(fill, unit),
         antialias=args.antialias,
         prefilter=args.prefilter,
         alpha=alpha,

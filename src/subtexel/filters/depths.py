@@ -129,7 +129,7 @@ def downsample_depth(  # type: ignore[misc]
     `pick` is "center" (the sample that `resize` with "nearest" takes), the "nearest" or
     "farthest" depth under each pixel, or "checkerboard", which alternates those two so that
     both sides of an edge are sampled. Those three pass over NaN. With `reversed_z`, a greater
-    value is nearer. Grids, textures and `out` are as in `resize`.
+    value is nearer. Grids, textures and `out` are as in `resize`, with float32's precision.
     """
     shape, number = shape_of("shape", shape, (2,)), PICKS.index(choice("pick", pick, PICKS))
     check_out(out, depth)
