@@ -42,6 +42,7 @@ Hit march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale,
 const float NEAR = 0.1;         // where the first gear hands over
 const float CLEAR = 0.15;       // where the second hands back
 const float TOLERANCE = 0.006;  // of a hit, as the search itself judges it
+const float SHORTEST = 0.02;    // step, over which a texture unit's rounding does not hide the fall
 const float NONE = 1e30;
 
 // What the secant search knows of the field along the ray.
@@ -79,8 +80,8 @@ bool has_arrived(Search search, float move) {
 
 // Never a step too short to learn from. One that would leave the bracket halves it instead.
 float next_sample(Search search, float move) {
-    float shortest = search.last.value > 0.0 ? 0.005 : -0.005;
-    float t = search.last.t + (abs(move) < 0.005 ? shortest : move);
+    float shortest = search.last.value > 0.0 ? SHORTEST : -SHORTEST;
+    float t = search.last.t + (abs(move) < SHORTEST ? shortest : move);
     bool strays = search.after < NONE && (t <= search.last.before || t >= search.after);
     return strays ? 0.5 * (search.last.before + search.after) : t;
 }
