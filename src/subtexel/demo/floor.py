@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.demo import scenes
+from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import Filter, kernel_defines
+from subtexel.filters.options import Options
+from subtexel.filters.resizer import resize_samples
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Filtered, Texture
+from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
 from subtexel.grids.edges import edge_switches
-from subtexel.warps.mipmaps import mipmapped
+from subtexel.grids.operands import wrapped
 from subtexel.warps.passes import MOST_TEXELS
 
 METHODS = ("trilinear", "anisotropic", "level 0", "auto", "footprint")
@@ -82,13 +85,29 @@ def tiles() -> NDArray[np.uint8]:
     return np.rint(np.vstack(halves)).astype(np.uint8)
 
 
+def _mipmapped(gl: Session, rgb: NDArray[np.uint8]) -> Texture:
+    """A scratch texture that has every mip level. Each is made from the last, which is quick."""
+    texture = gl.upload(with_opaque_alpha(rgb))
+    with gl.scope():
+        level, levels = wrapped(texture), []
+        while max(level.shape) > 1:
+            shape = [n // 2 or 1 for n in level.shape]
+            axes = [Axis.between(n, m) for n, m in zip(level.shape, shape, strict=True)]
+            options = Options.checked((*level.shape, 4), "lanczos", "wrap")
+            halved = wrapped(gl.scratch(shape, 4, np.uint8))
+            resize_samples(gl, level, None, options, axes, halved)
+            levels.append((level := halved).texture.read())
+    texture.write_mips(levels)
+    return texture
+
+
 class Floor:
     def __init__(self, image: NDArray[np.uint8]) -> None:
         """`image` is RGB."""
         self.image = image
 
     def texture(self, gl: Session) -> Texture:
-        return gl.cached(self, "tiles", lambda: mipmapped(gl, self.image, "wrap"))
+        return gl.cached(self, "tiles", lambda: _mipmapped(gl, self.image))
 
     def draw(
         self,

@@ -14,7 +14,7 @@ from subtexel.base.arguments import choice, positive, whole
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import Nodes
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Filtered, Texture
+from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
 from subtexel.render import colormaps
 from subtexel.render.camera import (
     Camera,
@@ -26,7 +26,6 @@ from subtexel.render.camera import (
     pixel_size,
 )
 from subtexel.render.surface import METHODS, surface_of
-from subtexel.warps.mipmaps import mipmapped
 from subtexel.warps.passes import MOST_TEXELS
 
 OUTPUTS = {
@@ -251,7 +250,7 @@ class Scene:
             uniforms["nodes"] = nodes.texture(gl, as_floats=True)
         if self.textbook:
             values = linear.uniforms(gl, nodes, False)["surface"]
-            uniforms["linear_values"] = values if surface.dim == 3 else Filtered(values)
+            uniforms["linear_values"] = values if isinstance(values, Filtered) else Filtered(values)
         uniforms["farthest"] = 1e9
         if surface.dim == 3 and (self.shadows or self.occlusion or self.textbook):
             uniforms["value_scale"] = scale = 1 / linear.steepness(self._placement()[1] / cell)
@@ -266,9 +265,11 @@ class Scene:
         rows, columns = self.field.shape
         u: tuple[float, ...]
         v: tuple[float, ...]
-        if (drape := self.drape) is not None:
-            chain = gl.cached(self, "drape", lambda: mipmapped(gl, drape, "clamp"))
-            paint = Filtered(chain, anisotropy=1)
+        if self.drape is not None:
+            # The driver's own mip levels serve, since ours would stall a host with a readback.
+            image = gl.upload(with_opaque_alpha(self.drape))
+            image.handle.build_mipmaps()
+            paint = Filtered(image, anisotropy=1)
             u, v = (1 / columns, 0, 0, 0.5 / columns), (0, 0, 1 / rows, 0.5 / rows)
         else:
             paint = ramp_texture(gl, colormaps.TERRAIN)

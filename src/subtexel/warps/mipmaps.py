@@ -1,24 +1,17 @@
-"""`subtexel.mipmaps`, and textures that have such a chain."""
+"""`subtexel.mipmaps`."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any, overload
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
-from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import lookup
-from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
-from subtexel.filters.resizer import resize_samples
 from subtexel.gpu.device import Device
-from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Texture, with_opaque_alpha
 from subtexel.grids.grid import Grid, parts_of
-from subtexel.grids.operands import wrapped
 
 
 @overload
@@ -52,19 +45,3 @@ def mipmaps(  # type: ignore[misc]
         resize(image, shape, filter if number else "nearest", device=device, **options)
         for number, shape in enumerate(shapes)
     ]
-
-
-def mipmapped(gl: Session, rgb: NDArray[np.uint8], edge: str) -> Texture:
-    """A scratch texture that has every mip level. Each is made from the last, which is quick."""
-    texture = gl.upload(with_opaque_alpha(rgb))
-    with gl.scope():
-        level, levels = wrapped(texture), []
-        while max(level.shape) > 1:
-            shape = [n // 2 or 1 for n in level.shape]
-            axes = [Axis.between(n, m) for n, m in zip(level.shape, shape, strict=True)]
-            options = Options.checked((*level.shape, 4), "lanczos", edge)
-            halved = wrapped(gl.scratch(shape, 4, np.uint8))
-            resize_samples(gl, level, None, options, axes, halved)
-            levels.append((level := halved).texture.read())
-    texture.write_mips(levels)
-    return texture
