@@ -1,7 +1,8 @@
 // Traces a heightfield or a distance field, and writes what was found.
 #switch DIM
 #switch KERNEL
-#if DIM == 3 && !KERNEL  // Hermite nodes are then all that is fetched, and have a nearest sampler
+#switch BITS
+#if DIM == 3 && (!KERNEL || BITS == 8)  // all that is fetched then has a nearest sampler
 #include "sampling/software.glsl"
 #endif
 #include "sampling/space.glsl"

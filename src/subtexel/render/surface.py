@@ -252,7 +252,8 @@ class Surface:
             own = nodes.texture(gl)
         else:
             own = gl.resident(self, "coefficients", lambda: self.coefficients[..., None])
-        found["surface"] = Filtered(own) if self.dim == 3 and self.method != "hermite" else own
+        merges = self.dim == 3 and self.method != "hermite" and self.bits != 8
+        found["surface"] = Filtered(own) if merges else own
         if self.dim == 3 and plain:
             found["slope"] = self.slope
         elif self.dim == 3:
