@@ -73,7 +73,7 @@ def report() -> None:
         chromium(
             page,
             "--hide-scrollbars",
-            "--window-size=1100,1900",
+            "--window-size=1100,1770",
             f"--screenshot={IMAGES / 'report.png'}",
         )
 

@@ -20,7 +20,8 @@ void main() {
     float depth = texelFetch(low_depth, pixel, 0).r;
     float stored = depth;
     depth = is_nan(stored) ? unknown : depth_levels.x + depth_levels.y * stored;
-    if (unknown > 0.0) depth = stored < 0.0 ? -1.0 : max(depth, 0.0);  // a buffer's, which may be turned round
+    // A depth buffer's values may have been turned round, so the stored sign decides.
+    if (unknown > 0.0) depth = stored < 0.0 ? -1.0 : max(depth, 0.0);
     float weight = 1.0;
 #if WEIGHTS
     weight = texelFetch(weights, pixel, 0).r;

@@ -31,7 +31,8 @@ Place unfolded_place(ivec2 pixel) {
     float scale = 1.0 / max(divisor, 1e-12);
     vec2 way = scale * (anchor.zw + within.x * rates.xy + within.y * rates.zw);
     way = clamp(way, -1e12, 1e12);
-    return Place(divisor > 1e-12, anchor.xy, way, scale * (rates.xy - tilt.x * way), scale * (rates.zw - tilt.y * way));
+    rates = scale * (rates - tilt.xxyy * way.xyxy);
+    return Place(divisor > 1e-12, anchor.xy, way, rates.xy, rates.zw);
 #endif
 }
 #else

@@ -46,12 +46,10 @@ def field_of(args: argparse.Namespace, **limits: int) -> tuple[Field, Heights | 
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
     if args.fit:
         given.setdefault("basis", "quadratic")
-    for name in sorted(
-        given.keys() & ({"order", "twist", "compact"} if args.fit else {"basis", "bits"})
-    ):
-        raise ValueError(
-            f"--{name} {'is for sampled fields; use --basis' if args.fit else 'needs --fit'}"
-        )
+        if unused := sorted(given.keys() & {"order", "twist", "compact"}):
+            raise ValueError(f"--{unused[0]} is for sampled fields; use --basis")
+    elif unused := sorted(given.keys() & {"basis", "bits"}):
+        raise ValueError(f"--{unused[0]} needs --fit")
     return open_field(shared.source_of(args, args.input), **given | limits)
 
 

@@ -12,15 +12,36 @@ from numpy.typing import NDArray
 from subtexel.disk.atomic import replacing
 from subtexel.export.halves import halve_surface, halved_nodes
 from subtexel.fields.field import Field, nodes_of
-from subtexel.fields.nodes import TEXTURE_AXES
-from subtexel.render.surface import surface_of
+from subtexel.fields.nodes import TEXTURE_AXES, Nodes
+from subtexel.render.surface import Surface, surface_of
 
 _SUFFIXES = {"float32": "32F", "float16": "16F", "uint32": "32UI", "uint8": "8", "uint16": "16"}
 
 
-def raw_textures(
-    field: Field, method: str = "hermite", half: bool = False
-) -> tuple[dict[str, NDArray[Any]], dict[str, Any]]:
+Parts = tuple[dict[str, NDArray[Any]], dict[str, Any]]
+
+
+def _sampled(nodes: Nodes, surface: Surface, method: str) -> Parts:
+    """The textures that hold the surface, and the options of its snippet."""
+    layout, textures = nodes.layout, {}
+    options: dict[str, Any] = {} if method == "hermite" else {"method": method}
+    options |= {"order": layout.order, "twist": layout.twist, "compact": layout.compact}
+    if method.startswith("hermite"):
+        textures["nodes"] = nodes.texels()
+    if not textures or (method == "hermite-normals" and layout.dim == 2):
+        name = "coefficients" if layout.dim == 2 else "linear_coefficients"
+        textures[name] = surface.coefficients[..., None]
+    return textures, options
+
+
+def _fitted(nodes: Nodes) -> Parts:
+    layout = nodes.layout
+    name = "nodes" if layout.order else "coefficients"
+    name = name if layout.dim == 2 else f"linear_{name}"
+    return {name: nodes.texels()}, {"method": layout.basis, "bits": layout.bits}
+
+
+def raw_textures(field: Field, method: str = "hermite", half: bool = False) -> Parts:
     """The texels by argument name, and all of the description but the files."""
     nodes = nodes_of(field)
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
@@ -30,25 +51,12 @@ def raw_textures(
         raise ValueError(f"a field that was fitted as {layout.basis} is not exported as {method}")
     method = layout.basis or method
     nodes = halved_nodes(nodes) if half else nodes
-    surface, has_nodes = surface_of(nodes, method), method.startswith("hermite")
+    surface = surface_of(nodes, method)
     if half:
         halve_surface(surface)
-    options: dict[str, Any] = {
-        "order": layout.order,
-        "twist": layout.twist,
-        "compact": layout.compact,
-    }
-    name = "coefficients" if layout.dim == 2 else "linear_coefficients"
-    textures: dict[str, NDArray[Any]] = {}
-    if layout.basis:
-        options = {"bits": nodes.layout.bits}
-        textures[name.replace("coefficients", "nodes") if has_nodes else name] = nodes.texels()
-    elif has_nodes:
-        textures["nodes"] = nodes.texels()
-    if not (has_nodes or layout.basis) or (method == "hermite-normals" and layout.dim == 2):
-        textures[name] = surface.coefficients[..., None]
+    textures, options = _fitted(nodes) if layout.basis else _sampled(nodes, surface, method)
     arguments: dict[str, Any] = {"size": layout.size}
-    if layout.compact and has_nodes:
+    if layout.compact and "nodes" in textures:
         arguments["slope_scale"] = nodes.slope_scale
     if layout.dim == 2:
         textures["bounds"], arguments["levels"], arguments["height_range"] = surface.pyramid
@@ -64,9 +72,7 @@ def raw_textures(
 
     return textures, {
         "subtexel_textures": 1,
-        "options": options
-        if method == "hermite" and not layout.basis
-        else {"method": method, **options},
+        "options": options,
         "textures": {},
         "arguments": arguments,
         "origin": field.origin[axes].tolist(),

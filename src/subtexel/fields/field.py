@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, cast, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,7 +20,7 @@ from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
-from subtexel.meshes.solid import MeshLike, Solid, prepare
+from subtexel.meshes.solid import MeshLike, Solid, is_mesh_like, prepare
 
 Vector = NDArray[np.float64]
 
@@ -149,13 +148,12 @@ class Field:
         bits: of each stored number: 8, 16 or 32. With 8, distances saturate at 3 cells.
         """
         Layout.fitted((2, 2), basis, bits)
-        is_pair = isinstance(source, tuple | list) and len(source) == 2 and np.ndim(source[0]) == 2
-        if isinstance(source, str | os.PathLike) or (is_pair and np.shape(source[0])[1] == 3):  # type: ignore[index]
+        if is_mesh_like(source):
             if np.any(np.not_equal(spacing, 1)) or np.any(origin):
                 raise ValueError(
                     "a mesh keeps its own coordinates; spacing and origin are for arrays"
                 )
-            mesh, grid, shell = _mesh_grid(cast(MeshLike, source), resolution, thickness)
+            mesh, grid, shell = _mesh_grid(source, resolution, thickness)
             nodes = fit_mesh(mesh, grid, Layout.fitted(grid.shape, basis, bits), shell, progress)
             return field_of(nodes, np.full(3, grid.cell), grid.origin)
         if thickness is not None:

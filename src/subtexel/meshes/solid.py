@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -57,6 +57,12 @@ def _contains(bodies: Triangles, sheets: Triangles, points: Points) -> NDArray[n
 def snapped(points: Points) -> Points:
     """Rounded finer than float32, so that ties between faces fall the same way in any units."""
     return np.rint(points / SNAP) * SNAP + 0.0
+
+
+def is_mesh_like(source: Any) -> TypeGuard[MeshLike]:
+    """A path, or a pair whose first has the shape of vertices."""
+    is_pair = isinstance(source, tuple | list) and len(source) == 2
+    return isinstance(source, str | os.PathLike) or (is_pair and np.shape(source[0])[1:] == (3,))
 
 
 def _triangles(mesh: Any) -> Triangles:
