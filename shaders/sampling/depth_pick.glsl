@@ -6,16 +6,18 @@
 
 // The result is one of the real depths, since a mean would be that of no surface.
 
+/// Its divisions are unsigned, since FXC warns of signed ones.
 float picked_depth(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
 #if PICK == 0
-    return texelFetch(depth, (2 * pixel + 1) * size / (2 * low_size), 0).r;
+    return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
 #else
 #if PICK == 3
     bool greatest = ((pixel.x + pixel.y + REVERSED) & 1) == 1;
 #else
     bool greatest = PICK + REVERSED == 2;
 #endif
-    ivec2 first = pixel * size / low_size, end = (pixel + 1) * size / low_size;
+    ivec2 first = ivec2(uvec2(pixel * size) / uvec2(low_size));
+    ivec2 end = ivec2(uvec2((pixel + 1) * size) / uvec2(low_size));
     float found = texelFetch(depth, first, 0).r;
     for (int y = first.y; y < end.y; y++) for (int x = first.x; x < end.x; x++) {
         float here = texelFetch(depth, ivec2(x, y), 0).r;

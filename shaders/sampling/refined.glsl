@@ -30,7 +30,7 @@ float search_ring(sampler2D depths, ivec2 size, ivec2 cell, vec2 t, float fallof
             found = texel;
         }
         way += onward;
-        if ((n + 1) % SIDE == 0) onward = ivec2(-onward.y, onward.x);
+        if (uint(n + 1) % uint(SIDE) == 0u) onward = ivec2(-onward.y, onward.x);
     }
     return gap;
 }
