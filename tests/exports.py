@@ -5,11 +5,13 @@ import re
 import tempfile
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 
 import subtexel as st
+from subtexel.check.fields import coded
 from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
 from subtexel.export.snippets import source_of
@@ -261,11 +263,12 @@ def field_case(folder, name, **options):
     """It reads the raw files, as an engine would."""
     half = options.pop("half", False)
     asked, method = dict(options), options.pop("method", "hermite")
-    if "bits" in options:
+    if "bits" in options and not find_spec("scipy"):  # as under Wine, where it cannot be imported
+        made = coded(2 if name == "trace-heightfield" else 3, method, options["bits"])
+    elif "bits" in options:
         fine = scenes.sculpture_field(30, order=0).values
         source = fine if name in ("hermite-3d", "trace-distance") else 100 + 3 * fine[:, 15]
         made = st.Field.fit(source, 11, basis=method, spacing=2 / 29, origin=-1, **options)
-        asked["bits"] = 32 if half else options["bits"]
     elif name in ("hermite-2d", "trace-heightfield"):
         made = st.Field.from_samples(
             noise(7, 9) + 100, spacing=(0.5, 0.75), origin=(3, -2), **options

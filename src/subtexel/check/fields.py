@@ -10,6 +10,7 @@ import numpy as np
 
 from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
 from subtexel.check.trial import EXACT, Trial, all_but, gaps, largest, noise
+from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field, field_of, nodes_of
 from subtexel.fields.nodes import Layout, Nodes
 from subtexel.fields.precision import stored
@@ -48,14 +49,13 @@ def scene(dim: int, holes: bool = False, **options: Any) -> Field:
 
 
 @cache
-def coded(dim: int, basis: str) -> Field:
-    """In 8 bits, as a fit stores it. Sampled numbers serve, and need no extra."""
-    field = scene(dim, order=int(basis == "hermite"))
-    numbers = nodes_of(field).data
-    if basis != "hermite":
-        numbers = np.pad(numbers, [(0, 0)] + [(1, 1)] * dim, "reflect", reflect_type="odd")
-    codes, scale = stored(numbers, 0.6, 8)
-    nodes = Nodes.fitted(Layout.fitted(field.shape, basis, 8), codes, Scaling(0.0, scale), None)
+def coded(dim: int, basis: str, bits: int = 8) -> Field:
+    """A field as a fit stores it. Sampled numbers serve, and need no extra."""
+    field, border = scene(dim, order=int(basis == "hermite")), BASES[basis].border
+    widths = [(0, 0)] + [(border, border)] * dim
+    numbers = np.pad(nodes_of(field).data, widths, "reflect", reflect_type="odd")
+    codes, scale = stored(numbers, 0.6, bits) if bits < 32 else (numbers, 1.0)
+    nodes = Nodes.fitted(Layout.fitted(field.shape, basis, bits), codes, Scaling(0.0, scale), None)
     return field_of(nodes, field.spacing, field.origin)
 
 
