@@ -26,7 +26,8 @@ vec4 entry(TEXTURES, ivec2 size, vec2 uv, float depth, float tolerance) {
     locate(uv, size, cell, t);
     float total;
 #if REFINE
-    vec4 value = refined_at(low, LOW_DEPTH, size, cell, t, depth, 1.0 / log2(1.0 + tolerance), bias, total);
+    float falloff = 1.0 / log2(1.0 + max(tolerance, 1e-6));
+    vec4 value = refined_at(low, LOW_DEPTH, size, cell, t, depth, falloff, bias, total);
 #else
     vec4 value = upsample_at(low, LOW_DEPTH, size, cell, t, depth, tolerance, bias, total);
 #endif

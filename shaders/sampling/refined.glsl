@@ -6,15 +6,16 @@
 //
 // A tap's gap is the logarithm of its depth over the pixel's, in tolerances. Its weight falls to 0
 // as the size of that passes the best tap's by 1. A tap with a negative depth is discarded.
-const float DISCARDED = 1e30;
+const float DISCARDED = 1e15;
 
 /// The texel of the closest depth in the ring round the kernel's taps, and the size of its gap.
+/// `wanted` sets where the loop starts. Under an `if`, compilers unroll it to many times the size.
 float search_ring(sampler2D depths, ivec2 size, ivec2 cell, vec2 t, float falloff, float shift,
                   float bias, bool wanted, out ivec2 found) {
     const int SIDE = KERNEL_TAPS + 1;
-    float least = DISCARDED, gap = DISCARDED;
-    found = ivec2(0);
-    ivec2 way = -ivec2(SIDE / 2), onward = ivec2(1, 0);
+    float least = DISCARDED;
+    found = cell;
+    ivec2 way = -ivec2(SIDE / 2);
     for (int n = wanted ? 0 : 4 * SIDE; n < 4 * SIDE; n++) {
         ivec2 texel = clamp(cell + way, ivec2(0), size - 1);
 #if DEPTH_IN_ALPHA
@@ -22,17 +23,16 @@ float search_ring(sampler2D depths, ivec2 size, ivec2 cell, vec2 t, float fallof
 #else
         float stored = texelFetch(depths, texel, 0).r;
 #endif
-        float size_of_gap = abs(log2(comparable(stored, bias)) * falloff - shift);
-        float score = size_of_gap + 0.01 * dot(vec2(way) - t, vec2(way) - t);  // the nearest wins a tie
-        if (stored >= 0.0 && score < least) {
-            least = score;
-            gap = size_of_gap;
+        float gap = abs(log2(comparable(stored, bias)) * falloff - shift);
+        gap += 0.01 * dot(vec2(way) - t, vec2(way) - t);  // the nearest wins a tie
+        if (stored >= 0.0 && gap < least) {
+            least = gap;
             found = texel;
         }
-        way += onward;
-        if (uint(n + 1) % uint(SIDE) == 0u) onward = ivec2(-onward.y, onward.x);
+        // A quarter turn, and after every four of them a step along the side.
+        way = ivec2(SIDE % 2 - way.y + int((n & 3) == 3), way.x);
     }
-    return gap;
+    return least;
 }
 
 /// `falloff` is 1 / log2(1 + tolerance), or 0 to ignore depth. `total` is 0 if no tap is left.
@@ -69,63 +69,77 @@ vec4 refined_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2
 
     // The weighted sums of each tap's place (x, y, gap), of its squares, and of xy, yz and zx.
     total = 0.0;
-#if !DEPTH_IN_ALPHA
+    float reach = best * 1.0000002 + 1.0;  // more than `best` even where 1 is lost in rounding
+#if DEPTH_IN_ALPHA
+    vec4 kept = values[0];
+#else
     ivec2 kept = texel[0];
 #endif
-    vec3 mean = vec3(0.0), squares = vec3(0.0), products = vec3(0.0);
-    for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
-        int n = j * KERNEL_TAPS + i;
-        weights[n] *= clamp(best + 1.0 - abs(gaps[n]), 0.0, 1.0);
-        gaps[n] = clamp(gaps[n], -4.0, 4.0);
-        vec3 place = vec3(float(i - (KERNEL_TAPS - 1) / 2), float(j - (KERNEL_TAPS - 1) / 2), gaps[n]);
-        vec3 share = weights[n] * place;
-#if !DEPTH_IN_ALPHA
-        if (weights[n] > 0.0) kept = ivec2(texel[i].x, texel[j].y);
-#endif
-        total += weights[n];
-        mean += share;
-        squares += share * place;
-        products += share * place.yzx;
-    }
-    float scale = 1.0 / max(total, 1e-33);
-    mean *= scale;
-    squares = squares * scale - mean * mean + vec3(0.01, 0.01, 0.0015);  // a ridge, against noise
-    products = products * scale - mean * mean.yzx;
-
-    // The covariance's inverse, by cofactors, times the way from the taps' mean to the pixel.
-    vec3 diagonal = squares.yzx * squares.zxy - products.yzx * products.yzx;
-    vec3 across = products.yzx * products.zxy - products * squares.zxy;
-    vec3 way = vec3(t, 0.0) - mean;
-    vec3 tilt = diagonal * way + across * way.yzx + across.zxy * way.zxy;
-    tilt *= scale / (squares.x * diagonal.x + products.x * across.x + products.z * across.z);
-    float level = scale - dot(tilt, mean);
-
-    vec4 sum = vec4(0.0), lowest = vec4(3e38), highest = vec4(-3e38);
-    for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
-        int n = j * KERNEL_TAPS + i;
-        vec3 place = vec3(float(i - (KERNEL_TAPS - 1) / 2), float(j - (KERNEL_TAPS - 1) / 2), gaps[n]);
+    vec3 sums = vec3(0.0), squares = vec3(0.0), products = vec3(0.0);
+    for (int j = 0; j < KERNEL_TAPS; j++) {
+        vec3 row = vec3(0.0);  // the sums of 1, x and the gap
+        for (int i = 0; i < KERNEL_TAPS; i++) {
+            int n = j * KERNEL_TAPS + i;
+            float x = float(i - (KERNEL_TAPS - 1) / 2);
+            weights[n] *= clamp(reach - abs(gaps[n]), 0.0, 1.0);
 #if DEPTH_IN_ALPHA
-        vec4 value = values[n];
-        lowest = weights[n] > 0.0 ? min(lowest, value) : lowest;
-        highest = weights[n] > 0.0 ? max(highest, value) : highest;
+            if (weights[n] > 0.0) kept = values[n];
 #else
-        // A tap that has dropped out reads one that has not, and so cannot widen the range.
-        vec4 value = texelFetch(low, weights[n] > 0.0 ? ivec2(texel[i].x, texel[j].y) : kept, 0);
-        lowest = min(lowest, value);
-        highest = max(highest, value);
+            if (weights[n] > 0.0) kept = ivec2(texel[i].x, texel[j].y);
 #endif
-        sum += weights[n] * (level + dot(tilt, place)) * value;
+            vec3 share = weights[n] * vec3(1.0, x, gaps[n]);
+            row += share;
+            squares += vec3(share.y * x, 0.0, share.z * gaps[n]);
+            products += vec3(0.0, 0.0, share.z * x);
+        }
+        float y = float(j - (KERNEL_TAPS - 1) / 2);
+        total += row.x;
+        sums += vec3(row.y, row.x * y, row.z);
+        squares += vec3(0.0, row.x * y * y, 0.0);
+        products += vec3(row.yz * y, 0.0);
     }
-    sum = total > 0.0 ? min(max(sum, lowest), highest) : vec4(0.0);
+    float mass = max(total, 1e-30);
+    vec3 mean = sums * (1.0 / mass);
+    // A ridge holds the plane level against noise, and more so in depth where no tap matches well.
+    squares += mass * vec3(0.01, 0.01, 0.0015 + 0.01 * best * best) - sums * mean;
+    products -= sums * mean.yzx;
+
+    // The covariance times `tilt` is the way from the taps' mean to the pixel. Eliminate x, then y.
+    vec3 way = vec3(t, 0.0) - mean;
+    vec2 by_x = products.xz * (1.0 / squares.x);
+    vec3 rest = vec3(squares.yz, products.y) - by_x.xyx * products.xzz;
+    vec2 left = way.yz - by_x * way.x;
+    float by_y = rest.z * (1.0 / rest.x);
+    float tilt_z = (left.y - by_y * left.x) / (rest.y - by_y * rest.z);
+    float tilt_y = left.x * (1.0 / rest.x) - by_y * tilt_z;
+    vec3 tilt = vec3(way.x * (1.0 / squares.x) - by_x.x * tilt_y - by_x.y * tilt_z, tilt_y, tilt_z);
+    float level = 1.0 / mass - dot(tilt, mean);
+
+    vec4 sum = vec4(0.0), lowest = vec4(0.0), highest = vec4(0.0);
+    for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
+        int n = j * KERNEL_TAPS + i;
+        vec2 place = vec2(ivec2(i, j) - (KERNEL_TAPS - 1) / 2);
+        // A tap that has dropped out reads one that has not, and so cannot widen the range.
+#if DEPTH_IN_ALPHA
+        vec4 value = weights[n] > 0.0 ? values[n] : kept;
+#else
+        vec4 value = texelFetch(low, weights[n] > 0.0 ? ivec2(texel[i].x, texel[j].y) : kept, 0);
+#endif
+        lowest = n == 0 ? value : min(lowest, value);
+        highest = n == 0 ? value : max(highest, value);
+        sum += weights[n] * (level + tilt.y * place.y + tilt.x * place.x + tilt.z * gaps[n]) * value;
+    }
+    sum = min(max(sum, lowest), highest);
 
     // Only where no tap matches is the ring searched, and it fades in as its match is better.
     ivec2 found;
     bool lost = best > 0.5 && total > 0.0;
 #if DEPTH_IN_ALPHA
-    float gain = 2.0 * (best - search_ring(low, size, cell, t, falloff, shift, bias, lost, found)) - 1.0;
+    float closest = search_ring(low, size, cell, t, falloff, shift, bias, lost, found);
 #else
-    float gain = 2.0 * (best - search_ring(low_depth, size, cell, t, falloff, shift, bias, lost, found)) - 1.0;
+    float closest = search_ring(low_depth, size, cell, t, falloff, shift, bias, lost, found);
 #endif
-    if (gain > 0.0) sum = mix(texelFetch(low, found, 0), sum, max(1.0 - gain, 0.0));
+    float own = clamp(2.0 * (closest - best) + 2.0, 0.0, 1.0);
+    if (own < 1.0) sum = mix(texelFetch(low, found, 0), sum, own);
     return sum;
 }

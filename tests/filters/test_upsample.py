@@ -105,6 +105,17 @@ def test_a_speck_that_no_sample_hit_takes_the_closest_depth(speck, expected, ref
     ] == pytest.approx(expected)
 
 
+@either
+@pytest.mark.parametrize("tolerance", [1e-12, 1e-6, 1e12])
+def test_any_tolerance_serves_a_speck_against_the_sky(tolerance, refine):
+    depth = np.full((8, 8), np.inf)
+    depth[3, 3] = 1e-9
+    found = st.upsample(
+        np.full((2, 2), 0.5), depth[:2, :2], depth, refine=refine, tolerance=tolerance
+    )
+    assert found == pytest.approx(0.5)
+
+
 def test_integers_and_tiles(small_textures):
     low = (noise(30, 41, 3) * 255).astype(np.uint8)
     low_depth, depth = 9 + noise(30, 41, seed=1), 9 + noise(100, 131, seed=2)

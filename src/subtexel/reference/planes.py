@@ -6,8 +6,6 @@ import numpy as np
 
 from subtexel.reference.kernels import KERNELS, Array
 
-_RIDGE = (0.01, 0.01, 0.0015)
-
 
 def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Array:
     """`gaps` are each sample's log depth ratio in tolerances, and NaN if it is discarded."""
@@ -22,8 +20,9 @@ def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Arr
     taps = valid & ~in_ring & (np.abs(gaps) < best + 1)
     weights = (kernel(-ways).prod(1) + 1e-12) * shares[texels] * (best + 1 - np.abs(gaps))
     roots = np.sqrt(weights[taps] / weights[taps].sum())[:, None]
-    design = np.column_stack([np.ones(taps.sum()), ways[taps], np.clip(gaps[taps], -4, 4)])
-    matrix = np.vstack([roots * design, np.diag(np.sqrt([0, *_RIDGE]))])
+    design = np.column_stack([np.ones(taps.sum()), ways[taps], gaps[taps]])
+    ridge = [0, 0.01, 0.01, 0.0015 + (best / 10) ** 2]
+    matrix = np.vstack([roots * design, np.diag(np.sqrt(ridge))])
     wanted = np.vstack([roots * values[taps], np.zeros((4, low.shape[2]))])
     found = np.clip(np.linalg.lstsq(matrix, wanted)[0][0], values[taps].min(0), values[taps].max(0))
 
@@ -31,5 +30,5 @@ def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Arr
     closest = scores.argmin()
     if np.isinf(scores[closest]):
         return np.asarray(found)
-    share = np.clip(2 * (best - abs(gaps[closest])) - 1, 0, 1)
+    share = np.clip(2 * (best - scores[closest]) - 1, 0, 1)
     return np.asarray(found + share * (values[closest] - found))
