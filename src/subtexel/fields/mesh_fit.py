@@ -33,7 +33,7 @@ _SMALL_ERROR = 0.01
 _GUARDED = 0.25
 """From this far out, the field is kept well clear of 0, or specks would grow beside edges."""
 _GUARD_WEIGHT = 4.0
-_ROUNDS, _MOST_ROUNDS, _TURNS = 4, 12, 20
+_ROUNDS, _SPARE_ROUNDS, _TURNS = 4, 8, 20
 _CHUNK = 1 << 16
 _LATTICE = (np.indices((4, 4, 4)).reshape(3, -1).T + 0.5) / 4
 """Where each cell is searched for specks."""
@@ -95,7 +95,7 @@ class MeshFit:
         self, surface: Floats, beside_weight: float, step: float, limit: float, progress: bool
     ) -> Floats:
         """The numbers. Unless `step` is 0, those that moved are multiples of it within `limit`."""
-        problem, random = self._problem, np.random.default_rng(0)
+        random = np.random.default_rng(0)
         zeros = [self._ask(points, np.zeros(len(points)), 1) for points in _chunks(surface)]
         for cells in tracked(list(_chunks(self._cells)), "measuring", progress):
             points = np.repeat(cells, _IN_BAND, 0) + random.random((_IN_BAND * len(cells), 3))
@@ -103,16 +103,23 @@ class MeshFit:
         for points in _chunks(surface[::_FOR_EACH_BESIDE]):
             beside = np.clip(points + random.normal(0, 0.2, points.shape), 0, self._last)
             self._ask(beside, self._distance(beside)[0], beside_weight)
-        for number in tracked(range(1, _MOST_ROUNDS + 1), "fitting", progress):
-            problem.improve(_TURNS)
-            for rows in zeros:
-                rows.weights = 2 / (1 + np.abs(rows.matrix @ problem.answer) / _SMALL_ERROR)
-            if number >= _ROUNDS and step:
-                problem.round(step, limit)
-            self._numbers.reshape(-1)[self._moving] = problem.answer
-            if not self._guard() and number >= _ROUNDS:
+        for number in tracked(range(1, _ROUNDS + 1), "fitting", progress):
+            specks = self._improve(zeros, step if number == _ROUNDS else 0, limit)
+        for _ in tracked(range(_SPARE_ROUNDS if specks else 0), "removing specks", progress):
+            if not self._improve(zeros, step, limit):
                 break
         return self._numbers
+
+    def _improve(self, zeros: list[Rows], step: float, limit: float) -> bool:
+        """One round. Returns whether any speck is left."""
+        problem = self._problem
+        problem.improve(_TURNS)
+        for rows in zeros:
+            rows.weights = 2 / (1 + np.abs(rows.matrix @ problem.answer) / _SMALL_ERROR)
+        if step:
+            problem.round(step, limit)
+        self._numbers.reshape(-1)[self._moving] = problem.answer
+        return self._guard()
 
     def _ask(self, points: Floats, wanted: Floats, weight: float) -> Rows:
         places, weights = self._basis.rows(points, self._samples.shape)
