@@ -201,8 +201,16 @@ def test_a_kernel_that_cannot_ring_does_not_through_the_levels():
     matrix = turning(10, (256, 256), (1, 1))[0] @ [[9, 0, -90], [0, 9, -90], [0, 0, 1]]
     assert st.warp(image, matrix, (21, 21)).min() < -1
     for options in ({"filter": "bilinear"}, {"antiring": True}):
-        found = st.warp(image, matrix, (21, 21), **options)
-        assert found.min() > -1e-3 and found.sum() * 81 == pytest.approx(9e4, rel=0.5)
+        assert st.warp(image, matrix, (21, 21), **options).min() > -1e-3
+
+
+@pytest.mark.parametrize("options", [{"filter": "bilinear"}, {"filter": "bicubic"}, {"antiring": True}])
+@pytest.mark.parametrize("side", [64, 8])
+def test_the_levels_add_no_light_round_a_bright_point(options, side):
+    image, shape = np.zeros((256, 256), np.float32), (side, side)
+    image[128, 128] = 256**2
+    found = st.warp(image, scaling(image.shape, shape), shape, edge="wrap", **options)
+    assert found.mean() == pytest.approx(st.resize(image, shape, edge="wrap", **{"filter": "catmull-rom"} | options).mean(), abs=0.08)
 
 
 @pytest.mark.parametrize("edge", EDGES)

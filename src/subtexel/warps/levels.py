@@ -31,7 +31,6 @@ from subtexel.warps.mappings import Level
 PERIODS = {"wrap": 1, "mirror": 2}
 """In sizes of the axis."""
 
-_HALVING = FILTERS["lanczos"]
 _BORDER = 6
 """All the halvings together reach no further."""
 _KEPT_LEVELS = 40
@@ -77,8 +76,10 @@ class Levels:
         self.gl, self.source, self.options = gl, source, options
         self.shape = source.shape
         self.in_blocks = False
-        # A kernel that cannot ring must not be given levels that do.
-        self.antiring = options.antiring or not options.kernel.negative_lobes
+        # What must not ring cannot be given levels that do. Nor can their ringing be cut off: that
+        # adds light round a bright point, and would add more at every halving.
+        may_ring = options.kernel.negative_lobes and not options.antiring
+        self.halving = FILTERS["lanczos" if may_ring else "smoothstep"]
 
     def reader(self, level: Level, spans: Sequence[Span]) -> Reader:
         """One that holds at least the samples `spans` of the level."""
@@ -88,7 +89,7 @@ class Levels:
         if not any(level):
             return Reader.of(self.gl, self.source, options)
         sides = extents(self.shape, options.edges, level)
-        key = ("level", level, options.edges, repr(options.fill), self.antiring)
+        key = ("level", level, options.edges, repr(options.fill), self.halving.name)
         whole = tuple(slice(0, side.texels) for side in sides)
         texture = self.source.derived(
             self.gl, key, lambda: self._halved(level, whole), _KEPT_LEVELS
@@ -119,7 +120,7 @@ class Levels:
             axis, step = Axis.between(old.size, new.size), round(new.spacing / old.spacing)
             if new.border:
                 axis = Axis(old.size, step - 1 - 2 * step * new.border, 2 * step, 2)
-            taps.append(taps_for(axis, part.start, part.stop, _HALVING, "clamp"))
+            taps.append(taps_for(axis, part.start, part.stop, self.halving, "clamp"))
         shape, channels = [along.outputs for along in taps], self.source.channels
         format = replace(self.source.format, dtype=FLOAT, texel=FLOAT, color=ColorCoding())
         result = replace(wrapped(self.gl.scratch(shape, renderable(channels))), format=format)
@@ -127,7 +128,7 @@ class Levels:
             spans = [along.span for along in taps]
             reader = self._read(below, spans, replace(self.options, prefilter=False))
             light = replace(reader.source, format=format)
-            reader = replace(reader, source=light, kernel=_HALVING, antiring=self.antiring)
+            reader = replace(reader, source=light, kernel=self.halving, antiring=False)
             draw_separable(self.gl, lambda _: reader, [taps], result)
         return result.texture
 
