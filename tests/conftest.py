@@ -5,7 +5,7 @@ from hypothesis import settings
 
 import subtexel as st
 from subtexel.cli import main
-from subtexel.gpu.device import resolve, session_of
+from subtexel.gpu.device import describe, resolve, session_of
 from support import unavailable, virtual_display
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=20, database=None)
@@ -25,6 +25,7 @@ def small_textures(monkeypatch):
     """Call it to shrink the device's limits, so that small arrays are tiled."""
 
     def shrink(size):
+        describe(None)  # which probes the device once, with a wide texture
         monkeypatch.setattr(session_of(None), "max_size", size)
         monkeypatch.setattr(session_of(None), "max_size_3d", size)
 
