@@ -3,6 +3,7 @@ import pytest
 
 import subtexel as st
 from subtexel.filters.options import Options
+from subtexel.filters.windows import Window
 from subtexel.reference import filters as reference
 from support import EDGES, assert_close, noise, tolerance
 
@@ -159,6 +160,30 @@ def test_tiles_leave_no_seams(small_textures, name, options, edge):
             whole,
             tolerance(options.get("fetch")),
         )
+
+
+@pytest.mark.parametrize("edge", EDGES)
+@pytest.mark.parametrize(
+    ("dtype", "options"),
+    [
+        ("f4", {"filter": "lanczos", "fill": np.nan}),
+        ("f8", {"filter": "bicubic", "prefilter": True, "fill": -9}),
+        ("f4", {"filter": "bicubic", "weights": noise(6, 700, seed=1)}),
+        ("u1", {"filter": "lanczos", "alpha": True, "linear": True, "fill": 99}),
+    ],
+)
+def test_a_very_wide_kernel_reads_the_image_once(monkeypatch, edge, dtype, options):
+    image = (250 * noise(6, 700, 4) * np.linspace(0, 1, 700)[:, None]).astype(dtype)
+    if dtype == "f4":
+        image[2, 300:340] = np.nan
+    reads, read = [], Window.read
+    monkeypatch.setattr(Window, "read", lambda *given: reads.append(1) or read(*given))
+    found = st.resize(image, (5, 2), edge=edge, **options)
+    assert len(reads) == 1
+    monkeypatch.setattr("subtexel.filters.resizer._WHOLE_VALUES", 0)
+    in_windows = st.resize(image, (5, 2), edge=edge, **options)
+    assert len(reads) > 2
+    assert_close(found, in_windows, 1 if dtype == "u1" else 2e-3)
 
 
 def test_wider_than_any_texture():

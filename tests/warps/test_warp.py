@@ -204,13 +204,17 @@ def test_a_kernel_that_cannot_ring_does_not_through_the_levels():
         assert st.warp(image, matrix, (21, 21), **options).min() > -1e-3
 
 
-@pytest.mark.parametrize("options", [{"filter": "bilinear"}, {"filter": "bicubic"}, {"antiring": True}])
+@pytest.mark.parametrize(
+    "options", [{"filter": "bilinear"}, {"filter": "bicubic"}, {"antiring": True}]
+)
 @pytest.mark.parametrize("side", [64, 8])
 def test_the_levels_add_no_light_round_a_bright_point(options, side):
     image, shape = np.zeros((256, 256), np.float32), (side, side)
     image[128, 128] = 256**2
     found = st.warp(image, scaling(image.shape, shape), shape, edge="wrap", **options)
-    assert found.mean() == pytest.approx(st.resize(image, shape, edge="wrap", **{"filter": "catmull-rom"} | options).mean(), abs=0.08)
+    assert found.mean() == pytest.approx(
+        st.resize(image, shape, edge="wrap", **{"filter": "catmull-rom"} | options).mean(), abs=0.08
+    )
 
 
 @pytest.mark.parametrize("edge", EDGES)

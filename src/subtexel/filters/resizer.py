@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis, Taps, pieces_of, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
-from subtexel.filters.options import Options
+from subtexel.filters.options import Options, weights_on_device
 from subtexel.filters.passes import draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
 from subtexel.filters.windows import Window
@@ -27,6 +28,8 @@ from subtexel.grids.windows import Sliceable
 _TILE_VALUES = 1 << 23
 _MOST_TAPS = {2: 1024, 3: 128}
 """In one pass over a window, by dimension. This bounds the window."""
+_WHOLE_VALUES = 1 << 26
+"""A grid up to this size is uploaded whole, if its windows would overlap many times."""
 _MOST_TAPS_ON_DEVICE = 1 << 13
 _STRIP_TEXELS = 1 << 19
 
@@ -137,11 +140,23 @@ class Resizer:
         self.tiles, self.most_taps = _plan(
             self.axes, tuple(shape), options.kernel, REACH * options.prefilter, budget, limit
         )
+        self.whole = (
+            any(axis.tap_count(options.kernel) > self.most_taps for axis in self.axes)
+            and math.prod(grid.shape) <= _WHOLE_VALUES
+            and max(*grid.shape[:-1], *shape) + 2 * REACH <= limit
+        )
+        if self.whole:
+            self.tiles = [tuple(slice(0, n) for n in shape)]
 
     def fill(self, tile: Tile, out: NDArray[Any]) -> None:
         """Computes one of `tiles` into `out`."""
         if not self.picks:
-            run(self.device, partial(self._filter, tile, out))
+            run(
+                self.device,
+                partial(self._filter_whole, out)
+                if self.whole
+                else partial(self._filter, tile, out),
+            )
             return
         # There is no arithmetic, and so nothing that is worth an upload.
         picks = [axis.nearest(part) for axis, part in zip(self.axes, tile, strict=True)]
@@ -149,6 +164,19 @@ class Resizer:
         for axis in reversed(range(len(picks))):
             window = window.take(picks[axis] - picks[axis][0], axis)
         out[...] = window
+
+    def _filter_whole(self, out: NDArray[Any], gl: Session) -> None:
+        options, window = self.options, Window.read(self.grid, None, self.options)
+        format = Window.format_of([window], out.dtype, False)
+        texels = format.encode(window.values)
+        weights = weights_on_device(gl, None, window.weights, window.shape)
+        gaps = bool(format.holes) or weights is not None or options.fills_with_holes
+        for index in options.color.groups(out.shape[-1]):
+            with gl.scope():
+                source = Samples.upload(gl, texels, format, index)
+                result = Samples.blank(gl, format, index, out.shape[:-1], gaps)
+                resize_samples(gl, source, weights, options, self.axes, result)
+                result.read(out)
 
     def _filter(self, tile: Tile, out: NDArray[Any], gl: Session) -> None:
         options = self.options
