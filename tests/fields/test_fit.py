@@ -186,7 +186,7 @@ def test_a_plate_half_a_cell_thick_stays_whole():
     assert (field.sample(1.8 * (noise(500, 3) - 0.5) * (1, 1, 0) @ TURN.T) < 0).all()
 
 
-def test_a_shell_and_an_open_mesh():
+def test_a_shell():
     (vertices, faces), distance = box([1, 1, 0])
     field = st.Field.fit((vertices, faces[4:5]), 18, bits=8, thickness=0.3)
     assert_one_solid_in_its_place(field, lambda points: distance(points) - 0.15)
@@ -194,12 +194,23 @@ def test_a_shell_and_an_open_mesh():
     near = points[np.abs(distance(points) - 0.15) < 0.01]
     assert np.abs(field.sample(near) - distance(near) + 0.15).mean() < 0.01 * field.spacing[0]
 
+
+@pytest.mark.parametrize("basis", ["quadratic", "hermite"])
+def test_a_box_with_no_lid_gets_a_flat_one(basis):
     (vertices, faces), distance = box([1, 0.7, 0.6])
     with pytest.warns(UserWarning, match="open"):
-        field = st.Field.fit((vertices, faces[1:]), 16, bits=8)
-    points = points[(points @ TURN)[:, 0] > -0.4]
-    wrong = (field.sample(points) < 0) != (distance(points) < 0)
-    assert np.abs(distance(points[wrong])).max() < 0.5 * field.spacing[0]
+        field = st.Field.fit((vertices, faces[1:]), 16, basis=basis, bits=8)
+    assert_one_solid_in_its_place(field, distance)
+    points = ((noise(500, 3) - 0.5) * (0.2, 0.6, 0.5) - (1, 0, 0)) @ TURN.T
+    assert np.abs(field.sample(points) - distance(points)).max() < 0.25 * field.spacing[0]
+
+
+def test_a_flap_that_encloses_nothing_is_left_out():
+    (vertices, faces), distance = box([1, 0.7, 0.4])
+    flap = vertices[faces[4]] / 2 + 0.8 * TURN[:, 2] * np.sign(vertices[faces[4, 0]] @ TURN[:, 2])
+    mesh = np.vstack([vertices, flap]), np.vstack([faces, [8, 9, 10, 11]])
+    with pytest.warns(UserWarning, match="open"):
+        assert_one_solid_in_its_place(st.Field.fit(mesh, 16, bits=8), distance)
 
 
 def test_distances_stay_true_until_they_saturate():

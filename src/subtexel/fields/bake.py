@@ -69,9 +69,8 @@ class MeshDistance:
 
 
 def bake(
-    mesh: Solid, grid: BakeGrid, thickness: float, gradients: bool, progress: bool
+    measure: MeshDistance, grid: BakeGrid, gradients: bool, progress: bool
 ) -> dict[Index, Array]:
-    measure = MeshDistance(mesh, thickness)
     count = math.prod(grid.shape)
     wide = np.float64 if not 1e-30 < grid.cell < 1e30 else np.float32
     results: list[Array] = [np.empty(count, wide) for _ in range(4 if gradients else 1)]

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import per_axis, positive, real_array, shape_of, whole
 from subtexel.disk.atomic import PathLike
 from subtexel.fields import storage
-from subtexel.fields.bake import BakeGrid, bake
+from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
 from subtexel.fields.fitting import fit_mesh, fit_samples
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
@@ -121,7 +121,7 @@ class Field:
         prepared, grid, shell = _mesh_grid(mesh, resolution, thickness)
         layout = Layout.checked(grid.shape, order, twist, compact)
         spacing = np.full(3, grid.cell)
-        given = bake(prepared, grid, shell, layout.order > 0, progress)
+        given = bake(MeshDistance(prepared, shell), grid, layout.order > 0, progress)
         # A mesh's true second derivatives are spikes at its edges; short stencils average them.
         return field_of(Nodes.build(layout, given, spacing, points=3), spacing, grid.origin)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.bases import BASES, Floats
+from subtexel.fields.caps import CappedDistance
 from subtexel.fields.grid_fit import fit_grid, known_nodes
 from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
 from subtexel.fields.nodes import Layout, Nodes
@@ -25,8 +26,9 @@ def fit_mesh(
     mesh: Solid, grid: BakeGrid, layout: Layout, thickness: float, progress: bool
 ) -> Nodes:
     assert layout.basis
-    basis, measure = BASES[layout.basis], MeshDistance(mesh, thickness)
-    baked = bake(mesh, grid, thickness, layout.order > 0, progress)
+    basis, is_open = BASES[layout.basis], bool(mesh.open_edges and not thickness)
+    measure = CappedDistance(mesh) if is_open else MeshDistance(mesh, thickness)
+    baked = bake(measure, grid, layout.order > 0, progress)
     planes = {index: (baked.pop(index) / grid.cell).astype(np.float32) for index in list(baked)}
     start = samples = planes[0, 0, 0]
     if layout.order:
@@ -45,6 +47,9 @@ def fit_mesh(
         points = _on_shell(triangles / grid.cell, thickness / grid.cell / 2, distance, samples)
     else:
         points = surface_points(triangles / grid.cell)
+    if is_open:  # a flap with air on both sides has no surface to be fitted
+        aside = 0.02 * distance(points)[1]
+        points = points[distance(points + aside)[0] * distance(points - aside)[0] < 0]
     limit = min(SATURATION[layout.bits], float(np.abs(start).max()) + 3)
     step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
     numbers = MeshFit(basis, start, samples, distance).run(

@@ -48,10 +48,17 @@ class Solid:
     def contains(self, points: Points) -> NDArray[np.bool_]:
         return _contains(self.bodies, self.sheets, points)
 
+    def turns(self, points: Points) -> Points:
+        """The winding number, which is over a half inside."""
+        return _turns(self.bodies, self.sheets, points)
+
+
+def _turns(bodies: Triangles, sheets: Triangles, points: Points) -> Points:
+    return union.winding_numbers(bodies, points) + np.abs(union.winding_numbers(sheets, points))
+
 
 def _contains(bodies: Triangles, sheets: Triangles, points: Points) -> NDArray[np.bool_]:
-    turns = union.winding_numbers(bodies, points) + np.abs(union.winding_numbers(sheets, points))
-    return turns > 0.5
+    return _turns(bodies, sheets, points) > 0.5
 
 
 def snapped(points: Points) -> Points:
