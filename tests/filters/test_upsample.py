@@ -116,6 +116,15 @@ def test_any_tolerance_serves_a_speck_against_the_sky(tolerance, refine):
     assert found == pytest.approx(0.5)
 
 
+@pytest.mark.parametrize("reversed_z", [False, True])
+def test_a_buffer_that_is_read_the_wrong_way_round_warns(reversed_z):
+    nearness = 0.1 / (2 + 48 * noise(8, 8))
+    buffer = nearness if reversed_z else 1 - nearness
+    st.upsample(noise(8, 8), buffer, buffer, near=0.1, reversed_z=reversed_z)
+    with pytest.warns(UserWarning, match="runs the other way"):
+        st.upsample(noise(8, 8), buffer, buffer, near=0.1, reversed_z=not reversed_z)
+
+
 def test_integers_and_tiles(small_textures):
     low = (noise(30, 41, 3) * 255).astype(np.uint8)
     low_depth, depth = 9 + noise(30, 41, seed=1), 9 + noise(100, 131, seed=2)

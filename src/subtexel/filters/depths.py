@@ -76,9 +76,21 @@ def depth_map(name: str, depth: object, buffer: DepthBuffer | None = None) -> ND
     return array
 
 
-def warn_if_buffer(depth: NDArray[Any]) -> None:
-    """Standard Z crowds nearly a whole scene just under 1."""
+def warn_if_misread(depth: NDArray[Any], buffer: DepthBuffer | None) -> None:
+    """A depth buffer crowds nearly a whole scene at its far end."""
     some = depth[:: len(depth) // 32 + 1, :: depth.shape[1] // 32 + 1]
+    if buffer:
+        nearness = (
+            some / _white(depth.dtype) if buffer.reversed_z else 1 - some / _white(depth.dtype)
+        )
+        # With planes that are close together, a scene may well lie just behind the near one.
+        if buffer.bias < 0.1 and np.mean(nearness > 0.9) > 0.9:
+            warnings.warn(
+                f"with reversed_z={buffer.reversed_z}, nearly all the depths are at the near plane; "
+                "if the buffer runs the other way, surfaces will bleed into each other",
+                stacklevel=3,
+            )
+        return
     before = some[some < 1]
     if depth.dtype.kind == "f" and before.size and not (some > 1).any() and np.median(before) > 0.9:
         warnings.warn(

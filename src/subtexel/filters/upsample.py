@@ -20,7 +20,7 @@ from subtexel.filters.depths import (
     depth_map,
     depth_on_device,
     uploaded_depth,
-    warn_if_buffer,
+    warn_if_misread,
 )
 from subtexel.filters.options import checked_weights, weights_on_device
 from subtexel.gpu.device import Device, run, session_of
@@ -140,8 +140,7 @@ def upsample(  # type: ignore[misc]
     data = real_array("low", low)
     small, full = depth_map("low_depth", low_depth, buffer), depth_map("depth", depth, buffer)
     check_shapes(data.shape, small.shape, full.shape)
-    if not buffer:
-        warn_if_buffer(small)
+    warn_if_misread(small, buffer)
     grid = data.reshape(*small.shape, -1)
     scaled = None if weights is None else checked_weights(weights, small.shape)[0]
     check_fits("the result", (*full.shape, grid.shape[-1]), data.itemsize)
