@@ -313,7 +313,7 @@ def test_the_commands(cli):
 @pytest.mark.parametrize(
     ("source", "options", "cause"),
     [
-        (np.ones(9), {}, "a mesh, a terrain or a volume"),
+        (np.ones(9), {}, "2 or 3 axes that are each at least 2"),
         (np.ones((9, 9)), {"basis": "quintic"}, "unknown basis"),
         (np.ones((9, 9)), {"bits": 12}, "unknown bits"),
         (np.ones((9, 9)), {"thickness": 1}, "for meshes"),

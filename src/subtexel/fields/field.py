@@ -163,7 +163,8 @@ class Field:
         data = real_array("source", source)
         if data.ndim not in (2, 3) or min(data.shape) < 2:
             raise ValueError(
-                f"source must be a mesh, a terrain or a volume, not shape {data.shape}"
+                "source must be a mesh, or an array with 2 or 3 axes that are each at least 2 "
+                f"long, not shape {data.shape}"
             )
         steps, start = _placed(spacing, origin, data.ndim)
         shape = resampled_shape(

@@ -86,7 +86,7 @@ def warn_if_misread(depth: NDArray[Any], buffer: DepthBuffer | None) -> None:
         # With planes that are close together, a scene may well lie just behind the near one.
         if buffer.bias < 0.1 and np.mean(nearness > 0.9) > 0.9:
             warnings.warn(
-                f"with reversed_z={buffer.reversed_z}, nearly all the depths are at the near plane; "
+                f"with reversed_z={buffer.reversed_z}, nearly all depths are at the near plane; "
                 "if the buffer runs the other way, surfaces will bleed into each other",
                 stacklevel=3,
             )

@@ -62,7 +62,8 @@ class Options:
             raise ValueError("antiring cannot undo a prefilter's ringing; use it with catmull-rom")
         fills = real_array("fill", fill).astype(np.float64, copy=False)
         if fills.shape not in ((), (channels,)):
-            raise ValueError(f"fill must be one number or {channels}, one for each channel")
+            each = f" or {channels}, one for each channel" if channels > 1 else ""
+            raise ValueError(f"fill must be one number{each}")
         scaled, fill_weight = None, 1.0
         if weights is not None:
             if prefilter:

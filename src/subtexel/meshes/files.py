@@ -62,7 +62,10 @@ def read_mesh(path: PathLike) -> Triangles:
     file = Path(path)
     with reading(file):
         if not is_mesh(file):
-            raise Refusal(f"a mesh's name must end in {', '.join(SUFFIXES)}")
+            raise Refusal(
+                f"a mesh's name must end in {', '.join(SUFFIXES)}; "
+                "for a grid of samples, give read(path).data"
+            )
         mesh = _READERS[file.suffix.lower()](file)
         if not len(mesh.faces):
             raise Refusal(
