@@ -5,11 +5,12 @@ from pages import hardware, publish, table
 from subtexel.measure import bench
 
 HEADLINE = {
-    "heightfield-256/linear": "Terrain, `linear`",
-    "heightfield-256/hermite": "Terrain, `hermite`",
+    "heightfield-256/linear": "Terrain of 256² samples, `linear`",
+    "heightfield-256/hermite": "Terrain of 256² samples, `hermite`",
     "distance-32/linear": "Distance field, `linear`",
     "distance-32/order-1": "Distance field, `hermite`",
     "distance-32/quadratic": "Distance field, `quadratic`",
+    "distance-32/fitted-8": "Distance field, `quadratic`, fitted in 8 bits",
 }
 
 
