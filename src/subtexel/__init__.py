@@ -24,7 +24,7 @@ from subtexel.render.frame import Frame, render
 from subtexel.warps.mipmaps import mipmaps
 from subtexel.warps.warp import warp
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "FILTERS",

@@ -62,9 +62,10 @@ def assert_one_solid_in_its_place(field, distance):
 @every_basis
 @pytest.mark.parametrize("holes", [False, True])
 def test_a_terrain_equals_dense_least_squares(basis, holes):
-    heights, points = noise(21, 25).astype(float), nodes_of((21, 25)) / 4
+    """With ample samples for each coefficient, and a slope that keeps the fit within range."""
+    heights, points = noise(31, 37) + 0.1 * np.arange(37), nodes_of((31, 37)) / 6
     if holes:
-        heights[noise(21, 25, seed=1) < 0.1] = np.nan
+        heights[noise(31, 37, seed=1) < 0.1] = np.nan
     if basis == "hermite":
         axes, orders = [np.arange(6.0), np.arange(7.0)], list(np.ndindex(2, 2))
         units = np.eye(168).reshape(-1, 4, 6, 7)
@@ -80,7 +81,7 @@ def test_a_terrain_equals_dense_least_squares(basis, holes):
     known = np.isfinite(heights.ravel())
     matrix = np.transpose(columns)[known]
     best = matrix @ np.linalg.lstsq(matrix, heights.ravel()[known])[0]
-    found = st.Field.fit(heights, 7, basis=basis).sample(4 * points[known])
+    found = st.Field.fit(heights, 7, basis=basis).sample(6 * points[known])
     assert np.abs(found - best).mean() < (2e-3 if holes else 5e-4)
 
 

@@ -11,6 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.filters.catalogue import FILTERS
+from subtexel.grids.splines import bordered_coefficients
+
 Floats = NDArray[Any]
 
 
@@ -25,6 +28,12 @@ class Basis:
     """Numbers for each node: a Hermite node has its value, and then its slope."""
     shift: float = 0.0
     """A half, if each piece is centred on a node."""
+    pole: float | None = None
+    """Of the prefilter that makes a B-spline pass through samples."""
+
+    def through(self, values: Floats) -> Floats:
+        """The coefficients of the B-spline that has these values at its nodes."""
+        return values if self.pole is None else bordered_coefficients(values, self.pole)
 
     def count(self, nodes: int) -> int:
         return self.stride * nodes + 2 * self.border
@@ -65,9 +74,16 @@ class Basis:
 
 BASES = {
     "linear": Basis(np.array([[1.0, -1], [0, 1]])),
-    "quadratic": Basis(np.array([[1, -2, 1], [1, 2, -2], [0, 0, 1]]) / 2, border=1, shift=0.5),
+    "quadratic": Basis(
+        np.array([[1, -2, 1], [1, 2, -2], [0, 0, 1]]) / 2,
+        border=1,
+        shift=0.5,
+        pole=FILTERS["biquadratic"].pole,
+    ),
     "cubic": Basis(
-        np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6, border=1
+        np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6,
+        border=1,
+        pole=FILTERS["bicubic"].pole,
     ),
     "hermite": Basis(
         np.array([[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]), stride=2

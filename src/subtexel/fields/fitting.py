@@ -7,13 +7,12 @@ import numpy as np
 from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.bases import BASES, Floats
 from subtexel.fields.caps import CappedDistance
-from subtexel.fields.grid_fit import fit_grid, known_nodes
+from subtexel.fields.grid_fit import GridFit, known_nodes
 from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
 from subtexel.fields.nodes import Layout, Nodes
-from subtexel.fields.precision import SATURATION, largest_code, stored
-from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS
+from subtexel.fields.precision import SATURATION, largest_code, stored, widest
+from subtexel.fields.terrain_fit import fit_terrain
 from subtexel.grids.scaling import Scaling
-from subtexel.grids.splines import bordered_coefficients
 from subtexel.meshes.solid import Solid
 
 _BESIDE_WEIGHTS = {"linear": 0.5, "quadratic": 0.02, "cubic": 0.02, "hermite": 0.3}
@@ -35,8 +34,8 @@ def fit_mesh(
         start = np.zeros([2 * n for n in grid.shape], np.float32)
         for index, plane in planes.items():
             start[_places_of(index)] = plane
-    elif pole := FILTERS[SPLINE_FILTERS[layout.basis]].pole:
-        start = bordered_coefficients(samples, pole)
+    else:
+        start = basis.through(samples)
 
     def distance(cells: Floats) -> tuple[Floats, Floats]:
         found, gradients = measure(grid.origin + cells * grid.cell)
@@ -84,23 +83,20 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
         raise ValueError("too many samples are missing to leave a node; try a higher resolution")
     levels = Scaling.of(values, keep_zero=dim == 3)
     exact = np.where(known, (values.astype(np.float64) - levels.offset) / levels.scale, np.nan)
+    if dim == 2:
+        numbers, middle = fit_terrain(BASES[layout.basis], exact, nodes_known, layout.bits)
+        levels = Scaling(levels.offset + middle * levels.scale, levels.scale)
+        return _nodes(layout, numbers, levels, np.inf, None if nodes_known.all() else nodes_known)
     weights, limit = None, np.inf
-    if dim == 3 and exact.min() < 0 < exact.max():
+    if exact.min() < 0 < exact.max():
         reduction = max((np.subtract(values.shape, 1) / np.subtract(layout.shape, 1)).max(), 1)
         rise = _rise_at_surface(exact)
         weights = _FAR_WEIGHT + (1 - _FAR_WEIGHT) * np.exp(
             -((exact / rise / max(reduction / 2, 1)) ** 2)
         )
         limit = SATURATION[layout.bits] * rise * reduction
-    numbers = fit_grid(
-        BASES[layout.basis], exact, layout.shape, weights, layout.bits == 8 and not layout.order
-    )
-    if dim < 3 and layout.bits < 32:  # the codes run from the lowest height to the highest
-        heights = numbers[_places_of((0,) * dim)] if layout.order else numbers
-        middle = float(heights.min() + heights.max()) / 2
-        heights -= middle
-        levels = Scaling(levels.offset + middle * levels.scale, levels.scale)
-    return _nodes(layout, numbers, levels, limit, None if nodes_known.all() else nodes_known)
+    numbers = GridFit(BASES[layout.basis], exact, layout.shape, weights).solve()
+    return _nodes(layout, numbers, levels, limit, None)
 
 
 def _rise_at_surface(values: Floats) -> float:
@@ -123,11 +119,9 @@ def _nodes(
         planes = np.stack([numbers[_places_of(index)] for index in layout.indices])
     if layout.bits == 32:
         return Nodes.fitted(layout, planes.astype(np.float32), levels, known)
-    if layout.dim == 3 and np.isfinite(limit):
+    if np.isfinite(limit):
         planes[1:] *= np.abs(planes[0]) < limit
     else:
-        # A terrain's bounds share its codes, so those reach past any Hermite patch's hull.
-        sizes = np.abs(planes)
-        limit = 1.02 * float(max((sizes[0] + sizes[1:].sum(0) / 3).max(), sizes.max())) or 1.0
+        limit = widest(planes) or 1.0
     codes, scale = stored(planes, limit, layout.bits)
     return Nodes.fitted(layout, codes, Scaling(levels.offset, levels.scale * scale), known)

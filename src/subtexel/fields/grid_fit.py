@@ -1,4 +1,9 @@
-"""Choosing a coarse field's numbers by least squares, so that it follows an array of samples."""
+"""Choosing a coarse field's coefficients by least squares, so that it follows an array of samples.
+
+Samples alone leave a fit free to swing between them wherever there are nearly as many coefficients
+as samples. So the fit is also drawn towards the spline that passes through the samples. That
+spline agrees with the data, so unlike a penalty on bending it costs a coarse fit nothing.
+"""
 
 from __future__ import annotations
 
@@ -10,16 +15,20 @@ from typing import Any
 import numpy as np
 
 from subtexel.base.extras import require
-from subtexel.fields.bases import Basis, Floats
+from subtexel.fields.bases import BASES, Basis, Floats
 from subtexel.grids.holes import fill_holes
 
-_STIFFNESS = 1e-6
-"""The weight of bending. It settles the numbers that too few samples would leave open."""
-_END_STIFFNESS = 4e-3
-"""For a B-spline in `few_bits`. Its numbers at a corner matter so little that they would otherwise
-swing to many times the range of the samples, and leave the rest few codes."""
+_SPLINE_WEIGHT, _END_SPLINE_WEIGHT = 0.25, 1.0
+"""Of that spline beside the samples; and in the outermost cells, which have the fewest samples for
+each coefficient."""
+_AMPLE_SAMPLES = 2.5
+"""For each coefficient along an axis. By then the spline's weight has faded to 0."""
+_SPLINE_POINTS = 4
+"""Along each cell, at which the spline is followed."""
 _HOLE_WEIGHT = 1e-3
-"""Of the stand-ins for missing samples, which keep the field tame there."""
+"""Of the values that fill a hole, which keep the field tame there."""
+_INNER_BENDING = 0.02
+"""Of that in the outermost half cell, where coefficients matter least and so swing furthest."""
 _MOST_TURNS = 120
 
 
@@ -39,58 +48,81 @@ def _matrix(basis: Basis, places: Floats, nodes: int, derivative: int = 0) -> An
     return require("scipy.sparse", "fit", "fitting a field").csr_array(entries, shape)
 
 
-def _bending(basis: Basis, nodes: int, at_ends: float) -> Any:
-    """Along one axis. A linear field has none within its cells, so its slope stands in."""
-    derivative, places = min(basis.powers.shape[1] - 1, 2), np.arange(0.25, nodes - 1, 0.5)
-    curves = _matrix(basis, places, nodes, derivative)
-    ends = (np.minimum(places, nodes - 1 - places) < 0.5) & (derivative == 2)
-    return curves.T @ (curves * (_STIFFNESS + at_ends * ends)[:, None])
+class _Axis:
+    """The problem along one axis. With equal weights the whole is the product of these."""
+
+    def __init__(self, basis: Basis, spline: Basis, nodes: int, samples: int) -> None:
+        self.read = _matrix(basis, np.linspace(0, nodes - 1, samples), nodes)
+        between = (np.arange(_SPLINE_POINTS * (nodes - 1)) + 0.5) / _SPLINE_POINTS
+        fade = np.interp(samples / basis.count(nodes), (1, _AMPLE_SAMPLES), (1, 0)) ** 2
+        inward = np.minimum(between, nodes - 1 - between)
+        weights = np.where(inward < basis.border, _END_SPLINE_WEIGHT, _SPLINE_WEIGHT * fade)
+        weights *= min(samples / nodes, 1) * fade / _SPLINE_POINTS
+        ours = _matrix(basis, between, nodes)
+        theirs = _matrix(spline, between * (samples - 1) / (nodes - 1), samples)
+        weighted = (ours * weights[:, None]).T
+        self.gram = self.read.T @ self.read + weighted @ ours
+        self.pull = self.read.T @ _matrix(spline, np.arange(samples), samples)
+        self.pull += weighted @ theirs
+        """From the spline's coefficients to the right side of the normal equations."""
+        # A linear field does not bend within its cells, so its slope stands in.
+        curves = _matrix(basis, between, nodes, min(basis.powers.shape[1] - 1, 2))
+        weights = np.where(inward < 0.5, 1, _INNER_BENDING)
+        self.bending = samples / nodes * curves.T @ (curves * weights[:, None])
 
 
-def fit_grid(
-    basis: Basis, values: Floats, shape: Sequence[int], weights: Floats | None, few_bits: bool
-) -> Floats:
-    """The numbers of a field of `shape` that spans `values`, in which NaN is a hole."""
-    linalg = require("scipy.sparse.linalg", "fit", "fitting a field")
-    known = np.isfinite(values)
-    if not known.all():
-        values = fill_holes(values, 3 * math.ceil(max(np.divide(values.shape, shape))))
-        weights = np.where(known, 1.0, _HOLE_WEIGHT)
-    reads = [
-        _matrix(basis, np.linspace(0, n - 1, m), n)
-        for n, m in zip(shape, values.shape, strict=True)
-    ]
-    grams = [
-        read.T @ read + read.shape[0] / n * _bending(basis, n, _END_STIFFNESS * few_bits)
-        for read, n in zip(reads, shape, strict=True)
-    ]
-    evaluate = partial(_along_axes, [read.dot for read in reads])
-    gather = partial(_along_axes, [read.T.dot for read in reads])
-    solve = partial(_along_axes, [linalg.splu(gram.tocsc()).solve for gram in grams])
-    counts = [basis.count(n) for n in shape]
-    derivatives = sum(np.ix_(*(np.arange(count) % basis.stride for count in counts)))
-    exists = np.asarray(derivatives) <= (1 if len(shape) == 3 else len(shape))
-    numbers = exists * solve(gather(values))
-    if weights is None and exists.all():
-        return numbers
+class GridFit:
+    def __init__(
+        self, basis: Basis, values: Floats, shape: Sequence[int], weights: Floats | None
+    ) -> None:
+        """For a field of `shape` that spans `values`, in which NaN is a hole."""
+        self._linalg = require("scipy.sparse.linalg", "fit", "fitting a field")
+        self._values, known = values, np.isfinite(values)
+        if not known.all():
+            values = fill_holes(values, 3 * math.ceil(max(np.divide(values.shape, shape))))
+            weights = np.where(known, 1.0, _HOLE_WEIGHT)
+        spline = BASES["cubic"] if basis.stride > 1 else basis
+        axes = [_Axis(basis, spline, n, m) for n, m in zip(shape, values.shape, strict=True)]
+        self._axes, self._counts = axes, [basis.count(n) for n in shape]
+        self._evaluate = partial(_along_axes, [axis.read.dot for axis in axes])
+        self._gather = partial(_along_axes, [axis.read.T.dot for axis in axes])
+        derivatives = sum(np.ix_(*(np.arange(count) % basis.stride for count in self._counts)))
+        self._exists = np.asarray(derivatives) <= (1 if len(shape) == 3 else len(shape))
+        self._shortfall = None if weights is None else 1 - weights
+        self._even_right = _along_axes([axis.pull.dot for axis in axes], spline.through(values))
+        self._right = self._even_right - self._unweighted(values)
 
-    # With equal weights the problem parts into one for each axis, and that answer steers this one.
-    shares = np.ones(1) if weights is None else weights
+    def _unweighted(self, at_samples: Floats) -> Any:
+        """What the samples' weights take away from the normal equations with equal ones."""
+        return 0 if self._shortfall is None else self._gather(self._shortfall * at_samples)
 
-    def normal(x: Floats) -> Floats:
-        x = x.reshape(counts)
-        whole = _along_axes([gram.dot for gram in grams], x)
-        return (exists * (whole - gather((1 - shares) * evaluate(x)))).ravel()
+    def squared_error(self, coefficients: Floats) -> float:
+        """The mean over the samples."""
+        return float(np.nanmean((self._evaluate(coefficients) - self._values) ** 2))
 
-    def steer(x: Floats) -> Floats:
-        return (exists * solve(x.reshape(counts))).ravel()
+    def solve(self, stiffness: float = 0.0) -> Floats:
+        """The coefficients. `stiffness` weighs bending, and so narrows their range."""
+        linalg, counts, exists = self._linalg, self._counts, self._exists
+        grams = [axis.gram + stiffness * axis.bending for axis in self._axes]
+        solve = partial(_along_axes, [linalg.splu(gram.tocsc()).solve for gram in grams])
+        even = exists * solve(self._even_right)
+        if self._shortfall is None and exists.all():
+            return even
 
-    operator, steering = (
-        linalg.LinearOperator((numbers.size,) * 2, f, dtype=float) for f in (normal, steer)
-    )
-    right = (exists * gather(shares * values)).ravel()
-    found = linalg.cg(operator, right, numbers.ravel(), rtol=1e-6, maxiter=_MOST_TURNS, M=steering)
-    return found[0].reshape(counts)
+        def normal(x: Floats) -> Floats:
+            x = x.reshape(counts)
+            whole = _along_axes([gram.dot for gram in grams], x)
+            return (exists * (whole - self._unweighted(self._evaluate(x)))).ravel()
+
+        def steer(x: Floats) -> Floats:
+            return (exists * solve(x.reshape(counts))).ravel()
+
+        operator, steering = (
+            linalg.LinearOperator((even.size,) * 2, f, dtype=float) for f in (normal, steer)
+        )
+        right = (exists * self._right).ravel()
+        found = linalg.cg(operator, right, even.ravel(), rtol=1e-6, maxiter=_MOST_TURNS, M=steering)
+        return found[0].reshape(counts)
 
 
 def known_nodes(known: Floats, shape: Sequence[int]) -> Floats:

@@ -5,14 +5,13 @@ Lengths are in cells. Only the numbers near the surface move; the rest interpola
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
 from subtexel.fields.bases import BASES, Basis, Floats
+from subtexel.fields.lattice import Lattice, chunks
 from subtexel.fields.least_squares import Problem, Rows
 
 Distance = Callable[[Floats], tuple[Floats, Floats]]
@@ -34,7 +33,6 @@ _GUARDED = 0.25
 """From this far out, the field is kept well clear of 0, or specks would grow beside edges."""
 _GUARD_WEIGHT = 4.0
 _ROUNDS, _SPARE_ROUNDS, _TURNS = 4, 8, 20
-_CHUNK = 1 << 16
 _LATTICE = (np.indices((4, 4, 4)).reshape(3, -1).T + 0.5) / 4
 """Where each cell is searched for specks."""
 
@@ -53,25 +51,6 @@ def surface_points(triangles: Floats) -> Floats:
     return triangles[faces, 0] + np.einsum("ps,psk->pk", shares, sides[faces])
 
 
-class _Lattice:
-    """A field's values at the same points in each of many cells, by one matrix product."""
-
-    def __init__(self, basis: Basis, shape: tuple[int, ...]) -> None:
-        places, weights = basis.rows(_LATTICE, shape)
-        self._ways, columns = np.unique(places, return_inverse=True)
-        self._matrix = np.zeros((len(places), len(self._ways)), np.float32)
-        np.put_along_axis(self._matrix, columns.reshape(places.shape), weights, 1)
-        self._stride, self._counts = basis.stride, [basis.count(n) for n in shape]
-
-    def read_by(self, cells: NDArray[Any]) -> NDArray[Any]:
-        return (
-            np.ravel_multi_index(tuple(self._stride * cells.T), self._counts)[:, None] + self._ways
-        )
-
-    def values(self, numbers: Floats, cells: NDArray[Any]) -> Floats:
-        return numbers.ravel()[self.read_by(cells)] @ self._matrix.T
-
-
 class MeshFit:
     def __init__(self, basis: Basis, start: Floats, samples: Floats, distance: Distance) -> None:
         """`start` are the numbers to start from, and `samples` the true distances at the nodes."""
@@ -79,14 +58,15 @@ class MeshFit:
         self._numbers, self._samples = (
             np.array(a, np.float32, order="C") for a in (start, samples)
         )
-        self._lattice, self._last = _Lattice(basis, samples.shape), np.subtract(samples.shape, 1)
+        self._lattice = Lattice(basis, samples.shape, _LATTICE)
+        self._last = np.subtract(samples.shape, 1)
         middles = samples
         for axis in range(3):
             lines = np.moveaxis(middles, axis, 0)
             middles = np.moveaxis((lines[1:] + lines[:-1]) / 2, 0, axis)
         self._cells = np.argwhere(np.abs(middles) < _BAND)
         moves = np.zeros(start.size, bool)
-        for cells in _chunks(self._cells):
+        for cells in chunks(self._cells):
             moves[self._lattice.read_by(cells)] = True
         self._moving, self._columns = np.flatnonzero(moves), np.cumsum(moves, dtype=np.int32) - 1
         self._problem = Problem(self._numbers.ravel()[self._moving], _DAMPING)
@@ -96,11 +76,11 @@ class MeshFit:
     ) -> Floats:
         """The numbers. Unless `step` is 0, those that moved are multiples of it within `limit`."""
         random = np.random.default_rng(0)
-        zeros = [self._ask(points, np.zeros(len(points)), 1) for points in _chunks(surface)]
-        for cells in tracked(list(_chunks(self._cells)), "measuring", progress):
+        zeros = [self._ask(points, np.zeros(len(points)), 1) for points in chunks(surface)]
+        for cells in tracked(list(chunks(self._cells)), "measuring", progress):
             points = np.repeat(cells, _IN_BAND, 0) + random.random((_IN_BAND * len(cells), 3))
             self._ask(points, self._distance(points)[0], _BAND_WEIGHT)
-        for points in _chunks(surface[::_FOR_EACH_BESIDE]):
+        for points in chunks(surface[::_FOR_EACH_BESIDE]):
             beside = np.clip(points + random.normal(0, 0.2, points.shape), 0, self._last)
             self._ask(beside, self._distance(beside)[0], beside_weight)
         for number in tracked(range(1, _ROUNDS + 1), "fitting", progress):
@@ -127,8 +107,8 @@ class MeshFit:
 
     def _guard(self) -> bool:
         """Asks more of the points that came out far too near 0. Returns whether any is past it."""
-        trilinear, any_wrong = _Lattice(BASES["linear"], self._samples.shape), False
-        for cells in _chunks(self._cells):
+        trilinear, any_wrong = Lattice(BASES["linear"], self._samples.shape, _LATTICE), False
+        for cells in chunks(self._cells):
             found, rough = (
                 self._lattice.values(self._numbers, cells),
                 trilinear.values(self._samples, cells),
@@ -148,7 +128,3 @@ class MeshFit:
                 self._ask(points[weak], wanted[weak], _GUARD_WEIGHT)
                 any_wrong |= bool((clear[weak] < 0).any())
         return any_wrong
-
-
-def _chunks(array: NDArray[Any]) -> Iterator[NDArray[Any]]:
-    return (array[start : start + _CHUNK] for start in range(0, len(array), _CHUNK))

@@ -21,6 +21,12 @@ def largest_code(bits: int) -> int:
     return 2 ** (bits - 1) - 1
 
 
+def widest(planes: NDArray[Any]) -> float:
+    """A terrain's limit. Its bounds share its codes, and reach past any Hermite patch's hull."""
+    sizes = np.abs(planes)
+    return 1.02 * float(max((sizes[0] + sizes[1:].sum(0) / 3).max(), sizes.max()))
+
+
 def stored(numbers: NDArray[Any], limit: float, bits: int) -> tuple[NDArray[Any], float]:
     """The codes for numbers up to `limit`, and the factor that turns `decoded` back into those."""
     steps = largest_code(bits)

@@ -20,7 +20,6 @@ from subtexel.fields.precision import decoded, enclosing
 from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Filtered
-from subtexel.grids.splines import bordered_coefficients
 from subtexel.render import hull
 from subtexel.render.hull import Grid, Hull
 
@@ -84,8 +83,7 @@ class Surface:
         """Of the B-spline through the values, with a border of one."""
         if self.is_fitted and self._nodes.stored is not None:
             return upright(decoded(self._nodes.stored[0]))
-        pole = FILTERS[SPLINE_FILTERS[self.method]].pole
-        return self.values if pole is None else bordered_coefficients(self.values, pole)
+        return BASES[self.method].through(self.values)
 
     @property
     def _hull(self) -> Hull:
