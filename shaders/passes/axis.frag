@@ -25,7 +25,6 @@ uniform Sampler source, kept, lost, anchor_value, anchor_kept;  // an earlier pa
 uniform vec4 fill;
 uniform sampler2D table, places;
 uniform int start;       // the texel from which `places` counts
-uniform int first_row;   // of the target, where sums are made a strip at a time
 uniform int size;        // of the source along the axis
 uniform int table_rows;
 #if LAST
@@ -113,9 +112,6 @@ Texel filtered(Cell pixel) {
 Texel filtered_at(int x) {
     Cell pixel = this_pixel();
     pixel.x = x;
-#if SUMS > 1
-    pixel.y -= first_row;
-#endif
     return filtered(pixel);
 }
 

@@ -1,7 +1,8 @@
-// Copies a texture to another of the same size.
+// Copies a texture, or a part of one.
 uniform sampler2D source;
+uniform ivec2 offset;  // from a texel of the target to its own in the source
 out vec4 result;
 
 void main() {
-    result = texelFetch(source, ivec2(gl_FragCoord.xy), 0);
+    result = texelFetch(source, ivec2(gl_FragCoord.xy) + offset, 0);
 }

@@ -32,6 +32,15 @@ struct Sums {
     vec4 anchor_kept;
 };
 
+// With one more tap, whose kernel weight has the sign `lobe`.
+Sums added(Sums sums, float factor, float lobe, vec4 value, vec4 share) {
+    sums.value += factor * value;
+    sums.kept += factor * share;
+    sums.anchor_value += lobe * factor * value;
+    sums.anchor_kept += lobe * factor * share;
+    return sums;
+}
+
 // Dividing by the weight that is kept would spike where negative lobes nearly cancel it. The lost
 // weight goes instead to an anchor: the mean of the samples under |kernel|. For a kernel that is
 // never negative the two are the same.

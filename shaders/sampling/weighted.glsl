@@ -4,15 +4,6 @@
 #switch WEIGHTS   // each sample has a weight of its own
 #switch GRADIENT  // the gradient is wanted, and is otherwise 0
 
-// With one more tap, whose kernel weight has the sign `lobe`.
-Sums added(Sums sums, float factor, float lobe, vec4 value, vec4 share) {
-    sums.value += factor * value;
-    sums.kept += factor * share;
-    sums.anchor_value += lobe * factor * value;
-    sums.anchor_kept += lobe * factor * share;
-    return sums;
-}
-
 // The filtered value and gradient at cell + t, where samples may be missing. A channel is NaN
 // where its nearest sample is. Any sampler state serves.
 #if WEIGHTS

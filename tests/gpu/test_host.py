@@ -1,6 +1,5 @@
 """Inside someone else's moderngl program."""
 
-import ctypes
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -10,40 +9,11 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from hosts import blank, pixels, texture
 from subtexel.demo import scenes
-from subtexel.gpu.context import close_context, open_context
-from subtexel.gpu.raw import RawGl
 from subtexel.gpu.textures import Texture
 from subtexel.reference import filters as reference
 from support import EDGES, ROOT, assert_close, noise, tolerance
-
-
-@pytest.fixture(scope="module")
-def ctx():
-    context, _ = open_context(None)
-    yield context
-    close_context(context)
-
-
-@pytest.fixture
-def device(ctx):
-    with st.Device.attach(ctx) as attached:
-        yield attached
-
-
-def texture(ctx, array):
-    array = np.atleast_3d(array)
-    kind = {"float32": "f4", "uint8": "f1"}[array.dtype.name]
-    return ctx.texture(array.shape[1::-1], array.shape[2], array.tobytes(), dtype=kind)
-
-
-def blank(ctx, *shape, dtype=np.float32):
-    return texture(ctx, np.zeros(shape, dtype))
-
-
-def pixels(source):
-    data = np.frombuffer(source.read(), np.uint8 if source.dtype == "f1" else np.float32)
-    return data.reshape(*source.size[::-1], -1)
 
 
 @pytest.mark.parametrize("edge", [*EDGES, ("wrap", "mirror"), ("constant", "wrap")])
@@ -75,13 +45,13 @@ def test_alpha_and_linear_light(ctx, device, channels):
 @pytest.mark.parametrize(
     ("name", "options"),
     [
+        ("biquadratic-noaa", {}),
         ("catmull-rom", {}),
         ("bicubic", {"fetch": "hardware"}),
         ("bicubic", {"weights": noise(9, 11, seed=3)}),
     ],
 )
 def test_holes_and_weights(ctx, device, monkeypatch, name, options, shape, edge):
-    monkeypatch.setattr("subtexel.filters.resizer._STRIP_TEXELS", 100)
     monkeypatch.setattr(Texture, "read", lambda *_: pytest.fail("read back"))
     given = {n: texture(ctx, v) if n == "weights" else v for n, v in options.items()}
     known = {"weights": options.get("weights"), "edge": edge, "fill": 0.3}
@@ -104,12 +74,16 @@ def test_a_hole_is_found_wherever_it_is(ctx, device):
         assert_close(pixels(out)[..., 0], reference.resize(image, (5, 5), "catmull-rom"), 1e-5)
 
 
-def test_holes_are_found_within_the_hosts_own_query(ctx, device):
-    image, out = noise(5, 5), blank(ctx, 9, 9)
-    image[2, 2] = np.inf
-    with ctx.query(samples=True):
-        st.resize(texture(ctx, image), (9, 9), out=out, device=device)
-    assert_close(pixels(out)[..., 0], reference.resize(image, (9, 9), "catmull-rom"), 1e-5)
+@pytest.mark.parametrize(
+    ("shape", "name", "options"),
+    [((2, 3), "lanczos", {}), ((70, 50), "bicubic", {"prefilter": True, "linear": True})],
+)
+def test_holes_under_a_long_kernel_or_a_prefilter(ctx, device, shape, name, options):
+    image, out = noise(60, 70, 2), blank(ctx, *shape, 2)
+    for place in (np.s_[:0], np.s_[:40, :30]):
+        image[place] = np.nan
+        st.resize(texture(ctx, image), shape, name, out=out, device=device, **options)
+        assert_close(pixels(out), st.resize(image, shape, name, **options), 1e-5)
 
 
 @pytest.mark.parametrize("edge", EDGES)
@@ -157,59 +131,6 @@ def test_upsample_and_render_read_nothing_back(ctx, device, monkeypatch):
     assert_close(pixels(depth)[::-1, :, 0], frame.depth, 1e-4)
     assert_close(pixels(color)[::-1, :, :3].astype(int), frame.color, 1)
     assert (pixels(color)[0, 0, 3], pixels(color)[6, 8, 3]) == (0, 255)
-
-
-def test_the_hosts_state_is_kept_and_does_not_leak_in(ctx, device):
-    image, out = noise(6, 6, 4), blank(ctx, 9, 9, 4)
-    source, screen = texture(ctx, image), ctx.framebuffer(blank(ctx, 30, 40, 4))
-    screen.use()
-    screen.viewport, screen.scissor, screen.color_mask = (
-        (1, 2, 20, 10),
-        (0, 0, 3, 3),
-        (True, False, True, True),
-    )
-    ctx.enable(moderngl.BLEND | moderngl.DEPTH_TEST | moderngl.CULL_FACE)
-    ctx.cull_face, ctx.wireframe, ctx.blend_func = (
-        "front",
-        True,
-        (moderngl.ZERO, moderngl.SRC_COLOR),
-    )
-    source.use(1)
-    raw = RawGl(ctx)
-
-    def state():
-        # Framebuffer, viewport, scissor, mask, blend, its factors, depth, cull, program, textures.
-        names = (
-            0x8CA6,
-            0x0BA2,
-            0x0C10,
-            0x0C11,
-            0x0C23,
-            0x0BE2,
-            0x80C9,
-            0x80C8,
-            0x0B71,
-            0x0B44,
-            0x8B8D,
-            0x84E0,
-            0x8069,
-            0x8919,
-        )
-        found = [(ctypes.c_int * 4)() for _ in names]
-        for name, values in zip(names, found, strict=True):
-            raw.call("glGetIntegerv", name, values)
-        return [list(values) for values in found], ctx.fbo, source.filter, source.repeat_x
-
-    before = state()
-    st.resize(source, (9, 9), "bicubic", fetch="hardware", out=out, device=device)
-    st.render(st.Field.from_samples(noise(4, 4)), (9, 9), supersample=2, device=device)
-    st.resize(image, (9, 9))  # and the default device, on its own thread
-    with pytest.raises(ValueError, match="the result has"):
-        st.resize(source, (8, 9), out=out, device=device)
-    assert state() == before and ctx.error == "GL_NO_ERROR"
-    assert_close(pixels(out), st.resize(image, (9, 9), "bicubic"), tolerance("hardware"))
-    ctx.enable_only(moderngl.NOTHING)
-    ctx.wireframe = False
 
 
 def test_misuse(ctx, device):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -150,18 +149,19 @@ class Taps:
         def add_up(whole: Taps) -> Texture:
             totals = gl.scratch(whole.places(gl).shape, 1)
             for number, piece in enumerate(whole.split(_TAPS_A_LOOP)):
-                with gl.raw.blending() if number else nullcontext():
-                    piece._draw(gl, 1, totals)
+                piece._draw(gl, 1, totals, add=number > 0)
             return totals
 
         return gl.cached(self, origin, make)
 
-    def _draw(self, gl: Session, stage: int, target: Texture, **more: Any) -> None:
+    def _draw(
+        self, gl: Session, stage: int, target: Texture, add: bool = False, **more: Any
+    ) -> None:
         places, spacing = self.places(gl), 1 / max(self.axis.step, 1)
         uniforms = {"places": places, "totals": places, "count": self.count, "spacing": spacing}
         switches, uniforms = kernel_defines(self.kernel, 1), uniforms | {"stage": stage, **more}
-        with gl.raw.regardless():
-            gl.draw("passes/table.frag", switches, uniforms, target)
+        with gl.condition.suspended():
+            gl.draw("passes/table.frag", switches, uniforms, target, add=add)
 
 
 @lru_cache(64)

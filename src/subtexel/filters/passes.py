@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from functools import lru_cache
 from typing import Any
 
@@ -20,6 +19,7 @@ from subtexel.grids.samples import Samples
 
 _UNROLLED_TAPS = {1: 24, 3: 8, 5: 8}
 """By SUMS. Each count up to this has a program of its own, which is quicker than a loop."""
+_MOST_HOLED_TAPS = 1 << 12
 _PIXELS_A_TEXEL = (1, 4, 2, 2)
 """That passes/axis.frag filters, by PACK."""
 _SUMS = ("source", "kept", "lost", "anchor_value", "anchor_kept")
@@ -31,9 +31,8 @@ def draw_separable(
     read: Callable[[Sequence[Taps]], Reader],
     pieces: Sequence[Sequence[Taps]],
     result: Samples,
-    row: int = 0,
 ) -> None:
-    """Filters each axis in turn into `result`, from `row` on. `read` gives what taps reach.
+    """Filters each axis in turn into `result`. `read` gives what taps reach.
 
     The sums are linear, so a kernel that is too long for one pass is added up in `pieces`.
     """
@@ -43,7 +42,7 @@ def draw_separable(
         if reader.antiring:
             _draw_limited(gl, reader, pieces[0], result)
         else:
-            _draw_axes(gl, reader, pieces[0], result, pack, row)
+            _draw_axes(gl, reader, pieces[0], result, pack)
         return
     totals: list[Texture] = []
     for number, taps in enumerate(pieces):
@@ -53,7 +52,7 @@ def draw_separable(
             reader = read(taps)
             _draw_axes(gl, reader, taps, totals[: _sum_count(reader)], pack, add=number > 0)
     same = taps_for(Axis.between(shape[0], shape[0]), 0, shape[0], FILTERS["nearest"], "clamp")
-    _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result, row=row)
+    _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result)
 
 
 def _sum_count(reader: Reader) -> int:
@@ -83,7 +82,6 @@ def _draw_axes(
     taps: Sequence[Taps],
     target: Samples | list[Texture],
     pack: int,
-    row: int = 0,
     add: bool = False,
 ) -> None:
     steps = _cheapest_order(reader.uniforms["source"].shape, tuple(taps), pack)
@@ -94,7 +92,7 @@ def _draw_axes(
         packing = pack if axis == last_axis else 0
         channels = 4 if packing else channels
         if axis == steps[-1][0]:
-            _draw_axis(gl, reader, taps[axis], axis, sums, target, packing, row, add)
+            _draw_axis(gl, reader, taps[axis], axis, sums, target, packing, add)
         else:
             targets = [gl.scratch(shape, channels) for _ in range(_sum_count(reader))]
             _draw_axis(gl, reader, taps[axis], axis, sums, targets, packing)
@@ -109,7 +107,6 @@ def _draw_axis(
     sums: list[Texture],
     target: Samples | list[Texture],
     pack: int = 0,
-    row: int = 0,
     add: bool = False,
 ) -> None:
     """From the `sums` of an earlier pass, or else from the samples."""
@@ -125,7 +122,6 @@ def _draw_axis(
         "places": taps.places(gl),
         "start": taps.span[0] - origin,
         "size": uniforms["source"].shape[axis],
-        "first_row": row,
     }
     switches = {
         **edge_switches(["clamp" if copying else reader.edges[axis]]),
@@ -135,19 +131,41 @@ def _draw_axis(
         "PACK": pack,
         "SUMS": _sum_count(reader),
         "FIRST": not sums,
-        "DECIDES": 0 if taps.axis.shrinks or not reader.has_gaps else 2 if kernel.slides else 1,
+        "DECIDES": _decider(taps) if reader.has_gaps else 0,
         **reader.switches,
     }
-    box, targets = None, target if isinstance(target, list) else [target.texture]
+    targets = target if isinstance(target, list) else [target.texture]
+    cost = (1 + _sum_count(reader)) * taps.count * _PIXELS_A_TEXEL[pack]
     if isinstance(target, Samples):
         output, writing = target.format.writing(reader.source.format)
         switches |= {"LAST": True, "OUTPUT": output}
         uniforms |= writing
-        rows = taps.outputs if axis == 0 else uniforms["source"].shape[0]
-        box = (0, row, target.texture.shape[1], rows) if dim == 2 else None
-    cost = (1 + _sum_count(reader)) * taps.count * _PIXELS_A_TEXEL[pack]
-    with gl.raw.blending() if add else nullcontext():
-        gl.draw("passes/axis.frag", switches, uniforms, targets, fetches=cost, box=box)
+    gl.draw("passes/axis.frag", switches, uniforms, targets, fetches=cost, add=add)
+
+
+def _decider(taps: Taps) -> int:
+    """Which taps make a result missing, if they are."""
+    return 0 if taps.axis.shrinks else 2 if taps.kernel.slides else 1
+
+
+def draw_holed(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
+    """An image with missing samples in one pass, unless its kernel is too long for that."""
+    count = math.prod(along.count for along in taps)
+    if count > _MOST_HOLED_TAPS:  # it shrinks so far that the sums between two passes are small
+        draw_separable(gl, lambda _: reader, [taps], result)
+        return
+    output, uniforms = result.format.writing(reader.source.format)
+    sides = list(zip("yx", taps, reader.first, strict=True))[::-1]
+    for name, along, first in sides:
+        uniforms |= {f"{name}_table": along.table(gl, first), f"{name}_places": along.places(gl)}
+    uniforms |= reader.uniforms | {
+        "start": tuple(along.span[0] - first for _, along, first in sides),
+        "counts": tuple(along.count for _, along, _ in sides),
+        "deciders": tuple(_decider(along) for _, along, _ in sides),
+    }
+    switches = edge_switches(reader.edges) | reader.source.format.switches(reader.source.channels)
+    switches |= {"DIM": 2, "PREFILTERED": "samples" in uniforms, "OUTPUT": output}
+    gl.draw("passes/holed.frag", switches, uniforms, result.texture, fetches=2 * count)
 
 
 def _draw_limited(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:

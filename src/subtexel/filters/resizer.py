@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from subtexel.filters.axis import Axis, Taps, pieces_of, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.options import Options, weights_on_device
-from subtexel.filters.passes import draw_magnified, draw_separable
+from subtexel.filters.passes import draw_holed, draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
 from subtexel.filters.windows import Window
 from subtexel.gpu.device import Device, run, session_of
@@ -31,7 +31,6 @@ _MOST_TAPS = {2: 1024, 3: 128}
 _WHOLE_VALUES = 1 << 26
 """A grid up to this size is uploaded whole, if its windows would overlap many times."""
 _MOST_TAPS_ON_DEVICE = 1 << 13
-_STRIP_TEXELS = 1 << 19
 
 
 def resize_samples(
@@ -45,35 +44,23 @@ def resize_samples(
     """From one whole texture to another."""
     options = _within_one_pass(gl, options, axes)
 
-    def pieces(tile: Tile) -> list[tuple[Taps, ...]]:
-        return pieces_of(_taps(axes, tile, options), min(4 * gl.max_size - 4, _MOST_TAPS_ON_DEVICE))
-
     whole = tuple(slice(0, n) for n in result.shape)
-    with_holes, all_taps = source.with_holes(), pieces(whole)
-    unknown = source.format.holes is None
-    if unknown and (weights or options.fills_with_holes or options.antiring):
-        source, unknown = with_holes, False
-    reader = Reader.of(gl, source, options, weights, summed=len(all_taps) > 1)
+    taps = _taps(axes, whole, options)
+    pieces = pieces_of(taps, min(4 * gl.max_size - 4, _MOST_TAPS_ON_DEVICE))
+    if source.format.holes is None and (
+        weights or options.fills_with_holes or options.antiring or len(pieces) > 1
+    ):
+        source = source.with_holes()
+    reader = Reader.of(gl, source, options, weights, summed=len(pieces) > 1)
     if _merges(gl, options, axes, source.shape, source.stored) and not reader.has_gaps:
         draw_magnified(gl, reader, axes, whole, result, True)
     else:
-        draw_separable(gl, lambda _: reader, all_taps, result)
-    if not unknown:
-        return
-
-    # A host's texture is drawn again with care for holes, if the GPU finds any. Its sums take
-    # five times the memory, so they are made a strip at a time.
-    height, width = result.shape
-    rows = max(_STRIP_TEXELS // max(width, source.shape[1]), 1)
-    strips = {
-        y: pieces((slice(y, min(y + rows, height)), whole[1])) for y in range(0, height, rows)
-    }
-    quarter = [-(-n // 2) for n in source.shape]
-    with gl.if_any("passes/find_holes.frag", {"source": source.texture}, quarter):
-        reader = Reader.of(gl, with_holes, options)
-        for row, strip in strips.items():
-            with gl.scope():
-                draw_separable(gl, lambda _: reader, strip, result, row=row)
+        draw_separable(gl, lambda _: reader, pieces, result)
+    if source.format.holes is None:  # a host's floats are drawn again if the GPU finds a hole
+        marks = gl.scratch([-(-n // 2) for n in source.shape], 1, "uint8")
+        search = partial(gl.draw, "passes/find_holes.frag", {}, {"source": source.texture}, marks)
+        with gl.condition.if_any_pixel(search):
+            draw_holed(gl, Reader.of(gl, source.with_holes(), options), taps, result)
 
 
 def _most_taps(limit: int, dim: int) -> int:

@@ -123,8 +123,10 @@ class Device:
                 return self._checked(job)
             self._check_open()
             session.context.clear_errors()  # the host's are not ours to report
-            with session.raw.host_state_kept():
+            try:
                 return self._checked(job)
+            finally:
+                session.state.restore()
         except moderngl.Error as error:
             raise DeviceError(" ".join(str(error).split())) from error
         finally:
@@ -132,7 +134,10 @@ class Device:
 
     def _checked(self, job: Callable[[Session], T]) -> T:
         with self._session.job():
-            return job(self._session)
+            try:
+                return job(self._session)
+            finally:
+                self._session.framebuffer.let_go()
 
     def release(self) -> None:
         """Frees all that the device made. A host's context stays open."""

@@ -29,13 +29,3 @@ def default_context_kept() -> Iterator[None]:
         yield
     finally:
         store.default_context = previous
-
-
-@contextmanager
-def bound_framebuffer_kept(context: moderngl.Context) -> Iterator[None]:
-    """moderngl keeps its own record of the bound framebuffer, and rebinds from it."""
-    record = context.fbo, context.mglo.fbo
-    try:
-        yield
-    finally:
-        context.fbo, context.mglo.fbo = record

@@ -7,11 +7,10 @@ from typing import Any
 
 import moderngl
 
+from subtexel.gpu.bindings import Samplers
 from subtexel.gpu.constants import GL
 from subtexel.gpu.errors import DeviceError
-from subtexel.gpu.raw import RawGl
 from subtexel.gpu.sources import Source
-from subtexel.gpu.textures import Filtered
 
 Uniforms = Mapping[str, Any]
 
@@ -38,17 +37,11 @@ class Program:
         for name, unit in self._units.items():
             self._uniforms[name].value = unit
 
-    def bind(self, raw: RawGl, uniforms: Uniforms) -> None:
+    def bind(self, samplers: Samplers, uniforms: Uniforms) -> None:
         """Uniforms that the compiler removed are passed over."""
         for name, value in uniforms.items():
             if name in self._units:
-                unit = self._units[name]
-                if isinstance(value, Filtered):
-                    value.texture.handle.use(unit)
-                    raw.bind_sampler(unit, True, value.edges, value.fill, value.anisotropy)
-                else:
-                    value.handle.use(unit)
-                    raw.bind_sampler(unit, False, (), ())
+                samplers.bind(self._units[name], value)
             # Setting a uniform makes the driver check its state again, so only changes are set.
             elif name in self._uniforms and self._held.get(name) != value:
                 single = isinstance(value, tuple) and len(value) == 1

@@ -5,8 +5,7 @@ A `Session` is only ever touched inside `Device.run`, where its context is curre
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,8 @@ from typing import Any
 import moderngl
 import numpy as np
 
+from subtexel.gpu.bindings import Framebuffer, Samplers
+from subtexel.gpu.condition import Condition
 from subtexel.gpu.constants import GL
 from subtexel.gpu.context import is_software
 from subtexel.gpu.errors import DeviceError
@@ -34,6 +35,10 @@ class Session(Stock):
         """`checkpoint` is called between draws, and may raise to end the job. A host has none."""
         super().__init__(context)
         self._checkpoint = checkpoint
+        self._samplers, self.framebuffer = Samplers(self.state), Framebuffer(self.raw)
+        self.condition = Condition(self.raw)
+        self._queued = 0
+        """Fetches of this pass that have not been submitted."""
         self.software = is_software(self.renderer)
         self.shader_folders: list[Path] = []
         self._programs: dict[tuple[str, tuple[Any, ...]], Program] = {}
@@ -75,97 +80,69 @@ class Session(Stock):
         *,
         fetches: int = _FEW_FETCHES,
         box: Box | None = None,
+        add: bool = False,
     ) -> None:
         """Runs the fragment shader `name` over the targets, or over `box` within them.
 
         `fetches` is the most that one pixel makes. A costly pass is drawn in several bands.
+        A volume is drawn slice by slice, and the shader has the number in the uniform `slice`.
+        With `add`, the results are added to what the targets hold.
         """
         self._pause()
+        self._queued = 0
+        self.state.for_programs()
         program = self._program(name, defines)
-        several = targets if isinstance(targets, Sequence) else [targets]
-        first = several[0]
-        textures = [target for target in several if isinstance(target, Texture)]
-        volume = isinstance(first, Texture) and len(first.shape) == 3
-        try:
-            if volume:
-                self._draw_slices(program, uniforms, textures, fetches)
-                return
-            if len(textures) > 1:
-                framebuffer = self.context.framebuffer([target.handle for target in textures])
-                self._endings.append(framebuffer.release)
-            else:
-                framebuffer = first.as_target() if isinstance(first, Texture) else first
-            program.bind(self.raw, uniforms)
-            framebuffer.use()
-            whole = box or (0, 0, *framebuffer.size)
-            if self.repeats > 1:
-                self._draw_batch(program, framebuffer, whole)
-                return
-            for number, band in enumerate(bands(whole, fetches)):
-                if number:
-                    self._submit()
-                framebuffer.scissor = band
-                program.draw()
-        finally:
-            # moderngl rebinds the last framebuffer that was used, even once it is released.
-            self._parking.as_target().use()
+        program.bind(self._samplers, uniforms)
+        if isinstance(targets, moderngl.Framebuffer):
+            self.state.set_blending(1, None)
+            self.raw.call("glBindFramebuffer", GL.DRAW_FRAMEBUFFER, targets.glo)
+            self._draw_box(program, box or targets.viewport, fetches, 1)
+            return
+        several = [targets] if isinstance(targets, Texture) else targets
+        *depth, height, width = several[0].shape
+        self.state.set_blending(len(several), GL.FUNC_ADD if add else None)
+        for layer in range(depth[0] if depth else 1):
+            if depth:
+                program.bind(self._samplers, {"slice": layer})
+            self.framebuffer.use(several, layer)
+            self._draw_box(program, box or (0, 0, width, height), fetches, len(several))
 
-    def _draw_slices(
-        self, program: Program, uniforms: Uniforms, targets: Sequence[Texture], fetches: int
-    ) -> None:
-        """One draw for each slice of the volumes, whose number is in the uniform `slice`."""
-        depth, height, width = targets[0].shape
-        program.bind(self.raw, uniforms)
-        queued = 0
-        with self.raw.slices([target.handle.glo for target in targets], width, height) as choose:
-            for number in range(depth):
-                choose(number)
-                program.bind(self.raw, {"slice": number})
-                for band in bands((0, 0, width, height), fetches):
-                    cost = band[2] * band[3] * fetches
-                    if queued + cost > FETCHES_PER_DRAW:
-                        self._submit()
-                        queued = 0
-                    queued += cost
-                    self.raw.call("glScissor", *band)
-                    program.draw()
+    def copy(self, source: Texture, target: Texture, offset: Sequence[int] = (0, 0)) -> None:
+        """Each texel (x, y) of `target` takes the one of `source` at `offset` from it, if any."""
+        x, y = (max(-way, 0) for way in offset)
+        width, height = (
+            np.minimum(np.subtract(source.size, offset), target.size) - (x, y)
+        ).tolist()
+        uniforms = {"source": source, "offset": tuple(offset)}
+        self.draw("passes/copy.frag", {}, uniforms, target, fetches=1, box=(x, y, width, height))
+
+    def _draw_box(self, program: Program, box: Box, fetches: int, buffers: int) -> None:
+        if self.repeats > 1:  # as instances, so that submitting them takes no time
+            self.state.set_viewport(box)
+            program.draw()
+            # A tiled GPU skips a draw that a later one covers. Blending makes it run them all, and
+            # the greater of two equal values leaves the picture as it is.
+            self.state.set_blending(buffers, GL.MAX)
+            program.draw(self.repeats - 1)
+            return
+        for number, band in enumerate(bands(box, fetches)):
+            cost = band[2] * band[3] * fetches
+            if number or (self._queued and self._queued + cost > FETCHES_PER_DRAW):
+                self._submit()
+            self._queued += cost
+            self.state.set_viewport(band)
+            program.draw()
 
     def _submit(self) -> None:
         """Windows times out a batch of commands, not a draw, so a long pass is several batches."""
         # Offscreen we also wait, so that Ctrl-C finds no queue; a host's frame must not stall.
         self.raw.call("glFinish" if self._checkpoint else "glFlush")
+        self._queued = 0
         self._pause()
-
-    @contextmanager
-    def if_any(self, name: str, uniforms: Uniforms, shape: Sequence[int]) -> Iterator[None]:
-        """The draws within happen only if the shader `name` keeps any pixel of `shape`.
-
-        The GPU decides, so nothing is read back.
-        """
-        if self.raw.is_counting():  # the host's own query is open, and there cannot be two
-            yield
-            return
-        with self.scope(), self.raw.counting():
-            self.draw(name, {}, uniforms, self.scratch(shape, 1, "uint8"))
-        with self.raw.if_counted():
-            yield
-
-    def _draw_batch(self, program: Program, framebuffer: moderngl.Framebuffer, box: Box) -> None:
-        """The pass `repeats` times, as instances, so that submitting them takes no time."""
-        framebuffer.scissor = box
-        program.draw()
-        # A tiled GPU skips a draw that a later one covers. Blending makes it run them all, and
-        # the greater of two equal values leaves the picture as it is.
-        with self.raw.blending(GL.MAX):
-            program.draw(self.repeats - 1)
 
     def _pause(self) -> None:
         if self._checkpoint:
             self._checkpoint()
-
-    @cached_property
-    def _parking(self) -> Texture:
-        return self.create((1, 1), 1, "uint8")
 
     @cached_property
     def filter_error(self) -> float:
@@ -184,5 +161,6 @@ class Session(Stock):
         for program in self._programs.values():
             program.release()
         self._programs.clear()
-        self._parking.release()
+        for part in (self._samplers, self.framebuffer, self.condition):
+            part.release()
         super().release()

@@ -16,6 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 from subtexel.gpu.constants import GL
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.raw import RawGl
+from subtexel.gpu.state import State
 from subtexel.gpu.textures import Pool, Texture
 
 
@@ -24,6 +25,7 @@ class Stock:
 
     def __init__(self, context: moderngl.Context) -> None:
         self.context, self.raw = context, RawGl(context)
+        self.state = State(self.raw)
         # Not context.info, which asks for limits that a bare 3.3 driver does not have.
         self.renderer = self.raw.text(GL.RENDERER)
         self.max_size = min(
@@ -42,7 +44,7 @@ class Stock:
 
     @contextmanager
     def scope(self) -> Iterator[None]:
-        """Textures from `scratch`, `upload` and `borrow` last until this ends."""
+        """Textures from `scratch` and `upload` last until this ends."""
         self._collect()
         start = len(self._endings)
         try:
@@ -84,7 +86,7 @@ class Stock:
         limit = self.max_size if len(shape) == 2 else self.max_size_3d
         if max(shape) > limit:
             raise DeviceError(f"a texture of shape {shape} is over this device's limit of {limit}")
-        texture = Texture.create(self.context, shape, channels, dtype)
+        texture = Texture.create(self.state, shape, channels, dtype)
         try:
             self.check(f"cannot make a texture of shape {shape}: ")
         except DeviceError:
@@ -109,12 +111,6 @@ class Stock:
         """A scratch texture holding `array`, whose last axis is its 1 to 4 channels."""
         texture = self.scratch(array.shape[:-1], array.shape[-1], array.dtype)
         texture.write(array)
-        return texture
-
-    def borrow(self, handle: moderngl.Texture) -> Texture:
-        """A host's texture, which stays the host's to release."""
-        texture = Texture(handle)
-        self._endings.append(texture.release_framebuffer)
         return texture
 
     def cached(
@@ -179,4 +175,3 @@ class Stock:
             for texture in self._kept.popitem()[1]:
                 texture.release()
         self.forget()
-        self.raw.release()

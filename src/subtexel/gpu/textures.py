@@ -7,9 +7,10 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import moderngl
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from subtexel.gpu.state import State
 
 # uint8 and uint16 read as 0 to 1 in a shader; uint32 reads as itself.
 _FORMATS = {
@@ -28,28 +29,27 @@ _DTYPES = {code: dtype for dtype, code in _FORMATS.items()}
 class Texture:
     """A 2-D or 3-D texture, with `shape` in array order."""
 
-    def __init__(self, handle: Any) -> None:
-        self.handle = handle
+    def __init__(self, state: State, handle: Any) -> None:
+        self._state, self.handle = state, handle
         self.shape: tuple[int, ...] = tuple(handle.size[::-1])
         self.channels: int = handle.components
         self.nbytes = math.prod(self.shape) * self.channels * int(handle.dtype[-1])
-        self.framebuffer: moderngl.Framebuffer | None = None
+        self.holds_floats = handle.dtype in ("f2", "f4")
+        self.is_srgb = False
+        """Whether a shader reads its colours decoded, as only a host's texture may be."""
 
     @classmethod
     def create(
-        cls, context: moderngl.Context, shape: tuple[int, ...], channels: int, dtype: DTypeLike
+        cls, state: State, shape: tuple[int, ...], channels: int, dtype: DTypeLike
     ) -> Texture:
-        make: Any = context.texture if len(shape) == 2 else context.texture3d
-        return cls(make(shape[::-1], channels, dtype=_FORMATS[np.dtype(dtype)]))
+        state.for_transfers()
+        make: Any = state.raw.context.texture if len(shape) == 2 else state.raw.context.texture3d
+        return cls(state, make(shape[::-1], channels, dtype=_FORMATS[np.dtype(dtype)]))
 
     @property
     def size(self) -> tuple[int, ...]:
         """The shape in GL's order."""
         return self.shape[::-1]
-
-    @property
-    def holds_floats(self) -> bool:
-        return self.handle.dtype in ("f2", "f4")
 
     @property
     def holds_bits(self) -> bool:
@@ -64,18 +64,20 @@ class Texture:
         # moderngl checks only the byte count, which a wrong dtype or byte order would pass.
         if _FORMATS.get(array.dtype) != self.handle.dtype:
             raise TypeError(f"cannot upload {array.dtype} to a {self.handle.dtype} texture")
+        self._state.for_transfers()
         self.handle.write(np.ascontiguousarray(array))
 
     def write_mips(self, levels: Sequence[NDArray[Any]]) -> None:
         """Levels 1 and up."""
+        self._state.for_transfers()
         self.handle.build_mipmaps(0, len(levels))  # moderngl's only way to allocate them
         for number, level in enumerate(levels, 1):
             self.handle.write(np.ascontiguousarray(level), level=number)
 
-    def as_target(self) -> moderngl.Framebuffer:
-        if self.framebuffer is None:
-            self.framebuffer = self.handle.ctx.framebuffer([self.handle])
-        return self.framebuffer
+    def build_mips(self) -> None:
+        """The driver's own, by averaging."""
+        self._state.for_transfers()
+        self.handle.build_mipmaps()
 
     def read(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
         """The texels with a channel axis, or the first of each row's numbers in `out`."""
@@ -89,27 +91,15 @@ class Texture:
             texels = out
         else:
             texels = np.empty(shape, dtype)
-        if len(self.shape) == 3 or self.channels == 3:  # neither need make a framebuffer
-            self.handle.read_into(texels)
-        else:
-            self.as_target().read_into(texels, components=self.channels, dtype=self.handle.dtype)
+        self._state.for_transfers()
+        self.handle.read_into(texels)
         if out is None or out is texels:
             return texels
         rows = texels.reshape(*self.shape[:-1], -1)
         out[...] = rows[..., : math.prod(out.shape[-2:])].reshape(out.shape)
         return out
 
-    def texel(self, row: int, column: int) -> NDArray[np.float32]:
-        data = self.as_target().read((column, row, 1, 1), self.channels, dtype="f4")
-        return np.frombuffer(data, np.float32)
-
-    def release_framebuffer(self) -> None:
-        if self.framebuffer is not None:
-            self.framebuffer.release()
-            self.framebuffer = None
-
     def release(self) -> None:
-        self.release_framebuffer()
         self.handle.release()
 
 

@@ -9,7 +9,7 @@ import moderngl
 import numpy as np
 
 from subtexel.base.arguments import real_array
-from subtexel.gpu.host import host_texture
+from subtexel.gpu.host import host_output, host_texture
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.grids.formats import FLOAT, NORMALISED, ColorCoding, TexelFormat
@@ -86,11 +86,7 @@ def results_for(
     if out is None:
         check_size(gl, "the result", shape)
         return [part.like(gl, shape, holes) for part in parts]
-    target = host_texture(gl, "out", out)
-    if out.depth:
-        raise ValueError("out is a depth texture, which can only be an input")
-    if target.shape != shape:
-        raise ValueError(f"out has (rows, columns) {target.shape}, but the result has {shape}")
+    target = host_output(gl, "out", out, shape)
     if len(parts) > 1:
         raise ValueError(f"out holds 4 channels at most, and the result has {channel_count(parts)}")
     result, dtype = wrapped(target), parts[0].format.dtype

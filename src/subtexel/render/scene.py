@@ -160,7 +160,9 @@ class Scene:
         defines, uniforms = self._inputs(gl)
         fetches = self.costliest_ray()
 
-        def trace(into: Mapping[str, Texture], shift: tuple[float, float], share: float) -> None:
+        def trace(
+            into: Mapping[str, Texture], shift: tuple[float, float], share: float, add: bool = False
+        ) -> None:
             outputs = {
                 f"OUT_{name.upper()}": list(into).index(name) if name in into else -1
                 for name in OUTPUTS
@@ -175,6 +177,7 @@ class Scene:
                 uniforms | rays,
                 list(into.values()),
                 fetches=fetches,
+                add=add,
             )
 
         count = self.supersample
@@ -183,12 +186,10 @@ class Scene:
             trace(once, (0, 0), 1)
         if "color" in targets and count > 1:
             total = {"color": gl.scratch(shape, 4)}
-            first, *others = itertools.product((np.arange(count) + 0.5) / count - 0.5, repeat=2)
-            trace(total, first, 1 / count**2)
-            with gl.raw.blending():
-                for shift in others:
-                    trace(total, shift, 1 / count**2)
-            gl.draw("passes/copy.frag", {}, {"source": total["color"]}, targets["color"])
+            shifts = itertools.product((np.arange(count) + 0.5) / count - 0.5, repeat=2)
+            for number, shift in enumerate(shifts):
+                trace(total, shift, 1 / count**2, number > 0)
+            gl.copy(total["color"], targets["color"])
 
     def _rays(
         self, camera: Camera, shape: tuple[int, ...], shift: tuple[float, float], flip: bool
@@ -268,7 +269,7 @@ class Scene:
         if self.drape is not None:
             # The driver's own mip levels serve, since ours would stall a host with a readback.
             image = gl.upload(with_opaque_alpha(self.drape))
-            image.handle.build_mipmaps()
+            image.build_mips()
             paint = Filtered(image, anisotropy=1)
             u, v = (1 / columns, 0, 0, 0.5 / columns), (0, 0, 1 / rows, 0.5 / rows)
         else:

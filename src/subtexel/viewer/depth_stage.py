@@ -152,9 +152,8 @@ class DepthStage(Stage):
 
         def look(gl: Session) -> Any:
             result = self._upsampled(gl, side)[0]
-            return result.format.scaling.decode(
-                result.texture.texel(row, column)[: result.channels]
-            )
+            gl.copy(result.texture, texel := gl.scratch((1, 1), 4), (column, row))
+            return result.format.scaling.decode(texel.read()[0, 0, : result.channels])
 
         values = run(device, look)[: self._display.channels]
         return text + ",  value " + "  ".join(f"{value:.3g}" for value in values)
