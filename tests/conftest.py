@@ -5,7 +5,7 @@ from hypothesis import settings
 
 import subtexel as st
 from subtexel.cli import main
-from subtexel.gpu.device import describe, resolve, session_of
+from subtexel.gpu.device import describe, session_of
 from support import unavailable, virtual_display
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=20, database=None)
@@ -15,7 +15,7 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session", autouse=True)
 def _opengl():
     try:
-        resolve(None)
+        describe(None)  # which probes the device once: with a wide texture, and a readback
     except st.DeviceError as error:
         unavailable(str(error))
 
@@ -25,7 +25,6 @@ def small_textures(monkeypatch):
     """Call it to shrink the device's limits, so that small arrays are tiled."""
 
     def shrink(size):
-        describe(None)  # which probes the device once, with a wide texture
         monkeypatch.setattr(session_of(None), "max_size", size)
         monkeypatch.setattr(session_of(None), "max_size_3d", size)
 

@@ -1,7 +1,7 @@
 // The end of every filtering pass: from light to what the result's texture holds.
 #include "sampling/color.glsl"
 
-#switch OUTPUT  // 0 keeps the units, 1 changes them, and 2 also rounds to whole numbers
+#switch OUTPUT  // 0 keeps the units, 1 changes them, 2 also rounds to whole numbers, 3 encodes sRGB
 
 uniform vec4 output_offset;
 uniform float output_scale;
@@ -13,6 +13,8 @@ vec4 in_output_units(vec4 stored) {
 #endif
 #if OUTPUT == 2
     stored = clamp(roundEven(stored * whole.x), whole.y, whole.z) / whole.x;
+#elif OUTPUT == 3
+    stored.rgb = linear_to_srgb(stored).rgb;
 #endif
     return stored;
 }

@@ -60,6 +60,8 @@ class TexelFormat:
     color: ColorCoding
     holes: bool | None
     """Whether any sample may be missing. None if only a look at the texture can tell."""
+    encodes_srgb: bool = False
+    """Whether results, which are linear, are encoded as they are written. Alpha is not."""
 
     @classmethod
     def of(
@@ -134,12 +136,14 @@ class TexelFormat:
 
     def matches(self, other: TexelFormat) -> bool:
         """Whether the same texel means the same value."""
-        return self.from_texels_of(other) == (1, (0, 0, 0, 0))
+        return self.from_texels_of(other) == (1, (0, 0, 0, 0)) and not self.encodes_srgb
 
     def writing(self, source: TexelFormat) -> tuple[int, dict[str, Any]]:
         """OUTPUT and the uniforms of passes/output.glsl, for results that are made of `source`."""
         scale, offset = self.from_texels_of(source)
         uniforms: dict[str, Any] = {"output_scale": scale, "output_offset": offset}
+        if self.encodes_srgb:
+            return 3, uniforms
         if self.dtype.kind == "f" or self.texel != FLOAT:
             return int(scale != 1 or any(offset)), uniforms
         if self.dtype.kind == "b":  # a half counts as true

@@ -51,6 +51,7 @@ def taken(
     elif isinstance(value, moderngl.Texture):
         texture = host_texture(gl, name, value)
         parts = [wrapped(texture, None if texture.holds_floats else False)]
+        linear = linear and not texture.is_srgb  # the texture unit has decoded it
     else:
         array = real_array(name, value)
         array = array.astype(array.dtype.newbyteorder("="), copy=False)
@@ -89,8 +90,20 @@ def results_for(
     target = host_output(gl, "out", out, shape)
     if len(parts) > 1:
         raise ValueError(f"out holds 4 channels at most, and the result has {channel_count(parts)}")
-    result, dtype = wrapped(target), parts[0].format.dtype
-    if dtype.newbyteorder("=") in NORMALISED:
-        scaling = Scaling(scale=np.iinfo(dtype).max)
-        result = replace(result, format=replace(result.format, scaling=scaling))
-    return [result]
+    result, source = wrapped(target), parts[0].format
+    white = np.iinfo(source.dtype).max if source.dtype.newbyteorder("=") in NORMALISED else 1.0
+    encodes = _needs_encoding(parts[0], target)
+    return [
+        replace(
+            result,
+            format=replace(result.format, scaling=Scaling(scale=white), encodes_srgb=encodes),
+        )
+    ]
+
+
+def _needs_encoding(source: Samples, target: Texture) -> bool:
+    """Beside an sRGB texture, whole numbers hold encoded colour and floats hold linear colour."""
+    if source.texture.is_srgb:
+        return not target.holds_floats
+    is_linear = source.format.dtype.kind == "f" and source.texture.holds_floats
+    return target.is_srgb and is_linear and not source.format.color.linear
