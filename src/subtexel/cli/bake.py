@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from subtexel.cli import shared
 from subtexel.disk.atomic import check_destination
@@ -41,7 +42,7 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
     shared.add_reading_options(parser)
 
 
-def field_of(args: argparse.Namespace, **limits: int) -> tuple[Field, Heights | None]:
+def field_of(args: argparse.Namespace, **more: Any) -> tuple[Field, Heights | None]:
     names = ("resolution", "order", "twist", "compact", "thickness", "spacing", "basis", "bits")
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
     if args.fit:
@@ -50,7 +51,7 @@ def field_of(args: argparse.Namespace, **limits: int) -> tuple[Field, Heights | 
             raise ValueError(f"--{unused[0]} is for sampled fields; use --basis")
     elif unused := sorted(given.keys() & {"basis", "bits"}):
         raise ValueError(f"--{unused[0]} needs --fit")
-    return open_field(shared.source_of(args, args.input), **given | limits)
+    return open_field(shared.source_of(args, args.input), **given | more)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -51,7 +51,9 @@ def run(args: argparse.Namespace) -> None:
     device = shared.device_of(args)
     check_picture(args.size, device)
     photo = as_colors(files.read(args.drape)) if args.drape else None
-    field, heights = field_of(args, widest=widest_heightfield(session_of(device).max_size))
+    field, heights = field_of(
+        args, device=device, widest=widest_heightfield(session_of(device).max_size)
+    )
     drape = laid_over(photo, heights.ground if heights else None) if photo else None
     to_scale = heights is None or heights.values.ndim != 2 or heights.spacing or args.spacing
     exaggeration = args.exaggeration or (1.0 if to_scale else pleasing_exaggeration(field))

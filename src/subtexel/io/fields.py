@@ -17,6 +17,7 @@ from subtexel.fields.nodes import LONGEST_SIDE, Layout
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
 from subtexel.filters.resizer import Resizer
+from subtexel.gpu.device import Device
 from subtexel.io.files import Source, open_grid
 from subtexel.io.geo import GeoGrid
 from subtexel.io.ground import cell_metres
@@ -67,6 +68,7 @@ def grid_field(
     heights: Heights,
     resolution: int | None = None,
     spacing: ArrayLike | None = None,
+    device: Device | None = None,
     **options: Any,
 ) -> Field:
     """`resolution` resamples the grid to that many samples along its longest side, or fits it."""
@@ -79,7 +81,7 @@ def grid_field(
     if shape != values.shape:
         Layout.checked(shape, options.get("order", 1), None, False)
         floats = values.astype(np.result_type(values, np.float32))
-        values = resize(floats, shape, align="corners")
+        values = resize(floats, shape, align="corners", device=device)
     return Field.from_samples(values, spacing=steps, **options)
 
 
@@ -109,7 +111,11 @@ def _resampled(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
 
 
 def read_heights(
-    source: Source, resolution: int | None, widest: int = LONGEST_SIDE[2], finer: int = 0
+    source: Source,
+    resolution: int | None,
+    widest: int = LONGEST_SIDE[2],
+    finer: int = 0,
+    device: Device | None = None,
 ) -> Heights:
     """Where `resolution` is fewer samples than a file has, it is shrunk as it is read.
 
@@ -135,7 +141,7 @@ def read_heights(
                 data[...] = grid[slice(None), slice(None)]
             else:
                 resizer = Resizer(
-                    grid, shape, Options.checked(grid.shape, "catmull-rom"), "corners", None
+                    grid, shape, Options.checked(grid.shape, "catmull-rom"), "corners", device
                 )
                 for tile in tracked(resizer.tiles, source.path.name):
                     resizer.fill(tile, data[tile])
@@ -156,6 +162,7 @@ def open_field(
     resolution: int | None = None,
     spacing: ArrayLike | None = None,
     thickness: float | None = None,
+    device: Device | None = None,
     **options: Any,
 ) -> tuple[Field, Heights | None]:
     """The field, and the grid that it was made from, if it was.
@@ -176,8 +183,8 @@ def open_field(
         return Field.load(path), None
     # A fit gains little from more than four samples to a cell, and the file may be huge.
     finer = 4 * (resolution or 0) if "basis" in options else 0
-    heights = read_heights(source, resolution, widest, finer)
-    return grid_field(heights, resolution, spacing, **options), heights
+    heights = read_heights(source, resolution, widest, finer, device)
+    return grid_field(heights, resolution, spacing, device, **options), heights
 
 
 def pleasing_exaggeration(field: Field) -> float:
