@@ -5,14 +5,14 @@
 
 uniform vec4 output_offset;
 uniform float output_scale;
-uniform vec3 whole;  // how many steps make 1 in the texture, and the least and greatest step
+uniform vec4 whole;  // how many steps make 1 in the texture, the least and greatest, and one step
 
 vec4 in_output_units(vec4 stored) {
 #if OUTPUT > 0
     stored = stored * output_scale + output_offset;
 #endif
 #if OUTPUT == 2
-    stored = clamp(roundEven(stored * whole.x), whole.y, whole.z) / whole.x;
+    stored = clamp(roundEven(stored * whole.x), whole.y, whole.z) * whole.w;  // a division is inexact
 #elif OUTPUT == 3
     stored.rgb = linear_to_srgb(stored).rgb;
 #endif

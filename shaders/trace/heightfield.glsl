@@ -66,13 +66,14 @@ bool height_bracket(Patch piece, vec3 start, vec3 run, out vec4 bracket) {
 }
 
 // Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
+/// Once it has converged the scale is rounding noise, and a tiny one would throw s to the far end.
 float height_refine(Patch piece, vec3 start, vec3 run, vec4 bracket) {
     for (int i = 0; i < 4; i++) {
         float s = mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
         float gap = height_gap(piece, start + s * run);
         if ((gap < 0.0) == (bracket.w < 0.0)) {
             float kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
-            bracket = vec4(bracket.x, s, bracket.z * (kept > 0.0 ? kept : 0.5), gap);
+            bracket = vec4(bracket.x, s, bracket.z * (kept > 0.1 ? kept : 0.5), gap);
         } else {
             bracket = vec4(bracket.y, s, bracket.w, gap);
         }

@@ -10,6 +10,8 @@ from subtexel.gpu.device import run
 COUNTER = """
 float fetches = 0.0;
 vec4 counted() { fetches += 1.0; return vec4(1.0); }
+#undef texelFetch
+#undef textureLod
 #define texelFetch(tex, place, lod) counted()
 #define textureLod(tex, place, lod) counted()
 #include "sampling/exact.glsl"

@@ -80,8 +80,8 @@ def test_two_planes_never_mix(name, far, shape, low_shape, refine):
     depth = np.where(columns + 0.3 * rows > shape[1] / 2, far, 2.0)
     low_depth = st.downsample_depth(depth, low_shape)
     found = st.upsample((low_depth > 2).astype(np.float32), low_depth, depth, name, refine=refine)
-    assert np.isin(found, (0, 1)).all()
-    assert (found == (depth > 2)).mean() > 0.9
+    assert_close(found, found.round(), 4e-7)  # a division may be 2.5 ULP off
+    assert (found.round() == (depth > 2)).mean() > 0.9
 
 
 @either

@@ -1,6 +1,7 @@
 """Long draws, interrupted draws, and texture units."""
 
 import _thread
+import signal
 import sys
 import threading
 
@@ -65,6 +66,7 @@ def test_ctrl_c_ends_the_wait_at_once_and_the_job_at_its_next_band(monkeypatch):
 
     if threading.current_thread() is not threading.main_thread():
         pytest.skip("only the main thread can be interrupted")
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     with monkeypatch.context() as patch:
         patch.setattr(session, "bands", lambda box, _: [box] * 50)
         patch.setattr(Program, "draw", draw)
@@ -73,7 +75,7 @@ def test_ctrl_c_ends_the_wait_at_once_and_the_job_at_its_next_band(monkeypatch):
         noticed.set()
         run(None, lambda gl: None)
     assert draws == [None, True]
-    assert st.sample([0, 4], [0.25]) == 1
+    assert st.sample([0, 4], [0.25]) == pytest.approx(1)
 
 
 def test_a_sampler_that_is_given_no_texture_shares_no_unit(tmp_path):

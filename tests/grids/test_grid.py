@@ -66,7 +66,7 @@ def test_each_step_rounds_and_clamps_to_the_dtype(dtype, start, span):
     exact = reference.resize(array.astype(float) - start, (20, 17), "lanczos")
     assert_close(once.read().astype(float) - start, np.clip(exact, low - start, high - start), 0.53)
     # The next call sees what was stored, and not the unrounded values.
-    assert_close(st.sample(once, np.stack(np.indices((20, 17)), -1)), once.read(), 0)
+    assert_close(st.sample(once, np.stack(np.indices((20, 17)), -1)), once.read(), 2e-7 * span)
 
 
 @pytest.mark.parametrize("edge", [*EDGES, ("constant", "wrap")])

@@ -188,6 +188,9 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
         "resize/16-bit", partial(_resized_integers, device, np.uint16, 1, False), 1, _LEVELS
     )
     yield Trial(
+        "resize/signed", partial(_resized_integers, device, np.int16, 2, False), 0.6, _LEVELS
+    )
+    yield Trial(
         "resize/alpha-linear", partial(_resized_integers, device, np.uint8, 4, True), 1, _LEVELS
     )
     # A GPU's pow() is good to about 1e-5.

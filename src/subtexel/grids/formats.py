@@ -146,11 +146,13 @@ class TexelFormat:
             return 3, uniforms
         if self.dtype.kind == "f" or self.texel != FLOAT:
             return int(scale != 1 or any(offset)), uniforms
-        if self.dtype.kind == "b":  # a half counts as true
-            return 2, uniforms | {"whole": (1, 0, 1), "output_offset": (2.0**-24,) * 4}
+        if self.dtype.kind == "b":  # a half counts as true, even if it is a few ULP short
+            return 2, uniforms | {"whole": (1, 0, 1, 1), "output_offset": (1e-6,) * 4}
         limits, origin = np.iinfo(self.dtype), self.scaling.offset
         steps = (limits.min - np.max(origin), limits.max - np.min(origin))
-        return 2, uniforms | {"whole": (self.scaling.scale, *map(float, steps))}
+        return 2, uniforms | {
+            "whole": (self.scaling.scale, *map(float, steps), 1 / self.scaling.scale)
+        }
 
 
 def vec4(values: ArrayLike) -> tuple[float, ...]:
