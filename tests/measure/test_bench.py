@@ -9,7 +9,8 @@ import subtexel as st
 from subtexel.check.oracles import marched
 from subtexel.demo import scenes
 from subtexel.gpu import timing
-from subtexel.gpu.device import run
+from subtexel.gpu.device import describe, run
+from subtexel.gpu.session import Session
 from subtexel.gpu.timing import Stopwatch
 from subtexel.measure import bench
 from subtexel.measure.bench import clocks_agree, select
@@ -79,7 +80,7 @@ def test_a_selection_brings_its_baselines(cli):
 def test_the_table_names_its_clock_and_renderer(cli):
     out = cli("bench", "--quick", "bicubic/hardware").out
     assert ("wall clock" in out or "timer query" in out) and "x bilinear" in out
-    assert ("not a GPU" in out) == ("llvmpipe" in out)
+    assert ("not a GPU" in out) == describe(None)["software"]
     assert cli("bench", "sinc").refused("--list")
 
 
@@ -132,3 +133,17 @@ def test_a_software_device_is_timed_by_the_wall_clock(monkeypatch):
     monkeypatch.setattr(bench, "clocks_agree", lambda *_: True)
     report = bench.bench(["upsample/refined"], quick=True)
     assert (report["clock"] == "wall clock") == report["software"]
+
+
+def test_shaders_are_timed_as_they_are_exported(monkeypatch):
+    seen, compile = [], Session._compile
+    monkeypatch.setattr(
+        Session, "_compile", lambda *given: seen.append(given[2]["SOFTWARE"]) or compile(*given)
+    )
+    with st.Device() as device:
+        describe(device)
+        seen.clear()
+        bench.bench(["nearest/exact"], quick=True, device=device)
+        assert seen and not any(seen)
+        st.resize(np.eye(3), (4, 4), device=device)
+        assert seen[-1] == device.is_software

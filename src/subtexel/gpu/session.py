@@ -40,6 +40,8 @@ class Session(Stock):
         self._queued = 0
         """Fetches of this pass that have not been submitted."""
         self.software = is_software(self.renderer)
+        self.as_exported = False
+        """Whether shaders leave out the code that only software devices run."""
         self.shader_folders: list[Path] = []
         self._programs: dict[tuple[str, tuple[Any, ...]], Program] = {}
         self._stale: set[Hashable] = set()
@@ -49,10 +51,11 @@ class Session(Stock):
 
     def _compile(self, name: str, defines: Defines) -> Program:
         vertex = assemble("passes/fullscreen.vert", {}, self.shader_folders)
-        fragment = assemble(name, {"SOFTWARE": self.software, **defines}, self.shader_folders)
+        fragment = assemble(name, defines, self.shader_folders)
         return Program(self.context, vertex, fragment)
 
     def _program(self, name: str, defines: Defines) -> Program:
+        defines = {"SOFTWARE": self.software and not self.as_exported, **defines}
         key = (name, tuple(defines.items()))
         if key not in self._programs:
             self._programs[key] = self._compile(name, defines)

@@ -58,7 +58,14 @@ def _time_all(
                 ready.append((draw, repeats_for(gl, draw, wall_time(gl, draw), _BATCH_SECONDS)))
         return times
 
-    return run(device, job)
+    def as_exported(gl: Session) -> NDArray[np.float64]:
+        gl.as_exported = True
+        try:
+            return job(gl)
+        finally:
+            gl.as_exported = False
+
+    return run(device, as_exported)
 
 
 def clocks_agree(wall: NDArray[np.float64], query: NDArray[np.float64]) -> bool:
