@@ -20,6 +20,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
+def best_in_bold(scores: Sequence[float]) -> list[str]:
+    return [f"**{x:.1f}**" if round(x, 1) == round(max(scores), 1) else f"{x:.1f}" for x in scores]
+
+
 def publish(page: str, name: str, text: str) -> None:
     print(f"\n{page}: {name}\n{text}", flush=True)
     path = ROOT / page

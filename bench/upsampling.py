@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
-from pages import publish, table
+from pages import best_in_bold, publish, table
 
 import subtexel as st
 from effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
@@ -16,6 +19,25 @@ METHODS = {
     "`bicubic`": {"filter": "bicubic"},
     "`refine`": {"refine": True},
 }
+
+
+def joint_bilateral(
+    low: np.ndarray, low_depth: np.ndarray, depth: np.ndarray
+) -> Iterator[np.ndarray]:
+    """Joint bilateral upsampling (Kopf and others, 2007) over 6 x 6 samples, at many settings."""
+    small, full = (np.log(np.minimum(d, 1e12), dtype=np.float32) for d in (low_depth, depth))
+    y, x = (np.indices(depth.shape, np.float32) + 0.5) / 4 - 0.5
+    taps = []
+    for down, across in itertools.product(range(-2, 4), repeat=2):
+        row, column = np.floor(y) + down, np.floor(x) + across
+        at = row.clip(0, len(low) - 1).astype(int), column.clip(0, low.shape[1] - 1).astype(int)
+        taps.append((low[at], (row - y) ** 2 + (column - x) ** 2, (small[at] - full) ** 2))
+    values, apart, mismatch = map(np.array, zip(*taps, strict=True))
+    for spread in (0.35, 0.5, 0.7, 1.0, 1.4):
+        for tolerance in (0.003, 0.01, 0.02, 0.05, 0.1, 0.3):
+            exponents = apart / (2 * spread**2) + mismatch / (2 * tolerance**2)
+            weights = np.exp(np.maximum(exponents.min(0) - exponents, -60))
+            yield np.einsum("tyx...,tyx->yx...", values, weights / weights.sum(0))
 
 
 def scores(
@@ -36,9 +58,11 @@ def scores(
             for eps in (1e-5, 1e-4, 1e-3, 1e-2)
         ]
     # The guided filter gives NaN at its smallest eps, and those settings drop out.
-    found = [decibels(plain, truth), np.nanmax(rivals)]
+    found = [decibels(plain, truth), decibels(st.resize(low, depth.shape), truth)]
+    found.append(np.nanmax(rivals))
+    found.append(max(decibels(x, truth) for x in joint_bilateral(low, low_depth, depth)))
     found += [decibels(st.upsample(low, low_depth, depth, **o), truth) for o in METHODS.values()]
-    return [f"**{x:.1f}**" if x == max(found) else f"{x:.1f}" for x in found]
+    return best_in_bold(found)
 
 
 def hills(step: int = 0) -> np.ndarray:
@@ -57,7 +81,8 @@ def quality() -> str:
         rows.append(
             (f"{name} on a rendered terrain", *scores(terrain, *reduced((effect, 0), terrain)))
         )
-    return table(("PSNR, dB", "plain bilinear", "OpenCV's best", *METHODS), rows)
+    rivals = ("plain bilinear", "plain Catmull-Rom", "OpenCV's best", "best joint bilateral")
+    return table(("PSNR, dB", *rivals, *METHODS), rows)
 
 
 def flicker() -> str:

@@ -2,32 +2,44 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from functools import partial
 
 import cv2
 import numpy as np
-from pages import ROOT, publish, table
+from pages import ROOT, best_in_bold, publish, table
 from peers import medians
 from scipy import ndimage
 
 import subtexel as st
+from effects import decibels
 from subtexel.demo import scenes
 from subtexel.demo.floor import Floor, Walker
 from subtexel.demo.layout import sheet, to_picture
 from subtexel.gpu.device import run
 from subtexel.gpu.session import Session
 from subtexel.reference import warps
+from subtexel.reference.kernels import KERNELS
 from subtexel.warps.matrices import turning
 from support import real_file
 
 SHAPE = (160, 240)
 
 
+TRUTHS = {
+    "box": lambda x: 1.0 * (np.abs(x) < 0.5),
+    "Gaussian": lambda x: np.exp(-2 * x**2) * (np.abs(x) < 2),
+    "Catmull-Rom": KERNELS["catmull-rom"],
+}
+
+
 def opencv(image: np.ndarray, matrix: np.ndarray, shape: tuple[int, int], kind: int) -> np.ndarray:
     swapped, flags = matrix[[1, 0, 2]][:, [1, 0, 2]], kind | cv2.WARP_INVERSE_MAP
     if not matrix[2, :2].any():
         return cv2.warpAffine(image, swapped[:2], shape[::-1], None, flags, cv2.BORDER_WRAP)
-    return cv2.warpPerspective(image, swapped, shape[::-1], None, flags, cv2.BORDER_WRAP)
+    # The cubic of warpPerspective stops wrapping a few tiles out, so the points are wrapped for it.
+    points = warps.projected(matrix, np.moveaxis(np.indices(shape), 0, -1)) % image.shape
+    return cv2.remap(image, points[..., ::-1].astype(np.float32), None, kind, None, cv2.BORDER_WRAP)
 
 
 def turned(scale: float, source: tuple[int, ...], shape: tuple[int, ...]) -> np.ndarray:
@@ -36,48 +48,87 @@ def turned(scale: float, source: tuple[int, ...], shape: tuple[int, ...]) -> np.
     return np.vstack([np.column_stack([turn, offset]), [0, 0, 1]])
 
 
-def scores(grey: np.ndarray, matrix: np.ndarray) -> list[str]:
-    image = grey.astype(np.float32) / 255
+VIEWS = {
+    "floor": Walker(height=110, tilt=28).matrix(SHAPE[::-1]),
+    "turned": turned(3, (512, 512), SHAPE),
+}
 
-    def picture(pixels: np.ndarray) -> np.ndarray:
-        at = np.moveaxis(warps.projected(matrix, pixels), -1, 0)
-        return ndimage.map_coordinates(image, at, mode="grid-wrap")
+
+def supersampled(image: np.ndarray, matrix: np.ndarray, shape: tuple, kind: int) -> np.ndarray:
+    """OpenCV's way to antialias: warp to four times the size, and average."""
+    finer = matrix @ [[0.25, 0, -0.375], [0, 0.25, -0.375], [0, 0, 1]]
+    large = opencv(image, finer, (4 * shape[0], 4 * shape[1]), kind)
+    return cv2.resize(large, shape[::-1], interpolation=cv2.INTER_AREA)
+
+
+def warped(grey: np.ndarray, matrix: np.ndarray) -> dict[str, np.ndarray]:
+    """By each method."""
+    image, floor = grey.astype(np.float32) / 255, Floor(np.dstack([grey] * 3))
 
     def drawn(method: str, gl: Session) -> np.ndarray:
         target = gl.scratch(SHAPE, 4)
-        Floor(np.dstack([grey] * 3)).draw(gl, matrix, method, st.FILTERS["catmull-rom"], target)
+        floor.draw(gl, matrix, method, st.FILTERS["catmull-rom"], target)
         return target.read()[..., 0]
 
-    def decibels(found: np.ndarray) -> float:
-        return -10 * np.log10(np.mean((found - truth) ** 2))
+    return {
+        "OpenCV": opencv(image, matrix, SHAPE, cv2.INTER_LINEAR),
+        "OpenCV at 4×, averaged": supersampled(image, matrix, SHAPE, cv2.INTER_CUBIC),
+        "trilinear": run(None, partial(drawn, "trilinear")),
+        "16× anisotropic": run(None, partial(drawn, "anisotropic")),
+        '`mip="footprint"`': run(None, partial(drawn, "footprint")),
+        "`warp`": st.warp(image, matrix, SHAPE, edge="wrap"),
+        "`warp`, `bilinear`": st.warp(image, matrix, SHAPE, "bilinear", edge="wrap"),
+    }
 
-    truth = warps.supersampled(picture, SHAPE, "catmull-rom", 16)
-    kinds = (cv2.INTER_LINEAR, cv2.INTER_CUBIC)
-    found = [max(decibels(opencv(image, matrix, SHAPE, kind)) for kind in kinds)]
-    found += [
-        decibels(run(None, partial(drawn, m))) for m in ("trilinear", "anisotropic", "footprint")
-    ]
-    found.append(decibels(st.warp(image, matrix, SHAPE, edge="wrap")))
-    return [f"{value:.1f}" for value in found]
+
+def truths(grey: np.ndarray, matrix: np.ndarray) -> dict[str, np.ndarray]:
+    """The scene taken 16 x 16 times for each pixel, and filtered down with each kernel."""
+    fine = [np.arange(1 / 32 - 2, n + 1, 1 / 16) for n in SHAPE]
+    places = warps.projected(matrix, np.stack(np.meshgrid(*fine, indexing="ij"), -1))
+    scene = ndimage.map_coordinates(grey / 255, np.moveaxis(places, -1, 0), mode="grid-wrap")
+    found = {}
+    for name, kernel in TRUTHS.items():
+        down, across = (kernel(np.arange(n)[:, None] - x) for n, x in zip(SHAPE, fine, strict=True))
+        found[name] = down @ scene @ across.T / (down[0].sum() * across[0].sum())
+    return found
 
 
 def quality() -> str:
     photograph = st.read(real_file("images/astronaut.png")).data[..., 1]
     checks = ((np.indices((512, 512)) // 16).sum(0) % 2 * 255).astype(np.uint8)
-    floor = Walker(height=110, tilt=28).matrix(SHAPE[::-1])
     scenes = {
-        "A photograph on a floor": (photograph, floor),
-        "Checks on a floor": (checks, floor),
-        "A photograph turned 30° and shrunk 3 times": (photograph, turned(3, (512, 512), SHAPE)),
+        "Photograph, floor": (photograph, VIEWS["floor"]),
+        "Checks, floor": (checks, VIEWS["floor"]),
+        "Photograph, turned": (photograph, VIEWS["turned"]),
     }
-    header = [
-        "Scene",
-        "OpenCV, linear or cubic",
-        "llvmpipe's trilinear",
-        "llvmpipe's 16× anisotropic",
-    ]
-    header += ['`mip="footprint"`', "`warp`"]
-    return table(header, [(name, *scores(*scene)) for name, scene in scenes.items()])
+    rows = []
+    for name, scene in scenes.items():
+        found = warped(*scene)
+        for kernel, truth in truths(*scene).items():
+            rows.append((name, kernel, *best_in_bold([decibels(x, truth) for x in found.values()])))
+    return table(["PSNR, dB", "Truth", *found], rows)
+
+
+def gratings() -> str:
+    """What is left of sine waves that the pixels can show, and of those that they cannot."""
+    pixels, rows = np.moveaxis(np.indices(SHAPE), 0, -1), []
+    for view, matrix in VIEWS.items():
+        random, sums = np.random.default_rng(0), defaultdict(lambda: np.zeros((2, 2)))
+        for _ in range(200):
+            angle, rate = random.uniform(0, np.pi), 2 ** random.uniform(3, 7.5)
+            cycles = np.rint(rate * np.array([np.cos(angle), np.sin(angle)])) / 512
+            wave = np.cos(2 * np.pi * np.tensordot(cycles, np.indices((512, 512)), 1))
+            phase = warps.projected(matrix, pixels) @ cycles
+            on_screen = np.abs(np.gradient(phase)).max(0)  # in cycles a pixel
+            bands = ((on_screen > 0.15) & (on_screen < 0.35), on_screen > 0.65)
+            grey = np.rint(127.5 + 127.5 * wave).astype(np.uint8)
+            for method, found in warped(grey, matrix).items():
+                squares = (2 * found - 1) ** 2
+                sums[method] += [(squares[band].sum(), band.sum() / 2) for band in bands]
+        detail, aliasing = np.transpose([np.sqrt(s[:, 0] / s[:, 1]) for s in sums.values()])
+        rows.append((view, "detail kept", *(f"{100 * x:.0f}" for x in detail)))
+        rows.append((view, "aliasing", *(f"{100 * x:.1f}" for x in aliasing)))
+    return table(["Contrast, %", "", *sums], rows)
 
 
 def speed() -> str:
@@ -90,6 +141,7 @@ def speed() -> str:
             partial(st.warp, image, matrix, shape, "bicubic", edge="wrap", prefilter=True),
             partial(ndimage.affine_transform, image, matrix, **options),
             partial(opencv, image, matrix, shape, cv2.INTER_CUBIC),
+            partial(supersampled, image, matrix, shape, cv2.INTER_CUBIC),
         ]
         job = (
             f"{side}² pixels, shrunk {scale} times" if scale > 1 else f"{side}² pixels, not shrunk"
@@ -100,7 +152,8 @@ def speed() -> str:
         "`warp`",
         "`bicubic` with `prefilter`, which is scipy's spline",
     ]
-    return table([*header, "scipy `affine_transform`, order 3", "`cv2.warpAffine`, cubic"], rows)
+    header += ["scipy `affine_transform`, order 3", "`cv2.warpAffine`, cubic"]
+    return table([*header, "the same at 4×, averaged"], rows)
 
 
 def antiringing() -> str:
@@ -127,4 +180,5 @@ if __name__ == "__main__":
     st.write(ROOT / "docs/images/antiring.png", sun())
     publish("docs/filters.md", "antiring", antiringing())
     publish("docs/warping.md", "quality", quality())
+    publish("docs/warping.md", "gratings", gratings())
     publish("docs/warping.md", "speed", speed())

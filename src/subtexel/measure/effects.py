@@ -17,7 +17,7 @@ from subtexel.gpu.device import Device
 from subtexel.grids.scaling import Scaling
 from subtexel.io.raster import Raster
 from subtexel.measure.grids import Rebuild, image_trials, middle, seen_values
-from subtexel.measure.trial import Study
+from subtexel.measure.trial import Study, filter_export
 from subtexel.render.colormaps import Display
 
 _ONE_SURFACE = 0.02
@@ -57,8 +57,9 @@ def study_effect(
     command += f" --depth {'reversed' if buffer.reversed_z else 'standard'}" if buffer else ""
 
     methods: dict[str, Rebuild] = {}
-    plain = partial(resize, low, depth.shape, "bilinear", device=device)
-    methods["plain bilinear"] = (plain, size, 1, ["subtexel shader bilinear"])
+    for name in ("bilinear", "catmull-rom"):
+        plain = partial(resize, low, depth.shape, name, device=device)
+        methods[f"plain {name}"] = (plain, size, *filter_export(name))
     for name, refine in [*((name, False) for name in UPSAMPLE_FILTERS), ("biquadratic", True)]:
         methods[f"{name}, refined" if refine else name] = (
             partial(upsample, low, low_depth, depth, name, refine=refine, device=device, **planes),
@@ -71,6 +72,6 @@ def study_effect(
     )
     method = (
         f"{done}, to the effect and the depth at each large pixel's centre, and enlarged again. "
-        "All but the plain filter use the depth. Time is for one call."
+        "All but the plain filters use the depth. Time is for one call."
     )
     return Study(method, original, trials)
