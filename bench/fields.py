@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 import manifold3d
@@ -16,8 +17,8 @@ from subtexel.check.oracles import marched
 from subtexel.demo import scenes
 from subtexel.demo.layout import sheet
 from subtexel.fields.field import nodes_of
-from subtexel.measure.solids import Probes
-from subtexel.measure.trial import mean_degrees, sample_surface, upward
+from subtexel.measure.solids import Probes, sampled_in_bytes
+from subtexel.measure.trial import mean_degrees, upward
 from subtexel.render.surface import traced_bytes
 from support import differing, real_file
 
@@ -83,42 +84,42 @@ def bracket() -> tuple[np.ndarray, np.ndarray]:
     return np.array(mesh.vert_properties[:, :3], float), np.array(mesh.tri_verts, int)
 
 
-def rivals(mesh: Any, resolution: int) -> dict[str, tuple[st.Field, str, int]]:
-    """Each with its method, and all the bytes that its tracer reads."""
-    linear, hermite = (st.Field.from_mesh(mesh, resolution, order=order) for order in (0, 1))
-    step = 3 * linear.spacing[0] / 127
-    rounded = np.clip(np.rint(linear.values / step), -127, 127) * step
-    coarse = st.Field.from_samples(rounded, order=0, spacing=linear.spacing, origin=linear.origin)
-    fitted = st.Field.fit(mesh, resolution, bits=8)
-    return {
-        "trilinear": (linear, "linear", bytes_of(linear)),
-        "trilinear, 8 bits": (coarse, "linear", rounded.size),
-        "Hermite": (hermite, "hermite", bytes_of(hermite)),
-        "quadratic": (linear, "quadratic", traced_bytes(nodes_of(linear), "quadratic")),
-        "fitted quadratic, 8 bits": (fitted, "quadratic", bytes_of(fitted)),
-    }
+USUAL, FITS = "trilinear, 8 bits", ("fitted linear, 8 bits", "fitted quadratic, 8 bits")
+MAKERS = {
+    USUAL: sampled_in_bytes,
+    "Hermite": st.Field.from_mesh,
+    FITS[0]: partial(st.Field.fit, basis="linear", bits=8),
+    FITS[1]: partial(st.Field.fit, basis="quadratic", bits=8),
+}
+RESOLUTIONS = (16, 24, 32, 48, 64)
+FINER = (96, 128, 160)
+"""The usual texture needs these to match the others."""
 
 
 def distances() -> None:
     ball = trimesh.creation.icosphere(2)
     meshes = {name: real_file(file) for name, file in MESHES.items()}
     meshes |= {"machined part": bracket(), "ball of 320 facets": (ball.vertices, ball.faces)}
-    figure, rows = Figure((11, 3.7), dpi=100, layout="constrained"), []
+    figure, rows, savings = Figure((11, 3.7), dpi=100, layout="constrained"), [], []
     panes = dict(zip(meshes, figure.subplots(1, 4, sharey=True), strict=True))
     for name, mesh in meshes.items():
         probes, curves = Probes(mesh), defaultdict(list)
-        for resolution in (16, 24, 32, 48, 64, 96):
-            for label, (field, method, size) in rivals(mesh, resolution).items():
-                values, gradients = sample_surface(field, method, probes.on)
-                errors = 1e4 * np.abs(values) / probes.size
-                curves[label].append((size / 1000, errors.mean()))
-                if resolution == 32 and label not in ("trilinear", "quadratic"):
-                    ways = np.minimum(
-                        errors / np.linalg.norm(gradients, axis=1),
-                        1e4 * field.spacing[0] / probes.size,
-                    )
-                    figures = (errors.mean(), ways.mean(), mean_degrees(gradients, probes.normals))
-                    rows.append((name, label, f"{size / 1000:.0f}", *(f"{x:.2f}" for x in figures)))
+        for label, make in MAKERS.items():
+            for resolution in RESOLUTIONS + FINER * (label == USUAL):
+                field = make(mesh, resolution)
+                gaps, size = 1e4 * probes.gaps(field, "hermite") / probes.size, bytes_of(field)
+                curves[label].append((size / 1000, gaps.mean()))
+                if resolution == 32:
+                    normal = mean_degrees(field.sample(probes.on, gradient=True)[1], probes.normals)
+                    figures = (f"{x:.1f}" for x in (*gaps.mean(1), gaps.max(), normal))
+                    rows.append((name, label, f"{size / 1000:.0f}", *figures))
+        usual = np.log(curves[USUAL][::-1]).T
+        savings.append([name])
+        for label in FITS:
+            sizes, errors = np.log(curves[label]).T
+            ratios = np.exp(np.interp(errors, usual[1], usual[0], np.nan, np.nan) - sizes)
+            middle = ratios[RESOLUTIONS.index(32)]
+            savings[-1].append(f"{middle:.1f}× ({ratios.min():.1f} to {ratios.max():.1f})")
         for label, curve in curves.items():
             panes[name].loglog(*np.transpose(curve), "o-", label=label, markersize=3.5)
         panes[name].set(title=name, xlabel="kB that the tracer reads")
@@ -128,27 +129,23 @@ def distances() -> None:
     handles = panes["Spot"].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(ROOT / "docs/images/error-against-bytes.png", metadata={"Software": None})
-    header = (
-        "Mesh",
-        "Field",
-        "kB",
-        "Surface error",
-        "Divided by the slope",
-        "Normal error, degrees",
-    )
-    publish(PAGE, "distances", table(header, rows))
+    header = ("Mesh", "Field", "kB", "Mesh to field", "Field to mesh", "Largest")
+    publish(PAGE, "distances", table((*header, "Normal error, degrees"), rows))
+    header = ("Times smaller, at equal error", "Fitted `linear`", "Fitted `quadratic`")
+    publish(PAGE, "savings", table(header, savings))
 
 
 def picture() -> None:
     path, panels = real_file(MESHES["Spot"]), []
-    found, camera = rivals(path, 32), st.Camera((-2.05, 0.95, -2.35), (0, 0.08, 0.1), fov=35)
-    for label in ("trilinear, 8 bits", "Hermite", "fitted quadratic, 8 bits"):
-        field, method, size = found[label]
+    camera = st.Camera((-2.05, 0.95, -2.35), (0, 0.08, 0.1), fov=35)
+    for label, resolution in ((USUAL, 32), (FITS[0], 32), (FITS[1], 32), (USUAL, 64)):
+        field = MAKERS[label](path, resolution)
         lit = {"shadows": True, "occlusion": True, "supersample": 3, "sun": (-0.3, 0.7, -0.8)}
-        color = st.render(field, (340, 340), camera, method, outputs="color", **lit).color
-        panels.append((label, f"{size:,} bytes", color))
-    title = "One mesh as three distance fields, each 32 samples long"
-    st.write(ROOT / "docs/images/fitted.png", sheet(title, panels, 3))
+        color = st.render(field, (300, 270), camera, outputs="color", **lit).color
+        name = label.removesuffix(", 8 bits").replace("trilinear", "sampled linear")
+        panels.append((name, f"{bytes_of(field):,} bytes", color))
+    title = "One mesh as four 8-bit distance textures: three 32 texels long, and one 64"
+    st.write(ROOT / "docs/images/fitted.png", sheet(title, panels, 4))
 
 
 def compact() -> None:

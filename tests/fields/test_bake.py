@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import trimesh
@@ -163,3 +166,14 @@ def test_untidy_obj_and_unfinished_stl(tmp_path):
     (tmp_path / "a.stl").write_text((box.export(file_type="stl_ascii") * 2)[:-300])
     with pytest.raises(ValueError, match="cut short"):
         st.Field.from_mesh(tmp_path / "a.stl", 8)
+
+
+def test_no_gpl_module_of_libigl_is_loaded():
+    """The README says so."""
+    code = (
+        "import sys, subtexel as st, trimesh; box = trimesh.creation.box()\n"
+        "st.Field.fit((box.vertices, box.faces), 8)\n"
+        "print([name for name in sys.modules if name.startswith('igl')])"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "igl" in loaded and "copyleft" not in loaded

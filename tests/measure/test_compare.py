@@ -9,9 +9,10 @@ import trimesh
 
 import subtexel as st
 from subtexel.demo import scenes
+from subtexel.measure.solids import Probes
 from subtexel.reference import filters as reference
 from subtexel.render.colormaps import Display
-from support import depth_buffer, noise
+from support import assert_close, depth_buffer, noise
 
 
 def by_name(comparison):
@@ -43,15 +44,36 @@ def test_a_quadratic_terrain_with_a_hole():
     assert rows["hermite, Adini twist"]["bytes"] - rows["linear"]["bytes"] == 12 * 11 * 12
 
 
-def test_a_mesh(tmp_path):
+def test_a_mesh(tmp_path, monkeypatch):
+    monkeypatch.setattr("subtexel.measure.solids._POINTS", 2000)
     ball = trimesh.creation.icosphere(3).apply_scale((1, 0.6, 0.5))
     comparison = st.compare((ball.vertices, ball.faces), resolution=12)
-    assert comparison.rows[-1]["name"] == "linear"
+    names = [row["name"] for row in comparison.rows]
+    assert set(names[-2:]) == {"linear", "linear, 8 bits"} and "fitted linear, 8 bits" in names
     assert comparison.rows[0]["sign_correct"] > comparison.rows[-1]["sign_correct"]
     comparison.save(tmp_path / "r.html")
     assert (tmp_path / "r.html").read_text().count("<figure>") == len(comparison.rows) + 1
     sizes = {row["name"]: row["bytes"] for row in comparison.rows}
     assert 0.8 < sizes["linear, equal memory"] / sizes["hermite, zero twist"] < 1.2
+
+
+def test_surface_error_is_a_distance_in_both_directions():
+    """Steepness does not count, a speck counts one way, and a lost part the other."""
+    ball = trimesh.creation.icosphere(4)
+    probes = Probes((ball.vertices, ball.faces))
+
+    def gaps(function):
+        return probes.gaps(st.Field.from_function(function, (-2, 2), (33, 33, 33)), "hermite")
+
+    def sphere(points, radius=1.0, middle=0.0):
+        return np.linalg.norm(points - middle, axis=-1) - radius
+
+    assert_close(gaps(lambda p: 0.2 * sphere(p, 1.1)), np.full((2, 20000), 0.1), 0.002)
+    lost, grown = gaps(lambda p: np.minimum(sphere(p), sphere(p, 0.3, (1.2, 1.2, 0))))
+    assert lost.max() < 0.003 and abs(np.mean(grown > 0.1) - 0.09 / 1.09) < 0.01  # by area
+    lost, grown = gaps(lambda p: np.maximum(sphere(p), p[..., 0]))
+    assert abs(lost.max() - 1) < 0.03
+    assert gaps(lambda p: 1 + 0 * sphere(p)).min() == probes.size
 
 
 def test_the_page_is_self_contained_and_a_name_stays_text(cli):
@@ -91,7 +113,10 @@ def test_the_upsamplers_are_ranked_on_an_effect(cli):
     effect = scenes.cloud_layer(depth)
     comparison = st.compare(effect, depth=depth)
     scores = {row["name"]: row["psnr"] for row in comparison.rows}
-    assert comparison.kind == "effect" and comparison.rows[-1]["name"] == "plain bilinear"
+    assert comparison.kind == "effect" and set(list(scores)[-2:]) == {
+        "plain bilinear",
+        "plain catmull-rom",
+    }
     low_depth = st.downsample_depth(depth, (24, 32))
     found = st.upsample(scenes.cloud_layer(low_depth), low_depth, depth, refine=True)
     exact = 20 * np.log10(Display.of(effect, False).high / np.sqrt(np.mean((found - effect) ** 2)))

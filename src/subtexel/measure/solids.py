@@ -11,8 +11,12 @@ from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
 from subtexel.fields.bake import MeshDistance
-from subtexel.fields.field import Field, nodes_of
+from subtexel.fields.field import Field, field_of, nodes_of
+from subtexel.fields.nodes import Layout, Nodes
+from subtexel.fields.precision import SATURATION, stored
 from subtexel.gpu.device import Device
+from subtexel.grids.scaling import Scaling
+from subtexel.measure import zero_set
 from subtexel.measure.trial import (
     FIELD_METHODS,
     FITTED_METHODS,
@@ -32,6 +36,7 @@ from subtexel.render.surface import traced_bytes
 _POINTS = 20000
 _PICTURE = (256, 256)
 _YARDSTICK = "hermite, zero twist"
+_USUAL = "linear, 8 bits"
 
 
 class Probes:
@@ -49,6 +54,18 @@ class Probes:
         self.near = self.on + self.normals * random.uniform(-0.01, 0.01, (_POINTS, 1)) * mesh.scale
         self.inside = self.distance(self.near)[0] < 0
 
+    def gaps(self, field: Field, method: str, device: Device | None = None) -> NDArray[Any]:
+        """Distances from the mesh to the field's surface, and as many from that to the mesh.
+
+        The first row shows what the field has lost, and the second what it has grown.
+        """
+        surface = partial(sample_surface, field, method, device=device)
+        found = zero_set.random_points(surface, field, _POINTS)
+        if not len(found):
+            return np.full((2, _POINTS), self.size)
+        outward = zero_set.distances(surface, self.on, found, field.spacing[0])
+        return np.stack([outward, np.resize(np.abs(self.distance(found)[0]), _POINTS)])
+
     def figures(
         self,
         label: str,
@@ -57,12 +74,21 @@ class Probes:
         milliseconds: float,
         device: Device | None = None,
     ) -> dict[str, Any]:
-        values, gradients = sample_surface(field, method, self.on, device)
+        gradients = sample_surface(field, method, self.on, device)[1]
         signs = (sample_surface(field, method, self.near, device)[0] < 0) == self.inside
-        return error_figures(label, values, milliseconds, traced_bytes(nodes_of(field), method)) | {
+        gaps, size = self.gaps(field, method, device), traced_bytes(nodes_of(field), method)
+        return error_figures(label, gaps, milliseconds, size) | {
             "normal_error": mean_degrees(gradients, self.normals),
             "sign_correct": 100 * float(signs.mean()),
         }
+
+
+def sampled_in_bytes(source: MeshLike, resolution: int) -> Field:
+    """What most engines ship: the distance at each node, in 8 bits, for trilinear filtering."""
+    exact = Field.from_mesh(source, resolution, order=0)
+    codes, scale = stored(exact.values[None], SATURATION[8] * exact.spacing[0], 8)
+    nodes = Nodes.fitted(Layout.fitted(exact.shape, "linear", 8), codes, Scaling(0.0, scale), None)
+    return field_of(nodes, exact.spacing, exact.origin)
 
 
 def _resolution_for(wanted: float, like: tuple[int, ...]) -> int:
@@ -79,6 +105,7 @@ def _fields(source: MeshLike, resolution: int, fine: Field) -> Iterator[tuple[st
         field = Field.from_mesh(source, resolution, **options)
         sizes[label] = traced_bytes(nodes_of(field), method)
         yield label, field, method
+    yield _USUAL, sampled_in_bytes(source, resolution), "linear"
     for label, (method, options) in FITTED_METHODS.items():
         yield label, Field.fit(source, resolution, **options), method
     for label, (method, options) in tracked(list(FIELD_METHODS.items()), "at equal memory"):
@@ -107,12 +134,14 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
             )
         figures = probes.figures(label, field, method, milliseconds, device)
         figures["fetches"], commands = field_export(field, method, max(field.shape))
-        trials.append(Trial(figures, frame.color, errors, commands))
+        # No command bakes the usual texture. Its fitted twin is read by the same shader.
+        trials.append(Trial(figures, frame.color, errors, commands[label == _USUAL :]))
     method = (
         f"The mesh was baked with {resolution} samples along its longest side, and again with as "
-        f"many as take about the memory of '{_YARDSTICK}'. Errors are the "
-        f"field's value and normal at {_POINTS} points on the mesh, and signs are checked within "
-        "1% of its size from it. Time is for one 256 x 256 render, and memory is all that it "
+        f"many as take about the memory of '{_YARDSTICK}'. Errors are distances "
+        f"between the two surfaces, from {_POINTS} points on each. Normals are compared on the "
+        "mesh, and signs within 1% of its size from it. "
+        "Time is for one 256 x 256 render, and memory is all that it "
         "reads: the field, and the guide that leads rays to it. The original is shown as a "
         f"field {max(fine.shape)} samples long."
     )

@@ -34,7 +34,8 @@ FIELD_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     "cubic": ("cubic", {"order": 0}),
 }
 FITTED_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
-    "fitted quadratic, 8 bits": ("quadratic", {"basis": "quadratic", "bits": 8}),
+    f"fitted {basis}, 8 bits": (basis, {"basis": basis, "bits": 8})
+    for basis in ("linear", "quadratic")
 }
 FITTED_TERRAINS = {f"fitted {basis}": basis for basis in ("linear", "quadratic", "hermite")}
 
