@@ -30,12 +30,15 @@ def mipmaps(  # type: ignore[misc]
 ) -> list[Any]:
     """An image's mip chain: a copy of it, and then each of GL's sizes down to 1 x 1.
 
-    Each level is a `resize` of the image itself, so no error builds up and nothing drifts.
+    Each level is a `resize` of the image itself, so no error builds up and nothing drifts. An axis
+    that does not wrap is mirrored, which gives every texel the same weight and so keeps the mean.
     """
     image = array if isinstance(array, Grid) else real_array("array", array)
     is_flat = parts_of("array", image)[0].dim == 2 if isinstance(image, Grid) else True
     if len(image.shape) not in (2, 3) or not is_flat:
         raise ValueError(f"mipmaps takes an image, with or without channels, not {image.shape}")
+    rules = edge if isinstance(edge, tuple | list) else (edge, edge)
+    edge = ["mirror" if rule in ("clamp", "constant") else rule for rule in rules]
     options: dict[str, Any] = {"edge": edge, "alpha": alpha, "linear": linear, "antiring": antiring}
     rows, columns = image.shape[:2]
     shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(rows, columns).bit_length())]
