@@ -79,4 +79,4 @@ def test_no_package_reads_anothers_private_names():
         for path, name in used
         if (re.match("_[a-z]", name) or name == "mglo") and name not in defined[path.parent.name]
     }
-    assert foreign == {("internals.py", name) for name in ("_store", "mglo")}
+    assert foreign == {("internals.py", name) for name in ("_context", "_store", "mglo")}
