@@ -1,9 +1,9 @@
 /// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
-#switch NORMALS  // 1 takes the gradient from the Hermite patches, though the tent's surface is hit
+#switch HERMITE_NORMALS  // the gradient is the Hermite patches', though the tent's surface is hit
 #include "trace/sphere.glsl"
 #include "exports/field.glsl"
 
-#if NORMALS
+#if HERMITE_NORMALS
 #define TEXTURES Nodes nodes
 #define SURFACE linear_guide
 #elif KERNEL
@@ -34,7 +34,7 @@ float entry(TEXTURES, sampler3D linear_guide, SIZE_ARGUMENTS, float guide_slope,
     gradient = vec3(0.0);
     if (hit.status == RAY_MISSED) return -1.0;
     if (hit.status == RAY_UNFINISHED) return -2.0;
-#if NORMALS
+#if HERMITE_NORMALS
     hermite_at(nodes, size, SLOPE_SCALE, origin + hit.t / stretch * direction, gradient);
 #else
     gradient = distance_gradient(SURFACE, size, SLOPE_SCALE, origin + hit.t / stretch * direction);

@@ -1,9 +1,9 @@
 /// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
-#switch NORMALS  // 1 takes the gradient from the Hermite patches, though the tent's surface is hit
+#switch HERMITE_NORMALS  // the gradient is the Hermite patches', though the tent's surface is hit
 #include "trace/heightfield.glsl"
 #include "exports/field.glsl"
 
-#if NORMALS
+#if HERMITE_NORMALS
 #define TEXTURES Nodes nodes, sampler2D coefficients
 #define SURFACE coefficients
 #elif KERNEL
@@ -20,7 +20,7 @@ float entry(TEXTURES, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_
     float stretch = max(length(direction.xz), abs(direction.y) / relief);
     Hit hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
                                 direction / stretch, 4096, gradient);
-#if NORMALS
+#if HERMITE_NORMALS
     if (hit.status == RAY_HIT) {
         hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit.t / stretch * direction.xz, gradient);
     }

@@ -1,10 +1,10 @@
 #include "sampling/mip.glsl"
 
-#if MIP == 1
+#if MIP == MIP_LOD
 vec4 entry(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
     return mipmapped_at(TEX, size, uv, lod);
 }
-#elif MIP == 2
+#elif MIP == MIP_AUTO
 vec4 entry(sampler2D linear_tex, ivec2 size, vec2 uv) {
     vec2 dx = dFdx(uv), dy = dFdy(uv);
     return mipmapped_at(linear_tex, size, uv, dx, dy);

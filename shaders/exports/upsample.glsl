@@ -14,7 +14,7 @@
 #define LOW_DEPTH low_depth
 #endif
 
-#if BUFFER
+#if BUFFER != BUFFER_LINEAR
 vec4 entry(TEXTURES, ivec2 size, vec2 uv, float depth, float tolerance, vec2 planes) {
     float bias = planes.x / (planes.y - planes.x);
 #else

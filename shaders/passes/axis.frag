@@ -7,15 +7,18 @@
 #include "passes/pixel.glsl"
 #include "passes/output.glsl"
 
-#switch AXIS    // 0 for x, 1 for y, 2 for z. Its edge rule is EDGE_X: a constant only if SUMS is 1.
+#switch AXIS    // 0 for x, 1 for y, 2 for z. Its edge rule is EDGE_X: a constant only without GAPS.
 #switch TAPS    // how many the whole kernel has, or 0 to take all `table_rows` rows of the table
 #switch PACK    // if 1 to 3: the source has that many channels, and they are written four to a texel
-#switch SUMS    // 1 for plain values, 3 with missing ones, or 5 if the kernel has negative lobes
+#switch GAPS    // samples may be missing, or have weights
+#switch LOBES   // and the kernel has negative lobes
 #switch FIRST   // it reads samples, and not the sums of an earlier pass
 #switch LAST    // it writes results, and not sums
-#switch DECIDES // the taps that make a result missing: 0 by their weight, 1 the nearest, 2 any
+#switch DECIDES // which taps make a result missing
 #switch WEIGHTS // each sample has a weight of its own
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
+
+#define SUMS (1 + 2 * GAPS + 2 * LOBES)
 
 #if FIRST
 uniform Sampler source, weights, samples;
@@ -44,7 +47,7 @@ Cell tap_texel(Cell pixel, int index) {
     return pixel;
 }
 
-#if SUMS > 1
+#if GAPS
 vec4 lost_at(Cell texel) {
 #if FIRST && PREFILTERED
     return gaps_in(texel_at(samples, texel));
@@ -58,27 +61,27 @@ vec4 lost_at(Cell texel) {
 
 void add_tap(inout Texel total, Cell texel, float weight) {
     vec4 value = tap(source, 0, texel, fill);
-#if SUMS > 1 && FIRST
+#if GAPS && FIRST
     vec4 share = 1.0 - gaps_in(value);
     value = replaced(value, 1.0 - share, vec4(0.0));
 #if WEIGHTS
     share *= max(texel_at(weights, texel).r, 0.0);
     value *= share;
 #endif
-#elif SUMS > 1
+#elif GAPS
     vec4 share = texel_at(kept, texel);
 #endif
     total.sums[VALUE] += weight * value;
-#if SUMS > 1
+#if GAPS
     total.sums[KEPT] += weight * share;
-#if DECIDES != 1
-    total.sums[LOST] += (DECIDES == 0 ? weight : 1.0) * lost_at(texel);
+#if DECIDES != DECIDES_NEAREST
+    total.sums[LOST] += (DECIDES == DECIDES_WEIGHT ? weight : 1.0) * lost_at(texel);
 #endif
 #endif
-#if SUMS == 5 && FIRST
+#if LOBES && FIRST
     total.sums[ANCHOR_VALUE] += abs(weight) * value;
     total.sums[ANCHOR_KEPT] += abs(weight) * share;
-#elif SUMS == 5
+#elif LOBES
     total.sums[ANCHOR_VALUE] += abs(weight) * texel_at(anchor_value, texel);
     total.sums[ANCHOR_KEPT] += abs(weight) * texel_at(anchor_kept, texel);
 #endif
@@ -102,7 +105,7 @@ Texel filtered(Cell pixel) {
         for (int i = 0; i < 4; i++) add_tap(total, tap_texel(pixel, first + 4 * row - 1 + i), entry[i]);
     }
 #endif
-#if SUMS > 1 && DECIDES == 1
+#if GAPS && DECIDES == DECIDES_NEAREST
     int nearest = int(texelFetch(places, ivec2(pixel[AXIS], 0), 0).z) + start;
     total.sums[LOST] = lost_at(tap_texel(pixel, nearest));
 #endif
@@ -143,9 +146,9 @@ void main() {
     vec4 sums[SUMS] = gathered().sums;
 #if !LAST
     for (int n = 0; n < SUMS; n++) result[n] = sums[n];
-#elif SUMS == 1
+#elif !GAPS
     result[0] = finished(sums[VALUE], vec4(0.0));
-#elif SUMS == 3
+#elif !LOBES
     Sums found = Sums(sums[VALUE], sums[KEPT], sums[VALUE], sums[KEPT]);
     result[0] = finished(anchor_of(found), gaps_after(found, sums[LOST]));
 #else

@@ -11,7 +11,7 @@ out vec4 result;
 
 void main() {
     result = to_light(tap(source, 0, edge_texel(this_pixel() - border, size), fill));
-#if OUTPUT > 0
+#if OUTPUT != OUTPUT_SAME
     result = replaced(in_output_units(result), gaps_in(result), result);
 #endif
 }

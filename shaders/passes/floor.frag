@@ -1,5 +1,5 @@
 // A tiled floor in perspective, filtered as an engine would. Row 0 of the target is the top.
-#switch METHOD  // 0 is the sampler's own filter, 1 the kernel on level 0, and 2 sampling/mip.glsl
+#switch SAMPLING  // what filters it
 #include "sampling/mip.glsl"
 
 uniform sampler2D tex;
@@ -15,9 +15,9 @@ void main() {
     vec2 dx = (across.xy - uv * across.z) / divisor, dy = (down.xy - uv * down.z) / divisor;
     result = vec4(sky, 1.0);
     if (seen.z > 1e-9) {
-#if METHOD == 0
+#if SAMPLING == SAMPLING_HARDWARE
         result = textureGrad(tex, uv, dx, dy);
-#elif METHOD == 1
+#elif SAMPLING == SAMPLING_LEVEL_ZERO
         result = level_at(tex, 0, size, uv);
 #else
         result = mipmapped_at(tex, size, uv, dx, dy);

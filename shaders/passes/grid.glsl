@@ -1,16 +1,16 @@
 // A grid's filtered light at any place. filters/reader.py gives these their values.
-#switch TAP_KIND     // 0 for exact taps, 1 merged, 2 with holes or weights, 3 five, 4 antiringing
+#switch TAP_KIND     // how the taps are fetched
 #switch GRADIENT     // the gradient is wanted too
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
 #include "sampling/exact.glsl"
 #include "sampling/color.glsl"
-#if TAP_KIND == 1
+#if TAP_KIND == TAP_MERGED
 #include "sampling/hardware.glsl"
-#elif TAP_KIND == 3
+#elif TAP_KIND == TAP_FIVE
 #include "sampling/five.glsl"
-#elif TAP_KIND == 4
+#elif TAP_KIND == TAP_ANTIRING
 #include "sampling/limited.glsl"
-#elif TAP_KIND == 2
+#elif TAP_KIND == TAP_WEIGHTED
 #include "sampling/weighted.glsl"
 #endif
 
@@ -21,14 +21,14 @@ uniform vec4 fill;    // as light
 // `cell` counts texels of the textures. `gaps` is 1 for each channel that is missing.
 vec4 grid_at(Cell cell, Point t, out vec4 gradient[DIM], out vec4 gaps) {
     gaps = vec4(0.0);
-#if TAP_KIND == 2
+#if TAP_KIND == TAP_WEIGHTED
     vec4 light = weighted_at(source, weights, size, cell, t, fill, 0.0, gradient);
     gaps = gaps_in(light);
-#elif TAP_KIND == 1
+#elif TAP_KIND == TAP_MERGED
     vec4 light = hardware_at(source, 0, size, cell, t);
-#elif TAP_KIND == 3
+#elif TAP_KIND == TAP_FIVE
     vec4 light = five_at(source, 0, size, cell, t);
-#elif TAP_KIND == 4
+#elif TAP_KIND == TAP_ANTIRING
     vec4 light = limited_at(source, 0, size, cell, t, fill);
     gaps = gaps_in(light);
 #elif GRADIENT

@@ -18,7 +18,7 @@ out vec4 result;
 vec2 tap_weights(sampler2D table, int pixel, int n, int nearest, int decider) {
     vec4 entry = texelFetch(table, ivec2(pixel, (n + 1) >> 2), 0);
     float weight = dot(entry, vec4(equal(ivec4((n + 1) & 3), ivec4(0, 1, 2, 3))));
-    return vec2(weight, decider == 0 ? weight : float(decider == 2 || n == nearest));
+    return vec2(weight, decider == DECIDES_WEIGHT ? weight : float(decider == DECIDES_ANY || n == nearest));
 }
 
 void main() {

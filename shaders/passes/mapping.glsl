@@ -1,7 +1,7 @@
 // Where a warp's pixel lies in its source. warps/mappings.py gives these their values.
 #include "sampling/missing.glsl"
 
-#switch MAP  // 0 is affine, 1 projective, 2 a texture of points, and 3 that with their remainders
+#switch MAP  // how a pixel's place is found
 
 uniform sampler2D map;
 uniform vec2 period;      // of the edge rule along each axis, in samples, or 0
@@ -13,17 +13,17 @@ struct Place {
     vec2 dx, dy;   // the steps to the next pixels' places
 };
 
-#if MAP < 2
+#if MAP == MAP_AFFINE || MAP == MAP_PROJECTIVE
 // Each block of 16 x 16 pixels has a cell that was worked out in float64, and the exact transform
 // from a pixel's place in the block to the way from that cell.
 uniform vec4 steps;  // dx and dy, if they are the same everywhere
 uniform vec2 tilt;   // the steps of the projective divisor
 
 Place unfolded_place(ivec2 pixel) {
-    ivec2 block = (pixel >> 4) * ivec2(1, 1 + 2 * MAP);
+    ivec2 block = (pixel >> 4) * ivec2(1, MAP == MAP_AFFINE ? 1 : 3);
     vec2 within = vec2(pixel & 15);
     vec4 anchor = texelFetch(map, block, 0);
-#if MAP == 0
+#if MAP == MAP_AFFINE
     return Place(true, anchor.xy, anchor.zw + within.x * steps.xy + within.y * steps.zw, steps.xy, steps.zw);
 #else
     vec4 rates = texelFetch(map, block + ivec2(0, 1), 0);
@@ -46,7 +46,7 @@ bool is_point(vec2 point) {
 vec3 step_from(ivec2 texel, ivec2 way) {
     ivec2 from = clamp(texel, ivec2(0), map_size - 1), to = clamp(texel + way, ivec2(0), map_size - 1);
     vec4 gap = texelFetch(map, to, 0) - texelFetch(map, from, 0);
-    vec2 found = MAP == 3 ? gap.yx + gap.wz : gap.yx;
+    vec2 found = MAP == MAP_PRECISE_POINTS ? gap.yx + gap.wz : gap.yx;
     return to != from && is_point(found) ? vec3(clamp(found, -1e8, 1e8), 1.0) : vec3(0.0);
 }
 
@@ -67,7 +67,7 @@ Place unfolded_place(ivec2 pixel) {
     vec4 point = texelFetch(map, texel, 0);
     bool exists = is_point(point.xy);
     point = exists ? clamp(point, -1e12, 1e12) : vec4(0.0);
-    vec2 cell = floor(point.yx), t = point.yx - cell + (MAP == 3 ? point.wz : vec2(0.0));
+    vec2 cell = floor(point.yx), t = point.yx - cell + (MAP == MAP_PRECISE_POINTS ? point.wz : vec2(0.0));
     return Place(exists, cell, t, slope_at(texel, ivec2(1, 0)), slope_at(texel, ivec2(0, 1)));
 }
 #endif

@@ -2,7 +2,7 @@
 #include "sampling/color.glsl"
 #include "trace/light.glsl"
 
-#switch SHOW        // 0 shows the lit surface, 1 its normals, and 2 each ray's count of steps
+#switch SHOW        // what the colour shows
 #switch SHADOWS     // the way to the sun is marched
 #switch OCCLUSION   // hollows are darker
 #switch GRID_LINES  // the edges of the cells are drawn
@@ -23,7 +23,7 @@ vec3 way_over(vec3 aside, vec3 normal, vec3 view) {
 // dx and dy are the ways from p to the next pixels' rays.
 vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 dx, vec3 dy) {
     // Seen from inside or below. A normal that is not the hit surface's own needs a margin.
-    float margin = DIM == 2 && NORMALS == 0 && TRACER == 0 ? 0.01 : 0.3;
+    float margin = DIM == 2 && HERMITE_NORMALS == 0 && TRACER == TRACER_FAST ? 0.01 : 0.3;
     vec3 facing = dot(normal, view) > margin ? -normal : normal;
     float lit = 1.0, open = 1.0;
 #if SHADOWS
@@ -49,9 +49,9 @@ float grid_line(vec3 p, vec3 normal, vec3 view, float pixel_size) {
 vec3 color_of(bool found, vec3 p, vec3 normal, vec3 view, int steps, float pixel_size, vec3 dx, vec3 dy) {
     float height = sky_ramp.x + sky_ramp.y * gl_FragCoord.y;
     vec3 color = mix(vec3(0.13, 0.145, 0.18), vec3(0.26, 0.31, 0.39), height);
-#if SHOW == 0
+#if SHOW == SHOW_PICTURE
     if (found) color = lit_color(p, normal, view, dx, dy);
-#elif SHOW == 1
+#elif SHOW == SHOW_NORMALS
     if (found) color = 0.5 + 0.5 * normal;
 #else
     color = textureLod(linear_heat, vec2(float(steps) / 64.0, 0.5), 0.0).rgb;

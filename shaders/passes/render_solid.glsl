@@ -1,13 +1,14 @@
 // The part of passes/render.frag that is a distance field's own.
-#switch TRACER   // 0 is the fast one, 1 the plain one, and 2 the textbook's
-#switch NORMALS  // 0 takes the hit surface's, and 1 the Hermite patches'; add 2 for differences
-#if TRACER == 1
+#switch TRACER
+#switch HERMITE_NORMALS  // normals are the Hermite patches', whatever surface was hit
+#switch CENTRAL_NORMALS  // they are found by central differences
+#if TRACER == TRACER_PLAIN
 #include "trace/sphere_plain.glsl"
 #else
 #include "trace/sphere.glsl"
 #endif
 #include "trace/textbook.glsl"
-#if NORMALS % 2 == 1
+#if HERMITE_NORMALS
 #include "hermite/patch.glsl"
 uniform Nodes nodes;
 #endif
@@ -20,7 +21,7 @@ const float GLOSS = 0.4;
 
 float shading_value(vec3 p) {
     p = clamp(p, vec3(0.0), vec3(size - 1));
-#if NORMALS % 2 == 1
+#if HERMITE_NORMALS
     vec3 unused;
     return hermite_at(nodes, size, slope_scale, p, unused);
 #else
@@ -30,13 +31,13 @@ float shading_value(vec3 p) {
 
 vec3 shading_gradient(vec3 p) {
     vec3 gradient;
-#if NORMALS >= 2
+#if CENTRAL_NORMALS
     for (int a = 0; a < 3; a++) {
         vec3 way = 0.5 * vec3(equal(ivec3(a), ivec3(0, 1, 2)));
         float run = min(p[a] + 0.5, float(size[a] - 1)) - max(p[a] - 0.5, 0.0);
         gradient[a] = (shading_value(p + way) - shading_value(p - way)) / run;
     }
-#elif NORMALS == 1
+#elif HERMITE_NORMALS
     hermite_at(nodes, size, slope_scale, p, gradient);
 #else
     gradient = distance_gradient(surface, size, slope_scale, p);
@@ -45,7 +46,7 @@ vec3 shading_gradient(vec3 p) {
 }
 
 Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
-#if TRACER == 2
+#if TRACER == TRACER_TEXTBOOK
     return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, max_steps, gradient);
 #else
     float stretch = length(direction);

@@ -1,18 +1,18 @@
 // The part of passes/render.frag that is a heightfield's own.
-#switch TRACER   // 0 is ours, and 2 the textbook's
-#switch NORMALS  // 0 takes the hit surface's, and 1 the Hermite patches' whatever was hit
-#switch GAPS     // some samples are missing
-#switch DRAPE    // an image lies over it
+#switch TRACER           // TRACER_FAST or TRACER_TEXTBOOK
+#switch HERMITE_NORMALS  // normals are the Hermite patches', whatever surface was hit
+#switch GAPS             // some samples are missing
+#switch DRAPE            // an image lies over it
 #include "trace/heightfield.glsl"
 #include "trace/textbook.glsl"
-#if NORMALS == 1
+#if HERMITE_NORMALS
 #include "hermite/patch.glsl"
 uniform Nodes nodes;
 #endif
 #if DRAPE
 #define STRETCHED_TAPS 2
 vec2 stretched_kernel(vec2 x) { return max(1.0 - abs(x), 0.0); }
-#define MIP 3
+#define MIP MIP_FOOTPRINT
 #include "sampling/mip.glsl"
 #endif
 
@@ -43,7 +43,7 @@ Hit trace_past_holes(vec3 eye, vec3 direction, out vec2 slope) {
 }
 
 Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
-#if TRACER == 2
+#if TRACER == TRACER_TEXTBOOK
     return trace_textbook(linear_values, size, height_range, eye, direction, gradient);
 #else
     vec2 slope;
@@ -53,7 +53,7 @@ Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
     Hit hit = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range, eye,
                                 direction, max_steps, slope);
 #endif
-#if NORMALS == 1
+#if HERMITE_NORMALS
     slope = vec2(0.0);  // so that the compiler drops the linear one
     if (hit.status == RAY_HIT) {
         hermite_at(nodes, size, slope_scale, eye.xz + hit.t * direction.xz, slope);

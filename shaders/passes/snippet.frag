@@ -7,21 +7,21 @@
 uniform sampler2D inputs;
 out vec4 result;
 
-#if FAMILY == 0  // a filter
+#if FAMILY == FAMILY_FILTER
 uniform sampler2D tex;
 uniform ivec2 size;
 
 vec4 call(vec4 given) {
     return ENTRY(tex, size, given.xy);
 }
-#elif FAMILY == 1  // depth-upsample
+#elif FAMILY == FAMILY_UPSAMPLE
 uniform sampler2D low, low_depth;
 uniform ivec2 size;
 
 vec4 call(vec4 given) {
     return ENTRY(low, low_depth, size, given.xy, given.z, given.w);
 }
-#elif FAMILY == 2  // trace-heightfield
+#elif FAMILY == FAMILY_HEIGHTFIELD
 uniform sampler2D nodes, bounds;
 uniform ivec2 size;
 uniform int levels;
@@ -33,7 +33,7 @@ vec4 call(vec4 given) {
     float t = ENTRY(nodes, bounds, size, levels, height_range, origin, given.xyz, gradient);
     return vec4(t, -gradient.x, 1.0, -gradient.y);
 }
-#else  // trace-distance
+#elif FAMILY == FAMILY_DISTANCE
 uniform sampler3D nodes, linear_guide;
 uniform ivec3 size;
 uniform float guide_slope;

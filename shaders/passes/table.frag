@@ -4,7 +4,7 @@
 
 uniform sampler2D places;  // the first tap, and the way from it, or from tap 0 of the kernel
 uniform sampler2D totals;
-uniform int stage;         // 0 takes the kernel's own taps. Widened, 1 adds them and 2 divides.
+uniform int stage;         // TABLE_OWN; or for a widened kernel TABLE_TOTALS, and then TABLE_WIDENED
 uniform int count;
 uniform float start;       // the texel from which `places` counts
 uniform float spacing;     // of a widened kernel's taps, as the kernel measures distance
@@ -31,11 +31,11 @@ void main() {
     vec2 place = texelFetch(places, ivec2(pixel.x, 0), 0).xy;
     ivec4 taps = 4 * pixel.y + ivec4(-1, 0, 1, 2);
     result = vec4(0.0);
-    if (stage == 1) {
+    if (stage == TABLE_TOTALS) {
         for (int k = 0; k < count; k++) result.x += widened_weight(place.y, k);
         return;
     }
-    if (stage == 2) {
+    if (stage == TABLE_WIDENED) {
         for (int c = 0; c < 4; c++) result[c] = widened_weight(place.y, taps[c]);
         result /= texelFetch(totals, ivec2(pixel.x, 0), 0).x;
     } else {

@@ -2,7 +2,7 @@
 #include "passes/grid.glsl"
 
 #switch CHANNELS    // how many the image has
-#switch TONE        // 0 shows values as colours, 1 through a ramp, and 2 as linear light
+#switch TONE        // how values become colours
 #switch OVERLAY     // a second picture is added
 #switch GRID_LINES  // the edges of the texels are drawn
 
@@ -37,10 +37,10 @@ void main() {
     vec2 slope = shown_scale * vec2(gradient[0].r, gradient[1].r);
     vec3 color = 0.5 + 0.5 * normalize(vec3(-slope, relief));
 #else
-#if TONE == 1
+#if TONE == TONE_RAMP
     vec3 color = textureLod(linear_ramp, vec2(value.r, 0.5), 0.0).rgb;
 #else
-    vec4 tone = TONE == 2 ? linear_to_srgb(value) : value;
+    vec4 tone = TONE == TONE_LINEAR ? linear_to_srgb(value) : value;
     vec3 color = CHANNELS < 3 ? tone.rrr : tone.rgb;
 #endif
 #if ALPHA

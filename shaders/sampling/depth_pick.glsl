@@ -1,6 +1,6 @@
-#switch PICK      // 0 takes the centre's depth, 1 the nearest, 2 the farthest, 3 those two by turns
+#switch PICK      // which of the depths under a pixel is taken
 #switch REVERSED  // a greater value is nearer
-#if PICK
+#if PICK != PICK_CENTER
 #include "sampling/missing.glsl"
 #endif
 
@@ -8,13 +8,13 @@
 
 /// Its divisions are unsigned, since FXC warns of signed ones.
 float picked_depth(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
-#if PICK == 0
+#if PICK == PICK_CENTER
     return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
 #else
-#if PICK == 3
+#if PICK == PICK_CHECKERBOARD
     bool greatest = ((pixel.x + pixel.y + REVERSED) & 1) == 1;
 #else
-    bool greatest = PICK + REVERSED == 2;
+    bool greatest = PICK == (REVERSED == 1 ? PICK_NEAREST : PICK_FARTHEST);
 #endif
     ivec2 first = ivec2(uvec2(pixel * size) / uvec2(low_size));
     ivec2 end = ivec2(uvec2((pixel + 1) * size) / uvec2(low_size));

@@ -1,15 +1,15 @@
 #switch DEPTH_IN_ALPHA  // the alpha of `low` holds its depth, which saves a fetch for each tap
 #switch WEIGHTS         // the green of `low_depth` holds a weight for each sample
-#switch BUFFER          // depths are linear if 0, and else a depth buffer's: 1 standard, 2 reversed
+#switch BUFFER          // whether depths are linear, or a depth buffer's
 
-#if BUFFER
+#if BUFFER != BUFFER_LINEAR
 // A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
 // That serves as well as the distance does, since only ratios matter.
 #endif
 float comparable(float stored, float bias) {
-#if BUFFER == 1
+#if BUFFER == BUFFER_STANDARD
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
-#elif BUFFER == 2
+#elif BUFFER == BUFFER_REVERSED
     return clamp(stored + bias, 1e-18, 1e18);
 #else
     return clamp(stored, 1e-18, 1e18);

@@ -1,6 +1,6 @@
 #include "sampling/space.glsl"
 
-#switch EDGE_X  // the rule beyond each end of x: 0 clamps, 1 wraps, 2 mirrors, 3 is a constant
+#switch EDGE_X  // the rule beyond each end of x
 #switch EDGE_Y  // the same for y, or EDGE_X if there is none
 #switch EDGE_Z  // and for z
 
@@ -11,15 +11,15 @@ Cell modulo(Cell i, Cell n) {
 
 // The texel that stands for sample i of n under one rule, or -1 for the constant.
 Cell folded(Cell i, Cell n, int rule) {
-    if (rule == 1) return modulo(i, n);
-    if (rule == 2) return min(modulo(i, 2 * n), modulo(-1 - i, 2 * n));
+    if (rule == EDGE_WRAP) return modulo(i, n);
+    if (rule == EDGE_MIRROR) return min(modulo(i, 2 * n), modulo(-1 - i, 2 * n));
     Cell nearest = clamp(i, Cell(0), n - 1);
-    if (rule == 3) return nearest - (nearest + 1) * min(abs(i - nearest), 1);
+    if (rule == EDGE_CONSTANT) return nearest - (nearest + 1) * min(abs(i - nearest), 1);
     return nearest;
 }
 
 Cell edge_texel(Cell i, Cell size) {
-#if EDGE_X == 0 && EDGE_Y == 0 && EDGE_Z == 0
+#if EDGE_X == EDGE_CLAMP && EDGE_Y == EDGE_CLAMP && EDGE_Z == EDGE_CLAMP
     return clamp(i, Cell(0), size - 1);
 #elif EDGE_X == EDGE_Y && EDGE_X == EDGE_Z
     return folded(i, size, EDGE_X);
@@ -28,11 +28,11 @@ Cell edge_texel(Cell i, Cell size) {
 #endif
 }
 
-#if EDGE_X == 3 || EDGE_Y == 3 || EDGE_Z == 3
+#if EDGE_X == EDGE_CONSTANT || EDGE_Y == EDGE_CONSTANT || EDGE_Z == EDGE_CONSTANT
 // A texel from edge_texel, or `fill` where any of its numbers is -1.
 #endif
 vec4 tap(Sampler tex, int level, Cell texel, vec4 fill) {
-#if EDGE_X == 3 || EDGE_Y == 3 || EDGE_Z == 3
+#if EDGE_X == EDGE_CONSTANT || EDGE_Y == EDGE_CONSTANT || EDGE_Z == EDGE_CONSTANT
     vec4 value = texel_in(tex, level, max(texel, 0));
     Point inside = step(0.0, Point(texel));
     return product(inside, inside, inside) > 0.0 ? value : fill;

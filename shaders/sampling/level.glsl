@@ -1,15 +1,15 @@
-#switch TAP_KIND  // 0 for exact taps, 1 for merged fetches, 3 for five, and 4 for antiringing
+#switch TAP_KIND  // how the taps are fetched: any way but TAP_WEIGHTED
 #include "sampling/locate.glsl"
-#if TAP_KIND == 1
+#if TAP_KIND == TAP_MERGED
 #include "sampling/hardware.glsl"
-#elif TAP_KIND == 3
+#elif TAP_KIND == TAP_FIVE
 #include "sampling/five.glsl"
-#elif TAP_KIND == 4
+#elif TAP_KIND == TAP_ANTIRING
 #include "sampling/limited.glsl"
 #else
 #include "sampling/exact.glsl"
 #endif
-#if TAP_KIND == 1 || TAP_KIND == 3
+#if TAP_KIND == TAP_MERGED || TAP_KIND == TAP_FIVE
 #define TEX linear_tex
 #else
 #define TEX tex
@@ -20,11 +20,11 @@ vec4 level_at(Sampler TEX, int level, Cell size, Point uv) {
     Cell cell;
     Point t;
     locate(uv, size, cell, t);
-#if TAP_KIND == 1
+#if TAP_KIND == TAP_MERGED
     return hardware_at(TEX, level, size, cell, t);
-#elif TAP_KIND == 3
+#elif TAP_KIND == TAP_FIVE
     return five_at(TEX, level, size, cell, t);
-#elif TAP_KIND == 4
+#elif TAP_KIND == TAP_ANTIRING
     return limited_at(TEX, level, size, cell, t, vec4(0.0));
 #else
     return exact_at(TEX, level, size, cell, t, vec4(0.0));

@@ -1,6 +1,6 @@
 /// Filters over a texture's own mip chain, for the exports and the viewer's floor.
-#switch MIP  // 1 takes a level, 2 hands over to the hardware, and 3 filters the footprint
-#if MIP == 3
+#switch MIP  // how the levels are read
+#if MIP == MIP_FOOTPRINT
 #include "sampling/stretched.glsl"
 #else
 #include "sampling/level.glsl"
@@ -14,7 +14,7 @@ ivec2 level_size(ivec2 size, int level) {
     return max(size >> level, 1);
 }
 
-#if MIP == 1
+#if MIP == MIP_LOD
 vec4 mipmapped_at(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
     float held = clamp(lod, 0.0, float(last_level(size)));
     int level = int(held);
@@ -24,7 +24,7 @@ vec4 mipmapped_at(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
     }
     return value;
 }
-#elif MIP == 2
+#elif MIP == MIP_AUTO
 vec4 mipmapped_at(sampler2D linear_tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
     // The hardware takes over as a pixel grows from one texel to one and a half.
     float share = smoothstep(1.0, 1.5, max(length(dx * vec2(size)), length(dy * vec2(size))));

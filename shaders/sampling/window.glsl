@@ -6,7 +6,8 @@ void window_at(Cell size, Cell cell, Point t, out Cell texel[KERNEL_TAPS],
                out Point w[KERNEL_TAPS], out Point d[KERNEL_TAPS]) {
 #if KERNEL_SLIDES
     // At a clamped border the window slides inward, and past the last sample the value holds.
-    Cell slides = corner(Cell(EDGE_X == 0), Cell(EDGE_Y == 0), Cell(EDGE_Z == 0));
+    Cell slides = corner(Cell(EDGE_X == EDGE_CLAMP), Cell(EDGE_Y == EDGE_CLAMP),
+                         Cell(EDGE_Z == EDGE_CLAMP));
     Cell slide = slides * clamp(size - 2, 0, 1) * (max(min(cell, size - 2), 1) - cell);
     cell += slide;
     Point moving = step(abs(t - Point(slide)), Point(1.0));

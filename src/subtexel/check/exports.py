@@ -20,11 +20,15 @@ from subtexel.export.textures import raw_textures
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Family, Switches
 from subtexel.gpu.textures import Filtered
 from subtexel.reference import filters as reference
 
-_FAMILIES = {"depth-upsample": 1, "trace-heightfield": 2, "trace-distance": 3}
-"""As in passes/snippet.frag, where a filter is 0."""
+_FAMILIES = {
+    "depth-upsample": Family.UPSAMPLE,
+    "trace-heightfield": Family.HEIGHTFIELD,
+    "trace-distance": Family.DISTANCE,
+}
 
 
 def _call(
@@ -42,10 +46,10 @@ def _call(
             uniforms[key] = Filtered(gl.upload(texels)) if filtered else gl.upload(texels)
         source = shader(name, fetch="five") if five else shader(name)
         entry = re.findall(r"Call: +\w+ (\w+)", source)[0]
-        defines: dict[str, int | str] = {
+        defines: Switches = {
             "SNIPPET": f"{entry}.glsl",
             "ENTRY": entry,
-            "FAMILY": _FAMILIES.get(name, 0),
+            "FAMILY": _FAMILIES.get(name, Family.FILTER),
         }
         target, folders = gl.scratch(inputs.shape[:2], 4), gl.shader_folders
         with tempfile.TemporaryDirectory() as folder:

@@ -16,6 +16,7 @@ from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import resize_samples
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Mip, Sampling, Tap
 from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
 from subtexel.grids.edges import edge_switches
 from subtexel.grids.operands import wrapped
@@ -126,13 +127,17 @@ class Floor:
         if divisor > 0:  # whole tiles are taken off, so that float32 serves after a long walk
             seen[:2] -= np.outer(np.floor(np.divide(nearest, divisor)), seen[2])
         down, across, first = seen.T
-        is_ours, walks = METHODS.index(method) > 1, method == "footprint" and kernel.taps > 1
+        walks = method == "footprint" and kernel.taps > 1
         switches = kernel_defines(kernel) | edge_switches(["wrap"])
-        switches["METHOD"] = 2 if walks or method == "auto" else int(is_ours)
+        if walks or method == "auto":
+            switches["SAMPLING"] = Sampling.MIPMAPPED
+        elif method not in ("trilinear", "anisotropic"):
+            switches["SAMPLING"] = Sampling.LEVEL_ZERO
         anisotropy = anisotropy if method in ("anisotropic", "auto") else 1
         # Mesa's software drivers blur every fetch of an anisotropic sampler, even at a given level.
         merges = kernel.fetches is not None and not (gl.software and anisotropy > 1)
-        switches |= {"MIP": 3} if walks else {"MIP": 2, "TAP_KIND": merges}
+        switches |= {"MIP": Mip.FOOTPRINT if walks else Mip.AUTO}
+        switches |= {} if walks else {"TAP_KIND": Tap.MERGED if merges else Tap.EXACT}
         uniforms = {
             "tex": Filtered(texture, ("wrap", "wrap"), anisotropy=anisotropy),
             "size": texture.size,

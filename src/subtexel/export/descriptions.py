@@ -14,14 +14,12 @@ from subtexel.filters.depths import PICKS
 from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS
 from subtexel.gpu.sources import Defines
+from subtexel.gpu.switches import Buffer, Mip, Pick, Tap, spellings
 from subtexel.grids.edges import EDGES, edge_switches
 from subtexel.render.surface import METHODS
 
 EXPORT_FETCHES = (*FETCHES, "five")
-DEPTHS = ("linear", "standard", "reversed")
-"""In the order of their numbers in sampling/depth_tap.glsl."""
-MIPS = ("lod", "auto", "footprint")
-"""In the order of their numbers in sampling/mip.glsl."""
+DEPTHS, MIPS = spellings(Buffer), spellings(Mip)
 
 _ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
 _HERMITE_PAPER = (
@@ -103,7 +101,15 @@ def _filter(
     elif mip == "footprint":
         defines["ANTIRING"] = antiring
     else:
-        defines["TAP_KIND"] = 4 if antiring else 3 if five else int(hardware)
+        defines["TAP_KIND"] = (
+            Tap.ANTIRING
+            if antiring
+            else Tap.FIVE
+            if five
+            else Tap.MERGED
+            if hardware
+            else Tap.EXACT
+        )
     count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
     count = 5 if five else count * (1 + dim * merged_slopes)
     plain = Snippet(
@@ -149,7 +155,7 @@ def _mipmapped(plain: Snippet, mip: str, hardware: bool) -> Snippet:
     return replace(
         plain,
         file="exports/mip.glsl",
-        defines={**plain.defines, "MIP": 1 + MIPS.index(mip)},
+        defines={**plain.defines, "MIP": Mip[mip.upper()]},
         variant=plain.variant | {mip: True},
         use=f"{plain.use} {use}",
         sampler=sampler,
@@ -164,14 +170,14 @@ def _upsample(
     depth_in_alpha: bool = False,
 ) -> Snippet:
     kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
-    buffer = DEPTHS.index(choice("depth", depth, DEPTHS))
+    buffer = Buffer[choice("depth", depth, DEPTHS).upper()]
     use = f"Depth-aware {filter} upsampling{', refined by a plane' if refine else ''}. "
     if depth_in_alpha:
         use += "`size` is that of `low`, whose alpha is its depth. The result's alpha is `depth`, "
         use += "which is this pixel's. "
     else:
         use += "`size` is that of `low` and `low_depth`, and `depth` is this pixel's. "
-    if buffer:
+    if buffer != Buffer.LINEAR:
         use += f"Depths are a {depth} depth buffer's, from 0 to 1, and `planes` is its near and "
         use += "far distance; for an infinite far plane, give 1e30. "
     else:
@@ -185,7 +191,7 @@ def _upsample(
         {
             filter: filter != "biquadratic",
             "refined": refine,
-            depth: buffer > 0,
+            depth: buffer != Buffer.LINEAR,
             "alpha": depth_in_alpha,
         },
         use,
@@ -196,22 +202,22 @@ def _upsample(
 
 
 def _downsample(pick: str = "center", depth: str = "linear") -> Snippet:
-    number = PICKS.index(choice("pick", pick, PICKS))
-    turned = choice("depth", depth, DEPTHS) == "reversed" and number > 0
-    what = (
-        "depth at the centre",
-        "nearest depth",
-        "farthest depth",
-        "nearest and farthest depth by turns",
-    )
+    searches = choice("pick", pick, PICKS) != "center"
+    turned = choice("depth", depth, DEPTHS) == "reversed" and searches
+    what = {
+        "center": "depth at the centre",
+        "nearest": "nearest depth",
+        "farthest": "farthest depth",
+        "checkerboard": "nearest and farthest depth by turns",
+    }
     return Snippet(
         "exports/downsample.glsl",
-        {"PICK": number, "REVERSED": turned},
-        {pick: number > 0, "reversed": turned},
-        f"The low-resolution depth for depth-upsample: the {what[number]} of all that lie under "
+        {"PICK": Pick[pick.upper()], "REVERSED": turned},
+        {pick: searches, "reversed": turned},
+        f"The low-resolution depth for depth-upsample: the {what[pick]} of all that lie under "
         "`pixel`, in a target of `low_size`. `size` is that of `depth`.",
         _ANY_STATE,
-        "1, and 1 for each depth under the pixel" if number else "1",
+        "1, and 1 for each depth under the pixel" if searches else "1",
         "none; it is classical",
     )
 
@@ -301,7 +307,7 @@ def _tracer(
         defines={
             **(own.defines if normals else {"ORDER": 0, "BITS": bits or 0}),
             **kernel_defines(kernel, dim),
-            "NORMALS": normals,
+            "HERMITE_NORMALS": normals,
         },
         variant={method: True, **(own.variant if normals else {f"fitted{bits}": bool(bits)})},
         use=use if bits else use.replace("OUT.json", f"OUT.json --method {method}"),

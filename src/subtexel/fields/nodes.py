@@ -16,6 +16,7 @@ from subtexel.fields.compact import Compact
 from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
 from subtexel.fields.precision import DTYPES, decoded
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Texture
 from subtexel.grids.holes import fill_holes
 from subtexel.grids.scaling import Scaling
@@ -110,9 +111,9 @@ class Layout:
         return self.bits // 8 * numbers * math.prod(self.stored_shape[1:])
 
     @property
-    def defines(self) -> dict[str, int | str]:
+    def defines(self) -> Switches:
         mixed = self.dim == 3 and len(self.planes) > 1
-        switches: dict[str, int | str] = {"DIM": self.dim, "ORDER": self.order, "MIXED": mixed}
+        switches: Switches = {"DIM": self.dim, "ORDER": self.order, "MIXED": mixed}
         return switches | {"COMPACT": self.compact, "BITS": self.bits if self.basis else 0}
 
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Table
 from subtexel.gpu.textures import Texture
 from subtexel.grids.windows import Span
 
@@ -140,22 +141,22 @@ class Taps:
             whole, places, start = self.whole or self, self.places(gl), self.span[0] - origin
             table = gl.scratch((self.count // 4 + 1, places.shape[1]), 4)
             if whole.count == self.kernel.taps:
-                self._draw(gl, 0, table, start=start)
+                self._draw(gl, Table.OWN, table, start=start)
             else:
                 totals = gl.cached(whole, "totals", lambda: add_up(whole))
-                self._draw(gl, 2, table, start=start, totals=totals)
+                self._draw(gl, Table.WIDENED, table, start=start, totals=totals)
             return table
 
         def add_up(whole: Taps) -> Texture:
             totals = gl.scratch(whole.places(gl).shape, 1)
             for number, piece in enumerate(whole.split(_TAPS_A_LOOP)):
-                piece._draw(gl, 1, totals, add=number > 0)
+                piece._draw(gl, Table.TOTALS, totals, add=number > 0)
             return totals
 
         return gl.cached(self, origin, make)
 
     def _draw(
-        self, gl: Session, stage: int, target: Texture, add: bool = False, **more: Any
+        self, gl: Session, stage: Table, target: Texture, add: bool = False, **more: Any
     ) -> None:
         places, spacing = self.places(gl), 1 / max(self.axis.step, 1)
         uniforms = {"places": places, "totals": places, "count": self.count, "spacing": spacing}

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from types import MappingProxyType
 
 from subtexel.base.arguments import choice
+from subtexel.gpu.switches import Switches
 
 
 @dataclass(frozen=True)
@@ -107,5 +108,5 @@ def lookup(name: str) -> Filter:
     return FILTERS[choice("filter", name, FILTERS)]
 
 
-def kernel_defines(kernel: Filter, dim: int = 2) -> dict[str, int | str]:
+def kernel_defines(kernel: Filter, dim: int = 2) -> Switches:
     return {"KERNEL": f"kernels/{kernel.file}.glsl", "DIM": dim}

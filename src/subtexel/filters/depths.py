@@ -17,14 +17,14 @@ from subtexel.base.arguments import choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Pick, spellings
 from subtexel.grids.formats import FLOAT, NORMALISED
 from subtexel.grids.grid import Grid, as_grid, device_of
 from subtexel.grids.operands import check_out, results_for, taken, wrapped
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
 
-PICKS = ("center", "nearest", "farthest", "checkerboard")
-"""In the order of their numbers in sampling/depth_pick.glsl."""
+PICKS = spellings(Pick)
 
 _MOST_UNDER_A_PIXEL = 1 << 14
 
@@ -143,7 +143,7 @@ def downsample_depth(  # type: ignore[misc]
     both sides of an edge are sampled. Those three pass over NaN. With `reversed_z`, a greater
     value is nearer. Grids, textures and `out` are as in `resize`, with float32's precision.
     """
-    shape, number = shape_of("shape", shape, (2,)), PICKS.index(choice("pick", pick, PICKS))
+    shape, number = shape_of("shape", shape, (2,)), Pick[choice("pick", pick, PICKS).upper()]
     check_out(out, depth)
 
     def check(old: tuple[int, ...]) -> None:

@@ -12,13 +12,14 @@ from subtexel.filters.axis import Axis, Taps, lattice, taps_for
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.reader import Reader
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Decides
 from subtexel.gpu.textures import Texture, renderable
 from subtexel.gpu.tiles import Tile
 from subtexel.grids.edges import edge_switches
 from subtexel.grids.samples import Samples
 
 _UNROLLED_TAPS = {1: 24, 3: 8, 5: 8}
-"""By SUMS. Each count up to this has a program of its own, which is quicker than a loop."""
+"""By the count of sums. Up to this many taps are unrolled, which is quicker than a loop."""
 _MOST_HOLED_TAPS = 1 << 12
 _PIXELS_A_TEXEL = (1, 4, 2, 2)
 """That passes/axis.frag filters, by PACK."""
@@ -129,9 +130,10 @@ def _draw_axis(
         "AXIS": dim - 1 - axis,
         "TAPS": taps.count if unrolled else 0,
         "PACK": pack,
-        "SUMS": _sum_count(reader),
+        "GAPS": reader.has_gaps,
+        "LOBES": reader.has_gaps and reader.kernel.negative_lobes,
         "FIRST": not sums,
-        "DECIDES": _decider(taps) if reader.has_gaps else 0,
+        "DECIDES": _decider(taps) if reader.has_gaps else Decides.WEIGHT,
         **reader.switches,
     }
     targets = target if isinstance(target, list) else [target.texture]
@@ -143,9 +145,10 @@ def _draw_axis(
     gl.draw("passes/axis.frag", switches, uniforms, targets, fetches=cost, add=add)
 
 
-def _decider(taps: Taps) -> int:
-    """Which taps make a result missing, if they are."""
-    return 0 if taps.axis.shrinks else 2 if taps.kernel.slides else 1
+def _decider(taps: Taps) -> Decides:
+    if taps.axis.shrinks:
+        return Decides.WEIGHT
+    return Decides.ANY if taps.kernel.slides else Decides.NEAREST
 
 
 def draw_holed(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.filters.options import Options
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Switches, Tap
 from subtexel.gpu.textures import Filtered
 from subtexel.grids.edges import edge_switches
 from subtexel.grids.formats import ColorCoding, vec4
@@ -84,26 +85,25 @@ class Reader:
         return self.holes or "weights" in self.uniforms
 
     @property
-    def switches(self) -> dict[str, int | str]:
+    def switches(self) -> Switches:
         """Those that go with `uniforms`."""
         given = {"WEIGHTS": "weights" in self.uniforms, "PREFILTERED": "samples" in self.uniforms}
         return self.source.format.switches(self.source.channels) | given
 
     @property
-    def antiring_switches(self) -> dict[str, int | str]:
+    def antiring_switches(self) -> Switches:
         """Those of sampling/antiring.glsl."""
         return {"HOLES": self.holes, "SHIFTED": bool(np.any(self.source.format.scaling.offset))}
 
-    def at_points(
-        self, hardware: bool, gradient: bool = False
-    ) -> tuple[dict[str, int | str], dict[str, Any]]:
+    def at_points(self, hardware: bool, gradient: bool = False) -> tuple[Switches, dict[str, Any]]:
         """The switches and uniforms of passes/grid.glsl."""
         skips = self.has_gaps and "samples" not in self.uniforms
         hardware = hardware and not (skips or gradient or self.antiring)
         switches = kernel_defines(self.kernel, self.source.dim) | edge_switches(self.edges)
-        switches |= {"TAP_KIND": 2 if skips else int(hardware), "GRADIENT": gradient}
+        kind = Tap.WEIGHTED if skips else Tap.MERGED if hardware else Tap.EXACT
+        switches |= {"TAP_KIND": kind, "GRADIENT": gradient}
         if self.antiring and not gradient:
-            switches |= {"TAP_KIND": 4, **self.antiring_switches}
+            switches |= {"TAP_KIND": Tap.ANTIRING, **self.antiring_switches}
         uniforms = {**self.uniforms, "first": self.first[::-1]}
         if hardware:
             uniforms["source"] = Filtered(uniforms["source"], self.edges[::-1], uniforms["fill"])

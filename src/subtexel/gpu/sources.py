@@ -5,7 +5,8 @@ where it is wanted, and so that exported source has no dead branches. `#if` take
 expressions. A line that starts with `///` explains the assembly itself and is dropped.
 
 A switch is a number, or a file's name, that Python gives a shader. The line `#switch NAME`
-declares one, which is 0 unless it is given. To give or test any other name is an error.
+declares one, which is 0 unless it is given. To give or test any other name is an error. The names
+of cases, from switches.py, become numbers here too.
 """
 
 from __future__ import annotations
@@ -20,12 +21,14 @@ from typing import Any
 
 from subtexel.base.resources import SHADERS
 from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.switches import CASES
 
 Defines = Mapping[str, int | str]
 
 _EVERYWHERE = "SOFTWARE"
 """The switch that every program is given, whether or not it asks."""
 _DIRECTIVE = re.compile(r"\s*#\s*(\w+)\s*(.*?)\s*(?://.*)?$")
+_CASE = re.compile(rf"\b({'|'.join(CASES)})\b")
 # Mesa writes 0:12(3), NVIDIA 0(12), and AMD, Intel and Apple 0:12:
 _LOG_PLACE = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
@@ -36,7 +39,6 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
     ast.Mod: operator.mod,
-    ast.Add: operator.add,
 }
 
 
@@ -119,6 +121,7 @@ class _Assembly:
         text = self._text(name)
         if text is None:
             raise DeviceError(f"{asked_at}: no shader file {name!r}")
+        text = _CASE.sub(lambda name: str(CASES[name[0]]), text)
         branches: list[str] = []  # each open #if is "live", "waiting" or "done"
         for number, line in enumerate(text.splitlines(), 1):
             origin = f"{name}:{number}"

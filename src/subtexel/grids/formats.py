@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subtexel.gpu.switches import Output, Switches
 from subtexel.grids.scaling import Scaling, store
 
 FLOAT = np.dtype(np.float32)
@@ -124,7 +125,7 @@ class TexelFormat:
             if self.holes and self.dtype.kind == "f":  # an infinity is no overflow
                 np.copyto(out, texels, "same_kind", np.isinf(texels))
 
-    def switches(self, channels: int) -> dict[str, int | str]:
+    def switches(self, channels: int) -> Switches:
         """Of sampling/color.glsl."""
         return {"ALPHA": channels - 1 if self.color.alpha else 0, "LINEAR": self.color.linear}
 
@@ -138,19 +139,19 @@ class TexelFormat:
         """Whether the same texel means the same value."""
         return self.from_texels_of(other) == (1, (0, 0, 0, 0)) and not self.encodes_srgb
 
-    def writing(self, source: TexelFormat) -> tuple[int, dict[str, Any]]:
+    def writing(self, source: TexelFormat) -> tuple[Output, dict[str, Any]]:
         """OUTPUT and the uniforms of passes/output.glsl, for results that are made of `source`."""
         scale, offset = self.from_texels_of(source)
         uniforms: dict[str, Any] = {"output_scale": scale, "output_offset": offset}
         if self.encodes_srgb:
-            return 3, uniforms
+            return Output.SRGB, uniforms
         if self.dtype.kind == "f" or self.texel != FLOAT:
-            return int(scale != 1 or any(offset)), uniforms
+            return Output.SCALED if scale != 1 or any(offset) else Output.SAME, uniforms
         if self.dtype.kind == "b":  # a half counts as true, even if it is a few ULP short
-            return 2, uniforms | {"whole": (1, 0, 1, 1), "output_offset": (1e-6,) * 4}
+            return Output.ROUNDED, uniforms | {"whole": (1, 0, 1, 1), "output_offset": (1e-6,) * 4}
         limits, origin = np.iinfo(self.dtype), self.scaling.offset
         steps = (limits.min - np.max(origin), limits.max - np.min(origin))
-        return 2, uniforms | {
+        return Output.ROUNDED, uniforms | {
             "whole": (self.scaling.scale, *map(float, steps), 1 / self.scaling.scale)
         }
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Texture, renderable, with_opaque_alpha
 from subtexel.grids.edges import edge_switches
 from subtexel.grids.formats import FLOAT, Channels, ColorCoding, TexelFormat
@@ -140,7 +141,7 @@ class Samples:
         """Those of the B-spline that passes through `light`, whose prefilter has this pole."""
         beyond = [rule if not extra else "clamp" for rule, extra in zip(edges, border, strict=True)]
         switches = {"DIM": self.dim} | edge_switches(beyond)
-        steps: list[tuple[str, dict[str, int | str], dict[str, Any]]] = []
+        steps: list[tuple[str, Switches, dict[str, Any]]] = []
         if holes:
             steps += [("fill_holes", switches, {})] * _FILLED_RINGS
         for way in np.eye(self.dim, dtype=int).tolist():

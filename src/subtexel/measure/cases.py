@@ -20,6 +20,7 @@ from subtexel.filters.passes import draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
 from subtexel.filters.upsample import REFINED_TOLERANCE, UPSAMPLE_FILTERS, Method, draw_upsampled
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Tap
 from subtexel.gpu.textures import Texture
 from subtexel.grids.operands import wrapped
 from subtexel.io.fields import Heights, grid_field
@@ -79,7 +80,9 @@ def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
     if path == "five":  # only the exports have it
         switches, uniforms = reader.at_points(hardware=True)
         uniforms |= lattice(axes, tile, reader.first)
-        return partial(gl.draw, "passes/magnify.frag", switches | {"TAP_KIND": 3}, uniforms, target)
+        return partial(
+            gl.draw, "passes/magnify.frag", switches | {"TAP_KIND": Tap.FIVE}, uniforms, target
+        )
     if path != "two-pass":
         return partial(draw_magnified, gl, reader, axes, tile, result, path == "hardware")
     taps = [taps_for(a, 0, m, kernel, "clamp") for a, m in zip(axes, target.shape, strict=True)]

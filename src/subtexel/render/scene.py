@@ -14,6 +14,7 @@ from subtexel.base.arguments import choice, positive, whole
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.nodes import Nodes
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Show, Switches, Tracer
 from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
 from subtexel.render import colormaps
 from subtexel.render.camera import (
@@ -218,18 +219,19 @@ class Scene:
             "sky_ramp": (0, 1 / height) if flip else (1, -1 / height),
         }
 
-    def _inputs(self, gl: Session) -> tuple[dict[str, int | str], dict[str, Any]]:
+    def _inputs(self, gl: Session) -> tuple[Switches, dict[str, Any]]:
         nodes, plain = nodes_of(self.field), self.tracer == "plain"
         surface, linear = surface_of(nodes, self.method), surface_of(nodes, "linear")
         hermite_normals = self.method == "hermite-normals" and nodes.layout.order > 0
         defines = surface.defines | {
-            "NORMALS": hermite_normals + 2 * NORMALS.index(self.normals),
+            "HERMITE_NORMALS": hermite_normals,
+            "CENTRAL_NORMALS": self.normals == "central",
             "GAPS": nodes.known is not None,
             "DRAPE": self.drape is not None and self.show == "picture",
-            "TRACER": 2 if self.textbook else TRACERS.index(self.tracer),
+            "TRACER": Tracer.TEXTBOOK if self.textbook else Tracer[self.tracer.upper()],
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
-            "SHOW": ("picture", "normals", "steps").index(self.show),
+            "SHOW": Show[self.show.upper()],
             "GRID_LINES": self.grid_lines,
         }
         if hermite_normals:

@@ -19,6 +19,7 @@ from subtexel.fields.nodes import Nodes, upright
 from subtexel.fields.precision import decoded, enclosing
 from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Filtered
 from subtexel.render import hull
 from subtexel.render.hull import Grid, Hull
@@ -72,7 +73,7 @@ class Surface:
         self.bits = nodes.layout.bits if self.is_fitted else 32
 
     @property
-    def defines(self) -> dict[str, int | str]:
+    def defines(self) -> Switches:
         if self.method == "hermite":
             return self._nodes.layout.defines
         kernel = FILTERS[SPLINE_FILTERS[self.method]]

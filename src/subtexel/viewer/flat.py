@@ -9,6 +9,7 @@ import numpy as np
 
 from subtexel.filters.reader import Reader
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Tone
 from subtexel.gpu.textures import Texture
 from subtexel.grids.scaling import Scaling
 from subtexel.render import colormaps
@@ -38,7 +39,7 @@ def draw_flat(
     scale, offset = shown.from_texels_of(source.format)
     switches |= {
         "CHANNELS": display.channels,
-        "TONE": 1 if display.ramp else 2 if display.hdr else 0,
+        "TONE": Tone.RAMP if display.ramp else Tone.LINEAR if display.hdr else Tone.COLOR,
         "OVERLAY": "overlay" in more,
         "GRID_LINES": look.grid_lines,
     }

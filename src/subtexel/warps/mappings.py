@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import real_array
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Map, Switches
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.tiles import Tile
 from subtexel.grids.formats import FLOAT
@@ -18,7 +19,7 @@ from subtexel.grids.formats import FLOAT
 Matrix = NDArray[np.float64]
 Level = tuple[int, ...]
 """How many times each axis has been halved."""
-Inputs = tuple[dict[str, int | str], dict[str, Any]]
+Inputs = tuple[Switches, dict[str, Any]]
 
 _BLOCK = 16
 _LONGEST = 45
@@ -90,7 +91,8 @@ class Projection:
             planes += [np.dstack(rates), first[..., 2:].repeat(4, 2)]
         texels = np.stack(planes, 1).reshape(-1, len(x), 4).astype(FLOAT)
         uniforms = {"steps": tuple(matrix[:2, :2].T.ravel()), "tilt": tuple(matrix[2, :2])}
-        return {"MAP": int(not self.is_affine)}, {"map": gl.upload(texels), **uniforms}
+        kind = Map.AFFINE if self.is_affine else Map.PROJECTIVE
+        return {"MAP": kind}, {"map": gl.upload(texels), **uniforms}
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class PointMap:
 
     def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
         if isinstance(self.points, Texture):
-            texture, start, kind = self.points, (0, 0), 2
+            texture, start, kind = self.points, (0, 0), Map.POINTS
         else:
             window = tuple(slice(max(part.start - 2, 0), part.stop + 2) for part in tile)
             start = tuple(
@@ -115,7 +117,10 @@ class PointMap:
                 texels = exact.astype(FLOAT, copy=False)
                 if not np.can_cast(exact.dtype, FLOAT):
                     texels = np.concatenate([texels, exact - texels], -1, dtype=FLOAT)
-            texture, kind = gl.upload(texels), 2 if texels.shape[-1] == 2 else 3
+            texture, kind = (
+                gl.upload(texels),
+                Map.POINTS if texels.shape[-1] == 2 else Map.PRECISE_POINTS,
+            )
         return {"MAP": kind}, {"map": texture, "map_size": texture.size, "map_start": start[::-1]}
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from subtexel.filters.catalogue import kernel_defines
 from subtexel.gpu.session import Session
+from subtexel.gpu.switches import Switches
 from subtexel.gpu.tiles import Tile
 from subtexel.grids.edges import edge_switches
 from subtexel.grids.formats import vec4
@@ -77,7 +78,7 @@ def _draw(
     source: Levels,
     level: Level | None,
     spans: Sequence[tuple[int, int]],
-    switches: dict[str, int | str],
+    switches: Switches,
     uniforms: dict[str, Any],
     result: Samples,
 ) -> None:
