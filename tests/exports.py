@@ -323,6 +323,8 @@ def field_case(folder, name, **options):
     slopes = slopes if dim == 3 else -slopes[:, [0, 2]]
     expected = np.hstack([np.where(hit[:, None], depth, -1), 0.1 * slopes])
     limit = 1e-2 if method == "cubic" else 2e-3  # more rays graze its tighter bends
+    if dim == 3 and method != "hermite":  # the surface is read through the texture unit
+        limit += tolerance("hardware", dim)
     return Case(name, asked, textures, as_inputs(rays / spacing), body, expected, limit, 1)
 
 
