@@ -10,6 +10,7 @@
 #switch AXIS    // 0 for x, 1 for y, 2 for z. Its edge rule is EDGE_X: a constant only without GAPS.
 #switch TAPS    // how many the whole kernel has, or 0 to take all `table_rows` rows of the table
 #switch PACK    // if 1 to 3: the source has that many channels, and they are written four to a texel
+#switch PACKED  // the same count, if an earlier pass has done that
 #switch GAPS    // samples may be missing, or have weights
 #switch LOBES   // and the kernel has negative lobes
 #switch FIRST   // it reads samples, and not the sums of an earlier pass
@@ -59,8 +60,17 @@ vec4 lost_at(Cell texel) {
 }
 #endif
 
+vec4 fill_here() {
+#if PACKED
+    ivec4 channel = (4 * int(gl_FragCoord.x) + ivec4(0, 1, 2, 3)) % PACKED;
+    return vec4(fill[channel.x], fill[channel.y], fill[channel.z], fill[channel.w]);
+#else
+    return fill;
+#endif
+}
+
 void add_tap(inout Texel total, Cell texel, float weight) {
-    vec4 value = tap(source, 0, texel, fill);
+    vec4 value = tap(source, 0, texel, fill_here());
 #if GAPS && FIRST
     vec4 share = 1.0 - gaps_in(value);
     value = replaced(value, 1.0 - share, vec4(0.0));

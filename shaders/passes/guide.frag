@@ -7,7 +7,7 @@
 #switch WEIGHTS         // each sample has a weight of its own
 
 uniform sampler2D low, low_depth, weights;
-uniform vec2 depth_levels;  // depth = x + y * texel
+uniform vec2 depth_range;   // depth = x + y * texel
 uniform float unknown;      // a depth that loses to any real one
 layout(location = 0) out vec4 values;
 #if !DEPTH_IN_ALPHA
@@ -19,7 +19,7 @@ void main() {
     values = to_light(texelFetch(low, pixel, 0));
     float depth = texelFetch(low_depth, pixel, 0).r;
     float stored = depth;
-    depth = is_nan(stored) ? unknown : depth_levels.x + depth_levels.y * stored;
+    depth = is_nan(stored) ? unknown : depth_range.x + depth_range.y * stored;
     // A depth buffer's values may have been turned round, so the stored sign decides.
     if (unknown > 0.0) depth = stored < 0.0 ? -1.0 : max(depth, 0.0);
     float weight = 1.0;

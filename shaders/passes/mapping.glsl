@@ -1,10 +1,12 @@
 // Where a warp's pixel lies in its source. warps/mappings.py gives these their values.
 #include "sampling/missing.glsl"
+#include "sampling/footprint.glsl"
 
 #switch MAP  // how a pixel's place is found
 
 uniform sampler2D map;
 uniform vec2 period;      // of the edge rule along each axis, in samples, or 0
+uniform int last_level;   // the highest mip level that there is
 uniform vec2 fold_start;  // places are brought into the period that starts here
 
 struct Place {
@@ -80,4 +82,11 @@ Place place_of(ivec2 pixel) {
     place.cell += whole;
     place.cell -= period * floor((place.cell + 0.5 - fold_start) / max(period, 1.0));
     return place;
+}
+
+// The mip level over which the kernel is stretched there, or -1 where nothing shrinks.
+int level_of(Place place) {
+    // The margin is for a turn, whose steps have length 1 but for rounding.
+    bool shrinks = place.exists && ellipse_of(place.dx, place.dy).x > 1.002;
+    return min(shrinks ? level_for(place.dx, place.dy) : -1, last_level);
 }

@@ -1,19 +1,15 @@
 // Says which draw of passes/warp.frag makes each pixel: its level, plus 32 times its block.
 // Level 0 is the kernel as it is. From 1 on, it is stretched over mip level 0, 1 and so on.
 #include "sampling/software.glsl"
-#include "sampling/footprint.glsl"
 #include "passes/mapping.glsl"
 
-uniform int last_level;
 uniform vec2 block_size;  // in samples, at the first level
 uniform vec2 blocks;      // how many there are along each axis
 out float result;
 
 void main() {
     Place place = place_of(ivec2(gl_FragCoord.xy));
-    // The margin is for a turn, whose steps have length 1 but for rounding.
-    bool shrinks = place.exists && ellipse_of(place.dx, place.dy).x > 1.002;
-    int level = min(shrinks ? 1 + level_for(place.dx, place.dy) : 0, last_level);
+    int level = 1 + level_of(place);
     vec2 size = block_size * float(1 << max(level - 1, 0));
     vec2 block = clamp(floor((place.cell + 0.5) / size), vec2(0.0), blocks - 1.0);
     result = float(level) + 32.0 * (block.x + blocks.x * block.y);

@@ -10,7 +10,7 @@
 #include "passes/output.glsl"
 
 uniform sampler2D low, low_depth, depth;
-uniform vec2 depth_levels;  // depth = x + y * texel
+uniform vec2 depth_range;  // depth = x + y * texel
 uniform ivec2 size;
 uniform ivec2 start, stride, divisor;
 uniform float tolerance, falloff;
@@ -23,7 +23,7 @@ void main() {
     lattice_locate(pixel, start, stride, divisor, cell, t);
     float here = texelFetch(depth, pixel, 0).r;
     bool unknown = is_nan(here);  // then there is no reason to prefer any tap
-    here = unknown ? 1.0 : depth_levels.x + depth_levels.y * here;
+    here = unknown ? 1.0 : depth_range.x + depth_range.y * here;
     float total;
 #if REFINE
     vec4 light = refined_at(low, low_depth, size, cell, t, here, unknown ? 0.0 : falloff, 0.0, total);

@@ -1,18 +1,10 @@
-// The pixels of a warp that read one block of one level.
-#switch STRETCHED  // the kernel is stretched over each pixel's footprint
-#switch SURVEYED   // other draws make the pixels for which `survey` is not `number`
+// A warp: all of its pixels, or those that read one block of one level.
+#switch STRETCH   // whether the kernel is stretched over each pixel's footprint
+#switch SURVEYED  // other draws make the pixels for which `survey` is not `number`
 #include "sampling/software.glsl"
 #include "passes/mapping.glsl"
 #include "passes/output.glsl"
-#if STRETCHED
-#include "sampling/stretched.glsl"
-#switch PREFILTERED  // as in passes/grid.glsl
-uniform sampler2D source, samples;
-uniform ivec2 size;
-uniform vec4 fill;
-#else
 #include "passes/grid.glsl"
-#endif
 
 uniform sampler2D survey;
 uniform float number;
@@ -22,13 +14,32 @@ uniform vec2 walls;       // 1 for an axis whose edge is constant
 uniform vec4 nowhere;     // the fill, as it is stored
 out vec4 result;
 
-// The texel that is `cell` in the level. Any place this far out gives the same as one further.
-ivec2 texel_of(vec2 cell) {
-    return ivec2(clamp(cell - vec2(first), -4e6, 4e6));
+#if STRETCH == STRETCH_AS_NEEDED
+// `source` is level 0, and the atlas holds the rest.
+uniform sampler2D atlas;
+uniform ivec4 level_boxes[31];  // each one's corner and size there
+uniform vec2 level_spacings[31];
+uniform ivec2 level_first;
+
+ivec2 level_corner = ivec2(0);
+
+// A texel of -1, which stands for the fill, is left so.
+vec4 atlas_tap(sampler2D tex, int level, ivec2 texel, vec4 beyond) {
+    return tap(tex, level, texel + (level_corner & ~(texel >> 31)), beyond);
+}
+#define stretched_tap atlas_tap
+#endif
+#if STRETCH != STRETCH_NEVER
+#include "sampling/stretched.glsl"
+#endif
+
+// The texel that is `cell` in a level. Any place this far out gives the same as one further.
+ivec2 texel_of(vec2 cell, ivec2 first_sample) {
+    return ivec2(clamp(cell - vec2(first_sample), -4e6, 4e6));
 }
 
-bool is_beyond_walls(ivec2 texel, vec2 reach) {
-    vec2 beyond = max(-vec2(texel), vec2(texel - size)) - reach;
+bool is_beyond_walls(ivec2 texel, ivec2 texels, vec2 reach) {
+    vec2 beyond = max(-vec2(texel), vec2(texel - texels)) - reach;
     return dot(walls, step(2.0, beyond)) > 0.0;
 }
 
@@ -37,27 +48,44 @@ vec4 filled() {
     return finished(light, gaps_in(light));
 }
 
-vec4 warped(Place place) {
-#if STRETCHED
-    vec2 cell = floor(place.cell / spacing);
-    vec2 t = clamp((place.cell - cell * spacing + place.t + 0.5) / spacing - 0.5, -2.0, 2.0);
-    Footprint shape = footprint_of(place.dx / spacing, place.dy / spacing);
-    vec2 reach = 0.71 * float(KERNEL_TAPS) * (shape.stretch + vec2(abs(shape.shear) * shape.stretch.y, 0.0));
-    if (!place.exists || is_beyond_walls(texel_of(cell), reach)) return filled();
-    vec4 light = stretched_at(source, 0, size, texel_of(cell), t, shape, fill);
-#if PREFILTERED
-    // Coefficients have no holes, so the samples say where those are.
-    return finished(light, gaps_in(stretched_at(samples, 0, size, texel_of(cell), t, shape, fill)));
-#else
-    return finished(light, HOLES == 1 ? gaps_in(light) : vec4(0.0));
-#endif
-#else
+vec4 unstretched(Place place) {
     vec2 nearer = float(KERNEL_TAPS % 2) * step(0.5, place.t);
-    ivec2 texel = texel_of(place.cell + nearer);
-    if (!place.exists || is_beyond_walls(texel, vec2(KERNEL_TAPS / 2))) return filled();
+    ivec2 texel = texel_of(place.cell + nearer, first);
+    if (!place.exists || is_beyond_walls(texel, size, vec2(KERNEL_TAPS / 2))) return filled();
     vec4 gradient[2], gaps;
     vec4 light = grid_at(texel, place.t - nearer, gradient, gaps);
     return finished(light, gaps);
+}
+
+#if STRETCH != STRETCH_NEVER
+// Over one level, whose samples are `apart`. `is_source` says that `tex` is `source`.
+vec4 stretched(Place place, sampler2D tex, ivec2 texels, ivec2 first_sample, vec2 apart, bool is_source) {
+    vec2 cell = floor(place.cell / apart);
+    vec2 t = clamp((place.cell - cell * apart + place.t + 0.5) / apart - 0.5, -2.0, 2.0);
+    ivec2 texel = texel_of(cell, first_sample);
+    Footprint shape = footprint_of(place.dx / apart, place.dy / apart);
+    vec2 reach = 0.71 * float(KERNEL_TAPS) * (shape.stretch + vec2(abs(shape.shear) * shape.stretch.y, 0.0));
+    if (!place.exists || is_beyond_walls(texel, texels, reach)) return filled();
+    vec4 light = stretched_at(tex, 0, texels, texel, t, shape, fill);
+#if PREFILTERED
+    // Coefficients have no holes, so the samples say where those are.
+    if (is_source) return finished(light, gaps_in(stretched_at(samples, 0, texels, texel, t, shape, fill)));
+#endif
+    return finished(light, HOLES == 1 ? gaps_in(light) : vec4(0.0));
+}
+#endif
+
+vec4 warped(Place place) {
+#if STRETCH == STRETCH_NEVER
+    return unstretched(place);
+#elif STRETCH == STRETCH_ALWAYS
+    return stretched(place, source, size, first, spacing, true);
+#else
+    int level = level_of(place);
+    if (level < 0) return unstretched(place);
+    if (level == 0) return stretched(place, source, size, first, vec2(1.0), true);
+    level_corner = level_boxes[level].xy;
+    return stretched(place, atlas, level_boxes[level].zw, level_first, level_spacings[level], false);
 #endif
 }
 

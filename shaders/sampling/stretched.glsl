@@ -1,5 +1,5 @@
 /// The kernel, stretched over a footprint. A pass whose KERNEL serves something else may first
-/// define STRETCHED_TAPS and stretched_kernel.
+/// define STRETCHED_TAPS and stretched_kernel, and one that reads an atlas stretched_tap.
 #switch ANTIRING  // results are held as sampling/antiring.glsl says
 #switch HOLES     // samples may be missing
 #include "sampling/edge.glsl"
@@ -8,6 +8,9 @@
 #include "sampling/kernel.glsl"
 #define STRETCHED_TAPS KERNEL_TAPS
 #define stretched_kernel kernel_at
+#endif
+#ifndef stretched_tap
+#define stretched_tap tap
 #endif
 #if ANTIRING
 #include "sampling/antiring.glsl"
@@ -26,7 +29,7 @@ vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Foot
         for (int x = int(ceil(middle - reach.x)); float(x) <= middle + reach.x; x++) {
             float along_row = (middle - float(x)) / shape.stretch.x;
             float weight = stretched_kernel(vec2(along_row)).x;
-            vec4 value = tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
+            vec4 value = stretched_tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
             add_to(row, value, weight, abs(along_row), weight);
         }
         float down = (t.y - float(y)) / shape.stretch.y;
@@ -58,7 +61,7 @@ vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Foot
         for (int x = int(ceil(min(max(first.x, first.y), last.x + 1.0))); x <= end; x++) {
             vec2 factors = stretched_kernel(start - float(x) * across);
             float weight = factors.x * factors.y;
-            vec4 value = tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
+            vec4 value = stretched_tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
 #if HOLES
             vec4 share = 1.0 - gaps_in(value);
             value = replaced(value, 1.0 - share, vec4(0.0));

@@ -116,7 +116,7 @@ def test_ctrl_c_leaves_the_old_file_whole(cli, monkeypatch):
 
     st.write("in.tif", st.Raster(noise(9, 9), transform=(1, 0, 5, 0, -1, 5)))
     Path("out.tif").write_text("old")
-    monkeypatch.setattr("subtexel.filters.resizer.Resizer.fill", interrupted)
+    monkeypatch.setattr("subtexel.filters.resizer.Resize.draw", interrupted)
     assert cli("resize", "in.tif", "out.tif", "--scale", 2).refused("interrupted")
     assert Path("out.tif").read_text() == "old" and len(list(Path().iterdir())) == 2
 

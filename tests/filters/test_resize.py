@@ -3,7 +3,8 @@ import pytest
 
 import subtexel as st
 from subtexel.filters.options import Options
-from subtexel.filters.windows import Window
+from subtexel.grids.operands import operand
+from subtexel.grids.windows import Window
 from subtexel.reference import filters as reference
 from support import EDGES, assert_close, noise, tolerance
 
@@ -177,12 +178,12 @@ def test_a_very_wide_kernel_reads_the_image_once(monkeypatch, edge, dtype, optio
     if dtype == "f4":
         image[2, 300:340] = np.nan
     reads, read = [], Window.read
-    monkeypatch.setattr(Window, "read", lambda *given: reads.append(1) or read(*given))
+    monkeypatch.setattr(Window, "read", lambda at, grid: reads.append(grid.shape) or read(at, grid))
     found = st.resize(image, (5, 2), edge=edge, **options)
-    assert len(reads) == 1
-    monkeypatch.setattr("subtexel.filters.resizer._WHOLE_VALUES", 0)
+    assert reads.count(image.shape) == 1
+    monkeypatch.setattr("subtexel.grids.operands._MOST_AT_ONCE", 0)
     in_windows = st.resize(image, (5, 2), edge=edge, **options)
-    assert len(reads) > 2
+    assert reads.count(image.shape) > 2
     assert_close(found, in_windows, 1 if dtype == "u1" else 2e-3)
 
 
@@ -208,7 +209,7 @@ def test_auto_uses_a_texture_unit_only_within_the_promise(dtype, error, expected
     class Gpu:
         software, filter_error = False, error
 
-    options = Options.checked((8, 8, 1), "bilinear", "clamp", 0, False, None, "auto")
+    options = Options.checked(operand("array", np.zeros((8, 8))), "bilinear")
     assert options.wants_hardware(Gpu(), np.dtype(dtype), 8) == expected
 
 

@@ -255,7 +255,11 @@ def test_misuse(small_textures):
             (ValueError, "dim=2", lambda: st.resize(grid, (2, 2, 2))),
             (ValueError, "dim=2", lambda: st.sample(grid, [0, 0, 0])),
             (ValueError, "dim=1", lambda: st.upload(image, dim=1)),
-            (ValueError, "first must be one", lambda: st.resize(image, (5, 5), weights=grid)),
+            (
+                ValueError,
+                "first must be one",
+                lambda: st.resize(image, (5, 5), "bilinear", weights=st.upload(noise(4, 4))),
+            ),
             (ValueError, "one channel", lambda: st.sample(grid, [0, 0], weights=grid)),
             (ValueError, "cannot hold NaN", no_weight.read),
             (

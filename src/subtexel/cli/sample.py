@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from subtexel.cli import shared
 from subtexel.filters.options import Options
-from subtexel.filters.sample import sample_grid
+from subtexel.filters.sample import as_floats, sample_grid
 from subtexel.grids.windows import Sliceable
 from subtexel.io import files
 from subtexel.io.geo import GeoGrid
@@ -45,8 +45,9 @@ def run(args: argparse.Namespace) -> None:
     )
 
     def sample(grid: Sliceable, points: NDArray[Any], edge: Any) -> NDArray[Any]:
+        source = as_floats(grid)
         options = Options.checked(
-            grid.shape,
+            source,
             args.filter,
             args.edge or edge,
             args.fill,
@@ -55,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
             args.fetch,
             args.antiring,
         )
-        return sample_grid(grid, points, options, False, device)[0]
+        return sample_grid(source, points, options, False, device)[0]
 
     with files.open_grid(shared.source_of(args, args.grid), subgrids=True) as (grid, header):
         check_blendable(header, args.grid, args.filter)

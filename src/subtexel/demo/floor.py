@@ -11,16 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.demo import scenes
-from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.filters.options import Options
-from subtexel.filters.resizer import resize_samples
+from subtexel.filters.resizer import Resize
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Mip, Sampling, Tap
 from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
+from subtexel.gpu.tiles import whole_tile
 from subtexel.grids.edges import edge_switches
-from subtexel.grids.operands import wrapped
-from subtexel.warps.passes import MOST_TEXELS
+from subtexel.grids.operands import OnePart
+from subtexel.grids.samples import Samples
+from subtexel.warps.mappings import MOST_TEXELS
 
 METHODS = ("trilinear", "anisotropic", "level 0", "auto", "footprint")
 """The first two are the hardware's, and the rest are exports of a filter."""
@@ -90,13 +91,12 @@ def _mipmapped(gl: Session, rgb: NDArray[np.uint8]) -> Texture:
     """A scratch texture that has every mip level. Each is made from the last, which is quick."""
     texture = gl.upload(with_opaque_alpha(rgb))
     with gl.scope():
-        level, levels = wrapped(texture), []
+        level, levels = Samples.of(texture), []
         while max(level.shape) > 1:
-            shape = [n // 2 or 1 for n in level.shape]
-            axes = [Axis.between(n, m) for n, m in zip(level.shape, shape, strict=True)]
-            options = Options.checked((*level.shape, 4), "lanczos", "wrap")
-            halved = wrapped(gl.scratch(shape, 4, np.uint8))
-            resize_samples(gl, level, None, options, axes, halved)
+            shape = tuple(n // 2 or 1 for n in level.shape)
+            halving = Resize(OnePart(level), shape, Options.checked(level, "lanczos", "wrap"))
+            halved = Samples.of(gl.scratch(shape, 4, np.uint8))
+            halving.draw(gl, whole_tile(shape), [level], [halved])
             levels.append((level := halved).texture.read())
     texture.write_mips(levels)
     return texture

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.catalogue import FILTERS
-from subtexel.grids.splines import bordered_coefficients
+from subtexel.fields.splines import bordered_coefficients
 
 Floats = NDArray[Any]
 

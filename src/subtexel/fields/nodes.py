@@ -18,7 +18,7 @@ from subtexel.fields.precision import DTYPES, decoded
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Texture
-from subtexel.grids.holes import fill_holes
+from subtexel.fields.holes import fill_holes
 from subtexel.grids.scaling import Scaling
 
 TWISTS = ("zero", "adini")

@@ -165,7 +165,7 @@ class Taps:
             gl.draw("passes/table.frag", switches, uniforms, target, add=add)
 
 
-@lru_cache(64)
+@lru_cache(256)
 def taps_for(axis: Axis, start: int, stop: int, kernel: Filter, edge: str) -> Taps:
     """For the outputs from start to stop. Shrinking widens the kernel, to lessen aliasing."""
     part, count = slice(start, stop), axis.tap_count(kernel)

@@ -15,14 +15,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis
-from subtexel.gpu.device import Device, run
+from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Pick, spellings
-from subtexel.grids.formats import FLOAT, NORMALISED
-from subtexel.grids.grid import Grid, as_grid, device_of
-from subtexel.grids.operands import check_out, results_for, taken, wrapped
+from subtexel.gpu.tiles import Tile, whole_tile
+from subtexel.grids.driver import Operation, perform
+from subtexel.grids.formats import NORMALISED, TexelFormat
+from subtexel.grids.grid import Grid
+from subtexel.grids.operands import Operand, Part, Streamed, on_device, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
+from subtexel.grids.windows import Window
 
 PICKS = spellings(Pick)
 
@@ -50,9 +53,9 @@ class DepthBuffer:
 
     def scaling(self, stored: Scaling, dtype: np.dtype[Any]) -> Scaling:
         """From texels to nearness, where `stored` takes them to values of `dtype`."""
-        way = (1 if self.reversed_z else -1) / _white(dtype)
-        start = self.bias + (not self.reversed_z)
-        return Scaling(start + way * float(np.ravel(stored.offset)[0]), way * stored.scale)
+        way, white = 1 if self.reversed_z else -1, _white(dtype)
+        start = (not self.reversed_z) + way * float(np.ravel(stored.offset)[0]) / white
+        return Scaling(start + self.bias, way * stored.scale / white)
 
 
 def _white(dtype: np.dtype[Any]) -> int:
@@ -100,19 +103,60 @@ def warn_if_misread(depth: NDArray[Any], buffer: DepthBuffer | None) -> None:
         )
 
 
-def uploaded_depth(gl: Session, depth: NDArray[Any], buffer: DepthBuffer | None) -> Samples:
-    if buffer:  # in float64, since standard Z has its precision just under 1
-        depth = buffer.scaling(Scaling(), depth.dtype).decode(depth).clip(0)
-    with np.errstate(over="ignore"):  # so far away is the sky
-        return wrapped(gl.upload(depth.astype(FLOAT, copy=False)[..., None]))
+def depth_operand(name: str, depth: Any, buffer: DepthBuffer | None, as_texture: bool) -> Operand:
+    if as_texture or on_device(depth):
+        return operand(name, depth, as_texture=True)
+    array = depth_map(name, depth, buffer)
+    format = TexelFormat.plain()
+    if buffer:  # standard Z has its precision just under 1, so it is turned round in float64
+        white = float(_white(array.dtype))
+        scaling = Scaling(0.0, white) if buffer.reversed_z else Scaling(white, -white)
+        format = replace(format, dtype=array.dtype, scaling=scaling)
+    return Streamed(name, array[..., None], has_channel_axis=False, format=format)
 
 
-def depth_on_device(gl: Session, name: str, depth: Any, buffer: DepthBuffer | None) -> Samples:
-    samples = taken(gl, name, depth)[0]
-    if not buffer:
-        return samples
-    scaling = buffer.scaling(samples.format.scaling, samples.format.dtype)
-    return replace(samples, format=replace(samples.format, scaling=scaling))
+class DownsampleDepth(Operation):
+    copies = True
+
+    def __init__(
+        self, source: Operand, shape: tuple[int, ...], pick: Pick, reversed_z: bool
+    ) -> None:
+        self.source, self.shape, self.pick, self.reversed_z = source, shape, pick, bool(reversed_z)
+        if len(source.shape) != 2 or (isinstance(source.value, Grid) and source.channels > 1):
+            raise ValueError("depth must have rows and columns only")
+        if shape[0] > source.shape[0] or shape[1] > source.shape[1]:
+            raise ValueError(f"shape {shape} is larger than the depth map, {source.shape}")
+        self.sides = list(zip(source.shape, shape, strict=True))
+
+    def tiles(self, gl: Session) -> list[Tile]:
+        return [whole_tile(self.shape)]
+
+    def reach(self, gl: Session, tile: Tile) -> Window:
+        return Window.whole(self.source.shape)
+
+    def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
+        under = 1 if self.pick == Pick.CENTER else math.prod(-(-n // m) for n, m in self.sides)
+        if under > _MOST_UNDER_A_PIXEL:
+            raise ValueError(f"a pixel would search {under:,} depths; reduce it in two steps")
+        source, (result,) = parts[0].holding(gl, self.reach(gl, tile)), results
+        output, writing = result.format.writing(source.format)
+        switches = {"PICK": self.pick, "REVERSED": self.reversed_z, "OUTPUT": output}
+        sizes = {"size": source.texture.size, "low_size": self.shape[::-1]}
+        uniforms = {"depth": source.texture, **sizes, **writing}
+        gl.draw("passes/downsample.frag", switches, uniforms, result.texture, fetches=1 + under)
+
+    def copied(self, tile: Tile) -> NDArray[Any]:
+        depth = self.source.value[..., 0]
+        if self.pick == Pick.CENTER:
+            picks = (Axis.between(n, m).nearest(slice(0, m)) for n, m in self.sides)
+            return np.asarray(depth[np.ix_(*picks)])
+        rows, columns = (np.arange(m) * n // m for n, m in self.sides)
+        least, greatest = (
+            f.reduceat(f.reduceat(depth, rows), columns, 1) for f in (np.fmin, np.fmax)
+        )
+        by_turns = self.pick == Pick.CHECKERBOARD
+        farthest = np.indices(self.shape).sum(0) % 2 if by_turns else self.pick == Pick.FARTHEST
+        return np.where(np.not_equal(farthest, self.reversed_z), greatest, least)
 
 
 @overload
@@ -143,43 +187,6 @@ def downsample_depth(  # type: ignore[misc]
     both sides of an edge are sampled. Those three pass over NaN. With `reversed_z`, a greater
     value is nearer. Grids, textures and `out` are as in `resize`, with float32's precision.
     """
-    shape, number = shape_of("shape", shape, (2,)), Pick[choice("pick", pick, PICKS).upper()]
-    check_out(out, depth)
-
-    def check(old: tuple[int, ...]) -> None:
-        if len(old) != 2 or shape[0] > old[0] or shape[1] > old[1]:
-            raise ValueError(f"shape {shape} is larger than the depth map, {old}")
-
-    def job(gl: Session) -> Any:
-        source, *others = taken(gl, "depth", depth)
-        if source.dim != 2 or others or (isinstance(depth, Grid) and source.channels > 1):
-            raise ValueError("depth must have rows and columns only")
-        check(source.shape)
-        under = (
-            math.prod(-(-n // m) for n, m in zip(source.shape, shape, strict=True)) if number else 1
-        )
-        if under > _MOST_UNDER_A_PIXEL:
-            raise ValueError(f"a pixel would search {under:,} depths; reduce it in two steps")
-        (result,) = results_for(gl, out, [source], shape, source.format.holes)
-        output, writing = result.format.writing(source.format)
-        switches = {"PICK": number, "REVERSED": bool(reversed_z), "OUTPUT": output}
-        sizes = {"size": source.texture.size, "low_size": shape[::-1]}
-        uniforms = {"depth": source.texture, **sizes, **writing}
-        gl.draw("passes/downsample.frag", switches, uniforms, result.texture, fetches=1 + under)
-        if isinstance(depth, Grid) and out is None:
-            return as_grid(gl, chosen, (*shape, *depth.shape[2:]), [result])
-        return out
-
-    if out is not None or isinstance(depth, Grid):
-        chosen = device_of(device, depth=depth)
-        return run(chosen, job)
-
-    array = depth_map("depth", depth)
-    check(array.shape)
-    sides = list(zip(array.shape, shape, strict=True))
-    if pick == "center":
-        return array[np.ix_(*(Axis.between(n, m).nearest(slice(0, m)) for n, m in sides))]
-    rows, columns = (np.arange(m) * n // m for n, m in sides)
-    least, greatest = (f.reduceat(f.reduceat(array, rows), columns, 1) for f in (np.fmin, np.fmax))
-    take_far = {"nearest": False, "farthest": True, "checkerboard": np.indices(shape).sum(0) % 2}
-    return np.where(np.not_equal(take_far[pick], bool(reversed_z)), greatest, least)
+    shape, case = shape_of("shape", shape, (2,)), Pick[choice("pick", pick, PICKS).upper()]
+    source = depth_operand("depth", depth, None, out is not None)
+    return perform(DownsampleDepth(source, shape, case, reversed_z), out, device)

@@ -1,9 +1,9 @@
-"""The arguments that resize and sample share, checked once."""
+"""The arguments that resize, sample and warp share, checked once."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,11 @@ from subtexel.base.arguments import choice, real_array
 from subtexel.filters.catalogue import FILTERS, Filter, lookup
 from subtexel.gpu.session import Session
 from subtexel.grids.edges import EDGES
-from subtexel.grids.formats import ColorCoding
-from subtexel.grids.operands import on_device, taken, wrapped
-from subtexel.grids.samples import Samples
+from subtexel.grids.formats import TexelFormat
+from subtexel.grids.operands import Operand, Resident, Streamed, on_device
+from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.scaling import Scaling
+from subtexel.grids.windows import Span, Window
 
 FETCHES = ("auto", "exact", "hardware")
 
@@ -27,18 +29,15 @@ class Options:
     fill: NDArray[np.float64]
     """One value for each channel."""
     prefilter: bool
-    weights: NDArray[np.float32] | None
-    """With a channel axis, and scaled so that the largest is 1. Not those on a device."""
-    fill_weight: float
+    weights: Operand | None
     fetch: str
-    color: ColorCoding
     antiring: bool
     """Never for a kernel that cannot ring."""
 
     @classmethod
     def checked(
         cls,
-        shape: Sequence[int],
+        source: Operand | Samples,
         filter: str,
         edge: str | Sequence[str] = "clamp",
         fill: ArrayLike = 0.0,
@@ -46,10 +45,8 @@ class Options:
         weights: Any = None,
         fetch: str = "auto",
         antiring: bool = False,
-        color: ColorCoding | None = None,
     ) -> Options:
-        """`shape` is the grid's, with a channel axis."""
-        *grid, channels = shape
+        grid, channels = source.shape, source.channels
         kernel = lookup(filter)
         edges = tuple(edge) if isinstance(edge, tuple | list) else (edge,) * len(grid)
         if len(edges) != len(grid):
@@ -64,22 +61,18 @@ class Options:
         if fills.shape not in ((), (channels,)):
             each = f" or {channels}, one for each channel" if channels > 1 else ""
             raise ValueError(f"fill must be one number{each}")
-        scaled, fill_weight = None, 1.0
         if weights is not None:
             if prefilter:
                 raise ValueError("weights cannot go with prefilter, which has negative lobes")
             check_takes_weights(kernel)
-            if not on_device(weights):
-                scaled, fill_weight = checked_weights(weights, grid, "constant" in edges)
+            weights = checked_weights(weights, grid, "constant" in edges)
         return cls(
             kernel,
             tuple(str(choice("edge", rule, EDGES)) for rule in edges),
             np.full(channels, fills),
             prefilter,
-            scaled,
-            fill_weight,
+            weights,
             choice("fetch", fetch, FETCHES),
-            color or ColorCoding(),
             bool(antiring) and kernel.negative_lobes,
         )
 
@@ -87,8 +80,13 @@ class Options:
     def fills_with_holes(self) -> bool:
         return "constant" in self.edges and not np.isfinite(self.fill).all()
 
+    def window(self, spans: Iterable[Span]) -> Window:
+        """All that is needed for taps in `spans`."""
+        more = REACH * self.prefilter
+        return Window(tuple((a - more, b + more) for a, b in spans), self.edges, self.fill)
+
     def only_picks(self, old: Sequence[int], new: Sequence[int]) -> bool:
-        """Whether each result of a resize is a copy of one sample, unless weights drop it."""
+        """Whether each result of a resize is a copy of one sample."""
         if self.kernel.taps == 1:
             return not self.prefilter and self.weights is None
         through_samples = self.kernel.interpolates or self.prefilter
@@ -119,31 +117,18 @@ def check_takes_weights(kernel: Filter) -> None:
         )
 
 
-def weights_on_device(
-    gl: Session, weights: Any, scaled: NDArray[np.float32] | None, shape: tuple[int, ...]
-) -> Samples | None:
-    """From a grid or a texture, or else from the array that `checked_weights` made of them."""
-    if scaled is not None:
-        return replace(
-            wrapped(gl.upload(scaled[None] if len(shape) == 1 else scaled)), dim=len(shape)
-        )
-    if weights is None:
-        return None
-    first, *others = taken(gl, "weights", weights)
-    if others or first.channels > 1 or first.shape != shape:
-        raise ValueError(f"weights must have one channel, and the grid's shape {shape}")
-    return first
-
-
-def checked_weights(
-    weights: object, grid: Sequence[int], with_fill: bool = False
-) -> tuple[NDArray[np.float32], float]:
-    """The weights, and the fill's weight of 1, scaled so that the largest is 1."""
+def checked_weights(weights: Any, grid: tuple[int, ...], with_fill: bool = False) -> Operand:
+    """An array is scaled so that the largest weight is 1. A constant edge weighs 1 before that."""
+    if on_device(weights):
+        resident = Resident("weights", weights)
+        if resident.channels > 1 or resident.shape != grid:
+            raise ValueError(f"weights must have one channel, and the grid's shape {grid}")
+        return resident
     array = real_array("weights", weights)
-    if array.shape != tuple(grid):
-        raise ValueError(f"weights must have the grid's shape {tuple(grid)}, not {array.shape}")
+    if array.shape != grid:
+        raise ValueError(f"weights must have the grid's shape {grid}, not {array.shape}")
     largest = float(array.max())
     if not (array.min() >= 0 and np.isfinite(largest)):
         raise ValueError("weights must be finite and not negative")
-    largest = max(largest, float(with_fill)) or 1.0
-    return (array / largest).astype(np.float32)[..., None], min(1 / largest, 1.0)
+    scaling = Scaling(scale=max(largest, float(with_fill)) or 1.0)
+    return Streamed("weights", array[..., None], format=TexelFormat.plain(False, scaling))

@@ -53,7 +53,7 @@ def draw_separable(
             reader = read(taps)
             _draw_axes(gl, reader, taps, totals[: _sum_count(reader)], pack, add=number > 0)
     same = taps_for(Axis.between(shape[0], shape[0]), 0, shape[0], FILTERS["nearest"], "clamp")
-    _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result)
+    _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result, {"PACK": 0})
 
 
 def _sum_count(reader: Reader) -> int:
@@ -86,15 +86,16 @@ def _draw_axes(
     add: bool = False,
 ) -> None:
     steps = _cheapest_order(reader.uniforms["source"].shape, tuple(taps), pack)
-    last_axis = len(taps) - 1
     sums: list[Texture] = []
-    channels = renderable(reader.source.channels)
+    packed = 0
     for axis, shape in steps:
-        packing = pack if axis == last_axis else 0
-        channels = 4 if packing else channels
+        packing = {"PACK": pack if axis == len(taps) - 1 else 0}
+        packing["PACKED"] = packed if reader.edges[axis] == "constant" else 0
+        packed = packed or packing["PACK"]
         if axis == steps[-1][0]:
             _draw_axis(gl, reader, taps[axis], axis, sums, target, packing, add)
         else:
+            channels = 4 if packed else renderable(reader.source.channels)
             targets = [gl.scratch(shape, channels) for _ in range(_sum_count(reader))]
             _draw_axis(gl, reader, taps[axis], axis, sums, targets, packing)
             sums = targets
@@ -107,7 +108,7 @@ def _draw_axis(
     axis: int,
     sums: list[Texture],
     target: Samples | list[Texture],
-    pack: int = 0,
+    packing: dict[str, int],
     add: bool = False,
 ) -> None:
     """From the `sums` of an earlier pass, or else from the samples."""
@@ -129,7 +130,7 @@ def _draw_axis(
         "DIM": dim,
         "AXIS": dim - 1 - axis,
         "TAPS": taps.count if unrolled else 0,
-        "PACK": pack,
+        **packing,
         "GAPS": reader.has_gaps,
         "LOBES": reader.has_gaps and reader.kernel.negative_lobes,
         "FIRST": not sums,
@@ -137,7 +138,7 @@ def _draw_axis(
         **reader.switches,
     }
     targets = target if isinstance(target, list) else [target.texture]
-    cost = (1 + _sum_count(reader)) * taps.count * _PIXELS_A_TEXEL[pack]
+    cost = (1 + _sum_count(reader)) * taps.count * _PIXELS_A_TEXEL[packing["PACK"]]
     if isinstance(target, Samples):
         output, writing = target.format.writing(reader.source.format)
         switches |= {"LAST": True, "OUTPUT": output}
@@ -212,7 +213,7 @@ def draw_magnified(
 
 
 def draw_picked(gl: Session, source: Texture, axes: Sequence[Axis], target: Texture) -> None:
-    """Takes the nearest texels, bit for bit."""
+    """Takes the nearest texels of a whole grid, bit for bit."""
     nearest = FILTERS["nearest"]
     taps = [taps_for(a, 0, n, nearest, "clamp") for a, n in zip(axes, target.shape, strict=True)]
     places = [along.places(gl) for along in reversed(taps)]

@@ -12,11 +12,43 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import choice, real_array
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import Options
-from subtexel.filters.resizer import Resizer
+from subtexel.filters.reader import Reader
 from subtexel.gpu.device import Device
-from subtexel.grids.splines import REACH
+from subtexel.gpu.session import Session
+from subtexel.gpu.tiles import Tile, plan_tiles
+from subtexel.grids.driver import Operation, perform
+from subtexel.grids.operands import Operand, Part, Streamed, longest_side
+from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.windows import Window
 
 SPLINES = tuple(name for name, kernel in FILTERS.items() if kernel.pole)
+
+_TILE_VALUES = 1 << 22
+
+
+class Prefilter(Operation):
+    """The coefficients of the B-spline through a grid, less `margins` of them at each end."""
+
+    def __init__(self, source: Operand, options: Options, margins: Sequence[int]) -> None:
+        self.source, self.options, self.margins = source, options, margins
+        self.shape = tuple(n - 2 * m for n, m in zip(source.shape, margins, strict=True))
+
+    def tiles(self, gl: Session) -> list[Tile]:
+        dim, budget = len(self.shape), _TILE_VALUES // self.source.channels
+        return plan_tiles(self.shape, [1] * dim, [2 * REACH] * dim, longest_side(gl, dim), budget)
+
+    def reach(self, gl: Session, tile: Tile) -> Window:
+        sides = zip(tile, self.margins, strict=True)
+        return self.options.window((part.start + m, part.stop + m) for part, m in sides)
+
+    def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
+        window = self.reach(gl, tile)
+        for part, result in zip(parts, results, strict=True):
+            reader = Reader.of(gl, part.holding(gl, window), self.options)
+            corner = np.add([start for start, _ in window.spans], REACH) - reader.first
+            switches = {"DIM": result.dim, "PREFILTERED": reader.holes}
+            uniforms = reader.uniforms | {"corner_texel": tuple(corner[::-1].tolist())}
+            gl.draw("passes/coefficients.frag", switches, uniforms, result.texture, fetches=2)
 
 
 def prefilter(
@@ -37,28 +69,18 @@ def prefilter(
     if data.ndim - dim not in (0, 1):
         raise ValueError(f"an array of shape {data.shape} is not a grid of dim={dim}")
     grid = data.reshape(*data.shape[:dim], -1).astype(np.result_type(data, np.float32), copy=False)
-    options = Options.checked(grid.shape, choice("filter", filter, SPLINES), edge, prefilter=True)
+    options = Options.checked(
+        Streamed("array", grid), choice("filter", filter, SPLINES), edge, prefilter=True
+    )
 
     # A shader applies its edge rule to the coefficients, and at a sample reads only one beyond
     # the end. To clamp that one is to mirror it, and it is 0 if the samples are odd about it.
-    inner = []
-    for axis, rule in enumerate(options.edges):
-        inner.append(slice(1 + REACH, -1 - REACH) if rule == "constant" else slice(None))
-        if rule == "constant":
-            ends = np.eye(grid.ndim, dtype=int)[axis][:, None].repeat(2, 1)
-            grid = np.pad(np.pad(grid, ends), REACH * ends, "reflect", reflect_type="odd")
+    margins = [(1 + REACH) * (rule == "constant") for rule in options.edges]
+    for axis in np.flatnonzero(margins):
+        ends = np.eye(grid.ndim, dtype=int)[axis][:, None].repeat(2, 1)
+        grid = np.pad(np.pad(grid, ends), REACH * ends, "reflect", reflect_type="odd")
     edges = tuple("wrap" if rule == "wrap" else "mirror" for rule in options.edges)
     if dim == 1:
-        grid, edges = grid[None], ("mirror", *edges)
-
-    # With one tap, a resize to the same shape gives the coefficients themselves.
-    options = replace(
-        options, kernel=replace(FILTERS["nearest"], pole=options.kernel.pole), edges=edges
-    )
-    resizer, out = (
-        Resizer(grid, grid.shape[:-1], options, "centers", device),
-        np.empty(grid.shape, grid.dtype),
-    )
-    for tile in resizer.tiles:
-        resizer.fill(tile, out[tile])
-    return np.ascontiguousarray((out[0] if dim == 1 else out)[tuple(inner)]).reshape(data.shape)
+        grid, edges, margins = grid[None], ("mirror", *edges), [0, *margins]
+    operation = Prefilter(Streamed("array", grid), replace(options, edges=edges), margins)
+    return np.asarray(perform(operation, device=device)).reshape(data.shape)

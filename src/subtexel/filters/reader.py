@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +14,9 @@ from subtexel.gpu.switches import Switches, Tap
 from subtexel.gpu.textures import Filtered
 from subtexel.grids.edges import edge_switches
 from subtexel.grids.formats import ColorCoding, vec4
-from subtexel.grids.samples import Samples
-from subtexel.grids.splines import REACH
+from subtexel.grids.samples import REACH, Samples
 
-_FILL_BORDER = 3
+FILL_BORDER = 3
 """Samples of a constant edge that stand for all of it, even to a window that slides."""
 
 
@@ -35,23 +33,11 @@ class Reader:
     antiring: bool
 
     @classmethod
-    def of(
-        cls,
-        gl: Session,
-        source: Samples,
-        options: Options,
-        weights: Samples | None = None,
-        origin: Sequence[int] | None = None,
-        summed: bool = False,
-    ) -> Reader:
-        """With an `origin`, `source` is a window that starts there and holds all that is needed.
-
-        `summed` says that results will be added up, which needs any constant edge as samples.
-        """
-        edges, format, pole = options.edges, source.format, options.kernel.pole
+    def of(cls, gl: Session, source: Samples, options: Options, summed: bool = False) -> Reader:
+        """`summed` says that results will be added up, which needs any constant edge as samples."""
+        edges, format, pole = source.beyond(options.edges), source.format, options.kernel.pole
         fill, holes, border = vec4([0.0]), bool(format.holes), (0,) * source.dim
-        weight_scale = weights.format.scaling.extent if weights else 1.0
-        fill_weight = options.fill_weight / weight_scale
+        weights = options.weights and options.weights.holding(gl, source.window(options.edges))
         if "constant" in edges:
             with np.errstate(over="ignore"):
                 fill = vec4(format.scaling.encode(options.fill[source.index]))
@@ -62,8 +48,8 @@ class Reader:
                 raise ValueError("fill is too large for float32 to hold beside this grid's values")
             holes = holes or not np.isfinite(fill).all()
             if summed or holes or weights or format.color:
-                border = tuple(_FILL_BORDER * (rule == "constant") for rule in edges)
-        if options.prefilter and origin is None:
+                border = tuple(FILL_BORDER * (rule == "constant") for rule in edges)
+        if options.prefilter:
             # Coefficients follow the edge rule at once only where the samples are periodic.
             border = tuple(REACH * (rule in ("clamp", "constant")) for rule in edges)
 
@@ -73,10 +59,11 @@ class Reader:
             uniforms["source"] = source.coefficients(gl, pole, edges, fill, border, holes)
             uniforms |= {"samples": light} if holes else {}
         if weights:
-            scaled = weights.converted(gl, weight_scale, ColorCoding())
-            uniforms["weights"] = scaled.light(gl, edges, (fill_weight,) * 4, border)
+            largest = weights.format.scaling.extent
+            scaled = weights.converted(gl, largest, ColorCoding())
+            uniforms["weights"] = scaled.light(gl, edges, (1 / largest,) * 4, border)
         beyond = tuple("clamp" if n else rule for rule, n in zip(edges, border, strict=True))
-        first = tuple(start - n for start, n in zip(origin or (0, 0, 0), border, strict=False))
+        first = tuple(start - n for start, n in zip(source.origin, border, strict=False))
         return cls(source, options.kernel, beyond, first, holes, uniforms, options.antiring)
 
     @property

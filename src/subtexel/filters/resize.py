@@ -6,19 +6,15 @@ from collections.abc import Sequence
 from typing import Any, overload
 
 import moderngl
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.base.arguments import check_fits, choice, real_array, shape_of
-from subtexel.filters.axis import ALIGNMENTS, Axis
-from subtexel.filters.options import Options, weights_on_device
-from subtexel.filters.passes import draw_picked
-from subtexel.filters.resizer import Resizer, resize_samples
-from subtexel.gpu.device import Device, run
-from subtexel.gpu.session import Session
-from subtexel.grids.formats import ColorCoding
-from subtexel.grids.grid import Grid, as_grid, bits_of, device_of
-from subtexel.grids.operands import channel_count, check_out, results_for, taken
+from subtexel.base.arguments import shape_of
+from subtexel.filters.options import Options
+from subtexel.filters.resizer import Resize
+from subtexel.gpu.device import Device
+from subtexel.grids.driver import perform
+from subtexel.grids.grid import Grid
+from subtexel.grids.operands import operand
 
 
 @overload
@@ -84,53 +80,12 @@ def resize(  # type: ignore[misc]
     fetch: "exact", "hardware", or "auto", which is exact on today's GPUs.
     out: with an attached device, a texture to fill and return. `array` may then be one too.
     """
-    choice("align", align, ALIGNMENTS)
-    check_out(out, array, weights)
     shape = shape_of("shape", shape, (2, 3) if out is None else (2,))
-    arguments = (filter, edge, fill, prefilter, weights, fetch, antiring)
-
-    def job(gl: Session) -> Any:
-        parts = taken(gl, "array", array, alpha, linear)
-        old = parts[0].shape
-        if len(old) != len(shape):
-            raise ValueError(f"a grid of dim={len(old)} cannot be resized to {shape}")
-        options = Options.checked((*old, channel_count(parts)), *arguments)
-        shares = weights_on_device(gl, weights, options.weights, old)
-        axes = [Axis.between(n, m, align) for n, m in zip(old, shape, strict=True)]
-        picks = options.only_picks(old, shape) and shares is None
-        gaps = shares is not None or (options.fills_with_holes and not picks)
-        results = results_for(gl, out, parts, shape, gaps or parts[0].format.holes)
-        for part, result in zip(parts, results, strict=True):
-            if picks and result.format.matches(part.format):
-                draw_picked(gl, part.texture, axes, result.texture)
-            else:
-                resize_samples(gl, part, shares, options, axes, result)
-        if not isinstance(array, Grid) or out is not None:
-            return out
-        bits = [gl.scratch(shape, words.channels, np.uint32) for words in bits_of(array) if picks]
-        for words, target in zip(bits_of(array), bits, strict=False):
-            draw_picked(gl, words, axes, target)
-        return as_grid(gl, chosen, (*shape, *array.shape[len(old) :]), results, bits)
-
-    if out is not None or isinstance(array, Grid):
-        chosen = device_of(device, array=array, weights=weights)
-        return run(chosen, job)
-
-    data = real_array("array", array)
-    if data.ndim - len(shape) not in (0, 1):
+    held = {"as_texture": out is not None, "floats": fetch == "hardware"}
+    source = operand("array", array, len(shape), alpha, linear, **held)
+    if len(source.shape) != len(shape):
         raise ValueError(
-            f"an array of shape {data.shape} cannot be resized to {shape}: "
-            "give one size for each axis but the channels"
+            f"{source} cannot be resized to {shape}: give one size for each axis but the channels"
         )
-    grid = data if data.ndim > len(shape) else data[..., None]
-    color = ColorCoding.checked(grid.shape[-1], data.dtype, alpha, linear)
-    options = Options.checked(grid.shape, *arguments, color)
-    check_fits("the result", (*shape, *data.shape[len(shape) :]), data.itemsize)
-    if grid.shape[:-1] == shape and options.only_picks(shape, shape):
-        return data.copy()
-
-    resizer = Resizer(grid, shape, options, align, device)
-    result = np.empty((*shape, grid.shape[-1]), data.dtype)
-    for tile in resizer.tiles:
-        resizer.fill(tile, result[tile])
-    return result if data.ndim > len(shape) else result[..., 0]
+    options = Options.checked(source, filter, edge, fill, prefilter, weights, fetch, antiring)
+    return perform(Resize(source, shape, options, align), out, device)

@@ -1,8 +1,7 @@
-"""Resizing samples on a device, and an array or a file of any size, one tile at a time."""
+"""The operation behind `resize`."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -11,80 +10,151 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.filters.axis import Axis, Taps, pieces_of, taps_for
+from subtexel.base.arguments import choice
+from subtexel.filters.axis import ALIGNMENTS, Axis, Taps, pieces_of, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
-from subtexel.filters.options import Options, weights_on_device
-from subtexel.filters.passes import draw_holed, draw_magnified, draw_separable
-from subtexel.filters.reader import Reader
-from subtexel.filters.windows import Window
-from subtexel.gpu.device import Device, run, session_of
+from subtexel.filters.options import Options
+from subtexel.filters.passes import draw_holed, draw_magnified, draw_picked, draw_separable
+from subtexel.filters.reader import FILL_BORDER, Reader
 from subtexel.gpu.session import Session
-from subtexel.gpu.tiles import Tile, plan_tiles
-from subtexel.grids.formats import TexelFormat
-from subtexel.grids.samples import Samples
-from subtexel.grids.splines import REACH
-from subtexel.grids.windows import Sliceable
+from subtexel.gpu.textures import Texture
+from subtexel.gpu.tiles import Tile, plan_tiles, whole_tile
+from subtexel.grids.driver import Operation
+from subtexel.grids.operands import Operand, Part, Streamed, longest_side
+from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.windows import Window
 
 _TILE_VALUES = 1 << 23
 _MOST_TAPS = {2: 1024, 3: 128}
-"""In one pass over a window, by dimension. This bounds the window."""
-_WHOLE_VALUES = 1 << 26
-"""A grid up to this size is uploaded whole, if its windows would overlap many times."""
+"""In one pass over a block, by dimension. This bounds the block."""
 _MOST_TAPS_ON_DEVICE = 1 << 13
 
 
-def resize_samples(
-    gl: Session,
-    source: Samples,
-    weights: Samples | None,
-    options: Options,
-    axes: Sequence[Axis],
-    result: Samples,
-) -> None:
-    """From one whole texture to another."""
-    options = _within_one_pass(gl, options, axes)
+class Resize(Operation):
+    def __init__(
+        self, source: Operand, shape: tuple[int, ...], options: Options, align: str = "centers"
+    ) -> None:
+        self.source, self.shape, self.options = source, shape, options
+        choice("align", align, ALIGNMENTS)
+        self.axes = tuple(
+            Axis.between(n, m, align) for n, m in zip(source.shape, shape, strict=True)
+        )
+        self.others, self.copies = [options.weights], options.only_picks(source.shape, shape)
+        self.adds_holes = options.weights is not None or (
+            options.fills_with_holes and not self.copies
+        )
 
-    whole = tuple(slice(0, n) for n in result.shape)
-    taps = _taps(axes, whole, options)
-    pieces = pieces_of(taps, min(4 * gl.max_size - 4, _MOST_TAPS_ON_DEVICE))
-    if source.format.holes is None and (
-        weights or options.fills_with_holes or options.antiring or len(pieces) > 1
-    ):
-        source = source.with_holes()
-    reader = Reader.of(gl, source, options, weights, summed=len(pieces) > 1)
-    if _merges(gl, options, axes, source.shape, source.stored) and not reader.has_gaps:
-        draw_magnified(gl, reader, axes, whole, result, True)
-    else:
-        draw_separable(gl, lambda _: reader, pieces, result)
-    if source.format.holes is None:  # a host's floats are drawn again if the GPU finds a hole
-        marks = gl.scratch([-(-n // 2) for n in source.shape], 1, "uint8")
-        search = partial(gl.draw, "passes/find_holes.frag", {}, {"source": source.texture}, marks)
-        with gl.condition.if_any_pixel(search):
-            draw_holed(gl, Reader.of(gl, source.with_holes(), options), taps, result)
+    def tiles(self, gl: Session) -> list[Tile]:
+        source, options = self.source, self._options(gl)
+        if (
+            self._is_long(gl, options)
+            and isinstance(source, Streamed)
+            and source.fits(gl, Window.whole(source.shape))
+            and max(self.shape) <= longest_side(gl, len(self.shape))
+        ):
+            return [whole_tile(self.shape)]  # tiles would read the same samples many times
+        # Linear colour and coefficients are further copies of a window, as floats.
+        budget = _TILE_VALUES // source.channels // (2 if source.color or options.prefilter else 1)
+        halo = 2 + 2 * REACH * options.prefilter
+        return _plan(
+            self.axes,
+            self.shape,
+            options.kernel,
+            self._most_taps(gl),
+            halo,
+            self._limit(gl),
+            budget,
+        )
 
+    def reach(self, gl: Session, tile: Tile) -> Window:
+        options = self._options(gl)
+        return options.window(along.span for along in self._taps(tile, options))
 
-def _most_taps(limit: int, dim: int) -> int:
-    return min(_MOST_TAPS[dim], limit // 2 - 2)
+    def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
+        format = part.format.for_result(self.adds_holes or part.format.holes)
+        packed = read_back and not (self.options.antiring or self._merges(gl, format.dtype))
+        return Samples.blank(gl, format, part.index, shape, packed)
 
+    def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
+        options = self._options(gl)
+        for part, result in zip(parts, results, strict=True):
+            if self.copies and isinstance(part, Samples) and result.format.matches(part.format):
+                draw_picked(gl, part.texture, self.axes, result.texture)
+            else:
+                self.filter(gl, tile, part, options, result)
 
-def _within_one_pass(gl: Session, options: Options, axes: Sequence[Axis]) -> Options:
-    """Antiringing cannot be added up in pieces, so a kernel that needs them gives way to a tent."""
-    if options.antiring:
-        most = _most_taps(gl.max_size if len(axes) == 2 else gl.max_size_3d, len(axes))
-        if any(axis.tap_count(options.kernel) > most for axis in axes):
-            return replace(options, kernel=FILTERS["bilinear"], antiring=False)
-    return options
+    def filter(
+        self, gl: Session, tile: Tile, part: Part, options: Options, result: Samples
+    ) -> None:
+        taps = self._taps(tile, options)
+        if not isinstance(part, Samples):
+            pieces = pieces_of(taps, self._most_taps(gl))
 
+            def read(piece: Sequence[Taps]) -> Reader:
+                block = part.holding(gl, options.window(along.span for along in piece))
+                return Reader.of(gl, block, options, summed=len(pieces) > 1)
 
-def _taps(axes: Sequence[Axis], tile: Tile, options: Options) -> list[Taps]:
-    sides = zip(axes, tile, options.edges, strict=True)
-    return [taps_for(axis, at.start, at.stop, options.kernel, edge) for axis, at, edge in sides]
+            with gl.scope():
+                return draw_separable(gl, read, pieces, result)
+        pieces = pieces_of(taps, min(4 * gl.max_size - 4, _MOST_TAPS_ON_DEVICE))
+        if part.format.holes is None and (self.adds_holes or options.antiring or len(pieces) > 1):
+            part = part.with_holes()
+        with gl.scope():
+            reader = Reader.of(gl, part, options, summed=len(pieces) > 1)
+            if not (result.pack or reader.has_gaps) and self._merges(gl, part.stored):
+                draw_magnified(gl, reader, self.axes, tile, result, True)
+            else:
+                draw_separable(gl, lambda _: reader, pieces, result)
+        if part.format.holes is None:  # a host's floats are drawn again if the GPU finds a hole
+            marks = gl.scratch([-(-n // 2) for n in part.shape], 1, "uint8")
+            search = partial(gl.draw, "passes/find_holes.frag", {}, {"source": part.texture}, marks)
+            with gl.condition.if_any_pixel(search):
+                draw_holed(gl, Reader.of(gl, part.with_holes(), options), taps, result)
 
+    def copied(self, tile: Tile) -> NDArray[Any]:
+        picks = [axis.nearest(part) for axis, part in zip(self.axes, tile, strict=True)]
+        window = self.source.value[tuple(slice(int(p[0]), int(p[-1]) + 1) for p in picks)]
+        if self.shape == self.source.shape:
+            return np.array(window)
+        for axis in reversed(range(len(picks))):
+            window = window.take(picks[axis] - picks[axis][0], axis)
+        return np.asarray(window)
 
-def _merges(
-    gl: Session, options: Options, axes: Sequence[Axis], shape: Sequence[int], dtype: np.dtype[Any]
-) -> bool:
-    return not any(a.shrinks for a in axes) and options.wants_hardware(gl, dtype, max(shape))
+    def copied_bits(self, gl: Session, words: list[Texture]) -> list[Texture]:
+        bits = [gl.scratch(self.shape, old.channels, np.uint32) for old in words if self.copies]
+        for old, new in zip(words, bits, strict=False):
+            draw_picked(gl, old, self.axes, new)
+        return bits
+
+    def _taps(self, tile: Tile, options: Options) -> list[Taps]:
+        sides = zip(self.axes, tile, options.edges, strict=True)
+        return [taps_for(axis, at.start, at.stop, options.kernel, edge) for axis, at, edge in sides]
+
+    def _limit(self, gl: Session) -> int:
+        """The longest side of a window, less any border that a Reader adds."""
+        options, limit = self.options, gl.max_size if len(self.shape) == 2 else gl.max_size_3d
+        return limit - 2 * (
+            REACH if options.prefilter else FILL_BORDER * ("constant" in options.edges)
+        )
+
+    def _most_taps(self, gl: Session) -> int:
+        room = self._limit(gl) - 2 * REACH * self.options.prefilter
+        return min(_MOST_TAPS[len(self.shape)], room // 2 - 2)
+
+    def _is_long(self, gl: Session, options: Options) -> bool:
+        return max(axis.tap_count(options.kernel) for axis in self.axes) > self._most_taps(gl)
+
+    def _options(self, gl: Session) -> Options:
+        """Antiringing cannot be added up in pieces, so a kernel that needs them becomes a tent."""
+        if self.options.antiring and self._is_long(gl, self.options):
+            return replace(self.options, kernel=FILTERS["bilinear"], antiring=False)
+        return self.options
+
+    def _merges(self, gl: Session, dtype: np.dtype[Any]) -> bool:
+        side = min(max(self.source.shape), gl.max_size)
+        return not any(a.shrinks for a in self.axes) and self.options.wants_hardware(
+            gl, dtype, side
+        )
 
 
 @lru_cache(64)
@@ -92,105 +162,12 @@ def _plan(
     axes: tuple[Axis, ...],
     shape: tuple[int, ...],
     kernel: Filter,
-    reach: int,
-    budget: int,
+    most_taps: int,
+    halo: int,
     limit: int,
-) -> tuple[list[Tile], int]:
-    most_taps = _most_taps(limit, len(shape))
+    budget: int,
+) -> list[Tile]:
+    halos = [min(axis.tap_count(kernel), most_taps) + halo for axis in axes]
     limit -= 4  # a table has spare columns
-    halos = [min(axis.tap_count(kernel), most_taps) + 2 + 2 * reach for axis in axes]
     limit = min([limit, *(axis.widest_lattice for axis in axes if not axis.shrinks)])
-    return plan_tiles(shape, [axis.step for axis in axes], halos, limit, budget), most_taps
-
-
-class Resizer:
-    """`grid` has two or three axes and then a channel axis."""
-
-    def __init__(
-        self,
-        grid: Sliceable,
-        shape: Sequence[int],
-        options: Options,
-        align: str,
-        device: Device | None,
-    ) -> None:
-        self.grid, self.device = grid, device
-        self.axes = tuple(
-            Axis.between(n, m, align) for n, m in zip(grid.shape, shape, strict=False)
-        )
-        self.picks = options.only_picks(grid.shape[:-1], shape)
-        gl = session_of(device)
-        self.options = options = _within_one_pass(gl, options, self.axes)
-        # Light and coefficients are further copies of a window, as floats.
-        budget = _TILE_VALUES // grid.shape[-1] // (2 if options.color or options.prefilter else 1)
-        limit = gl.max_size if len(shape) == 2 else gl.max_size_3d
-        self.tiles, self.most_taps = _plan(
-            self.axes, tuple(shape), options.kernel, REACH * options.prefilter, budget, limit
-        )
-        self.whole = (
-            any(axis.tap_count(options.kernel) > self.most_taps for axis in self.axes)
-            and math.prod(grid.shape) <= _WHOLE_VALUES
-            and max(*grid.shape[:-1], *shape) + 2 * REACH <= limit
-        )
-        if self.whole:
-            self.tiles = [tuple(slice(0, n) for n in shape)]
-
-    def fill(self, tile: Tile, out: NDArray[Any]) -> None:
-        """Computes one of `tiles` into `out`."""
-        if not self.picks:
-            run(
-                self.device,
-                partial(self._filter_whole, out)
-                if self.whole
-                else partial(self._filter, tile, out),
-            )
-            return
-        # There is no arithmetic, and so nothing that is worth an upload.
-        picks = [axis.nearest(part) for axis, part in zip(self.axes, tile, strict=True)]
-        window = self.grid[tuple(slice(int(along[0]), int(along[-1]) + 1) for along in picks)]
-        for axis in reversed(range(len(picks))):
-            window = window.take(picks[axis] - picks[axis][0], axis)
-        out[...] = window
-
-    def _filter_whole(self, out: NDArray[Any], gl: Session) -> None:
-        options, window = self.options, Window.read(self.grid, None, self.options)
-        format = Window.format_of([window], out.dtype, False)
-        texels = format.encode(window.values)
-        weights = weights_on_device(gl, None, window.weights, window.shape)
-        gaps = bool(format.holes) or weights is not None or options.fills_with_holes
-        for index in options.color.groups(out.shape[-1]):
-            with gl.scope():
-                source = Samples.upload(gl, texels, format, index)
-                result = Samples.blank(gl, format, index, out.shape[:-1], gaps)
-                resize_samples(gl, source, weights, options, self.axes, result)
-                result.read(out)
-
-    def _filter(self, tile: Tile, out: NDArray[Any], gl: Session) -> None:
-        options = self.options
-        pieces = pieces_of(_taps(self.axes, tile, options), self.most_taps)
-
-        latest: dict[Sequence[Taps], Window] = {}
-
-        def window(taps: Sequence[Taps]) -> Window:
-            if taps not in latest:
-                latest.clear()
-                latest[taps] = Window.read(self.grid, [along.span for along in taps], options)
-            return latest[taps]
-
-        hardware = _merges(gl, options, self.axes, window(pieces[0]).shape, out.dtype)
-        format: TexelFormat = Window.format_of(map(window, pieces), out.dtype, hardware)
-        gaps = bool(format.holes) or options.weights is not None
-        packed = not options.antiring
-        for index in options.color.groups(out.shape[-1]):
-
-            def read(taps: Sequence[Taps], index: Any = index) -> Reader:
-                return window(taps).reader(gl, format, index)
-
-            with gl.scope():
-                if hardware and not gaps:
-                    result = Samples.blank(gl, format, index, out.shape[:-1], gaps)
-                    draw_magnified(gl, read(pieces[0]), self.axes, tile, result, True)
-                else:
-                    result = Samples.blank(gl, format, index, out.shape[:-1], gaps, packed)
-                    draw_separable(gl, read, pieces, result)
-                result.read(out)
+    return plan_tiles(shape, [axis.step for axis in axes], halos, limit, budget)

@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
 from subtexel.filters.catalogue import lookup
-from subtexel.filters.options import Options, weights_on_device
+from subtexel.filters.options import Options
 from subtexel.filters.reader import Reader
-from subtexel.filters.windows import Window
 from subtexel.gpu.device import Device, run, session_of
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
-from subtexel.grids.formats import FLOAT
+from subtexel.grids.driver import check_out
+from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.grid import Grid, device_of
-from subtexel.grids.operands import channel_count, check_out, taken
-from subtexel.grids.splines import REACH
-from subtexel.grids.windows import Sliceable, Span
+from subtexel.grids.operands import Operand, Resident, Streamed, longest_side
+from subtexel.grids.samples import REACH
+from subtexel.grids.windows import Sliceable, Span, Window
 
 Floats = NDArray[np.floating]
 
@@ -91,44 +91,52 @@ def sample(
         )
     if gradient and antiring and lookup(filter).negative_lobes:
         raise ValueError("antiring has no gradient, since it puts kinks in the surface")
-    arguments = (filter, edge, fill, prefilter, weights, fetch, antiring)
-    flat = places.reshape(-1, dim)
+    check_out(None, data, weights)
     if isinstance(data, Grid):
-        job = partial(_sample_on_device, data, flat, weights, arguments, bool(gradient))
-        found = run(device_of(device, array=data, weights=weights), job)
+        source: Operand = Resident("array", data)
+        if (own := len(source.shape)) != dim:
+            raise ValueError(f"the grid has dim={own}, so each point needs {own} coordinates")
+        if gradient and source.color:
+            raise ValueError(
+                "gradient needs plain values; upload the grid without alpha and linear"
+            )
     else:
-        check_out(None, data, weights)
-        grid = data if data.ndim > dim else data[..., None]
-        options = Options.checked(grid.shape, *arguments)
-        found = sample_grid(grid, flat, options, bool(gradient), device)
+        source = as_floats(data if data.ndim > dim else data[..., None])
+    options = Options.checked(source, filter, edge, fill, prefilter, weights, fetch, antiring)
+    device = device_of(device, array=data, weights=weights)
+    found = sample_grid(source, places.reshape(-1, dim), options, bool(gradient), device)
     shape = places.shape[:-1] + data.shape[dim:]
     if gradient:
         return found[0].reshape(shape), np.stack(list(found[1:]), -1).reshape(*shape, dim)
     return found[0].reshape(shape)
 
 
+def as_floats(grid: Sliceable, color: ColorCoding | None = None) -> Streamed:
+    """An array or a file, for `sample_grid`."""
+    return Streamed("array", grid, color, dtype=np.result_type(grid.dtype, FLOAT))
+
+
 def sample_grid(
-    grid: Sliceable, points: NDArray[Any], options: Options, gradient: bool, device: Device | None
+    source: Operand, points: NDArray[Any], options: Options, gradient: bool, device: Device | None
 ) -> Floats:
     """An array (outputs, points, channels): the values, then any derivative along each axis."""
-    dim = points.shape[1]
-    gl = session_of(device)
-    dtype = np.result_type(grid.dtype, np.float32)
-    out = np.empty((1 + dim * gradient, len(points), grid.shape[-1]), dtype)
+    shape, dtype = source.shape, np.result_type(source.value.dtype, FLOAT)
+    out = np.empty((1 + len(shape) * gradient, len(points), source.channels), dtype)
     if not len(points):
         return out
-    coordinates, lost = _bring_near(points, grid.shape, options)
-    limit = gl.max_size_3d if dim == 3 else gl.max_size
-    side = min(_BLOCK_SIDES[dim], limit - (2 * REACH if options.prefilter else 6))
+    coordinates, lost = _bring_near(points, shape, options)
+    side = min(_BLOCK_SIDES[len(shape)], longest_side(session_of(device), len(shape)))
     # A few points on a large grid are often close together, and then need only a window of it.
-    sparse = math.prod(grid.shape) > max(1 << 18, 64 * len(points))
-    if max(grid.shape[:-1]) <= side and not sparse:
-        run(device, partial(_sample_window, grid, None, options, coordinates, out))
+    sparse = math.prod(shape) * source.channels > max(1 << 18, 64 * len(points))
+    if isinstance(source, Resident) or (max(shape) <= side and not sparse):
+        window = options.window((0, size) for size in shape)
+        run(device, partial(_draw, source, window, options, coordinates, out))
     else:
+        side -= 2 * REACH * options.prefilter
         for chosen, spans in _blocks(coordinates, side, options.kernel.radius + 1):
             local = coordinates[chosen]
             part = np.empty((len(out), len(local), out.shape[2]), dtype)
-            run(device, partial(_sample_window, grid, spans, options, local, part))
+            run(device, partial(_draw, source, options.window(spans), options, local, part))
             out[:, chosen] = part
     if lost is not None:
         out[:, lost] = np.nan
@@ -141,7 +149,7 @@ def _bring_near(
     """Equivalent coordinates close to the grid, and which points are not finite."""
     coordinates = points.astype(np.float64, copy=False)
     margin = options.kernel.radius + 1 + REACH * options.prefilter
-    if coordinates.min() >= -margin and coordinates.max() <= min(shape[:-1]) + margin:
+    if coordinates.min() >= -margin and coordinates.max() <= min(shape) + margin:
         return coordinates, None
     coordinates = coordinates.copy()
     lost = None
@@ -174,68 +182,27 @@ def _blocks(
         yield chosen, [(int(low) - halo, int(high) + halo + 1) for low, high in ends]
 
 
-def _sample_window(
-    grid: Sliceable,
-    spans: list[Span] | None,
+def _draw(
+    source: Operand,
+    window: Window,
     options: Options,
     coordinates: NDArray[np.float64],
     out: Floats,
     gl: Session,
 ) -> None:
-    window = Window.read(grid, spans, options)
-    format = Window.format_of([window], out.dtype, True)
-    for index in options.color.groups(out.shape[-1]):
-        with gl.scope():
-            reader = window.reader(gl, format, index)
-            _draw(
-                gl,
-                reader,
-                options.wants_hardware(gl, grid.dtype, max(window.shape)),
-                coordinates,
-                out,
-            )
-
-
-def _sample_on_device(
-    grid: Grid,
-    points: NDArray[Any],
-    weights: Any,
-    arguments: tuple[Any, ...],
-    gradient: bool,
-    gl: Session,
-) -> Floats:
-    parts = taken(gl, "array", grid)
-    dim, shape = parts[0].dim, (*parts[0].shape, channel_count(parts))
-    if points.shape[1] != dim:
-        raise ValueError(f"the grid has dim={dim}, so each point needs {dim} coordinates")
-    if gradient and parts[0].format.color:
-        raise ValueError("gradient needs plain values; upload the grid without alpha and linear")
-    options = Options.checked(shape, *arguments)
-    shares = weights_on_device(gl, weights, options.weights, shape[:-1])
-    out = np.empty((1 + dim * gradient, len(points), shape[-1]), np.result_type(grid.dtype, FLOAT))
-    if not len(points):
-        return out
-    coordinates, lost = _bring_near(points, shape, options)
-    for part in parts:
-        if part.format.texel != FLOAT and not part.format.color:
-            part = part.converted(gl, 1, part.format.color)  # or 51 might come back as 51.000004
-        hardware = options.wants_hardware(gl, grid.dtype, max(part.shape))
-        _draw(gl, Reader.of(gl, part, options, shares), hardware, coordinates, out)
-    if lost is not None:
-        out[:, lost] = np.nan
-    return out
-
-
-def _draw(
-    gl: Session, reader: Reader, hardware: bool, coordinates: NDArray[np.float64], out: Floats
-) -> None:
-    switches, uniforms = reader.at_points(hardware, len(out) > 1)
-    source, scaling = reader.source, reader.source.format.scaling
-    if max(map(abs, reader.first)) > 1 << 30:  # a cell has 32 bits
-        coordinates, uniforms["first"] = coordinates - reader.first, (0,) * source.dim
-    for part, found in draw_points(
-        gl, "passes/sample.frag", switches, uniforms, coordinates, source.channels, len(out)
-    ):
-        out[0, part][:, source.index] = scaling.decode(found[0])
-        for axis in range(1, len(out)):
-            out[axis, part][:, source.index] = found[-axis] * np.float64(scaling.scale)
+    for part in source.parts(gl, window):
+        samples = part.holding(gl, window)
+        if samples.format.texel != FLOAT and not samples.format.color:
+            samples = samples.converted(gl, 1, ColorCoding())  # or 51 might come back as 51.000004
+        reader, scaling = Reader.of(gl, samples, options), samples.format.scaling
+        hardware = options.wants_hardware(gl, source.value.dtype, max(samples.shape))
+        switches, uniforms = reader.at_points(hardware, len(out) > 1)
+        places = coordinates
+        if max(map(abs, reader.first)) > 1 << 30:  # a cell has 32 bits
+            places, uniforms["first"] = coordinates - reader.first, (0,) * samples.dim
+        for batch, found in draw_points(
+            gl, "passes/sample.frag", switches, uniforms, places, samples.channels, len(out)
+        ):
+            out[0, batch][:, samples.index] = scaling.decode(found[0])
+            for axis in range(1, len(out)):
+                out[axis, batch][:, samples.index] = found[-axis] * np.float64(scaling.scale)

@@ -100,31 +100,31 @@ class Device:
         """Whether a CPU does the drawing, as with Mesa's llvmpipe."""
         return self._session.software
 
-    def _run(self, job: Callable[[Session], T]) -> T:
+    def _run(self, job: Callable[[Session], T], steady: bool = False) -> T:
         _claim_process()
         if threading.current_thread() is self._thread:
-            return job(self._session) if self._running else self._guarded(job)
+            return job(self._session) if self._running else self._guarded(job, steady)
         if self._worker is None:
             raise DeviceError("an attached device works only on the thread that attached it")
         with self._lock:
             self._check_open()
-            call = self._worker.submit(lambda: self._guarded(job))
+            call = self._worker.submit(lambda: self._guarded(job, steady))
         return call.result()
 
     def _check_open(self) -> None:
         if self._released:
             raise DeviceError("this device has been released")
 
-    def _guarded(self, job: Callable[[Session], T]) -> T:
+    def _guarded(self, job: Callable[[Session], T], steady: bool) -> T:
         session = self._session
         self._running = True
         try:
             if self._worker is not None:
-                return self._checked(job)
+                return self._checked(job, steady)
             self._check_open()
             session.context.clear_errors()  # the host's are not ours to report
             try:
-                return self._checked(job)
+                return self._checked(job, steady)
             finally:
                 session.state.restore()
         except moderngl.Error as error:
@@ -132,8 +132,8 @@ class Device:
         finally:
             self._running = False
 
-    def _checked(self, job: Callable[[Session], T]) -> T:
-        with self._session.job():
+    def _checked(self, job: Callable[[Session], T], steady: bool) -> T:
+        with self._session.job(steady):
             try:
                 return job(self._session)
             finally:
@@ -187,9 +187,13 @@ def is_open(device: Device) -> bool:
     return not device._released
 
 
-def run(device: Device | None, job: Callable[[Session], T]) -> T:
-    """Runs `job` with the device's context current, and raises any GL error that it caused."""
-    return resolve(device)._run(job)
+def run(device: Device | None, job: Callable[[Session], T], steady: bool = False) -> T:
+    """Runs `job` with the device's context current, and raises any GL error that it caused.
+
+    A `steady` job leaves its result on the device, and may be repeated in every frame. It never
+    waits for the GPU, and its scratch textures are kept for the next.
+    """
+    return resolve(device)._run(job, steady)
 
 
 def session_of(device: Device | None) -> Session:

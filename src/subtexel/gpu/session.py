@@ -138,8 +138,8 @@ class Session(Stock):
 
     def _submit(self) -> None:
         """Windows times out a batch of commands, not a draw, so a long pass is several batches."""
-        # Offscreen we also wait, so that Ctrl-C finds no queue; a host's frame must not stall.
-        self.raw.call("glFinish" if self._checkpoint else "glFlush")
+        # A job that reads back waits too, so that Ctrl-C finds no queue. A frame must not stall.
+        self.raw.call("glFinish" if self._checkpoint and not self.steady else "glFlush")
         self._queued = 0
         self._pause()
 

@@ -32,7 +32,10 @@ class Stock:
             self.raw.get(GL.MAX_TEXTURE_SIZE) + self.raw.get(GL.MAX_VIEWPORT_DIMS, 2)
         )
         self.max_size_3d = self.raw.get(GL.MAX_3D_TEXTURE_SIZE)[0]
-        self._spare = Pool()
+        self._spare, self._steady_spare = Pool(24, 128 << 20), Pool(256, 512 << 20)
+        self.steady = False
+        """Whether this job is one that may be repeated in every frame."""
+        self._steady_jobs = 0
         self._endings: list[Callable[[], None]] = []
         self._scratch: set[Texture] = set()
         self._cached: dict[int, dict[tuple[int, Hashable], Texture]] = {}
@@ -54,12 +57,13 @@ class Stock:
                 self._endings.pop()()
 
     @contextmanager
-    def job(self) -> Iterator[None]:
+    def job(self, steady: bool = False) -> Iterator[None]:
         """The outermost scope of a call. It raises any GL error, and leaves none for the next.
 
         Drivers allocate lazily, so an error may mean that any cached texture is wrong. All of
         them are dropped, to be made again when they are next wanted.
         """
+        self.steady, self._steady_jobs = steady, self._steady_jobs + steady
         try:
             with self.scope():
                 yield
@@ -71,7 +75,8 @@ class Stock:
         finally:
             self._collect()
             while self._evicted:
-                self._spare.give(self._evicted.pop())
+                self._spare_texture(self._evicted.pop())
+            self._steady_spare.trim(sparing=self._steady_jobs)
             if self._doubtful:
                 self.forget()
 
@@ -97,7 +102,8 @@ class Stock:
     def scratch(self, shape: Sequence[int], channels: int, dtype: DTypeLike = "float32") -> Texture:
         """A texture with undefined contents. Recent ones are reused, as allocating is slow."""
         kind = (tuple(shape), channels, np.dtype(dtype))
-        texture = self._spare.take(kind) or self.create(*kind)
+        texture = self._spare.take(kind) or self._steady_spare.take(kind) or self.create(*kind)
+        texture.steady_job = self._steady_jobs * self.steady
         self._scratch.add(texture)
         self._endings.append(partial(self._give_back, texture))
         return texture
@@ -105,7 +111,11 @@ class Stock:
     def _give_back(self, texture: Texture) -> None:
         if texture in self._scratch:
             self._scratch.remove(texture)
-            self._spare.give(texture)
+            self._spare_texture(texture)
+
+    def _spare_texture(self, texture: Texture) -> None:
+        (self._steady_spare if texture.steady_job else self._spare).give(texture)
+        self._spare.trim()
 
     def upload(self, array: NDArray[Any]) -> Texture:
         """A scratch texture holding `array`, whose last axis is its 1 to 4 channels."""
@@ -160,14 +170,15 @@ class Stock:
         while self._orphans:
             gone = self._orphans.popleft()
             for texture in [*self._cached.pop(gone).values(), *self._kept.pop(gone, ())]:
-                self._spare.give(texture)
+                self._spare_texture(texture)
 
     def forget(self) -> None:
         """Releases all that can be made again."""
         for textures in self._cached.values():
             while textures:
                 textures.popitem()[1].release()
-        self._spare.trim(0)
+        self._spare.clear()
+        self._steady_spare.clear()
         self._doubtful = False
 
     def release(self) -> None:

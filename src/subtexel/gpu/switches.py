@@ -82,6 +82,16 @@ class Map(Cases):
     """Each with the remainder that float32 could not hold."""
 
 
+class Stretch(Cases):
+    """Whether a warp's kernel is stretched over each pixel's footprint."""
+
+    NEVER = 0
+    ALWAYS = 1
+    """Over the one level that it is given."""
+    AS_NEEDED = 2
+    """Each pixel chooses, and chooses its level from an atlas."""
+
+
 class Mip(Cases):
     """How a filter reads a texture's mip levels."""
 

@@ -37,6 +37,8 @@ class Texture:
         self.holds_floats = handle.dtype in ("f2", "f4")
         self.is_srgb = False
         """Whether a shader reads its colours decoded, as only a host's texture may be."""
+        self.steady_job = 0
+        """The number of the job that last took it as scratch, if that was a steady one."""
 
     @classmethod
     def create(
@@ -104,11 +106,10 @@ class Texture:
 
 
 class Pool:
-    """Spare textures, oldest first, within a count and a size."""
+    """Spare textures, oldest first. `trim` brings them within a count and a size."""
 
-    COUNT, BYTES = 24, 128 << 20
-
-    def __init__(self) -> None:
+    def __init__(self, count: int, nbytes: int) -> None:
+        self._most, self._most_bytes = count, nbytes
         self._keys: list[Hashable] = []
         self._textures: list[Texture] = []
         self._bytes = 0
@@ -126,10 +127,20 @@ class Pool:
         self._keys.append((texture.shape, texture.channels, texture.dtype))
         self._textures.append(texture)
         self._bytes += texture.nbytes
-        self.trim(self.COUNT)
 
-    def trim(self, count: int) -> None:
-        while len(self._keys) > count or self._bytes > self.BYTES:
+    def trim(self, sparing: int | None = None) -> None:
+        """The textures of the steady job `sparing` stay, however large they are."""
+        place = 0
+        while place < len(self._keys) and (
+            len(self._keys) > self._most or self._bytes > self._most_bytes
+        ):
+            if self._textures[place].steady_job == sparing:
+                place += 1
+            else:
+                self._remove(place).release()
+
+    def clear(self) -> None:
+        while self._keys:
             self._remove(0).release()
 
 

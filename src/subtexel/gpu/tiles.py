@@ -10,7 +10,7 @@ Tile = tuple[slice, ...]
 Box = tuple[int, int, int, int]
 """x, y, width, height."""
 
-FETCHES_PER_DRAW = 1 << 30
+FETCHES_PER_DRAW = 3 << 30
 """Windows resets a driver that draws for two seconds. A slow GPU makes 2^32 fetches in one."""
 
 _THINNEST = 64
@@ -61,3 +61,11 @@ def bands(box: Box, fetches: int) -> list[Box]:
         for y in range(0, height, rows)
         for x in range(0, width, columns)
     ]
+
+
+def whole_tile(shape: Sequence[int]) -> Tile:
+    return tuple(slice(0, size) for size in shape)
+
+
+def shape_of_tile(tile: Tile) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in tile)

@@ -61,8 +61,18 @@ class TexelFormat:
     color: ColorCoding
     holes: bool | None
     """Whether any sample may be missing. None if only a look at the texture can tell."""
-    encodes_srgb: bool = False
-    """Whether results, which are linear, are encoded as they are written. Alpha is not."""
+    output: Output | None = None
+    """Output.SRGB or Output.LINEAR, for results that are written so."""
+
+    @classmethod
+    def plain(cls, holes: bool | None = False, scaling: Scaling | None = None) -> TexelFormat:
+        """Floats, with no colour coding."""
+        return cls(FLOAT, FLOAT, scaling or Scaling(), ColorCoding(), holes)
+
+    @classmethod
+    def linear(cls, holes: bool | None) -> TexelFormat:
+        """For results that another pass reads: a filter's sums, in its source's texel units."""
+        return replace(cls.plain(holes), output=Output.LINEAR)
 
     @classmethod
     def of(
@@ -70,9 +80,9 @@ class TexelFormat:
         values: NDArray[Any],
         color: ColorCoding,
         dtype: np.dtype[Any] | None = None,
-        scaling: Scaling | None = None,
+        fill: NDArray[Any] | None = None,
     ) -> TexelFormat:
-        """For `values` with a channel axis, which may be floats that stand in for `dtype`."""
+        """For `values` with a channel axis, and any `fill` beside them. Results are of `dtype`."""
         dtype = dtype or values.dtype
         if values.dtype == dtype and dtype in NORMALISED:
             return cls(dtype, dtype, Scaling(scale=np.iinfo(dtype).max), color, False)
@@ -80,7 +90,8 @@ class TexelFormat:
             # Colours and whole numbers mean something only while zero stays in its place.
             found = Scaling.of(values, keep_zero=True) if values.dtype.kind == "f" else Scaling()
             scaling = Scaling(0.0, color.white if color else found.scale, found.has_holes)
-        scaling = scaling or Scaling.of_channels(values)
+        else:
+            scaling = Scaling.of_channels(values, fill)
         return cls(dtype, FLOAT, scaling, color, scaling.has_holes)
 
     def __getitem__(self, channels: Channels) -> TexelFormat:
@@ -137,14 +148,14 @@ class TexelFormat:
 
     def matches(self, other: TexelFormat) -> bool:
         """Whether the same texel means the same value."""
-        return self.from_texels_of(other) == (1, (0, 0, 0, 0)) and not self.encodes_srgb
+        return self.from_texels_of(other) == (1, (0, 0, 0, 0)) and not self.output
 
     def writing(self, source: TexelFormat) -> tuple[Output, dict[str, Any]]:
         """OUTPUT and the uniforms of passes/output.glsl, for results that are made of `source`."""
         scale, offset = self.from_texels_of(source)
         uniforms: dict[str, Any] = {"output_scale": scale, "output_offset": offset}
-        if self.encodes_srgb:
-            return Output.SRGB, uniforms
+        if self.output:
+            return self.output, uniforms if self.output == Output.SRGB else {}
         if self.dtype.kind == "f" or self.texel != FLOAT:
             return Output.SCALED if scale != 1 or any(offset) else Output.SAME, uniforms
         if self.dtype.kind == "b":  # a half counts as true, even if it is a few ULP short
@@ -158,3 +169,7 @@ class TexelFormat:
 
 def vec4(values: ArrayLike) -> tuple[float, ...]:
     return (*np.ravel(values).tolist(), 0.0, 0.0, 0.0)[:4]
+
+
+def count_of(channels: Channels) -> int:
+    return len(channels) if isinstance(channels, list) else int(channels.stop - channels.start)

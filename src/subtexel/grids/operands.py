@@ -1,109 +1,249 @@
-"""The inputs and outputs of a call that stays on the device: grids, and a host's textures."""
+"""An operation's inputs: arrays and files, which go up in windows, and what is on the device."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from subtexel.base.arguments import real_array
-from subtexel.gpu.host import host_output, host_texture
+from subtexel.gpu.host import host_texture
 from subtexel.gpu.session import Session
-from subtexel.gpu.textures import Texture
-from subtexel.grids.formats import FLOAT, NORMALISED, ColorCoding, TexelFormat
-from subtexel.grids.grid import Grid, check_size, parts_of
-from subtexel.grids.samples import Samples
-from subtexel.grids.scaling import Scaling
+from subtexel.grids.formats import FLOAT, NORMALISED, Channels, ColorCoding, TexelFormat, count_of
+from subtexel.grids.grid import Grid, parts_of
+from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.scaling import Scaling, extremes
+from subtexel.grids.windows import Sliceable, Window
+
+_MOST_AT_ONCE = 1 << 27
+"""The most values that are uploaded together."""
+_SLAB_VALUES = 1 << 23
 
 
-def on_device(*values: object) -> bool:
-    return any(isinstance(value, Grid | moderngl.Texture) for value in values)
+class Operand(ABC):
+    """One input. It can be described, and so checked, without a device."""
+
+    name: str
+    value: Any
+    """As the caller gave it."""
+    shape: tuple[int, ...]
+    """Without the channels."""
+    channels: int
+    channel_axis: tuple[int, ...]
+    """What a result's shape ends with: nothing, if the input has no axis for its channels."""
+    color: ColorCoding
+
+    @abstractmethod
+    def parts(self, gl: Session, window: Window) -> list[Part]:
+        """Each group of up to four channels, with at least the samples of `window`."""
+
+    def holding(self, gl: Session, window: Window) -> Samples:
+        """The same, for an input that has only one group."""
+        return self.parts(gl, window)[0].holding(gl, window)
+
+    def __str__(self) -> str:
+        if isinstance(self.value, Grid):
+            return f"a grid of dim={len(self.shape)}"
+        return f"an array of shape {(*self.shape, *self.channel_axis)}"
 
 
-def check_out(out: object, first: object, *others: object) -> None:
-    """A result goes to `out`, or else is of the kind that the first input is."""
-    inputs = (first, *others)
-    if out is not None and any(value is out for value in inputs):
-        raise ValueError("out is also an input; a pass cannot read the texture that it draws to")
-    if out is None and not isinstance(first, Grid):
-        if any(isinstance(value, moderngl.Texture) for value in inputs):
-            raise ValueError("with a texture as input, pass out=, a texture for the result")
-        if on_device(*others):
-            raise ValueError("another input is a Grid, so the first must be one too: upload it")
+class Resident(Operand):
+    """A Grid, a host's texture, or samples of our own."""
+
+    def __init__(
+        self,
+        name: str,
+        value: Grid | moderngl.Texture | Samples,
+        alpha: bool = False,
+        linear: bool = False,
+    ) -> None:
+        self.name, self.value, self._asked = name, value, (bool(alpha), bool(linear))
+        if isinstance(value, moderngl.Texture):
+            self.shape, self.channel_axis = value.size[::-1], (value.components,)
+            self.color = ColorCoding()
+        else:
+            first = parts_of(name, value)[0] if isinstance(value, Grid) else value
+            self.shape, self.color = first.shape, first.format.color
+            self.channel_axis = (
+                value.shape[first.dim :] if isinstance(value, Grid) else (value.channels,)
+            )
+        self.channels = math.prod(self.channel_axis)
+        if alpha and not self.color.alpha and self.channels > 4:
+            raise ValueError(f"{name} has over 4 channels, so alpha=True must be given to upload")
+
+    def parts(self, gl: Session, window: Window) -> list[Part]:
+        value, (alpha, linear), had = self.value, self._asked, self.color
+        if isinstance(value, moderngl.Texture):
+            texture = host_texture(gl, self.name, value)
+            found = [
+                Samples.of(texture, TexelFormat.plain(None if texture.holds_floats else False))
+            ]
+            linear = linear and not texture.is_srgb  # the texture unit has decoded it
+        else:
+            found = parts_of(self.name, value) if isinstance(value, Grid) else [value]
+        if alpha <= had.alpha and linear <= had.linear:
+            return [*found]
+        dtype = found[0].format.dtype
+        color = ColorCoding.checked(self.channels, dtype, alpha or had.alpha, linear or had.linear)
+        return [part.converted(gl, color.white, color) for part in found]
 
 
-def wrapped(texture: Texture, holes: bool | None = False) -> Samples:
-    """A texture whose values are the numbers that a shader reads from it."""
-    format = TexelFormat(FLOAT, FLOAT, Scaling(), ColorCoding(), holes)
-    return Samples(
-        texture, format, len(texture.shape), texture.channels, slice(0, texture.channels)
-    )
+class Streamed(Operand):
+    """An array or a file with a channel axis. Each window is uploaded when it is wanted.
+
+    dtype: of results, if not the grid's own.
+    format: how values are held, if that is not to be worked out from each window.
+    floats: rules out a texture of normalised integers.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        grid: Sliceable,
+        color: ColorCoding | None = None,
+        *,
+        has_channel_axis: bool = True,
+        dtype: np.dtype[Any] | None = None,
+        format: TexelFormat | None = None,
+        floats: bool = False,
+    ) -> None:
+        self.name, self.value, self.color = name, grid, color or ColorCoding()
+        self.shape, self.channels = tuple(grid.shape[:-1]), grid.shape[-1]
+        self.channel_axis = (self.channels,) if has_channel_axis else ()
+        self.dtype, self._format, self._floats = dtype or grid.dtype, format, floats
+
+    def fits(self, gl: Session, window: Window) -> bool:
+        """Whether it can be uploaded at once, and then be given a border."""
+        sides = [stop - start for start, stop in window.held(self.shape)]
+        return (
+            max(sides) <= longest_side(gl, len(sides))
+            and math.prod(sides) * self.channels <= _MOST_AT_ONCE
+        )
+
+    def parts(self, gl: Session, window: Window) -> list[Part]:
+        groups = self.color.groups(self.channels)
+        if not self.fits(gl, window):
+            format = self._format or self._format_of(self._extremes(window), window)
+            return [Blocks(self.value, format, index) for index in groups]
+        values = window.read(self.value)
+        format = self._format or self._format_of(values, window)
+        texels, place = format.encode(values), _place(window, self.shape)
+        return [Samples.upload(gl, texels, format, index, **place) for index in groups]
+
+    def kept(self, gl: Session) -> Samples:
+        """All of an image of up to four channels, uploaded once for as long as this lasts."""
+        format = self._whole_format
+        texture = gl.resident(self, "whole", lambda: format.encode(self.value))
+        return replace(Samples.of(texture, format), owner=self)
+
+    @cached_property
+    def _whole_format(self) -> TexelFormat:
+        return self._format or self._format_of(self.value, Window.whole(self.shape))
+
+    def _format_of(self, values: NDArray[Any], window: Window) -> TexelFormat:
+        fill = window.fill if "constant" in window.edges else None
+        format = TexelFormat.of(values, self.color, self.dtype, fill)
+        return replace(format, texel=FLOAT) if self._floats else format
+
+    def _extremes(self, window: Window) -> NDArray[Any]:
+        """Values that have the same range and holes. A file is looked through a slab at a time."""
+        if isinstance(self.value, np.ndarray):
+            return window.read(self.value)
+        (start, stop), *rest = window.held(self.shape)
+        row = self.channels * math.prod(high - low for low, high in rest)
+        rows = max(_SLAB_VALUES // row, 1)
+        slabs = (((at, min(at + rows, stop)), *rest) for at in range(start, stop, rows))
+        return np.concatenate([extremes(replace(window, spans=s).read(self.value)) for s in slabs])
 
 
-def taken(
-    gl: Session, name: str, value: Any, alpha: bool = False, linear: bool = False
-) -> list[Samples]:
-    """The samples of a grid, of a host's texture, or of an array that stands in for a texture."""
-    if isinstance(value, Grid):
-        parts = parts_of(name, value)
-    elif isinstance(value, moderngl.Texture):
-        texture = host_texture(gl, name, value)
-        parts = [wrapped(texture, None if texture.holds_floats else False)]
-        linear = linear and not texture.is_srgb  # the texture unit has decoded it
-    else:
-        array = real_array(name, value)
-        array = array.astype(array.dtype.newbyteorder("="), copy=False)
-        if array.ndim not in (2, 3) or np.atleast_3d(array).shape[2] > 4:
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Up to four channels of a grid that is too large to upload, so a draw asks for its blocks."""
+
+    grid: Sliceable
+    whole_format: TexelFormat
+    """That of all the grid's channels."""
+    index: Channels
+
+    @property
+    def format(self) -> TexelFormat:
+        return self.whole_format[self.index]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.grid.shape[:-1])
+
+    def holding(self, gl: Session, window: Window) -> Samples:
+        texels, place = self.whole_format.encode(window.read(self.grid)), _place(window, self.shape)
+        return Samples.upload(gl, texels, self.whole_format, self.index, **place)
+
+
+Part = Samples | Blocks
+
+
+class OnePart(Operand):
+    """A part of one operation's input, as the input of another."""
+
+    def __init__(self, part: Part) -> None:
+        self.name, self.value, self.shape, self.color = "part", part, part.shape, part.format.color
+        self.channels = count_of(part.index)
+
+    def parts(self, gl: Session, window: Window) -> list[Part]:
+        return [self.value]
+
+
+def _place(window: Window, shape: tuple[int, ...]) -> dict[str, Any]:
+    return {"origin": tuple(start for start, _ in window.held(shape)), "whole": shape}
+
+
+def longest_side(gl: Session, dim: int = 2) -> int:
+    """Of a window, so that there is room for a prefilter's border."""
+    limit = gl.max_size_3d if dim == 3 else gl.max_size
+    return limit - min(2 * REACH, limit // 2)
+
+
+def on_device(value: object) -> bool:
+    return isinstance(value, Grid | moderngl.Texture)
+
+
+def operand(
+    name: str,
+    value: Any,
+    dim: int = 2,
+    alpha: bool = False,
+    linear: bool = False,
+    *,
+    as_texture: bool = False,
+    **options: Any,
+) -> Operand:
+    """What a caller gave as a grid. The operation checks that its shape has `dim` axes.
+
+    With `as_texture`, an array stands in for a host's texture, so whole numbers run from 0 to 1.
+    The other `options` are those of `Streamed`.
+    """
+    if on_device(value):
+        return Resident(name, value, alpha, linear)
+    array = real_array(name, value)
+    has_channel_axis = array.ndim > dim
+    grid = array if has_channel_axis else array[..., None]
+    if as_texture:
+        if grid.ndim != 3 or grid.shape[2] > 4:
             raise ValueError(
                 f"{name} must be an image of up to 4 channels, not shape {array.shape}"
             )
         with np.errstate(over="ignore"):
-            texels = np.atleast_3d(array if array.dtype in NORMALISED else array.astype(FLOAT))
-        parts = [
-            wrapped(gl.upload(texels), texels.dtype == FLOAT and not np.isfinite(texels).all())
-        ]
-
-    had = parts[0].format.color
-    if bool(alpha) <= had.alpha and bool(linear) <= had.linear:
-        return parts
-    if alpha and not had.alpha and len(parts) > 1:
-        raise ValueError(f"{name} has over 4 channels, so alpha=True must be given to upload")
-    dtype = parts[0].format.dtype
-    color = ColorCoding.checked(parts[0].channels, dtype, alpha or had.alpha, linear or had.linear)
-    return [part.converted(gl, color.white, color) for part in parts]
-
-
-def channel_count(parts: list[Samples]) -> int:
-    last = parts[-1].index
-    return int(last.stop) if isinstance(last, slice) else last[-1] + 1
-
-
-def results_for(
-    gl: Session, out: Any, parts: list[Samples], shape: tuple[int, ...], holes: bool | None
-) -> list[Samples]:
-    """Where the result of each part goes: the host's texture `out`, or else a new one."""
-    if out is None:
-        check_size(gl, "the result", shape)
-        return [part.like(gl, shape, holes) for part in parts]
-    target = host_output(gl, "out", out, shape)
-    if len(parts) > 1:
-        raise ValueError(f"out holds 4 channels at most, and the result has {channel_count(parts)}")
-    result, source = wrapped(target), parts[0].format
-    white = np.iinfo(source.dtype).max if source.dtype.newbyteorder("=") in NORMALISED else 1.0
-    encodes = _needs_encoding(parts[0], target)
-    return [
-        replace(
-            result,
-            format=replace(result.format, scaling=Scaling(scale=white), encodes_srgb=encodes),
+            texel = grid.dtype.newbyteorder("=")
+            grid = grid.astype(texel if texel in NORMALISED else FLOAT, copy=False)
+        color = ColorCoding.checked(grid.shape[2], FLOAT, alpha, linear)
+        holes = grid.dtype == FLOAT and not np.isfinite(grid).all()
+        return Streamed(
+            name, grid, color, format=TexelFormat(FLOAT, grid.dtype, Scaling(), color, holes)
         )
-    ]
-
-
-def _needs_encoding(source: Samples, target: Texture) -> bool:
-    """Beside an sRGB texture, whole numbers hold encoded colour and floats hold linear colour."""
-    if source.texture.is_srgb:
-        return not target.holds_floats
-    is_linear = source.format.dtype.kind == "f" and source.texture.holds_floats
-    return target.is_srgb and is_linear and not source.format.color.linear
+    color = ColorCoding.checked(grid.shape[-1], grid.dtype, alpha, linear)
+    return Streamed(name, grid, color, has_channel_axis=has_channel_axis, **options)

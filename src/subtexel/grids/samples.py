@@ -13,8 +13,12 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Texture, renderable, with_opaque_alpha
 from subtexel.grids.edges import edge_switches
-from subtexel.grids.formats import FLOAT, Channels, ColorCoding, TexelFormat
+from subtexel.grids.formats import FLOAT, Channels, ColorCoding, TexelFormat, count_of
 from subtexel.grids.scaling import Scaling
+from subtexel.grids.windows import Window
+
+REACH = 15
+"""Samples that the prefilter reads on each side. The next would count for 7e-10."""
 
 _KEPT_TEXTURES = 6
 _FILLED_RINGS = 9
@@ -36,15 +40,45 @@ class Samples:
     pack: int = 0
     """If 1 to 3: there are that many channels, and each row's numbers lie four to a texel."""
 
+    origin: tuple[int, ...] = (0, 0, 0)
+    """The number of its first sample along each axis, if it is a window of a larger grid."""
+    whole: tuple[int, ...] | None = None
+    """The shape of that grid."""
+
     @classmethod
     def upload(
-        cls, gl: Session, texels: NDArray[Any], format: TexelFormat, index: Channels
+        cls, gl: Session, texels: NDArray[Any], format: TexelFormat, index: Channels, **place: Any
     ) -> Samples:
         """The channels `index` of what `format` has encoded. They last until the scope ends."""
         part = texels[..., index]
         sent = with_opaque_alpha(part) if part.shape[-1] == 3 and part.dtype == np.uint8 else part
         texture = gl.upload(sent[None] if part.ndim == 2 else sent)
-        return cls(texture, format[index], part.ndim - 1, part.shape[-1], index)
+        return cls(texture, format[index], part.ndim - 1, part.shape[-1], index, **place)
+
+    @classmethod
+    def of(cls, texture: Texture, format: TexelFormat | None = None) -> Samples:
+        """By default, the values are the numbers that a shader reads from the texture."""
+        count = texture.channels
+        return cls(
+            texture, format or TexelFormat.plain(), len(texture.shape), count, slice(0, count)
+        )
+
+    @classmethod
+    def blank(
+        cls,
+        gl: Session,
+        format: TexelFormat,
+        index: Channels,
+        shape: Sequence[int],
+        packed: bool = False,
+    ) -> Samples:
+        """Room for the channels `index` of a result. Packed ones serve only to be read back."""
+        count = count_of(index)
+        pack = count % 4 if packed and not format.color.alpha else 0
+        if pack:
+            shape = (*shape[:-1], -(-shape[-1] * pack // 4))
+        texture = gl.scratch(shape, 4 if pack else renderable(count), format.texel)
+        return cls(texture, format, len(shape), count, index, pack=pack)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,29 +89,26 @@ class Samples:
         """The dtype whose precision a result needs."""
         return self.format.dtype if self.format.dtype != FLOAT else self.texture.dtype
 
-    @classmethod
-    def blank(
-        cls,
-        gl: Session,
-        source: TexelFormat,
-        index: Channels,
-        shape: Sequence[int],
-        holes: bool | None,
-        packed: bool = False,
-    ) -> Samples:
-        """Room for results made of the channels `index`. Packed ones serve only to be read."""
-        count = len(index) if isinstance(index, list) else index.stop - index.start
-        format = source[index].for_result(holes)
-        pack = count % 4 if packed and not format.color.alpha else 0
-        if pack:
-            shape = (*shape[:-1], -(-shape[-1] * pack // 4))
-        texture = gl.scratch(shape, 4 if pack else renderable(count), format.texel)
-        return cls(texture, format, len(shape), count, index, pack=pack)
+    def holding(self, gl: Session, window: Window) -> Samples:
+        """Samples that are on the device hold every window that is asked of them."""
+        return self
 
-    def like(self, gl: Session, shape: Sequence[int], holes: bool | None) -> Samples:
-        """Room for results made of these samples."""
-        blank = Samples.blank(gl, self.format, slice(0, self.channels), shape, holes)
-        return replace(blank, index=self.index)
+    def window(self, edges: tuple[str, ...]) -> Window:
+        """That which they are of their grid."""
+        sides = zip(self.origin, self.shape, strict=False)
+        return Window(tuple((start, start + size) for start, size in sides), edges)
+
+    def beyond(self, edges: tuple[str, ...]) -> tuple[str, ...]:
+        """The rules for the texture's own edges, where the grid has `edges`."""
+        if self.whole is None:
+            return edges
+        sides = zip(edges, self.origin, self.shape, self.whole, strict=False)
+        return tuple(
+            edge
+            if size == whole or (edge == "constant" and start in (0, whole - size))
+            else "clamp"
+            for edge, start, size, whole in sides
+        )
 
     def with_holes(self) -> Samples:
         """The same, to be read as if some were missing."""

@@ -76,8 +76,8 @@ class Scaling:
         )
         has_holes = any(holes for _, _, holes in ranges)
         if fill is not None:
-            low, high, unknown = _range(fill - offsets)
-            extent, has_holes = max(extent, -low, high), has_holes or unknown
+            low, high, _ = _range(fill - offsets)
+            extent = max(extent, -low, high)
         return cls(
             np.resize(offsets, values.shape[-1]) if offsets.any() else 0.0,
             _scale(extent),

@@ -1,12 +1,15 @@
-"""Reading a window of a grid that may reach past its edges."""
+"""The part of an array or a file that one piece of work reads."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
+
+from subtexel.grids.edges import PERIODS
 
 Span = tuple[int, int]
 
@@ -21,60 +24,46 @@ class Sliceable(Protocol):
     def __getitem__(self, slices: tuple[slice, ...], /) -> NDArray[Any]: ...
 
 
-def fold(indices: NDArray[np.int64], size: int, edge: str) -> NDArray[np.int64]:
-    """The sample that stands for each index. Beyond a constant edge it is the nearest one."""
+@dataclass(frozen=True)
+class Window:
+    """The samples from start to stop along each axis, which may reach past the grid's ends."""
+
+    spans: tuple[Span, ...]
+    edges: tuple[str, ...]
+    fill: NDArray[np.float64] | None = field(default=None, compare=False)
+    """Beyond a constant edge. A texture's format must be able to hold it."""
+
+    @classmethod
+    def whole(cls, shape: Sequence[int]) -> Window:
+        return cls.of(tuple(slice(0, size) for size in shape))
+
+    @classmethod
+    def of(cls, tile: Sequence[slice]) -> Window:
+        return cls(tuple((part.start, part.stop) for part in tile), ("clamp",) * len(tile))
+
+    def held(self, shape: Sequence[int]) -> list[Span]:
+        """What a texture must hold of it, in a grid of `shape`. A shader makes up the rest."""
+        spans = []
+        for (start, stop), size, edge in zip(self.spans, shape, self.edges, strict=False):
+            if edge not in PERIODS:
+                spans.append((min(max(start, 0), size - 1), max(min(stop, size), 1)))
+            else:
+                spans.append((start, stop) if stop - start < size else (0, size))
+        return spans
+
+    def read(self, grid: Sliceable) -> NDArray[Any]:
+        """The samples that are `held`: a view, unless they run round the end of a period."""
+        sides = list(zip(self.held(grid.shape), grid.shape, self.edges, strict=False))
+        if all(start >= 0 and stop <= size for (start, stop), size, _ in sides):
+            return grid[tuple(slice(*span) for span, _, _ in sides)]
+        return _gather(grid, [_folded(np.arange(*span), size, edge) for span, size, edge in sides])
+
+
+def _folded(indices: NDArray[np.int64], size: int, edge: str) -> NDArray[np.int64]:
     if edge == "wrap":
         return indices % size
-    if edge == "mirror":
-        indices = indices % (2 * size)
-        return np.minimum(indices, 2 * size - 1 - indices)
-    return np.clip(indices, 0, size - 1)
-
-
-def trim(spans: Sequence[Span], shape: Sequence[int], edges: Sequence[str]) -> list[Span]:
-    """Cuts what lies past a clamped edge, which a shader repeats for free."""
-    return [
-        (min(max(start, 0), size - 1), max(min(stop, size), 1))
-        if edge == "clamp"
-        else (start, stop)
-        for (start, stop), size, edge in zip(spans, shape, edges, strict=False)
-    ]
-
-
-def read_window(
-    grid: Sliceable, spans: Sequence[Span], edges: Sequence[str], fill: ArrayLike
-) -> NDArray[Any]:
-    """The samples from start to stop on each axis; a view where they are all inside."""
-    sides = list(zip(spans, grid.shape, edges, strict=False))
-    if all(start >= 0 and stop <= size for (start, stop), size, _ in sides):
-        return grid[tuple(slice(*span) for span in spans)]
-    window = _gather(grid, [fold(np.arange(*span), size, edge) for span, size, edge in sides])
-    if "constant" in edges:
-        fills = np.asarray(fill)
-        with np.errstate(invalid="ignore", over="ignore"):
-            if window.dtype.kind != "f" and (fills.astype(window.dtype) != fills).any():
-                window = window.astype(np.float64)
-        for axis, ((start, _), size, edge) in enumerate(sides):
-            if edge == "constant":
-                along = np.moveaxis(window, axis, 0)
-                along[: max(-start, 0)] = fills
-                along[max(size - start, 0) :] = fills
-    return window
-
-
-def inside(
-    window: NDArray[Any], spans: Sequence[Span], shape: Sequence[int], edges: Sequence[str]
-) -> NDArray[Any]:
-    """A window that `read_window` gave, without the fill round its samples."""
-    if "constant" not in edges:
-        return window
-    samples = window[
-        tuple(
-            slice(max(-start, 0), max(size - start, 0)) if edge == "constant" else slice(None)
-            for (start, _), size, edge in zip(spans, shape, edges, strict=False)
-        )
-    ]
-    return samples if samples.size < window.size else window
+    indices = indices % (2 * size)
+    return np.minimum(indices, 2 * size - 1 - indices)
 
 
 def _gather(grid: Sliceable, indices: list[NDArray[np.int64]]) -> NDArray[Any]:

@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import Refusal, check_fits
-from subtexel.base.progress import tracked
 from subtexel.fields import storage
 from subtexel.fields.field import Field, resampled_shape
 from subtexel.fields.nodes import LONGEST_SIDE, Layout
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
-from subtexel.filters.resizer import Resizer
+from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
+from subtexel.grids.driver import stream
+from subtexel.grids.operands import Streamed
 from subtexel.io.files import Source, open_grid
 from subtexel.io.geo import GeoGrid
 from subtexel.io.ground import cell_metres
@@ -140,11 +141,10 @@ def read_heights(
             if shape == grid.shape[:2]:
                 data[...] = grid[slice(None), slice(None)]
             else:
-                resizer = Resizer(
-                    grid, shape, Options.checked(grid.shape, "catmull-rom"), "corners", device
-                )
-                for tile in tracked(resizer.tiles, source.path.name):
-                    resizer.fill(tile, data[tile])
+                image = Streamed("source", grid, dtype=data.dtype)
+                shrinking = Resize(image, shape, Options.checked(image, "catmull-rom"), "corners")
+                for tile, values in stream(shrinking, source.path.name, device):
+                    data[tile] = values
             transform = rescaled(raster.transform, grid.shape, shape, "corners")
             heights = heights_of(
                 dataclasses.replace(raster, data=data, transform=transform), source.path

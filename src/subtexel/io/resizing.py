@@ -12,13 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.base.arguments import check_fits, choice, positive, real_array, shape_of
-from subtexel.base.progress import tracked
 from subtexel.disk.atomic import PathLike
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.filters.options import Options
-from subtexel.filters.resizer import Resizer
+from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
+from subtexel.grids.driver import stream
 from subtexel.grids.formats import ColorCoding
+from subtexel.grids.operands import Streamed
 from subtexel.io import files, geo
 from subtexel.io.geo_writing import create_geo
 from subtexel.io.raster import Raster, check_blendable, is_srgb, rescaled, stored_dtype
@@ -73,21 +74,25 @@ def resize_file(
         linear = linear and takes_linear(header, source, grid.dtype, channels)
         alpha = header.alpha if alpha is None else alpha
         color = ColorCoding.checked(channels, stored_dtype(header, grid.dtype), alpha, linear)
-        options = Options.checked(
-            grid.shape, filter, edge, fill, prefilter, weights, fetch, antiring, color
-        )
+        image = Streamed("source", grid, color, floats=fetch == "hardware")
+        options = Options.checked(image, filter, edge, fill, prefilter, weights, fetch, antiring)
+        tiles = stream(Resize(image, shape, options, align), source.name, device)
         transform = rescaled(header.transform, grid.shape, shape, align)
         header = dataclasses.replace(header, transform=transform, alpha=alpha)
         if files.is_geo_output(output, header):
             geo.check_cells((*shape, channels))
-            _stream(Resizer(grid, shape, options, align, device), shape, header, source, output)
+            with (
+                files.writing(output, header) as draft,
+                create_geo(draft, header, (*shape, channels), grid.dtype) as write,
+            ):
+                for tile, values in tiles:
+                    write(tile, values)
             return
         check_fits("the result", (*shape, channels), grid.dtype.itemsize)
         files.check_holds(output, header, grid.dtype, channels)
-        resizer = Resizer(grid, shape, options, align, device)
         out = np.empty((*shape, channels), grid.dtype)
-        for tile in tracked(resizer.tiles, source.name):
-            resizer.fill(tile, out[tile])
+        for tile, values in tiles:
+            out[tile] = values
         if output.suffix.lower() == ".hdr" and header.data.min(initial=0) >= 0:
             np.maximum(out, 0, out=out)  # Radiance cannot hold a filter's undershoot
     flat = channels == 1 and header.data.ndim == 2
@@ -100,17 +105,3 @@ def takes_linear(header: Raster, source: Path, dtype: np.dtype[Any], channels: i
         return True
     warnings.warn(f"{source} is not sRGB colour, so --linear is ignored", stacklevel=3)
     return False
-
-
-def _stream(
-    resizer: Resizer, shape: Sequence[int], header: Raster, source: Path, output: Path
-) -> None:
-    channels, dtype = resizer.grid.shape[2], resizer.grid.dtype
-    with (
-        files.writing(output, header) as draft,
-        create_geo(draft, header, (*shape, channels), dtype) as write,
-    ):
-        for tile in tracked(resizer.tiles, source.name):
-            out = np.empty((*(part.stop - part.start for part in tile), channels), dtype)
-            resizer.fill(tile, out)
-            write(tile, out)

@@ -18,11 +18,13 @@ from subtexel.filters.depths import downsample_depth
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
-from subtexel.filters.upsample import REFINED_TOLERANCE, UPSAMPLE_FILTERS, Method, draw_upsampled
+from subtexel.filters.upsample import REFINED_TOLERANCE, UPSAMPLE_FILTERS, Method, Upsample
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Tap
 from subtexel.gpu.textures import Texture
-from subtexel.grids.operands import wrapped
+from subtexel.gpu.tiles import whole_tile
+from subtexel.grids.operands import Resident
+from subtexel.grids.samples import Samples
 from subtexel.io.fields import Heights, grid_field
 from subtexel.render.camera import Camera
 from subtexel.render.scene import OUTPUTS, Scene
@@ -71,12 +73,12 @@ def _empty(gl: Session, target: Texture) -> Draw:
 
 
 def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
-    source, result = wrapped(_low_image(gl, target)), wrapped(target)
+    source, result = Samples.of(_low_image(gl, target)), Samples.of(target)
     reader = Reader.of(
-        gl, source, Options.checked((*source.shape, 4), kernel.name, antiring=path == "antiring")
+        gl, source, Options.checked(source, kernel.name, antiring=path == "antiring")
     )
     axes = [Axis.between(n, m) for n, m in zip(source.shape, target.shape, strict=True)]
-    tile = tuple(slice(0, m) for m in target.shape)
+    tile = whole_tile(target.shape)
     if path == "five":  # only the exports have it
         switches, uniforms = reader.at_points(hardware=True)
         uniforms |= lattice(axes, tile, reader.first)
@@ -99,11 +101,12 @@ def _floor(method: str, gl: Session, target: Texture) -> Draw:
 
 def _upsample(method: Method, gl: Session, target: Texture) -> Draw:
     low, depth = _low_image(gl, target), scenes.foliage((target.shape[0], target.shape[1])).depth
-    near, far = (
-        wrapped(gl.upload(d[..., None])) for d in (downsample_depth(depth, low.shape), depth)
+    depths = [gl.upload(d[..., None]) for d in (downsample_depth(depth, low.shape), depth)]
+    source, near, far = (Resident("input", Samples.of(texture)) for texture in (low, *depths))
+    parts, results = [source.value], [Samples.of(target)]
+    return partial(
+        Upsample(source, near, far, method).draw, gl, whole_tile(target.shape), parts, results
     )
-    parts, results = [wrapped(low)], [wrapped(target)]
-    return partial(draw_upsampled, gl, parts, near, far, None, method, results)
 
 
 @cache

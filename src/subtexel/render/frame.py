@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+import weakref
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, overload
 
@@ -19,6 +21,10 @@ from subtexel.render.camera import Camera
 from subtexel.render.scene import MAX_STEPS, OUTPUTS, Scene
 
 Targets = TypeVar("Targets", moderngl.Texture, Mapping[str, moderngl.Texture])
+
+_drapes: weakref.WeakKeyDictionary[Field, deque[tuple[NDArray[Any], NDArray[np.uint8]]]]
+_drapes = weakref.WeakKeyDictionary()
+"""A copy of each field's latest drapes, and each as RGB."""
 
 
 class Frame:
@@ -128,7 +134,7 @@ def render(  # type: ignore[misc]
         Scene.sun if sun is None else tuple(vector("sun", sun)),
         shadows,
         occlusion,
-        None if drape is None else _as_rgb(drape),
+        None if drape is None else _drape_of(field, drape),
         supersample,
         normals,
         tracer,
@@ -154,7 +160,7 @@ def render(  # type: ignore[misc]
         )
 
     if out is not None:
-        run(device, draw)
+        run(device, draw, steady=True)
         return out
 
     def job(gl: Session) -> dict[str, NDArray[Any]]:
@@ -171,8 +177,19 @@ def check_picture(shape: Sequence[int], device: Device | None) -> None:
     check_fits("the picture", shape, 16)
 
 
-def _as_rgb(drape: ArrayLike) -> NDArray[np.uint8]:
-    image = real_array("drape", drape)
+def _drape_of(field: Field, drape: ArrayLike) -> NDArray[np.uint8]:
+    """The very same array as before, and so the same texture, unless the picture has changed."""
+    image = np.ascontiguousarray(real_array("drape", drape))
+    recent = _drapes.setdefault(field, deque(maxlen=2)) if isinstance(field, Field) else deque()
+    for given, rgb in list(recent):
+        if given.dtype == image.dtype and np.array_equal(given.view("u1"), image.view("u1")):
+            return rgb
+    given = image.copy()
+    recent.append((given, rgb := _as_rgb(given)))
+    return rgb
+
+
+def _as_rgb(image: NDArray[Any]) -> NDArray[np.uint8]:
     if image.ndim not in (2, 3) or np.atleast_3d(image).shape[2] > 4:
         raise ValueError(f"drape must be a grey or colour image, not shape {image.shape}")
     image = np.atleast_3d(image)

@@ -27,7 +27,7 @@ from subtexel.render.camera import (
     pixel_size,
 )
 from subtexel.render.surface import METHODS, surface_of
-from subtexel.warps.passes import MOST_TEXELS
+from subtexel.warps.mappings import MOST_TEXELS
 
 OUTPUTS = {
     "color": (4, "uint8"),
@@ -48,6 +48,13 @@ _SHADOW_PROBES, _OCCLUSION_PROBES = 161, 13
 
 def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
     return Filtered(gl.resident(colormaps, tuple(stops), lambda: colormaps.ramp(stops)[None]))
+
+
+def _mipmapped(gl: Session, rgb: NDArray[np.uint8]) -> Texture:
+    """The driver's own mip levels serve, since ours would stall a host with a readback."""
+    texture = gl.upload(with_opaque_alpha(rgb))
+    texture.build_mips()
+    return texture
 
 
 def _terrain_outline(nodes: Nodes) -> Vector:
@@ -85,7 +92,7 @@ class Scene:
     shadows: bool = False
     occlusion: bool = False
     drape: NDArray[np.uint8] | None = None
-    """RGB."""
+    """RGB. It is uploaded once, so it must not change."""
     supersample: int = 1
     normals: str = "exact"
     tracer: str = "fast"
@@ -268,11 +275,8 @@ class Scene:
         rows, columns = self.field.shape
         u: tuple[float, ...]
         v: tuple[float, ...]
-        if self.drape is not None:
-            # The driver's own mip levels serve, since ours would stall a host with a readback.
-            image = gl.upload(with_opaque_alpha(self.drape))
-            image.build_mips()
-            paint = Filtered(image, anisotropy=1)
+        if (drape := self.drape) is not None:
+            paint = Filtered(gl.cached(drape, "drape", lambda: _mipmapped(gl, drape)), anisotropy=1)
             u, v = (1 / columns, 0, 0, 0.5 / columns), (0, 0, 1 / rows, 0.5 / rows)
         else:
             paint = ramp_texture(gl, colormaps.TERRAIN)

@@ -20,15 +20,16 @@ from subtexel.filters.upsample import (
     TOLERANCE,
     UPSAMPLE_FILTERS,
     Method,
+    Upsample,
     check_shapes,
-    draw_upsampled,
 )
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
+from subtexel.gpu.tiles import whole_tile
 from subtexel.gpu.timing import wall_time
 from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
-from subtexel.grids.operands import wrapped
+from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
 from subtexel.io.files import read, read_depth
@@ -110,18 +111,22 @@ class DepthStage(Stage):
         self, gl: Session, side: Settings, clock: Clock = wall_time
     ) -> tuple[Samples, float]:
         low = Samples.upload(gl, self._low, self._format, slice(0, self._low.shape[2]))
-        guide = wrapped(gl.upload(self._guide))
-        depth = wrapped(gl.resident(self, "depth", lambda: self._depth.astype(FLOAT)[..., None]))
-        result, kernel = low.like(gl, depth.shape, self._format.holes), FILTERS[side["filter"]]
+        guide = Samples.of(gl.upload(self._guide))
+        depth = Samples.of(gl.resident(self, "depth", lambda: self._depth.astype(FLOAT)[..., None]))
+        result, kernel = (
+            Samples.blank(gl, low.format.for_result(low.format.holes), low.index, depth.shape),
+            FILTERS[side["filter"]],
+        )
         axes = [Axis.between(n, m) for n, m in zip(low.shape, depth.shape, strict=True)]
+        whole = whole_tile(depth.shape)
 
         def draw() -> None:
             if side["depth-aware"]:
                 method = Method(kernel, self._tolerance(side), side["refine"])
-                draw_upsampled(gl, [low], guide, depth, None, method, [result])
+                source, small, full = (Resident("input", part) for part in (low, guide, depth))
+                Upsample(source, small, full, method).draw(gl, whole, [low], [result])
             else:
-                reader = Reader.of(gl, low, Options.checked(self._low.shape, kernel.name))
-                whole = tuple(slice(0, n) for n in depth.shape)
+                reader = Reader.of(gl, low, Options.checked(low, kernel.name))
                 draw_magnified(gl, reader, axes, whole, result, False)
 
         return result, clock(gl, draw)
@@ -133,7 +138,7 @@ class DepthStage(Stage):
         }
         if (leaves := self._leaves) is not None:
             more["overlay"] = gl.resident(self, "leaves", lambda: leaves.color)
-        options = Options.checked((*result.shape, result.channels), "nearest", "constant")
+        options = Options.checked(result, "nearest", "constant")
         reader = Reader.of(gl, result, options)
         draw_flat(gl, target, look, self.view, result.shape, self._display, reader, **more)
         return seconds

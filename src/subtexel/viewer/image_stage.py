@@ -14,15 +14,14 @@ from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import Options, checked_weights
 from subtexel.filters.reader import Reader
 from subtexel.filters.resize import resize
-from subtexel.filters.sample import sample_grid
+from subtexel.filters.sample import as_floats, sample_grid
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.grids.edges import EDGES
-from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
-from subtexel.grids.operands import wrapped
-from subtexel.grids.samples import Samples
-from subtexel.grids.splines import REACH
+from subtexel.grids.formats import FLOAT, ColorCoding
+from subtexel.grids.operands import Resident, Streamed
+from subtexel.grids.samples import REACH
 from subtexel.io.files import Source, read
 from subtexel.io.raster import Raster
 from subtexel.render.colormaps import Display
@@ -41,17 +40,6 @@ from subtexel.viewer.stage import (
 )
 
 _KEPT_COPIES = 6
-
-
-class _Copy:
-    """The image as one side reads it. Its texture is freed with it."""
-
-    def __init__(self, values: NDArray[Any], color: ColorCoding) -> None:
-        self.values, self.format = values, TexelFormat.of(values, color)
-
-    def samples(self, gl: Session) -> Samples:
-        texture = gl.resident(self, "image", lambda: self.format.encode(self.values))
-        return Samples(texture, self.format, 2, texture.channels, slice(0, texture.channels), self)
 
 
 class ImageStage(Stage):
@@ -81,10 +69,10 @@ class ImageStage(Stage):
         self._display = Display.of(self._data, raster.alpha)
         self._weights_path = weights
         self._weights = (
-            checked_weights(read(weights).data, self._data.shape[:2])[0] if weights else None
+            checked_weights(read(weights).data, self._data.shape[:2], True) if weights else None
         )
         self._has_holes = not np.isfinite(self._data).all()
-        self._copies: dict[tuple[Any, ...], _Copy] = {}
+        self._copies: dict[tuple[Any, ...], Streamed] = {}
         self._bytes: dict[int, int] = {}
         first = self._data[:512, :512, 0] / np.float64(self._display.high - self._display.low)
         with np.errstate(invalid="ignore"):
@@ -129,10 +117,11 @@ class ImageStage(Stage):
     def _coding(self, side: Settings) -> dict[str, Any]:
         return {name: self._is_on(side, name) for name in ("alpha", "linear")}
 
+    def _color(self, side: Settings) -> ColorCoding:
+        return ColorCoding.checked(self._data.shape[2], self._data.dtype, **self._coding(side))
+
     def _options(self, side: Settings) -> Options:
-        color = ColorCoding.checked(self._data.shape[2], self._data.dtype, **self._coding(side))
-        shape, name, keywords = self._data.shape, side["filter"], self._keywords(side)
-        options = Options.checked(shape, name, color=color, **keywords)
+        options = Options.checked(as_floats(self._data), side["filter"], **self._keywords(side))
         return replace(options, weights=self._weights) if self._is_on(side, "weights") else options
 
     def label(self, side: Settings) -> str:
@@ -144,34 +133,36 @@ class ImageStage(Stage):
         count *= 2 if self._is_on(side, "weights") else 1
         return f"{kernel.name}{notes}, {count} {'fetches' if count > 1 else 'fetch'}"
 
-    def _copy(self, gl: Session, side: Settings, options: Options) -> _Copy:
+    def _copy(self, gl: Session, side: Settings, options: Options) -> Streamed:
         """Zoomed out, a copy shrunk by the side's own filter stands in, as a mipmap would."""
         halvings = max(round(-math.log2(self.view.zoom)), 0)
         if max(self._data.shape[:2]) + 2 * REACH > gl.max_size << halvings:
             halvings = math.ceil(math.log2((max(self._data.shape[:2]) + 2 * REACH) / gl.max_size))
         name, edge, weights = side["filter"], self.settings["edge"], options.weights
-        key = (options.color, *((halvings, name, edge, weights is None) if halvings else ()))
+        color = self._color(side)
+        key = (color, *((halvings, name, edge, weights is None) if halvings else ()))
         if key not in self._copies:
             values = self._data
             if halvings:
                 shape = [max(n >> halvings, 1) for n in values.shape[:2]]
                 given = {"edge": edge, **self._coding(side)}
                 if weights is not None:  # only floats can show where no weight is left
-                    values = values.astype(FLOAT) / options.color.white
-                    given["weights"] = weights[..., 0]
+                    values = values.astype(FLOAT) / color.white
+                    given["weights"] = weights.value[..., 0]
                 values = resize(values, shape, name, **given)
-                values = values if weights is None else values * options.color.white
+                values = values if weights is None else values * color.white
             if len(self._copies) >= _KEPT_COPIES:
                 del self._copies[next(iter(self._copies))]
-            self._copies[key] = _Copy(values, options.color)
+            self._copies[key] = Streamed("image", values, color)
         return self._copies[key]
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
         options, shape, weights = self._options(side), self._data.shape, None
-        source = self._copy(gl, side, options).samples(gl)
-        if (scaled := options.weights) is not None and source.shape == shape[:2]:
-            weights = replace(wrapped(gl.resident(self, "weights", lambda: scaled)), owner=self)
-        reader, hardware = Reader.of(gl, source, options, weights), options.fetch == "hardware"
+        source = self._copy(gl, side, options).kept(gl)
+        if isinstance(options.weights, Streamed) and source.shape == shape[:2]:
+            weights = Resident("weights", options.weights.kept(gl))
+        reader = Reader.of(gl, source, replace(options, weights=weights))
+        hardware = options.fetch == "hardware"
         self._bytes[id(side)] = reader.uniforms["source"].nbytes
 
         def draw() -> None:
@@ -189,7 +180,11 @@ class ImageStage(Stage):
     ) -> NDArray[Any]:
         points = [self.view.texel(place, size)[::-1] for place in places]
         found: NDArray[Any] = sample_grid(
-            self._data, np.array(points), self._options(side), False, device
+            as_floats(self._data, self._color(side)),
+            np.array(points),
+            self._options(side),
+            False,
+            device,
         )[0]
         return found
 

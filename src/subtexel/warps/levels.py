@@ -1,7 +1,7 @@
-"""The mip levels that a warp reads: whole on the device, or in blocks for a large array.
+"""The mip levels that a warp reads: on the device, or as arrays if its source is too large.
 
-They hold light, as floats. An axis that wraps or mirrors has GL's sizes, which keep its period.
-Any other is halved exactly, with a border in which its edge rule has been filtered too.
+They hold linear, premultiplied floats. An axis that wraps or mirrors has GL's sizes, which keep
+its period. Any other is halved exactly, with a border in which its edge rule has been filtered too.
 """
 
 from __future__ import annotations
@@ -11,30 +11,26 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from subtexel.filters.axis import Axis, taps_for
+from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import Options
-from subtexel.filters.passes import draw_separable
 from subtexel.filters.reader import Reader
+from subtexel.filters.resizer import Resize
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture, renderable
-from subtexel.gpu.tiles import Tile, plan_tiles
-from subtexel.grids.formats import FLOAT, Channels, ColorCoding, TexelFormat
-from subtexel.grids.operands import wrapped
+from subtexel.gpu.tiles import whole_tile
+from subtexel.grids.driver import draw_tiles
+from subtexel.grids.edges import PERIODS
+from subtexel.grids.formats import FLOAT, TexelFormat, count_of
+from subtexel.grids.operands import Blocks, OnePart, Part
 from subtexel.grids.samples import Samples
-from subtexel.grids.splines import REACH
-from subtexel.grids.windows import Span, read_window
-from subtexel.warps.mappings import Level
-
-PERIODS = {"wrap": 1, "mirror": 2}
-"""In sizes of the axis."""
+from subtexel.grids.windows import Span, Window
+from subtexel.warps.mappings import MOST_LEVELS, Level
 
 _BORDER = 6
 """All the halvings together reach no further."""
 _KEPT_LEVELS = 40
-_LARGEST_WINDOW = 4096 + 512
 
 
 @dataclass(frozen=True)
@@ -64,122 +60,116 @@ def extents(shape: Sequence[int], edges: Sequence[str], level: Level) -> list[Ex
     return found
 
 
-def largest_window(gl: Session) -> int:
-    """The longest side that is uploaded at once. A Reader may add a border."""
-    return min(_LARGEST_WINDOW, gl.max_size - min(2 * REACH, gl.max_size // 2))
+class Halving(Resize):
+    """One level, from the level below it. Both are whole textures, borders included."""
 
-
-class Levels:
-    """Those of samples on a device, which keep them."""
-
-    def __init__(self, gl: Session, source: Samples, options: Options) -> None:
-        self.gl, self.source, self.options = gl, source, options
-        self.shape = source.shape
-        self.in_blocks = False
+    def __init__(
+        self, below: Part, old: Sequence[Extent], new: Sequence[Extent], options: Options
+    ) -> None:
         # What must not ring cannot be given levels that do. Nor can their ringing be cut off: that
         # adds light round a bright point, and would add more at every halving.
         may_ring = options.kernel.negative_lobes and not options.antiring
-        self.halving = FILTERS["lanczos" if may_ring else "smoothstep"]
+        kernel, edges = FILTERS["lanczos" if may_ring else "smoothstep"], tuple(s.edge for s in old)
+        options = Options(kernel, edges, options.fill, False, None, "exact", False)
+        super().__init__(OnePart(below), tuple(side.texels for side in new), options)
+        self.axes, self.copies = tuple(map(_axis_between, old, new)), False
 
-    def reader(self, level: Level, spans: Sequence[Span]) -> Reader:
+    def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
+        format = TexelFormat.linear(self.adds_holes or part.format.holes)
+        return Samples.blank(gl, format, slice(0, self.source.channels), shape, read_back)
+
+
+def _axis_between(old: Extent, new: Extent) -> Axis:
+    if not new.border:
+        return Axis.between(old.size, new.size)
+    step = round(new.spacing / old.spacing)
+    return Axis(old.texels, step - 1 + 2 * (old.border - step * new.border), 2 * step, 2)
+
+
+class Levels:
+    """Those of one part of a source. Each is made when it is first read."""
+
+    def __init__(self, source: Part, options: Options) -> None:
+        self.source, self.options = source, options
+        self._holes = options.fills_with_holes or source.format.holes
+        self._made: dict[Level, Part] = {(0, 0): source}
+
+    def sides(self, level: Level) -> list[Extent]:
+        return extents(self.source.shape, self.options.edges, level)
+
+    def reader(self, gl: Session, level: Level, spans: Sequence[Span]) -> Reader:
         """One that holds at least the samples `spans` of the level."""
-        return self._read(level, spans, self.options)
-
-    def _read(self, level: Level, spans: Sequence[Span], options: Options) -> Reader:
+        sides = self.sides(level)
+        borders, edges = [side.border for side in sides], tuple(side.edge for side in sides)
+        spans = [(start + n, stop + n) for (start, stop), n in zip(spans, borders, strict=True)]
+        samples = self._level(gl, level).holding(gl, Window(tuple(spans), edges))
+        if samples.format.holes is None:
+            samples = samples.with_holes()
         if not any(level):
-            return Reader.of(self.gl, self.source, options)
-        sides = extents(self.shape, options.edges, level)
-        key = ("level", level, options.edges, repr(options.fill), self.halving.name)
-        whole = tuple(slice(0, side.texels) for side in sides)
-        texture = self.source.derived(
-            self.gl, key, lambda: self._halved(level, whole), _KEPT_LEVELS
+            return Reader.of(gl, samples, self.options)
+        reader = Reader.of(gl, samples, replace(self.options, edges=edges, prefilter=False))
+        coded = replace(samples, format=self.source.format, index=self.source.index)
+        return replace(
+            reader, source=coded, first=tuple(np.subtract(reader.first, borders).tolist())
         )
-        return self._of_light(texture, [side.edge for side in sides], [-s.border for s in sides])
 
-    def _of_light(self, texture: Texture, edges: Sequence[str], first: Sequence[int]) -> Reader:
+    def atlas(self, gl: Session, top: int) -> dict[str, Any]:
+        """Levels 1 to `top` of whole samples in one texture, as uniforms of passes/warp.frag."""
+        source, levels = self.source, [self.sides((n, n)) for n in range(top + 1)]
+        assert isinstance(source, Samples)
+        # The second and those after it lie in a column beside the first.
+        boxes, y = [(0, 0, 0, 0)], 0
+        for number, (rows, columns) in enumerate(levels[1:], 1):
+            boxes.append((boxes[1][2] if number > 1 else 0, y, columns.texels, rows.texels))
+            y += rows.texels * (number > 1)
+
+        def make() -> Texture:
+            width, height = (max(box[k] + box[k + 2] for box in boxes) for k in (0, 1))
+            atlas, level = gl.scratch((height, width), renderable(source.channels)), source
+            for number, (x, y, _, _) in enumerate(boxes[1:], 1):
+                level = self._halved(gl, level, (number, number))
+                gl.copy(level.texture, atlas, (-x, -y))
+            return atlas
+
+        spacings = [(columns.spacing, rows.spacing) for rows, columns in levels]
+        return {
+            "atlas": source.derived(gl, ("atlas", top, self._key), make) if top else source.texture,
+            "level_boxes": (boxes + boxes[-1:] * MOST_LEVELS)[:MOST_LEVELS],
+            "level_spacings": (spacings + spacings[-1:] * MOST_LEVELS)[:MOST_LEVELS],
+            "level_first": tuple(-side.border for side in reversed(levels[-1])),
+        }
+
+    @property
+    def _key(self) -> tuple[Any, ...]:
+        """All the options that change a level."""
         options = self.options
-        holes = bool(self.source.format.holes) or options.fills_with_holes
-        uniforms = {"source": texture, "size": texture.size, "fill": (0.0,) * 4}
-        return Reader(
-            self.source,
-            options.kernel,
-            tuple(edges),
-            tuple(first),
-            holes,
-            uniforms,
-            options.antiring,
-        )
+        return options.edges, repr(options.fill), options.kernel.negative_lobes, options.antiring
 
-    def _halved(self, level: Level, tile: Tile) -> Texture:
-        """These texels of a level, from the one below it."""
-        below, edges = tuple(n - (n == max(level)) for n in level), self.options.edges
-        taps = []
-        for old, new, part in zip(
-            extents(self.shape, edges, below), extents(self.shape, edges, level), tile, strict=True
-        ):
-            axis, step = Axis.between(old.size, new.size), round(new.spacing / old.spacing)
-            if new.border:
-                axis = Axis(old.size, step - 1 - 2 * step * new.border, 2 * step, 2)
-            taps.append(taps_for(axis, part.start, part.stop, self.halving, "clamp"))
-        shape, channels = [along.outputs for along in taps], self.source.channels
-        format = replace(self.source.format, dtype=FLOAT, texel=FLOAT, color=ColorCoding())
-        result = replace(wrapped(self.gl.scratch(shape, renderable(channels))), format=format)
-        with self.gl.scope():
-            spans = [along.span for along in taps]
-            reader = self._read(below, spans, replace(self.options, prefilter=False))
-            light = replace(reader.source, format=format)
-            reader = replace(reader, source=light, kernel=self.halving, antiring=False)
-            draw_separable(self.gl, lambda _: reader, [taps], result)
-        return result.texture
+    def _halving(self, below: Part, level: Level) -> Halving:
+        return Halving(below, self.sides(_below(level)), self.sides(level), self.options)
+
+    def _halved(self, gl: Session, below: Part, level: Level) -> Samples:
+        halving = self._halving(below, level)
+        result = halving.room(gl, below, halving.shape, False)
+        halving.draw(gl, whole_tile(halving.shape), [below], [result])
+        return result
+
+    def _level(self, gl: Session, level: Level) -> Part:
+        source, format = self.source, TexelFormat.plain(self._holes)
+        if isinstance(source, Samples) and any(level):
+
+            def make() -> Texture:
+                return self._halved(gl, self._level(gl, _below(level)), level).texture
+
+            texture = source.derived(gl, ("level", level, self._key), make, _KEPT_LEVELS)
+            return Samples(texture, format, 2, source.channels, slice(0, source.channels))
+        if level not in self._made:
+            halving = self._halving(self._level(gl, _below(level)), level)
+            array = np.empty((*halving.shape, count_of(source.index)), FLOAT)
+            draw_tiles(halving, ((tile, array[tile]) for tile in halving.tiles(gl)), gl)
+            self._made[level] = Blocks(array, format, slice(0, array.shape[2]))
+        return self._made[level]
 
 
-class LevelsInBlocks(Levels):
-    """Those of an array that is too large to upload. They are arrays too."""
-
-    def __init__(
-        self,
-        gl: Session,
-        grid: NDArray[Any],
-        format: TexelFormat,
-        index: Channels,
-        options: Options,
-    ) -> None:
-        super().__init__(
-            gl, Samples.upload(gl, format.encode(grid[:1, :1]), format, index), options
-        )
-        self.shape, self.in_blocks = grid.shape[:2], True
-        self._format, self._arrays = format, {(0, 0): grid}
-
-    def _read(self, level: Level, spans: Sequence[Span], options: Options) -> Reader:
-        sides, windows, edges = extents(self.shape, options.edges, level), [], []
-        for side, (start, stop) in zip(sides, spans, strict=True):
-            start, stop, edge = start + side.border, stop + side.border, side.edge
-            if side.texels <= largest_window(self.gl):
-                start, stop = 0, side.texels
-            elif edge in PERIODS:
-                edge = "clamp"
-            else:
-                start, stop = min(max(start, 0), side.texels - 1), min(max(stop, 1), side.texels)
-            windows.append((start, stop))
-            edges.append(edge)
-        values = read_window(
-            self._array(level), windows, [side.edge for side in sides], options.fill
-        )
-        first = [start - side.border for (start, _), side in zip(windows, sides, strict=True)]
-        if any(level):
-            return self._of_light(self.gl.upload(values), edges, first)
-        source = Samples.upload(
-            self.gl, self._format.encode(values), self._format, self.source.index
-        )
-        reader = Reader.of(self.gl, source, replace(options, edges=tuple(edges)))
-        return replace(reader, first=tuple(np.add(reader.first, first).tolist()))
-
-    def _array(self, level: Any) -> NDArray[Any]:
-        if level not in self._arrays:
-            shape = [side.texels for side in extents(self.shape, self.options.edges, level)]
-            array = np.empty((*shape, renderable(self.source.channels)), FLOAT)
-            for tile in plan_tiles(shape, (3, 3), (20, 20), largest_window(self.gl), 1 << 62):
-                with self.gl.scope():
-                    self._halved(level, tile).read(array[tile])
-            self._arrays[level] = array
-        return self._arrays[level]
+def _below(level: Level) -> Level:
+    return tuple(n - (n == max(level)) for n in level)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,16 +13,23 @@ from numpy.typing import NDArray
 from subtexel.base.arguments import real_array
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Map, Switches
-from subtexel.gpu.textures import Texture
 from subtexel.gpu.tiles import Tile
-from subtexel.grids.formats import FLOAT
+from subtexel.grids.formats import FLOAT, ColorCoding
+from subtexel.grids.operands import Operand, on_device, operand
+from subtexel.grids.windows import Window
 
 Matrix = NDArray[np.float64]
 Level = tuple[int, ...]
 """How many times each axis has been halved."""
 Inputs = tuple[Switches, dict[str, Any]]
 
+MOST_LEVELS = 31
+"""As in passes/warp.frag."""
+MOST_TEXELS = 128
+"""That a footprint covers."""
+
 _BLOCK = 16
+_KEPT_ANCHORS = 16
 _LONGEST = 45
 """The longest footprint that sampling/footprint.glsl walks, in texels."""
 _LEVELS_PAST_ONE_TEXEL = 6
@@ -30,7 +38,7 @@ _LEVELS_PAST_ONE_TEXEL = 6
 
 def every_level(source: tuple[int, ...]) -> list[Level | None]:
     """None stands for the kernel as it is, not stretched."""
-    top = min((max(source) - 1).bit_length() + _LEVELS_PAST_ONE_TEXEL, 30)
+    top = min((max(source) - 1).bit_length() + _LEVELS_PAST_ONE_TEXEL, MOST_LEVELS - 1)
     return [None, *((n, n) for n in range(top + 1))]
 
 
@@ -75,8 +83,26 @@ class Projection:
         longest = np.linalg.norm(steps, axis=(0, 1)).max() / corners[2].min() ** 2
         return levels[: 1 + math.ceil(math.log2(max(longest, 2)))]
 
+    def texels(self, spacing: Sequence[float]) -> int:
+        """The most that a footprint covers, in a level whose samples are so far apart."""
+        if not self.is_affine:
+            return MOST_TEXELS
+        radii = np.linalg.svd(self.matrix[:2, :2] / np.array(spacing)[:, None], compute_uv=False)
+        return math.ceil(min(max(radii[0], 1) * max(radii[1], radii[0] / 16, 1), MOST_TEXELS))
+
     def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
         matrix = self.matrix[[1, 0, 2]][:, [1, 0, 2]]  # x first, as a shader has it
+        key = (matrix.tobytes(), str(tile), periods)
+        anchors = gl.cached(
+            gl, key, lambda: gl.upload(self._anchors(matrix, tile, periods)), _KEPT_ANCHORS
+        )
+        uniforms = {"steps": tuple(matrix[:2, :2].T.ravel()), "tilt": tuple(matrix[2, :2])}
+        return {"MAP": Map.AFFINE if self.is_affine else Map.PROJECTIVE}, {
+            "map": anchors,
+            **uniforms,
+        }
+
+    def _anchors(self, matrix: Matrix, tile: Tile, periods: tuple[int, ...]) -> NDArray[Any]:
         y, x = (np.arange(part.start, part.stop, _BLOCK) for part in tile)
         first = x[:, None] * matrix[:, 0] + y[:, None, None] * matrix[:, 1] + matrix[:, 2]
         # A block's cell is that of its corner which is furthest from any horizon.
@@ -89,24 +115,27 @@ class Projection:
         if not self.is_affine:
             rates = [matrix[:2, axis] - cell * matrix[2, axis] for axis in (0, 1)]
             planes += [np.dstack(rates), first[..., 2:].repeat(4, 2)]
-        texels = np.stack(planes, 1).reshape(-1, len(x), 4).astype(FLOAT)
-        uniforms = {"steps": tuple(matrix[:2, :2].T.ravel()), "tilt": tuple(matrix[2, :2])}
-        kind = Map.AFFINE if self.is_affine else Map.PROJECTIVE
-        return {"MAP": kind}, {"map": gl.upload(texels), **uniforms}
+        return np.stack(planes, 1).reshape(-1, len(x), 4).astype(FLOAT)
 
 
 @dataclass(frozen=True)
 class PointMap:
     """The source's (row, column) for each pixel."""
 
-    points: NDArray[Any] | Texture
+    points: NDArray[Any] | Operand
 
     def levels(self, source: tuple[int, ...], shape: tuple[int, ...]) -> list[Level | None]:
         return every_level(source)
 
+    def texels(self, spacing: Sequence[float]) -> int:
+        return MOST_TEXELS
+
     def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
-        if isinstance(self.points, Texture):
-            texture, start, kind = self.points, (0, 0), Map.POINTS
+        if isinstance(self.points, Operand):
+            texture = (
+                self.points.holding(gl, Window.of(tile)).converted(gl, 1, ColorCoding()).texture
+            )
+            start, kind = (0, 0), Map.POINTS
         else:
             window = tuple(slice(max(part.start - 2, 0), part.stop + 2) for part in tile)
             start = tuple(
@@ -131,8 +160,14 @@ def mapping_of(
     transform: object, source: tuple[int, ...], shape: tuple[int, ...] | None
 ) -> tuple[Mapping, tuple[int, ...]]:
     """With the result's shape."""
-    given = transform if isinstance(transform, Texture) else real_array("transform", transform)
-    if isinstance(given, Texture) or (given.ndim == 3 and given.shape[2] == 2):
+    given: NDArray[Any] | Operand
+    if on_device(transform):
+        given = operand("transform", transform)
+        if len(given.shape) != 2 or given.channels != 2:
+            raise ValueError("a map must have two channels: the source's row and column")
+    else:
+        given = real_array("transform", transform)
+    if isinstance(given, Operand) or (given.ndim == 3 and given.shape[2] == 2):
         if shape not in (None, given.shape[:2]):
             raise ValueError(f"the map has {given.shape[:2]} points, but the result is {shape}")
         return PointMap(given), given.shape[:2]

@@ -4,28 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, overload
 
 import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.base.arguments import check_fits, real_array, shape_of
+from subtexel.base.arguments import shape_of
 from subtexel.filters.options import Options
-from subtexel.filters.windows import Window
-from subtexel.gpu.device import Device, run
-from subtexel.gpu.host import host_texture
+from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
-from subtexel.gpu.tiles import plan_tiles
-from subtexel.grids.formats import NORMALISED, ColorCoding
-from subtexel.grids.grid import Grid, as_grid, device_of
-from subtexel.grids.operands import channel_count, check_out, on_device, results_for, taken
+from subtexel.gpu.tiles import Tile, plan_tiles
+from subtexel.grids.driver import Operation, perform
+from subtexel.grids.formats import NORMALISED
+from subtexel.grids.grid import Grid
+from subtexel.grids.operands import Blocks, Operand, Part, Streamed, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import store
-from subtexel.warps.levels import Levels, LevelsInBlocks, largest_window
-from subtexel.warps.mappings import Level, Mapping, Projection, mapping_of
-from subtexel.warps.passes import draw_warped
+from subtexel.grids.windows import Window
+from subtexel.warps.levels import Levels
+from subtexel.warps.mappings import Mapping, Projection, mapping_of
+from subtexel.warps.passes import WarpPass
 
 _TILE_SIDE = 2048
 
@@ -88,109 +87,73 @@ def warp(  # type: ignore[misc]
 
     The other arguments are as in `resize`.
     """
-    check_out(out, array, transform)
-    wanted = None if shape is None else shape_of("shape", shape, (2,))
-    checked = partial(
-        Options.checked, filter=filter, edge=edge, fill=fill, prefilter=prefilter, antiring=antiring
-    )
+    source = operand("array", array, 2, alpha, linear, as_texture=out is not None)
+    if len(source.shape) != 2:
+        raise ValueError(f"warp takes an image, with or without channels, not {source}")
+    wanted = out.size[::-1] if isinstance(out, moderngl.Texture) else None
+    wanted = wanted if shape is None else shape_of("shape", shape, (2,))
+    options = Options.checked(source, filter, edge, fill, prefilter, antiring=antiring)
+    mapping, new = mapping_of(transform, source.shape, wanted)
+    returns_array = isinstance(source, Streamed) and out is None
+    if not (returns_array and options.kernel.taps == 1):
+        return perform(Warp(source, mapping, new, options, antialias, returns_array), out, device)
 
-    def job(gl: Session) -> Any:
-        parts = taken(gl, "array", array, alpha, linear)
-        if parts[0].dim != 2:
-            raise ValueError(f"warp takes an image, and this grid has dim={parts[0].dim}")
-        old, options = parts[0].shape, checked((*parts[0].shape, channel_count(parts)))
-        target = None if out is None else host_texture(gl, "out", out).shape
-        mapping, new = mapping_of(_points(gl, transform), old, wanted or target)
-        levels = _levels(mapping, old, new, options, antialias)
-        holes = parts[0].format.holes is not False
-        results = results_for(gl, out, parts, new, holes or _fills_with_holes(mapping, options))
-        for part, result in zip(parts, results, strict=True):
-            source = Levels(gl, part.with_holes() if part.format.holes is None else part, options)
-            draw_warped(gl, source, mapping, levels, tuple(slice(0, n) for n in new), result, False)
-        if not isinstance(array, Grid) or out is not None:
-            return out
-        return as_grid(gl, chosen, (*new, *array.shape[2:]), results)
-
-    if out is not None or isinstance(array, Grid):
-        chosen = device_of(device, array=array, transform=transform)
-        return run(chosen, job)
-
-    data = real_array("array", array)
-    if data.ndim not in (2, 3):
-        raise ValueError(f"warp takes an image, with or without channels, not shape {data.shape}")
-    grid: NDArray[Any] = np.atleast_3d(data)
-    options = checked(
-        grid.shape, color=ColorCoding.checked(grid.shape[2], data.dtype, alpha, linear)
-    )
-    mapping, new = mapping_of(transform, data.shape[:2], wanted)
-    check_fits("the result", (*new, *data.shape[2:]), data.itemsize)
-    result = np.empty((*new, grid.shape[2]), data.dtype)
-    levels = _levels(mapping, data.shape[:2], new, options, antialias)
-    texels = result
-    if options.kernel.taps == 1:
-        grid, options, texels = _as_words(grid, options, result)
-    run(device, lambda gl: _warp_array(gl, grid, options, texels, mapping, levels))
-    return result if data.ndim == 3 else result[..., 0]
-
-
-def _points(gl: Session, transform: Any) -> Any:
-    """A map that is on the device as its texture, and any other transform as it is."""
-    if not on_device(transform):
-        return transform
-    parts = taken(gl, "transform", transform)
-    if parts[0].dim != 2 or channel_count(parts) != 2:
-        raise ValueError("a map must have two channels: the source's row and column")
-    return parts[0].converted(gl, 1, ColorCoding()).texture
-
-
-def _levels(
-    mapping: Mapping, old: tuple[int, ...], new: tuple[int, ...], options: Options, antialias: bool
-) -> list[Level | None]:
-    return mapping.levels(old, new) if antialias and options.kernel.taps > 1 else [None]
-
-
-def _fills_with_holes(mapping: Mapping, options: Options) -> bool:
-    everywhere = isinstance(mapping, Projection) and mapping.is_affine
-    return options.fills_with_holes or not (everywhere or np.isfinite(options.fill).all())
-
-
-def _as_words(
-    grid: NDArray[Any], options: Options, result: NDArray[Any]
-) -> tuple[NDArray[Any], Options, NDArray[Any]]:
-    """`nearest` only copies, so any dtype's bits can travel as small whole numbers."""
-    word, fill = NORMALISED[grid.itemsize > 1], np.empty(len(options.fill), grid.dtype)
+    # `nearest` only copies, so any dtype's bits can travel as small whole numbers.
+    grid = np.ascontiguousarray(source.value)
+    word, fill = NORMALISED[grid.itemsize > 1], np.empty(source.channels, grid.dtype)
     store(options.fill, fill)
-    options = replace(options, fill=fill.view(word).astype(np.float64), color=ColorCoding())
-    return np.ascontiguousarray(grid).view(word), options, result.view(word)
+    options = replace(options, fill=fill.view(word).astype(np.float64))
+    words = Warp(Streamed("array", grid.view(word)), mapping, new, options, False, True)
+    return perform(words, None, device).view(grid.dtype).reshape(*new, *source.channel_axis)
 
 
-def _warp_array(
-    gl: Session,
-    grid: NDArray[Any],
-    options: Options,
-    out: NDArray[Any],
-    mapping: Mapping,
-    levels: list[Level | None],
-) -> None:
-    format = Window.format_of([Window.read(grid, None, options)], grid.dtype, False)
-    gaps = bool(format.holes) or _fills_with_holes(mapping, options)
-    texels = format.encode(grid) if max(grid.shape[:2]) <= largest_window(gl) else None
-    tiles = plan_tiles(out.shape[:2], (0, 0), (0, 0), min(_TILE_SIDE, gl.max_size - 4), 1 << 62)
-    for index in options.color.groups(grid.shape[2]):
-        with gl.scope():
-            source = (
-                LevelsInBlocks(gl, grid, format, index, options)
-                if texels is None
-                else Levels(gl, Samples.upload(gl, texels, format, index), options)
+class Warp(Operation):
+    """`may_wait` lets it read back which levels it needs, as the result will be read back too."""
+
+    def __init__(
+        self,
+        source: Operand,
+        mapping: Mapping,
+        shape: tuple[int, ...],
+        options: Options,
+        antialias: bool,
+        may_wait: bool,
+    ) -> None:
+        self.source, self.mapping, self.shape = source, mapping, shape
+        self.options, self.may_wait = options, may_wait
+        stretches = antialias and options.kernel.taps > 1
+        self.levels = mapping.levels(source.shape, shape) if stretches else [None]
+        points = None if isinstance(mapping, Projection) else mapping.points
+        self.others = [points if isinstance(points, Operand) else None]
+        everywhere = isinstance(mapping, Projection) and mapping.is_affine
+        self.adds_holes = options.fills_with_holes or not (
+            everywhere or np.isfinite(options.fill).all()
+        )
+        self._chains: dict[Part, Levels] = {}
+
+    def tiles(self, gl: Session) -> list[Tile]:
+        return plan_tiles(self.shape, (0, 0), (0, 0), min(_TILE_SIDE, gl.max_size - 4), 1 << 62)
+
+    def reach(self, gl: Session, tile: Tile) -> Window:
+        return self.options.window((0, size) for size in self.source.shape)
+
+    def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
+        for part, result in zip(parts, results, strict=True):
+            source = self._chains.setdefault(part, Levels(part, self.options))
+            draws = WarpPass(gl, source, self.mapping, self.levels, tile, result)
+            if self.may_wait or isinstance(part, Blocks):
+                draws.draw_surveyed()
+            else:
+                draws.draw_at_once()
+
+    def read(self, result: Samples, out: NDArray[Any]) -> None:
+        result.read(out)
+        scaling, fill = result.format.scaling, self.options.fill[result.index]
+        if np.any(scaling.offset) and np.isfinite(fill).all():
+            # Beside an offset float32 holds the fill only roughly, and callers test for it with ==.
+            rough, exact = np.empty((2, len(fill)), out.dtype)
+            store(scaling.decode(scaling.encode(fill)), rough)
+            store(fill, exact)
+            out[..., result.index] = np.where(
+                out[..., result.index] == rough, exact, out[..., result.index]
             )
-            for tile in tiles:
-                with gl.scope():
-                    result = Samples.blank(gl, format, index, out[tile].shape[:2], gaps)
-                    draw_warped(gl, source, mapping, levels, tile, result, True)
-                    result.read(out[tile])
-    if np.any(format.scaling.offset) and np.isfinite(options.fill).all():
-        # Beside an offset float32 holds the fill only roughly, and callers test for it with ==.
-        rough, exact = np.empty((2, grid.shape[2]), grid.dtype)
-        store(format.scaling.decode(format.scaling.encode(options.fill)), rough)
-        store(options.fill, exact)
-        np.copyto(out, exact, where=out == rough)

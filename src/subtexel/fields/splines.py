@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.grids.holes import fill_holes
-
-REACH = 15
-"""Samples that the prefilter reads on each side. The next would count for 7e-10."""
+from subtexel.fields.holes import fill_holes
+from subtexel.grids.samples import REACH
 
 
 def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32]:
