@@ -1,4 +1,5 @@
 // A block of a B-spline's coefficients, with a hole wherever its sample is missing.
+#include "sampling/software.glsl"
 #include "sampling/missing.glsl"
 #include "passes/pixel.glsl"
 

@@ -12,14 +12,17 @@
 
 uniform Sampler source;
 uniform Cell size, way;
+uniform Cell border;   // by which the result is wider than the source, at each end
+uniform vec4 fill;
 uniform vec3 weights;  // of the taps 1, 2 and 3 away. All seven sum to 1.
 out vec4 result;
 
 void main() {
-    vec4 own = texel_at(source, this_pixel());
+    Cell texel = this_pixel() - border;
+    vec4 own = tap(source, 0, edge_texel(texel, size), fill);
     result = own;
     for (int k = 1; k <= 3; k++) for (int side = -1; side <= 1; side += 2) {
-        vec4 value = texel_at(source, edge_texel(this_pixel() + side * k * way, size));
+        vec4 value = tap(source, 0, edge_texel(texel + side * k * way, size), fill);
 #if HOLES
         value = replaced(value, gaps_in(value), own);
 #endif

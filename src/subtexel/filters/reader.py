@@ -36,7 +36,8 @@ class Reader:
     def of(cls, gl: Session, source: Samples, options: Options, summed: bool = False) -> Reader:
         """`summed` says that results will be added up, which needs any constant edge as samples."""
         edges, format, pole = source.beyond(options.edges), source.format, options.kernel.pole
-        fill, holes, border = vec4([0.0]), bool(format.holes), (0,) * source.dim
+        fill: tuple[float, ...] = (0.0,) * 4
+        holes, border = bool(format.holes), (0,) * source.dim
         weights = options.weights and options.weights.holding(gl, source.window(options.edges))
         if "constant" in edges:
             with np.errstate(over="ignore"):
@@ -53,11 +54,14 @@ class Reader:
             # Coefficients follow the edge rule at once only where the samples are periodic.
             border = tuple(REACH * (rule in ("clamp", "constant")) for rule in edges)
 
-        light = source.light(gl, edges, fill, border)
-        uniforms = {"source": light, "size": light.size[: source.dim], "fill": fill}
         if options.prefilter and pole:
-            uniforms["source"] = source.coefficients(gl, pole, edges, fill, border, holes)
-            uniforms |= {"samples": light} if holes else {}
+            texture = source.coefficients(gl, pole, edges, fill, border, holes)
+            uniforms: dict[str, Any] = (
+                {"samples": source.light(gl, edges, fill, border)} if holes else {}
+            )
+        else:
+            texture, uniforms = source.light(gl, edges, fill, border), {}
+        uniforms |= {"source": texture, "size": texture.size[: source.dim], "fill": fill}
         if weights:
             largest = weights.format.scaling.extent
             scaled = weights.converted(gl, largest, ColorCoding())

@@ -72,7 +72,9 @@ class Resize(Operation):
 
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         format = part.format.for_result(self.adds_holes or part.format.holes)
-        packed = read_back and not (self.options.antiring or self._merges(gl, format.dtype))
+        options = self.options  # a very long kernel makes so few results that packing only costs
+        in_axes = not (options.antiring or self._merges(gl, format.dtype))
+        packed = read_back and in_axes and not self._is_long(gl, options)
         return Samples.blank(gl, format, part.index, shape, packed)
 
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:

@@ -17,6 +17,8 @@ _BATCH = 1 << 17
 """Points in one draw: enough to keep a software renderer's threads busy."""
 
 _WIDTH = 512
+_ONE = np.float64(2**32)
+"""In fixed point."""
 
 
 def draw_points(
@@ -30,13 +32,14 @@ def draw_points(
 ) -> Iterator[tuple[slice, list[NDArray[np.float32]]]]:
     """Batch by batch, each output as (points, channels). `points` is (count, axes), in texels."""
     dim = points.shape[1]
-    width = min(_WIDTH, gl.max_size // dim)
+    # Pixels are shaded in small squares, which a target of one or two rows would leave half idle.
+    width = min(_WIDTH, gl.max_size // dim, 1 << max(len(points) - 1 >> 3, 1).bit_length())
     most = min(_BATCH, width * gl.max_size)
     for start in range(0, len(points), most):
         batch = points[start : start + most]
         count, rows = len(batch), -(-len(batch) // width)
         fixed = np.empty((rows * width, dim), "<i8")
-        np.multiply(batch, np.float64(2**32), out=fixed[:count], casting="unsafe")
+        np.multiply(batch, _ONE, out=fixed[:count], casting="unsafe")
         fixed[count:] = 0
         with gl.scope():
             texture = gl.upload(fixed.view("<u4").reshape(rows, width * dim, 2))

@@ -24,6 +24,7 @@ _FORMATS = {
 }
 
 _DTYPES = {code: dtype for dtype, code in _FORMATS.items()}
+_FLOAT: np.dtype[Any] = np.dtype(np.float32)
 
 
 class Texture:
@@ -34,6 +35,8 @@ class Texture:
         self.shape: tuple[int, ...] = tuple(handle.size[::-1])
         self.channels: int = handle.components
         self.nbytes = math.prod(self.shape) * self.channels * int(handle.dtype[-1])
+        self.dtype = _DTYPES.get(handle.dtype, _FLOAT)
+        """Float32 stands for any kind that we do not make ourselves."""
         self.holds_floats = handle.dtype in ("f2", "f4")
         self.is_srgb = False
         """Whether a shader reads its colours decoded, as only a host's texture may be."""
@@ -56,11 +59,6 @@ class Texture:
     @property
     def holds_bits(self) -> bool:
         return bool(self.handle.dtype == "u4")
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        """Float32 stands for any kind that we do not make ourselves."""
-        return _DTYPES.get(self.handle.dtype, np.dtype(np.float32))
 
     def write(self, array: NDArray[Any]) -> None:
         # moderngl checks only the byte count, which a wrong dtype or byte order would pass.

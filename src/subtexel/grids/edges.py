@@ -10,8 +10,10 @@ EDGES = spellings(Edge)
 PERIODS = {"wrap": 1, "mirror": 2}
 """Of the rules that repeat, in sizes of the axis."""
 
+_RULES = dict(zip(EDGES, Edge, strict=True))
+
 
 def edge_switches(edges: Sequence[str]) -> Switches:
     """`edges` are in array order. An axis that the grid lacks takes the rule of x."""
-    rules = [Edge[edge.upper()] for edge in reversed(edges)]
-    return dict(zip(("EDGE_X", "EDGE_Y", "EDGE_Z"), rules + rules[:1] * 2, strict=False))
+    z, y, x = (edges[-1], edges[-1], *edges)[-3:]
+    return {"EDGE_X": _RULES[x], "EDGE_Y": _RULES[y], "EDGE_Z": _RULES[z]}

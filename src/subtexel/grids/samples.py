@@ -181,12 +181,22 @@ class Samples:
                 steps.append(("prefilter", switches | {"HOLES": holes}, uniforms))
 
         def make() -> Texture:
-            source = self.light(gl, edges, fill, border)
-            turns = [gl.scratch(source.shape, renderable(self.channels)) for _ in range(2)]
+            shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
+            turns = [self._floats(gl, shape) for _ in range(2)]
+            # Where it can, the first pass adds the border itself, which saves a copy.
+            direct = not (holes or self.format.color)
+            source = self.texture if direct else self.light(gl, edges, fill, border)
             for number, (name, defines, uniforms) in enumerate(steps):
-                given = {"source": source, "size": source.size[: self.dim], **uniforms}
+                given = {
+                    "source": source,
+                    "size": source.size[: self.dim],
+                    "border": (0,) * self.dim,
+                }
+                if direct and not number:
+                    defines = defines | edge_switches(edges)
+                    given |= {"border": border[::-1], "fill": fill}
                 source = turns[number % 2]
-                gl.draw(f"passes/{name}.frag", defines, given, source)
+                gl.draw(f"passes/{name}.frag", defines, given | uniforms, source)
             return source
 
         key = ("coefficients", pole, holes, tuple(edges), _key(edges, fill, border))
@@ -198,10 +208,13 @@ class Samples:
         """What `make` draws from these samples, once."""
         return gl.cached(self.owner or self, (key, self.format.color, id(self.texture)), make, most)
 
+    def _floats(self, gl: Session, shape: Sequence[int]) -> Texture:
+        return gl.scratch((1, *shape) if self.dim == 1 else shape, renderable(self.channels))
+
     def _decoded(
         self, gl: Session, switches: dict[str, Any], uniforms: dict[str, Any], shape: Sequence[int]
     ) -> Texture:
-        target = gl.scratch((1, *shape) if self.dim == 1 else shape, renderable(self.channels))
+        target = self._floats(gl, shape)
         uniforms = {"source": self.texture, "size": self.shape[::-1], **uniforms}
         gl.draw("passes/decode.frag", switches, uniforms, target)
         return target

@@ -94,9 +94,11 @@ class Scaling:
         return max(self.scale, float(np.max(np.abs(self.offset))))
 
     def encode(self, values: NDArray[Any]) -> NDArray[np.float32]:
-        if not self.is_identity:
-            values = (values.astype(np.float64) - self.offset) / self.scale
-        return values.astype(np.float32, copy=False)
+        if self.is_identity:
+            return values.astype(np.float32, copy=False)
+        if values.dtype == np.float32 and not np.any(self.offset) and 1e-30 < self.scale < 1e30:
+            return values / np.float32(self.scale)
+        return ((values.astype(np.float64) - self.offset) / self.scale).astype(np.float32)
 
     def decode(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if self.is_identity else values.astype(np.float64) * self.scale + self.offset
