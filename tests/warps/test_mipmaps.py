@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import subtexel as st
+from subtexel.reference import color, mips
 from subtexel.reference import filters as reference
-from support import assert_close, noise
+from support import EDGES, assert_close, noise
 
 
 @pytest.mark.parametrize("name", ["lanczos", "bicubic", "nearest"])
@@ -16,6 +17,70 @@ def test_levels_have_gls_sizes_and_equal_the_reference(name):
     np.testing.assert_array_equal(chain[0], image)
     for level, shape in zip(chain[1:], shapes[1:], strict=True):
         assert_close(level, reference.resize(image, shape, name, edge="wrap"), 1e-5)
+
+
+def pictures():
+    """Each makes a sharp kernel ring past the range from 0 to 1."""
+    y, x = np.indices((126, 150))
+    stars = noise(126, 150) > 0.995
+    yield from (stars, ~stars, (y % 37 == 0) | (x % 29 == 0), np.pad(np.ones((124, 148)), 1))
+    yield ((x // 5 + y // 7) % 3 == 0) & (y % 40 < 20)
+
+
+@pytest.mark.parametrize("name", [name for name in st.FILTERS if name != "nearest"])
+@pytest.mark.parametrize("edge", EDGES)
+def test_every_level_keeps_the_mean(name, edge):
+    for image in pictures():
+        means = [level.mean() for level in st.mipmaps(image.astype("f4"), name, edge=edge)]
+        assert np.abs(np.array(means) - image.mean()).max() < 0.002
+
+
+@pytest.mark.parametrize("name", ["lanczos", "catmull-rom", "mitchell"])
+@pytest.mark.parametrize(
+    ("dtype", "options"),
+    [("u2", {}), ("i2", {}), ("u4", {}), ("u2", {"linear": True}), ("f4", {"antiring": True})],
+)
+def test_ringing_that_is_cut_off_does_not_change_the_mean(name, dtype, options):
+    """Clipping alone makes a field of stars nearly half as bright again."""
+    low, high = (0, 1) if dtype == "f4" else (np.iinfo(dtype).min, np.iinfo(dtype).max)
+    for image in pictures():
+        for level in st.mipmaps(np.where(image, high, low).astype(dtype), name, **options):
+            shade = (level.astype(float) - low) / (high - low)
+            shade = color.to_light(shade) if "linear" in options else shade
+            assert shade.min() >= 0
+            assert abs(shade.mean() - image.mean()) < 0.03 * min(image.mean(), 1 - image.mean())
+
+
+def test_a_sprite_keeps_its_coverage_and_its_colour():
+    for alpha in pictures():
+        sprite = np.dstack([np.full((*alpha.shape, 3), (50000, 9000, 300)), 65535 * alpha])
+        for level in st.mipmaps(sprite.astype("u2"), alpha=True):
+            assert abs(level[..., 3].mean() / 65535 - alpha.mean()) < 0.02 * alpha.mean()
+            assert np.abs(level[level[..., 3] > 30, :3] - np.array([50000, 9000, 300])).max() < 20
+
+
+@pytest.mark.parametrize("edge", ["mirror", "wrap"])
+@pytest.mark.parametrize(("dtype", "tamed"), [("u2", False), ("u2", True), ("f4", True)])
+def test_held_levels_equal_the_reference(small_textures, edge, dtype, tamed):
+    image = (65535 * (noise(45, 150, 3) > 0.9)).astype(dtype)
+    limits = (0, 65535) if dtype == "u2" else (-np.inf, np.inf)
+    if dtype == "f4":
+        image[8:20, 30:50] = np.nan
+    grids = [level.read() for level in st.mipmaps(st.upload(image), edge=edge, antiring=tamed)]
+    small_textures(96)
+    tiled = st.mipmaps(image, edge=edge, antiring=tamed)
+    for whole, in_tiles in zip(grids[1:3], tiled[1:3], strict=True):
+        planes = np.moveaxis(image, -1, 0)
+        expected = [mips.level(p, whole.shape[:2], "lanczos", edge, limits, tamed) for p in planes]
+        assert_close(whole, np.dstack(expected), 2)
+        assert_close(in_tiles, np.dstack(expected), 2)
+
+
+def test_antiring_leaves_no_halo():
+    step = np.where(np.arange(128) < 64, 0.3, 0.7)[None].repeat(16, 0)
+    for antiring in (False, True):
+        level = st.mipmaps(step, antiring=antiring)[1]
+        assert (level.min() < 0.2999 and level.max() > 0.7001) != antiring
 
 
 def test_a_spot_does_not_drift_through_odd_sizes():

@@ -15,7 +15,8 @@ from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.reference import filters as reference
-from subtexel.reference import warps
+from subtexel.reference import mips, warps
+from subtexel.warps.mipmaps import mipmaps
 from subtexel.warps.warp import warp
 
 _SHAPE = (10, 12)
@@ -46,6 +47,13 @@ def _shrunk(device: Device) -> float:
     return largest((found, reference.resize(image, _SHAPE, "catmull-rom", edge="wrap")))
 
 
+def _mip_level(device: Device) -> float:
+    """Bright points on black, round which the kernel rings."""
+    image = np.where(noise(26, 22) > 0.96, 65535, 0).astype(np.uint16)
+    found = mipmaps(image, antiring=True, device=device)[1] / 65535
+    return largest((found, mips.level(image / 65535, (13, 11), "lanczos", "mirror", (0, 1), True)))
+
+
 def _floor(device: Device, method: str) -> float:
     """Near by it is the kernel. Far off it is the mean, unless the hardware has taken over."""
     image = (64 + 128 * noise(16, 16, 3)).astype(np.uint8)
@@ -65,6 +73,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     yield Trial("warp/projective", partial(_warped, device, _LEANING, False), 5 * EXACT)
     yield Trial("warp/map", partial(_warped, device, _LEANING[:2], True), 5 * EXACT)
     yield Trial("warp/levels", partial(_shrunk, device), 2e-3)
+    yield Trial("mipmaps", partial(_mip_level, device), 1e-4)
     for method in ("auto", "footprint"):  # the texture has 8 bits
         limit = merged_limit(filter_error, 2) + 3 / 255
         yield Trial(f"mip/{method}", partial(_floor, device, method), limit)

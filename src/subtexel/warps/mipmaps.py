@@ -3,15 +3,96 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, overload
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
-from subtexel.filters.catalogue import lookup
-from subtexel.filters.resize import resize
+from subtexel.filters.options import Options
+from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
-from subtexel.grids.grid import Grid, parts_of
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture, renderable
+from subtexel.gpu.tiles import Tile, plan_tiles, shape_of_tile
+from subtexel.grids.driver import Operation, perform
+from subtexel.grids.formats import TexelFormat, vec4
+from subtexel.grids.grid import Grid
+from subtexel.grids.operands import Operand, Part, operand
+from subtexel.grids.samples import Samples
+from subtexel.grids.windows import Window
+
+_TILE_PIXELS = 1 << 20
+_HALO = 5
+"""Texels of a level on which one depends: 1 for passes/hold.frag, and 2 for each pass after it."""
+
+
+class HeldLevel(Operation):
+    """A mip level whose ringing is cut off, by its dtype or by antiringing, and keeps its mean."""
+
+    def __init__(self, source: Operand, shape: tuple[int, ...], options: Options) -> None:
+        self.source, self.shape = source, shape
+        self.plain = Resize(source, shape, replace(options, antiring=False))
+        self.limited = Resize(source, shape, options) if options.antiring else None
+
+    def tiles(self, gl: Session) -> list[Tile]:
+        budget = _TILE_PIXELS // -(-self.source.channels // 4)
+        return plan_tiles(self.shape, (1, 1), (2 * _HALO,) * 2, gl.max_size // 2, budget)
+
+    def reach(self, gl: Session, tile: Tile) -> Window:
+        return self.plain.reach(gl, self._widened(tile))
+
+    def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
+        wide = self._widened(tile)
+        shape = shape_of_tile(wide)
+        for part, result in zip(parts, results, strict=True):
+            given: dict[str, Any] = _storable(part.format) | {"start": (0, 0)}
+            for name, resize in (("source", self.plain), ("limited", self.limited)):
+                if resize:
+                    given[name] = _filtered(gl, resize, wide, part)
+            color = part.format.switches(result.channels)
+            held, rates = (gl.scratch(shape, renderable(result.channels)) for _ in range(2))
+            switches = {"ALPHA": color["ALPHA"], "ANTIRING": self.limited is not None}
+            gl.draw("passes/hold.frag", switches, given, held)
+            gl.draw("passes/repay.frag", {}, given | {"held": held}, rates)
+            output, writing = result.format.writing(part.format)
+            start = tuple(own.start - at.start for own, at in zip(tile, wide, strict=True))
+            given |= {"held": held, "rates": rates, "start": start[::-1], **writing}
+            gl.draw(
+                "passes/repay.frag", color | {"LAST": True, "OUTPUT": output}, given, result.texture
+            )
+
+    def _widened(self, tile: Tile) -> Tile:
+        sides = zip(tile, self.shape, strict=True)
+        return tuple(slice(max(at.start - _HALO, 0), min(at.stop + _HALO, n)) for at, n in sides)
+
+
+def _filtered(gl: Session, resize: Resize, tile: Tile, part: Part) -> Texture:
+    """A tile of the level in linear floats: in smaller tiles, if what it reads is in blocks."""
+    level = Samples.blank(gl, TexelFormat.linear(None), part.index, shape_of_tile(tile))
+    if isinstance(part, Samples):
+        resize.draw(gl, tile, [part], [level])
+        return level.texture
+    for piece in resize.tiles(gl):
+        sides = list(zip(tile, piece, strict=True))
+        shared = tuple(slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in sides)
+        if min(shape_of_tile(shared)) > 0:
+            with gl.scope():
+                drawn = Samples.blank(gl, level.format, part.index, shape_of_tile(shared))
+                resize.draw(gl, shared, [part], [drawn])
+                offset = [own.start - at.start for own, at in zip(tile, shared, strict=True)]
+                gl.copy(drawn.texture, level.texture, offset[::-1])
+    return level.texture
+
+
+def _storable(format: TexelFormat) -> dict[str, Any]:
+    """The range of a dtype, in the texture's units."""
+    if format.dtype.kind == "f":
+        return {"low": (-1e37,) * 4, "high": (1e37,) * 4}
+    limits, scaling = np.iinfo(format.dtype), format.scaling
+    low, high = ((float(end) - scaling.offset) / scaling.scale for end in (limits.min, limits.max))
+    return {"low": vec4(np.resize(low, 4)), "high": vec4(np.resize(high, 4))}
 
 
 @overload
@@ -30,21 +111,23 @@ def mipmaps(  # type: ignore[misc]
 ) -> list[Any]:
     """An image's mip chain: a copy of it, and then each of GL's sizes down to 1 x 1.
 
-    Each level is a `resize` of the image itself, so no error builds up and nothing drifts. An axis
-    that does not wrap is mirrored, which gives every texel the same weight and so keeps the mean.
+    Each level is filtered from the image itself, so no error builds up and nothing drifts. Every
+    level keeps the image's mean. For that, an axis that does not wrap is mirrored, and ringing
+    that is cut off is made up for by the texels beside it.
     """
-    image = array if isinstance(array, Grid) else real_array("array", array)
-    is_flat = parts_of("array", image)[0].dim == 2 if isinstance(image, Grid) else True
-    if len(image.shape) not in (2, 3) or not is_flat:
-        raise ValueError(f"mipmaps takes an image, with or without channels, not {image.shape}")
-    rules = edge if isinstance(edge, tuple | list) else (edge, edge)
-    edge = ["mirror" if rule in ("clamp", "constant") else rule for rule in rules]
-    options: dict[str, Any] = {"edge": edge, "alpha": alpha, "linear": linear, "antiring": antiring}
-    rows, columns = image.shape[:2]
-    shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(rows, columns).bit_length())]
-    # A 1 x 1 image has no level that uses the filter, but a wrong name is still an error.
-    lookup(filter)
-    return [
-        resize(image, shape, filter if number else "nearest", device=device, **options)
-        for number, shape in enumerate(shapes)
-    ]
+    source = operand(
+        "array", array if isinstance(array, Grid) else real_array("array", array), 2, alpha, linear
+    )
+    if len(source.shape) != 2:
+        raise ValueError(f"mipmaps takes an image, with or without channels, not {source}")
+    options = Options.checked(source, filter, edge, antiring=antiring)
+    options = replace(
+        options, edges=tuple("wrap" if e == "wrap" else "mirror" for e in options.edges)
+    )
+    kind = source.value.dtype.kind
+    is_cut = kind in "iu" or options.antiring or source.color.alpha or alpha
+    level = HeldLevel if options.kernel.negative_lobes and is_cut and kind != "b" else Resize
+    rows, columns = source.shape
+    shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(source.shape).bit_length())]
+    copy = perform(Resize(source, source.shape, Options.checked(source, "nearest")), device=device)
+    return [copy, *(perform(level(source, shape, options), device=device) for shape in shapes[1:])]
