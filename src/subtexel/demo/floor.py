@@ -13,14 +13,12 @@ from numpy.typing import NDArray
 from subtexel.demo import scenes
 from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.filters.options import Options
-from subtexel.filters.resizer import Resize
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Mip, Sampling, Tap
 from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
-from subtexel.gpu.tiles import whole_tile
 from subtexel.grids.edges import edge_switches
-from subtexel.grids.operands import OnePart
 from subtexel.grids.samples import Samples
+from subtexel.warps.levels import Levels
 from subtexel.warps.mappings import MOST_TEXELS
 
 METHODS = ("trilinear", "anisotropic", "level 0", "auto", "footprint")
@@ -88,16 +86,17 @@ def tiles() -> NDArray[np.uint8]:
 
 
 def _mipmapped(gl: Session, rgb: NDArray[np.uint8]) -> Texture:
-    """A scratch texture that has every mip level. Each is made from the last, which is quick."""
+    """A scratch texture that has every mip level, as a warp makes them."""
     texture = gl.upload(with_opaque_alpha(rgb))
     with gl.scope():
-        level, levels = Samples.of(texture), []
-        while max(level.shape) > 1:
-            shape = tuple(n // 2 or 1 for n in level.shape)
-            halving = Resize(OnePart(level), shape, Options.checked(level, "lanczos", "wrap"))
-            halved = Samples.of(gl.scratch(shape, 4, np.uint8))
-            halving.draw(gl, whole_tile(shape), [level], [halved])
-            levels.append((level := halved).texture.read())
+        image = Samples.of(texture)
+        chain = Levels(image, Options.checked(image, "lanczos", "wrap"))
+        levels = []
+        for number in range(1, max(image.shape).bit_length()):
+            level = chain.part(gl, (number, number))
+            assert isinstance(level, Samples)
+            gl.copy(level.texture, in_bytes := gl.scratch(level.shape, 4, np.uint8))
+            levels.append(in_bytes.read())
     texture.write_mips(levels)
     return texture
 

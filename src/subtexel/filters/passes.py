@@ -27,31 +27,33 @@ _SUMS = ("source", "kept", "lost", "anchor_value", "anchor_kept")
 """The names under which it reads the sums of an earlier pass."""
 
 
-def draw_separable(
+def draw_separable(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
+    """Filters each axis in turn into `result`."""
+    if reader.antiring:
+        _draw_limited(gl, reader, taps, result)
+    else:
+        _draw_axes(gl, reader, taps, result, result.pack)
+
+
+def draw_in_pieces(
     gl: Session,
     read: Callable[[Sequence[Taps]], Reader],
     pieces: Sequence[Sequence[Taps]],
     result: Samples,
 ) -> None:
-    """Filters each axis in turn into `result`. `read` gives what taps reach.
+    """The sums are linear, so a kernel that is too long for one pass is added up in `pieces`.
 
-    The sums are linear, so a kernel that is too long for one pass is added up in `pieces`.
+    `read` gives what a piece's taps reach.
     """
-    pack = result.pack
     if len(pieces) == 1:
-        reader = read(pieces[0])
-        if reader.antiring:
-            _draw_limited(gl, reader, pieces[0], result)
-        else:
-            _draw_axes(gl, reader, pieces[0], result, pack)
-        return
+        return draw_separable(gl, read(pieces[0]), pieces[0], result)
     totals: list[Texture] = []
     for number, taps in enumerate(pieces):
         shape = (taps[0].outputs, *result.texture.shape[1:])
         totals = totals or [gl.scratch(shape, 4) for _ in _SUMS]
         with gl.scope():
             reader = read(taps)
-            _draw_axes(gl, reader, taps, totals[: _sum_count(reader)], pack, add=number > 0)
+            _draw_axes(gl, reader, taps, totals[: _sum_count(reader)], result.pack, add=number > 0)
     same = taps_for(Axis.between(shape[0], shape[0]), 0, shape[0], FILTERS["nearest"], "clamp")
     _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result, {"PACK": 0})
 
@@ -156,7 +158,7 @@ def draw_holed(gl: Session, reader: Reader, taps: Sequence[Taps], result: Sample
     """An image with missing samples in one pass, unless its kernel is too long for that."""
     count = math.prod(along.count for along in taps)
     if count > _MOST_HOLED_TAPS:  # it shrinks so far that the sums between two passes are small
-        draw_separable(gl, lambda _: reader, [taps], result)
+        draw_separable(gl, reader, taps, result)
         return
     output, uniforms = result.format.writing(reader.source.format)
     sides = list(zip("yx", taps, reader.first, strict=True))[::-1]

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, real_array
+from subtexel.filters.axis import Axis, taps_for
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import Options
+from subtexel.filters.passes import draw_separable
 from subtexel.filters.reader import Reader
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -41,14 +43,19 @@ class Prefilter(Operation):
         sides = zip(tile, self.margins, strict=True)
         return self.options.window((part.start + m, part.stop + m) for part, m in sides)
 
+    def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
+        return Samples.blank(gl, part.format, part.index, shape, packed=read_back)
+
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
-        window = self.reach(gl, tile)
+        """Picks each coefficient. A Reader makes them, and knows which samples were missing."""
+        nearest = FILTERS["nearest"]
+        taps = [
+            taps_for(Axis.between(n, n), part.start + m, part.stop + m, nearest, "clamp")
+            for n, part, m in zip(self.source.shape, tile, self.margins, strict=True)
+        ]
         for part, result in zip(parts, results, strict=True):
-            reader = Reader.of(gl, part.holding(gl, window), self.options)
-            corner = np.add([start for start, _ in window.spans], REACH) - reader.first
-            switches = {"DIM": result.dim, "PREFILTERED": reader.holes}
-            uniforms = reader.uniforms | {"corner_texel": tuple(corner[::-1].tolist())}
-            gl.draw("passes/coefficients.frag", switches, uniforms, result.texture, fetches=2)
+            reader = Reader.of(gl, part.holding(gl, self.reach(gl, tile)), self.options)
+            draw_separable(gl, replace(reader, kernel=nearest), taps, result)
 
 
 def prefilter(

@@ -14,7 +14,7 @@ from subtexel.base.arguments import choice
 from subtexel.filters.axis import ALIGNMENTS, Axis, Taps, pieces_of, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.options import Options
-from subtexel.filters.passes import draw_holed, draw_magnified, draw_picked, draw_separable
+from subtexel.filters.passes import draw_holed, draw_in_pieces, draw_magnified, draw_picked
 from subtexel.filters.reader import FILL_BORDER, Reader
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
@@ -97,7 +97,7 @@ class Resize(Operation):
                 return Reader.of(gl, block, options, summed=len(pieces) > 1)
 
             with gl.scope():
-                return draw_separable(gl, read, pieces, result)
+                return draw_in_pieces(gl, read, pieces, result)
         pieces = pieces_of(taps, min(4 * gl.max_size - 4, _MOST_TAPS_ON_DEVICE))
         if part.format.holes is None and (self.adds_holes or options.antiring or len(pieces) > 1):
             part = part.with_holes()
@@ -106,7 +106,7 @@ class Resize(Operation):
             if not (result.pack or reader.has_gaps) and self._merges(gl, part.stored):
                 draw_magnified(gl, reader, self.axes, tile, result, True)
             else:
-                draw_separable(gl, lambda _: reader, pieces, result)
+                draw_in_pieces(gl, lambda _: reader, pieces, result)
         if part.format.holes is None:  # a host's floats are drawn again if the GPU finds a hole
             marks = gl.scratch([-(-n // 2) for n in part.shape], 1, "uint8")
             search = partial(gl.draw, "passes/find_holes.frag", {}, {"source": part.texture}, marks)

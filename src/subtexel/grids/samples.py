@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -171,32 +172,35 @@ class Samples:
     ) -> Texture:
         """Those of the B-spline that passes through `light`, whose prefilter has this pole."""
         beyond = [rule if not extra else "clamp" for rule, extra in zip(edges, border, strict=True)]
-        switches = {"DIM": self.dim} | edge_switches(beyond)
-        steps: list[tuple[str, Switches, dict[str, Any]]] = []
-        if holes:
-            steps += [("fill_holes", switches, {})] * _FILLED_RINGS
-        for way in np.eye(self.dim, dtype=int).tolist():
-            for apart in (1, 4):
-                uniforms = {"way": tuple(apart * n for n in way), "weights": _seven(pole**apart)}
-                steps.append(("prefilter", switches | {"HOLES": holes}, uniforms))
 
         def make() -> Texture:
             shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
-            turns = [self._floats(gl, shape) for _ in range(2)]
+            turns = itertools.cycle([self._floats(gl, shape) for _ in range(2)])
             # Where it can, the first pass adds the border itself, which saves a copy.
             direct = not (holes or self.format.color)
             source = self.texture if direct else self.light(gl, edges, fill, border)
-            for number, (name, defines, uniforms) in enumerate(steps):
-                given = {
-                    "source": source,
-                    "size": source.size[: self.dim],
-                    "border": (0,) * self.dim,
-                }
-                if direct and not number:
-                    defines = defines | edge_switches(edges)
-                    given |= {"border": border[::-1], "fill": fill}
-                source = turns[number % 2]
-                gl.draw(f"passes/{name}.frag", defines, given | uniforms, source)
+
+            def draw(name: str, switches: Switches, **uniforms: Any) -> Texture:
+                uniforms |= {"source": source, "size": source.size[: self.dim]}
+                gl.draw(name, switches | {"DIM": self.dim}, uniforms, target := next(turns))
+                return target
+
+            for _ in range(_FILLED_RINGS * holes):
+                source = draw("passes/fill_holes.frag", edge_switches(beyond))
+            for axis, apart in itertools.product(reversed(range(self.dim)), (1, 4)):
+                extra = border if source is self.texture else (0,) * self.dim
+                rules = [
+                    edges[k] if extra[k] else beyond[k] if k == axis else "clamp"
+                    for k in range(self.dim)
+                ]
+                source = draw(
+                    "passes/prefilter.frag",
+                    edge_switches(rules) | {"HOLES": holes},
+                    way=tuple(apart * (k == axis) for k in reversed(range(self.dim))),
+                    weights=_seven(pole**apart),
+                    border=extra[::-1],
+                    fill=fill,
+                )
             return source
 
         key = ("coefficients", pole, holes, tuple(edges), _key(edges, fill, border))

@@ -88,7 +88,7 @@ def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
     if path != "two-pass":
         return partial(draw_magnified, gl, reader, axes, tile, result, path == "hardware")
     taps = [taps_for(a, 0, m, kernel, "clamp") for a, m in zip(axes, target.shape, strict=True)]
-    return partial(draw_separable, gl, lambda _: reader, [taps], result)
+    return partial(draw_separable, gl, reader, taps, result)
 
 
 def _floor(method: str, gl: Session, target: Texture) -> Draw:

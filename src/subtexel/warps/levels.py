@@ -102,7 +102,7 @@ class Levels:
         sides = self.sides(level)
         borders, edges = [side.border for side in sides], tuple(side.edge for side in sides)
         spans = [(start + n, stop + n) for (start, stop), n in zip(spans, borders, strict=True)]
-        samples = self._level(gl, level).holding(gl, Window(tuple(spans), edges))
+        samples = self.part(gl, level).holding(gl, Window(tuple(spans), edges))
         if samples.format.holes is None:
             samples = samples.with_holes()
         if not any(level):
@@ -154,17 +154,17 @@ class Levels:
         halving.draw(gl, whole_tile(halving.shape), [below], [result])
         return result
 
-    def _level(self, gl: Session, level: Level) -> Part:
+    def part(self, gl: Session, level: Level) -> Part:
         source, format = self.source, TexelFormat.plain(self._holes)
         if isinstance(source, Samples) and any(level):
 
             def make() -> Texture:
-                return self._halved(gl, self._level(gl, _below(level)), level).texture
+                return self._halved(gl, self.part(gl, _below(level)), level).texture
 
             texture = source.derived(gl, ("level", level, self._key), make, _KEPT_LEVELS)
             return Samples(texture, format, 2, source.channels, slice(0, source.channels))
         if level not in self._made:
-            halving = self._halving(self._level(gl, _below(level)), level)
+            halving = self._halving(self.part(gl, _below(level)), level)
             array = np.empty((*halving.shape, count_of(source.index)), FLOAT)
             draw_tiles(halving, ((tile, array[tile]) for tile in halving.tiles(gl)), gl)
             self._made[level] = Blocks(array, format, slice(0, array.shape[2]))
