@@ -55,7 +55,8 @@ class Prefilter(Operation):
         ]
         for part, result in zip(parts, results, strict=True):
             reader = Reader.of(gl, part.holding(gl, self.reach(gl, tile)), self.options)
-            draw_separable(gl, replace(reader, kernel=nearest), taps, result)
+            reader = replace(reader, kernel=nearest, edges=("clamp",) * len(taps))
+            draw_separable(gl, reader, taps, result)
 
 
 def prefilter(

@@ -12,7 +12,7 @@ from subtexel.filters.options import Options
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches, Tap
 from subtexel.gpu.textures import Filtered
-from subtexel.grids.edges import edge_switches
+from subtexel.grids.edges import PERIODS, edge_switches
 from subtexel.grids.formats import ColorCoding, vec4
 from subtexel.grids.samples import REACH, Samples
 
@@ -52,7 +52,8 @@ class Reader:
                 border = tuple(FILL_BORDER * (rule == "constant") for rule in edges)
         if options.prefilter:
             # Coefficients follow the edge rule at once only where the samples are periodic.
-            border = tuple(REACH * (rule in ("clamp", "constant")) for rule in edges)
+            sides = zip(options.edges, source.at_an_end, strict=True)
+            border = tuple(REACH * (ends and rule not in PERIODS) for rule, ends in sides)
 
         if options.prefilter and pole:
             texture = source.coefficients(gl, pole, edges, fill, border, holes)

@@ -99,16 +99,20 @@ class Samples:
         sides = zip(self.origin, self.shape, strict=False)
         return Window(tuple((start, start + size) for start, size in sides), edges)
 
+    @property
+    def at_an_end(self) -> list[bool]:
+        """For each axis, whether they reach either end of their grid."""
+        sides = zip(self.origin, self.shape, self.whole or self.shape, strict=False)
+        return [start in (0, whole - size) for start, size, whole in sides]
+
     def beyond(self, edges: tuple[str, ...]) -> tuple[str, ...]:
         """The rules for the texture's own edges, where the grid has `edges`."""
         if self.whole is None:
             return edges
-        sides = zip(edges, self.origin, self.shape, self.whole, strict=False)
+        sides = zip(edges, self.shape, self.whole, self.at_an_end, strict=True)
         return tuple(
-            edge
-            if size == whole or (edge == "constant" and start in (0, whole - size))
-            else "clamp"
-            for edge, start, size, whole in sides
+            edge if size == whole or (edge == "constant" and ends) else "clamp"
+            for edge, size, whole, ends in sides
         )
 
     def with_holes(self) -> Samples:
