@@ -70,7 +70,7 @@ def terrain() -> None:
 
 
 def bytes_of(field: st.Field) -> int:
-    return traced_bytes(nodes_of(field), "hermite")
+    return traced_bytes(nodes_of(field), "own")
 
 
 def bracket() -> tuple[np.ndarray, np.ndarray]:
@@ -107,7 +107,7 @@ def distances() -> None:
         for label, make in MAKERS.items():
             for resolution in RESOLUTIONS + FINER * (label == USUAL):
                 field = make(mesh, resolution)
-                gaps, size = 1e4 * probes.gaps(field, "hermite") / probes.size, bytes_of(field)
+                gaps, size = 1e4 * probes.gaps(field, "own") / probes.size, bytes_of(field)
                 curves[label].append((size / 1000, gaps.mean()))
                 if resolution == 32:
                     normal = mean_degrees(field.sample(probes.on, gradient=True)[1], probes.normals)

@@ -16,9 +16,9 @@ from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
 from subtexel.export.snippets import source_of
 from subtexel.export.textures import write_textures
+from subtexel.fields.methods import METHODS
 from subtexel.reference import antiring, march, warps
 from subtexel.reference import filters as reference
-from subtexel.render.surface import METHODS
 from support import depth_buffer, noise, tolerance
 
 COUNT = (16, 24)

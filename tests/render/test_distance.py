@@ -4,10 +4,11 @@ import pytest
 import subtexel as st
 from subtexel.check.oracles import marched, oracle
 from subtexel.demo import scenes
+from subtexel.fields.methods import METHODS
 from subtexel.gpu.programs import Program
 from subtexel.gpu.textures import Texture
 from subtexel.reference import march
-from subtexel.render.surface import METHODS, surface_of, traced_bytes
+from subtexel.render.surface import surface_of, traced_bytes
 from support import assert_close, cube, differing, noise, real_file
 
 SHAPE = (40, 50)
@@ -100,7 +101,7 @@ def test_the_bounds_hold_for_the_patches(method, options):
     values, guide = f(points), st.sample(surface.guide.T, points)
     assert (values < 0).any() and (guide[values <= 0] <= 0).all()
     slopes = [(f(points + way) - values) / 1e-6 for way in 1e-6 * np.eye(3)]
-    assert np.linalg.norm(slopes, axis=0).max() <= surface.slope
+    assert np.linalg.norm(slopes, axis=0).max() <= surface.lipschitz_bound
     ends = points[values > 0], points[values <= 0][:, None][:200]
     room = np.linalg.norm(ends[0] - ends[1], axis=-1).min(0)
     assert (guide[values > 0] / surface.guide_slope < room + 0.5).all()

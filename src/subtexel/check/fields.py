@@ -12,6 +12,7 @@ from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
 from subtexel.check.trial import EXACT, Trial, all_but, gaps, largest, noise
 from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field, field_of, nodes_of
+from subtexel.fields.methods import METHODS
 from subtexel.fields.nodes import Layout, Nodes
 from subtexel.fields.precision import stored
 from subtexel.gpu.device import Device
@@ -51,7 +52,7 @@ def scene(dim: int, holes: bool = False, **options: Any) -> Field:
 @cache
 def coded(dim: int, basis: str, bits: int = 8) -> Field:
     """A field as a fit stores it. Sampled numbers serve, and need no extra."""
-    field, border = scene(dim, order=int(basis == "hermite")), BASES[basis].border
+    field, border = scene(dim, order=BASES[basis].order), BASES[basis].border
     widths = [(0, 0)] + [(border, border)] * dim
     numbers = np.pad(nodes_of(field).data, widths, "reflect", reflect_type="odd")
     codes, scale = stored(numbers, 0.6, bits) if bits < 32 else (numbers, 1.0)
@@ -169,7 +170,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
         )
 
     for dim, family in ((2, "heightfield"), (3, "distance")):
-        for method in ("linear", "hermite", "hermite-normals", "quadratic", "cubic"):
+        for method in METHODS:
             yield traced(f"{family}/{method}", partial(scene, dim), method)
     yield traced("heightfield/fitted", partial(coded, 2, "hermite"), "hermite")
     yield traced("distance/fitted", partial(coded, 3, "quadratic"), "quadratic")

@@ -11,11 +11,11 @@ from subtexel.disk.atomic import check_destination
 from subtexel.export.textures import write_textures
 from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field
+from subtexel.fields.methods import METHODS, OWN
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
 from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
 from subtexel.io.files import refuse_overwriting
-from subtexel.render.surface import METHODS
 
 
 def add_field_options(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
     check_destination(args.output)
     field, _ = field_of(args)
     if args.output.suffix.lower() == ".json":
-        write_textures(field, args.output, args.method or "hermite", args.half)
+        write_textures(field, args.output, args.method or OWN, args.half)
     else:
         field.save(args.output)
     print(f"{args.output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}")

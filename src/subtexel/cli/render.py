@@ -7,6 +7,7 @@ from pathlib import Path
 
 from subtexel.cli import shared
 from subtexel.cli.bake import add_field_options, field_of
+from subtexel.fields.methods import METHODS, OWN
 from subtexel.gpu.device import session_of
 from subtexel.io import files
 from subtexel.io.fields import pleasing_exaggeration
@@ -15,7 +16,7 @@ from subtexel.io.raster import as_colors
 from subtexel.render.camera import Camera
 from subtexel.render.frame import check_picture, render
 from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
-from subtexel.render.surface import METHODS, widest_heightfield
+from subtexel.render.surface import widest_heightfield
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("input", type=Path, metavar="IN")
     add("picture", type=Path, metavar="OUT.png")
     add("--size", type=shared.size, default=(540, 960), metavar="WxH", help="default 960x540")
-    add("--method", default="hermite", choices=METHODS)
+    add("--method", default=OWN, choices=(OWN, *METHODS), help="the surface to trace")
     add("--output", default="color", choices=OUTPUTS, help="all but color need .npy, .tif or .exr")
     for name, meaning in {
         "eye": "the camera's place (default: frame the field)",

@@ -7,12 +7,12 @@ import argparse
 from subtexel.cli import shared
 from subtexel.export.descriptions import DEPTHS, EXPORT_FETCHES, MIPS, SNIPPETS
 from subtexel.export.snippets import LANGUAGES, source_of
+from subtexel.fields.methods import METHODS
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
 from subtexel.filters.depths import PICKS
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.grids.edges import EDGES
-from subtexel.render.surface import METHODS
 
 _OPTIONS = (
     "dim",

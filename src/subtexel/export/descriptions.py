@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from subtexel.base.arguments import choice
+from subtexel.fields.methods import METHODS, method_for
 from subtexel.fields.nodes import Layout
-from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, Filter, kernel_defines
+from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
 from subtexel.filters.depths import PICKS
 from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS
 from subtexel.gpu.sources import Defines
 from subtexel.gpu.switches import Buffer, Mip, Pick, Tap, spellings
 from subtexel.grids.edges import EDGES, edge_switches
-from subtexel.render.surface import METHODS
+from subtexel.render.surface import patch_fetches
 
 EXPORT_FETCHES = (*FETCHES, "five")
 DEPTHS, MIPS = spellings(Buffer), spellings(Mip)
@@ -222,62 +222,59 @@ def _downsample(pick: str = "center", depth: str = "linear") -> Snippet:
     )
 
 
-def _field(
-    file: str,
+_BAKE = "`subtexel bake IN OUT.json{}` writes the textures and the other arguments."
+_TRACERS = {
+    2: ("heightfield", "Traces a ray, in (column, height, row), over"),
+    3: ("distance", "Sphere traces a ray, in node coordinates, through"),
+}
+_RETURNS = (
+    "It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if it ran out "
+    "of steps, and the gradient there, per cell."
+)
+
+
+def _layout(
+    dim: int, order: int, twist: str | None, compact: bool, bits: int | None, basis: str
+) -> Layout:
+    layout = Layout.checked((2,) * dim, order, twist, compact)
+    if bits is None:
+        return layout
+    if layout != Layout.checked((2,) * dim, 1, None, False):
+        raise ValueError("bits is for fitted fields, which have no choice of order or twist")
+    return Layout.fitted((2,) * dim, basis, bits)
+
+
+def _variant(layout: Layout) -> dict[str, bool]:
+    """In 2-D the twist is the fourth channel either way, so one snippet serves both."""
+    return {
+        f"order{layout.order}": layout.order != 1 and not layout.is_fitted,
+        "compact": layout.compact,
+        "adini": layout.dim == 3 and layout.twist == "adini",
+        f"fitted{layout.bits}": layout.is_fitted,
+    }
+
+
+def _hermite(
     dim: int,
     order: int = 1,
     twist: str | None = None,
     compact: bool = False,
     bits: int | None = None,
 ) -> Snippet:
-    layout = Layout.checked((2,) * dim, order, twist, compact)
-    if bits is not None:
-        if compact or layout != Layout.checked((2,) * dim, 1, None, False):
-            raise ValueError("bits is for fitted fields, which have no choice of order or twist")
-        layout = Layout.fitted((2,) * dim, "hermite", bits)
-    # In 2-D the twist is the fourth channel either way, so one snippet serves both.
-    variant = {
-        f"order{order}": order != 1,
-        "compact": layout.compact,
-        "adini": dim == 3 and layout.twist == "adini",
-        f"fitted{bits}": bits is not None,
-    }
-    cell = 2**dim * len(layout.planes)
-    ray = (
-        "It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if it ran "
-        "out of steps, and the gradient there, per cell."
-    )
-    use, sampler, fetches = {
-        "hermite": (
-            "A Hermite field's value and gradient (per cell) at p; node i is at coordinate i.",
-            _ANY_STATE,
-            f"{cell} unfiltered",
-        ),
-        "heightfield": (
-            f"Traces a ray, in (column, height, row), over a Hermite heightfield. {ray}",
-            _ANY_STATE,
-            f"1 for each step, and {cell} for each cell that is tested",
-        ),
-        "distance": (
-            f"Sphere traces a ray, in node coordinates, through a Hermite distance field. {ray}",
-            "linear and clamped" + ("." if bits else " for `linear_guide`; any for `nodes`."),
-            f"1 linear for each far step, and {cell} unfiltered for each near one",
-        ),
-    }[file]
-    use += " `subtexel bake IN OUT.json` writes the textures and the other arguments."
+    layout = _layout(dim, order, twist, compact, bits, "hermite")
     return Snippet(
-        f"exports/{file}.glsl",
+        "exports/hermite.glsl",
         layout.defines,
-        variant,
-        use,
-        sampler,
-        fetches,
+        _variant(layout),
+        "A Hermite field's value and gradient (per cell) at p; node i is at coordinate i. "
+        + _BAKE.format(""),
+        _ANY_STATE,
+        f"{2**dim * len(layout.planes)} unfiltered",
         _HERMITE_PAPER,
     )
 
 
 def _tracer(
-    file: str,
     dim: int,
     method: str | None = None,
     order: int = 1,
@@ -286,33 +283,42 @@ def _tracer(
     bits: int | None = None,
 ) -> Snippet:
     """The linear and B-spline methods read only a field's values, whatever else it holds."""
-    own = _field(file, dim, order, twist, compact, bits)
     method = ("quadratic" if bits else "hermite") if method is None else method  # as each is made
-    if choice("method", method, METHODS) == "hermite":
-        return own
-    normals = method == "hermite-normals"
-    if normals and bits:
+    if choice("method", method, METHODS) == "hermite-normals" and bits:
         raise ValueError("with bits, method is the basis that the field was fitted in")
-    kernel = FILTERS[SPLINE_FILTERS["linear" if normals else method]]
-    surface = (
-        "a linear surface with Hermite normals"
-        if normals
-        else f"the {kernel.summary} {'of a fitted field' if bits else 'through the samples'}"
-    )
-    use = re.sub("a Hermite (heightfield|distance field)", surface, own.use)
-    count = f"{kernel.taps**2} unfiltered" if dim == 2 else f"{(kernel.fetches or 0) ** 3} linear"
-    count = f"{kernel.taps**3} unfiltered" if (dim, bits) == (3, 8) else count
-    return replace(
-        own,
-        defines={
-            **(own.defines if normals else {"ORDER": 0, "BITS": bits or 0}),
-            **kernel_defines(kernel, dim),
-            "HERMITE_NORMALS": normals,
-        },
-        variant={method: True, **(own.variant if normals else {f"fitted{bits}": bool(bits)})},
-        use=use if bits else use.replace("OUT.json", f"OUT.json --method {method}"),
-        sampler=own.sampler if dim == 2 or normals or bits else "linear and clamped, for both.",
-        fetches=f"1 for each step, and {count} for each that is near the surface",
+    layout = _layout(dim, order, twist, compact, bits, method)
+    traced, (file, traces) = method_for(layout, method), _TRACERS[dim]
+    defines, variant, flag = layout.defines, _variant(layout), ""
+    sampler = "linear and clamped" + ("." if bits else " for `linear_guide`; any for `nodes`.")
+    if traced.name == "hermite" or not (kernel := traced.basis.kernel):
+        surface, cell = (
+            f"a Hermite {'heightfield' if dim == 2 else 'distance field'}",
+            2**dim * len(layout.planes),
+        )
+        fetches = f"1 for each step, and {cell} for each cell that is tested"
+        if dim == 3:
+            fetches = f"1 linear for each far step, and {cell} unfiltered for each near one"
+    else:
+        surface = "a linear surface with Hermite normals"
+        if not traced.hermite_normals:
+            surface = (
+                f"the {kernel.summary} {'of a fitted field' if bits else 'through the samples'}"
+            )
+            defines, variant = {"ORDER": 0, "BITS": bits or 0}, {f"fitted{bits}": bool(bits)}
+            sampler = sampler if bits else "linear and clamped, for both."
+        defines |= kernel_defines(kernel, dim) | {"HERMITE_NORMALS": traced.hermite_normals}
+        variant, flag = {method: True, **variant}, "" if bits else f" --method {method}"
+        count, merges = patch_fetches(kernel, dim, bits)
+        kind = "linear" if merges else "unfiltered"
+        fetches = f"1 for each step, and {count} {kind} for each that is near the surface"
+    return Snippet(
+        f"exports/{file}.glsl",
+        defines,
+        variant,
+        f"{traces} {surface}. {_RETURNS} {_BAKE.format(flag)}",
+        _ANY_STATE if dim == 2 else sampler,
+        fetches,
+        _HERMITE_PAPER,
     )
 
 
@@ -320,8 +326,8 @@ SNIPPETS: dict[str, Callable[..., Snippet]] = {
     **{name: partial(_filter, kernel) for name, kernel in FILTERS.items()},
     "depth-upsample": _upsample,
     "depth-downsample": _downsample,
-    "hermite-2d": partial(_field, "hermite", 2),
-    "hermite-3d": partial(_field, "hermite", 3),
-    "trace-heightfield": partial(_tracer, "heightfield", 2),
-    "trace-distance": partial(_tracer, "distance", 3),
+    "hermite-2d": partial(_hermite, 2),
+    "hermite-3d": partial(_hermite, 3),
+    "trace-heightfield": partial(_tracer, 2),
+    "trace-distance": partial(_tracer, 3),
 }

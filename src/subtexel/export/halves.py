@@ -47,7 +47,7 @@ def halved_nodes(nodes: Nodes) -> Nodes:
 
 def halve_surface(surface: Surface) -> None:
     """Rounds all that it works out, before anything else is worked out from that."""
-    if surface.method != "hermite":
+    if surface.kernel:
         surface.coefficients = _rounded(surface.coefficients)
     if surface.dim == 3 and not surface.is_fitted:
         surface.guide = _rounded(surface.guide, -1)

@@ -1,39 +1,68 @@
-"""The bases that a field can be fitted in: which numbers make its value at a point, and how."""
+"""The bases that join a field's coefficients. Fitting, tracing and exports all read this table."""
 
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.filters.catalogue import FILTERS
 from subtexel.fields.splines import bordered_coefficients
+from subtexel.filters.catalogue import FILTERS, Filter
 
 Floats = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Along one axis. Row k of `powers` is a tap's weight, as factors of 1, t, t² and t³."""
+    """One basis, along one axis. Its product over the axes is the field."""
 
+    name: str
     powers: Floats
-    border: int = 0
-    """Numbers beyond each end."""
-    stride: int = 1
-    """Numbers for each node: a Hermite node has its value, and then its slope."""
-    shift: float = 0.0
-    """A half, if each piece is centred on a node."""
-    pole: float | None = None
-    """Of the prefilter that makes a B-spline pass through samples."""
+    """Row k is the weight of a piece's coefficient k, as factors of 1, t, t² and so on."""
+    _: KW_ONLY
+    kernel: Filter | None = None
+    """The filter that reads a B-spline. Hermite patches have none."""
+    order: int = 0
+    """How many derivatives a node holds after its value."""
+    beside_weight: float = 0.02
+    """In a mesh's fit, of the true distance just beside the surface, to stop ripples there."""
+
+    @property
+    def stride(self) -> int:
+        """Coefficients for each node."""
+        return self.order + 1
+
+    @property
+    def border(self) -> int:
+        """Coefficients beyond each end."""
+        return (self.kernel.taps - 1) // 2 if self.kernel else 0
+
+    @property
+    def shift(self) -> float:
+        """A half, if each piece is centred on a node."""
+        return self.kernel.taps % 2 / 2 if self.kernel else 0.0
+
+    @property
+    def degree(self) -> int:
+        return int(self.powers.shape[1]) - 1
 
     def through(self, values: Floats) -> Floats:
         """The coefficients of the B-spline that has these values at its nodes."""
-        return values if self.pole is None else bordered_coefficients(values, self.pole)
+        pole = self.kernel and self.kernel.pole
+        return bordered_coefficients(values, pole) if pole else values
+
+    def control_points(self, start: float = 0, stop: float = 1) -> Floats:
+        """(points, coefficients): the Bézier form of a piece, from t = start to stop."""
+        line, counts = np.polynomial.Polynomial([start, stop - start]), range(self.degree + 1)
+        moved = [np.pad((line**k).coef, (0, self.degree - k)) for k in counts]
+        bezier = [[math.comb(j, k) / math.comb(self.degree, k) for k in counts] for j in counts]
+        return np.round(bezier @ (self.powers @ moved).T, 14)
 
     def count(self, nodes: int) -> int:
         return self.stride * nodes + 2 * self.border
@@ -72,20 +101,35 @@ class Basis:
         return numbers
 
 
-BASES = {
-    "linear": Basis(np.array([[1.0, -1], [0, 1]])),
-    "quadratic": Basis(
+_ROWS = (
+    Basis("linear", np.array([[1.0, -1], [0, 1]]), kernel=FILTERS["bilinear"], beside_weight=0.5),
+    Basis(
+        "quadratic",
         np.array([[1, -2, 1], [1, 2, -2], [0, 0, 1]]) / 2,
-        border=1,
-        shift=0.5,
-        pole=FILTERS["biquadratic"].pole,
+        kernel=FILTERS["biquadratic"],
     ),
-    "cubic": Basis(
+    Basis(
+        "cubic",
         np.array([[1, -3, 3, -1], [4, 0, -6, 3], [1, 3, 3, -3], [0, 0, 0, 1]]) / 6,
-        border=1,
-        pole=FILTERS["bicubic"].pole,
+        kernel=FILTERS["bicubic"],
     ),
-    "hermite": Basis(
-        np.array([[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]), stride=2
+    Basis(
+        "hermite",
+        np.array([[1.0, 0, -3, 2], [0, 1, -2, 1], [0, 0, 3, -2], [0, 0, -1, 1]]),
+        order=1,
+        beside_weight=0.3,
     ),
-}
+)
+BASES = {row.name: row for row in _ROWS}
+LINEAR = BASES["linear"]
+
+_QUINTIC = [
+    [1, 0, 0, -10, 15, -6],
+    [0, 1, 0, -6, 8, -3],
+    [0, 0, 0.5, -1.5, 1.5, -0.5],
+    [0, 0, 0, 10, -15, 6],
+    [0, 0, 0, -4, 7, -3],
+    [0, 0, 0, 0.5, -1, 0.5],
+]
+BY_ORDER = (LINEAR, BASES["hermite"], Basis("hermite", np.array(_QUINTIC), order=2))
+"""Those of fields that are sampled and not fitted."""

@@ -16,7 +16,7 @@ from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
 from subtexel.fields.fitting import fit_mesh, fit_samples
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
-from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
+from subtexel.filters.catalogue import kernel_defines
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session
@@ -26,7 +26,7 @@ Vector = NDArray[np.float64]
 
 
 class Field:
-    """Values and derivatives on a regular grid, interpolated by Hermite patches.
+    """A smooth function on a regular grid: Hermite patches through samples, or a fitted basis.
 
     Sample i on axis k sits at origin[k] + i * spacing[k]. A 2-D field renders as a heightfield,
     and a 3-D one as a signed distance, negative inside. A field never changes, so it is
@@ -202,7 +202,7 @@ class Field:
     @property
     def basis(self) -> str:
         """Unless it was fitted in another, "hermite"; or "linear" for order 0."""
-        return self._nodes.layout.basis or ("hermite" if self.order else "linear")
+        return self._nodes.layout.basis.name
 
     @property
     def bits(self) -> int:
@@ -270,7 +270,7 @@ class Field:
         twist = f", {self.twist} twist" if self.twist else ""
         compact = ", compact" if self.compact else ""
         size = " x ".join(map(str, self.shape))
-        if self._nodes.layout.basis:
+        if self._nodes.layout.is_fitted:
             return f"<subtexel.Field {size}, fitted {self.basis}, {self.bits} bits>"
         return f"<subtexel.Field {size}, order {self.order}{twist}{compact}>"
 
@@ -323,8 +323,8 @@ def _evaluate(gl: Session, nodes: Nodes, points: Vector) -> NDArray[Any]:
     found = np.empty((len(points), 4), np.float32)
     ordered = points[:, TEXTURE_AXES[layout.dim][::-1]]
     switches = layout.defines
-    if layout.basis in SPLINE_FILTERS:
-        switches |= kernel_defines(FILTERS[SPLINE_FILTERS[layout.basis]], layout.dim)
+    if layout.is_fitted and layout.basis.kernel:
+        switches |= kernel_defines(layout.basis.kernel, layout.dim)
     for part, outputs in draw_points(gl, "passes/field.frag", switches, uniforms, ordered, 4):
         found[part] = outputs[0]
     return found

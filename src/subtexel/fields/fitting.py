@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from subtexel.fields.bake import BakeGrid, MeshDistance, bake
-from subtexel.fields.bases import BASES, Floats
+from subtexel.fields.bases import Floats
 from subtexel.fields.caps import CappedDistance
 from subtexel.fields.grid_fit import GridFit, known_nodes
 from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
@@ -15,8 +15,6 @@ from subtexel.fields.terrain_fit import fit_terrain
 from subtexel.grids.scaling import Scaling
 from subtexel.meshes.solid import Solid
 
-_BESIDE_WEIGHTS = {"linear": 0.5, "quadratic": 0.02, "cubic": 0.02, "hermite": 0.3}
-"""Of the true distance just beside the surface. Some bases could otherwise ripple about 0 there."""
 _FAR_WEIGHT = 0.02
 """Of a volume's samples away from its surface, where those on it have 1."""
 
@@ -24,8 +22,7 @@ _FAR_WEIGHT = 0.02
 def fit_mesh(
     mesh: Solid, grid: BakeGrid, layout: Layout, thickness: float, progress: bool
 ) -> Nodes:
-    assert layout.basis
-    basis, is_open = BASES[layout.basis], bool(mesh.open_edges and not thickness)
+    basis, is_open = layout.basis, bool(mesh.open_edges and not thickness)
     measure = CappedDistance(mesh) if is_open else MeshDistance(mesh, thickness)
     baked = bake(measure, grid, layout.order > 0, progress)
     planes = {index: (baked.pop(index) / grid.cell).astype(np.float32) for index in list(baked)}
@@ -52,7 +49,7 @@ def fit_mesh(
     limit = min(SATURATION[layout.bits], float(np.abs(start).max()) + 3)
     step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
     numbers = MeshFit(basis, start, samples, distance).run(
-        points, _BESIDE_WEIGHTS[layout.basis], step, limit, progress
+        points, basis.beside_weight, step, limit, progress
     )
     return _nodes(layout, numbers, Scaling(0.0, grid.cell), limit, None)
 
@@ -72,7 +69,6 @@ def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Flo
 
 
 def fit_samples(values: Floats, layout: Layout) -> Nodes:
-    assert layout.basis
     known, dim = np.isfinite(values), values.ndim
     if dim == 3 and not known.all():
         raise ValueError("a distance field cannot have missing or infinite samples")
@@ -84,7 +80,7 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
     levels = Scaling.of(values, keep_zero=dim == 3)
     exact = np.where(known, (values.astype(np.float64) - levels.offset) / levels.scale, np.nan)
     if dim == 2:
-        numbers, middle = fit_terrain(BASES[layout.basis], exact, nodes_known, layout.bits)
+        numbers, middle = fit_terrain(layout.basis, exact, nodes_known, layout.bits)
         levels = Scaling(levels.offset + middle * levels.scale, levels.scale)
         return _nodes(layout, numbers, levels, np.inf, None if nodes_known.all() else nodes_known)
     weights, limit = None, np.inf
@@ -95,7 +91,7 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
             -((exact / rise / max(reduction / 2, 1)) ** 2)
         )
         limit = SATURATION[layout.bits] * rise * reduction
-    numbers = GridFit(BASES[layout.basis], exact, layout.shape, weights).solve()
+    numbers = GridFit(layout.basis, exact, layout.shape, weights).solve()
     return _nodes(layout, numbers, levels, limit, None)
 
 

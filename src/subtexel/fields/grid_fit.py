@@ -66,7 +66,7 @@ class _Axis:
         self.pull += weighted @ theirs
         """From the spline's coefficients to the right side of the normal equations."""
         # A linear field does not bend within its cells, so its slope stands in.
-        curves = _matrix(basis, between, nodes, min(basis.powers.shape[1] - 1, 2))
+        curves = _matrix(basis, between, nodes, min(basis.degree, 2))
         weights = np.where(inward < 0.5, 1, _INNER_BENDING)
         self.bending = samples / nodes * curves.T @ (curves * weights[:, None])
 
@@ -81,7 +81,7 @@ class GridFit:
         if not known.all():
             values = fill_holes(values, 3 * math.ceil(max(np.divide(values.shape, shape))))
             weights = np.where(known, 1.0, _HOLE_WEIGHT)
-        spline = BASES["cubic"] if basis.stride > 1 else basis
+        spline = BASES["cubic"] if basis.order else basis
         axes = [_Axis(basis, spline, n, m) for n, m in zip(shape, values.shape, strict=True)]
         self._axes, self._counts = axes, [basis.count(n) for n in shape]
         self._evaluate = partial(_along_axes, [axis.read.dot for axis in axes])

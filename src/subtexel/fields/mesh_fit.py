@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from subtexel.base.progress import tracked
-from subtexel.fields.bases import BASES, Basis, Floats
+from subtexel.fields.bases import LINEAR, Basis, Floats
 from subtexel.fields.lattice import Lattice, chunks
 from subtexel.fields.least_squares import Problem, Rows
 
@@ -107,7 +107,7 @@ class MeshFit:
 
     def _guard(self) -> bool:
         """Asks more of the points that came out far too near 0. Returns whether any is past it."""
-        trilinear, any_wrong = Lattice(BASES["linear"], self._samples.shape, _LATTICE), False
+        trilinear, any_wrong = Lattice(LINEAR, self._samples.shape, _LATTICE), False
         for cells in chunks(self._cells):
             found, rough = (
                 self._lattice.values(self._numbers, cells),

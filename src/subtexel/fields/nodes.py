@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import check_fits, choice
-from subtexel.fields.bases import BASES
+from subtexel.fields.bases import BASES, BY_ORDER, Basis
 from subtexel.fields.compact import Compact
 from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
+from subtexel.fields.holes import fill_holes
 from subtexel.fields.precision import DTYPES, decoded
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Texture
-from subtexel.fields.holes import fill_holes
 from subtexel.grids.scaling import Scaling
 
 TWISTS = ("zero", "adini")
@@ -38,11 +38,10 @@ _PLANES: dict[int, list[tuple[str | None, ...]]] = {
 @dataclass(frozen=True)
 class Layout:
     shape: tuple[int, ...]
-    order: int
+    basis: Basis
     twist: str | None
     compact: bool
-    basis: str | None = None
-    """Of a fitted field."""
+    is_fitted: bool = False
     bits: int = 32
 
     @classmethod
@@ -62,23 +61,29 @@ class Layout:
             twist = None
         elif twist is None:
             twist = "adini" if dim == 2 and not compact else "zero"
-        layout = cls(tuple(shape), int(order), twist, bool(compact))
+        layout = cls(tuple(shape), BY_ORDER[order], twist, bool(compact))
         check_fits("the field", (*shape, len(layout.indices)), 12)
         return layout
 
     @classmethod
     def fitted(cls, shape: Sequence[int], basis: str, bits: int) -> Layout:
-        order = int(choice("basis", basis, BASES) == "hermite")
+        row = BASES[choice("basis", basis, BASES)]
         if len(shape) not in (2, 3):
             raise ValueError(f"only a terrain or a volume can be fitted, not shape {tuple(shape)}")
         bits = int(choice("bits", bits, DTYPES))
-        return replace(cls.checked(shape, order, None, False), basis=basis, bits=bits)
+        return replace(
+            cls.checked(shape, row.order, None, False), basis=row, is_fitted=True, bits=bits
+        )
 
     @property
     def stored_shape(self) -> tuple[int, ...]:
         """Of the numbers that a field is made from. A fitted B-spline has a border of them."""
-        border = BASES[self.basis].border if self.basis else 0
+        border = self.basis.border
         return (1 if self.compact else len(self.indices), *(n + 2 * border for n in self.shape))
+
+    @property
+    def order(self) -> int:
+        return self.basis.order
 
     @property
     def dim(self) -> int:
@@ -114,7 +119,7 @@ class Layout:
     def defines(self) -> Switches:
         mixed = self.dim == 3 and len(self.planes) > 1
         switches: Switches = {"DIM": self.dim, "ORDER": self.order, "MIXED": mixed}
-        return switches | {"COMPACT": self.compact, "BITS": self.bits if self.basis else 0}
+        return switches | {"COMPACT": self.compact, "BITS": self.bits * self.is_fitted}
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +139,8 @@ class Nodes:
         cls, layout: Layout, stored: NDArray[Any], levels: Scaling, known: NDArray[np.bool_] | None
     ) -> Nodes:
         data = decoded(stored)
-        if layout.basis and not layout.order:
-            data = BASES[layout.basis].at_nodes(data[0])[None]
+        if layout.basis.kernel:
+            data = layout.basis.at_nodes(data[0])[None]
         return replace(cls.assemble(layout, data, levels, known, None), stored=stored)
 
     @classmethod

@@ -34,7 +34,7 @@ def is_field_file(path: Path) -> bool:
 
 def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
     arrays: dict[str, Any] = {
-        MARK: FITTED if nodes.layout.basis else SAMPLED,
+        MARK: FITTED if nodes.layout.is_fitted else SAMPLED,
         "order": nodes.layout.order,
         "twist": nodes.layout.twist or "",
         "spacing": spacing,
@@ -43,8 +43,12 @@ def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
         "nodes": nodes.data[:1] if nodes.compact else nodes.data,
         "known": np.ones(0, bool) if nodes.known is None else nodes.known,
     }
-    if nodes.layout.basis:
-        arrays |= {"nodes": nodes.stored, "basis": nodes.layout.basis, "bits": nodes.layout.bits}
+    if nodes.layout.is_fitted:
+        arrays |= {
+            "nodes": nodes.stored,
+            "basis": nodes.layout.basis.name,
+            "bits": nodes.layout.bits,
+        }
     if nodes.compact:
         arrays |= {"codes": nodes.compact.codes, "slope_scale": nodes.compact.slope_scale}
     with replacing(path) as draft, draft.open("wb") as file:

@@ -100,8 +100,6 @@ _ROWS = (
 )
 
 FILTERS = MappingProxyType({row.name: row for row in _ROWS})
-SPLINE_FILTERS = {"linear": "bilinear", "quadratic": "biquadratic", "cubic": "bicubic"}
-"""The B-splines, by their names as a field's method or basis."""
 
 
 def lookup(name: str) -> Filter:

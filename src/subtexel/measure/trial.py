@@ -11,8 +11,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field, nodes_of
-from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS
+from subtexel.fields.methods import method_for
+from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
 from subtexel.render.surface import surface_of
@@ -30,8 +32,7 @@ FIELD_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     "hermite, zero twist": ("hermite", {"twist": "zero"}),
     "hermite, Adini twist": ("hermite", {"twist": "adini"}),
     "hermite, order 2": ("hermite", {"order": 2}),
-    "quadratic": ("quadratic", {"order": 0}),
-    "cubic": ("cubic", {"order": 0}),
+    **{name: (name, {"order": 0}) for name, basis in BASES.items() if basis.border},
 }
 FITTED_METHODS: dict[str, tuple[str, dict[str, Any]]] = {
     f"fitted {basis}, 8 bits": (basis, {"basis": basis, "bits": 8})
@@ -75,7 +76,7 @@ def field_export(field: Field, method: str, resolution: int) -> tuple[int, list[
     flags = f"--method {method} --order {field.order}"
     flags += f" --twist {field.twist}" if field.order == 1 else ""
     making = flags
-    if nodes_of(field).layout.basis:
+    if nodes_of(field).layout.is_fitted:
         flags, making = (
             f"{lead} {method} --bits {field.bits}" for lead in ("--method", "--fit --basis")
         )
@@ -127,12 +128,13 @@ def sample_surface(
     field: Field, method: str, points: NDArray[Any], device: Device | None = None
 ) -> tuple[NDArray[Any], NDArray[Any]]:
     """The values and gradients of the surface that `render` traces with `method`."""
-    if method in ("hermite", field.basis):
+    basis = method_for(nodes_of(field).layout, method).basis
+    if basis.name == field.basis or not basis.kernel:
         return field.sample(points, gradient=True, device=device)
     coefficients, levels = surface_of(nodes_of(field), method).coefficients, nodes_of(field).levels
-    cells = (points - field.origin) / field.spacing + (method != "linear")
+    cells = (points - field.origin) / field.spacing + basis.border
     grid = coefficients.T if coefficients.ndim == 3 else coefficients
-    values, slopes = sample(grid, cells, SPLINE_FILTERS[method], gradient=True, device=device)
+    values, slopes = sample(grid, cells, basis.kernel.name, gradient=True, device=device)
     return levels.decode(values), slopes * levels.scale / field.spacing
 
 

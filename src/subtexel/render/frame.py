@@ -97,7 +97,7 @@ def render(  # type: ignore[misc]
     field: Field,
     shape: Sequence[int],
     camera: Camera | None = None,
-    method: str = "hermite",
+    method: str = "own",
     *,
     outputs: Sequence[str] = ("color", "depth", "normal", "steps"),
     sun: ArrayLike | None = None,
@@ -114,9 +114,9 @@ def render(  # type: ignore[misc]
 ) -> Any:
     """Traces a 2-D field as terrain, or a 3-D one as a solid, into a picture of `shape`.
 
-    method: "linear", "hermite", "hermite-normals" (a linear hit with a Hermite normal), or
-        "quadratic" and "cubic" (B-splines through the values alone). "hermite" draws any field's
-        own surface, and so a fitted field's basis.
+    method: "own" is the surface that `Field.sample` gives, and so is "hermite". "linear",
+        "quadratic" and "cubic" are B-splines through the values alone. "hermite-normals" is a
+        linear hit with a Hermite normal.
     outputs: what to compute and read back.
     sun: the direction towards the sun.
     supersample: averages this many rays squared for each pixel's colour.

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import choice, positive, whole
 from subtexel.fields.field import Field, nodes_of
+from subtexel.fields.methods import OWN, method_for
 from subtexel.fields.nodes import Nodes
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Show, Switches, Tracer
@@ -26,7 +27,7 @@ from subtexel.render.camera import (
     framing,
     pixel_size,
 )
-from subtexel.render.surface import METHODS, surface_of
+from subtexel.render.surface import surface_of
 from subtexel.warps.mappings import MOST_TEXELS
 
 OUTPUTS = {
@@ -86,7 +87,7 @@ def _solid_outline(nodes: Nodes) -> Vector:
 @dataclass(frozen=True, eq=False)
 class Scene:
     field: Field
-    method: str = "hermite"
+    method: str = OWN
     exaggeration: float = 1.0
     sun: tuple[float, ...] = tuple(direction(*SUN))
     shadows: bool = False
@@ -109,7 +110,7 @@ class Scene:
         dim = len(self.field.shape)
         if dim == 1:
             raise ValueError("a 1-D field cannot be rendered; use a 2-D or 3-D one")
-        choice("method", self.method, METHODS)
+        method_for(nodes_of(self.field).layout, self.method)
         choice("normals", self.normals, NORMALS)
         choice("tracer", self.tracer, TRACERS)
         positive("exaggeration", self.exaggeration)
@@ -212,7 +213,7 @@ class Scene:
         field = self.field
         low, high = np.zeros(3), np.array(nodes_of(field).layout.size) - 1.0
         if len(high) == 2:
-            low[1], top = surface_of(nodes_of(field), "linear").value_range
+            low[1], top = surface_of(nodes_of(field), "linear").extremes
             high = np.insert(high, 1, top)
         middle, diagonal = origin + step * (low + high) / 2, np.linalg.norm(step * (high - low))
         lead = max(float(forward @ (middle - camera.eye) - 4 * diagonal), 0.0)
@@ -229,7 +230,9 @@ class Scene:
     def _inputs(self, gl: Session) -> tuple[Switches, dict[str, Any]]:
         nodes, plain = nodes_of(self.field), self.tracer == "plain"
         surface, linear = surface_of(nodes, self.method), surface_of(nodes, "linear")
-        hermite_normals = self.method == "hermite-normals" and nodes.layout.order > 0
+        hermite_normals = (
+            method_for(nodes.layout, self.method).hermite_normals and nodes.layout.order > 0
+        )
         defines = surface.defines | {
             "HERMITE_NORMALS": hermite_normals,
             "CENTRAL_NORMALS": self.normals == "central",
@@ -267,7 +270,7 @@ class Scene:
             if nodes.layout.bits < 32:
                 uniforms["farthest"] = 0.48 * scale  # its codes end at a half
         if surface.dim == 2:
-            uniforms |= self._paint(gl, linear.value_range)
+            uniforms |= self._paint(gl, linear.extremes)
         return defines, uniforms
 
     def _paint(self, gl: Session, heights: tuple[float, float]) -> dict[str, Any]:

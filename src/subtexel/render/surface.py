@@ -1,6 +1,6 @@
 """What a tracer needs beside the field: spline coefficients, and bounds for skipping space.
 
-All arrays here are in the texture's order. Each is made once for each field and method.
+All arrays here are in the texture's order. Each is made once for each field and basis.
 """
 
 from __future__ import annotations
@@ -14,17 +14,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.fields.bases import BASES
+from subtexel.fields.bases import LINEAR, Basis
+from subtexel.fields.methods import method_for
 from subtexel.fields.nodes import Nodes, upright
 from subtexel.fields.precision import decoded, enclosing
-from subtexel.filters.catalogue import FILTERS, SPLINE_FILTERS, kernel_defines
+from subtexel.filters.catalogue import Filter, kernel_defines
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Filtered
-from subtexel.render import hull
 from subtexel.render.hull import Grid, Hull
-
-METHODS = ("linear", "hermite", "hermite-normals", "quadratic", "cubic")
 
 _EMPTY = 1e18
 _NEAR_STRIDE = {False: 0.3, True: 0.06}
@@ -34,16 +32,19 @@ _FILTER_ERROR = 1 / 256
 _BYTE_ERROR = 2 / 255
 """Of one that rounds each of its blends to 8 bits."""
 
-_surfaces: weakref.WeakKeyDictionary[Nodes, dict[str, Surface]] = weakref.WeakKeyDictionary()
+_surfaces: weakref.WeakKeyDictionary[Nodes, dict[Basis, Surface]] = weakref.WeakKeyDictionary()
 
 
 def surface_of(nodes: Nodes, method: str) -> Surface:
-    """The surface that rays hit. With no slopes, a field's own is its fitted basis, or linear."""
-    if method == "hermite-normals":
-        method = "linear"
-    elif method == "hermite" and nodes.layout.order == 0:
-        method = nodes.layout.basis or "linear"
-    return _surfaces.setdefault(nodes, {}).setdefault(method, Surface(nodes, method))
+    """The surface that rays hit."""
+    basis = method_for(nodes.layout, method).basis
+    return _surfaces.setdefault(nodes, {}).setdefault(basis, Surface(nodes, basis))
+
+
+def patch_fetches(kernel: Filter, dim: int, bits: int | None) -> tuple[int, bool]:
+    """How many fetches a tracer takes for one value of a B-spline, and whether they are linear."""
+    merges = dim == 3 and bits != 8
+    return (kernel.fetches or 0 if merges else kernel.taps) ** dim, merges
 
 
 def widest_heightfield(max_size: int) -> int:
@@ -53,49 +54,42 @@ def widest_heightfield(max_size: int) -> int:
 
 def traced_bytes(nodes: Nodes, method: str) -> int:
     """All that `render` reads of a field to draw it with `method`."""
-    shading = (
-        nodes.layout.nbytes * 32 // nodes.layout.bits
-        if method == "hermite-normals" and nodes.layout.order
-        else 0
-    )
-    return surface_of(nodes, method).nbytes + shading
+    layout = nodes.layout
+    shades = method_for(layout, method).hermite_normals and layout.order > 0
+    return surface_of(nodes, method).nbytes + shades * layout.nbytes * 32 // layout.bits
 
 
 class Surface:
-    def __init__(self, nodes: Nodes, method: str) -> None:
+    def __init__(self, nodes: Nodes, basis: Basis) -> None:
         self._nodes: Nodes = weakref.proxy(nodes)  # or the cache would keep its own key alive
-        self.method = method
+        self.basis, self.kernel = basis, basis.kernel
         self.dim = nodes.layout.dim
         self.values: Grid = upright(nodes.data[0])
         self.known = nodes.known
-        self.is_fitted = method == nodes.layout.basis
-        """Whether it is read from the very numbers that were fitted."""
+        self.is_fitted = nodes.layout.is_fitted and basis is nodes.layout.basis
+        """Whether it is read from the very coefficients that were fitted."""
+        self.reads_nodes = self.is_fitted or not self.kernel
         self.bits = nodes.layout.bits if self.is_fitted else 32
 
     @property
     def defines(self) -> Switches:
-        if self.method == "hermite":
+        if not self.kernel:
             return self._nodes.layout.defines
-        kernel = FILTERS[SPLINE_FILTERS[self.method]]
-        return kernel_defines(kernel, self.dim) | {"BITS": self.bits * self.is_fitted}
+        return kernel_defines(self.kernel, self.dim) | {"BITS": self.bits * self.is_fitted}
 
     @cached_property
     def coefficients(self) -> Grid:
-        """Of the B-spline through the values, with a border of one."""
+        """Of the B-spline through the values, with its border."""
         if self.is_fitted and self._nodes.stored is not None:
             return upright(decoded(self._nodes.stored[0]))
-        return BASES[self.method].through(self.values)
+        return self.basis.through(self.values)
 
     @property
     def _hull(self) -> Hull:
-        if self.method == "hermite":
-            layout = self._nodes.layout
-            indices = [index[::-1] if self.dim == 3 else index for index in layout.indices]
-            planes = [upright(plane) for plane in self._nodes.data]
-            return Hull(hull.hermite_basis(layout.order), planes, indices)
-        quadratic = hull.QUADRATIC if self.dim == 3 else hull.QUADRATIC_CENTRED
-        basis = {"linear": hull.LINEAR, "quadratic": quadratic, "cubic": hull.CUBIC}[self.method]
-        return Hull(basis, [self.coefficients], [(0,) * self.dim])
+        if self.kernel:
+            return Hull(self.basis, [self.coefficients], [(0,) * self.dim], centred=self.dim == 2)
+        indices = [index[::-1] if self.dim == 3 else index for index in self._nodes.layout.indices]
+        return Hull(self.basis, [upright(plane) for plane in self._nodes.data], indices)
 
     @cached_property
     def pyramid(self) -> tuple[Grid, int, tuple[float, float]]:
@@ -122,7 +116,7 @@ class Surface:
     def guide(self) -> Grid:
         """For trace/sphere.glsl: values whose trilinear solid contains the surface's."""
         values = self.values
-        if self.method == "linear":
+        if self.basis is LINEAR:
             return values
         lowest, highest = _over_corners(values, np.minimum), _over_corners(values, np.maximum)
         dip = np.maximum(self._hull.dip(values), 0) + 3 * _FILTER_ERROR * (highest - lowest)
@@ -139,7 +133,7 @@ class Surface:
 
     @cached_property
     def guide_slope(self) -> float:
-        """The steepest line between two nodes of a cell. Cells that rays never reach do not count.
+        """The guide's Lipschitz bound between any two nodes of a cell that rays can reach.
 
         Between the nodes a trilinear field can be steeper, but only for a part of a cell, and so
         a step passes the surface by less than half a cell.
@@ -161,18 +155,18 @@ class Surface:
         """A fitted field's first channel is its guide, once it is lowered by this."""
         if not self.is_fitted:
             return 0.0
-        border = BASES[self.method].border
-        heights = self.values if self.method == "hermite" else self.coefficients
+        border = self.basis.border
+        heights = self.coefficients if self.kernel else self.values
         inner = heights[(slice(border, -border or None),) * 3]
-        margin = 0.0 if self.method == "linear" else self._hull.highest_in_solid(inner)
-        if self.method != "linear" or self.bits == 8:
+        margin = 0.0 if self.basis is LINEAR else self._hull.highest_in_solid(inner)
+        if self.basis is not LINEAR or self.bits == 8:
             margin += 3 * _FILTER_ERROR * self.guide_slope + _BYTE_ERROR * (self.bits == 8)
         return margin
 
     @cached_property
-    def slope(self) -> float:
-        """For trace/sphere_plain.glsl."""
-        return self._hull.steepest() or 1.0
+    def lipschitz_bound(self) -> float:
+        """Of the surface itself, for trace/sphere_plain.glsl."""
+        return self._hull.lipschitz_bound() or 1.0
 
     @cached_property
     def _gradients(self) -> NDArray[Any]:
@@ -191,14 +185,9 @@ class Surface:
     @property
     def patch_fetches(self) -> int:
         """To evaluate the surface in one cell."""
-        if self.method == "hermite":
+        if not self.kernel:
             return 2**self.dim * len(self._nodes.layout.planes)
-        kernel = FILTERS[SPLINE_FILTERS[self.method]]
-        return (
-            kernel.taps**2
-            if self.dim == 2
-            else (kernel.taps if self.bits == 8 else kernel.fetches or 0) ** 3
-        )
+        return patch_fetches(self.kernel, self.dim, self.bits)[0]
 
     @cached_property
     def longest_march(self) -> int:
@@ -208,13 +197,13 @@ class Surface:
         return math.ceil(2 * math.hypot(*self.values.shape) / _NEAR_STRIDE[self.is_fitted])
 
     @cached_property
-    def value_range(self) -> tuple[float, float]:
+    def extremes(self) -> tuple[float, float]:
         real = self.values if self.known is None else self.values[self.known]
         return float(real.min()), float(real.max())
 
     @property
     def is_own_guide(self) -> bool:
-        return self.is_fitted or self.method == "linear"
+        return self.is_fitted or self.basis is LINEAR
 
     def check_fits(self, max_size: int) -> None:
         widest = widest_heightfield(max_size)
@@ -226,13 +215,12 @@ class Surface:
         if self.dim == 2:
             _ = self.pyramid
         else:
-            _ = self.slope if plain else (self.guide_slope, self.guide_margin)
+            _ = self.lipschitz_bound if plain else (self.guide_slope, self.guide_margin)
 
     @property
     def nbytes(self) -> int:
         """Of every texture that the fast tracer reads: the surface, and its bounds or guide."""
-        reads_nodes = self.method == "hermite" or self.is_fitted
-        own = self._nodes.layout.nbytes if reads_nodes else self.coefficients.nbytes
+        own = self._nodes.layout.nbytes if self.reads_nodes else self.coefficients.nbytes
         if self.dim == 2:
             return own + self.pyramid[0].nbytes + (0 if self.known is None else self.known.size)
         return own + (0 if self.is_own_guide else self.values.nbytes)
@@ -247,14 +235,14 @@ class Surface:
                 found["known"] = gl.resident(
                     self, "known", lambda: known[..., None] * np.uint8(255)
                 )
-        if self.method == "hermite" or self.is_fitted:
+        if self.reads_nodes:
             own = nodes.texture(gl)
         else:
             own = gl.resident(self, "coefficients", lambda: self.coefficients[..., None])
-        merges = self.dim == 3 and self.method != "hermite" and self.bits != 8
+        merges = self.kernel and patch_fetches(self.kernel, self.dim, self.bits)[1]
         found["surface"] = Filtered(own) if merges else own
         if self.dim == 3 and plain:
-            found["slope"] = self.slope
+            found["slope"] = self.lipschitz_bound
         elif self.dim == 3:
             found["slope"], found["margin"] = self.guide_slope, self.guide_margin
             guide = (

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from subtexel.fields.field import Field, nodes_of
+from subtexel.fields.methods import METHODS, method_for
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
 from subtexel.gpu.device import Device
@@ -20,7 +21,7 @@ from subtexel.io.fields import pleasing_exaggeration
 from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
 from subtexel.render.scene import SUN, Scene
-from subtexel.render.surface import METHODS, surface_of, traced_bytes
+from subtexel.render.surface import surface_of, traced_bytes
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Orbit, Pair
 from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
@@ -159,9 +160,12 @@ class FieldStage(Stage):
 
     def label(self, side: Settings) -> str:
         field = self._field(side)
-        details = [self._shown(side)["method"], " x ".join(map(str, field.shape))]
-        if nodes_of(field).layout.basis:
-            details[0] = field.basis if details[0] == "hermite" else details[0]
+        layout = nodes_of(field).layout
+        details = [
+            method_for(layout, self._shown(side)["method"]).name,
+            " x ".join(map(str, field.shape)),
+        ]
+        if layout.is_fitted:
             details.append(f"fitted in {field.bits} bits")
         elif details[0].startswith("hermite"):
             details.append(f"order {field.order}")
@@ -205,7 +209,7 @@ class FieldStage(Stage):
             self._field(side),
             "trace-heightfield" if self.is_terrain else "trace-distance",
         )
-        if nodes_of(field).layout.basis:
+        if nodes_of(field).layout.is_fitted:
             return name, {"method": field.basis, "bits": field.bits}
         made = {"order": field.order, "twist": field.twist, "compact": field.compact}
         return name, {"method": self._shown(side)["method"], **made}
