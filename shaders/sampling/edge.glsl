@@ -12,7 +12,10 @@ Cell modulo(Cell i, Cell n) {
 // The texel that stands for sample i of n under one rule, or -1 for the constant.
 Cell folded(Cell i, Cell n, int rule) {
     if (rule == EDGE_WRAP) return modulo(i, n);
-    if (rule == EDGE_MIRROR) return min(modulo(i, 2 * n), modulo(-1 - i, 2 * n));
+    if (rule == EDGE_MIRROR) {
+        Cell phase = modulo(i, 2 * n);
+        return min(phase, 2 * n - 1 - phase);
+    }
     Cell nearest = clamp(i, Cell(0), n - 1);
     if (rule == EDGE_CONSTANT) return nearest - (nearest + 1) * min(abs(i - nearest), 1);
     return nearest;
