@@ -72,25 +72,25 @@ vec4 fill_here() {
 void add_tap(inout Texel total, Cell texel, float weight) {
     vec4 value = tap(source, 0, texel, fill_here());
 #if GAPS && FIRST
-    vec4 share = 1.0 - gaps_in(value);
-    value = replaced(value, 1.0 - share, vec4(0.0));
+    vec4 sample_weight = 1.0 - gaps_in(value);
+    value = replaced(value, 1.0 - sample_weight, vec4(0.0));
 #if WEIGHTS
-    share *= max(texel_at(weights, texel).r, 0.0);
-    value *= share;
+    sample_weight *= max(texel_at(weights, texel).r, 0.0);
+    value *= sample_weight;
 #endif
 #elif GAPS
-    vec4 share = texel_at(kept, texel);
+    vec4 sample_weight = texel_at(kept, texel);
 #endif
     total.sums[VALUE] += weight * value;
 #if GAPS
-    total.sums[KEPT] += weight * share;
+    total.sums[KEPT] += weight * sample_weight;
 #if DECIDES != DECIDES_NEAREST
     total.sums[LOST] += (DECIDES == DECIDES_WEIGHT ? weight : 1.0) * lost_at(texel);
 #endif
 #endif
 #if LOBES && FIRST
     total.sums[ANCHOR_VALUE] += abs(weight) * value;
-    total.sums[ANCHOR_KEPT] += abs(weight) * share;
+    total.sums[ANCHOR_KEPT] += abs(weight) * sample_weight;
 #elif LOBES
     total.sums[ANCHOR_VALUE] += abs(weight) * texel_at(anchor_value, texel);
     total.sums[ANCHOR_KEPT] += abs(weight) * texel_at(anchor_kept, texel);

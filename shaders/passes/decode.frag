@@ -1,4 +1,4 @@
-// A grid as light, or in other units, with a border round it that its edge rules fill.
+// A grid as linear colour, or in other units, with a border round it that its edge rules fill.
 #include "sampling/software.glsl"
 #include "sampling/edge.glsl"
 #include "passes/pixel.glsl"
@@ -10,7 +10,7 @@ uniform vec4 fill;
 out vec4 result;
 
 void main() {
-    result = to_light(tap(source, 0, edge_texel(this_pixel() - border, size), fill));
+    result = to_linear(tap(source, 0, edge_texel(this_pixel() - border, size), fill));
 #if OUTPUT != OUTPUT_SAME
     result = replaced(in_output_units(result), gaps_in(result), result);
 #endif

@@ -1,4 +1,4 @@
-// A grid's filtered light at any place. filters/reader.py gives these their values.
+// A grid's filtered value at any place. filters/reader.py gives these their values.
 #switch TAP_KIND     // how the taps are fetched
 #switch GRADIENT     // the gradient is wanted too
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
@@ -16,28 +16,28 @@
 
 uniform Sampler source, weights, samples;
 uniform Cell size;    // of those textures
-uniform vec4 fill;    // as light
+uniform vec4 fill;    // as linear colour
 
 // `cell` counts texels of the textures. `gaps` is 1 for each channel that is missing.
 vec4 grid_at(Cell cell, Point t, out vec4 gradient[DIM], out vec4 gaps) {
     gaps = vec4(0.0);
 #if TAP_KIND == TAP_WEIGHTED
-    vec4 light = weighted_at(source, weights, size, cell, t, fill, 0.0, gradient);
-    gaps = gaps_in(light);
+    vec4 color = weighted_at(source, weights, size, cell, t, fill, 0.0, gradient);
+    gaps = gaps_in(color);
 #elif TAP_KIND == TAP_MERGED
-    vec4 light = hardware_at(source, 0, size, cell, t);
+    vec4 color = hardware_at(source, 0, size, cell, t);
 #elif TAP_KIND == TAP_FIVE
-    vec4 light = five_at(source, 0, size, cell, t);
+    vec4 color = five_at(source, 0, size, cell, t);
 #elif TAP_KIND == TAP_ANTIRING
-    vec4 light = limited_at(source, 0, size, cell, t, fill);
-    gaps = gaps_in(light);
+    vec4 color = limited_at(source, 0, size, cell, t, fill);
+    gaps = gaps_in(color);
 #elif GRADIENT
-    vec4 light = gradient_at(source, size, cell, t, fill, gradient);
+    vec4 color = gradient_at(source, size, cell, t, fill, gradient);
 #else
-    vec4 light = exact_at(source, 0, size, cell, t, fill);
+    vec4 color = exact_at(source, 0, size, cell, t, fill);
 #endif
 #if PREFILTERED
     gaps = gaps_in(texel_at(samples, edge_texel(cell + Cell(step(0.5, t)), size)));
 #endif
-    return light;
+    return color;
 }

@@ -1,4 +1,4 @@
-// Readies a low-resolution image for sampling/depth.glsl: finite light, and beside them a depth
+// Readies a low-resolution image for sampling/depth.glsl: finite, linear values, and beside them a depth
 // that is negative for a sample that must be discarded, and any weight.
 #include "sampling/software.glsl"
 #include "sampling/color.glsl"
@@ -16,7 +16,7 @@ layout(location = 1) out vec2 guide;
 
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
-    values = to_light(texelFetch(low, pixel, 0));
+    values = to_linear(texelFetch(low, pixel, 0));
     float depth = texelFetch(low_depth, pixel, 0).r;
     float stored = depth;
     depth = is_nan(stored) ? unknown : depth_range.x + depth_range.y * stored;

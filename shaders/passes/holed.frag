@@ -14,7 +14,7 @@ uniform ivec2 counts;    // of the taps
 uniform ivec2 deciders;  // for each axis, as DECIDES in passes/axis.frag
 out vec4 result;
 
-// Tap n's weight, and its share in making the result missing.
+// Tap n's weight, and its weight in making the result missing.
 vec2 tap_weights(sampler2D table, int pixel, int n, int nearest, int decider) {
     vec4 entry = texelFetch(table, ivec2(pixel, (n + 1) >> 2), 0);
     float weight = dot(entry, vec4(equal(ivec4((n + 1) & 3), ivec4(0, 1, 2, 3))));

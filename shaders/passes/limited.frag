@@ -6,7 +6,7 @@
 #include "passes/output.glsl"
 
 #switch AXIS     // 0 for x, 1 for y, 2 for z. Its edge rule is EDGE_X.
-#switch LAST     // it writes results, and not light
+#switch LAST     // it writes results, and not linear colour
 #switch WIDENED  // the axis shrinks
 
 uniform Sampler source;

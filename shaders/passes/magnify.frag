@@ -12,6 +12,6 @@ void main() {
     Point t;
     lattice_locate(this_pixel(), start, stride, divisor, cell, t);
     vec4 gradient[DIM], gaps;
-    vec4 light = grid_at(cell, t, gradient, gaps);
-    result = finished(light, gaps);
+    vec4 color = grid_at(cell, t, gradient, gaps);
+    result = finished(color, gaps);
 }

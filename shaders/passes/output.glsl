@@ -1,4 +1,4 @@
-// The end of every filtering pass: from light to what the result's texture holds.
+// The end of every filtering pass: from linear, premultiplied colour to what the result's texture holds.
 #include "sampling/color.glsl"
 
 #switch OUTPUT  // what is done to a value before it is written
@@ -20,9 +20,9 @@ vec4 in_output_units(vec4 stored) {
 }
 
 // `gaps` is 1 for each channel that is missing.
-vec4 finished(vec4 light, vec4 gaps) {
+vec4 finished(vec4 color, vec4 gaps) {
 #if OUTPUT != OUTPUT_LINEAR
-    light = from_light(light);
+    color = from_linear(color);
 #endif
-    return replaced(in_output_units(light), gaps, vec4(missing_value()));
+    return replaced(in_output_units(color), gaps, vec4(missing_value()));
 }

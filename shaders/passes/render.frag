@@ -33,7 +33,7 @@ uniform vec3 first, across, down;
 uniform float lead;             // rays start that far ahead of a distant camera
 uniform vec3 lead_point;        // in grid space
 uniform float cell_size;        // the smallest cell, in the caller's units
-uniform float share;            // of the pixel, when supersampling
+uniform float ray_weight;       // in its pixel, when supersampling
 uniform bool coverage;          // the colour's alpha marks hits, and not unfinished rays
 
 #if OUT_COLOR >= 0
@@ -63,11 +63,11 @@ void main() {
 
 #if OUT_COLOR >= 0
     vec3 place = eye + hit.t * view / scale;
-    float spread = sqrt(share) * depth / length(ahead + aside);
+    float spread = sqrt(ray_weight) * depth / length(ahead + aside);
     vec3 color = color_of(found, place, normal, view, hit.steps, depth * length(across),
                           spread * across, spread * down);
     if (unfinished) color = vec3(1.0, 0.0, 1.0);
-    out_color = share * vec4(color, coverage ? found : unfinished);
+    out_color = ray_weight * vec4(color, coverage ? found : unfinished);
 #endif
 #if OUT_DEPTH >= 0
     out_depth = unfinished ? missing_value() : uintBitsToFloat(0x7f800000u);

@@ -16,8 +16,8 @@ void main() {
     Point t;
     read_point(points, ivec2(gl_FragCoord.xy), KERNEL_TAPS % 2 == 1, cell, t);
     vec4 gradient[DIM], gaps;
-    vec4 light = grid_at(cell - first, t, gradient, gaps);
-    result[0] = replaced(from_light(light), gaps, vec4(missing_value()));
+    vec4 color = grid_at(cell - first, t, gradient, gaps);
+    result[0] = replaced(from_linear(color), gaps, vec4(missing_value()));
 #if GRADIENT
     for (int a = 0; a < DIM; a++) result[1 + a] = replaced(gradient[a], gaps, vec4(missing_value()));
 #endif

@@ -26,12 +26,12 @@ void main() {
     here = unknown ? 1.0 : depth_range.x + depth_range.y * here;
     float total;
 #if REFINE
-    vec4 light = refined_at(low, low_depth, size, cell, t, here, unknown ? 0.0 : falloff, 0.0, total);
+    vec4 color = refined_at(low, low_depth, size, cell, t, here, unknown ? 0.0 : falloff, 0.0, total);
 #else
-    vec4 light = upsample_at(low, low_depth, size, cell, t, here, unknown ? 1e37 : tolerance, 0.0, total);
+    vec4 color = upsample_at(low, low_depth, size, cell, t, here, unknown ? 1e37 : tolerance, 0.0, total);
 #endif
 #if DEPTH_IN_ALPHA
-    light.a = 1.0;
+    color.a = 1.0;
 #endif
-    result = finished(light, vec4(total == 0.0));
+    result = finished(color, vec4(total == 0.0));
 }

@@ -25,8 +25,8 @@ void main() {
     vec2 whole = floor(place + 0.5 * float(KERNEL_TAPS % 2));
     ivec2 cell = corner_cell + ivec2(whole);
     vec4 gradient[2], gaps;
-    vec4 light = grid_at(cell - first, place - whole, gradient, gaps);
-    vec4 value = from_light(light) * shown_scale + shown_offset;
+    vec4 linear_color = grid_at(cell - first, place - whole, gradient, gaps);
+    vec4 value = from_linear(linear_color) * shown_scale + shown_offset;
 #if OVERLAY
     value += exact_at(overlay, 0, size, cell, place - whole, vec4(0.0));
 #endif
@@ -44,7 +44,7 @@ void main() {
     vec3 color = CHANNELS < 3 ? tone.rrr : tone.rgb;
 #endif
 #if ALPHA
-    color = mix(checks, clamp(color, 0.0, 1.0), clamp(light[ALPHA], 0.0, 1.0));
+    color = mix(checks, clamp(color, 0.0, 1.0), clamp(linear_color[ALPHA], 0.0, 1.0));
 #endif
 #endif
     color = gaps.r > 0.0 ? checks : clamp(color, 0.0, 1.0);

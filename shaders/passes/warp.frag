@@ -44,8 +44,8 @@ bool is_beyond_walls(ivec2 texel, ivec2 texels, vec2 reach) {
 }
 
 vec4 filled() {
-    vec4 light = to_light(nowhere);
-    return finished(light, gaps_in(light));
+    vec4 color = to_linear(nowhere);
+    return finished(color, gaps_in(color));
 }
 
 vec4 unstretched(Place place) {
@@ -53,8 +53,8 @@ vec4 unstretched(Place place) {
     ivec2 texel = texel_of(place.cell + nearer, first);
     if (!place.exists || is_beyond_walls(texel, size, vec2(KERNEL_TAPS / 2))) return filled();
     vec4 gradient[2], gaps;
-    vec4 light = grid_at(texel, place.t - nearer, gradient, gaps);
-    return finished(light, gaps);
+    vec4 color = grid_at(texel, place.t - nearer, gradient, gaps);
+    return finished(color, gaps);
 }
 
 #if STRETCH != STRETCH_NEVER
@@ -66,12 +66,12 @@ vec4 stretched(Place place, sampler2D tex, ivec2 texels, ivec2 first_sample, vec
     Footprint shape = footprint_of(place.dx / apart, place.dy / apart);
     vec2 reach = 0.71 * float(KERNEL_TAPS) * (shape.stretch + vec2(abs(shape.shear) * shape.stretch.y, 0.0));
     if (!place.exists || is_beyond_walls(texel, texels, reach)) return filled();
-    vec4 light = stretched_at(tex, 0, texels, texel, t, shape, fill);
+    vec4 color = stretched_at(tex, 0, texels, texel, t, shape, fill);
 #if PREFILTERED
     // Coefficients have no holes, so the samples say where those are.
-    if (is_source) return finished(light, gaps_in(stretched_at(samples, 0, texels, texel, t, shape, fill)));
+    if (is_source) return finished(color, gaps_in(stretched_at(samples, 0, texels, texel, t, shape, fill)));
 #endif
-    return finished(light, HOLES == 1 ? gaps_in(light) : vec4(0.0));
+    return finished(color, HOLES == 1 ? gaps_in(color) : vec4(0.0));
 }
 #endif
 

@@ -41,22 +41,22 @@ Run empty_run() {
     return run;
 }
 
-/// `away` is the tap's distance as the kernel measures it. `decides` is its share in making the
+/// `away` is the tap's distance as the kernel measures it. `decides` is its weight in making the
 /// result missing, if it is missing itself.
 void add_to(inout Run run, vec4 value, float weight, float away, float decides) {
-    vec4 share = vec4(1.0), unknown = vec4(0.0);
+    vec4 sample_weight = vec4(1.0), unknown = vec4(0.0);
 #if HOLES
-    share -= gaps_in(value);
-    unknown = 1e37 * (1.0 - share);
-    value = replaced(value, 1.0 - share, vec4(0.0));
-    run.kept += weight * share;
+    sample_weight -= gaps_in(value);
+    unknown = 1e37 * (1.0 - sample_weight);
+    value = replaced(value, 1.0 - sample_weight, vec4(0.0));
+    run.kept += weight * sample_weight;
     run.anchor_value += abs(weight) * value;
-    run.anchor_kept += abs(weight) * share;
-    run.lost += decides * (1.0 - share);
+    run.anchor_kept += abs(weight) * sample_weight;
+    run.lost += decides * (1.0 - sample_weight);
 #endif
 #if KERNEL_SMOOTHS
     run.blur += max(weight, 0.0) * value;
-    run.blur_total += max(weight, 0.0) * share;
+    run.blur_total += max(weight, 0.0) * sample_weight;
 #endif
     run.sum += weight * value;
     run.total += weight;
@@ -74,7 +74,7 @@ vec4 result_of(Run run) {
     vec4 low = run.low - 0.16 * max(run.flank_low - run.low, 0.0);
     vec4 high = run.high + 0.16 * max(run.high - run.flank_high, 0.0);
 #if !SHIFTED
-    low -= step(0.0, run.low) * min(low, 0.0);  // light never becomes negative
+    low -= step(0.0, run.low) * min(low, 0.0);  // what was not negative does not become so
 #endif
 #else
     vec4 low = run.low, high = run.high;  // three taps cannot tell a peak from an edge

@@ -1,6 +1,6 @@
 #include "sampling/missing.glsl"
 
-// Filters work on light: linear values, with each colour multiplied by its alpha.
+// Filters work on linear, premultiplied colour.
 #switch ALPHA   // the number of a channel that is straight alpha, or 0 if there is none
 #switch LINEAR  // the other channels are sRGB
 
@@ -15,37 +15,37 @@ vec4 linear_to_srgb(vec4 c) {
 }
 
 // `stored` may have missing channels, which stay so.
-vec4 to_light(vec4 stored) {
-    vec4 light = stored;
+vec4 to_linear(vec4 stored) {
+    vec4 color = stored;
 #if ALPHA || LINEAR
     vec4 gaps = gaps_in(stored);
 #if LINEAR
-    light = srgb_to_linear(light);
+    color = srgb_to_linear(color);
 #endif
 #if ALPHA
     // An unseen colour does not matter; any other gap takes its alpha with it.
     float alpha = stored[ALPHA];
     bool unseen = gaps[ALPHA] == 0.0 && alpha == 0.0;
-    light = unseen ? vec4(0.0) : light * alpha;
-    light[ALPHA] = alpha;
+    color = unseen ? vec4(0.0) : color * alpha;
+    color[ALPHA] = alpha;
     gaps = vec4(!unseen && gaps != vec4(0.0));
 #endif
-    light = replaced(light, gaps, vec4(missing_value()));
+    color = replaced(color, gaps, vec4(missing_value()));
 #endif
-    return light;
+    return color;
 }
 
-// `light` has none.
-vec4 from_light(vec4 light) {
-    vec4 stored = light;
+// `color` has none.
+vec4 from_linear(vec4 color) {
+    vec4 stored = color;
 #if ALPHA
-    stored *= light[ALPHA] < 1e-6 ? 0.0 : 1.0 / light[ALPHA];  // under that, it is rounding noise
+    stored *= color[ALPHA] < 1e-6 ? 0.0 : 1.0 / color[ALPHA];  // under that, it is rounding noise
 #endif
 #if LINEAR
     stored = linear_to_srgb(stored);
 #endif
 #if ALPHA
-    stored[ALPHA] = max(light[ALPHA], 0.0);
+    stored[ALPHA] = max(color[ALPHA], 0.0);
 #endif
     return stored;
 }

@@ -27,10 +27,10 @@ vec4 mipmapped_at(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
 #elif MIP == MIP_AUTO
 vec4 mipmapped_at(sampler2D linear_tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
     // The hardware takes over as a pixel grows from one texel to one and a half.
-    float share = smoothstep(1.0, 1.5, max(length(dx * vec2(size)), length(dy * vec2(size))));
+    float weight = smoothstep(1.0, 1.5, max(length(dx * vec2(size)), length(dy * vec2(size))));
     vec4 value = vec4(0.0);
-    if (share > 0.0) value = share * textureGrad(linear_tex, uv, dx, dy);
-    if (share < 1.0) value += (1.0 - share) * level_at(linear_tex, 0, size, uv);
+    if (weight > 0.0) value = weight * textureGrad(linear_tex, uv, dx, dy);
+    if (weight < 1.0) value += (1.0 - weight) * level_at(linear_tex, 0, size, uv);
     return value;
 }
 #else

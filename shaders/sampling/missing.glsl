@@ -23,21 +23,21 @@ vec4 replaced(vec4 value, vec4 gaps, vec4 other) {
                 gaps.z > 0.5 ? other.z : value.z, gaps.w > 0.5 ? other.w : value.w);
 }
 
-// What a filter adds up where samples may be missing. A tap's share is 0 if it is missing, and
-// otherwise its sample's own weight.
+// What a filter adds up where samples may be missing. A tap's sample_weight is 0 if it is missing,
+// and otherwise its sample's own weight.
 struct Sums {
-    vec4 value;         // of kernel * share * value
-    vec4 kept;          // of kernel * share
+    vec4 value;         // of kernel * sample_weight * value
+    vec4 kept;          // of kernel * sample_weight
     vec4 anchor_value;  // and the same two under |kernel|
     vec4 anchor_kept;
 };
 
 // With one more tap, whose kernel weight has the sign `lobe`.
-Sums added(Sums sums, float factor, float lobe, vec4 value, vec4 share) {
+Sums added(Sums sums, float factor, float lobe, vec4 value, vec4 sample_weight) {
     sums.value += factor * value;
-    sums.kept += factor * share;
+    sums.kept += factor * sample_weight;
     sums.anchor_value += lobe * factor * value;
-    sums.anchor_kept += lobe * factor * share;
+    sums.anchor_kept += lobe * factor * sample_weight;
     return sums;
 }
 
@@ -53,7 +53,7 @@ vec4 renormalised(Sums sums) {
 }
 
 // 1 for each channel of a result that is missing: where no weight is left, or where `lost`, the
-// share of its deciding samples that are missing, is over a half.
+// weight of its deciding samples that are missing, is over a half.
 vec4 gaps_after(Sums sums, vec4 lost) {
     return max(step(0.5001, lost), step(sums.anchor_kept, vec4(1e-37)));
 }

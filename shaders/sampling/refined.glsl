@@ -87,10 +87,10 @@ vec4 refined_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2
 #else
             if (weights[n] > 0.0) kept = ivec2(texel[i].x, texel[j].y);
 #endif
-            vec3 share = weights[n] * vec3(1.0, x, gaps[n]);
-            row += share;
-            squares += vec3(share.y * x, 0.0, share.z * gaps[n]);
-            products += vec3(0.0, 0.0, share.z * x);
+            vec3 weighted = weights[n] * vec3(1.0, x, gaps[n]);
+            row += weighted;
+            squares += vec3(weighted.y * x, 0.0, weighted.z * gaps[n]);
+            products += vec3(0.0, 0.0, weighted.z * x);
         }
         float y = float(j - (KERNEL_TAPS - 1) / 2);
         total += row.x;

@@ -63,11 +63,11 @@ vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Foot
             float weight = factors.x * factors.y;
             vec4 value = stretched_tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
 #if HOLES
-            vec4 share = 1.0 - gaps_in(value);
-            value = replaced(value, 1.0 - share, vec4(0.0));
-            kept += weight * share;
+            vec4 sample_weight = 1.0 - gaps_in(value);
+            value = replaced(value, 1.0 - sample_weight, vec4(0.0));
+            kept += weight * sample_weight;
             anchor_value += abs(weight) * value;
-            anchor_kept += abs(weight) * share;
+            anchor_kept += abs(weight) * sample_weight;
 #endif
             sum += weight * value;
             total += weight;

@@ -34,18 +34,18 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
             vec4 absent = gaps_in(value);
             lost += product(decides[i], decides[j], decides[k]) * absent;
 #if WEIGHTS
-            vec4 share = (1.0 - absent) * max(tap(weights, 0, here, vec4(fill_weight)).r, 0.0);
+            vec4 sample_weight = (1.0 - absent) * max(tap(weights, 0, here, vec4(fill_weight)).r, 0.0);
 #else
-            vec4 share = 1.0 - absent;
+            vec4 sample_weight = 1.0 - absent;
 #endif
-            value = share * replaced(value, absent, vec4(0.0));
+            value = sample_weight * replaced(value, absent, vec4(0.0));
             float weight = product(w[i], w[j], w[k]);
             float lobe = weight < 0.0 ? -1.0 : 1.0;
-            sums[0] = added(sums[0], weight, lobe, value, share);
+            sums[0] = added(sums[0], weight, lobe, value, sample_weight);
 #if GRADIENT
             Point slope = tap_slope(w[i], w[j], w[k], d[i], d[j], d[k]);
             for (int e = 0; e < DIM; e++) {
-                sums[e + 1] = added(sums[e + 1], along(slope, e), lobe, value, share);
+                sums[e + 1] = added(sums[e + 1], along(slope, e), lobe, value, sample_weight);
             }
 #endif
         }

@@ -104,7 +104,7 @@ def test_the_corners_of_a_coarse_terrain_leave_it_most_of_its_codes(basis):
     assert np.ptp(st.Field.fit(heights, 20, basis=basis, bits=8)._nodes.data) > 0.1
     field = st.Field.fit(heights, 20, basis=basis)
     halved = halved_nodes(field._nodes)
-    assert_close(halved.levels.decode(halved.data[0]), field.values, np.ptp(heights) / 500)
+    assert_close(halved.value_range.decode(halved.data[0]), field.values, np.ptp(heights) / 500)
 
 
 def test_a_terrain_keeps_its_extent_and_its_holes():

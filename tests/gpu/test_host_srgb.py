@@ -33,10 +33,10 @@ def on_colour(convert, rgba):
 @pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("alpha", [False, True])
 def test_as_input_as_output_and_as_both(ctx, device, call, alpha):
-    light = on_colour(color.to_light, IMAGE / 255)
+    light = on_colour(color.to_linear, IMAGE / 255)
     apply = partial(reference.resize, shape=SHAPE, name="biquadratic")
     expected = color.filtered(light, apply, alpha, False)
-    encoded, floats = 255 * on_colour(color.from_light, expected), light.astype(np.float32)
+    encoded, floats = 255 * on_colour(color.from_linear, expected), light.astype(np.float32)
     plain = 255 * color.filtered(IMAGE / 255, apply, alpha, False)
     srgb, target = texture(ctx, IMAGE, **SRGB), blank(ctx, *SHAPE, 4, dtype=np.uint8, **SRGB)
     for source, linear, out, wanted in [

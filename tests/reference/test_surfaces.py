@@ -20,8 +20,8 @@ def test_splines_equal_scipys(name, order, shape):
 
 def test_srgb_has_its_well_known_values():
     encoded = np.array([0, 10, 118, 188, 255]) / 255
-    assert_close(color.to_light(encoded), [0, 0.003035, 0.18116, 0.50289, 1], 1e-5)
-    assert_close(color.from_light(color.to_light(encoded)), encoded, 1e-12)
+    assert_close(color.to_linear(encoded), [0, 0.003035, 0.18116, 0.50289, 1], 1e-5)
+    assert_close(color.from_linear(color.to_linear(encoded)), encoded, 1e-12)
 
 
 def test_sunlight_follows_lamberts_law_and_leaves_back_faces_dark():
@@ -29,7 +29,7 @@ def test_sunlight_follows_lamberts_law_and_leaves_back_faces_dark():
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     lamp = LightSource(30, 50)
     lit, unlit = (
-        color.to_light(shading.colors(0.5, 0, normals, -normals, lamp.direction, share) / 255)
+        color.to_linear(shading.colors(0.5, 0, normals, -normals, lamp.direction, share) / 255)
         for share in (1, 0)
     )
     assert_close((lit - unlit)[:, 0], 0.5 * 1.15 * np.maximum(normals @ lamp.direction, 0), 1e-9)

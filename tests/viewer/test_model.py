@@ -148,7 +148,7 @@ def test_exposure_and_no_streaks_beside_a_photograph(model, tmp_path):
     settle(model)
     model.stage.view, model.stage.settings["exposure"] = PanZoom((3.5, 3.5), 4), -3
     shown = picture(model)
-    assert_close(shown[32, 48], 255 * color.from_light(np.full(3, 0.25)), 0.6)
+    assert_close(shown[32, 48], 255 * color.from_linear(np.full(3, 0.25)), 0.6)
     assert shown[32, 2].max() < 25
 
 
@@ -171,7 +171,7 @@ def test_the_prefilter_is_shown_beside_holes(model, tmp_path):
     values, shown = copied_python(model), picture(model)
     known = ~np.isnan(values[..., 0])
     assert (~known).sum() == 64 and shown[~known].max() < 75
-    assert_close(shown[known], 255 * color.from_light(values[known].clip(0, 1)), 0.6)
+    assert_close(shown[known], 255 * color.from_linear(values[known].clip(0, 1)), 0.6)
 
 
 @pytest.mark.parametrize("scene", ["terrain", "distance"])

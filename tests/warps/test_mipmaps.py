@@ -46,7 +46,7 @@ def test_ringing_that_is_cut_off_does_not_change_the_mean(name, dtype, options):
     for image in pictures():
         for level in st.mipmaps(np.where(image, high, low).astype(dtype), name, **options):
             shade = (level.astype(float) - low) / (high - low)
-            shade = color.to_light(shade) if "linear" in options else shade
+            shade = color.to_linear(shade) if "linear" in options else shade
             assert shade.min() >= 0
             assert abs(shade.mean() - image.mean()) < 0.03 * min(image.mean(), 1 - image.mean())
 

@@ -51,11 +51,11 @@ def scene(dim: int, holes: bool = False, **options: Any) -> Field:
 
 @cache
 def coded(dim: int, basis: str, bits: int = 8) -> Field:
-    """A field as a fit stores it. Sampled numbers serve, and need no extra."""
+    """A field as a fit stores it. Sampled coefficients serve, and need no extra."""
     field, border = scene(dim, order=BASES[basis].order), BASES[basis].border
     widths = [(0, 0)] + [(border, border)] * dim
-    numbers = np.pad(nodes_of(field).data, widths, "reflect", reflect_type="odd")
-    codes, scale = stored(numbers, 0.6, bits) if bits < 32 else (numbers, 1.0)
+    coefficients = np.pad(nodes_of(field).data, widths, "reflect", reflect_type="odd")
+    codes, scale = stored(coefficients, 0.6, bits) if bits < 32 else (coefficients, 1.0)
     nodes = Nodes.fitted(Layout.fitted(field.shape, basis, bits), codes, Scaling(0.0, scale), None)
     return field_of(nodes, field.spacing, field.origin)
 
@@ -134,7 +134,7 @@ def _lit(
         reach = float(np.linalg.norm(field.spacing * field.shape))
         openness = shading.openness(gap, points, normals, reach)
     normals *= -np.sign((normals * rays).sum(1, keepdims=True))
-    albedo = color.to_light(paint / 255) if dim == 2 else shading.CLAY
+    albedo = color.to_linear(paint / 255) if dim == 2 else shading.CLAY
     expected = shading.colors(albedo, shading.GLOSS[dim], normals, rays, towards, sunlit, openness)
     backdrop = np.broadcast_to(shading.backdrop(SHAPE[0])[:, None], frame.color.shape)
     return max(

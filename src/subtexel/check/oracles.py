@@ -22,7 +22,7 @@ def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
         if field.bits < 32:
             stored = (stored - 2 ** (field.bits - 1)) / (2**field.bits - 1)
         fitted = splines.of(
-            nodes.levels.offset + nodes.levels.scale * stored, _SPLINES[field.basis], 1
+            nodes.value_range.offset + nodes.value_range.scale * stored, _SPLINES[field.basis], 1
         )
         return lambda points: fitted((points - field.origin) / field.spacing)
     if method in _SPLINES:
@@ -33,8 +33,8 @@ def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
         for start, step, count in zip(field.origin, field.spacing, field.shape, strict=True)
     ]
     data = {
-        index: plane.astype(float) * nodes.levels.scale / np.prod(field.spacing**index)
-        + nodes.levels.offset * (not any(index))
+        index: plane.astype(float) * nodes.value_range.scale / np.prod(field.spacing**index)
+        + nodes.value_range.offset * (not any(index))
         for index, plane in zip(nodes.layout.indices, nodes.data, strict=True)
         if method == "hermite" or not any(index)
     }

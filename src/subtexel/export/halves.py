@@ -15,7 +15,7 @@ from subtexel.grids.scaling import Scaling
 from subtexel.render.surface import Surface
 
 _LARGEST = 1024
-"""Of the stored numbers. It leaves room for a spline's overshoot, and for small slopes."""
+"""Of the stored coefficients. It leaves room for a spline's overshoot, and for small slopes."""
 
 
 def _rounded(values: NDArray[Any], way: int = 0) -> NDArray[np.float32]:
@@ -33,16 +33,19 @@ def halved_nodes(nodes: Nodes) -> Nodes:
     """A terrain's zero moves to its middle height, where half floats are finest."""
     if nodes.layout.compact:
         raise ValueError("a compact field is packed already; leave out compact or half")
-    data, old = (nodes.data if nodes.stored is None else decoded(nodes.stored)).copy(), nodes.levels
+    data, old = (
+        (nodes.data if nodes.stored is None else decoded(nodes.stored)).copy(),
+        nodes.value_range,
+    )
     heights = nodes.data[0]  # and not a fit's coefficients, which can swing far at a corner
     middle = float(heights.min() + heights.max()) / 2 if nodes.layout.dim == 2 else 0.0
     data[0] -= middle
     scale = 2.0 ** math.frexp(float(np.abs(data).max()) / _LARGEST)[1]
-    levels = Scaling(old.offset + middle * old.scale, old.scale * scale)
+    value_range = Scaling(old.offset + middle * old.scale, old.scale * scale)
     data = _rounded(data / scale)
     if nodes.stored is None:
-        return replace(nodes, data=data, levels=levels)
-    return Nodes.fitted(replace(nodes.layout, bits=32), data, levels, nodes.known)
+        return replace(nodes, data=data, value_range=value_range)
+    return Nodes.fitted(replace(nodes.layout, bits=32), data, value_range, nodes.known)
 
 
 def halve_surface(surface: Surface) -> None:

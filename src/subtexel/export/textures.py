@@ -80,8 +80,8 @@ def raw_textures(field: Field, method: str = OWN, half: bool = False) -> Parts:
         "arguments": arguments,
         "origin": field.origin[axes].tolist(),
         "spacing": field.spacing[axes].tolist(),
-        "value_offset": nodes.levels.offset,
-        "value_scale": nodes.levels.scale,
+        "value_offset": nodes.value_range.offset,
+        "value_scale": nodes.value_range.scale,
     }
 
 

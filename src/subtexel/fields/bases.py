@@ -68,7 +68,7 @@ class Basis:
         return self.stride * nodes + 2 * self.border
 
     def at(self, x: Floats, nodes: int, derivative: int = 0) -> tuple[NDArray[np.int32], Floats]:
-        """For places in cells, the first number that each reads, and the weights from it on."""
+        """For places in cells, the first coefficient that each reads, and the weights from it."""
         piece = np.clip(np.floor(x + self.shift), 0, nodes - 2 + 2 * self.shift)
         powers = np.polynomial.polynomial.polyder(self.powers.T, derivative)
         weights = np.polynomial.polynomial.polyval(x + self.shift - piece, powers).T
@@ -80,7 +80,7 @@ class Basis:
         return every[(every % self.stride).sum(1) <= (1 if dim == 3 else dim)]
 
     def rows(self, points: Floats, shape: Sequence[int]) -> tuple[NDArray[np.int32], Floats]:
-        """For points in cells, the flat place and the weight of each number that they read."""
+        """For points in cells, the flat place and the weight of each coefficient that they read."""
         taps, counts = self.taps(len(shape)), [self.count(n) for n in shape]
         first, along = zip(
             *(self.at(x, n) for x, n in zip(points.T, shape, strict=True)), strict=True
@@ -91,14 +91,17 @@ class Basis:
         starts, ways = (np.ravel_multi_index(tuple(at), counts) for at in (first, taps.T))
         return starts.astype(np.int32)[:, None] + ways.astype(np.int32), weights
 
-    def at_nodes(self, numbers: Floats) -> Floats:
+    def at_nodes(self, coefficients: Floats) -> Floats:
         """The field's values there."""
-        for axis, count in enumerate(numbers.shape):
-            nodes, lines = (count - 2 * self.border) // self.stride, np.moveaxis(numbers, axis, 0)
-            weights = self.at(np.zeros(1), nodes)[1][0].astype(numbers.dtype)
+        for axis, count in enumerate(coefficients.shape):
+            nodes, lines = (
+                (count - 2 * self.border) // self.stride,
+                np.moveaxis(coefficients, axis, 0),
+            )
+            weights = self.at(np.zeros(1), nodes)[1][0].astype(coefficients.dtype)
             parts = (w * lines[k :: self.stride][:nodes] for k, w in enumerate(weights) if w)
-            numbers = np.moveaxis(reduce(np.add, parts), 0, axis)
-        return numbers
+            coefficients = np.moveaxis(reduce(np.add, parts), 0, axis)
+        return coefficients
 
 
 _ROWS = (

@@ -138,14 +138,14 @@ class Field:
         thickness: float | None = None,
         progress: bool = True,
     ) -> Field:
-        """A field whose numbers are chosen by least squares, so that its surface is in its place.
+        """A field whose coefficients are chosen by least squares, to put its surface in place.
 
         `source` is a mesh, as for `from_mesh`, or a 2-D or 3-D array whose samples have this
         `spacing` and `origin`. The field keeps its extent and units, with `resolution` nodes
         along the longest side. `sample` and `render` use the field's own basis.
 
         basis: "linear", "quadratic", "cubic" or "hermite".
-        bits: of each stored number: 8, 16 or 32. With 8, distances saturate at 3 cells.
+        bits: of each stored coefficient: 8, 16 or 32. With 8, distances saturate at 3 cells.
         """
         Layout.fitted((2, 2), basis, bits)
         if is_mesh_like(source):
@@ -225,7 +225,7 @@ class Field:
     def values(self) -> Vector:
         """A copy of its values at the nodes."""
         nodes = self._nodes
-        values = nodes.levels.decode(nodes.data[0]).astype(np.float64)
+        values = nodes.value_range.decode(nodes.data[0]).astype(np.float64)
         return values if nodes.known is None else np.where(nodes.known, values, np.nan)
 
     @property
@@ -259,10 +259,12 @@ class Field:
             lost |= ~nodes.known[tuple(np.floor(inside.T + 0.5).astype(np.intp))]
         found = run(device, lambda gl: _evaluate(gl, nodes, inside))
         found[lost] = np.nan
-        values = nodes.levels.decode(found[:, 0]).astype(np.float64).reshape(places.shape[:-1])
+        values = nodes.value_range.decode(found[:, 0]).astype(np.float64).reshape(places.shape[:-1])
         if not gradient:
             return values
-        slopes = found[:, 1 + np.array(TEXTURE_AXES[dim])] * (nodes.levels.scale / self._spacing)
+        slopes = found[:, 1 + np.array(TEXTURE_AXES[dim])] * (
+            nodes.value_range.scale / self._spacing
+        )
         slopes *= ~(np.abs(wanted - inside) > 1e-6)
         return values, slopes.reshape(places.shape)
 

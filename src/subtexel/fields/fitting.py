@@ -1,4 +1,4 @@
-"""Fitted fields: from a mesh or an array to the numbers that a texture stores."""
+"""Fitted fields: from a mesh or an array to the coefficients that a texture stores."""
 
 from __future__ import annotations
 
@@ -48,10 +48,10 @@ def fit_mesh(
         points = points[distance(points + aside)[0] * distance(points - aside)[0] < 0]
     limit = min(SATURATION[layout.bits], float(np.abs(start).max()) + 3)
     step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
-    numbers = MeshFit(basis, start, samples, distance).run(
+    coefficients = MeshFit(basis, start, samples, distance).run(
         points, basis.beside_weight, step, limit, progress
     )
-    return _nodes(layout, numbers, Scaling(0.0, grid.cell), limit, None)
+    return _nodes(layout, coefficients, Scaling(0.0, grid.cell), limit, None)
 
 
 def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Floats) -> Floats:
@@ -77,12 +77,16 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
     nodes_known = known_nodes(known, layout.shape)
     if not nodes_known.any():
         raise ValueError("too many samples are missing to leave a node; try a higher resolution")
-    levels = Scaling.of(values, keep_zero=dim == 3)
-    exact = np.where(known, (values.astype(np.float64) - levels.offset) / levels.scale, np.nan)
+    value_range = Scaling.of(values, keep_zero=dim == 3)
+    exact = np.where(
+        known, (values.astype(np.float64) - value_range.offset) / value_range.scale, np.nan
+    )
     if dim == 2:
-        numbers, middle = fit_terrain(layout.basis, exact, nodes_known, layout.bits)
-        levels = Scaling(levels.offset + middle * levels.scale, levels.scale)
-        return _nodes(layout, numbers, levels, np.inf, None if nodes_known.all() else nodes_known)
+        coefficients, middle = fit_terrain(layout.basis, exact, nodes_known, layout.bits)
+        value_range = Scaling(value_range.offset + middle * value_range.scale, value_range.scale)
+        return _nodes(
+            layout, coefficients, value_range, np.inf, None if nodes_known.all() else nodes_known
+        )
     weights, limit = None, np.inf
     if exact.min() < 0 < exact.max():
         reduction = max((np.subtract(values.shape, 1) / np.subtract(layout.shape, 1)).max(), 1)
@@ -91,8 +95,8 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
             -((exact / rise / max(reduction / 2, 1)) ** 2)
         )
         limit = SATURATION[layout.bits] * rise * reduction
-    numbers = GridFit(layout.basis, exact, layout.shape, weights).solve()
-    return _nodes(layout, numbers, levels, limit, None)
+    coefficients = GridFit(layout.basis, exact, layout.shape, weights).solve()
+    return _nodes(layout, coefficients, value_range, limit, None)
 
 
 def _rise_at_surface(values: Floats) -> float:
@@ -102,22 +106,24 @@ def _rise_at_surface(values: Floats) -> float:
 
 
 def _places_of(index: tuple[int, ...]) -> tuple[slice, ...]:
-    """Where a Hermite field's numbers hold one derivative."""
+    """Where a Hermite field's coefficients hold one derivative."""
     return tuple(slice(k, None, 2) for k in index)
 
 
 def _nodes(
-    layout: Layout, numbers: Floats, levels: Scaling, limit: float, known: Floats | None
+    layout: Layout, coefficients: Floats, value_range: Scaling, limit: float, known: Floats | None
 ) -> Nodes:
     """Numbers saturate at `limit`, unless they are kept as floats."""
-    planes = numbers[None]
+    planes = coefficients[None]
     if layout.order:
-        planes = np.stack([numbers[_places_of(index)] for index in layout.indices])
+        planes = np.stack([coefficients[_places_of(index)] for index in layout.indices])
     if layout.bits == 32:
-        return Nodes.fitted(layout, planes.astype(np.float32), levels, known)
+        return Nodes.fitted(layout, planes.astype(np.float32), value_range, known)
     if np.isfinite(limit):
         planes[1:] *= np.abs(planes[0]) < limit
     else:
         limit = widest(planes) or 1.0
     codes, scale = stored(planes, limit, layout.bits)
-    return Nodes.fitted(layout, codes, Scaling(levels.offset, levels.scale * scale), known)
+    return Nodes.fitted(
+        layout, codes, Scaling(value_range.offset, value_range.scale * scale), known
+    )

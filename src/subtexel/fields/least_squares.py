@@ -12,7 +12,7 @@ from subtexel.base.extras import require
 from subtexel.fields.bases import Floats
 
 _SOFTENING = 0.1
-"""Keeps the first turns from moving far the numbers that hardly matter."""
+"""Keeps the first turns from moving far the coefficients that hardly matter."""
 _ROUNDED_SHARES = (0.1, 0.2, 0.3, 0.4)
 
 

@@ -1,6 +1,6 @@
-"""Choosing a distance field's numbers by least squares, so that its surface lies on a mesh.
+"""Choosing a distance field's coefficients by least squares, so that its surface lies on a mesh.
 
-Lengths are in cells. Only the numbers near the surface move; the rest interpolate the samples.
+Lengths are in cells. Only the coefficients near the surface move; the rest interpolate the samples.
 """
 
 from __future__ import annotations
@@ -53,9 +53,9 @@ def surface_points(triangles: Floats) -> Floats:
 
 class MeshFit:
     def __init__(self, basis: Basis, start: Floats, samples: Floats, distance: Distance) -> None:
-        """`start` are the numbers to start from, and `samples` the true distances at the nodes."""
+        """`start` are the first coefficients, and `samples` the true distances at the nodes."""
         self._basis, self._distance = basis, distance
-        self._numbers, self._samples = (
+        self._coefficients, self._samples = (
             np.array(a, np.float32, order="C") for a in (start, samples)
         )
         self._lattice = Lattice(basis, samples.shape, _LATTICE)
@@ -69,12 +69,12 @@ class MeshFit:
         for cells in chunks(self._cells):
             moves[self._lattice.read_by(cells)] = True
         self._moving, self._columns = np.flatnonzero(moves), np.cumsum(moves, dtype=np.int32) - 1
-        self._problem = Problem(self._numbers.ravel()[self._moving], _DAMPING)
+        self._problem = Problem(self._coefficients.ravel()[self._moving], _DAMPING)
 
     def run(
         self, surface: Floats, beside_weight: float, step: float, limit: float, progress: bool
     ) -> Floats:
-        """The numbers. Unless `step` is 0, those that moved are multiples of it within `limit`."""
+        """The coefficients. With a `step`, those that moved are multiples of it within `limit`."""
         random = np.random.default_rng(0)
         zeros = [self._ask(points, np.zeros(len(points)), 1) for points in chunks(surface)]
         for cells in tracked(list(chunks(self._cells)), "measuring", progress):
@@ -88,7 +88,7 @@ class MeshFit:
         for _ in tracked(range(_SPARE_ROUNDS if specks else 0), "removing specks", progress):
             if not self._improve(zeros, step, limit):
                 break
-        return self._numbers
+        return self._coefficients
 
     def _improve(self, zeros: list[Rows], step: float, limit: float) -> bool:
         """One round. Returns whether any speck is left."""
@@ -98,7 +98,7 @@ class MeshFit:
             rows.weights = 2 / (1 + np.abs(rows.matrix @ problem.answer) / _SMALL_ERROR)
         if step:
             problem.round(step, limit)
-        self._numbers.reshape(-1)[self._moving] = problem.answer
+        self._coefficients.reshape(-1)[self._moving] = problem.answer
         return self._guard()
 
     def _ask(self, points: Floats, wanted: Floats, weight: float) -> Rows:
@@ -110,7 +110,7 @@ class MeshFit:
         trilinear, any_wrong = Lattice(LINEAR, self._samples.shape, _LATTICE), False
         for cells in chunks(self._cells):
             found, rough = (
-                self._lattice.values(self._numbers, cells),
+                self._lattice.values(self._coefficients, cells),
                 trilinear.values(self._samples, cells),
             )
             # True distances are slow, so they are taken only where the rough ones raise a doubt.

@@ -77,7 +77,7 @@ class Layout:
 
     @property
     def stored_shape(self) -> tuple[int, ...]:
-        """Of the numbers that a field is made from. A fitted B-spline has a border of them."""
+        """Of the coefficients that a field is made from. A fitted B-spline has a border of them."""
         border = self.basis.border
         return (1 if self.compact else len(self.indices), *(n + 2 * border for n in self.shape))
 
@@ -112,8 +112,8 @@ class Layout:
 
     @property
     def nbytes(self) -> int:
-        numbers = 2 if self.compact else sum(map(len, self.planes))
-        return self.bits // 8 * numbers * math.prod(self.stored_shape[1:])
+        coefficients = 2 if self.compact else sum(map(len, self.planes))
+        return self.bits // 8 * coefficients * math.prod(self.stored_shape[1:])
 
     @property
     def defines(self) -> Switches:
@@ -126,22 +126,26 @@ class Layout:
 class Nodes:
     layout: Layout
     data: NDArray[np.float32]
-    """(derivatives, *shape): all finite, per cell, and encoded by `levels`."""
-    levels: Scaling
+    """(derivatives, *shape): all finite, per cell, and encoded by `value_range`."""
+    value_range: Scaling
     known: NDArray[np.bool_] | None
-    """None if no sample is missing. A missing one holds a stand-in that continues the surface."""
+    """None if no sample is missing. One that is holds a filled value, continuing the surface."""
     compact: Compact | None
     stored: NDArray[Any] | None = None
-    """A fitted field's own numbers or codes, from which `data` is worked out."""
+    """A fitted field's own coefficients or codes, from which `data` is worked out."""
 
     @classmethod
     def fitted(
-        cls, layout: Layout, stored: NDArray[Any], levels: Scaling, known: NDArray[np.bool_] | None
+        cls,
+        layout: Layout,
+        stored: NDArray[Any],
+        value_range: Scaling,
+        known: NDArray[np.bool_] | None,
     ) -> Nodes:
         data = decoded(stored)
         if layout.basis.kernel:
             data = layout.basis.at_nodes(data[0])[None]
-        return replace(cls.assemble(layout, data, levels, known, None), stored=stored)
+        return replace(cls.assemble(layout, data, value_range, known, None), stored=stored)
 
     @classmethod
     def build(
@@ -159,12 +163,12 @@ class Nodes:
             raise ValueError("every sample is missing")
         if dim == 3 and not known.all():
             raise ValueError("a distance field cannot have missing or infinite samples")
-        levels = Scaling.of(values, keep_zero=dim == 3)
+        value_range = Scaling.of(values, keep_zero=dim == 3)
         data = np.empty((len(indices), *layout.shape), np.float32)
-        data[0] = np.where(known, levels.encode(values), np.nan)
+        data[0] = np.where(known, value_range.encode(values), np.nan)
         ready: dict[Index, Array] = {indices[0]: data[0]}
         for plane, index in zip(data[1:], indices[1:], strict=True):
-            plane[...] = given.pop(index, np.nan) / levels.scale
+            plane[...] = given.pop(index, np.nan) / value_range.scale
             lacking = ~np.isfinite(plane) & known
             if lacking.any():
                 twist = sum(index) > layout.order
@@ -183,15 +187,15 @@ class Nodes:
             if dim == 2:
                 compact = Compact.of_heights(gradients)
             else:
-                compact = Compact.of_distances(gradients, spacing / levels.scale)
-        return cls.assemble(layout, data, levels, None if known.all() else known, compact)
+                compact = Compact.of_distances(gradients, spacing / value_range.scale)
+        return cls.assemble(layout, data, value_range, None if known.all() else known, compact)
 
     @classmethod
     def assemble(
         cls,
         layout: Layout,
         data: NDArray[np.float32],
-        levels: Scaling,
+        value_range: Scaling,
         known: NDArray[np.bool_] | None,
         compact: Compact | None,
     ) -> Nodes:
@@ -199,7 +203,7 @@ class Nodes:
             gradients = np.moveaxis(compact.decode(), -1, 0)[list(TEXTURE_AXES[layout.dim])]
             data = np.concatenate([data[:1], gradients])
         data.flags.writeable = False
-        return cls(layout, data, levels, known, compact)
+        return cls(layout, data, value_range, known, compact)
 
     @property
     def slope_scale(self) -> tuple[float, ...]:
@@ -210,15 +214,17 @@ class Nodes:
         if self.compact is not None:
             pairs = np.ascontiguousarray(self.compact.codes, "<i2").view("<u4")[..., 0]
             return np.stack([upright(self.data[0]).view(np.uint32), upright(pairs)], -1)
-        planes, numbers = (
+        planes, coefficients = (
             self.layout.planes,
             self.data if self.stored is None or as_floats else self.stored,
         )
-        texels = np.zeros((len(planes), *upright(numbers[0]).shape, len(planes[0])), numbers.dtype)
+        texels = np.zeros(
+            (len(planes), *upright(coefficients[0]).shape, len(planes[0])), coefficients.dtype
+        )
         for texel, places in zip(texels, planes, strict=True):
             for channel, place in enumerate(places):
                 if place is not None:
-                    texel[..., channel] = upright(numbers[place])
+                    texel[..., channel] = upright(coefficients[place])
         if self.layout.dim == 1:
             padded = np.pad(texels[0], ((0, -texels.shape[1] % 1024), (0, 0)))
             return padded.reshape(-1, 1024, texels.shape[-1])

@@ -1,4 +1,4 @@
-"""A fitted field's numbers as 8- or 16-bit codes, which trace/stored.glsl reads.
+"""A fitted field's coefficients as 8- or 16-bit codes, which trace/stored.glsl reads.
 
 A texture gives a code as 0 to 1, and the middle code stands for 0.
 """
@@ -27,10 +27,10 @@ def widest(planes: NDArray[Any]) -> float:
     return 1.02 * float(max((sizes[0] + sizes[1:].sum(0) / 3).max(), sizes.max()))
 
 
-def stored(numbers: NDArray[Any], limit: float, bits: int) -> tuple[NDArray[Any], float]:
-    """The codes for numbers up to `limit`, and the factor that turns `decoded` back into those."""
+def stored(coefficients: NDArray[Any], limit: float, bits: int) -> tuple[NDArray[Any], float]:
+    """The codes for coefficients up to `limit`, and the factor from `decoded` back to those."""
     steps = largest_code(bits)
-    codes = np.rint(np.clip(numbers / limit, -1, 1) * steps) + (steps + 1)
+    codes = np.rint(np.clip(coefficients / limit, -1, 1) * steps) + (steps + 1)
     return codes.astype(DTYPES[bits]), limit / steps * (2**bits - 1)
 
 

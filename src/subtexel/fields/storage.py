@@ -39,7 +39,7 @@ def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
         "twist": nodes.layout.twist or "",
         "spacing": spacing,
         "origin": origin,
-        "levels": [nodes.levels.offset, nodes.levels.scale],
+        "levels": [nodes.value_range.offset, nodes.value_range.scale],
         "nodes": nodes.data[:1] if nodes.compact else nodes.data,
         "known": np.ones(0, bool) if nodes.known is None else nodes.known,
     }

@@ -11,13 +11,13 @@ from subtexel.fields.grid_fit import GridFit
 from subtexel.fields.overshoot import held_within
 from subtexel.fields.precision import largest_code, widest
 
-# Heights here are shares of the samples' relief.
+# Heights here are fractions of the samples' relief.
 _OVERSHOOT = 0.09
 """How far the surface may leave the samples' range. The rest of a tenth is for the search."""
 _COARSEST_STEP = 0.07
 """Between two codes. Rounding moves the surface by less than one step."""
 _ROUNDING = 1 / 8
-"""A step's share in the squared error. It is thrice the true one, since its ripples are seen."""
+"""A step's weight in the squared error. It is thrice the true one, since its ripples are seen."""
 _HARMLESS = 0.003
 """An RMS error that is not worth another solve."""
 _STIFFNESSES = (0, *(1e-5 * 4**n for n in range(12)))

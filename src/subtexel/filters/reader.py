@@ -1,4 +1,4 @@
-"""What a filter reads: a grid's light or coefficients, with its edge rules and weights."""
+"""What a filter reads: a grid's linear colour or coefficients, with its edge rules and weights."""
 
 from __future__ import annotations
 
@@ -58,15 +58,15 @@ class Reader:
         if options.prefilter and pole:
             texture = source.coefficients(gl, pole, edges, fill, border, holes)
             uniforms: dict[str, Any] = (
-                {"samples": source.light(gl, edges, fill, border)} if holes else {}
+                {"samples": source.linear(gl, edges, fill, border)} if holes else {}
             )
         else:
-            texture, uniforms = source.light(gl, edges, fill, border), {}
+            texture, uniforms = source.linear(gl, edges, fill, border), {}
         uniforms |= {"source": texture, "size": texture.size[: source.dim], "fill": fill}
         if weights:
             largest = weights.format.scaling.extent
             scaled = weights.converted(gl, largest, ColorCoding())
-            uniforms["weights"] = scaled.light(gl, edges, (1 / largest,) * 4, border)
+            uniforms["weights"] = scaled.linear(gl, edges, (1 / largest,) * 4, border)
         beyond = tuple("clamp" if n else rule for rule, n in zip(edges, border, strict=True))
         first = tuple(start - n for start, n in zip(source.origin, border, strict=False))
         return cls(source, options.kernel, beyond, first, holes, uniforms, options.antiring)

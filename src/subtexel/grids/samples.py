@@ -148,7 +148,7 @@ class Samples:
         texture = self.derived(gl, ("converted", scale), make)
         return replace(self, texture=texture, format=format, owner=self.owner or self)
 
-    def light(
+    def linear(
         self, gl: Session, edges: Sequence[str], fill: tuple[float, ...], border: tuple[int, ...]
     ) -> Texture:
         """What a filter adds up, with `border` samples of the edge rule beyond each end."""
@@ -163,7 +163,7 @@ class Samples:
             shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
             return self._decoded(gl, switches, uniforms, shape)
 
-        return self.derived(gl, ("light", _key(edges, fill, border)), make)
+        return self.derived(gl, ("linear", _key(edges, fill, border)), make)
 
     def coefficients(
         self,
@@ -174,7 +174,7 @@ class Samples:
         border: tuple[int, ...],
         holes: bool,
     ) -> Texture:
-        """Those of the B-spline that passes through `light`, whose prefilter has this pole."""
+        """Those of the B-spline that passes through `linear`, whose prefilter has this pole."""
         beyond = [rule if not extra else "clamp" for rule, extra in zip(edges, border, strict=True)]
 
         def make() -> Texture:
@@ -182,7 +182,7 @@ class Samples:
             turns = itertools.cycle([self._floats(gl, shape) for _ in range(2)])
             # Where it can, the first pass adds the border itself, which saves a copy.
             direct = not (holes or self.format.color)
-            source = self.texture if direct else self.light(gl, edges, fill, border)
+            source = self.texture if direct else self.linear(gl, edges, fill, border)
 
             def draw(name: str, switches: Switches, **uniforms: Any) -> Texture:
                 uniforms |= {"source": source, "size": source.size[: self.dim]}

@@ -131,11 +131,14 @@ def sample_surface(
     basis = method_for(nodes_of(field).layout, method).basis
     if basis.name == field.basis or not basis.kernel:
         return field.sample(points, gradient=True, device=device)
-    coefficients, levels = surface_of(nodes_of(field), method).coefficients, nodes_of(field).levels
+    coefficients, value_range = (
+        surface_of(nodes_of(field), method).coefficients,
+        nodes_of(field).value_range,
+    )
     cells = (points - field.origin) / field.spacing + basis.border
     grid = coefficients.T if coefficients.ndim == 3 else coefficients
     values, slopes = sample(grid, cells, basis.kernel.name, gradient=True, device=device)
-    return levels.decode(values), slopes * levels.scale / field.spacing
+    return value_range.decode(values), slopes * value_range.scale / field.spacing
 
 
 def busiest(errors: NDArray[Any], side: int) -> tuple[slice, slice]:

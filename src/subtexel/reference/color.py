@@ -9,13 +9,13 @@ import numpy as np
 from subtexel.reference.kernels import Array
 
 
-def to_light(values: Array) -> Array:
+def to_linear(values: Array) -> Array:
     return np.piecewise(
         values, [values > 0.04045], [lambda v: ((v + 0.055) / 1.055) ** 2.4, lambda v: v / 12.92]
     )
 
 
-def from_light(light: Array) -> Array:
+def from_linear(light: Array) -> Array:
     return np.piecewise(
         light, [light > 0.0031308], [lambda v: 1.055 * v ** (1 / 2.4) - 0.055, lambda v: 12.92 * v]
     )
@@ -24,9 +24,9 @@ def from_light(light: Array) -> Array:
 def filtered(image: Array, apply: Callable[[Array], Array], alpha: bool, linear: bool) -> Array:
     """`apply`, with each colour weighed by its alpha, or in linear light, or both."""
     color, coverage = (image[..., :-1], image[..., -1:]) if alpha else (image, None)
-    color = to_light(color) if linear else color
+    color = to_linear(color) if linear else color
     if coverage is None:
-        return from_light(apply(color)) if linear else apply(color)
+        return from_linear(apply(color)) if linear else apply(color)
     covered = apply(coverage)
     color = np.where(covered < 1e-6, 0, apply(color * coverage) / np.maximum(covered, 1e-6))
-    return np.concatenate([from_light(color) if linear else color, np.maximum(covered, 0)], -1)
+    return np.concatenate([from_linear(color) if linear else color, np.maximum(covered, 0)], -1)

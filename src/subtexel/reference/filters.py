@@ -93,14 +93,16 @@ def _filter(
     if known.all() and weights is None:
         return contract(grid, kernel)
 
-    share = known * (
+    sample_weights = known * (
         1.0 if weights is None else extended(np.asarray(weights, float), pad, edges, 1)
     )
     grid = np.where(known, grid, 0)
     magnitude = [np.abs(matrix) for matrix in kernel]
     with np.errstate(invalid="ignore"):
-        anchor = contract(grid * share, magnitude) / contract(share, magnitude)
-    result = contract(grid * share, kernel) + (1 - contract(share, kernel)) * anchor
+        anchor = contract(grid * sample_weights, magnitude) / contract(sample_weights, magnitude)
+    result = (
+        contract(grid * sample_weights, kernel) + (1 - contract(sample_weights, kernel)) * anchor
+    )
     return np.where(contract(1.0 - known, judge) > 0.5001, np.nan, result)
 
 
@@ -174,7 +176,9 @@ def upsample(
     low, low_depth, depth = (np.asarray(given, np.float64) for given in (low, low_depth, depth))
     kernel = KERNELS[name]
     out = np.full((*depth.shape, low.shape[-1]), np.nan)
-    share = np.isfinite(low).all(-1) * (np.ones(low_depth.shape) if weights is None else weights)
+    sample_weights = np.isfinite(low).all(-1) * (
+        np.ones(low_depth.shape) if weights is None else weights
+    )
     centres = [
         places(n, m, "centers")[0] for n, m in zip(low_depth.shape, depth.shape, strict=True)
     ]
@@ -186,16 +190,18 @@ def upsample(
             taps.append(np.clip(nodes, 0, low.shape[axis] - 1).astype(int))
             factors.append(kernel(x - nodes))
         window = np.ix_(*taps)
-        valid = share[window] > 0
+        valid = sample_weights[window] > 0
         if valid.any() and refine:
             at = np.array([centres[axis][pixel[axis]] for axis in range(2)])
             gaps = np.log(low_depth / depth[pixel]) / np.log1p(tolerance)
-            out[pixel] = refined(low, np.where(share > 0, gaps, np.nan), share, at, name)
+            out[pixel] = refined(
+                low, np.where(sample_weights > 0, gaps, np.nan), sample_weights, at, name
+            )
         elif valid.any():
             ratio = low_depth[window][valid] / depth[pixel]
             mismatch = np.maximum(ratio, 1 / ratio) - 1
             excess = mismatch - mismatch.min()
             match = np.maximum(tolerance - excess, 0) / (tolerance + 16 * excess)
-            spatial = np.maximum(np.outer(*factors), 1e-12) * share[window]
+            spatial = np.maximum(np.outer(*factors), 1e-12) * sample_weights[window]
             out[pixel] = np.average(low[window][valid], 0, spatial[valid] * match)
     return out

@@ -30,5 +30,5 @@ def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Arr
     closest = scores.argmin()
     if np.isinf(scores[closest]):
         return np.asarray(found)
-    share = np.clip(2 * (best - scores[closest]) - 1, 0, 1)
-    return np.asarray(found + share * (values[closest] - found))
+    sample_weights = np.clip(2 * (best - scores[closest]) - 1, 0, 1)
+    return np.asarray(found + sample_weights * (values[closest] - found))

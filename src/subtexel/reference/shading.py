@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subtexel.reference.color import from_light
+from subtexel.reference.color import from_linear
 from subtexel.reference.kernels import Array
 
 CLAY = (0.58, 0.29, 0.15)
@@ -46,7 +46,7 @@ def colors(
     ambient = (_SKY + _GROUND + normals[:, 1:2] * (_SKY - _GROUND)) / 2 + 0.1 * to_eye
     diffuse = np.asarray(albedo) * (ambient * np.reshape(openness, (-1, 1)) + _SUNLIGHT * direct)
     highlight = _SUNLIGHT * gloss * to_halfway**64 * np.minimum(4 * direct, 1)
-    return 255 * from_light(np.minimum(diffuse + highlight, 1))
+    return 255 * from_linear(np.minimum(diffuse + highlight, 1))
 
 
 def clearance_to_sun(gap: Gap, points: Array, sun: Array, distances: Array) -> Array:

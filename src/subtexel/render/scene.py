@@ -129,9 +129,9 @@ class Scene:
         field = self.field
         if len(field.shape) == 3:
             return field.origin, field.spacing
-        levels, (z, x), (dz, dx) = nodes_of(field).levels, field.origin, field.spacing
-        origin = np.array([x, levels.offset * self.exaggeration, z])
-        return origin, np.array([dx, levels.scale * self.exaggeration, dz])
+        heights, (z, x), (dz, dx) = nodes_of(field).value_range, field.origin, field.spacing
+        origin = np.array([x, heights.offset * self.exaggeration, z])
+        return origin, np.array([dx, heights.scale * self.exaggeration, dz])
 
     def default_camera(self, aspect: float) -> Camera:
         """Frames the terrain, or the solid."""
@@ -170,14 +170,17 @@ class Scene:
         fetches = self.costliest_ray()
 
         def trace(
-            into: Mapping[str, Texture], shift: tuple[float, float], share: float, add: bool = False
+            into: Mapping[str, Texture],
+            shift: tuple[float, float],
+            weight: float,
+            add: bool = False,
         ) -> None:
             outputs = {
                 f"OUT_{name.upper()}": list(into).index(name) if name in into else -1
                 for name in OUTPUTS
             }
             rays = self._rays(camera, shape, shift, for_host) | {
-                "share": share,
+                "ray_weight": weight,
                 "coverage": for_host,
             }
             gl.draw(
