@@ -9,8 +9,11 @@
 #include KERNEL
 
 /// The file may also set these: for weights that must be divided by their sum; for NOAA's rules,
-/// by which the window slides at a clamped border and needs all its taps; and for a kernel that
-/// has negative lobes, yet misses the samples.
+/// by which the window slides at a clamped border and needs all its taps; for a kernel that has
+/// negative lobes, yet misses the samples; and for the tent, whose surface a ray meets in closed form.
+#ifndef KERNEL_IS_TENT
+#define KERNEL_IS_TENT 0
+#endif
 #ifndef KERNEL_SMOOTHS
 #define KERNEL_SMOOTHS 0
 #endif

@@ -6,7 +6,7 @@ float height_gap(Patch piece, vec3 p) {
     return p.y - patch_value(piece, p.xz);
 }
 
-#if KERNEL && KERNEL_TAPS == 2
+#if KERNEL && KERNEL_IS_TENT
 // Over a bilinear patch the gap is a parabola in s, from 0 to 1 along start + s * run.
 // Finds its first root, as bracket.x.
 bool height_bracket(Patch piece, vec3 start, vec3 run, out vec4 bracket) {

@@ -2,7 +2,7 @@
 #include "trace/distance_surface.glsl"
 #include "trace/guide.glsl"
 
-#if KERNEL && KERNEL_TAPS == 2 && BITS != 8
+#if KERNEL && KERNEL_IS_TENT && BITS != 8
 float crossing(vec2 short_of, vec2 past) {
     return mix(short_of.x, past.x, short_of.y / max(short_of.y - past.y, 1e-30));
 }
@@ -72,7 +72,7 @@ float secant_step(Approach last) {
 // A short step means that the surface is close only if the fall can be trusted.
 bool has_arrived(Search search, float move) {
     bool trusted = search.doubt < 0.9 && search.doubt * abs(move) < TOLERANCE * search.last.fall;
-#if KERNEL && KERNEL_TAPS == 2
+#if KERNEL && KERNEL_IS_TENT
     trusted = trusted && search.after < NONE;  // a creased field may turn back just short of 0
 #endif
     return trusted || search.after - search.last.before < 0.002;

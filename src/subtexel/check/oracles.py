@@ -22,7 +22,9 @@ def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
         if field.bits < 32:
             stored = (stored - 2 ** (field.bits - 1)) / (2**field.bits - 1)
         fitted = splines.of(
-            nodes.value_range.offset + nodes.value_range.scale * stored, _SPLINES[field.basis], 1
+            nodes.value_range.offset + nodes.value_range.scale * stored,
+            _SPLINES[field.basis],
+            (len(stored) - field.shape[0]) // 2,
         )
         return lambda points: fitted((points - field.origin) / field.spacing)
     if method in _SPLINES:
