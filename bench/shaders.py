@@ -2,7 +2,7 @@
 
 from pages import hardware, publish, table
 
-from subtexel.measure import bench
+from subtexel.measure import bench, frames
 
 HEADLINE = {
     "heightfield-256/linear": "Terrain of 256² samples, `linear`",
@@ -27,6 +27,7 @@ def main() -> None:
         f"At 1080p by the {report['clock']}, {report['timings']} timings each, on {hardware()}."
     )
     publish("docs/performance.md", "shaders", f"{table(*bench.table(report))}\n\n{method}")
+    publish("docs/performance.md", "frames", table(*frames.table(frames.frame_costs(frames.FULL))))
 
 
 if __name__ == "__main__":

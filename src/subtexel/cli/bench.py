@@ -8,6 +8,7 @@ import json
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
 from subtexel.gpu.device import Device, session_of
+from subtexel.measure import frames
 from subtexel.measure.bench import NEAR_EMPTY, bench, select, table
 
 
@@ -17,6 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--quick", action="store_true", help="few timings, at 640x360")
     add("--json", action="store_true")
     add("--list", action="store_true", help="name the cases and stop")
+    add(
+        "--frames", action="store_true", help="count the draws, waits and uploads of repeated calls"
+    )
     shared.add_shaders(parser)
     shared.add_device(parser)
 
@@ -29,6 +33,16 @@ def run(args: argparse.Namespace) -> None:
     if folders:  # a device of their own, so that none of ours is compiled already
         device = device or Device()
         session_of(device).shader_folders = folders
+    if args.frames:
+        if args.cases:
+            raise ValueError("--frames counts calls of its own, so give no CASE")
+        shape = frames.QUICK if args.quick else frames.FULL
+        rows = frames.frame_costs(shape, device)
+        counts = (
+            f"Each repeated call, to {shape[1]}x{shape[0]}\n\n{text_table(*frames.table(rows))}"
+        )
+        print(json.dumps(rows, indent=2) if args.json else counts)
+        return
     report = bench(args.cases, args.quick, device)
     if args.json:
         print(json.dumps(report, indent=2))

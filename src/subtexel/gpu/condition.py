@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 from subtexel.gpu.constants import GL
 from subtexel.gpu.raw import RawGl
@@ -17,6 +18,11 @@ class Condition:
         if raw.context.version_code >= 430 or "GL_ARB_ES3_compatibility" in raw.context.extensions:
             self._kinds.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
 
+    def forget_host(self) -> None:
+        """At the end of a call, after which the host may open a query."""
+        vars(self).pop("_host_is_counting", None)
+
+    @cached_property
     def _host_is_counting(self) -> bool:
         """Whether an occlusion query is open. There cannot be two."""
         names = [(ctypes.c_int * 1)() for _ in self._kinds]
@@ -27,7 +33,7 @@ class Condition:
     @contextmanager
     def if_any_pixel(self, draw: Callable[[], None]) -> Iterator[None]:
         """The draws within may be skipped if `draw` discards all its pixels."""
-        if not self._host_is_counting():
+        if not self._host_is_counting:
             self._raw.call("glBeginQuery", GL.ANY_SAMPLES_PASSED, self._query)
             try:
                 draw()

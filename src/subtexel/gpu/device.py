@@ -138,6 +138,7 @@ class Device:
                 return job(self._session)
             finally:
                 self._session.framebuffer.let_go()
+                self._session.condition.forget_host()
 
     def release(self) -> None:
         """Frees all that the device made. A host's context stays open."""

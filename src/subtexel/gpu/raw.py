@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import sys
+from collections import Counter
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +23,8 @@ class RawGl:
     def __init__(self, context: moderngl.Context) -> None:
         self.context = context
         self._functions: dict[str, Any] = {}
+        self.counts: Counter[str] = Counter()
+        """For measure/frames.py: calls by function, draws by shader, and transfers by kind."""
 
     def _load(self, name: str, returns: type, arguments: tuple[Any, ...]) -> Any:
         kinds = [ctypes.c_int if isinstance(a, int) else ctypes.c_void_p for a in arguments]
@@ -31,6 +34,7 @@ class RawGl:
     def call(self, name: str, *arguments: Any) -> int:
         """Calls a GL function whose arguments are integers or ctypes arrays."""
         function = self._functions.get(name) or self._load(name, ctypes.c_ubyte, arguments)
+        self.counts[name] += 1
         return function(*arguments)
 
     def text(self, name: int) -> str:

@@ -99,7 +99,7 @@ class Session(Stock):
         if isinstance(targets, moderngl.Framebuffer):
             self.state.set_blending(1, None)
             self.raw.call("glBindFramebuffer", GL.DRAW_FRAMEBUFFER, targets.glo)
-            self._draw_box(program, box or targets.viewport, fetches, 1)
+            self._draw_box(name, program, box or targets.viewport, fetches, 1)
             return
         several = [targets] if isinstance(targets, Texture) else targets
         *depth, height, width = several[0].shape
@@ -108,7 +108,7 @@ class Session(Stock):
             if depth:
                 program.bind(self._samplers, {"slice": layer})
             self.framebuffer.use(several, layer)
-            self._draw_box(program, box or (0, 0, width, height), fetches, len(several))
+            self._draw_box(name, program, box or (0, 0, width, height), fetches, len(several))
 
     def copy(self, source: Texture, target: Texture, offset: Sequence[int] = (0, 0)) -> None:
         """Each texel (x, y) of `target` takes the one of `source` at `offset` from it, if any."""
@@ -119,7 +119,7 @@ class Session(Stock):
         uniforms = {"source": source, "offset": tuple(offset)}
         self.draw("passes/copy.frag", {}, uniforms, target, fetches=1, box=(x, y, width, height))
 
-    def _draw_box(self, program: Program, box: Box, fetches: int, buffers: int) -> None:
+    def _draw_box(self, name: str, program: Program, box: Box, fetches: int, buffers: int) -> None:
         if self.repeats > 1:  # as instances, so that submitting them takes no time
             self.state.set_viewport(box)
             program.draw()
@@ -133,6 +133,7 @@ class Session(Stock):
             if number or (self._queued and self._queued + cost > FETCHES_PER_DRAW):
                 self._submit()
             self._queued += cost
+            self.raw.counts[name] += 1
             self.state.set_viewport(band)
             program.draw()
 

@@ -48,6 +48,7 @@ class Texture:
         cls, state: State, shape: tuple[int, ...], channels: int, dtype: DTypeLike
     ) -> Texture:
         state.for_transfers()
+        state.raw.counts["allocations"] += 1
         make: Any = state.raw.context.texture if len(shape) == 2 else state.raw.context.texture3d
         return cls(state, make(shape[::-1], channels, dtype=_FORMATS[np.dtype(dtype)]))
 
@@ -65,6 +66,7 @@ class Texture:
         if _FORMATS.get(array.dtype) != self.handle.dtype:
             raise TypeError(f"cannot upload {array.dtype} to a {self.handle.dtype} texture")
         self._state.for_transfers()
+        self._state.raw.counts["uploads"] += 1
         self.handle.write(np.ascontiguousarray(array))
 
     def write_mips(self, levels: Sequence[NDArray[Any]]) -> None:
@@ -92,6 +94,7 @@ class Texture:
         else:
             texels = np.empty(shape, dtype)
         self._state.for_transfers()
+        self._state.raw.counts["readbacks"] += 1
         self.handle.read_into(texels)
         if out is None or out is texels:
             return texels
