@@ -10,7 +10,12 @@ LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/
   tests/measure/test_compare.py::test_the_page_is_self_contained_and_a_name_stays_text \
   tests/export/test_snippets.py::test_the_promised_calls
 
-.PHONY: demo test test-oldest test-windows data lint docs
+SHADER_TESTS := tests/filters tests/grids tests/warps tests/render tests/fields/test_field.py
+# Most tests draw a few pixels with a new shader, so Mesa's time goes into compiling it. Each of
+# the two workers has one core.
+QUICKLY := GALLIVM_PERF=nopt LP_NUM_THREADS=0 OPENBLAS_NUM_THREADS=1
+
+.PHONY: demo test test-slow test-oldest test-windows data lint docs
 
 demo: .venv/.base
 	@sh .ci/system-packages gl
@@ -18,7 +23,13 @@ demo: .venv/.base
 
 test: .venv/.dev
 	@sh .ci/system-packages gl test
-	$(BIN)/pytest -n 2 -q
+	$(QUICKLY) $(BIN)/pytest -n 2 -q -m "not slow"
+
+# Other drivers, compilers, browsers and windows; the widest sweeps; and the simulated GPU.
+test-slow: .venv/.dev
+	@sh .ci/system-packages gl test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q -m slow
+	$(QUICKLY) $(BIN)/pytest -n 2 -q -m "not slow" -p simulated_gpu $(SHADER_TESTS)
 
 # The tests that lean on other libraries, with each at the lowest version that we declare.
 test-oldest:

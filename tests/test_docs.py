@@ -39,6 +39,7 @@ def _readers_files(cli):
 
 @every_page
 @pytest.mark.usefixtures("_readers_files")
+@pytest.mark.slow
 def test_code_and_commands_run(page, cli):
     if code := "\n".join(blocks(page, "python")):
         Path("page.py").write_text(code, "utf-8")

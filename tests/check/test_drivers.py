@@ -17,6 +17,9 @@ from subtexel.gpu.device import session_of
 from subtexel.reference import filters as reference
 from support import ROOT, assert_close, vulkan_driver
 
+pytestmark = pytest.mark.slow
+
+
 mesa = pytest.mark.skipif(sys.platform != "linux", reason="needs Mesa")
 
 # Each driver's environment, and what its report must say to show that it really ran.

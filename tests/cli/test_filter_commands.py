@@ -82,6 +82,7 @@ def test_info(cli):
     assert cli("info", "--device", "99").refused("no device matches")
 
 
+@pytest.mark.slow
 def test_demo(cli):
     assert cli("demo", "-o", "sheets").code == 0
     for name in SHEETS:

@@ -122,6 +122,7 @@ PRINTING = {
     "demo --output": ("", "--output here", "here"),
     "check --json": ("", "--json", '"checks"'),
     "bench --json": ("--quick empty", "--json", '"cases"'),
+    "bench --frames": ("--quick --list", "--frames", "state reads"),
     "bench --list": ("--quick empty", "--list", "empty\nbilinear"),
     "bench --quick": ("empty", "--quick", "640x360"),
     "bench --shaders": ("--quick empty", "--shaders mine", "mine.glsl"),
@@ -325,6 +326,7 @@ def both_ways(row):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(("command", "row"), [(c, row) for c, rows in ROWS.items() for row in rows])
+@pytest.mark.slow
 def test_a_flag_does_what_its_option_does(cli, command, row):
     results = []
     for line in both_ways(row):
@@ -336,6 +338,7 @@ def test_a_flag_does_what_its_option_does(cli, command, row):
 
 
 @pytest.mark.parametrize("flag", PRINTING)
+@pytest.mark.slow
 def test_a_flag_with_no_option_changes_what_is_printed_or_written(cli, flag):
     def outcome(words):
         ran = cli(flag.split()[0], *words.split())

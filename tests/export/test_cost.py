@@ -5,6 +5,8 @@ import pytest
 import subtexel as st
 from amd import counts, lines_of_code, with_main
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("name", "lines", "instructions", "registers"),

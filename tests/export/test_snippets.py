@@ -21,6 +21,7 @@ def cases():
 
 
 @every_language
+@pytest.mark.slow
 def test_every_export_equals_the_reference(cases, language, tmp_path):
     assert {case.name for case in cases} == set(SNIPPETS)
     results = RUNNERS[language](cases, tmp_path)
@@ -31,6 +32,7 @@ def test_every_export_equals_the_reference(cases, language, tmp_path):
 
 
 @pytest.mark.parametrize("language", ["glsl", "glsl-es", "hlsl"])
+@pytest.mark.slow
 def test_all_snippets_fit_in_one_shader(cases, language, tmp_path):
     snippets = {st.shader(case.name, language, **case.options) for case in cases}
     guards = [re.search(r"#ifndef (\w+)", snippet)[1] for snippet in snippets]
@@ -48,6 +50,7 @@ def test_all_snippets_fit_in_one_shader(cases, language, tmp_path):
     assert "ERROR" not in checked(tool("glslangValidator"), *flags, tmp_path / "all.frag")
 
 
+@pytest.mark.slow
 def test_hlsl_compiles_for_direct3d_12(cases):
     assert all(dxc(case.source("hlsl"), "DXIL").startswith(b"DXBC") for case in cases)
 

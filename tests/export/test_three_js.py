@@ -7,11 +7,14 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import numpy as np
+import pytest
 import trimesh
 
 import subtexel as st
 from runners import checked, chromium
 from support import ROOT, tool
+
+pytestmark = pytest.mark.slow
 
 
 def test_it_shows_a_ball_with_the_right_outline_and_normals(cli, tmp_path):

@@ -132,6 +132,7 @@ def test_an_absurd_resolution_is_refused():
 
 @pytest.mark.parametrize("name", ["generated", "spot.obj", "torus.STL"])
 @pytest.mark.parametrize("resolution", [32, 48])
+@pytest.mark.slow
 def test_hermite_is_well_closer_to_the_surface_than_trilinear(name, resolution):
     mesh = (
         trimesh.creation.torus(1, 0.3, 96, 48)

@@ -161,6 +161,7 @@ def test_other_methods_read_a_fitted_fields_values(make, method):
 
 
 @pytest.mark.parametrize("file", ["spot.obj", "torus.STL"])
+@pytest.mark.slow
 def test_eight_bits_beat_the_sampled_fields(file):
     path = real_file(f"meshes/{file}")
     fields = [st.Field.from_mesh(path, 32, order=order) for order in (0, 1)]

@@ -31,6 +31,7 @@ def overshoot(field, heights, steps=7):
 
 @every_basis
 @pytest.mark.parametrize("bits", [8, 16, 32])
+@pytest.mark.slow
 def test_any_terrain_stays_within_a_tenth_of_its_relief(basis, bits):
     random = np.random.default_rng([bits, len(basis)])
     for number in range(24):
@@ -85,6 +86,7 @@ def test_eight_bits_cost_a_coarse_fit_little(basis):
 
 
 @every_basis
+@pytest.mark.slow
 def test_a_volume_grows_no_solid_in_a_corner(basis):
     distance = np.linalg.norm(np.indices((20, 20, 20)) - 9.5, axis=0) - 5
     rough = np.clip(distance, -2, 2) + np.random.default_rng(0).normal(0, 0.15, distance.shape)

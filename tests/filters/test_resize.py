@@ -150,6 +150,7 @@ def test_masked_arrays_and_infinities_are_missing():
         ("bicubic", {"fetch": "hardware"}),
     ],
 )
+@pytest.mark.slow
 def test_tiles_leave_no_seams(small_textures, name, options, edge):
     image = noise(90, 130)
     shapes = [(170, 201), (31, 40), (2, 3)]

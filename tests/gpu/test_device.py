@@ -130,6 +130,7 @@ print("agreed")"""
 
 
 @linux
+@pytest.mark.slow
 def test_memory_stays_flat_over_thousands_of_sizes():
     code = """import numpy as np, subtexel as st
 def resident():

@@ -15,6 +15,8 @@ from subtexel.viewer.model import Model
 from subtexel.viewer.painter import Painter
 from support import noise, tool
 
+pytestmark = pytest.mark.slow
+
 
 def use_every_path(device):
     for dim in (1, 2, 3):

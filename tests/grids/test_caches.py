@@ -6,6 +6,9 @@ import pytest
 import subtexel as st
 from support import assert_close, noise
 
+pytestmark = pytest.mark.slow
+
+
 POINTS = 44 * noise(60, 2) - 2
 CALLS = {
     "resize": lambda image, **options: st.resize(image, (31, 50), **options),

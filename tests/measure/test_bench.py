@@ -46,6 +46,7 @@ def test_a_baseline_finds_the_surface_in_a_picture_that_it_fills(
     assert np.isclose(found, expected, rtol=0, atol=cells * made.spacing.min()).mean() > 0.97
 
 
+@pytest.mark.slow
 def test_every_filter_has_its_cases_and_every_case_draws_something():
     every = select([])
     assert {f"{name}/exact" for name in st.FILTERS} <= {case.name for case in every}

@@ -44,6 +44,7 @@ def test_a_quadratic_terrain_with_a_hole():
     assert rows["hermite, Adini twist"]["bytes"] - rows["linear"]["bytes"] == 12 * 11 * 12
 
 
+@pytest.mark.slow
 def test_a_mesh(tmp_path, monkeypatch):
     monkeypatch.setattr("subtexel.measure.solids._POINTS", 2000)
     ball = trimesh.creation.icosphere(3).apply_scale((1, 0.6, 0.5))
@@ -100,6 +101,7 @@ def test_bad_arguments(source, options, cause):
 
 
 @pytest.mark.parametrize("kind", ["image", "terrain"])
+@pytest.mark.slow
 def test_every_command_in_a_report_runs(cli, kind):
     np.save("my data.npy", noise(17, 17))
     assert cli("compare", "my data.npy", "--kind", kind).code == 0

@@ -49,6 +49,7 @@ def test_equals_a_brute_force_march(method, options):
 
 
 @every_case
+@pytest.mark.slow
 def test_the_fast_tracer_equals_its_twin_on_a_real_mesh(method, options):
     field = st.Field.from_mesh(real_file("meshes/spot.obj"), 32, **options)
     fast, plain = (st.render(field, (240, 200), method=method, tracer=tracer) for tracer in TRACERS)

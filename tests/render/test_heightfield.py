@@ -180,7 +180,7 @@ def test_only_what_is_asked_for_is_read_back(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"method": "bicubic"}, "linear, hermite"),
+        ({"method": "bicubic"}, "own, linear, quadratic"),
         ({"outputs": ["rgb"]}, "color, depth"),
         ({"shape": (4,)}, "2 entries"),
         ({"shape": (4, 10**5)}, "at most"),

@@ -1,4 +1,4 @@
-"""Folding never changes a value: every operator, over the constants that have rules of their own."""
+"""Folding never changes a value: every operator, over the constants with rules of their own."""
 
 import itertools
 import operator

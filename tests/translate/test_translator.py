@@ -56,6 +56,7 @@ def written(folder, helpers, body):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.slow
 def test_tidying_keeps_the_meaning(tmp_path, language):
     uv, cases = noise(COUNT[0] * COUNT[1], 2), []
     for number, (helpers, body, expected) in enumerate(TRAPS.values()):

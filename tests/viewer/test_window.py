@@ -14,7 +14,7 @@ import subtexel as st
 from subtexel.viewer.panel import WIDTH
 from support import ROOT, assert_close, python, tool, virtual_display
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
+pytestmark = [pytest.mark.skipif(sys.platform != "linux", reason="needs X11"), pytest.mark.slow]
 
 
 def until(condition):

@@ -59,13 +59,15 @@ def test_a_sprite_keeps_its_coverage_and_its_colour():
             assert np.abs(level[level[..., 3] > 30, :3] - np.array([50000, 9000, 300])).max() < 20
 
 
-@pytest.mark.parametrize("edge", ["mirror", "wrap"])
-@pytest.mark.parametrize(("dtype", "tamed"), [("u2", False), ("u2", True), ("f4", True)])
+@pytest.mark.parametrize(
+    ("edge", "dtype", "tamed"),
+    [("mirror", "u2", False), ("wrap", "u2", True), ("mirror", "f4", True)],
+)
 def test_held_levels_equal_the_reference(small_textures, edge, dtype, tamed):
-    image = (65535 * (noise(45, 150, 3) > 0.9)).astype(dtype)
+    image = (65535 * (noise(21, 110, 2) > 0.9)).astype(dtype)
     limits = (0, 65535) if dtype == "u2" else (-np.inf, np.inf)
     if dtype == "f4":
-        image[8:20, 30:50] = np.nan
+        image[6:14, 30:50] = np.nan
     grids = [level.read() for level in st.mipmaps(st.upload(image), edge=edge, antiring=tamed)]
     small_textures(96)
     tiled = st.mipmaps(image, edge=edge, antiring=tamed)

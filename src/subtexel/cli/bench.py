@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.list:
+    if args.list and not args.frames:
         print("\n".join(case.name for case in select(args.cases)))
         return
     folders, device = shared.shader_folders(args), shared.device_of(args)
