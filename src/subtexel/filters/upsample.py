@@ -39,6 +39,21 @@ class Method:
     refine: bool = False
     buffer: DepthBuffer | None = None
 
+    @classmethod
+    def checked(
+        cls,
+        filter: str,
+        refine: bool,
+        tolerance: float | None,
+        near: float | None,
+        far: float | None,
+        reversed_z: bool,
+    ) -> Method:
+        kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
+        default = REFINED_TOLERANCE if refine else TOLERANCE
+        tolerance = default if tolerance is None else positive("tolerance", tolerance)
+        return cls(kernel, tolerance, bool(refine), DepthBuffer.checked(near, far, reversed_z))
+
 
 @overload
 def upsample(
@@ -96,11 +111,11 @@ def upsample(  # type: ignore[misc]
     `alpha` and `linear` are as in `resize`. If `low` is a Grid, so is the result. With an attached
     device, `out` is a texture to fill and return, and the inputs may be textures.
     """
-    kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
-    default = REFINED_TOLERANCE if refine else TOLERANCE
-    tolerance = default if tolerance is None else positive("tolerance", tolerance)
-    buffer = DepthBuffer.checked(near, far, reversed_z)
-    method, as_texture = Method(kernel, tolerance, bool(refine), buffer), out is not None
+    method, as_texture = (
+        Method.checked(filter, refine, tolerance, near, far, reversed_z),
+        out is not None,
+    )
+    buffer = method.buffer
     source = operand("low", low, 2, alpha, linear, as_texture=as_texture)
     small = depth_operand("low_depth", low_depth, buffer, as_texture)
     full = depth_operand("depth", depth, buffer, as_texture)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 Tile = tuple[slice, ...]
 Box = tuple[int, int, int, int]
@@ -69,3 +69,13 @@ def whole_tile(shape: Sequence[int]) -> Tile:
 
 def shape_of_tile(tile: Tile) -> tuple[int, ...]:
     return tuple(part.stop - part.start for part in tile)
+
+
+def overlaps(tile: Tile, others: Iterable[Tile]) -> Iterator[tuple[Tile, Tile]]:
+    """What each of `others` shares with `tile`, and where that lies within `tile`."""
+    for other in others:
+        sides = zip(tile, other, strict=True)
+        shared = tuple(slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in sides)
+        if min(shape_of_tile(shared)) > 0:
+            sides = zip(tile, shared, strict=True)
+            yield shared, tuple(slice(b.start - a.start, b.stop - a.start) for a, b in sides)

@@ -63,6 +63,10 @@ class Operation(ABC):
     def read(self, result: Samples, out: NDArray[Any]) -> None:
         result.read(out)
 
+    def finished(self, values: NDArray[Any]) -> NDArray[Any]:
+        """An array of results, from what was read back into it."""
+        return values
+
     def copied(self, tile: Tile) -> NDArray[Any]:
         """With no arithmetic, an upload would only cost time and bits."""
         raise NotImplementedError
@@ -121,7 +125,7 @@ def stream(
             continue
         out = np.empty((*shape_of_tile(tile), source.channels), source.dtype)
         run(device, partial(draw_tiles, operation, [(tile, out)]))
-        yield tile, out
+        yield tile, operation.finished(out)
 
 
 def _to_array(operation: Operation, source: Streamed, device: Device | None) -> NDArray[Any]:
@@ -133,7 +137,7 @@ def _to_array(operation: Operation, source: Streamed, device: Device | None) -> 
         return operation.copied(whole_tile(operation.shape)).reshape(shape)
     result = np.empty((*operation.shape, source.channels), source.dtype)
     run(device, lambda gl: draw_tiles(operation, ((t, result[t]) for t in operation.tiles(gl)), gl))
-    return result.reshape(shape)
+    return operation.finished(result).reshape(shape)
 
 
 def _to_grid(operation: Operation, device: Device, gl: Session) -> Grid:

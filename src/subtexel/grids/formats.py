@@ -84,7 +84,11 @@ class TexelFormat:
     ) -> TexelFormat:
         """For `values` with a channel axis, and any `fill` beside them. Results are of `dtype`."""
         dtype = dtype or values.dtype
-        if values.dtype == dtype and dtype in NORMALISED:
+        if (
+            values.dtype == dtype
+            and dtype in NORMALISED
+            and color.white in (1, np.iinfo(dtype).max)
+        ):
             return cls(dtype, dtype, Scaling(scale=np.iinfo(dtype).max), color, False)
         if color or (dtype.kind != "f" and dtype.itemsize <= 2):
             # Colours and whole numbers mean something only while zero stays in its place.

@@ -22,7 +22,6 @@ from subtexel.grids.scaling import Scaling, extremes
 from subtexel.grids.windows import Sliceable, Window
 
 _MOST_AT_ONCE = 1 << 27
-"""The most values that are uploaded together."""
 _SLAB_VALUES = 1 << 23
 
 
@@ -100,6 +99,7 @@ class Streamed(Operand):
     dtype: of results, if not the grid's own.
     format: how values are held, if that is not to be worked out from each window.
     floats: rules out a texture of normalised integers.
+    most: the most values that are uploaded together. A larger window is given as blocks.
     """
 
     def __init__(
@@ -112,25 +112,31 @@ class Streamed(Operand):
         dtype: np.dtype[Any] | None = None,
         format: TexelFormat | None = None,
         floats: bool = False,
+        most: int | None = None,
     ) -> None:
         self.name, self.value, self.color = name, grid, color or ColorCoding()
         self.shape, self.channels = tuple(grid.shape[:-1]), grid.shape[-1]
         self.channel_axis = (self.channels,) if has_channel_axis else ()
         self.dtype, self._format, self._floats = dtype or grid.dtype, format, floats
+        self.most = most or _MOST_AT_ONCE
+        self._scanned: dict[Window, TexelFormat] = {}
 
     def fits(self, gl: Session, window: Window) -> bool:
         """Whether it can be uploaded at once, and then be given a border."""
         sides = [stop - start for start, stop in window.held(self.shape)]
         return (
             max(sides) <= longest_side(gl, len(sides))
-            and math.prod(sides) * self.channels <= _MOST_AT_ONCE
+            and math.prod(sides) * self.channels <= self.most
         )
 
     def parts(self, gl: Session, window: Window) -> list[Part]:
         groups = self.color.groups(self.channels)
         if not self.fits(gl, window):
-            format = self._format or self._format_of(self._extremes(window), window)
-            return [Blocks(self.value, format, index) for index in groups]
+            if window not in self._scanned:
+                self._scanned = {
+                    window: self._format or self._format_of(self._extremes(window), window)
+                }
+            return [Blocks(self.value, self._scanned[window], index) for index in groups]
         values = window.read(self.value)
         format = self._format or self._format_of(values, window)
         texels, place = format.encode(values), _place(window, self.shape)
@@ -155,6 +161,8 @@ class Streamed(Operand):
         """Values that have the same range and holes. A file is looked through a slab at a time."""
         if isinstance(self.value, np.ndarray):
             return window.read(self.value)
+        if self.value.dtype == self.dtype and self.dtype.kind != "f" and self.dtype.itemsize <= 2:
+            return np.zeros((1, self.channels), self.dtype)  # their format is always the same
         (start, stop), *rest = window.held(self.shape)
         row = self.channels * math.prod(high - low for low, high in rest)
         rows = max(_SLAB_VALUES // row, 1)

@@ -1,4 +1,4 @@
-"""The mip levels that a warp reads: on the device, or as arrays if its source is too large.
+"""The mip levels that a warp reads: on the device, or in blocks if its source is too large.
 
 They hold linear, premultiplied floats. An axis that wraps or mirrors has GL's sizes, which keep
 its period. Any other is halved exactly, with a border in which its edge rule has been filtered too.
@@ -6,11 +6,13 @@ its period. Any other is halved exactly, with a border in which its edge rule ha
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import FILTERS
@@ -19,18 +21,20 @@ from subtexel.filters.reader import Reader
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture, renderable
-from subtexel.gpu.tiles import whole_tile
+from subtexel.gpu.tiles import Tile, overlaps, shape_of_tile, whole_tile
 from subtexel.grids.driver import draw_tiles
 from subtexel.grids.edges import PERIODS
-from subtexel.grids.formats import FLOAT, TexelFormat, count_of
+from subtexel.grids.formats import FLOAT, TexelFormat
 from subtexel.grids.operands import Blocks, OnePart, Part
 from subtexel.grids.samples import Samples
-from subtexel.grids.windows import Span, Window
+from subtexel.grids.windows import Sliceable, Span, Window
 from subtexel.warps.mappings import MOST_LEVELS, Level
 
 _BORDER = 6
 """All the halvings together reach no further."""
 _KEPT_LEVELS = 40
+_KEPT_VALUES = 1 << 24
+"""In the largest level of a source in blocks that is kept as an array."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,22 @@ def _axis_between(old: Extent, new: Extent) -> Axis:
         return Axis.between(old.size, new.size)
     step = round(new.spacing / old.spacing)
     return Axis(old.texels, step - 1 + 2 * (old.border - step * new.border), 2 * step, 2)
+
+
+class _Drawn:
+    """A level that is too large to keep. It reads like an array, and draws what is read."""
+
+    dtype = FLOAT
+
+    def __init__(self, gl: Session, halving: Halving) -> None:
+        self._gl, self._halving = gl, halving
+        self.shape = (*halving.shape, halving.source.channels)
+
+    def __getitem__(self, slices: Tile) -> NDArray[Any]:
+        array = np.empty((*shape_of_tile(slices), self.shape[2]), FLOAT)
+        pieces = overlaps(slices, self._halving.tiles(self._gl))
+        draw_tiles(self._halving, ((piece, array[within]) for piece, within in pieces), self._gl)
+        return array
 
 
 class Levels:
@@ -165,9 +185,10 @@ class Levels:
             return Samples(texture, format, 2, source.channels, slice(0, source.channels))
         if level not in self._made:
             halving = self._halving(self.part(gl, _below(level)), level)
-            array = np.empty((*halving.shape, count_of(source.index)), FLOAT)
-            draw_tiles(halving, ((tile, array[tile]) for tile in halving.tiles(gl)), gl)
-            self._made[level] = Blocks(array, format, slice(0, array.shape[2]))
+            grid: Sliceable = _Drawn(gl, halving)
+            if math.prod(grid.shape) <= _KEPT_VALUES:
+                grid = grid[whole_tile(halving.shape)]
+            self._made[level] = Blocks(grid, format, slice(0, grid.shape[2]))
         return self._made[level]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -83,6 +84,14 @@ class Projection:
         longest = np.linalg.norm(steps, axis=(0, 1)).max() / corners[2].min() ** 2
         return levels[: 1 + math.ceil(math.log2(max(longest, 2)))]
 
+    def bounds(self, tile: Tile) -> Matrix:
+        """The least and the greatest (row, column) in the source, of a tile's pixels."""
+        ends = [(part.start, part.stop - 1) for part in tile]
+        corners = self.matrix @ np.array([(*at, 1) for at in itertools.product(*ends)]).T
+        if corners[2].min() <= 0:
+            return np.array([[-np.inf] * 2, [np.inf] * 2])
+        return np.stack([f(corners[:2] / corners[2], 1) for f in (np.min, np.max)])
+
     def texels(self, spacing: Sequence[float]) -> int:
         """The most that a footprint covers, in a level whose samples are so far apart."""
         if not self.is_affine:
@@ -126,6 +135,13 @@ class PointMap:
 
     def levels(self, source: tuple[int, ...], shape: tuple[int, ...]) -> list[Level | None]:
         return every_level(source)
+
+    def bounds(self, tile: Tile) -> Matrix:
+        if isinstance(self.points, Operand):
+            return np.array([[-np.inf] * 2, [np.inf] * 2])
+        points = self.points[tile].reshape(-1, 2)
+        points = points[np.isfinite(points).all(1)]
+        return np.array([points.min(0), points.max(0)], float) if len(points) else np.zeros((2, 2))
 
     def texels(self, spacing: Sequence[float]) -> int:
         return MOST_TEXELS

@@ -15,7 +15,7 @@ from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture, renderable
-from subtexel.gpu.tiles import Tile, plan_tiles, shape_of_tile
+from subtexel.gpu.tiles import Tile, overlaps, plan_tiles, shape_of_tile
 from subtexel.grids.driver import Operation, perform
 from subtexel.grids.formats import TexelFormat, vec4
 from subtexel.grids.grid import Grid
@@ -74,15 +74,11 @@ def _filtered(gl: Session, resize: Resize, tile: Tile, part: Part) -> Texture:
     if isinstance(part, Samples):
         resize.draw(gl, tile, [part], [level])
         return level.texture
-    for piece in resize.tiles(gl):
-        sides = list(zip(tile, piece, strict=True))
-        shared = tuple(slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in sides)
-        if min(shape_of_tile(shared)) > 0:
-            with gl.scope():
-                drawn = Samples.blank(gl, level.format, part.index, shape_of_tile(shared))
-                resize.draw(gl, shared, [part], [drawn])
-                offset = [own.start - at.start for own, at in zip(tile, shared, strict=True)]
-                gl.copy(drawn.texture, level.texture, offset[::-1])
+    for piece, within in overlaps(tile, resize.tiles(gl)):
+        with gl.scope():
+            drawn = Samples.blank(gl, level.format, part.index, shape_of_tile(piece))
+            resize.draw(gl, piece, [part], [drawn])
+            gl.copy(drawn.texture, level.texture, [-side.start for side in reversed(within)])
     return level.texture
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Stretch, Switches
@@ -38,7 +39,7 @@ class WarpPass:
         tile: Tile,
         result: Samples,
     ) -> None:
-        self.gl, self.source, self.mapping = gl, source, mapping
+        self.gl, self.source, self.mapping, self.tile = gl, source, mapping, tile
         self.levels, self.result, self.shape = levels, result, source.source.shape
         sides = zip(self.shape, source.options.edges, strict=True)
         self.periods = tuple(n * PERIODS.get(edge, 0) for n, edge in sides)
@@ -65,6 +66,8 @@ class WarpPass:
         is_cut = isinstance(self.source.source, Blocks) & (np.array(self.shape) > largest)
         blocks = np.where(is_cut, -(-lengths // block_size), 1)
 
+        low, high = self._reached(lengths)
+
         numbers, surveyed = [0], {}
         if len(levels) > 1 or blocks.max() > 1:
             survey = gl.scratch(self.result.shape, 1)
@@ -78,9 +81,10 @@ class WarpPass:
             level, size = levels[step], block_size << max(step - 1, 0)
             start = np.where(is_cut, size * np.unravel_index(block, tuple(blocks)), 0)
             stop = np.where(is_cut, np.minimum(start + size, lengths), lengths)
+            start, stop = np.clip(low, start, stop), np.clip(high, start, stop)
             spans = [
-                (math.floor(low / side.spacing) - halo, math.ceil(high / side.spacing) + halo)
-                for low, high, side in zip(
+                (math.floor(first / side.spacing) - halo, math.ceil(last / side.spacing) + halo)
+                for first, last, side in zip(
                     start, stop, self.source.sides(level or (0, 0)), strict=True
                 )
             ]
@@ -91,6 +95,15 @@ class WarpPass:
             }
             with gl.scope():
                 self._draw(level, spans, {"SURVEYED": bool(surveyed)}, surveyed | chosen)
+
+    def _reached(self, lengths: NDArray[Any]) -> NDArray[np.int64]:
+        """From where to where the tile's places lie, along each axis of a source in blocks."""
+        if not isinstance(self.source.source, Blocks):
+            return np.array([0 * lengths, lengths])
+        low, high = self.mapping.bounds(self.tile) + np.array([[-1], [2]])
+        folds = np.array(self.periods, bool) & ((low < 0) | (high > lengths))
+        ends = np.where(folds, [0 * lengths, lengths], np.clip([low, high], 0, lengths))
+        return ends.astype(np.int64)
 
     def _draw(
         self,

@@ -21,7 +21,7 @@ from subtexel.grids.grid import Grid
 from subtexel.grids.operands import Blocks, Operand, Part, Streamed, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import store
-from subtexel.grids.windows import Window
+from subtexel.grids.windows import Sliceable, Window
 from subtexel.warps.levels import Levels
 from subtexel.warps.mappings import Mapping, Projection, mapping_of
 from subtexel.warps.passes import WarpPass
@@ -94,17 +94,18 @@ def warp(  # type: ignore[misc]
     wanted = wanted if shape is None else shape_of("shape", shape, (2,))
     options = Options.checked(source, filter, edge, fill, prefilter, antiring=antiring)
     mapping, new = mapping_of(transform, source.shape, wanted)
-    returns_array = isinstance(source, Streamed) and out is None
-    if not (returns_array and options.kernel.taps == 1):
-        return perform(Warp(source, mapping, new, options, antialias, returns_array), out, device)
+    if isinstance(source, Streamed) and out is None:
+        return perform(warp_of_array(source, mapping, new, options, antialias), None, device)
+    return perform(Warp(source, mapping, new, options, antialias, may_wait=False), out, device)
 
-    # `nearest` only copies, so any dtype's bits can travel as small whole numbers.
-    grid = np.ascontiguousarray(source.value)
-    word, fill = NORMALISED[grid.itemsize > 1], np.empty(source.channels, grid.dtype)
-    store(options.fill, fill)
-    options = replace(options, fill=fill.view(word).astype(np.float64))
-    words = Warp(Streamed("array", grid.view(word)), mapping, new, options, False, True)
-    return perform(words, None, device).view(grid.dtype).reshape(*new, *source.channel_axis)
+
+def warp_of_array(
+    source: Streamed, mapping: Mapping, shape: tuple[int, ...], options: Options, antialias: bool
+) -> Warp:
+    """Or of a file."""
+    if options.kernel.taps == 1:
+        return _NearestWarp(source, mapping, shape, options)
+    return Warp(source, mapping, shape, options, antialias, may_wait=True)
 
 
 class Warp(Operation):
@@ -129,7 +130,8 @@ class Warp(Operation):
         self.adds_holes = options.fills_with_holes or not (
             everywhere or np.isfinite(options.fill).all()
         )
-        self._chains: dict[Part, Levels] = {}
+        self._chains: dict[int, Levels] = {}
+        """Those of a source in blocks serve every tile."""
 
     def tiles(self, gl: Session) -> list[Tile]:
         return plan_tiles(self.shape, (0, 0), (0, 0), min(_TILE_SIDE, gl.max_size - 4), 1 << 62)
@@ -138,8 +140,10 @@ class Warp(Operation):
         return self.options.window((0, size) for size in self.source.shape)
 
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
-        for part, result in zip(parts, results, strict=True):
-            source = self._chains.setdefault(part, Levels(part, self.options))
+        for number, (part, result) in enumerate(zip(parts, results, strict=True)):
+            source = Levels(part, self.options)
+            if isinstance(part, Blocks):
+                source = self._chains.setdefault(number, source)
             draws = WarpPass(gl, source, self.mapping, self.levels, tile, result)
             if self.may_wait or isinstance(part, Blocks):
                 draws.draw_surveyed()
@@ -157,3 +161,30 @@ class Warp(Operation):
             out[..., result.index] = np.where(
                 out[..., result.index] == rough, exact, out[..., result.index]
             )
+
+
+class _Words:
+    """A grid's bits, as small whole numbers."""
+
+    def __init__(self, grid: Sliceable) -> None:
+        self._grid, self.dtype = grid, NORMALISED[grid.dtype.itemsize > 1]
+        self.shape = (*grid.shape[:2], grid.shape[2] * grid.dtype.itemsize // self.dtype.itemsize)
+
+    def __getitem__(self, slices: Tile) -> NDArray[Any]:
+        return np.ascontiguousarray(self._grid[slices]).view(self.dtype)
+
+
+class _NearestWarp(Warp):
+    """It only copies, so any dtype's bits can travel as words."""
+
+    def __init__(
+        self, source: Streamed, mapping: Mapping, shape: tuple[int, ...], options: Options
+    ) -> None:
+        words = Streamed(source.name, _Words(source.value), most=source.most)
+        words.channel_axis, self._dtype = source.channel_axis, source.value.dtype
+        store(options.fill, fill := np.empty(source.channels, self._dtype))
+        options = replace(options, fill=fill.view(words.dtype).astype(np.float64))
+        super().__init__(words, mapping, shape, options, antialias=False, may_wait=True)
+
+    def finished(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values.view(self._dtype)
