@@ -83,7 +83,7 @@ ROWS = {
     "upsample": [
         *(f"a.npy + {flag}" for flag in ("--filter bicubic", "--refine", "--tolerance 2")),
         "a.npy + --weights weights.npy",
-        "a.png + --linear",
+        *COLOUR,
         "a.r32 --shape 16x4 -> a.r32 --shape 8x8",
         *READING[:2],
         *DEPTHS,
@@ -233,7 +233,7 @@ def by_upsample(cli, file, words, o):
         return None, None
     raster, reading = read(file, o), depth_reading(o)
     depths = (st.read(name, **reading).data for name in files)
-    return np.load("o.npy"), st.upsample(raster.data, *depths, alpha=raster.alpha, **o)
+    return np.load("o.npy"), st.upsample(raster.data, *depths, **{"alpha": raster.alpha} | o)
 
 
 def field_of(file, o):

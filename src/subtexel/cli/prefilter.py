@@ -5,13 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-import numpy as np
-
 from subtexel.cli import shared
 from subtexel.filters.prefilter import SPLINES, prefilter
-from subtexel.grids.formats import NORMALISED
-from subtexel.io import files
-from subtexel.io.raster import Raster, check_blendable
+from subtexel.io.conversion import converting
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,13 +24,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    files.refuse_overwriting(args.output, [args.input])
-    files.check_output(args.output)
-    raster = shared.source_of(args, args.input).read()
-    check_blendable(raster, args.input, args.filter)
-    data, device = raster.data, shared.device_of(args)
-    if data.dtype in NORMALISED and raster.transform is None:  # as a shader would have read them
-        data = data / np.float32(np.iinfo(data.dtype).max)
-    found = prefilter(data, args.filter, edge=args.edge or "clamp", dim=args.dim, device=device)
-    place = {name: getattr(raster, name) for name in ("crs", "transform", "pixel_is_point")}
-    files.write(args.output, Raster(found, **place))
+    with converting(shared.source_of(args, args.input), args.output) as file:
+        options = {"edge": args.edge or "clamp", "dim": args.dim, "device": shared.device_of(args)}
+        file.save_texture(prefilter(file.as_texture(), args.filter, **options))

@@ -12,7 +12,7 @@ from subtexel.gpu.device import session_of
 from subtexel.io import files
 from subtexel.io.fields import pleasing_exaggeration
 from subtexel.io.place import laid_over
-from subtexel.io.raster import as_colors
+from subtexel.io.raster import as_colors, warn_unless_srgb
 from subtexel.render.camera import Camera
 from subtexel.render.frame import check_picture, render
 from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
@@ -52,6 +52,8 @@ def run(args: argparse.Namespace) -> None:
     device = shared.device_of(args)
     check_picture(args.size, device)
     photo = as_colors(files.read(args.drape)) if args.drape else None
+    if photo:
+        warn_unless_srgb(photo, args.drape)
     field, heights = field_of(
         args, device=device, widest=widest_heightfield(session_of(device).max_size)
     )

@@ -11,6 +11,7 @@ from subtexel.cli import shared
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.gpu.device import Device, resolve
 from subtexel.io import files
+from subtexel.io.guides import read_weights
 from subtexel.io.resizing import resize_file
 
 
@@ -69,7 +70,7 @@ def _resize_file(
         alpha=args.alpha,
         linear=args.linear,
         antiring=args.antiring,
-        weights=files.read(args.weights).data if args.weights else None,
+        weights=read_weights(args.weights),
         fetch=args.fetch,
         channel=args.channel,
         nodata=args.nodata,

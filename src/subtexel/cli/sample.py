@@ -16,7 +16,10 @@ from subtexel.filters.options import Options
 from subtexel.filters.sample import as_floats, sample_grid
 from subtexel.grids.windows import Sliceable
 from subtexel.io import files
+from subtexel.io.conversion import fill_for
 from subtexel.io.geo import GeoGrid
+from subtexel.io.guides import check_agreement, read_weights
+from subtexel.io.losses import warn_of_columns
 from subtexel.io.points import csv_lines, read_points
 from subtexel.io.raster import check_blendable
 from subtexel.io.sampling import values_at
@@ -39,10 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    weights, device = (
-        files.read(args.weights).data if args.weights else None,
-        shared.device_of(args),
-    )
+    weights, device = read_weights(args.weights), shared.device_of(args)
 
     def sample(grid: Sliceable, points: NDArray[Any], edge: Any) -> NDArray[Any]:
         source = as_floats(grid)
@@ -50,9 +50,9 @@ def run(args: argparse.Namespace) -> None:
             source,
             args.filter,
             args.edge or edge,
-            args.fill,
+            fill_for(header, args.fill),
             args.prefilter,
-            weights,
+            weights and weights.data,
             args.fetch,
             args.antiring,
         )
@@ -60,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
 
     with files.open_grid(shared.source_of(args, args.grid), subgrids=True) as (grid, header):
         check_blendable(header, args.grid, args.filter)
+        check_agreement(header, grid.shape, weights, str(args.weights))
         rank = header.data.ndim
         dims = {1: (1,), 2: (2,), 3: (2, 3) if grid.shape[-1] > 4 else (2,), 4: (3,)}.get(rank)
         if dims is None:
@@ -84,6 +85,7 @@ def run(args: argparse.Namespace) -> None:
         rows.append(
             [*cells, *("" if np.isnan(value) else f"{value:.{digits}g}" for value in found)]
         )
+    warn_of_columns(header, names)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")  # line ends in a cell stay as they are
     sys.stdout.writelines(csv_lines(rows, args.keep_formulas))

@@ -8,12 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from subtexel.cli import shared
-from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS, upsample
-from subtexel.io import files
-from subtexel.io.resizing import takes_linear
+from subtexel.filters.depths import depth_operand, warn_if_misread
+from subtexel.filters.upsample import (
+    REFINED_TOLERANCE,
+    TOLERANCE,
+    UPSAMPLE_FILTERS,
+    Method,
+    Upsample,
+)
+from subtexel.io.conversion import converting
+from subtexel.io.guides import check_agreement, read_depth, read_weights, unit_of
+from subtexel.io.raster import Raster, rescaled
 
 
 def add_depth_options(parser: argparse.ArgumentParser) -> None:
@@ -42,43 +49,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
         f"(default {TOLERANCE}, or {REFINED_TOLERANCE} with --refine)",
     )
     add("--weights", type=Path, metavar="FILE", help="a weight for each low-resolution sample")
-    add("--linear", action="store_true", help="filter sRGB colour in linear light")
+    shared.add_color_options(parser)
     add_depth_options(parser)
     shared.add_reading_options(parser)
     shared.add_device(parser)
 
 
-def _warn_if_unlike(*depths: NDArray[Any]) -> None:
-    known = [depth[np.isfinite(depth) & (depth > 0)] for depth in depths]
+def _warn_if_unlike(low: Raster, full: Raster) -> None:
+    units = unit_of(low), unit_of(full)
+    known = [depth[np.isfinite(depth) & (depth > 0)] for depth in (low.data, full.data)]
     middles = [float(np.median(values)) for values in known if values.size]
-    if len(middles) == 2 and max(middles) > 20 * min(middles):
-        low, full = middles
+    if all(units) and units[0].lower() != units[1].lower():
         warnings.warn(
-            f"typical depths are {low:.3g} and {full:.3g}; are the units the same?", stacklevel=1
+            "the depths' units are {} and {}; neither is converted".format(*units), stacklevel=1
+        )
+    elif len(middles) == 2 and max(middles) > 20 * min(middles):
+        warnings.warn(
+            "typical depths are {:.3g} and {:.3g}; are the units the same?".format(*middles),
+            stacklevel=1,
         )
 
 
 def run(args: argparse.Namespace) -> None:
-    files.refuse_overwriting(args.out, [args.low, args.low_depth, args.depth, args.weights])
-    files.check_output(args.out)
-    low = shared.source_of(args, args.low).read()
-    depths = [
-        files.read_depth(p, args.depth_channel, args.depth_nodata, bool(args.near)).data
-        for p in (args.low_depth, args.depth)
-    ]
-    _warn_if_unlike(*depths)
-    result = upsample(
-        low.data,
-        depths[0],
-        depths[1],
-        args.filter,
-        refine=args.refine,
-        tolerance=args.tolerance,
-        **planes_of(args),
-        weights=files.read(args.weights).data if args.weights else None,
-        alpha=low.alpha,
-        linear=args.linear
-        and takes_linear(low, args.low, low.data.dtype, np.atleast_3d(low.data).shape[2]),
-        device=shared.device_of(args),
-    )
-    files.write(args.out, low.with_data(result))
+    others = [args.low_depth, args.depth, args.weights]
+    with converting(shared.source_of(args, args.low), args.out, others) as file:
+        low = file.operand(None, args.alpha, args.linear)
+        small, full = (
+            read_depth(path, args.depth_channel, args.depth_nodata, bool(args.near))
+            for path in others[:2]
+        )
+        weights = read_weights(args.weights)
+        for path, other in zip(others, (small, full, weights), strict=True):
+            check_agreement(file.header, low.shape, other, str(path))
+        _warn_if_unlike(small, full)
+        method = Method.checked(args.filter, args.refine, args.tolerance, **planes_of(args))
+        depths = [
+            depth_operand(name, depth.data, method.buffer, False)
+            for name, depth in (("low_depth", small), ("depth", full))
+        ]
+        operation = Upsample(low, depths[0], depths[1], method, weights and weights.data)
+        warn_if_misread(small.data, method.buffer)
+        transform = rescaled(file.header.transform, low.shape, operation.shape, "centers")
+        file.save(operation, shared.device_of(args), transform=transform)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.cli import shared
-from subtexel.grids.formats import ColorCoding
-from subtexel.io import files
-from subtexel.io.raster import Raster, Transform, check_blendable, stored_dtype
-from subtexel.io.resizing import takes_linear
+from subtexel.filters.options import Options
+from subtexel.io.conversion import converting
+from subtexel.io.guides import read_map
+from subtexel.io.place import warped_place
+from subtexel.warps.mappings import mapping_of
 from subtexel.warps.matrices import rectifying, turning
-from subtexel.warps.warp import warp
+from subtexel.warps.warp import warp_of_array
+
+_MOST_AT_ONCE = 1 << 22
+"""Values. From a larger file, each tile of the result reads only its own part."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -58,15 +60,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_device(parser)
 
 
-def _transform(args: argparse.Namespace, source: tuple[int, ...]) -> tuple[NDArray[Any], Any]:
+def _matrix(args: argparse.Namespace, source: tuple[int, ...]) -> tuple[NDArray[Any], Any]:
     """With the result's shape, or None for `warp`'s default."""
     if args.rotate is not None:
         return turning(args.rotate, source, args.size)
-    if args.map is not None:
-        points = files.read(args.map).data
-        if points.ndim != 3 or points.shape[2] != 2:
-            raise ValueError(f"{args.map} must have shape (rows, columns, 2), not {points.shape}")
-        return points, args.size
     if args.corners is not None:
         if np.size(args.corners) != 8:
             raise ValueError(f"--corners takes 8 numbers, not {np.size(args.corners)}")
@@ -76,63 +73,22 @@ def _transform(args: argparse.Namespace, source: tuple[int, ...]) -> tuple[NDArr
     return np.reshape(args.matrix, (-1, 3)), args.size
 
 
-def _placed(raster: Raster, transform: NDArray[Any]) -> Transform | None:
-    """Under an affine warp each cell keeps its ground. No other can be written down."""
-    if raster.transform is None:
-        return None
-    matrix = np.vstack([transform, [0, 0, 1]])[:3] if transform.ndim == 2 else None
-    if matrix is None or matrix[2, :2].any() or not np.linalg.det(matrix):
-        warnings.warn(
-            "only an invertible affine warp keeps georeferencing; it is dropped", stacklevel=1
-        )
-        return None
-    centred = np.array([[0, 1, 0.5], [1, 0, 0.5], [0, 0, 1]])  # from (row, column) to GDAL's pixels
-    ground = np.reshape(raster.transform, (2, 3)) @ centred @ matrix @ np.linalg.inv(centred)
-    a, b, c, d, e, f = (ground / matrix[2, 2]).ravel().tolist()
-    return a, b, c, d, e, f
-
-
 def run(args: argparse.Namespace) -> None:
-    files.refuse_overwriting(args.output, [args.input, args.map])
-    files.check_output(args.output)
-    raster = shared.source_of(args, args.input).read()
-    data = raster.data
-    if data.ndim not in (2, 3):
-        raise ValueError(f"{args.input} is not an image or 2-D grid: its shape is {data.shape}")
-    check_blendable(raster, args.input, args.filter)
-    transform, shape = _transform(args, data.shape[:2])
-    channels, alpha = (
-        np.atleast_3d(data).shape[2],
-        raster.alpha if args.alpha is None else args.alpha,
-    )
-    linear = args.linear and takes_linear(raster, args.input, data.dtype, channels)
-    # Whole numbers that became floats to allow for holes still have their own white.
-    white = ColorCoding.checked(channels, stored_dtype(raster, data.dtype), alpha, linear).white
-    unit = white if data.dtype.kind == "f" else 1
-    can_be_missing = data.dtype.kind == "f" and (raster.transform or raster.nodata is not None)
-    fill = args.fill if args.fill is not None else np.nan if can_be_missing else 0.0
-    if data.dtype.kind != "f" and not np.isfinite(fill).all():
-        raise ValueError(f"--fill must be finite, since {args.input} holds {data.dtype}")
-    result = warp(
-        data / unit if unit != 1 else data,
-        transform,
-        shape,
-        args.filter,
-        edge=args.edge or "constant",
-        fill=np.divide(fill, unit),
-        antialias=args.antialias,
-        prefilter=args.prefilter,
-        alpha=alpha,
-        linear=linear,
-        antiring=args.antiring,
-        device=shared.device_of(args),
-    )
-    if unit != 1:
-        result *= unit
-    if args.output.suffix.lower() == ".hdr" and data.min() >= 0:
-        np.maximum(result, 0, out=result)  # Radiance cannot hold a filter's undershoot
-    place = _placed(raster, transform)
-    crs = raster.crs if place else None
-    files.write(
-        args.output, dataclasses.replace(raster, data=result, alpha=alpha, transform=place, crs=crs)
-    )
+    with converting(shared.source_of(args, args.input), args.output, [args.map]) as file:
+        fill = file.fill(args.fill)
+        image = file.operand(args.filter, args.alpha, args.linear, most=_MOST_AT_ONCE)
+        points = args.map and read_map(args.map)
+        transform, shape = (points.data, args.size) if points else _matrix(args, image.shape)
+        mapping, shape = mapping_of(transform, image.shape, shape)
+        options = Options.checked(
+            image,
+            args.filter,
+            args.edge or "constant",
+            fill,
+            args.prefilter,
+            antiring=args.antiring,
+        )
+        operation = warp_of_array(image, mapping, shape, options, args.antialias)
+        file.save(
+            operation, shared.device_of(args), **warped_place(file.header, points or transform)
+        )

@@ -62,6 +62,7 @@ class Field:
         from `numpy.gradient`. What is not given is estimated to fourth order.
         """
         data = real_array("values", values)
+        _warn_if_placed(values, spacing)
         layout = Layout.checked(data.shape, order, twist, compact)
         steps, start = _placed(spacing, origin, data.ndim)
         given: dict[Index, Array] = {(0,) * data.ndim: data}
@@ -161,6 +162,7 @@ class Field:
         if hasattr(source, "faces"):
             raise TypeError("give a mesh as a path, or as (vertices, faces)")
         data = real_array("source", source)
+        _warn_if_placed(source, spacing)
         if data.ndim not in (2, 3) or min(data.shape) < 2:
             raise ValueError(
                 "source must be a mesh, or an array with 2 or 3 axes that are each at least 2 "
@@ -293,6 +295,16 @@ def resampled_shape(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
     cells = np.array(shape) - 1
     sides = np.maximum(np.rint(cells * (resolution - 1) / max(cells.max(), 1)), 1).astype(int) + 1
     return tuple(sides.tolist())
+
+
+def _warn_if_placed(values: object, spacing: ArrayLike) -> None:
+    """Of a Raster that says how large its cells are."""
+    if isinstance(getattr(values, "transform", None), tuple) and np.array_equal(spacing, 1):
+        warnings.warn(
+            "the Raster's cell size is ignored, so each cell is 1 wide; give spacing in the "
+            "heights' unit, or let `subtexel bake` work it out",
+            stacklevel=3,
+        )
 
 
 def _placed(spacing: ArrayLike, origin: ArrayLike, dim: int) -> tuple[Vector, Vector]:

@@ -22,6 +22,7 @@ from subtexel.grids.operands import Streamed
 from subtexel.io.files import Source, open_grid
 from subtexel.io.geo import GeoGrid
 from subtexel.io.ground import cell_metres
+from subtexel.io.guides import one_band
 from subtexel.io.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
 from subtexel.meshes.files import is_mesh
@@ -48,18 +49,8 @@ def heights_of(raster: Raster, name: object) -> Heights:
     """A grey picture's transparent pixels are holes. A map is turned north up."""
     raster = north_up(raster)
     values = raster.data
-    if values.ndim == 3 and (values.shape[2] <= 4 or raster.transform is not None):
-        colors = values[..., :-1] if raster.alpha or raster._premultiplied else values
-        if not np.array_equal(colors, colors[..., :1].repeat(colors.shape[2], 2), equal_nan=True):
-            raise ValueError(
-                f"{name} has {values.shape[2]} channels; choose the heights with --channel, "
-                "by number or name"
-            )
-        values = (
-            np.where(values[..., -1] == 0, np.nan, colors[..., 0])
-            if raster.alpha
-            else colors[..., 0]
-        )
+    if values.ndim != 3 or values.shape[2] <= 4 or raster.transform is not None:
+        values = one_band(raster, name, "choose the heights with --channel, by number or name")
     if raster.transform is None:
         return Heights(values, None)
     return Heights(values, cell_metres(raster), raster)

@@ -8,7 +8,7 @@ import numbers
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ from subtexel.io import arrays, geo, hdr, headerless, images, sidecars, tiff
 from subtexel.io.drivers import UnknownToGdal
 from subtexel.io.geo_writing import DRIVERS, write_geo
 from subtexel.io.losses import warn_of_losses
-from subtexel.io.raster import Raster, stored_dtype, with_holes
+from subtexel.io.raster import Raster, in_rgb_order, with_holes
 from subtexel.meshes.files import SUFFIXES as MESH_SUFFIXES
 
 # Content decides, since files are often misnamed.
@@ -216,31 +216,9 @@ def read(
     return Source(Path(path), None if channel is None else str(channel), nodata, sides).read()
 
 
-def read_depth(
-    path: PathLike, channel: str | None = None, nodata: float | None = None, buffer: bool = False
-) -> Raster:
-    """A depth map as floats, with NaN for the holes that an integer file marks with 0.
-
-    In a depth `buffer` 0 is a depth like any other, and whole numbers stand for 0 to 1.
-    """
-    file = Path(path)
-    with reading(file):
-        is_exr = _kind(file) == "exr"
-    if is_exr and channel is None:
-        with suppress(ValueError):
-            return read(file, channel="Z", nodata=nodata)
-    raster = read(file, channel=channel, nodata=nodata)
-    data = raster.data
-    if data.ndim == 3:
-        values = data[..., :-1] if raster.alpha else data[..., :3]
-        if not np.array_equal(values, values[..., :1].repeat(values.shape[2], 2), equal_nan=True):
-            raise ValueError(f"{path} has {data.shape[2]} channels; name the one that is depth")
-        data = data[..., 0] * (data[..., -1] > 0) if raster.alpha else data[..., 0]
-    if buffer and (stored := stored_dtype(raster, data.dtype)).kind == "u":
-        data = data / np.iinfo(stored).max
-    elif data.dtype.kind in "iu":
-        data = np.where(data == 0, np.float32(np.nan), data)
-    return Raster(data)
+def is_exr(path: Path) -> bool:
+    with reading(path):
+        return _kind(path) == "exr"
 
 
 def is_writable_format(path: PathLike) -> bool:
@@ -312,6 +290,12 @@ def write(path: PathLike, raster: Raster | ArrayLike) -> None:
         raster = Raster(real_array("raster", raster))
     data = real_array("raster", raster.data)
     raster = dataclasses.replace(raster, data=data.astype(data.dtype.newbyteorder("="), copy=False))
+    if _WRITERS.get(Path(path).suffix.lower()) not in (
+        write_geo,
+        arrays.write_npy,
+        arrays.write_npz,
+    ):
+        raster = in_rgb_order(raster)  # a picture's channels have no labels
     with writing(path, raster) as draft:
         suffix = draft.suffix.lower()
         writer = _WRITERS[suffix]

@@ -18,7 +18,7 @@ from subtexel.base.extras import require
 from subtexel.gpu.tiles import Tile
 from subtexel.io.drivers import gdal
 from subtexel.io.geo import check_cells
-from subtexel.io.meaning import Band, Storage
+from subtexel.io.meaning import RGB, Band, Storage
 from subtexel.io.place import Turn
 from subtexel.io.raster import Raster
 
@@ -77,6 +77,12 @@ def create_geo(
     bands = list(storage.bands * (shape[2] // len(storage.bands)))
     if storage.opaque:
         bands.append(Band(role="alpha"))
+    elif header.alpha or header._premultiplied:
+        bands[-1] = dataclasses.replace(bands[-1], role="alpha")
+    if len(bands) == 4 and [band.role for band in bands] == ["undefined"] * 3 + ["alpha"]:
+        bands[:3] = (
+            dataclasses.replace(band, role=role) for band, role in zip(bands, RGB, strict=False)
+        )
     # The other drivers can only copy a finished dataset.
     tiff = path if driver == "GTiff" else path.with_name("whole.tif")
     with gdal() as rasterio:
@@ -93,18 +99,8 @@ def create_geo(
             "zlevel": 1,
             "bigtiff": "if_safer",
             "predictor": 3 if np.dtype(storage.dtype).kind == "f" else 2,
-            "alpha": "yes"
-            if header.alpha
-            else "premultiplied"
-            if header._premultiplied
-            else "unspecified",
+            **_photometric([band.role for band in bands], header._premultiplied),
         }
-        if (header.alpha and shape[2] == 4) or [band.role for band in bands[:3]] == [
-            "red",
-            "green",
-            "blue",
-        ]:
-            profile["photometric"] = "rgb"
         if header.icc_profile:
             profile["source_icc_profile"] = base64.b64encode(header.icc_profile).decode()
         with rasterio.open(tiff.absolute(), "w", driver="GTiff", **profile) as dataset:
@@ -133,6 +129,17 @@ def create_geo(
                     tiff, path.absolute(), driver=driver, **digits
                 )
             tiff.unlink()
+
+
+def _photometric(roles: list[str], premultiplied: bool) -> dict[str, str]:
+    """TIFF's own tags can say only grey or RGB, and then alpha. GDAL notes any other roles."""
+    first = len(RGB) if tuple(roles[:3]) == RGB else 1
+    alpha = "unspecified"
+    if roles[first : first + 1] == ["alpha"]:
+        alpha = "premultiplied" if premultiplied else "yes"
+    if set(roles) <= {"undefined", "palette"}:
+        return {"alpha": alpha}
+    return {"alpha": alpha, "photometric": "rgb" if first > 1 else "minisblack"}
 
 
 def _describe(dataset: Any, storage: Storage, bands: list[Band], roles: Any) -> None:

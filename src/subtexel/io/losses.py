@@ -65,3 +65,15 @@ def warn_of_losses(raster: Raster, suffix: str, geotiff: bool) -> None:
         warnings.warn(
             f"{suffix} is written without {', '.join(lost.values())}{advice}", stacklevel=3
         )
+
+
+def warn_of_columns(raster: Raster, columns: list[str]) -> None:
+    """A table's columns are only numbered, so it cannot say what a file says of its bands."""
+    bands = raster._storage.bands if raster._storage else ()
+    has_roles, notes = "roles" in _meanings(raster), []
+    for column, band in zip(columns, bands, strict=False):
+        words = [band.name, band.role * has_roles, band.unit and f"in {band.unit}"]
+        if any(words) and (band.unit or len(bands) > 1):  # the name of an only band adds nothing
+            notes.append(f"{column} is {' '.join(filter(None, words))}")
+    if notes:
+        warnings.warn(f"the header does not say that {', and '.join(notes)}", stacklevel=2)

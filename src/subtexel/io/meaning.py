@@ -12,6 +12,8 @@ from PIL import Image, ImageCms
 
 from subtexel.grids.scaling import store
 
+RGB = ("red", "green", "blue")
+
 _SRGB_PRIMARIES = (0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.3127, 0.329)
 _SRGB_LIKE_CURVES = (1, 2, 6, 13, 14, 15)
 """Transfer characteristics of ITU-T H.273. 2 is "unspecified", as it is for primaries."""
@@ -58,7 +60,7 @@ class Storage:
 
     @property
     def rgb(self) -> bool:
-        return {"red", "green", "blue"} <= {band.role for band in self.bands}
+        return set(RGB) <= {band.role for band in self.bands}
 
     def missing(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """In a photograph, one band at the nodata value is just a saturated colour."""
@@ -79,6 +81,8 @@ class Storage:
             data = np.nan_to_num(data)
         if self.scaled:
             data = (data - self.offsets) / self.scales
+        if (bits := self.bands[0].tags.get("NBITS")) and self.dtype == "uint16":
+            data = np.minimum(data, 2 ** int(bits) - 1)  # a filter may overshoot
         if data.dtype == self.dtype and data.dtype.kind != "f":
             return data
         out = np.empty(data.shape, self.dtype)
@@ -124,14 +128,25 @@ class Colors:
         return named and (self.gamma is None or abs(self.gamma - 1 / 2.2) < 0.02)
 
 
-def has_srgb_curve(profile: bytes) -> bool:
-    """Whether mid grey in an ICC profile is sRGB's, or near it. An unreadable one counts as so."""
+def _as_srgb(profile: bytes, color: tuple[int, int, int]) -> NDArray[np.int_]:
+    """A colour of an ICC profile's, in sRGB. A profile that cannot be read changes nothing."""
     try:
         source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
-        grey = Image.new("L", (1, 1), 128).convert("L" if profile[16:20] == b"GRAY" else "RGB")
+        pixel = Image.new("RGB", (1, 1), color).convert("L" if profile[16:20] == b"GRAY" else "RGB")
         found = ImageCms.profileToProfile(
-            grey, source, ImageCms.createProfile("sRGB"), outputMode="RGB"
+            pixel, source, ImageCms.createProfile("sRGB"), outputMode="RGB"
         )
     except (OSError, ImageCms.PyCMSError):
-        return True
-    return abs(int(np.asarray(found)[0, 0, 1]) - 128) <= 6
+        return np.array(color)
+    return np.asarray(found)[0, 0].astype(int)
+
+
+def has_srgb_curve(profile: bytes) -> bool:
+    """Whether mid grey in an ICC profile is sRGB's, or near it."""
+    return bool(abs(_as_srgb(profile, (128, 128, 128))[1] - 128) <= 6)
+
+
+def is_srgb_profile(profile: bytes) -> bool:
+    """Whether its primaries are near sRGB's too."""
+    color = (128, 128, 128) if profile[16:20] == b"GRAY" else (200, 90, 60)
+    return has_srgb_curve(profile) and bool(np.abs(_as_srgb(profile, color) - color).max() <= 6)

@@ -68,6 +68,25 @@ def north_up(raster: Raster) -> Raster:
     return dataclasses.replace(raster, data=turn.array(raster.data), transform=transform)
 
 
+def warped_place(source: Raster, by: Raster | NDArray[Any]) -> dict[str, Any]:
+    """The place of a warp's result. Under an affine matrix each cell keeps its ground, and a map
+    that has a place gives it to the result. No other warp can be written down.
+    """
+    if isinstance(by, Raster) and by.transform:
+        return {"transform": by.transform, "crs": by.crs, "pixel_is_point": by.pixel_is_point}
+    if source.transform is None:
+        return {}
+    matrix = None if isinstance(by, Raster) else np.vstack([by, [0, 0, 1]])[:3]
+    if matrix is None or matrix[2, :2].any() or not np.linalg.det(matrix):
+        warnings.warn(
+            "only an invertible affine warp keeps georeferencing; it is dropped", stacklevel=1
+        )
+        return {"transform": None, "crs": None}
+    centred = np.array([[0, 1, 0.5], [1, 0, 0.5], [0, 0, 1]])  # from (row, column) to GDAL's pixels
+    ground = np.reshape(source.transform, (2, 3)) @ centred @ matrix @ np.linalg.inv(centred)
+    return {"transform": tuple((ground / matrix[2, 2]).ravel().tolist())}
+
+
 def _corners(raster: Raster) -> NDArray[np.float64]:
     rows, columns = raster.data.shape[:2]
     return np.reshape(np.array(raster.transform), (2, 3)) @ [

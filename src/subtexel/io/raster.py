@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from subtexel.base.arguments import Refusal, choice, real_array
 from subtexel.filters.axis import ALIGNMENTS, Axis
+from subtexel.grids.formats import NORMALISED
 from subtexel.grids.scaling import store
-from subtexel.io.meaning import Band, Colors, Storage, has_srgb_curve
+from subtexel.io.meaning import RGB, Band, Colors, Storage, has_srgb_curve, is_srgb_profile
 
 Transform = tuple[float, float, float, float, float, float]
 
@@ -99,7 +100,7 @@ def with_holes(raster: Raster, nodata: float) -> Raster:
     data = raster.data
     check_nodata(nodata, data.dtype)
     colored = data.ndim == 3 and data.shape[2] == 3 and data.dtype.kind == "u"
-    bands = tuple(Band(role=role) for role in ("red", "green", "blue")) if colored else (Band(),)
+    bands = tuple(Band(role=role) for role in RGB) if colored else (Band(),)
     storage = raster._storage or Storage(data.dtype.name, bands)
     floats = data.astype(np.result_type(data, np.float32))
     floats[storage.missing(data == data.dtype.type(nodata))] = np.nan
@@ -143,32 +144,66 @@ def as_picture(raster: Raster, for_file: bool = False) -> Raster:
     return dataclasses.replace(raster, data=out, alpha=alpha, _premultiplied=False)
 
 
+def white_of(raster: Raster, dtype: np.dtype[Any]) -> int | None:
+    """The value that a shader would read as 1, if the file holds 8 to 16 bits with no scale."""
+    stored = stored_dtype(raster, dtype).newbyteorder("=")
+    bits = raster._storage.bands[0].tags.get("NBITS") if raster._storage else None
+    if stored not in NORMALISED:
+        return None
+    return 2 ** int(bits) - 1 if bits else int(np.iinfo(stored).max)
+
+
+def in_rgb_order(raster: Raster) -> Raster:
+    """With red, green and blue first, if bands have those roles in another order."""
+    storage = raster._storage
+    if not (storage and storage.rgb) or raster.data.shape[2:] != (len(storage.bands),):
+        return raster
+    roles = [band.role for band in storage.bands]
+    order = [roles.index(role) for role in RGB]
+    order += [n for n in range(len(roles)) if n not in order]
+    if order == sorted(order):
+        return raster
+    storage = dataclasses.replace(storage, bands=tuple(storage.bands[n] for n in order))
+    return dataclasses.replace(raster, data=raster.data[..., order], _storage=storage)
+
+
 def as_colors(raster: Raster) -> Raster:
     """A picture to look at, with any palette, order of bands and count of bits applied."""
     storage = raster._storage
     if storage and storage.palette:
         colors = np.array([storage.palette[n][:3] for n in range(len(storage.palette))], np.uint8)
         classes = np.nan_to_num(raster.data).astype(np.intp)
-        return dataclasses.replace(raster, data=colors.take(classes, 0, mode="clip"))
-    raster = as_picture(raster)
+        data = colors.take(classes, 0, mode="clip")
+        if (holes := np.isnan(raster.data)).any():
+            data = np.dstack([data, np.where(holes, np.uint8(0), np.uint8(255))])
+        return dataclasses.replace(raster, data=data, alpha=bool(holes.any()), _storage=None)
+    white, raster = white_of(raster, raster.data.dtype), as_picture(in_rgb_order(raster))
     data = raster.data
-    if storage and storage.rgb:
-        roles = [band.role for band in storage.bands]
-        data = data[
-            ..., [*map(roles.index, ("red", "green", "blue")), *([-1] if raster.alpha else [])]
-        ]
-    if storage and data.dtype == np.uint16 and (bits := storage.bands[0].tags.get("NBITS")):
-        data = np.rint(np.minimum(data / (2 ** int(bits) - 1), 1) * 65535).astype(np.uint16)
+    if data.dtype == np.uint16 and white not in (None, 65535):
+        data = np.rint(np.minimum(data / white, 1) * 65535).astype(np.uint16)
     return dataclasses.replace(raster, data=data)
 
 
-def check_blendable(raster: Raster, name: object, filter: str) -> None:
-    if filter == "nearest":
+def check_blendable(raster: Raster, name: object, filter: str | None = None) -> None:
+    """Classes and ids are labels, not amounts. Give the `filter` if the user could choose one."""
+    if filter == "nearest" or raster._storage is None:
         return
-    if raster._storage and raster._storage.palette:
-        raise ValueError(f"{name} holds classes, which cannot be blended; use --filter nearest")
-    if raster._storage and raster._storage.bands[0].role == "id":
-        warnings.warn(f"{name} holds integer ids, which only --filter nearest keeps", stacklevel=2)
+    advice = "; use --filter nearest" if filter else ""
+    if raster._storage.palette:
+        raise ValueError(f"{name} holds classes, which cannot be blended{advice}")
+    if raster._storage.bands[0].role == "id":
+        warnings.warn(
+            f"{name} holds integer ids, which are blended as amounts{advice}", stacklevel=2
+        )
+
+
+def warn_unless_srgb(raster: Raster, name: object) -> None:
+    """For a picture that is about to be shown, or drawn into another."""
+    profile, colors = raster.icc_profile, raster._colors
+    if not (
+        colors.srgb_primaries and colors.srgb_curve and (not profile or is_srgb_profile(profile))
+    ):
+        warnings.warn(f"{name} has a colour space of its own, but is taken as sRGB", stacklevel=2)
 
 
 def straightened(data: NDArray[Any], white: float) -> NDArray[np.float64]:

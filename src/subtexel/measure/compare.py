@@ -13,8 +13,9 @@ from subtexel.base.arguments import choice, real_array, whole
 from subtexel.disk.atomic import PathLike
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
-from subtexel.io.files import read, read_depth
-from subtexel.io.raster import Raster, as_picture
+from subtexel.io.files import read
+from subtexel.io.guides import read_depth
+from subtexel.io.raster import Raster, as_colors, check_blendable, stored_dtype, warn_unless_srgb
 from subtexel.measure.effects import study_effect
 from subtexel.measure.grids import study_image, study_terrain
 from subtexel.measure.report import Comparison
@@ -71,16 +72,21 @@ def compare(
     data = raster.data
     if data.ndim not in (2, 3) or np.atleast_3d(data).shape[2] > 4:
         raise ValueError(f"{title} is not an image or a terrain: its shape is {data.shape}")
-    kind = kind or ("terrain" if data.ndim == 2 and data.dtype != np.uint8 else "image")
+    check_blendable(raster, title)
+    kind = kind or (
+        "terrain" if data.ndim == 2 and stored_dtype(raster, data.dtype) != np.uint8 else "image"
+    )
+    if kind != "terrain":
+        warn_unless_srgb(raster, title)
     if kind == "effect":
         depths = (
             read_depth(Path(depth), buffer=bool(near)).data
             if isinstance(depth, str | os.PathLike)
             else depth
         )
-        study = study_effect(as_picture(raster), depths, planes, factor, device)
+        study = study_effect(as_colors(raster), depths, planes, factor, device)
     elif kind == "terrain":
         study = study_terrain(heights_of(raster, title), factor, device)
     else:
-        study = study_image(as_picture(raster), factor, device)
+        study = study_image(as_colors(raster), factor, device)
     return Comparison(title, kind, study, resolve(device))

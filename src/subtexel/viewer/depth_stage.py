@@ -32,7 +32,9 @@ from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
-from subtexel.io.files import read, read_depth
+from subtexel.io.files import read
+from subtexel.io.guides import read_depth
+from subtexel.io.raster import as_colors
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
@@ -58,7 +60,7 @@ class DepthStage(Stage):
         ]
         self._leaves = None
         if paths:
-            self.title, raster = paths[0].name, read(paths[0])
+            self.title, raster = paths[0].name, as_colors(read(paths[0]))
             low_depth, self._depth = (read_depth(path).data for path in paths[1:])
             check_shapes(raster.data.shape, low_depth.shape, self._depth.shape)
             data = np.atleast_3d(raster.data)[..., :4]

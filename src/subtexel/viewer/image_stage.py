@@ -22,7 +22,8 @@ from subtexel.grids.edges import EDGES
 from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.operands import Resident, Streamed
 from subtexel.grids.samples import REACH
-from subtexel.io.files import Source, read
+from subtexel.io.files import Source
+from subtexel.io.guides import check_agreement, read_weights
 from subtexel.io.raster import Raster
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
@@ -68,9 +69,9 @@ class ImageStage(Stage):
         self._data = np.atleast_3d(raster.data)
         self._display = Display.of(self._data, raster.alpha)
         self._weights_path = weights
-        self._weights = (
-            checked_weights(read(weights).data, self._data.shape[:2], True) if weights else None
-        )
+        found = read_weights(weights)
+        check_agreement(raster, self._data.shape, found, str(weights))
+        self._weights = checked_weights(found.data, self._data.shape[:2], True) if found else None
         self._has_holes = not np.isfinite(self._data).all()
         self._copies: dict[tuple[Any, ...], Streamed] = {}
         self._bytes: dict[int, int] = {}

@@ -13,9 +13,10 @@ from subtexel.demo import scenes
 from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
-from subtexel.io.files import Source, read, read_depth
+from subtexel.io.files import Source, read
+from subtexel.io.guides import read_depth
 from subtexel.io.place import Turn
-from subtexel.io.raster import as_picture
+from subtexel.io.raster import as_colors, warn_unless_srgb
 from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
@@ -125,10 +126,13 @@ def open_files(
     data = raster.data
     if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:
         return {"distance": FieldStage(_grid_source(origin, heights_of(raster, path)))}
-    stages: dict[str, Stage] = {"image": ImageStage(origin, as_picture(raster), weights=weights)}
+    warn_unless_srgb(raster, path)
+    picture = as_colors(raster)
+    stages: dict[str, Stage] = {"image": ImageStage(origin, picture, weights=weights)}
     if data.dtype == np.uint8 and data.shape[2:] == (3,) and max(data.shape) <= _LONGEST_TILE:
-        stages["floor"] = FloorStage(path, data)
-    if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any():
+        stages["floor"] = FloorStage(path, picture.data)
+    is_classes = picture.data.shape[2:] >= (3,)
+    if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any() and not is_classes:
         turn = Turn.to_north_up(raster.transform).python if raster.transform else ""
         stages["terrain"] = FieldStage(_grid_source(origin, heights_of(raster, path), turn=turn))
         if raster.transform is not None:
