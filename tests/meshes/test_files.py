@@ -2,7 +2,9 @@
 
 import base64
 import json
+import re
 import struct
+import zipfile
 
 import numpy as np
 import pytest
@@ -62,6 +64,12 @@ TEXTS = {
     "coloured.off": "COFF\n18 11 0\n"
     + lines(FAR, end=" 1 0 0 1")
     + lines(COUNTED, end=" 0.5 0.5 0.5"),
+    "wrapped.off": "OFF\n18 11 0\n"
+    + lines(FAR)
+    + "".join(lines([row[:3], row[3:]]) for row in COUNTED),
+    "surplus.ply": ply("ascii").replace(b" -1\n", b" -1 0 0\n"),
+    "windows.ply": ply("ascii").replace(b" -1\n", b" -1.#IND\n"),
+    "wrapped.ply": ply("ascii").replace(b" -1\n", b"\n-1 "),
     "text.ply": ply("ascii", "vertex_index", "\r\n"),
     "little.ply": ply("binary_little_endian"),
     "big.ply": ply("binary_big_endian") + b"\n",
@@ -118,11 +126,44 @@ BINARY, ASCII = BOX.export(file_type="stl"), BOX.export(file_type="stl_ascii")
         ASCII.replace("solid", "solid facet café", 1).encode("cp1252") + b"\0\0",
         ASCII.replace("\nvertex", " vertex").encode(),
         ASCII.rpartition("endsolid")[0].encode() + b"endsolid facet",
+        ASCII.replace("endsolid", "end solid").encode(),
+        BINARY + bytes(150),
     ],
 )
 def test_stl(tmp_path, content):
     (tmp_path / "a.stl").write_bytes(content)
     assert measures(read_mesh(tmp_path / "a.stl")) == pytest.approx((6, 22))
+
+
+def test_a_binary_stl_whose_count_is_too_low(tmp_path):
+    (tmp_path / "a.stl").write_bytes(BINARY[:80] + struct.pack("<I", 5) + BINARY[84:])
+    with pytest.warns(UserWarning, match="counts 5 triangles, with room for 12"):
+        assert measures(read_mesh(tmp_path / "a.stl")) == pytest.approx((6, 22))
+
+
+@pytest.mark.parametrize("word", ["1,5", "-1.#IND", "x"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.obj", "# a comment\n\n" + OBJ.replace("v 500001.75", "v \\\n500001.75")),
+        ("a.off", "OFF\n\n" + OFF),
+        ("a.ply", ply("ascii").decode()),
+        ("a.stl", ASCII),
+    ],
+)
+def test_a_number_that_cannot_be_read_is_named_with_its_line(tmp_path, name, text, word):
+    rows = text.split("\n")
+    numbered = [
+        n for n, row in enumerate(rows) if re.search(r"\d \S*\d$", row) and "normal" not in row
+    ]
+    for n in (numbered[3], numbered[-1]):
+        words = rows[n].split()
+        words[-2 if name == "a.ply" else -1] = word
+        (tmp_path / name).write_text(
+            "\r\n".join([*rows[:n], " ".join(words), *rows[n + 1 :]]), newline=""
+        )
+        with pytest.raises(ValueError, match=f"(?i)line {n + 1} has '{word}'"):
+            read_mesh(tmp_path / name)
 
 
 class Gltf:
@@ -148,7 +189,7 @@ class Gltf:
 
     def accessor(self, array, width=None, **more):
         component = {"u1": 5121, "i2": 5122, "f4": 5126}[array.dtype.str[1:]]
-        kind = {1: "SCALAR", 3: "VEC3", 4: "VEC4"}[width or array.shape[1]]
+        kind = {1: "SCALAR", 3: "VEC3", 4: "VEC4", 16: "MAT4"}[width or array.shape[1]]
         about = {"componentType": component, "type": kind, "count": len(array)}
         self.json["accessors"].append(about | self.view(np.ascontiguousarray(array)) | more)
         return len(self.json["accessors"]) - 1
@@ -178,7 +219,11 @@ def test_gltf_quantised_positions_under_nested_nodes(tmp_path):
     )
     file.json |= {
         "scenes": [{"nodes": [1]}],
-        "extensionsRequired": ["KHR_mesh_quantization", "KHR_texture_basisu"],
+        "extensionsRequired": [
+            "KHR_mesh_quantization",
+            "KHR_texture_basisu",
+            "KHR_techniques_webgl",
+        ],
     }
     mesh = file.read(tmp_path, "a%20b.bin")
     assert_close(bounds(mesh), [[6378136.25, 0, 4], [6378137.25, 2, 5]], 1e-6)
@@ -224,6 +269,80 @@ def test_gltf_a_sparse_morph_target_at_its_default_weight(tmp_path):
     assert measures(file.read(tmp_path))[0] == pytest.approx(3)
 
 
+@pytest.mark.parametrize("mirror", [1, -1])
+def test_a_skinned_gltf_is_where_its_joints_put_it(tmp_path, mirror):
+    """The top follows a joint that has moved up by 2 since it was bound, and the base stays."""
+    file = Gltf()
+    top = file.corners[:, 2:] * np.array([1, 0, 0, 0])
+    bound = np.array([np.eye(4), np.eye(4)], "<f4")
+    bound[1, 3, 2] = -1
+    file.primitive["attributes"] |= {
+        "JOINTS_0": file.accessor(top.astype("u1")),
+        "WEIGHTS_0": file.accessor(np.tile(np.uint8([255, 0, 0, 0]), (8, 1)), normalized=True),
+    }
+    file.node |= {"skin": 0, "translation": [0, 50, 0]}
+    file.json["nodes"] += [
+        {"children": [2], "translation": [10, 0, 0], "scale": [1, mirror, 1]},
+        {"translation": [0, 0, 3]},
+    ]
+    file.json["skins"] = [
+        {"joints": [1, 2], "inverseBindMatrices": file.accessor(bound.reshape(2, 16))}
+    ]
+    mesh = file.read(tmp_path)
+    assert_close(bounds(mesh), [[10, min(mirror, 0), 0], [11, max(mirror, 0), 3]], 1e-6)
+    assert measures(mesh)[0] == pytest.approx(3)
+
+
+@pytest.mark.parametrize(
+    ("part", "change", "cause"),
+    [
+        ("accessors", {"count": 10**7}, "do not fit its buffer view"),
+        ("accessors", {"count": 10**9}, "100,000,000 triangles"),
+        ("bufferViews", {"byteLength": 12}, "do not fit its buffer view"),
+        ("bufferViews", {"byteStride": 1}, "do not fit its buffer view"),
+    ],
+)
+def test_a_gltf_is_not_read_past_its_views(tmp_path, part, change, cause):
+    file = Gltf()
+    file.json[part][0] |= change
+    with pytest.raises(ValueError, match=cause):
+        file.read(tmp_path)
+
+
+def linked_dae(links):
+    nodes = "".join(
+        f'<node id="n{n}">' + "".join(f'<instance_node url="#n{k}"/>' for k in targets) + "</node>"
+        for n, targets in enumerate(links)
+    )
+    return f"<COLLADA><library_nodes>{nodes}</library_nodes></COLLADA>"
+
+
+@pytest.mark.parametrize(
+    ("links", "cause"),
+    [([[1], [0]], "own ancestor"), ([[n + 1] * 2 for n in range(40)], "1,000,000 nodes")],
+)
+def test_endless_scenes_never_reach_assimp(tmp_path, monkeypatch, links, cause):
+    monkeypatch.delattr("subprocess.run")
+    (tmp_path / "a.dae").write_text(linked_dae(links))
+    model = linked_dae(links).replace("instance_node url", "component objectid").replace("#", "")
+    with zipfile.ZipFile(tmp_path / "a.3mf", "w") as archive:
+        archive.writestr(
+            "3D/a.model", model.replace("<node", "<object").replace("</node", "</object")
+        )
+    for name in ("a.dae", "a.3mf"):
+        with pytest.raises(ValueError, match=cause):
+            read_mesh(tmp_path / name)
+
+
+def test_a_crash_in_assimp_is_an_error(tmp_path, monkeypatch):
+    (tmp_path / "assimp_py.py").write_text("import os\nos._exit(139)")
+    pytest.importorskip("assimp_py")
+    monkeypatch.syspath_prepend(tmp_path)
+    BOX.export(tmp_path / "a.dae")
+    with pytest.raises(ValueError, match="made Assimp crash"):
+        read_mesh(tmp_path / "a.dae")
+
+
 @pytest.mark.parametrize(
     ("change", "uri", "cause"),
     [
@@ -236,6 +355,12 @@ def test_gltf_a_sparse_morph_target_at_its_default_weight(tmp_path):
         ({"asset": {"version": "1.0"}}, None, "glTF 2.0"),
         ({"nodes": [{"children": [0]}]}, None, "own ancestor"),
         ({}, "gone.bin", "gone.bin"),
+        *(
+            ({}, uri, "outside its folder")
+            for uri in ("../a.bin", "%2e%2e/a.bin", "/a.bin", "C:a.bin")
+        ),
+        ({"nodes": [*({"children": [n + 1] * 2} for n in range(40)), {}]}, None, "1,000,000 nodes"),
+        ({"nodes": [*({"children": [n + 1]} for n in range(2000)), {}]}, None, "2,000 levels"),
     ],
 )
 def test_gltf_refusals_name_the_cause(tmp_path, change, uri, cause):

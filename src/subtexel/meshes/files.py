@@ -2,53 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from subtexel.base.arguments import Refusal
-from subtexel.base.extras import require
 from subtexel.disk.atomic import PathLike
 from subtexel.disk.reading import reading
-from subtexel.meshes import plain
+from subtexel.meshes import plain, ply
+from subtexel.meshes.assimp import read_with_assimp
 from subtexel.meshes.gltf import read_gltf
-from subtexel.meshes.polygons import Points, Triangles, joined, triangulated
-
-
-def _read_with_assimp(path: Path) -> Triangles:
-    assimp = require("assimp_py", "mesh", f"reading {path.suffix}")
-    try:
-        scene = assimp.import_file(str(path), assimp.Process_Triangulate)
-    except RuntimeError as error:
-        raise Refusal(
-            "it holds no faces, or is cut short, or is a version that Assimp cannot read"
-        ) from error
-    except UnicodeDecodeError:
-        raise Refusal("a name in it is not UTF-8, which Assimp needs; export it as glTF") from None
-    except ValueError:
-        raise Refusal(
-            "it holds lines or points, which Assimp cannot pass over; export it as glTF"
-        ) from None
-
-    def walk(node: Any, parent: Points) -> Iterator[Triangles]:
-        world = parent @ np.array(node.transformation, np.float64)
-        for mesh in (scene.meshes[number] for number in node.mesh_indices):
-            yield triangulated(np.array(mesh.vertices), np.array(mesh.indices)).placed(world)
-        for child in node.children:
-            yield from walk(child, world)
-
-    return joined(list(walk(scene.root_node, np.eye(4))))
-
+from subtexel.meshes.polygons import Triangles
 
 _READERS: dict[str, Callable[[Path], Triangles]] = {
     ".obj": lambda path: plain.read_obj(path.read_bytes()),
     ".stl": lambda path: plain.read_stl(path.read_bytes()),
-    ".ply": lambda path: plain.read_ply(path.read_bytes()),
+    ".ply": lambda path: ply.read_ply(path.read_bytes()),
     ".off": lambda path: plain.read_off(path.read_bytes()),
     **dict.fromkeys((".glb", ".gltf"), read_gltf),
-    **dict.fromkeys((".3mf", ".dae", ".fbx"), _read_with_assimp),
+    **dict.fromkeys((".3mf", ".dae", ".fbx"), read_with_assimp),
 }
 SUFFIXES = tuple(_READERS)
 

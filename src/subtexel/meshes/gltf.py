@@ -1,32 +1,35 @@
 """The geometry of a glTF 2.0 scene, as .gltf or .glb.
 
-The libraries at hand pass over quantised and sparse positions, fans and instances in silence.
+The libraries at hand pass over quantised and sparse positions, fans, instances or skins in silence.
 """
 
 from __future__ import annotations
 
 import base64
 import json
+import os
 import struct
 import warnings
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.base.arguments import Refusal, check_fits
+from subtexel.base.arguments import Refusal
+from subtexel.meshes import limits
 from subtexel.meshes.polygons import Points, Triangles, from_strip, joined, triangulated
 
 _INSTANCING = "EXT_mesh_gpu_instancing"
 _HONOURED = ("KHR_mesh_quantization", _INSTANCING)
-_ONLY_APPEARANCE = ("_materials_", "_texture_", "_lights_")
+_ONLY_APPEARANCE = ("_material", "_texture", "_light", "_technique", "_xmp", "_audio", "_animation")
 """Parts of the names of extensions that cannot change a shape."""
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
-_WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4}
+_WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4, "MAT4": 16}
+_MOST_ZEROS = 1 << 16
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 
 
@@ -55,29 +58,49 @@ class _Document:
         for name in self.json.get("extensionsRequired", ()):
             if name not in _HONOURED and not any(part in name for part in _ONLY_APPEARANCE):
                 raise Refusal(f"it requires the glTF extension {name}; export it without that")
-        self.buffer = cache(self._buffer)
+        self.buffer, self.joints = cache(self._buffer), cache(self._joints)
+        self.worlds = cache(lambda: dict(self.walk(self.orphans)))
 
     def _buffer(self, number: int) -> bytes:
         uri = self.json["buffers"][number].get("uri")
         if uri is None or uri.startswith("data:"):
             return base64.b64decode(uri.partition(",")[2]) if uri else self.binary
-        if not (self.folder / unquote(uri)).is_file():
-            raise Refusal(f"its buffer {uri} is not a file beside it")
-        return (self.folder / unquote(uri)).read_bytes()
+        name = unquote(uri)
+        parts = PureWindowsPath(name)  # which knows both kinds of slash, and drives
+        if parts.anchor or ".." in parts.parts:
+            raise Refusal(f"its buffer {uri} is outside its folder; put the two together")
+        if not os.path.isfile(self.folder / name):  # which takes any name
+            raise Refusal(f"its buffer {uri[:200]} is not a file beside it")
+        return (self.folder / name).read_bytes()
 
     def _view(self, part: dict[str, Any], component: int, count: int, width: int) -> NDArray[Any]:
         view, dtype = self.json["bufferViews"][part["bufferView"]], np.dtype(_COMPONENTS[component])
-        start = view.get("byteOffset", 0) + part.get("byteOffset", 0)
-        strides = (view.get("byteStride") or width * dtype.itemsize, dtype.itemsize)
-        return np.ndarray((count, width), dtype, self.buffer(view["buffer"]), start, strides)
+        buffer, start = self.buffer(view["buffer"]), view.get("byteOffset", 0)
+        content = memoryview(buffer)[start:][: view.get("byteLength")]
+        skipped, size = part.get("byteOffset", 0), width * dtype.itemsize
+        stride = view.get("byteStride") or size
+        end = skipped + (count - 1) * stride + size if count else 0
+        if min(start, skipped, count) < 0 or stride < size or end > len(content):
+            raise Refusal(
+                f"{count} elements do not fit its buffer view {part['bufferView']}, so it is cut "
+                "short or damaged"
+            )
+        return np.ndarray((count, width), dtype, content, skipped, (stride, dtype.itemsize))
 
-    def accessor(self, number: int) -> Points:
+    def accessor(self, number: int, most: int | None = None) -> Points:
+        """One that has no buffer view may claim any count, so it is held to `most`."""
         about = self.json["accessors"][number]
         component, count, width = about["componentType"], about["count"], _WIDTHS[about["type"]]
-        check_fits("an accessor", (count, width), 8)
-        values = np.zeros((count, width))
         if "bufferView" in about:
-            values[...] = self._view(about, component, count, width)
+            values = self._view(about, component, count, width).astype(np.float64)
+        elif count > (
+            about.get("sparse", {}).get("count", 0) + _MOST_ZEROS if most is None else most
+        ):
+            raise Refusal(f"its accessor {number} has {count} elements, and no data for them")
+        else:
+            if sparse := about.get("sparse"):
+                self._view(sparse["values"], component, sparse["count"], width)
+            values = np.zeros((count, width))
         if sparse := about.get("sparse"):
             rows = self._view(
                 sparse["indices"], sparse["indices"]["componentType"], sparse["count"], 1
@@ -87,7 +110,7 @@ class _Document:
             values = np.maximum(values / np.iinfo(_COMPONENTS[component]).max, -1)
         return values
 
-    def mesh(self, node: dict[str, Any]) -> Triangles:
+    def mesh(self, node: dict[str, Any], joints: Points | None) -> Triangles:
         mesh, parts = self.json["meshes"][node["mesh"]], []
         for primitive in mesh["primitives"]:
             if "POSITION" not in primitive["attributes"]:
@@ -96,7 +119,10 @@ class _Document:
             weights = node.get("weights", mesh.get("weights", ()))
             for weight, target in zip(weights, primitive.get("targets", ()), strict=False):
                 if weight and "POSITION" in target:
-                    vertices += weight * self.accessor(target["POSITION"])
+                    vertices += weight * self.accessor(target["POSITION"], len(vertices))
+            mirrored = False
+            if joints is not None and "JOINTS_0" in primitive["attributes"]:
+                vertices, mirrored = self._skinned(vertices, primitive["attributes"], joints)
             order = np.arange(len(vertices))
             if "indices" in primitive:
                 order = self.accessor(primitive["indices"])[:, 0].astype(np.int64)
@@ -105,48 +131,123 @@ class _Document:
                 order = from_strip(order)
             elif mode == _FAN:
                 order = np.stack(np.broadcast_arrays(order[:1], order[1:-1], order[2:]), 1)
-            parts.append(triangulated(vertices, order if mode >= _TRIANGLES else []))
+            part = triangulated(vertices, order if mode >= _TRIANGLES else [])
+            parts.append(Triangles(part.vertices, part.faces[:, ::-1]) if mirrored else part)
         return joined(parts)
 
-    def walk(
-        self, number: int, parent: Points, ancestors: tuple[int, ...] = ()
-    ) -> Iterator[Triangles]:
-        if number in ancestors:
-            raise Refusal(f"its node {number} is its own ancestor")
+    def _skinned(
+        self, vertices: Points, attributes: dict[str, int], joints: Points
+    ) -> tuple[Points, bool]:
+        """Where the joints put them, and whether those mirror the mesh."""
+        blend, total = np.zeros((len(vertices), 3, 4)), np.zeros(len(vertices))
+        for key in (key for key in attributes if key.startswith("JOINTS_")):
+            numbers = self.accessor(attributes[key], len(vertices)).astype(np.int64)
+            weights = self.accessor(attributes[key.replace("JOINTS", "WEIGHTS")], len(vertices))
+            for number, weight in zip(numbers.T, weights.T, strict=True):
+                blend += weight[:, None, None] * joints[np.where(weight, number, 0), :3]
+                total += weight
+        blend[total == 0], total[total == 0] = joints[0, :3], 1
+        blend /= total[:, None, None]
+        moved = np.einsum("nij,nj->ni", blend[..., :3], vertices) + blend[..., 3]
+        return moved, bool(np.sign(np.linalg.det(blend[..., :3])).sum() < 0)
+
+    def children(self, number: int) -> list[int]:
+        return list(self.json["nodes"][number].get("children", ()))
+
+    def counts(self, number: int) -> tuple[int, int]:
+        """How many times a node is placed, and about how many triangles that makes."""
+        node, accessors = self.json["nodes"][number], self.json.get("accessors", [])
+        copies = max((accessors[n]["count"] for n in _instancing(node).values()), default=1)
+        triangles = 0
+        for primitive in self.json["meshes"][node["mesh"]]["primitives"] if "mesh" in node else ():
+            if (points := primitive["attributes"].get("POSITION")) is not None:
+                corners = accessors[primitive.get("indices", points)]["count"]
+                in_threes = primitive.get("mode", _TRIANGLES) <= _TRIANGLES
+                triangles += max(
+                    corners // 3 if in_threes else corners, accessors[points]["count"] // 3, 1
+                )
+        return max(copies, 1), max(copies, 1) * triangles
+
+    def walk(self, roots: list[int]) -> Iterator[tuple[int, Points]]:
+        """Each node beneath the roots, with its place in the world."""
+        limits.check_scene(roots, self.children, self.counts)
+        waiting = [(root, np.eye(4)) for root in reversed(roots)]
+        while waiting:
+            number, parent = waiting.pop()
+            node = self.json["nodes"][number]
+            moves = {key: node[key] for key in ("translation", "rotation", "scale") if key in node}
+            own = np.reshape(node["matrix"], (4, 4)).T if "matrix" in node else _matrix(**moves)
+            yield number, (world := parent @ own)
+            waiting += [(child, world) for child in reversed(self.children(number))]
+
+    @property
+    def orphans(self) -> list[int]:
+        nodes = range(len(self.json.get("nodes", [])))
+        return sorted(set(nodes) - {child for number in nodes for child in self.children(number)})
+
+    def _joints(self, number: int) -> Points:
+        """Of a skin: each joint's move from the bind pose to where its node is."""
+        skin, worlds = self.json["skins"][number], self.worlds()
+        joints = np.array([worlds[joint] for joint in skin["joints"]])
+        if "inverseBindMatrices" not in skin:
+            return joints
+        bound = self.accessor(skin["inverseBindMatrices"])[: len(joints)].reshape(-1, 4, 4)
+        return joints @ bound.transpose(0, 2, 1)
+
+    def placed(self, number: int, world: Points) -> Iterator[Triangles]:
         node = self.json["nodes"][number]
-        own = _matrix(
-            **{key: node[key] for key in ("translation", "rotation", "scale") if key in node}
-        )
-        world = parent @ (np.reshape(node["matrix"], (4, 4)).T if "matrix" in node else own)
-        if "mesh" in node:
-            if "skin" in node:
-                warnings.warn("the mesh is skinned, and is taken in its bind pose", stacklevel=2)
-            given = node.get("extensions", {}).get(_INSTANCING, {}).get("attributes", {})
-            moves = {key.lower(): self.accessor(given[key]) for key in given if key[0] != "_"}
-            copies = [
-                _matrix(**dict(zip(moves, row, strict=True)))
-                for row in zip(*moves.values(), strict=True)
-            ]
-            mesh = self.mesh(node)
-            # A skinned mesh's own node does not move it.
-            yield from (
-                mesh.placed(copy if "skin" in node else world @ copy)
-                for copy in copies or [np.eye(4)]
-            )
-        for child in node.get("children", ()):
-            yield from self.walk(child, world, (*ancestors, number))
+        if "mesh" not in node:
+            return
+        moves = {key.lower(): self.accessor(n) for key, n in _instancing(node).items()}
+        rows = zip(*moves.values(), strict=True)
+        copies = [_matrix(**dict(zip(moves, row, strict=True))) for row in rows]
+        mesh = self.mesh(node, self.joints(node["skin"]) if "skin" in node else None)
+        # A skinned mesh's own node does not move it.
+        for copy in copies or [np.eye(4)]:
+            yield mesh.placed(copy if "skin" in node else world @ copy)
+
+
+def _instancing(node: dict[str, Any]) -> dict[str, int]:
+    given = node.get("extensions", {}).get(_INSTANCING, {}).get("attributes", {})
+    return {key: number for key, number in given.items() if not key.startswith("_")}
 
 
 def read_gltf(path: Path) -> Triangles:
+    try:
+        with np.errstate(all="ignore"):
+            mesh = _main_scene(path)
+    except Refusal:
+        raise
+    except json.JSONDecodeError as error:
+        raise Refusal(f"its JSON is cut short or damaged, at line {error.lineno}") from error
+    except (
+        LookupError,
+        TypeError,
+        AttributeError,
+        ValueError,
+        ArithmeticError,
+        RecursionError,
+        struct.error,
+    ) as error:
+        what = (
+            f"lacks {error}"
+            if isinstance(error, KeyError)
+            else "has a value that glTF does not allow"
+        )
+        raise Refusal(f"its description of the scene {what}") from error
+    if not (np.isfinite(mesh.vertices).all() or np.isfinite(mesh.vertices[mesh.faces]).all()):
+        raise Refusal("its nodes move vertices to places that are not finite")
+    return mesh
+
+
+def _main_scene(path: Path) -> Triangles:
     document = _Document(path)
-    scenes, nodes = document.json.get("scenes"), document.json.get("nodes", [])
-    if scenes:
+    if scenes := document.json.get("scenes"):
         roots = scenes[document.json.get("scene", 0)].get("nodes", [])
         if len(scenes) > 1:
             warnings.warn(
                 f"{path.name} has {len(scenes)} scenes; reading its main one", stacklevel=2
             )
     else:
-        children = {child for node in nodes for child in node.get("children", ())}
-        roots = sorted(set(range(len(nodes))) - children)
-    return joined([part for root in roots for part in document.walk(root, np.eye(4))])
+        roots = document.orphans
+    return joined([part for node in document.walk(roots) for part in document.placed(*node)])

@@ -51,8 +51,10 @@ def triangulated(vertices: ArrayLike, corners: ArrayLike, sizes: ArrayLike = 3) 
         counts = np.full(len(numbers) // counts, counts)
     if len(numbers) and not 0 <= numbers.min() <= numbers.max() < len(points):
         raise Refusal(f"faces must number the vertices, of which there are {len(points)}")
-    if not np.isfinite(points[numbers]).all():
+    if not (np.isfinite(points).all() or np.isfinite(points[numbers]).all()):
         raise Refusal("the mesh has vertices that are not finite")
+    if (counts == 3).all():
+        return Triangles(points, numbers[: 3 * len(counts)].reshape(-1, 3))
     # A polygon of n corners has n - 2 triangles. Those of fewer than 3 are points and lines.
     starts, places = np.cumsum(counts) - counts, np.cumsum([0, *np.maximum(counts - 2, 0)])
     faces = np.empty((places[-1], 3), np.int64)

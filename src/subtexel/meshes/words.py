@@ -1,0 +1,75 @@
+"""A text file as an array of its words, from which columns of numbers are taken all at once."""
+
+from __future__ import annotations
+
+import codecs
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.base.arguments import Refusal
+from subtexel.meshes.polygons import Indices
+
+CUT_SHORT = "it is cut short"
+JOIN = "\v"
+"""Stands for the end of a line that goes on in the next. It is a space that counts as a line."""
+
+
+def decoded(content: bytes) -> str:
+    """With every line ending in a line feed."""
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = content.decode("utf-16" if wide else "utf-8-sig", "replace").rstrip("\0\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def runs(starts: Indices, sizes: Indices) -> Indices:
+    """start, start + 1 and so on for each, one run after another."""
+    return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+
+
+class Words:
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self._text, self._first_line = text, first_line
+        self.all: NDArray[Any] = np.array(text.split(), object)
+
+    @cached_property
+    def rows(self) -> tuple[Indices, Indices]:
+        """For each line that has any words, the place of its first, and how many there are."""
+        sizes = np.fromiter(map(len, map(str.split, self._text.split("\n"))), np.int64)
+        sizes = sizes[sizes > 0]
+        return np.cumsum(sizes) - sizes, sizes
+
+    def line_of(self, place: int) -> int:
+        lines = self._text.replace(JOIN, "\n").split("\n")
+        ends = np.cumsum([len(line.split()) for line in lines])
+        return self._first_line + int(np.searchsorted(ends, place, "right"))
+
+    def numbers(self, places: Indices, kind: type = float) -> NDArray[Any]:
+        """The words there, as floats or as whole numbers."""
+        if places.size and places.max() >= len(self.all):
+            raise Refusal(CUT_SHORT)
+        try:
+            return self.all[places].astype(np.float64 if kind is float else np.int64)
+        except (ValueError, OverflowError):
+            return np.array([self.number(int(k), kind) for k in places.flat]).reshape(places.shape)
+
+    def number(self, place: int, kind: type = float) -> Any:
+        """A whole number may be written as 3.0."""
+        if place >= len(self.all):
+            raise Refusal(CUT_SHORT)
+        word = self.all[place]
+        try:
+            value = float(word)
+            if kind is float or (value.is_integer() and abs(value) < 2**53):
+                return kind(value)
+        except ValueError:
+            pass
+        what = "a number" if kind is float else "a whole number"
+        raise Refusal(f"line {self.line_of(place)} has {word[:30]!r}, which is not {what}")
+
+    def check_lengths(self, starts: Indices, short: NDArray[np.bool_]) -> None:
+        """Of the rows that start there."""
+        if short.any():
+            raise Refusal(f"line {self.line_of(starts[short][0])} has too few numbers")
