@@ -52,6 +52,9 @@ def ascii_grid_type(path: Path) -> str:
                 raise Refusal(f"line {number} has {word[:30]!r}, which is not a number") from None
             count += len(values)
             whole = whole and not re.search("[.,eE]", line) and bool((abs(values) < 2**31).all())
+    for key in ("ncols", "nrows"):
+        if not re.fullmatch(r"\+?[0-9]{1,18}", header.get(key, "0")):
+            raise Refusal(f"its {key} is {header[key][:30]!r}, which is not a count")
     columns, rows = (int(header.get(key, 0)) for key in ("ncols", "nrows"))
     if count != columns * rows:
         raise Refusal(f"its header promises {columns} x {rows} values, but it holds {count}")

@@ -20,6 +20,10 @@ from subtexel.base.extras import require
 from subtexel.io.meaning import Band, Colors, Storage
 from subtexel.io.raster import Raster
 
+_PFM_HEADER = (
+    rb"P([fF])\s+0*([1-9]\d{0,9})\s+0*([1-9]\d{0,9})\s+"
+    rb"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[ \t]*(?:\r\n|\s)"
+)
 _EXR_NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 
 
@@ -184,7 +188,7 @@ def write_radiance(path: Path, raster: Raster) -> None:
 def read_pfm(path: Path) -> Raster:
     """Pillow reads only grey PFM. The format is three header lines and rows from the bottom."""
     content = path.read_bytes()
-    header = re.match(rb"P([fF])\s+(\d+)\s+(\d+)\s+([-+.\deE]+)[ \t]*(?:\r\n|\s)", content)
+    header = re.match(_PFM_HEADER, content)
     if header is None:
         raise Refusal("its PFM header is damaged")
     shape = (int(header[3]), int(header[2]), *([3] if header[1] == b"F" else []))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import glob
+import math
 import re
 from pathlib import Path
 
@@ -31,6 +32,8 @@ def placed_by_world_file(raster: Raster, path: Path) -> Raster:
     except ValueError:
         raise Refusal(f"its world file {world.name} does not hold six numbers") from None
     transform = (a, b, x - (a + b) / 2, d, e, y - (d + e) / 2)
+    if not all(map(math.isfinite, transform)):
+        raise Refusal(f"its world file {world.name} holds a number that is not finite")
     return dataclasses.replace(raster, transform=transform, crs=projection(path))
 
 
