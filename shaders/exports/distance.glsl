@@ -1,7 +1,7 @@
 /// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
 #switch HERMITE_NORMALS  // the gradient is the Hermite patches', though the tent's surface is hit
 #include "trace/sphere.glsl"
-#include "exports/field.glsl"
+#include "exports/nodes.glsl"
 
 #if HERMITE_NORMALS
 #define TEXTURES Nodes nodes
@@ -29,15 +29,18 @@ float entry(TEXTURES, sampler3D linear_guide, SIZE_ARGUMENTS, float guide_slope,
 #endif
             vec3 origin, vec3 direction, out vec3 gradient) {
     float stretch = length(direction);
-    Hit hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin,
-                             direction / stretch, 4096);
+    vec3 unit = direction / stretch;
+    int steps_left = 4096;
+    bool cut;
+    float hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin, unit,
+                               steps_left, cut);
     gradient = vec3(0.0);
-    if (hit.status == RAY_MISSED) return -1.0;
-    if (hit.status == RAY_UNFINISHED) return -2.0;
+    if (hit < 0.0) return hit;
+
 #if HERMITE_NORMALS
-    hermite_at(nodes, size, SLOPE_SCALE, origin + hit.t / stretch * direction, gradient);
+    hermite_at(nodes, size, SLOPE_SCALE, origin + hit * unit, gradient);
 #else
-    gradient = distance_gradient(SURFACE, size, SLOPE_SCALE, origin + hit.t / stretch * direction);
+    distance_at(SURFACE, size, SLOPE_SCALE, origin + hit * unit, gradient);
 #endif
-    return hit.t / stretch;
+    return hit / stretch;
 }

@@ -1,7 +1,7 @@
 /// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
 #switch HERMITE_NORMALS  // the gradient is the Hermite patches', though the tent's surface is hit
 #include "trace/heightfield.glsl"
-#include "exports/field.glsl"
+#include "exports/nodes.glsl"
 
 #if HERMITE_NORMALS
 #define TEXTURES Nodes nodes, sampler2D coefficients
@@ -18,12 +18,12 @@ float entry(TEXTURES, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_
             vec3 origin, vec3 direction, out vec2 gradient) {
     float relief = max(height_range.y - height_range.x, 1e-6);
     float stretch = max(length(direction.xz), abs(direction.y) / relief);
-    Hit hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
-                                direction / stretch, 4096, gradient);
+    int steps_left = 4096;
+    float hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
+                                  direction / stretch, steps_left, gradient);
+    if (hit < 0.0) return hit;
 #if HERMITE_NORMALS
-    if (hit.status == RAY_HIT) {
-        hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit.t / stretch * direction.xz, gradient);
-    }
+    hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit / stretch * direction.xz, gradient);
 #endif
-    return hit.status == RAY_MISSED ? -1.0 : hit.status == RAY_UNFINISHED ? -2.0 : hit.t / stretch;
+    return hit / stretch;
 }

@@ -1,4 +1,4 @@
-#include "exports/field.glsl"
+#include "exports/nodes.glsl"
 #include "hermite/patch.glsl"
 
 float entry(Nodes nodes, SIZE_ARGUMENTS, Point p, out Point gradient) {

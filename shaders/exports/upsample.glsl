@@ -10,7 +10,7 @@
 #define TEXTURES sampler2D low
 #define LOW_DEPTH low
 #else
-#define TEXTURES sampler2D low, sampler2D low_depth
+#define TEXTURES sampler2D low, Depths low_depth
 #define LOW_DEPTH low_depth
 #endif
 

@@ -1,4 +1,4 @@
-// The Hermite polynomials of degree 2 ORDER + 1 on [0, 1] (Ban and Valasek, section 3.2).
+// The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
 // Element k weighs the k-th derivative: x at node 0, y at node 1.
 void hermite_weights(float t, out vec2 w[ORDER + 1]) {
     float s = 1.0 - t;

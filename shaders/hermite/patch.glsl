@@ -55,7 +55,8 @@ struct Hermite {
 #endif
 };
 
-// Fetches the corners. Any sampler state serves. Only compact nodes use slope_scale.
+// Fetches the corners.
+/// Any sampler state serves. Only compact nodes use slope_scale.
 Hermite hermite_load(Nodes nodes, Cell size, vec3 slope_scale, Cell cell) {
     Hermite piece;
     for (int n = 0; n < CORNERS; n++) {
@@ -216,9 +217,14 @@ float hermite_in(Nodes nodes, Cell size, vec3 slope_scale, Cell cell, Point t, o
 #endif
 }
 
-#if DIM == 3
-// The value alone.
-float hermite_value(Nodes nodes, Cell size, vec3 slope_scale, Cell cell, Point t) {
+// The value at p, which is within the box of the nodes.
+float hermite_value_at(Nodes nodes, Cell size, vec3 slope_scale, Point p) {
+    Point whole = clamp(floor(p), Point(0.0), Point(size - 2));
+    Cell cell = Cell(whole);
+    Point t = p - whole;
+#if DIM < 3
+    return hermite_value(hermite_load(nodes, size, slope_scale, cell), t);
+#else
     vec2 x[ORDER + 1], y[ORDER + 1], z[ORDER + 1];
     hermite_weights(t.x, x);
     hermite_weights(t.y, y);
@@ -232,8 +238,8 @@ float hermite_value(Nodes nodes, Cell size, vec3 slope_scale, Cell cell, Point t
         sum += hermite_across(face, z, k);
     }
     return base + sum;
-}
 #endif
+}
 
 // The value and gradient at p, in a field where node i sits at coordinate i.
 // Beyond the border the nearest point inside serves.

@@ -9,9 +9,9 @@ Point kernel_at(Point x) {
 }
 
 void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
-    w[0] = 0.5 * (0.5 - t) * (0.5 - t);
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
     w[1] = 0.75 - t * t;
-    w[2] = 0.5 * (0.5 + t) * (0.5 + t);
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
 }
 
 void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
@@ -26,12 +26,4 @@ void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KE
     offset[1] = 0.5 * t + 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-}
-
-// Its derivative is the difference of two linear blends, a texel apart.
-void kernel_slope_fetches(Point t, out Point offset[2], out Point gain[2]) {
-    offset[0] = t - 0.5;
-    offset[1] = t + 0.5;
-    gain[0] = Point(-1.0);
-    gain[1] = Point(1.0);
 }

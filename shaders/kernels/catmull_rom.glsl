@@ -18,11 +18,11 @@ void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
 }
 
 void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
-    Point s = 1.0 - t;
-    d[0] = s * (1.5 * t - 0.5);
+    Point u = 1.0 - t;
+    d[0] = u * (1.5 * t - 0.5);
     d[1] = t * (4.5 * t - 5.0);
-    d[2] = s * (5.0 - 4.5 * s);
-    d[3] = t * (0.5 - 1.5 * s);
+    d[2] = u * (5.0 - 4.5 * u);
+    d[3] = t * (0.5 - 1.5 * u);
 }
 
 // Only the middle pair shares a sign, so only it can share a fetch.

@@ -16,9 +16,9 @@ void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
 }
 
 void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
-    Point s = 1.0 - t;
-    d[0] = 1.0 / 6.0 - 0.5 * s * s;
+    Point u = 1.0 - t;
+    d[0] = 1.0 / 6.0 - 0.5 * u * u;
     d[1] = t * (1.5 * t - 2.0) - 0.5;
-    d[2] = 0.5 - s * (1.5 * s - 2.0);
+    d[2] = 0.5 - u * (1.5 * u - 2.0);
     d[3] = 0.5 * t * t - 1.0 / 6.0;
 }

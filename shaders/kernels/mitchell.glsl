@@ -18,9 +18,9 @@ void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {
 }
 
 void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
-    Point s = 1.0 - t;
-    d[0] = s * (4.0 - 7.0 * s) * (1.0 / 6.0);
+    Point u = 1.0 - t;
+    d[0] = u * (4.0 - 7.0 * u) * (1.0 / 6.0);
     d[1] = t * (3.5 * t - 4.0);
-    d[2] = s * (4.0 - 3.5 * s);
+    d[2] = u * (4.0 - 3.5 * u);
     d[3] = t * (7.0 * t - 4.0) * (1.0 / 6.0);
 }

@@ -160,9 +160,9 @@ void main() {
     result[0] = finished(sums[VALUE], vec4(0.0));
 #elif !LOBES
     Sums found = Sums(sums[VALUE], sums[KEPT], sums[VALUE], sums[KEPT]);
-    result[0] = finished(anchor_of(found), gaps_after(found, sums[LOST]));
+    result[0] = finished(anchor_of(found), gaps_after(found.anchor_kept, sums[LOST]));
 #else
     Sums found = Sums(sums[VALUE], sums[KEPT], sums[ANCHOR_VALUE], sums[ANCHOR_KEPT]);
-    result[0] = finished(renormalised(found), gaps_after(found, sums[LOST]));
+    result[0] = finished(renormalised(found), gaps_after(found.anchor_kept, sums[LOST]));
 #endif
 }

@@ -3,7 +3,7 @@
 #switch KERNEL  // that of a fitted B-spline, or none for Hermite patches
 #include "hermite/patch.glsl"
 #if KERNEL
-#include "sampling/exact.glsl"
+#include "sampling/spline.glsl"
 #endif
 
 uniform usampler2D points;
@@ -17,7 +17,6 @@ void main() {
     Point t;
     Point gradient;
 #if KERNEL
-    const int BORDER = (KERNEL_TAPS - 1) / 2;
     read_point(points, ivec2(gl_FragCoord.xy), KERNEL_TAPS == 3, cell, t);
 #else
     read_point(points, ivec2(gl_FragCoord.xy), false, cell, t);
@@ -29,9 +28,7 @@ void main() {
 #endif
     t += Point(cell - inner);
 #if KERNEL
-    vec4 slopes[DIM];
-    float value = gradient_at(nodes, size + 2 * BORDER, inner + BORDER, t, vec4(0.0), slopes).r - STORED_ZERO;
-    for (int a = 0; a < DIM; a++) gradient[a] = slopes[a].r;
+    float value = spline_in(nodes, Point(inner), t, gradient);
 #else
     float value = hermite_in(nodes, size, slope_scale, inner, t, gradient);
 #endif

@@ -13,6 +13,9 @@ void main() {
     float divisor = max(seen.z, 1e-9);
     vec2 uv = seen.xy / divisor;
     vec2 dx = (across.xy - uv * across.z) / divisor, dy = (down.xy - uv * down.z) / divisor;
+#if AREA && MIP != MIP_FOOTPRINT && SAMPLING != SAMPLING_HARDWARE
+    uv = area_uv(uv, size, dx, dy);
+#endif
     result = vec4(sky, 1.0);
     if (seen.z > 1e-9) {
 #if SAMPLING == SAMPLING_HARDWARE

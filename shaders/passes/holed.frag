@@ -33,12 +33,16 @@ void main() {
             vec2 weights = down * tap_weights(x_table, pixel.x, x, nearest.x, deciders.x);
             ivec2 texel = edge_texel(first + ivec2(x, y), size);
             vec4 value = texel_at(source, texel), absent = gaps_in(value);
-            sums = added(sums, weights.x, sign(weights.x), replaced(value, absent, vec4(0.0)), 1.0 - absent);
+            value = replaced(value, absent, vec4(0.0));
+            sums.value += weights.x * value;
+            sums.kept += weights.x * (1.0 - absent);
+            sums.anchor_value += abs(weights.x) * value;
+            sums.anchor_kept += abs(weights.x) * (1.0 - absent);
 #if PREFILTERED
             absent = gaps_in(texel_at(samples, texel));
 #endif
             lost += weights.y * absent;
         }
     }
-    result = finished(renormalised(sums), gaps_after(sums, lost));
+    result = finished(renormalised(sums), gaps_after(sums.anchor_kept, lost));
 }

@@ -11,6 +11,9 @@ void main() {
     Cell cell;
     Point t;
     lattice_locate(this_pixel(), start, stride, divisor, cell, t);
+#if AREA
+    t = area_t(t, Point(stride) / Point(divisor));
+#endif
     vec4 gradient[DIM], gaps;
     vec4 color = grid_at(cell, t, gradient, gaps);
     result = finished(color, gaps);

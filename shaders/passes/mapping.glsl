@@ -84,9 +84,9 @@ Place place_of(ivec2 pixel) {
     return place;
 }
 
-// The mip level over which the kernel is stretched there, or -1 where nothing shrinks.
+// The mip level over which the kernel is stretched there, or -1 where it is not.
 int level_of(Place place) {
     // The margin is for a turn, whose steps have length 1 but for rounding.
-    bool shrinks = place.exists && ellipse_of(place.dx, place.dy).x > 1.002;
+    bool shrinks = place.exists && (AREA == 1 || ellipse_of(place.dx, place.dy).x > 1.002);
     return min(shrinks ? level_for(place.dx, place.dy) : -1, last_level);
 }

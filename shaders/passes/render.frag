@@ -54,17 +54,18 @@ void main() {
     vec3 view = normalize(ahead + aside);
     vec3 eye = lead_point + lead * aside / scale;
     vec3 gradient;
-    Hit hit = trace(eye, view / scale, gradient);
-    float depth = hit.t + lead * length(ahead + aside);
-    bool found = hit.status == RAY_HIT || hit.status == RAY_CUT;
-    bool unfinished = hit.status == RAY_UNFINISHED;
+    int steps_left = max_steps;
+    float hit = trace(eye, view / scale, steps_left, gradient);
+    int steps = max_steps - steps_left;
+    float depth = hit + lead * length(ahead + aside);
+    bool found = hit >= 0.0, unfinished = hit == RAY_UNFINISHED;
     vec3 normal = gradient / scale;
     normal = normalize(normal / max(max(abs(normal.x), abs(normal.y)), abs(normal.z)));
 
 #if OUT_COLOR >= 0
-    vec3 place = eye + hit.t * view / scale;
+    vec3 place = eye + hit * view / scale;
     float spread = sqrt(ray_weight) * depth / length(ahead + aside);
-    vec3 color = color_of(found, place, normal, view, hit.steps, depth * length(across),
+    vec3 color = color_of(found, place, normal, view, steps, depth * length(across),
                           spread * across, spread * down);
     if (unfinished) color = vec3(1.0, 0.0, 1.0);
     out_color = ray_weight * vec4(color, coverage ? found : unfinished);
@@ -77,6 +78,6 @@ void main() {
     out_normal = vec4(found ? normal : vec3(0.0), unfinished);
 #endif
 #if OUT_STEPS >= 0
-    out_steps = float(unfinished ? -hit.steps : hit.steps);
+    out_steps = float(unfinished ? -steps : steps);
 #endif
 }

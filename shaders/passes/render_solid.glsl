@@ -40,25 +40,25 @@ vec3 shading_gradient(vec3 p) {
 #elif HERMITE_NORMALS
     hermite_at(nodes, size, slope_scale, p, gradient);
 #else
-    gradient = distance_gradient(surface, size, slope_scale, p);
+    distance_at(surface, size, slope_scale, p, gradient);
 #endif
     return gradient;
 }
 
-Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
+float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 #if TRACER == TRACER_TEXTBOOK
-    return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, max_steps, gradient);
+    return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, steps_left, gradient);
 #else
     float stretch = length(direction);
-    Hit hit = trace_distance(surface, linear_guide, size, slope_scale, slope, margin, eye,
-                             direction / stretch, max_steps);
-    hit.t /= stretch;
-    vec3 p = eye + hit.t * direction;
+    bool cut;
+    float hit = trace_distance(surface, linear_guide, size, slope_scale, slope, margin, eye,
+                               direction / stretch, steps_left, cut);
+    vec3 p = eye + hit / stretch * direction;
     // Where the box cuts the solid, the normal is that of the box's face.
     vec3 beyond = max(-p, p - vec3(size - 1));
     gradient = -sign(direction) * step(max(max(beyond.x, beyond.y), beyond.z), beyond);
-    if (hit.status == RAY_HIT) gradient = shading_gradient(p) / slope - 1e-12 * direction;  // never 0
-    return hit;
+    if (hit >= 0.0 && !cut) gradient = shading_gradient(p) / slope - 1e-12 * direction;  // never 0
+    return hit < 0.0 ? hit : hit / stretch;
 #endif
 }
 

@@ -26,38 +26,35 @@ uniform vec4 paint_u, paint_v;   // its coordinates, as affine functions of grid
 const float GLOSS = 0.1;
 
 // A hit whose nearest sample is missing is in a hole, so the ray goes on from there.
-Hit trace_past_holes(vec3 eye, vec3 direction, out vec2 slope) {
-    Hit hit = Hit(RAY_MISSED, 0.0, 0);
+float trace_past_holes(vec3 eye, vec3 direction, inout int steps_left, out vec2 slope) {
     slope = vec2(0.0);
-    float from = 0.0;
+    float hit = RAY_MISSED, from = 0.0;
     bool searching = true;
     while (searching) {
-        Hit next = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range,
-                                     eye + from * direction, direction, max_steps - hit.steps, slope);
-        hit = Hit(next.status, from + next.t, hit.steps + next.steps);
-        ivec2 nearest = clamp(ivec2(eye.xz + hit.t * direction.xz + 0.5), ivec2(0), size - 1);
-        searching = hit.status == RAY_HIT && texelFetch(known, nearest, 0).r < 0.5;
-        from = hit.t * 1.000001 + 0.02;
+        float next = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range,
+                                       eye + from * direction, direction, steps_left, slope);
+        hit = next < 0.0 ? next : from + next;
+        ivec2 nearest = clamp(ivec2(eye.xz + hit * direction.xz + 0.5), ivec2(0), size - 1);
+        searching = hit >= 0.0 && texelFetch(known, nearest, 0).r < 0.5;
+        from = hit * 1.000001 + 0.02;
     }
     return hit;
 }
 
-Hit trace(vec3 eye, vec3 direction, out vec3 gradient) {
+float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 #if TRACER == TRACER_TEXTBOOK
-    return trace_textbook(linear_values, size, height_range, eye, direction, gradient);
+    return trace_textbook(linear_values, size, height_range, eye, direction, steps_left, gradient);
 #else
     vec2 slope;
 #if GAPS
-    Hit hit = trace_past_holes(eye, direction, slope);
+    float hit = trace_past_holes(eye, direction, steps_left, slope);
 #else
-    Hit hit = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range, eye,
-                                direction, max_steps, slope);
+    float hit = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range, eye,
+                                  direction, steps_left, slope);
 #endif
 #if HERMITE_NORMALS
     slope = vec2(0.0);  // so that the compiler drops the linear one
-    if (hit.status == RAY_HIT) {
-        hermite_at(nodes, size, slope_scale, eye.xz + hit.t * direction.xz, slope);
-    }
+    if (hit >= 0.0) hermite_at(nodes, size, slope_scale, eye.xz + hit * direction.xz, slope);
 #endif
     gradient = vec3(-slope.x, 1.0, -slope.y);
     return hit;

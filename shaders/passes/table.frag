@@ -23,7 +23,13 @@ vec4 own_weights(float t, ivec4 taps) {
 }
 
 float widened_weight(float way, int tap) {
-    return tap < count ? kernel_at(way - float(tap) * spacing) : 0.0;
+    float x = way - float(tap) * spacing;
+#if AREA
+    float weight = clamp((0.5 - abs(x)) / spacing + 0.5, 0.0, 1.0);  // how much of the sample is covered
+#else
+    float weight = kernel_at(x);
+#endif
+    return tap < count ? weight : 0.0;
 }
 
 void main() {

@@ -24,11 +24,15 @@ void main() {
     vec2 place = corner_t + gl_FragCoord.xy * texels_per_pixel;
     vec2 whole = floor(place + 0.5 * float(KERNEL_TAPS % 2));
     ivec2 cell = corner_cell + ivec2(whole);
+    vec2 t = place - whole;
+#if AREA
+    t = area_t(t, texels_per_pixel);
+#endif
     vec4 gradient[2], gaps;
-    vec4 linear_color = grid_at(cell - first, place - whole, gradient, gaps);
+    vec4 linear_color = grid_at(cell - first, t, gradient, gaps);
     vec4 value = from_linear(linear_color) * shown_scale + shown_offset;
 #if OVERLAY
-    value += exact_at(overlay, 0, size, cell, place - whole, vec4(0.0));
+    value += exact_at(overlay, 0, size, cell, t, vec4(0.0));
 #endif
 
     ivec2 square = ivec2(gl_FragCoord.xy) >> 3;

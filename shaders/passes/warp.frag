@@ -52,6 +52,9 @@ vec4 unstretched(Place place) {
     vec2 nearer = float(KERNEL_TAPS % 2) * step(0.5, place.t);
     ivec2 texel = texel_of(place.cell + nearer, first);
     if (!place.exists || is_beyond_walls(texel, size, vec2(KERNEL_TAPS / 2))) return filled();
+#if AREA
+    place.t = area_t(place.t, sqrt(place.dx * place.dx + place.dy * place.dy));
+#endif
     vec4 gradient[2], gaps;
     vec4 color = grid_at(texel, place.t - nearer, gradient, gaps);
     return finished(color, gaps);
@@ -64,7 +67,11 @@ vec4 stretched(Place place, sampler2D tex, ivec2 texels, ivec2 first_sample, vec
     vec2 t = clamp((place.cell - cell * apart + place.t + 0.5) / apart - 0.5, -2.0, 2.0);
     ivec2 texel = texel_of(cell, first_sample);
     Footprint shape = footprint_of(place.dx / apart, place.dy / apart);
+#if AREA
+    vec2 reach = reach_of(shape) + 1.0;
+#else
     vec2 reach = 0.71 * float(KERNEL_TAPS) * (shape.stretch + vec2(abs(shape.shear) * shape.stretch.y, 0.0));
+#endif
     if (!place.exists || is_beyond_walls(texel, texels, reach)) return filled();
     vec4 color = stretched_at(tex, 0, texels, texel, t, shape, fill);
 #if PREFILTERED

@@ -1,13 +1,33 @@
+/// Antiringing filters one axis at a time, and holds each result within the range of the taps under the
+/// kernel's main lobe. The taps beside those are its flanks.
 #include "sampling/kernel.glsl"
 #include "sampling/missing.glsl"
 
 #switch HOLES    // samples may be missing
 #switch SHIFTED  // an offset has been taken off the values, so their signs mean nothing
 
-// Antiringing filters one axis at a time, and keeps each result within the range of the taps
-// under the kernel's main lobe. The taps beside those are its flanks. A smooth peak stands above
-// both flanks, and may rise further by 0.16 of the lesser drop, which is a little more than a
-// parabola does. An edge does not.
+/// `blurred` is the value under the positive weights alone, which cannot ring. A kernel that misses
+/// the samples may always give that.
+void widen(inout vec4 low, inout vec4 high, vec4 flank_low, vec4 flank_high, vec4 blurred) {
+#if KERNEL_TAPS > 3
+    /// Three taps cannot tell a peak from an edge.
+    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
+    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    high = max(high, high + 0.16 * (high - flank_high));
+#if SHIFTED
+    low = min(low, low + 0.16 * (low - flank_low));
+#else
+    vec4 least = min(1e18 * low, 0.0);  // what was not negative does not become so
+    low = max(min(low, low + 0.16 * (low - flank_low)), least);
+#endif
+#endif
+#if KERNEL_SMOOTHS
+    low = min(low, blurred);
+    high = max(high, blurred);
+#endif
+}
+
+// The taps along one axis. Low and high are of those under the kernel's main lobe, or of its flanks.
 struct Run {
     vec4 sum;
     float total;
@@ -70,23 +90,16 @@ void add_to(inout Run run, vec4 value, float weight, float away, float decides) 
 }
 
 vec4 result_of(Run run) {
-#if KERNEL_TAPS > 3
-    vec4 low = run.low - 0.16 * max(run.flank_low - run.low, 0.0);
-    vec4 high = run.high + 0.16 * max(run.high - run.flank_high, 0.0);
-#if !SHIFTED
-    low -= step(0.0, run.low) * min(low, 0.0);  // what was not negative does not become so
-#endif
-#else
-    vec4 low = run.low, high = run.high;  // three taps cannot tell a peak from an edge
-#endif
+    vec4 low = run.low, high = run.high;
 #if KERNEL_SMOOTHS
-    low = min(low, run.blur / run.blur_total);
-    high = max(high, run.blur / run.blur_total);
+    widen(low, high, run.flank_low, run.flank_high, run.blur / run.blur_total);
+#else
+    widen(low, high, run.flank_low, run.flank_high, vec4(0.0));
 #endif
 #if HOLES
     Sums sums = Sums(run.sum / run.total, run.kept / run.total, run.anchor_value, run.anchor_kept);
     vec4 held = min(max(renormalised(sums), low), high);
-    return replaced(held, gaps_after(sums, run.lost / run.total), vec4(missing_value()));
+    return replaced(held, gaps_after(sums.anchor_kept, run.lost / run.total), vec4(missing_value()));
 #else
     return clamp(run.sum / run.total, low, high);
 #endif

@@ -1,22 +1,20 @@
 #include "sampling/window.glsl"
 #include "sampling/depth_tap.glsl"
 
-// Depth-aware upsampling (Deliot, "Biquadratic interpolation with independent sample weights"):
-// the value of `low` at cell + t, from the taps that lie near `depth`. The kernel must never
-// be negative. Any sampler state serves; the edge is clamped.
-//
-// Depths are linear and positive; infinity is the sky. A tap's mismatch is its depth's relative
-// difference, |a - b| / min(a, b). Its weight falls to 0 as that passes the best tap's mismatch
-// by `tolerance`, so a pixel that matches no tap takes the closest depth's value.
-// A tap with a negative depth is discarded, and `total` is 0 if all are.
-vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
+const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+
+/// Depth-aware upsampling (Deliot, "Biquadratic interpolation with independent sample weights"):
+/// the value of `low` at cell + t, from the taps that lie near `depth`. The kernel must never
+/// be negative. Any sampler state serves; the edge is clamped. Depths are positive, and infinity is
+/// the sky. `total` is 0 if all the taps are discarded.
+vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
                  float tolerance, float bias, out float total) {
-    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     ivec2 texel[KERNEL_TAPS];
     vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
-    depth = comparable(depth, bias);
 
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = comparable(depth, bias);
 #if DEPTH_IN_ALPHA
     vec4 values[KERNEL_TAPS * KERNEL_TAPS];
 #endif
@@ -38,10 +36,12 @@ vec4 upsample_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec
         float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
 #endif
         float clamped = comparable(tap_depth, bias);
-        mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - depth) / min(clamped, depth);
+        mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
         best = min(best, mismatches[n]);
     }
 
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
     vec4 sum = vec4(0.0);
     total = 0.0;
     float falloff = 1.0 / tolerance;

@@ -1,13 +1,13 @@
 #switch PICK      // which of the depths under a pixel is taken
 #switch REVERSED  // a greater value is nearer
+#include "sampling/depth_texture.glsl"
 #if PICK != PICK_CENTER
 #include "sampling/missing.glsl"
 #endif
 
 // The result is one of the real depths, since a mean would be that of no surface.
-
 /// Its divisions are unsigned, since FXC warns of signed ones.
-float picked_depth(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
+float picked_depth(Depths depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
 #if PICK == PICK_CENTER
     return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
 #else

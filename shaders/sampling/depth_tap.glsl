@@ -1,3 +1,4 @@
+#include "sampling/depth_texture.glsl"
 #switch DEPTH_IN_ALPHA  // the alpha of `low` holds its depth, which saves a fetch for each tap
 #switch WEIGHTS         // the green of `low_depth` holds a weight for each sample
 #switch BUFFER          // whether depths are linear, or a depth buffer's

@@ -1,6 +1,6 @@
 #include "sampling/window.glsl"
 
-// The filtered value at cell + t, with one texelFetch for each tap. Any sampler state serves.
+/// The filtered value at cell + t, with one texelFetch for each tap. Any sampler state serves.
 vec4 exact_at(Sampler tex, int level, Cell size, Cell cell, Point t, vec4 fill) {
     Cell texel[KERNEL_TAPS];
     Point w[KERNEL_TAPS], d[KERNEL_TAPS];
@@ -14,7 +14,7 @@ vec4 exact_at(Sampler tex, int level, Cell size, Cell cell, Point t, vec4 fill) 
     return sum;
 }
 
-// The same from the same fetches, with the derivative along each axis, per texel.
+/// The same from the same fetches, with the derivative along each axis, per texel.
 vec4 gradient_at(Sampler tex, Cell size, Cell cell, Point t, vec4 fill, out vec4 gradient[DIM]) {
     Cell texel[KERNEL_TAPS];
     Point w[KERNEL_TAPS], d[KERNEL_TAPS];

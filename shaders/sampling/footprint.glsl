@@ -1,8 +1,9 @@
-// A pixel's footprint is the ellipse that it covers in a texture. dx and dy are the steps, in
-// texels, from the pixel to its neighbours.
+/// A pixel's footprint is what it covers in a texture. dx and dy are the steps, in texels, from the
+/// pixel to its neighbours.
+#switch AREA  // it is a parallelogram for the area filter, and otherwise an ellipse
 
-/// The squares of its long and short radius, and the direction of the long one: the cosine and
-/// sine of twice its angle. It is widened to at least a texel, and to a sixteenth of its length.
+// The ellipse that a pixel covers, widened to at least a texel and a sixteenth of its length: the
+// squares of its long and short radius, and the cosine and sine of twice its angle.
 vec4 ellipse_of(vec2 dx, vec2 dy) {
     dx = clamp(dx, -1e8, 1e8);
     dy = clamp(dy, -1e8, 1e8);
@@ -14,18 +15,53 @@ vec4 ellipse_of(vec2 dx, vec2 dy) {
     return vec4(major, max(area * area / major, max(major / 256.0, 1.0)), stretch / gap);
 }
 
+#if AREA
+// The mip level in which a round footprint is 8 to 16 texels across, and a long one 6 to 11.
+#else
 // The mip level in which a round footprint is 2 to 4 texels across, and a long one 1.4 to 2.8.
+#endif
 int level_for(vec2 dx, vec2 dy) {
+#if AREA
+    vec2 squares = ellipse_of(0.25 * dx, 0.25 * dy).xy;
+#else
     vec2 squares = ellipse_of(dx, dy).xy;
+#endif
     return int(0.5 * log2(max(min(0.25 * sqrt(squares.x) * sqrt(squares.y), 0.5 * squares.y), 1.0)));
 }
 
+#if AREA
+// The corners of a pixel, in texels from its centre.
+struct Footprint {
+    vec4 x, y;
+};
+
+// It is never too thin to have an area, nor too large to walk.
+Footprint footprint_of(vec2 dx, vec2 dy) {
+    vec2 along = dot(dx, dx) > dot(dy, dy) ? dx : dy, across = dot(dx, dx) > dot(dy, dy) ? dy : dx;
+    if (length(along) < 1e-4) along = vec2(1e-4, 0.0);
+    along *= min(190.0 / length(along), 1.0);
+    across *= min(190.0 / max(length(across), 1.0), 1.0);
+    vec2 normal = normalize(vec2(-along.y, along.x));
+    if (dot(across, normal) < 0.0) across = -across;
+    across += normal * (clamp(dot(across, normal), 1e-4 * max(length(along), 1.0), 17.0) - dot(across, normal));
+    Footprint shape;
+    shape.x = vec4(-0.5, 0.5, 0.5, -0.5) * along.x + vec4(-0.5, -0.5, 0.5, 0.5) * across.x;
+    shape.y = vec4(-0.5, 0.5, 0.5, -0.5) * along.y + vec4(-0.5, -0.5, 0.5, 0.5) * across.y;
+    return shape;
+}
+
+// How far it reaches from its centre.
+vec2 reach_of(Footprint shape) {
+    return max(abs(vec2(shape.x.x, shape.y.x)), abs(vec2(shape.x.y, shape.y.y)));
+}
+#else
 struct Footprint {
     vec2 stretch;  // of the kernel: along a row, and down the rows
     float shear;   // how far along each row lies from the one before
     vec2 turn;     // the cosine and sine of the angle from the rows to the pixel's own axes
 };
 
+// How the kernel is stretched over a pixel, whose steps to its neighbours are dx and dy texels.
 Footprint footprint_of(vec2 dx, vec2 dy) {
     vec4 ellipse = ellipse_of(dx, dy);
     vec2 squares = min(ellipse.xy, vec2(2116.0, 16.5));  // only the last mip level is too fine
@@ -44,3 +80,4 @@ Footprint footprint_of(vec2 dx, vec2 dy) {
     shape.turn = normalize(vec2(1.0, slope * min(squares.y - 1.0, 1.0)));
     return shape;
 }
+#endif

@@ -3,10 +3,14 @@
 ///   kernel_weights(t, w)     its values at its taps, which is quicker
 ///   kernel_slopes(t, d)      their derivatives
 ///   kernel_fetches(t, ...)   the places and gains of KERNEL_FETCHES linear fetches, if it has any
-///   kernel_slope_fetches     the same for its derivative, if it is a B-spline
+///   kernel_slope_fetches     the same for its derivative, if it is the cubic B-spline
 #switch KERNEL  // that file
+#switch AREA    // it is the area filter, whose weights depend on the pixel's size
 #include "sampling/space.glsl"
 #include KERNEL
+#if AREA
+#include "sampling/area.glsl"
+#endif
 
 /// The file may also set these: for weights that must be divided by their sum; for NOAA's rules,
 /// by which the window slides at a clamped border and needs all its taps; for a kernel that has

@@ -20,7 +20,9 @@ vec4 level_at(Sampler TEX, int level, Cell size, Point uv) {
     Cell cell;
     Point t;
     locate(uv, size, cell, t);
-#if TAP_KIND == TAP_MERGED
+#if TAP_KIND == TAP_MERGED && KERNEL_IS_TENT
+    return linear_at(TEX, level, within_region(size, uv));
+#elif TAP_KIND == TAP_MERGED
     return hardware_at(TEX, level, size, cell, t);
 #elif TAP_KIND == TAP_FIVE
     return five_at(TEX, level, size, cell, t);

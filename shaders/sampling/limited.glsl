@@ -1,19 +1,36 @@
 #include "sampling/window.glsl"
 #include "sampling/antiring.glsl"
 
-// One axis of the kernel's taps, filtered with antiringing.
-vec4 limited_run(vec4 values[KERNEL_TAPS], Point w[KERNEL_TAPS], Point t, int axis) {
+#if HOLES
+vec4 limited_run(vec4 taps[KERNEL_TAPS], Point w[KERNEL_TAPS], Point t, int axis) {
     Run run = empty_run();
     for (int n = 0; n < KERNEL_TAPS; n++) {
-#if HOLES
-        float decides = along(decides_at(t, n), axis);
-#else
-        float decides = 0.0;
-#endif
-        add_to(run, values[n], along(w[n], axis), abs(float(n) - 0.5 * float(KERNEL_TAPS - 1)), decides);
+        float away = abs(float(n) - 0.5 * float(KERNEL_TAPS - 1));
+        add_to(run, taps[n], along(w[n], axis), away, along(decides_at(t, n), axis));
     }
     return result_of(run);
 }
+#else
+// Filters along one axis, and holds the result within the range of the middle taps.
+vec4 limited_run(vec4 taps[KERNEL_TAPS], Point w[KERNEL_TAPS], Point t, int axis) {
+    vec4 sum = vec4(0.0), blur = vec4(0.0);
+    float blur_total = 0.0;
+    for (int n = 0; n < KERNEL_TAPS; n++) {
+        sum += along(w[n], axis) * taps[n];
+        blur += max(along(w[n], axis), 0.0) * taps[n];
+        blur_total += max(along(w[n], axis), 0.0);
+    }
+#if KERNEL_TAPS == 3
+    vec4 low = min(min(taps[0], taps[1]), taps[2]), high = max(max(taps[0], taps[1]), taps[2]);
+    widen(low, high, low, high, blur / blur_total);
+#else
+    const int N = KERNEL_TAPS / 2;
+    vec4 low = min(taps[N - 1], taps[N]), high = max(taps[N - 1], taps[N]);
+    widen(low, high, min(taps[N - 2], taps[N + 1]), max(taps[N - 2], taps[N + 1]), blur / blur_total);
+#endif
+    return max(min(sum, high), low);
+}
+#endif
 
 /// The filtered value at cell + t with antiringing: along x, then y, then z.
 vec4 limited_at(Sampler tex, int level, Cell size, Cell cell, Point t, vec4 fill) {

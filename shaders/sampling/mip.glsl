@@ -15,7 +15,7 @@ ivec2 level_size(ivec2 size, int level) {
 }
 
 #if MIP == MIP_LOD
-vec4 mipmapped_at(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
+vec4 mipmapped_at(Sampler TEX, ivec2 size, vec2 uv, float lod) {
     float held = clamp(lod, 0.0, float(last_level(size)));
     int level = int(held);
     vec4 value = level_at(TEX, level, level_size(size, level), uv);
@@ -25,22 +25,22 @@ vec4 mipmapped_at(sampler2D TEX, ivec2 size, vec2 uv, float lod) {
     return value;
 }
 #elif MIP == MIP_AUTO
-vec4 mipmapped_at(sampler2D linear_tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
+vec4 mipmapped_at(Sampler linear_tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
     // The hardware takes over as a pixel grows from one texel to one and a half.
     float weight = smoothstep(1.0, 1.5, max(length(dx * vec2(size)), length(dy * vec2(size))));
     vec4 value = vec4(0.0);
-    if (weight > 0.0) value = weight * textureGrad(linear_tex, uv, dx, dy);
+    if (weight > 0.0) value = weight * textureGrad(linear_tex, coordinates(uv), dx, dy);
     if (weight < 1.0) value += (1.0 - weight) * level_at(linear_tex, 0, size, uv);
     return value;
 }
 #else
-vec4 mipmapped_at(sampler2D tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
+vec4 mipmapped_at(Sampler tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
     int level = min(level_for(dx * vec2(size), dy * vec2(size)), last_level(size));
     ivec2 texels = level_size(size, level);
     // A side that has shrunk to one texel goes on halving, or its footprint would be long.
     vec2 scale = min(vec2(texels), vec2(size) * exp2(-float(level)));
     Footprint shape = footprint_of(dx * scale, dy * scale);
-    vec2 place = clamp(uv * vec2(texels) - 0.5, -4e6, 4e6);
-    return stretched_at(tex, level, texels, ivec2(floor(place)), place - floor(place), shape, vec4(0.0));
+    vec2 p = clamp(uv * vec2(texels) - 0.5, -4e6, 4e6);
+    return stretched_at(tex, level, texels, ivec2(floor(p)), p - floor(p), shape, vec4(0.0));
 }
 #endif

@@ -4,6 +4,7 @@ bool is_missing(float value) {
     return (floatBitsToUint(value) & 0x7f800000u) == 0x7f800000u;
 }
 
+// The bits are tested because compilers may assume that isnan() is false.
 bool is_nan(float value) {
     return (floatBitsToUint(value) & 0x7fffffffu) > 0x7f800000u;
 }
@@ -32,15 +33,6 @@ struct Sums {
     vec4 anchor_kept;
 };
 
-// With one more tap, whose kernel weight has the sign `lobe`.
-Sums added(Sums sums, float factor, float lobe, vec4 value, vec4 sample_weight) {
-    sums.value += factor * value;
-    sums.kept += factor * sample_weight;
-    sums.anchor_value += lobe * factor * value;
-    sums.anchor_kept += lobe * factor * sample_weight;
-    return sums;
-}
-
 // Dividing by the weight that is kept would spike where negative lobes nearly cancel it. The lost
 // weight goes instead to an anchor: the mean of the samples under |kernel|. For a kernel that is
 // never negative the two are the same.
@@ -52,8 +44,8 @@ vec4 renormalised(Sums sums) {
     return sums.value + (1.0 - sums.kept) * anchor_of(sums);
 }
 
-// 1 for each channel of a result that is missing: where no weight is left, or where `lost`, the
+// 1 for each channel of a result that is missing: where no weight is kept, or where `lost`, the
 // weight of its deciding samples that are missing, is over a half.
-vec4 gaps_after(Sums sums, vec4 lost) {
-    return max(step(0.5001, lost), step(sums.anchor_kept, vec4(1e-37)));
+vec4 gaps_after(vec4 anchor_kept, vec4 lost) {
+    return max(step(0.5001, lost), step(anchor_kept, vec4(1e-37)));
 }

@@ -1,21 +1,18 @@
 #include "sampling/window.glsl"
 #include "sampling/depth_tap.glsl"
 
-// Depth-aware upsampling by a plane: in x, y and depth it is fitted through the weighted taps, and
-// read at the pixel. A mean is biased wherever taps drop out on one side, and a plane is not.
-//
-// A tap's gap is the logarithm of its depth over the pixel's, in tolerances. Its weight falls to 0
-// as the size of that passes the best tap's by 1. A tap with a negative depth is discarded.
-const float DISCARDED = 1e15;
+/// Depth-aware upsampling by a plane: in x, y and depth it is fitted through the weighted taps, and
+/// read at the pixel. A mean is biased wherever taps drop out on one side, and a plane is not.
+const float DISCARDED = 1e15;  // the gap of a tap whose depth is negative
 
-/// The texel of the closest depth in the ring round the kernel's taps, and the size of its gap.
-/// `wanted` sets where the loop starts. Under an `if`, compilers unroll it to many times the size.
-float search_ring(sampler2D depths, ivec2 size, ivec2 cell, vec2 t, float falloff, float shift,
+// The texel of the closest depth in the ring round the kernel's taps, and the size of its gap.
+// `wanted` sets where the loop starts. Under an `if`, compilers unroll it to many times the size.
+float search_ring(Depths depths, ivec2 size, ivec2 cell, vec2 t, float falloff, float shift,
                   float bias, bool wanted, out ivec2 found) {
     const int SIDE = KERNEL_TAPS + 1;
     float least = DISCARDED;
     found = cell;
-    ivec2 way = -ivec2(SIDE / 2);
+    ivec2 way = ivec2(-(SIDE / 2));
     for (int n = wanted ? 0 : 4 * SIDE; n < 4 * SIDE; n++) {
         ivec2 texel = clamp(cell + way, ivec2(0), size - 1);
 #if DEPTH_IN_ALPHA
@@ -36,13 +33,14 @@ float search_ring(sampler2D depths, ivec2 size, ivec2 cell, vec2 t, float fallof
 }
 
 /// `falloff` is 1 / log2(1 + tolerance), or 0 to ignore depth. `total` is 0 if no tap is left.
-vec4 refined_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
+vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
                 float falloff, float bias, out float total) {
     ivec2 texel[KERNEL_TAPS];
     vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
-    float shift = log2(comparable(depth, bias)) * falloff;
 
+    // A tap's gap is the logarithm of its depth over the pixel's, in tolerances.
+    float shift = log2(comparable(depth, bias)) * falloff;
 #if DEPTH_IN_ALPHA
     vec4 values[KERNEL_TAPS * KERNEL_TAPS];
 #endif
@@ -67,7 +65,8 @@ vec4 refined_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2
         best = min(best, abs(gaps[n]));
     }
 
-    // The weighted sums of each tap's place (x, y, gap), of its squares, and of xy, yz and zx.
+    // Its weight falls to 0 as the size of that passes the best tap's by 1. To fit a plane through the
+    // taps, add up their weighted places (x, y, gap), the squares of those, and xy, yz and zx.
     total = 0.0;
     float reach = best * 1.0000002 + 1.0;  // more than `best` even where 1 is lost in rounding
 #if DEPTH_IN_ALPHA
@@ -89,30 +88,31 @@ vec4 refined_at(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 cell, vec2
 #endif
             vec3 weighted = weights[n] * vec3(1.0, x, gaps[n]);
             row += weighted;
-            squares += vec3(weighted.y * x, 0.0, weighted.z * gaps[n]);
-            products += vec3(0.0, 0.0, weighted.z * x);
+            squares.x += weighted.y * x;
+            squares.z += weighted.z * gaps[n];
+            products.z += weighted.z * x;
         }
         float y = float(j - (KERNEL_TAPS - 1) / 2);
         total += row.x;
         sums += vec3(row.y, row.x * y, row.z);
-        squares += vec3(0.0, row.x * y * y, 0.0);
+        squares.y += row.x * y * y;
         products += vec3(row.yz * y, 0.0);
     }
     float mass = max(total, 1e-30);
-    vec3 mean = sums * (1.0 / mass);
+    vec3 mean = sums / mass;
     // A ridge holds the plane level against noise, and more so in depth where no tap matches well.
     squares += mass * vec3(0.01, 0.01, 0.0015 + 0.01 * best * best) - sums * mean;
     products -= sums * mean.yzx;
 
     // The covariance times `tilt` is the way from the taps' mean to the pixel. Eliminate x, then y.
     vec3 way = vec3(t, 0.0) - mean;
-    vec2 by_x = products.xz * (1.0 / squares.x);
+    vec2 by_x = products.xz / squares.x;
     vec3 rest = vec3(squares.yz, products.y) - by_x.xyx * products.xzz;
     vec2 left = way.yz - by_x * way.x;
-    float by_y = rest.z * (1.0 / rest.x);
+    float by_y = rest.z / rest.x;
     float tilt_z = (left.y - by_y * left.x) / (rest.y - by_y * rest.z);
-    float tilt_y = left.x * (1.0 / rest.x) - by_y * tilt_z;
-    vec3 tilt = vec3(way.x * (1.0 / squares.x) - by_x.x * tilt_y - by_x.y * tilt_z, tilt_y, tilt_z);
+    float tilt_y = left.x / rest.x - by_y * tilt_z;
+    vec3 tilt = vec3(way.x / squares.x - by_x.x * tilt_y - by_x.y * tilt_z, tilt_y, tilt_z);
     float level = 1.0 / mass - dot(tilt, mean);
 
     vec4 sum = vec4(0.0), lowest = vec4(0.0), highest = vec4(0.0);

@@ -1,11 +1,26 @@
 /// The types of a grid. Components are in GL's order: x is the array's last axis.
 #switch DIM  // how many axes it has. A 1-D grid is a 2-D texture with one row.
+
+/// In an export, a variable that is declared with no value becomes the last argument of the call.
+#switch LAYERS  // a 2-D grid is one layer of a texture array
+#switch REGION  // it is one rectangle of an atlas
+#if LAYERS
+int layer;
+#endif
+#if REGION
+ivec4 region;
+#endif
+
 #if DIM == 1
 #define Sampler sampler2D
 #define Cell int
 #define Point float
 #elif DIM == 2
+#if LAYERS
+#define Sampler sampler2DArray
+#else
 #define Sampler sampler2D
+#endif
 #define Cell ivec2
 #define Point vec2
 #else
@@ -36,7 +51,37 @@ Point corner_point(Point x, Point y, Point z) { return vec3(x.x, y.y, z.z); }
 float product(Point x, Point y, Point z) { return x.x * (y.y * z.z); }
 #endif
 float along(Point p, int axis) { return p[axis]; }
-vec4 texel_in(Sampler tex, int level, Cell texel) { return texelFetch(tex, texel, level); }
-vec4 linear_at(Sampler linear_tex, int level, Point uv) { return textureLod(linear_tex, uv, float(level)); }
+#if LAYERS
+vec3 coordinates(vec2 uv) { return vec3(uv, float(layer)); }
+ivec3 address(ivec2 texel) { return ivec3(texel, layer); }
+#else
+Point coordinates(Point uv) { return uv; }
+Cell address(Cell texel) { return texel; }
+#endif
+#if REGION
+vec4 texel_in(Sampler tex, int level, Cell texel) { return texelFetch(tex, address(region.xy + texel), level); }
+#else
+vec4 texel_in(Sampler tex, int level, Cell texel) { return texelFetch(tex, address(texel), level); }
+#endif
+vec4 linear_at(Sampler linear_tex, int level, Point uv) {
+    return textureLod(linear_tex, coordinates(uv), float(level));
+}
 #endif
 vec4 texel_at(Sampler tex, Cell texel) { return texel_in(tex, 0, texel); }
+
+#if REGION
+// Holds a linear fetch within the centres of the region's outermost texels.
+vec2 within_region(ivec2 size, vec2 uv) {
+    vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + 2e-7;  // with a margin for rounding
+    vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - 2e-7;
+    return min(max(uv, first), last);
+}
+#else
+Point within_region(Cell size, Point uv) { return uv; }
+#endif
+
+/// The derivative of a tap's weight along each axis.
+Point tap_slope(Point wx, Point wy, Point wz, Point dx, Point dy, Point dz) {
+    return corner_point(Point(product(dx, wy, wz)), Point(product(wx, dy, wz)),
+                        Point(product(wx, wy, dz)));
+}

@@ -1,5 +1,6 @@
 /// The kernel, stretched over a footprint. A pass whose KERNEL serves something else may first
 /// define STRETCHED_TAPS and stretched_kernel, and one that reads an atlas stretched_tap.
+/// Godot refuses a loop whose condition starts with the name of a type.
 #switch ANTIRING  // results are held as sampling/antiring.glsl says
 #switch HOLES     // samples may be missing
 #include "sampling/edge.glsl"
@@ -18,15 +19,61 @@
 #include "sampling/missing.glsl"
 #endif
 
-#if ANTIRING
+#if AREA
+// The mean over the footprint at cell + t, in which each texel weighs as much as is covered of it.
+vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
+    vec4 rise = shape.y.yzwx - shape.y;
+    vec4 slant = (shape.x.yzwx - shape.x) * rise / max(rise * rise, 1e-20);
+    float reach = reach_of(shape).y + 0.5;
+
+    vec4 sum = vec4(0.0);
+    float total = 0.0;
+#if HOLES
+    vec4 kept = vec4(0.0);
+#endif
+    for (int y = int(ceil(t.y - reach)); t.y + reach > float(y); y++) {
+        // The part of each side that lies in this row: its signed height, and its two ends along x.
+        vec4 from = clamp(shape.y, float(y) - t.y - 0.5, float(y) - t.y + 0.5);
+        vec4 height = from.yzwx - from;
+        vec4 start = shape.x + slant * (from - shape.y);
+        vec4 left = start + min(slant * height, 0.0), right = start + max(slant * height, 0.0);
+        vec4 unused = 1e9 * step(abs(height), vec4(0.0));
+        vec2 least = min(left.xy + unused.xy, left.zw + unused.zw);
+        vec2 most = max(right.xy - unused.xy, right.zw - unused.zw);
+        int end = int(floor(max(max(most.x, most.y), -200.0) + t.x + 0.5));
+        float covered = 0.0;
+        for (int x = int(floor(min(min(least.x, least.y), 200.0) + t.x + 0.5)); x <= end; x++) {
+            // The area as far as this texel's right edge is the sides' mean x, held to that, by height.
+            float wall = min(float(x) - t.x + 0.5, max(most.x, most.y));
+            vec4 within = clamp(vec4(wall), left, right) - left;
+            vec4 mean = min(right - wall, 0.0) - 0.5 * within * within / max(right - left, 1e-20);
+            float weight = max(dot(height, mean) - covered, 0.0);
+            covered += weight;
+            vec4 value = stretched_tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
+#if HOLES
+            vec4 absent = gaps_in(value);
+            value = replaced(value, absent, vec4(0.0));
+            kept += weight * (1.0 - absent);
+#endif
+            sum += weight * value;
+        }
+        total += covered;
+    }
+#if HOLES
+    return replaced(sum / max(kept, 1e-37), gaps_after(kept, 1.0 - kept / total), vec4(missing_value()));
+#else
+    return sum / max(total, 1e-37);
+#endif
+}
+#elif ANTIRING
 // The filtered value at cell + t: each row that the footprint covers, and then the rows' results.
-vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
+vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
     vec2 reach = 0.5 * float(STRETCHED_TAPS) * shape.stretch;
     Run rows = empty_run();
-    for (int y = int(ceil(t.y - reach.y)); float(y) <= t.y + reach.y; y++) {
+    for (int y = int(ceil(t.y - reach.y)); t.y + reach.y >= float(y); y++) {
         float middle = t.x + shape.shear * (float(y) - t.y);
         Run row = empty_run();
-        for (int x = int(ceil(middle - reach.x)); float(x) <= middle + reach.x; x++) {
+        for (int x = int(ceil(middle - reach.x)); middle + reach.x >= float(x); x++) {
             float along_row = (middle - float(x)) / shape.stretch.x;
             float weight = stretched_kernel(vec2(along_row)).x;
             vec4 value = stretched_tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
@@ -40,7 +87,7 @@ vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Foot
 }
 #else
 // The filtered value at cell + t, from the part of each row that the footprint covers.
-vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
+vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
     // One texel along a row, and one row down, as the kernel measures distance.
     vec2 across = vec2(shape.turn.x, -shape.turn.y) / shape.stretch.x;
     vec2 down = shape.turn.yx / shape.stretch.y - shape.shear * across;
@@ -53,7 +100,7 @@ vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Foot
 #if HOLES
     vec4 kept = vec4(0.0), anchor_value = vec4(0.0), anchor_kept = vec4(0.0);
 #endif
-    for (int y = int(ceil(t.y - reach)); float(y) <= t.y + reach; y++) {
+    for (int y = int(ceil(t.y - reach)); t.y + reach >= float(y); y++) {
         vec2 start = t.x * across + (t.y - float(y)) * down;
         vec2 first = start * texels - radius * abs(texels);
         vec2 last = start * texels + radius * abs(texels);
@@ -75,7 +122,7 @@ vec4 stretched_at(sampler2D tex, int level, ivec2 size, ivec2 cell, vec2 t, Foot
     }
 #if HOLES
     Sums sums = Sums(sum / total, kept / total, anchor_value, anchor_kept);
-    return replaced(renormalised(sums), gaps_after(sums, 1.0 - sums.kept), vec4(missing_value()));
+    return replaced(renormalised(sums), gaps_after(sums.anchor_kept, 1.0 - sums.kept), vec4(missing_value()));
 #else
     return sum / total;
 #endif

@@ -4,12 +4,9 @@
 #switch WEIGHTS   // each sample has a weight of its own
 #switch GRADIENT  // the gradient is wanted, and is otherwise 0
 
-// The filtered value and gradient at cell + t, where samples may be missing. A channel is NaN
-// where its nearest sample is. Any sampler state serves.
-#if WEIGHTS
-// Each sample has a weight in the red channel of `weights` (fill_weight beyond a constant edge),
-// which costs a second texelFetch for each tap. The result is NaN too where no weight is left.
-#endif
+/// The filtered value and gradient at cell + t, where samples may be missing. A channel is NaN
+/// where its nearest sample is. Any sampler state serves. With WEIGHTS, each sample has a weight in
+/// the red channel of `weights`, or fill_weight beyond a constant edge, and the kernel is never negative.
 vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, vec4 fill,
                  float fill_weight, out vec4 gradient[DIM]) {
     Cell texel[KERNEL_TAPS];
@@ -18,15 +15,20 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
     Point decides[KERNEL_TAPS];  // 1 for the taps that make the result missing if they are
     for (int n = 0; n < KERNEL_TAPS; n++) decides[n] = decides_at(t, n);
 
-    // Element 0 holds the sums, and element 1 + a their derivatives along axis a.
-    Sums sums[DIM + 1];
-    for (int m = 0; m <= DIM; m++) {
-        sums[m].value = vec4(0.0);
-        sums[m].kept = vec4(0.0);
-        sums[m].anchor_value = vec4(0.0);
-        sums[m].anchor_kept = vec4(0.0);
+    vec4 sum = vec4(0.0), kept = vec4(0.0), lost = vec4(0.0);
+    vec4 sum_slope[DIM], kept_slope[DIM];
+#if !WEIGHTS
+    // The same under |kernel|, for the anchor.
+    vec4 anchor_sum = vec4(0.0), anchor_kept = vec4(0.0), anchor_sum_slope[DIM], anchor_kept_slope[DIM];
+#endif
+    for (int a = 0; a < DIM; a++) {
+        sum_slope[a] = vec4(0.0);
+        kept_slope[a] = vec4(0.0);
+#if !WEIGHTS
+        anchor_sum_slope[a] = vec4(0.0);
+        anchor_kept_slope[a] = vec4(0.0);
+#endif
     }
-    vec4 lost = vec4(0.0);
     for (int i = 0; i < KERNEL_TAPS; i++) for (int j = 0; j < TAPS_Y; j++) {
         for (int k = 0; k < TAPS_Z; k++) {
             Cell here = corner(texel[i], texel[j], texel[k]);
@@ -40,32 +42,43 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
 #endif
             value = sample_weight * replaced(value, absent, vec4(0.0));
             float weight = product(w[i], w[j], w[k]);
+            sum += weight * value;
+            kept += weight * sample_weight;
+#if !WEIGHTS
             float lobe = weight < 0.0 ? -1.0 : 1.0;
-            sums[0] = added(sums[0], weight, lobe, value, sample_weight);
+            anchor_sum += lobe * weight * value;
+            anchor_kept += lobe * weight * sample_weight;
+#endif
 #if GRADIENT
             Point slope = tap_slope(w[i], w[j], w[k], d[i], d[j], d[k]);
-            for (int e = 0; e < DIM; e++) {
-                sums[e + 1] = added(sums[e + 1], along(slope, e), lobe, value, sample_weight);
+            for (int a = 0; a < DIM; a++) {
+                kept_slope[a] += along(slope, a) * sample_weight;
+                sum_slope[a] += along(slope, a) * value;
+#if !WEIGHTS
+                anchor_sum_slope[a] += lobe * along(slope, a) * value;
+                anchor_kept_slope[a] += lobe * along(slope, a) * sample_weight;
+#endif
             }
 #endif
         }
     }
 
-    vec4 gaps = gaps_after(sums[0], lost);
-    vec4 anchor = anchor_of(sums[0]);
+    // A channel is NaN where its nearest sample is missing, or no weight is left.
+    vec4 missing = vec4(missing_value());
+#if WEIGHTS
+    vec4 gaps = gaps_after(kept, lost), mean = sum / max(kept, 1e-37);
     for (int a = 0; a < DIM; a++) {
-        Sums rate = sums[a + 1];
-        vec4 anchor_rate = (rate.anchor_value - anchor * rate.anchor_kept) / max(sums[0].anchor_kept, 1e-37);
-#if WEIGHTS
-        vec4 change = anchor_rate;  // the kernel is never negative, so the anchor is the result
-#else
-        vec4 change = rate.value - rate.kept * anchor + (1.0 - sums[0].kept) * anchor_rate;
-#endif
-        gradient[a] = replaced(change, gaps, vec4(missing_value()));
+        gradient[a] = replaced((sum_slope[a] - mean * kept_slope[a]) / max(kept, 1e-37), gaps, missing);
     }
-#if WEIGHTS
-    return replaced(anchor, gaps, vec4(missing_value()));
+    return replaced(mean, gaps, missing);
 #else
-    return replaced(renormalised(sums[0]), gaps, vec4(missing_value()));
+    Sums sums = Sums(sum, kept, anchor_sum, anchor_kept);
+    vec4 gaps = gaps_after(anchor_kept, lost), anchor = anchor_of(sums);
+    for (int a = 0; a < DIM; a++) {
+        vec4 anchor_slope = (anchor_sum_slope[a] - anchor * anchor_kept_slope[a]) / max(anchor_kept, 1e-37);
+        vec4 slope = sum_slope[a] - kept_slope[a] * anchor + (1.0 - kept) * anchor_slope;
+        gradient[a] = replaced(slope, gaps, missing);
+    }
+    return replaced(renormalised(sums), gaps, missing);
 #endif
 }

@@ -1,20 +1,30 @@
 #include "sampling/kernel.glsl"
 #include "sampling/edge.glsl"
 
-// The kernel's taps at cell + t, along all axes at once: each one's texel, weight and slope.
+// The kernel's taps at cell + t, along all axes at once.
+/// Each has a texel, a weight and a slope.
 void window_at(Cell size, Cell cell, Point t, out Cell texel[KERNEL_TAPS],
                out Point w[KERNEL_TAPS], out Point d[KERNEL_TAPS]) {
-#if KERNEL_SLIDES
+#if REGION
+    /// The edge rule is that of the region, from whose corner texel_in counts.
+    Cell own = cell - region.xy, extent = region.zw;
+#else
+    Cell own = cell, extent = size;
+#endif
+#if KERNEL_SLIDES && (EDGE_X == EDGE_CLAMP || EDGE_Y == EDGE_CLAMP || EDGE_Z == EDGE_CLAMP)
     // At a clamped border the window slides inward, and past the last sample the value holds.
     Cell slides = corner(Cell(EDGE_X == EDGE_CLAMP), Cell(EDGE_Y == EDGE_CLAMP),
                          Cell(EDGE_Z == EDGE_CLAMP));
-    Cell slide = slides * clamp(size - 2, 0, 1) * (max(min(cell, size - 2), 1) - cell);
-    cell += slide;
+    Cell slide = slides * clamp(extent - 2, 0, 1) * (max(min(own, extent - 2), 1) - own);
+    Cell middle = own + slide;
     Point moving = step(abs(t - Point(slide)), Point(1.0));
-    t = clamp(t - Point(slide), -1.0, 1.0);
+    Point held = clamp(t - Point(slide), -1.0, 1.0);
+#else
+    Cell middle = own;
+    Point held = t, moving = Point(1.0);
 #endif
-    kernel_weights(t, w);
-    kernel_slopes(t, d);
+    kernel_weights(held, w);
+    kernel_slopes(held, d);
 #if KERNEL_NORMALISE
     Point total = Point(0.0);
     Point total_slope = Point(0.0);
@@ -24,7 +34,7 @@ void window_at(Cell size, Cell cell, Point t, out Cell texel[KERNEL_TAPS],
     }
 #endif
     for (int i = 0; i < KERNEL_TAPS; i++) {
-        texel[i] = edge_texel(cell + (i - (KERNEL_TAPS - 1) / 2), size);
+        texel[i] = edge_texel(middle + (i - (KERNEL_TAPS - 1) / 2), extent);
 #if KERNEL_NORMALISE
         w[i] /= total;
         d[i] = (d[i] - w[i] * total_slope) / total;
@@ -32,12 +42,6 @@ void window_at(Cell size, Cell cell, Point t, out Cell texel[KERNEL_TAPS],
         d[i] *= moving;
 #endif
     }
-}
-
-/// The derivative of a tap's weight along each axis.
-Point tap_slope(Point wx, Point wy, Point wz, Point dx, Point dy, Point dz) {
-    return corner_point(Point(product(dx, wy, wz)), Point(product(wx, dy, wz)),
-                        Point(product(wx, wy, dz)));
 }
 
 /// 1 along each axis on which the result is missing if tap n is.

@@ -89,9 +89,9 @@ float height_refine(Patch piece, vec3 start, vec3 run, vec4 bracket) {
 // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
 // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
 // run rays in groups, and all would pay for a costly branch inside that loop.
-Hit trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slope_scale, int levels,
-                      vec2 height_range, vec3 origin, vec3 direction, int max_steps,
-                      out vec2 gradient) {
+float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slope_scale, int levels,
+                        vec2 height_range, vec3 origin, vec3 direction, inout int steps_left,
+                        out vec2 gradient) {
     direction = ray_nonzero(direction);
     vec3 inverse_direction = 1.0 / direction;
     vec2 span = ray_box(origin, inverse_direction, vec3(0.0, height_range.x, 0.0),
@@ -108,18 +108,16 @@ Hit trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slope_
     vec2 last_cell = vec2(size - 2) + 2.0 * CELL_SHIFT;
     int level = max(levels - 3, 0);
 
-    Hit hit;
-    hit.status = RAY_MISSED;
-    hit.steps = 0;
+    bool found = false;
     Patch piece;
     vec3 start = vec3(0.0), run = vec3(0.0);
     vec4 bracket = vec4(0.0);
     vec2 inside = vec2(0.0);
-    while (hit.status == RAY_MISSED && t <= end && hit.steps < max_steps) {
+    while (!found && t <= end && steps_left > 0) {
         ivec2 cell = ivec2(0);
         bool reached = false;
-        while (!reached && t <= end && hit.steps < max_steps) {
-            hit.steps++;
+        while (!reached && t <= end && steps_left > 0) {
+            steps_left--;
             vec2 place = floor(nudged + t * direction.xz);
             cell = ivec2(clamp(place, vec2(0.0), last_cell));
             ivec2 node = cell >> level;
@@ -149,15 +147,14 @@ Hit trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slope_
             start = origin - vec3(float(cell.x) + CELL_SHIFT, 0.0, float(cell.y) + CELL_SHIFT);
             start += inside.x * direction;
             run = (inside.y - inside.x) * direction;
-            if (height_bracket(piece, start, run, bracket)) hit.status = RAY_HIT;
+            found = height_bracket(piece, start, run, bracket);
         }
     }
-    if (hit.status == RAY_MISSED && t <= end) hit.status = RAY_UNFINISHED;
-    hit.t = 0.0;
+    float hit = t <= end ? RAY_UNFINISHED : RAY_MISSED;
     gradient = vec2(0.0);
-    if (hit.status == RAY_HIT) {
+    if (found) {
         float s = height_refine(piece, start, run, bracket);
-        hit.t = entry + mix(inside.x, inside.y, s);
+        hit = entry + mix(inside.x, inside.y, s);
         gradient = patch_gradient(piece, start.xz + s * run.xz);
     }
     return hit;

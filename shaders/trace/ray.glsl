@@ -3,24 +3,18 @@
 /// That driver also runs a `while` loop's body once more with no ray in it, so where the body is
 /// costly, a software device tests at the bottom instead.
 #switch SOFTWARE
-// Tracers work in grid space, where node i sits at coordinate i.
-const int RAY_MISSED = 0;
-const int RAY_HIT = 1;
-const int RAY_UNFINISHED = 2;  // it ran out of steps
-const int RAY_CUT = 3;         // it hit a solid where the field's box cuts it
 
-struct Hit {
-    int status;
-    float t;  // the hit is at origin + t * direction
-    int steps;
-};
+/// Tracers work in grid space, where node i sits at coordinate i. Each returns the t of its hit,
+/// which is at origin + t * direction, or else one of these. A ray is unfinished if it has no steps left.
+#define RAY_MISSED -1.0
+#define RAY_UNFINISHED -2.0
 
-// A direction that is safe to divide by.
+/// A direction that is safe to divide by, if its length is about 1.
 vec3 ray_nonzero(vec3 direction) {
-    return (2.0 * step(0.0, direction) - 1.0) * max(abs(direction), 1e-20);
+    return direction + 1e-20;
 }
 
-// Where the ray enters and leaves a box, from t = 0 on. It misses if x > y.
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
 vec2 ray_box(vec3 origin, vec3 inverse_direction, vec3 low, vec3 high) {
     vec3 a = (low - origin) * inverse_direction;
     vec3 b = (high - origin) * inverse_direction;

@@ -4,25 +4,23 @@
 // Sphere tracing as in Ban and Valasek, section 6.3: every step reads the surface itself.
 // `slope` bounds its gradient, per cell. The direction has unit length in grid space.
 // This is the slow twin that trace/sphere.glsl is tested against.
-Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale,
-                   float slope, float margin, vec3 origin, vec3 direction, int max_steps) {
+float trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope,
+                     float margin, vec3 origin, vec3 direction, inout int steps_left, out bool cut) {
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
     origin += span.x * direction;
     float end = span.y - span.x;
-    Hit hit;
-    hit.status = RAY_MISSED;
-    hit.steps = 0;
     float t = 0.0, last_t = 0.0, last = 0.0;
     float side = 1.0;  // -1 if the eye is inside the solid
-    while (hit.status == RAY_MISSED && last_t < end && hit.steps < max_steps) {
-        hit.steps++;
+    bool found = false;
+    while (!found && last_t < end && steps_left > 0) {
+        steps_left--;
         float value = distance_value(surface, size, slope_scale, origin + t * direction);
         if (t == 0.0 && value < 0.0) side = -1.0;
         value *= side;
         if (side < 0.0 && span.x > 0.0) {
-            hit.status = RAY_CUT;
+            found = true;
         } else if (value <= 0.0) {
-            hit.status = RAY_HIT;
+            found = true;
             t = mix(last_t, t, last / max(last - value, 1e-37));
         } else {
             last_t = t;
@@ -31,7 +29,6 @@ Hit trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slo
             t = min(t + max(value / slope, 0.004), end);
         }
     }
-    if (hit.status == RAY_MISSED && last_t < end) hit.status = RAY_UNFINISHED;
-    hit.t = span.x + t;
-    return hit;
+    cut = side < 0.0 && span.x > 0.0;
+    return found ? span.x + t : last_t < end ? RAY_UNFINISHED : RAY_MISSED;
 }

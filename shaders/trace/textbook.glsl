@@ -9,8 +9,8 @@ float textbook_height(sampler2D linear_values, ivec2 size, vec2 place) {
 }
 
 // Steps of one cell along the ground, and then a straight line between the last two.
-Hit trace_textbook(sampler2D linear_values, ivec2 size, vec2 height_range, vec3 origin,
-                   vec3 direction, out vec3 gradient) {
+float trace_textbook(sampler2D linear_values, ivec2 size, vec2 height_range, vec3 origin,
+                     vec3 direction, inout int steps_left, out vec3 gradient) {
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0, height_range.x, 0.0),
                         vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
     int count = span.x < span.y ? int((span.y - span.x) * length(direction.xz)) + 1 : 0;
@@ -37,12 +37,13 @@ Hit trace_textbook(sampler2D linear_values, ivec2 size, vec2 height_range, vec3 
         1.0,
         textbook_height(linear_values, size, place - way.yx) -
             textbook_height(linear_values, size, place + way.yx));
-    return Hit(steps > 0 && gap * last <= 0.0 ? RAY_HIT : RAY_MISSED, t, steps);
+    steps_left -= steps;
+    return steps > 0 && gap * last <= 0.0 ? t : RAY_MISSED;
 }
 #else
 // Each step is the distance just read. `slope` is the field's usual change across one cell.
-Hit trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin, vec3 direction,
-                   int max_steps, out vec3 gradient) {
+float trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin, vec3 direction,
+                     inout int steps_left, out vec3 gradient) {
     const float CLOSE = 0.01;  // in cells
     float stretch = length(direction);
     direction /= stretch;
@@ -53,18 +54,17 @@ Hit trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin
 
     float t = span.x;
     float radius = 1.0;
-    int steps = 0;
 #if SOFTWARE
     if (t < span.y) do {
 #else
-    while (radius > CLOSE && t < span.y && steps < max_steps) {
+    while (radius > CLOSE && t < span.y && steps_left > 0) {
 #endif
-        steps++;
+        steps_left--;
         radius = textureLod(linear_values, start + t * move, 0.0).r * to_cells;
         t += radius;
     }
 #if SOFTWARE
-    while (radius > CLOSE && t < span.y && steps < max_steps);
+    while (radius > CLOSE && t < span.y && steps_left > 0);
 #endif
     // Differences over the four corners of a tetrahedron.
     gradient = -1e-12 * direction;
@@ -73,6 +73,6 @@ Hit trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin
         vec3 uvw = start + t * move + 0.1 * tip / vec3(size);
         gradient += tip * textureLod(linear_values, uvw, 0.0).r * to_cells;
     }
-    return Hit(radius <= CLOSE ? RAY_HIT : RAY_MISSED, t / stretch, steps);
+    return radius <= CLOSE ? max(t, 0.0) / stretch : RAY_MISSED;
 }
 #endif

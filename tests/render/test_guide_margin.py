@@ -20,9 +20,11 @@ uniform sampler3D linear_guide;
 uniform float slope, margin;
 out float result;
 void main() {
-    vec3 p = texelFetch(points, ivec2(gl_FragCoord.xy), 0).xyz + float(GUIDE_BORDER);
-    Course course = course_of(textureSize(linear_guide, 0), p, vec3(1, 0, 0), slope, margin);
-    result = guide_at(linear_guide, course, 0.0);
+    vec3 p = texelFetch(points, ivec2(gl_FragCoord.xy), 0).xyz, start, way;
+    float zero, scale;
+    ivec3 size = textureSize(linear_guide, 0) - 2 * GUIDE_BORDER;
+    aim(size, p, p, slope, margin, start, way, zero, scale);
+    result = guide_at(linear_guide, start, zero, scale);
 }"""
 
 
