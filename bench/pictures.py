@@ -17,7 +17,7 @@ from pages import ROOT
 from PIL import ImageGrab
 
 import subtexel as st
-from runners import chromium
+from browser import chromium
 from subtexel.demo import scenes
 from subtexel.demo.sheets import SHEETS
 from support import virtual_display
@@ -31,7 +31,8 @@ def kernels() -> None:
     figure = Figure((11, 8), dpi=100, layout="constrained")
     panes = figure.subplots(4, 5)
     pairs = zip(panes[::2].flat, panes[1::2].flat, strict=True)
-    for name, (above, below) in zip(st.FILTERS, pairs, strict=True):
+    names = [name for name in st.FILTERS if name != "area"]  # whose kernel depends on the scale
+    for name, (above, below) in zip(names, pairs, strict=True):
         weights = st.sample(np.eye(13)[6], x[:, None] + 6, name)
         response = np.cos(2 * np.pi * frequency[:, None] * x) @ weights * (x[1] - x[0])
         above.plot(x, weights, "C0")

@@ -27,7 +27,7 @@ def decibels(found, expected):
     return -10 * np.log10(np.mean((found - expected) ** 2))
 
 
-@pytest.mark.parametrize(("number", "name"), list(enumerate(st.FILTERS)))
+@pytest.mark.parametrize(("number", "name"), list(enumerate(st.FILTERS))[:-1])
 def test_where_it_enlarges_it_equals_sampling(number, name):
     image, options = noise(9, 11, 2), {"edge": EDGES[number % 4], "fill": 0.3}
     if number % 3 == 0:

@@ -166,6 +166,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     # The exports try each kernel's merged fetches, and here each count of channels has a shader.
     for channels, name in enumerate(("catmull-rom", "biquadratic-noaa", "lanczos", "bilinear"), 1):
         yield Trial(f"resize/{name}", partial(resized, name, (9, 23, channels), (20, 10)), EXACT)
+    yield Trial("resize/area", partial(resized, "area", (9, 23), (20, 10)), EXACT)
     hardware = partial(resized, "bicubic", (9, 11, 3), (20, 31), "hardware")
     yield Trial("resize/hardware", hardware, merged_limit(filter_error, 2))
     yield Trial(

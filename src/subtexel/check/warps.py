@@ -40,6 +40,14 @@ def _warped(device: Device, matrix: NDArray[Any], as_map: bool) -> float:
     return largest((found.reshape(-1, 2), expected))
 
 
+def _covered(device: Device) -> float:
+    image, points = noise(17, 19, 2), warps.projected(_LEANING, _PIXELS)
+    found = warp(image, _LEANING, _SHAPE, "area", device=device)
+    pixels = zip(points, _steps(_LEANING), strict=True)
+    expected = [warps.covered(image.astype(float), *pixel, "constant") for pixel in pixels]
+    return largest((found.reshape(-1, 2), expected))
+
+
 def _shrunk(device: Device) -> float:
     """Through three mip levels, and so only nearly a resize."""
     image = noise(180, 216, 2)
@@ -72,6 +80,7 @@ def _floor(device: Device, method: str) -> float:
 def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     yield Trial("warp/projective", partial(_warped, device, _LEANING, False), 5 * EXACT)
     yield Trial("warp/map", partial(_warped, device, _LEANING[:2], True), 5 * EXACT)
+    yield Trial("warp/area", partial(_covered, device), 5 * EXACT)
     yield Trial("warp/levels", partial(_shrunk, device), 2e-3)
     yield Trial("mipmaps", partial(_mip_level, device), 1e-4)
     for method in ("auto", "footprint"):  # the texture has 8 bits

@@ -145,5 +145,5 @@ class Floor:
             "down": tuple(down),
             "sky": SKY,
         }
-        fetches = 32 + kernel.taps**2 * (MOST_TEXELS if walks else 1)
+        fetches = 32 + (4 if kernel.is_area else kernel.taps) ** 2 * (MOST_TEXELS if walks else 1)
         gl.draw("passes/floor.frag", switches, uniforms, target, fetches=fetches)

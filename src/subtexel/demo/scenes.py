@@ -35,6 +35,18 @@ def photograph() -> NDArray[np.uint8]:
     return read(PHOTOGRAPH).data
 
 
+def sprite() -> NDArray[np.uint8]:
+    """A potion, in 16 x 16 pixels of colour."""
+    rows = """
+        ................ ......####...... ......#cc#...... .....######.....
+        ......#gg#...... ......#gg#...... .....#gggg#..... ....#gwgggg#....
+        ...#gwgggggg#... ...#rwrrrrrr#... ...#rrrrrprr#... ...#rrrprrrd#...
+        ...#rrrrrrdd#... ....#rrrddd#.... .....######..... ................"""
+    colors = {".": (64, 96, 128), "#": (20, 16, 32), "c": (190, 130, 70), "g": (170, 215, 230)}
+    colors |= {"w": (255, 255, 255), "r": (225, 50, 70), "p": (255, 170, 170), "d": (150, 25, 60)}
+    return np.array([[colors[letter] for letter in row] for row in rows.split()], np.uint8)
+
+
 def terrain() -> Heights:
     """Ridges and valleys in Tennessee, in metres."""
     return Heights(read(TERRAIN).data, (92.5, 74.6))

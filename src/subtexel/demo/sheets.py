@@ -21,6 +21,8 @@ from subtexel.gpu.session import Session
 from subtexel.render.camera import Camera
 from subtexel.render.colormaps import colorize
 from subtexel.render.frame import render
+from subtexel.warps.matrices import turning
+from subtexel.warps.warp import warp
 
 
 def _cost(kernel: Filter) -> str:
@@ -36,7 +38,7 @@ def photograph(device: Device | None) -> Picture:
         (f.name, _cost(f), resize(crop, (256, 256), f.name, device=device))
         for f in FILTERS.values()
     ]
-    return sheet("32 x 32 pixels of a photograph, enlarged 8 times", panels, 5)
+    return sheet("32 x 32 pixels of a photograph, enlarged 8 times", panels, 6)
 
 
 def grid(device: Device | None) -> Picture:
@@ -49,10 +51,32 @@ def grid(device: Device | None) -> Picture:
         values = resize(scenes.GRID, (rows * cell, columns * cell), kernel.name, device=device)
         picture = colorize(values, 0, 1)
         picture[row * cell + cell // 2, np.arange(len(x)) % 6 < 3] = INK
-        curve = sample(scenes.GRID, line, kernel.name, device=device)
+        at_points = "nearest" if kernel.is_area else kernel.name
+        curve = sample(scenes.GRID, line, at_points, device=device)
         plot = cross_section(curve, scenes.GRID[row], 96)
         panels.append((kernel.name, kernel.summary, np.vstack([picture, plot])))
-    return sheet("A 4 x 5 grid, and its cross-section along the dashed row", panels, 5)
+    return sheet("A 4 x 5 grid, and its cross-section along the dashed row", panels, 6)
+
+
+def pixel_art(device: Device | None) -> Picture:
+    sprite, zoom, side = scenes.sprite(), 4.4, 96
+    matrix = turning(11, sprite.shape[:2], (side, side))[0]
+    matrix[:2, :2] /= zoom
+    matrix[:2, 2] = (np.subtract(sprite.shape[:2], 1) - matrix[:2, :2].sum(1) * (side - 1)) / 2
+    notes = {
+        "nearest": "jagged, and it shimmers",
+        "bilinear": "blurred",
+        "area": "crisp and steady",
+    }
+    panels = []
+    for name, note in notes.items():
+        picture = warp(sprite, matrix, (side, side), name, edge="clamp", linear=True, device=device)
+        panels.append((name, note, picture.repeat(4, 0).repeat(4, 1)))
+    return sheet(
+        f"A sprite turned and enlarged {zoom} times, with each pixel shown 4 times larger",
+        panels,
+        3,
+    )
 
 
 def floor(device: Device | None) -> Picture:
@@ -151,6 +175,7 @@ def distance(device: Device | None) -> Picture:
 SHEETS: dict[str, Callable[[Device | None], Picture]] = {
     "filters": photograph,
     "grid": grid,
+    "pixel-art": pixel_art,
     "floor": floor,
     "clouds": clouds,
     "terrain": terrain,

@@ -64,9 +64,13 @@ class Axis:
         )
         return first - radius + 1, last + radius + 1
 
+    def support(self, kernel: Filter) -> int:
+        """The width of a widened kernel, times `divisor`."""
+        return self.stride + self.divisor if kernel.is_area else kernel.taps * self.stride
+
     def tap_count(self, kernel: Filter) -> int:
         widened = self.shrinks and kernel.taps > 1
-        return -(-kernel.taps * self.stride // self.divisor) if widened else kernel.taps
+        return -(-self.support(kernel) // self.divisor) if widened else kernel.taps
 
     @property
     def widest_lattice(self) -> int:
@@ -171,13 +175,16 @@ def taps_for(axis: Axis, start: int, stop: int, kernel: Filter, edge: str) -> Ta
     part, count = slice(start, stop), axis.tap_count(kernel)
     cells, t = axis.locate(part, kernel.taps % 2 == 1)
     if count > kernel.taps:
-        first = cells + np.floor(t - axis.step * kernel.taps / 2).astype(np.int64) + 1
+        radius = axis.support(kernel) / (2 * axis.divisor)
+        first = cells + np.floor(t - radius).astype(np.int64) + 1
         # The nudge makes a sample on one of the kernel's jumps take its right side.
         t = (t - (first - cells)) / axis.step + 5e-7 * kernel.slides
     else:
         if kernel.slides and edge == "clamp" and axis.size >= kernel.taps:
             inner = np.clip(cells, 1, axis.size - 2)
             cells, t = inner, np.clip(t + (cells - inner), -1, 1)
+        if kernel.is_area:
+            t = np.clip((t - 0.5) / (axis.step or 1) + 0.5, 0, 1)
         first = cells - (kernel.taps - 1) // 2
     return Taps(axis, kernel, first, t, axis.nearest(part), count)
 

@@ -30,6 +30,8 @@ class Filter:
     """Of the prefilter that makes a B-spline interpolate."""
     slides: bool = False
     """NOAA's rules: the window slides at a clamped border, and needs all its taps."""
+    is_area: bool = False
+    """It takes the mean over a pixel, as sampling/area.glsl says, and is never merely stretched."""
 
     @property
     def radius(self) -> int:
@@ -97,6 +99,7 @@ _ROWS = (
         negative_lobes=True,
         paper='Duchon, "Lanczos Filtering in One and Two Dimensions", 1979',
     ),
+    Filter("area", "the mean over each pixel", file="tent", taps=2, fetches=1, is_area=True),
 )
 
 FILTERS = MappingProxyType({row.name: row for row in _ROWS})
@@ -107,4 +110,5 @@ def lookup(name: str) -> Filter:
 
 
 def kernel_defines(kernel: Filter, dim: int = 2) -> Switches:
-    return {"KERNEL": f"kernels/{kernel.file}.glsl", "DIM": dim}
+    switches: Switches = {"KERNEL": f"kernels/{kernel.file}.glsl", "DIM": dim}
+    return switches | {"AREA": True} if kernel.is_area else switches

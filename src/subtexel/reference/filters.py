@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from subtexel.reference.kernels import KERNELS, Array
+from subtexel.reference.kernels import KERNELS, Array, overlap
 from subtexel.reference.planes import refined
 
 _PAD_MODES: dict[str, Any] = {"clamp": "edge", "wrap": "wrap", "mirror": "symmetric"}
@@ -41,6 +41,9 @@ def matrices(
     """Weights (points, padded samples), and the weights that decide what is missing."""
     nodes = np.arange(-pad, size + pad, dtype=np.float64)
     distance = x[:, None] - nodes
+    if name == "area":
+        weights = overlap(widen or 1, distance) / (widen or 1)
+        return weights, weights if widen > 1 else KERNELS["nearest"](distance)
     if widen > 1 and name != "nearest":
         # Rounded, so that a sample exactly on a kernel's jump falls on its right side.
         weights = KERNELS[name](np.round(distance / widen, 12))

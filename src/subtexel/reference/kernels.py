@@ -51,6 +51,11 @@ def _lagrange(nodes: int, x: Array) -> Array:
     return product
 
 
+def overlap(width: float, x: Array) -> Array:
+    """The length that a pixel at x has in common with the sample at 0."""
+    return np.maximum(np.minimum(x + width / 2, 0.5) - np.maximum(x - width / 2, -0.5), 0)
+
+
 KERNELS = {
     "nearest": Kernel(1, np.ones_like),
     "bilinear": Kernel(2, partial(_bspline, 1)),
@@ -62,4 +67,5 @@ KERNELS = {
     "lagrange": Kernel(4, partial(_lagrange, 4)),
     "mitchell": Kernel(4, partial(_bc_spline, 1 / 3, 1 / 3)),
     "lanczos": Kernel(6, lambda x: np.sinc(x) * np.sinc(x / 3)),
+    "area": Kernel(2, partial(overlap, 1)),
 }

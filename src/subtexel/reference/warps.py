@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -73,6 +74,37 @@ def stretched(
         np.moveaxis(taps[used], -1, 0), along, np.abs(away[used, :, 1]), name, along
     )
     return antiring.held(rows, down[used], np.abs(away[used, 0, 0]), name, down[used])
+
+
+def _clipped(corners: Array, axis: int, sign: int, limit: float) -> Array:
+    """The part of a convex polygon on one side of a line (Sutherland and Hodgman)."""
+    kept = []
+    for a, b in zip(corners, np.roll(corners, -1, 0), strict=True):
+        here, there = sign * (limit - a[axis]), sign * (limit - b[axis])
+        kept += [a] * int(here >= 0)
+        if here * there < 0:
+            kept.append(a + (b - a) * here / (here - there))
+    return np.reshape(kept, (-1, 2))
+
+
+def covered(
+    image: Array, point: Array, steps: Array, edge: str = "clamp", fill: float = 0
+) -> Array:
+    """The area filter: the mean over a parallelogram of an image whose samples are squares."""
+    corners = point + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ steps.T / 2
+    low, high = np.rint([corners.min(0), corners.max(0)]).astype(int)
+    pad = int(max(-low.min(), (high - image.shape[:2]).max() + 1, 0))
+    window = tuple(slice(a + pad, b + pad + 1) for a, b in zip(low, high, strict=True))
+    taps = filters.extended(image, pad, [edge] * 2, fill)[window]
+    areas = np.zeros(taps.shape[:2])
+    for node in np.ndindex(areas.shape):
+        part = corners - low - node
+        for axis, sign in itertools.product((0, 1), (1, -1)):
+            part = _clipped(part, axis, sign, sign / 2)
+        areas[node] = abs(part[:, 0] @ np.roll(part[:, 1], 1) - part[:, 1] @ np.roll(part[:, 0], 1))
+    known = np.tensordot(areas, np.isfinite(taps), 2) / areas.sum()
+    total = np.tensordot(areas, np.nan_to_num(taps), 2) / areas.sum()
+    return np.where(known < 0.4999, np.nan, total / np.maximum(known, 1e-300))
 
 
 def in_level(chain: Sequence[Array], level: int, uv: Array) -> tuple[Array, Array]:

@@ -94,7 +94,7 @@ class ImageStage(Stage):
         kernel = FILTERS[side["filter"]]
         dtype, channels = self._data.dtype, self._data.shape[2]
         is_color = dtype.kind == "f" or dtype.itemsize <= 2
-        takes_weights = self._weights is not None and not kernel.negative_lobes
+        takes_weights = self._weights is not None and not (kernel.negative_lobes or kernel.is_area)
         weighted = takes_weights and side["weights"]
         limited = kernel.negative_lobes and side["antiring"]
         return {
@@ -180,6 +180,8 @@ class ImageStage(Stage):
         self, device: Device, side: Settings, places: list[Pair], size: Pair
     ) -> NDArray[Any]:
         points = [self.view.texel(place, size)[::-1] for place in places]
+        if FILTERS[side["filter"]].is_area:  # at a point, each sample is still a square
+            side = side | {"filter": "nearest"}
         found: NDArray[Any] = sample_grid(
             as_floats(self._data, self._color(side)),
             np.array(points),
@@ -214,12 +216,17 @@ class ImageStage(Stage):
             image = f"st.upload({image}, {keywords(**self._coding(side))})"
         if self._is_on(side, "weights"):
             options += f", weights=st.read({str(self._weights_path)!r}).data"
+        call = f"sample(image, points, {side['filter']!r}, {options})"
+        if FILTERS[
+            side["filter"]
+        ].is_area:  # it needs the size of a pixel, which points do not have
+            call = f"warp(image, points, filter='area', {keywords(edge=self.settings['edge'])})"
         return (
             "import numpy as np, subtexel as st\n"
             f"pixels = np.stack(np.indices({size[::-1]}), -1)\n"
             f"points = ({row!r}, {column!r}) + pixels / {self.view.zoom!r}\n"
             f"image = {image}\n"
-            f"picture = st.sample(image, points, {side['filter']!r}, {options})"
+            f"picture = st.{call}"
         )
 
     def command(self, side: Settings, size: tuple[int, int]) -> str:

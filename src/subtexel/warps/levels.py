@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis
-from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.options import Options
 from subtexel.filters.reader import Reader
 from subtexel.filters.resizer import Resize
@@ -64,17 +64,24 @@ def extents(shape: Sequence[int], edges: Sequence[str], level: Level) -> list[Ex
     return found
 
 
+def _halving_kernel(options: Options) -> Filter:
+    # What must not ring cannot be given levels that do. Nor can their ringing be cut off: that
+    # adds light round a bright point, and would add more at every halving.
+    if options.kernel.negative_lobes and not options.antiring:
+        return FILTERS["lanczos"]
+    return FILTERS["area" if options.kernel.is_area else "smoothstep"]
+
+
 class Halving(Resize):
     """One level, from the level below it. Both are whole textures, borders included."""
 
     def __init__(
         self, below: Part, old: Sequence[Extent], new: Sequence[Extent], options: Options
     ) -> None:
-        # What must not ring cannot be given levels that do. Nor can their ringing be cut off: that
-        # adds light round a bright point, and would add more at every halving.
-        may_ring = options.kernel.negative_lobes and not options.antiring
-        kernel, edges = FILTERS["lanczos" if may_ring else "smoothstep"], tuple(s.edge for s in old)
-        options = Options(kernel, edges, options.fill, False, None, "exact", False)
+        edges = tuple(side.edge for side in old)
+        options = Options(
+            _halving_kernel(options), edges, options.fill, False, None, "exact", False
+        )
         super().__init__(OnePart(below), tuple(side.texels for side in new), options)
         self.axes, self.copies = tuple(map(_axis_between, old, new)), False
 
@@ -163,7 +170,7 @@ class Levels:
     def _key(self) -> tuple[Any, ...]:
         """All the options that change a level."""
         options = self.options
-        return options.edges, repr(options.fill), options.kernel.negative_lobes, options.antiring
+        return options.edges, repr(options.fill), _halving_kernel(options).name
 
     def _halving(self, below: Part, level: Level) -> Halving:
         return Halving(below, self.sides(_below(level)), self.sides(level), self.options)

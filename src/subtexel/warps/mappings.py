@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import real_array
+from subtexel.filters.catalogue import Filter
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Map, Switches
 from subtexel.gpu.tiles import Tile
@@ -28,6 +29,8 @@ MOST_LEVELS = 31
 """As in passes/warp.frag."""
 MOST_TEXELS = 128
 """That a footprint covers."""
+AREA_FINENESS = 4
+"""The area filter reads levels that many times finer, as sampling/footprint.glsl does."""
 
 _BLOCK = 16
 _KEPT_ANCHORS = 16
@@ -71,9 +74,13 @@ class Projection:
     def is_affine(self) -> bool:
         return not self.matrix[2, :2].any()
 
-    def levels(self, source: tuple[int, ...], shape: tuple[int, ...]) -> list[Level | None]:
+    def levels(
+        self, source: tuple[int, ...], shape: tuple[int, ...], kernel: Filter
+    ) -> list[Level | None]:
         """All that a pixel may read."""
         matrix, levels = self.matrix, every_level(source)
+        if self.is_affine and kernel.is_area:
+            return [_level_for(matrix[:2, :2] / AREA_FINENESS, len(levels) - 2) or (0, 0)]
         if self.is_affine:
             return [_level_for(matrix[:2, :2], len(levels) - 2)]
         corners = matrix @ _corners(shape)
@@ -133,7 +140,9 @@ class PointMap:
 
     points: NDArray[Any] | Operand
 
-    def levels(self, source: tuple[int, ...], shape: tuple[int, ...]) -> list[Level | None]:
+    def levels(
+        self, source: tuple[int, ...], shape: tuple[int, ...], kernel: Filter
+    ) -> list[Level | None]:
         return every_level(source)
 
     def bounds(self, tile: Tile) -> Matrix:

@@ -18,7 +18,7 @@ from subtexel.grids.operands import Blocks, longest_side
 from subtexel.grids.samples import Samples
 from subtexel.grids.windows import Span
 from subtexel.warps.levels import Levels
-from subtexel.warps.mappings import Level, Mapping
+from subtexel.warps.mappings import AREA_FINENESS, Level, Mapping
 
 _LARGEST_BLOCK = 4096 + 512
 _HALO = 200
@@ -44,6 +44,7 @@ class WarpPass:
         sides = zip(self.shape, source.options.edges, strict=True)
         self.periods = tuple(n * PERIODS.get(edge, 0) for n, edge in sides)
         self.switches, self.uniforms = mapping.inputs(gl, tile, self.periods)
+        self.switches |= {"AREA": source.options.kernel.is_area}
         self.uniforms |= {
             "period": self.periods[::-1],
             "fold_start": (0, 0),
@@ -130,6 +131,7 @@ class WarpPass:
             "nowhere": nowhere,
         }
         texels = 1 if level is None else self.mapping.texels(spacing)
+        texels *= AREA_FINENESS if options.kernel.is_area else 1  # with its 4 taps, that squared
         self.gl.draw(
             "passes/warp.frag",
             self.switches | own | switches,

@@ -123,7 +123,7 @@ class Warp(Operation):
         self.source, self.mapping, self.shape = source, mapping, shape
         self.options, self.may_wait = options, may_wait
         stretches = antialias and options.kernel.taps > 1
-        self.levels = mapping.levels(source.shape, shape) if stretches else [None]
+        self.levels = mapping.levels(source.shape, shape, options.kernel) if stretches else [None]
         points = None if isinstance(mapping, Projection) else mapping.points
         self.others = [points if isinstance(points, Operand) else None]
         everywhere = isinstance(mapping, Projection) and mapping.is_affine
