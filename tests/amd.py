@@ -5,14 +5,14 @@ import re
 import sys
 from pathlib import Path
 
-from runners import checked
-from support import tool, vulkan_driver
+from support import checked, tool, vulkan_driver
 
 _VERTEX = """#version 450
 layout(location = 0) out vec4 q;
 void main() { q = gl_Position = vec4(gl_VertexIndex & 1, gl_VertexIndex & 2, gl_VertexIndex, 1); }
 """
-_VARYING = {"uv": "q.xy", "depth": "q.z", "direction": "q.xyz", "p": "q.xyz"}
+_VARYING = ("uv", "depth", "direction", "p")
+_INTERPOLANTS = {"float": "q.z", "vec2": "q.xy", "vec3": "q.xyz"}
 
 
 def lines_of_code(source):
@@ -32,7 +32,8 @@ def with_main(source):
             outputs.append((type, *re.fullmatch(r"(\w+)(?:\[(\d)\])?", own).groups()))
         elif own not in _VARYING:
             constants.append(f"{type} my_{own};")
-        arguments.append(_VARYING.get(own, f"my_{own.partition('[')[0]}"))
+        varies = own in _VARYING and type in _INTERPOLANTS
+        arguments.append(_INTERPOLANTS[type] if varies else f"my_{own.partition('[')[0]}")
     body = [f"{type} my_{own}{f'[{n}]' if n else ''};" for type, own, n in outputs]
     body.append(f"{kind} found = {name}({', '.join(arguments)}); result = vec4(found);")
     for type, own, n in outputs:

@@ -1,7 +1,6 @@
 """Calls of exported snippets with their right answers, for the tests and the docs' table."""
 
 import json
-import re
 import tempfile
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import subtexel as st
+from callers import CALLERS
 from subtexel.check.fields import coded
 from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
@@ -19,6 +19,7 @@ from subtexel.export.textures import write_textures
 from subtexel.fields.methods import METHODS
 from subtexel.reference import antiring, march, warps
 from subtexel.reference import filters as reference
+from subtexel.reference.kernels import overlap
 from support import depth_buffer, noise, tolerance
 
 COUNT = (16, 24)
@@ -46,60 +47,12 @@ class Case:
     def label(self):
         return " ".join([self.name, *(f"{key}={value}" for key, value in self.options.items())])
 
-    def source(self, language):
-        snippet = source_of(self.name, language, self.options, self.folders)
-        function = re.search(r"Call: +\w+ (\w+)\(", snippet)[1]
-        if language == "wgsl":
-            return snippet + self._wgsl_main(function)
-        hlsl = language == "hlsl"
-        # A snippet must keep its precision whatever the host's default is.
-        names, lines = [], [snippet]
-        if language == "glsl-es":
-            lines = ["precision lowp float; precision lowp int;", snippet]
-            lines.append("precision highp float; precision highp int;")
-        for name, array in {**self.textures, "inputs": self.inputs}.items():
-            whole, dim = array.dtype == np.uint32, array.ndim - 1
-            names.append(f"my_{name}")
-            if not hlsl:
-                lines.append(f"uniform highp {'u' * whole}sampler{dim}D my_{name};")
-                continue
-            lines.append(f"Texture{dim}D<{'uint' if whole else 'float'}4> my_{name};")
-            if name.startswith("linear"):
-                lines.append(f"SamplerState state_{name};")
-                names.append(f"state_{name}")
-        body = self.body.replace("CALL(", f"{function}({', '.join(names[:-1])}, ")
-        if hlsl:
-            body = body.replace("ivec", "int").replace("vec", "float")
-            start = "float4 main(float4 at : SV_Position) : SV_Target { float4 result;"
-            lines += [start, "float4 q = my_inputs.Load(int3(at.xy, 0));", body, "return result; }"]
-        else:
-            start = "out vec4 result; void main() {"
-            lines += [
-                start,
-                "vec4 q = texelFetch(my_inputs, ivec2(gl_FragCoord.xy), 0);",
-                body,
-                "}",
-            ]
-        return "\n".join(lines)
+    @property
+    def arrays(self):
+        return {**self.textures, "inputs": self.inputs}
 
-    def _wgsl_main(self, function):
-        names, lines = [], []
-        for name, array in {**self.textures, "inputs": self.inputs}.items():
-            kind = f"texture_{array.ndim - 1}d<{'u32' if array.dtype == np.uint32 else 'f32'}>"
-            declared = {f"my_{name}": kind} | (
-                {f"state_{name}": "sampler"} if "linear" in name else {}
-            )
-            for variable, kind in declared.items():
-                lines.append(f"@group(0) @binding({len(names)}) var {variable}: {kind};")
-                names.append(variable)
-        body = self.body.replace("CALL(", f"{function}({', '.join(names[:-1])}, ")
-        body = re.sub(r"vec(\d) g\[(\d)\]", r"var g: array<vec\1f, \2>", body)
-        body = re.sub(r"vec(\d) g;", r"var g: vec\1f;", body)
-        body = re.sub(r"(float|vec4) (\w) =", r"let \2 =", body).replace(", g);", ", &g);", 1)
-        body = re.sub(r"(i?)vec(\d)\(", lambda m: f"vec{m[2]}{m[1] or 'f'}(", body)
-        start = "@fragment fn main(@builtin(position) at: vec4f) -> @location(0) vec4f {"
-        first = "var result: vec4f; let q = textureLoad(my_inputs, vec2i(at.xy), 0);"
-        return "\n".join([*lines, start, first, body, "return result; }"])
+    def source(self, language):
+        return CALLERS[language](self, source_of(self.name, language, self.options, self.folders))
 
     def error(self, found):
         """The largest, leaving out the allowed outliers."""
@@ -122,11 +75,30 @@ def as_inputs(columns):
     return np.pad(columns, ((0, 0), (0, 4 - columns.shape[1]))).reshape(*COUNT, 4)
 
 
+def placed(texture, options):
+    """Among other values in an atlas or an array: with the size, and the arguments that find it."""
+    size, extras = texture.shape[-2::-1], ""
+    if options.get("region"):
+        texture = np.pad(texture, ((3, 2), (1, 5), (0, 0)), constant_values=1e30)
+        size, extras = texture.shape[1::-1], f", {literal((1, 3, *size))}"
+    if options.get("layers"):
+        texture, extras = np.stack([texture + 9, texture + 9, texture, texture + 9]), f", 2{extras}"
+    return texture, size, extras
+
+
 def filter_case(name, **options):
     dim = options.get("dim", 2)
     shape = (5, 6, 7)[-dim:]
     grid, uv = noise(*shape, 4), 1.4 * noise(COUNT[0] * COUNT[1], dim, seed=1) - 0.2
+    if name == "area":  # each 2 x 2 block of pixels has its own steps
+        steps = (noise(8, 12, dim, 2, seed=3) - 0.5) * 3 / np.array(shape[::-1])[:, None]
+        corners, steps = (a.repeat(2, 0).repeat(2, 1) for a in (uv[:96].reshape(8, 12, dim), steps))
+        uv = corners + np.einsum("...ij,j...->...i", steps, np.indices(COUNT) % 2)
+        uv, steps = uv.reshape(-1, dim), steps.reshape(-1, dim, 2)
     points = uv[:, ::-1].astype(float) * shape - 0.5
+    if name == "area":  # a pixel covers two samples at most, and blends them as bilinear would
+        widths = np.minimum(np.linalg.norm(steps, axis=-1)[:, ::-1] * shape, 1)
+        points = np.floor(points) + overlap(widths, points % 1 - 1) / widths
     hardware = "linear_tex" in st.shader(name, **options)
     textures, known = (
         {"linear_tex" if hardware else "tex": grid},
@@ -135,8 +107,11 @@ def filter_case(name, **options):
     if options.get("weights"):
         known["weights"] = 0.1 + noise(*shape, seed=2)
         textures["weights"] = known["weights"][..., None]
-    call = f"CALL({literal(shape[::-1])}, q.{'xyz'[:dim]}"
-    body, expected = f"result = {call});", reference.sample(grid, points, name, **known)
+    _, size, extras = placed(grid, options)
+    textures = {key: placed(array, options)[0] for key, array in textures.items()}
+    uv = (uv * shape[::-1] + (1, 3)) / size if options.get("region") else uv
+    call = f"CALL({literal(size)}, q.{'xyz'[:dim]}"
+    body, expected = f"result = {call}{extras});", reference.sample(grid, points, name, **known)
     if options.get("fetch") == "five":
         expected = reference.without_corners(grid, points)
     if options.get("antiring"):
@@ -145,7 +120,7 @@ def filter_case(name, **options):
         # Each output becomes one number, to which all four of its channels add.
         mix = np.array([0.1, 0.2, 0.3, 0.4])
         outputs = [f"dot({v}, {literal(mix)})" for v in ("v", *(f"g[{n}]" for n in range(dim)))]
-        body = f"vec4 g[{dim}]; vec4 v = {call}, g);"
+        body = f"vec4 g[{dim}]; vec4 v = {call}, g{extras});"
         body += f"result = vec4({', '.join(outputs + ['0.0'] * (3 - dim))});"
         along = reference.gradient(grid, points, name, **known)[..., ::-1]
         expected = np.column_stack([expected @ mix, mix @ along])
@@ -157,7 +132,8 @@ def filter_case(name, **options):
         as_inputs(uv),
         body,
         expected,
-        tolerance("hardware" if hardware else "exact", dim) + 1e-5,
+        tolerance("hardware" if hardware else "exact", dim) * (1 + bool(options.get("gradient")))
+        + (3e-4 if name == "area" else 3e-5 if options.get("region") else 1e-5),
     )
 
 
@@ -183,9 +159,11 @@ def mip_case(name, mip, chained=True, **options):
         return np.array(found)[np.clip(levels, 0, 5).astype(int), np.arange(len(uv))]
 
     def footprint(place, step):
-        level = min(warps.level_of(step), 5)
+        level = min(warps.level_of(step / (4 if name == "area" else 1)), 5)
         image, point = warps.in_level(chain, level, place)
         scale = np.minimum(np.divide(image.shape[:2], shape), 2.0**-level)
+        if name == "area":
+            return warps.covered(image.astype(float), point, scale[:, None] * step, edge)
         return warps.stretched(
             image.astype(float), point, scale[:, None] * step, name, edge, limited
         )
@@ -202,10 +180,14 @@ def mip_case(name, mip, chained=True, **options):
         expected = np.array(list(map(footprint, uv, steps)))
     options["mip"] = mip
     key = "linear_tex" if "linear_tex" in st.shader(name, **options) else "tex"
-    body = f"result = CALL({literal(shape[::-1])}, q.xy{', q.z' * (mip == 'lod')});"
+    extras = ", q.z" * (mip == "lod") + placed(chain[0], options)[2]
+    body = f"result = CALL({literal(shape[::-1])}, q.xy{extras});"
     limit = tolerance("hardware" if key != "tex" else "exact") + 1e-4
-    inputs, mips = as_inputs(np.column_stack([uv, lod])), tuple(chain[1:]) * chained
-    return Case(name, options, {key: chain[0]}, inputs, body, expected, limit, mips=mips)
+    first, *mips = (placed(level, options)[0] for level in chain)
+    inputs = as_inputs(np.column_stack([uv, lod]))
+    return Case(
+        name, options, {key: first}, inputs, body, expected, limit, mips=tuple(mips) * chained
+    )
 
 
 def upsample_case(**options):
@@ -229,7 +211,9 @@ def upsample_case(**options):
 
 def downsample_case(**options):
     source = noise(37, 59)
-    source[noise(37, 59, seed=1) < 0.1 * ("pick" in options)] = np.nan
+    source[noise(37, 59, seed=1) < 0.1 * ("pick" in options and "depth_texture" not in options)] = (
+        np.nan
+    )
     turned = options.get("depth") == "reversed"
     expected = st.downsample_depth(source, COUNT, options.get("pick", "center"), reversed_z=turned)
     inputs = as_inputs(np.moveaxis(np.indices(COUNT)[::-1], 0, -1))
@@ -263,13 +247,15 @@ def field_case(folder, name, **options):
     """It reads the raw files, as an engine would."""
     half = options.pop("half", False)
     asked, method = dict(options), options.pop("method", "hermite")
+    fetch, gradient = options.pop("fetch", "auto"), options.pop("gradient", "hermite" in name)
+    flat = name.endswith(("2d", "heightfield"))
     if "bits" in options and not find_spec("scipy"):  # as under Wine, where it cannot be imported
-        made = coded(2 if name == "trace-heightfield" else 3, method, options["bits"])
+        made = coded(2 if flat else 3, method, options["bits"])
     elif "bits" in options:
         fine = scenes.sculpture_field(30, order=0).values
-        source = fine if name in ("hermite-3d", "trace-distance") else 100 + 3 * fine[:, 15]
+        source = 100 + 3 * fine[:, 15] if flat else fine
         made = st.Field.fit(source, 11, basis=method, spacing=2 / 29, origin=-1, **options)
-    elif name in ("hermite-2d", "trace-heightfield"):
+    elif flat:
         made = st.Field.from_samples(
             noise(7, 9) + 100, spacing=(0.5, 0.75), origin=(3, -2), **options
         )
@@ -284,20 +270,25 @@ def field_case(folder, name, **options):
     textures = raw_files(folder, about)
     dim, given = len(made.shape), about["arguments"]
     origin, spacing = np.array(about["origin"]), np.array(about["spacing"])
-    if name.startswith("hermite"):
-        p = (noise(COUNT[0] * COUNT[1], dim) * (np.array(given["size"]) - 1)).astype(np.float32)
+    if not name.startswith("trace"):
+        last = np.array(given["size"]) - 1
+        p = ((1.2 * noise(COUNT[0] * COUNT[1], dim) - 0.1) * last).astype(np.float32)
         flip = -1 if dim == 2 else 1
-        f, world = oracle(made), (origin + p * spacing)[:, ::flip]
-        slopes = [
-            f(world, tuple(row[::flip])) * step
-            for row, step in zip(np.eye(dim, dtype=int), spacing, strict=True)
-        ]
-        expected = np.stack([f(world) - about["value_offset"], *slopes], -1) / about["value_scale"]
+        inside = np.clip(p, 1e-6, last - 1e-6)
+        f, world = oracle(made, method), (origin + inside * spacing)[:, ::flip]
+        ways = 5e-7 * np.diag(spacing)[:, ::flip]
+        slopes = [(f(world + way) - f(world - way)) / 1e-6 for way in ways]
+        expected = np.stack([f(world) - about["value_offset"], *slopes * gradient], -1)
         sizes = ", ".join(literal(given[key]) for key in ("size", "slope_scale") if key in given)
-        body = f"vec{dim} g; float v = CALL({sizes}, q.{'xyz'[:dim]}, g);"
-        body += f"result = vec4(v, g{', 0.0' * (dim == 2)});"
+        body = f"vec{dim} g; float v = CALL({sizes}, q.{'xyz'[:dim]}{', g' * gradient});"
+        slope = ["g"] if gradient else ["0.0"] * dim
+        body += f"result = vec4({', '.join(['v', *slope, *['0.0'] * (3 - dim)])});"
+        merges = "// Sampler: linear" in st.shader(name, **asked)
+        assert not (merges and fetch == "exact")
+        texture = {"linear_coefficients" if merges else "nodes": next(iter(textures.values()))}
+        limit = 2e-5 + (3 * tolerance("hardware", dim) if merges else 0)
         return Case(
-            name, options, {"nodes": next(iter(textures.values()))}, as_inputs(p), body, expected
+            name, asked, texture, as_inputs(p), body, expected / about["value_scale"], limit
         )
 
     if dim == 2:
@@ -342,7 +333,37 @@ def _cases(folder):
         variants += [{"weights": True}, {"weights": True, "gradient": True, "dim": 3}] * (
             not row.negative_lobes
         )
+        variants = [each for each in variants if not (row.is_area and "gradient" in each)]
         cases += [filter_case(row.name, **options) for options in variants]
+    cases += [
+        filter_case("bicubic", layers=True),
+        filter_case("bicubic", region=True),
+        filter_case("area", region=True, layers=True),
+        filter_case("catmull-rom", region=True, fetch="five"),
+        filter_case("catmull-rom", region=True, edge="wrap"),
+        filter_case("biquadratic-noaa", region=True, layers=True, gradient=True),
+        filter_case("lanczos", region=True, antiring=True, edge="constant"),
+        filter_case("biquadratic", region=True, gradient=True, fetch="hardware"),
+        filter_case("bilinear", region=True, layers=True, weights=True, edge="mirror"),
+        mip_case("bicubic", "lod", layers=True),
+        mip_case("bicubic", "auto", layers=True),
+        mip_case("area", "footprint", layers=True, edge="wrap"),
+        upsample_case(depth="standard", depth_texture=True),
+        upsample_case(depth="reversed", depth_texture=True, refine=True),
+        downsample_case(pick="farthest", depth_texture=True),
+    ]
+    for name in ("field-2d", "field-3d"):
+        cases += [
+            field_case(folder, name, method="quadratic", bits=8),
+            field_case(folder, name, method="quadratic", bits=16, gradient=True),
+            field_case(folder, name, method="quadratic", bits=8, fetch="exact", gradient=True),
+            field_case(folder, name, method="linear", bits=8),
+            field_case(folder, name, method="linear", gradient=True),
+            field_case(folder, name, method="cubic", fetch="exact"),
+            field_case(folder, name, method="cubic", bits=32, gradient=True),
+            field_case(folder, name, method="hermite", bits=8),
+            field_case(folder, name, compact=True, gradient=True),
+        ]
     cases.append(filter_case("catmull-rom", fetch="five"))
     cases += [
         filter_case("catmull-rom", antiring=True),

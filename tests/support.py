@@ -141,3 +141,15 @@ def proj_geoid(path, interpolation):
     )
     lon, lat = 10 + points[:, 1] / 4, 50 - points[:, 0] / 4
     return grid, points, shift.transform(lon, lat, 0 * lon)[2]
+
+
+def checked(*command, **environment):
+    ran = subprocess.run(
+        list(map(str, command)),
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return ran.stdout

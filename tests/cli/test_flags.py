@@ -53,10 +53,12 @@ DEPTHS = [
     "a.npy + --depth-nodata 0.5",
 ]
 EXPORTS = {
-    "bicubic": "--language wgsl;--dim 3;--fetch exact;--gradient;--weights;--mip lod",
-    "lanczos": "--edge wrap;--antiring",
+    "bicubic": "--language wgsl;--dim 3;--fetch exact;--gradient;--weights;--mip lod;--layers",
+    "lanczos": "--edge wrap;--antiring;--region",
     "depth-upsample": "--filter bicubic;--refine;--depth standard;--depth-in-alpha",
     "depth-downsample": "--pick nearest",
+    "depth-downsample --language wgsl": "--depth-texture",
+    "field-3d --bits 8": "--fetch exact;--gradient",
     "trace-distance": "--method cubic;--order 2;--bits 8;--twist adini;--compact",
 }
 LOOKS = """--size 9x7;--method cubic;--output normal;--eye 9,80,7;--target 1,2,3;--up 1,1,0;--fov 20
@@ -126,6 +128,7 @@ PRINTING = {
     "bench --list": ("--quick empty", "--list", "empty\nbilinear"),
     "bench --quick": ("empty", "--quick", "640x360"),
     "bench --shaders": ("--quick empty", "--shaders mine", "mine.glsl"),
+    "shader --all": ("", "--all out", "subtexel.wgsl"),
     "shader --shaders": ("bilinear", "--shaders mine", "mine.glsl"),
 }
 DRAWING = {

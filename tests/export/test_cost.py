@@ -9,13 +9,21 @@ pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize(
-    ("name", "lines", "instructions", "registers"),
-    [("bicubic", 18, 105, 32), ("catmull-rom", 30, 155, 40), ("depth-upsample", 60, 320, 56)],
+    ("name", "options", "lines", "instructions", "registers"),
+    [
+        ("bicubic", {}, 18, 105, 32),
+        ("catmull-rom", {}, 30, 155, 40),
+        ("catmull-rom", {"antiring": True}, 45, 520, 56),
+        ("depth-upsample", {}, 60, 320, 56),
+        ("trace-distance", {"method": "linear"}, 70, 310, 32),
+        ("trace-distance", {"bits": 8}, 150, 660, 64),
+    ],
 )
-def test_the_main_filters_stay_small(tmp_path, name, lines, instructions, registers):
-    source = st.shader(name)
+def test_the_main_exports_stay_small(tmp_path, name, options, lines, instructions, registers):
+    source = st.shader(name, **options)
     ((count, used, _),) = counts([with_main(source)], tmp_path)
     assert lines_of_code(source) <= lines
+    assert lines_of_code(st.shader(name, "wgsl", **options)) <= 1.15 * lines_of_code(source) + 1
     assert instructions / 2 < count <= instructions and used <= registers
 
 

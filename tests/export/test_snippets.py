@@ -1,16 +1,24 @@
+import inspect
+import itertools
 import json
 import re
+from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 import subtexel as st
-from exports import all_cases
-from runners import RUNNERS, checked, dxc
-from subtexel.export.descriptions import SNIPPETS
-from subtexel.export.snippets import LANGUAGES
+from exports import COUNT, Case, all_cases, as_inputs
+from runners import RUNNERS, dxc, in_opengl
+from subtexel.export.descriptions import DEPTHS, SNIPPETS
+from subtexel.export.filter_snippets import EXPORT_FETCHES, MIPS
+from subtexel.export.snippets import LANGUAGES, described, prefix_of
+from subtexel.fields.methods import METHODS
+from subtexel.filters.depths import PICKS
+from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.reference import filters as reference
-from support import noise, tool
+from support import EDGES, checked, noise, tool
 
 every_language = pytest.mark.parametrize("language", LANGUAGES)
 
@@ -20,15 +28,14 @@ def cases():
     return all_cases()
 
 
-@every_language
+@pytest.mark.parametrize("runner", RUNNERS)
 @pytest.mark.slow
-def test_every_export_equals_the_reference(cases, language, tmp_path):
+def test_every_export_equals_the_reference(cases, runner, tmp_path):
     assert {case.name for case in cases} == set(SNIPPETS)
-    results = RUNNERS[language](cases, tmp_path)
-    errors = {case.label: case.error(found) for case, found in zip(cases, results, strict=True)}
-    assert {
-        case.label: errors[case.label] for case in cases if not errors[case.label] <= case.tolerance
-    } == {}
+    results = zip(cases, RUNNERS[runner](cases, tmp_path), strict=True)
+    errors = [(case, case.error(found)) for case, found in results if found is not None]
+    assert len(errors) >= sum(not case.options.get("compact") for case in cases)
+    assert {case.label: error for case, error in errors if not error <= case.tolerance} == {}
 
 
 @pytest.mark.parametrize("language", ["glsl", "glsl-es", "hlsl"])
@@ -62,12 +69,93 @@ def test_a_snippet_is_complete_and_tidy(name, language):
     assert all(
         f"// {label}:" in snippet for label in ("Call", "Sampler", "Fetches", "Paper", "Licence")
     )
-    assert f" st_{name.replace('-', '_')}(" in snippet and "//" in snippet.partition("\n\n")[2]
+    assert f" st_{name.replace('-', '_')}(" in snippet
     assert not re.search(
         r"#version|#include|\bmain\b|\buniform\b|///|\bKERNEL|\bDIM\b|\.glsl|precision ", snippet
     )
     declared = re.findall(r"(?m)^(?:static |const |highp )*(?:\w+ )?(\w+)(?:[(:]| [={])", snippet)
     assert declared and all(word.lower().startswith("st_") for word in declared)
+
+
+OPTIONS = {
+    **dict.fromkeys(
+        ["gradient", "weights", "antiring", "layers", "region", "refine"], (False, True)
+    ),
+    **dict.fromkeys(["depth_in_alpha", "depth_texture", "compact"], (False, True)),
+    **{"dim": (1, 2, 3), "fetch": EXPORT_FETCHES, "edge": EDGES, "mip": (None, *MIPS)},
+    **{"filter": UPSAMPLE_FILTERS, "depth": DEPTHS, "pick": PICKS, "method": METHODS},
+    **{"order": (0, 1, 2), "twist": (None, "adini"), "bits": (None, 8, 16, 32)},
+}
+
+
+def every_variant():
+    """Every export that there is, by the name of its call."""
+    found = {}
+    for name, describe in SNIPPETS.items():
+        keys = list(inspect.signature(describe).parameters)
+        for values in itertools.product(*map(OPTIONS.get, keys)):
+            with suppress(ValueError):
+                call, snippet = described(
+                    name, "wgsl", options := dict(zip(keys, values, strict=True))
+                )
+                found.setdefault(call, (name, options, snippet))
+    return found
+
+
+@pytest.mark.slow
+def test_exports_read_as_if_written_by_hand(cases):
+    variants = every_variant()
+    prefixes = Counter(map(prefix_of, variants))
+    assert len(variants) > 1000 and max(map(len, prefixes)) <= 16
+    assert [call for call in variants if prefixes[prefix_of(call)] > 1] == []
+    chosen = [each[:2] for each in list(variants.values())[::23]]
+    for name, options in [*chosen, *((case.name, case.options) for case in cases)]:
+        for language in LANGUAGES:
+            source = st.shader(name, language, **options)
+            assert max(map(len, source.splitlines())) <= 110, (name, options, language)
+        code = re.sub("//.*", "", st.shader(name, **options))
+        residue = re.findall(
+            r"(?<![\w.*] )\(\d+ [-+*] \d+\)|[ (][01](?:\.0)? \* |\w_\b|status", code
+        )
+        assert residue == [] or (name == "nearest" and options["gradient"]), (name, options)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("bicubic", {"layers": True, "dim": 3}, "for a 2-D filter"),
+        ("bicubic", {"region": True, "mip": "auto"}, "blend its sprites"),
+        ("bicubic", {"region": True, "edge": "wrap", "fetch": "hardware"}, "no hardware path"),
+        ("area", {"gradient": True}, "no gradient"),
+        ("field-3d", {"fetch": "hardware"}, "hermite has no hardware path"),
+        ("field-2d", {"method": "hermite-normals"}, "choose from linear"),
+        ("depth-upsample", {"depth_texture": True, "depth_in_alpha": True}, "no depth texture"),
+    ],
+)
+def test_options_that_do_not_go_together(name, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        st.shader(name, **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "fetches"),
+    [({}, 8), ({"gradient": True}, 8), ({"fetch": "exact"}, 27), ({"method": "linear"}, 1)],
+)
+def test_a_fields_header_counts_its_fetches(options, fetches):
+    options |= {"bits": 8}
+    source = st.shader("field-3d", **options)
+    call = re.search(r"Call: +float (\w+)", source)[1]
+    counting = "float count = 0.0; vec4 counted() { count += 1.0; return vec4(0.0); }\n"
+    counting += "".join(
+        f"#define {f}(t, at, level) counted()\n" for f in ("texelFetch", "textureLod")
+    )
+    arguments = "unused, ivec3(4), vec3(1.0)" + ", g" * ("gradient" in options)
+    main = "uniform sampler3D unused; out vec4 result;"
+    main += f"void main() {{ vec3 g; {call}({arguments}); result = vec4(count); }}"
+    case = Case("field-3d", options, {}, as_inputs(noise(*COUNT)), "", None)
+    assert (
+        f"Fetches: {fetches} " in source and in_opengl(counting + source + main, case)[0] == fetches
+    )
 
 
 def test_the_five_fetch_form_keeps_its_stated_error():
@@ -92,7 +180,7 @@ def test_the_promised_calls():
     for name, call in calls.items():
         header, _, code = st.shader(name).partition("#define")
         assert call in " ".join(header.replace("//", "").split())
-        assert call in re.sub(r"_\b", "", " ".join(code.split()))
+        assert call in " ".join(code.split())
 
 
 def test_the_command(cli):

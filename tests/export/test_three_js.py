@@ -11,8 +11,8 @@ import pytest
 import trimesh
 
 import subtexel as st
-from runners import checked, chromium
-from support import ROOT, tool
+from browser import chromium
+from support import ROOT, checked, tool
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from runners import checked
 from subtexel.base.resources import SHADERS
 from subtexel.check.report import check
 from subtexel.gpu.device import run, session_of
@@ -13,7 +12,7 @@ from subtexel.gpu.sources import assemble
 from subtexel.measure.cases import cases
 from subtexel.viewer.model import Model
 from subtexel.viewer.painter import Painter
-from support import noise, tool
+from support import checked, noise, tool
 
 pytestmark = pytest.mark.slow
 
@@ -91,7 +90,7 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
     every = {
         path.relative_to(SHADERS).as_posix()
         for path in SHADERS.glob("*/*")
-        if path.parent.name != "exports"
+        if path.parent.name not in ("exports", "include")
     }
     # The export tests compile these.
     assert every - used == {"sampling/hardware_gradient.glsl"}

@@ -5,7 +5,7 @@ import pytest
 
 from exports import COUNT, Case, as_inputs
 from runners import RUNNERS
-from subtexel.export.snippets import LANGUAGES, source_of
+from subtexel.export.snippets import source_of
 from support import noise
 
 START = """#switch KERNEL
@@ -55,7 +55,7 @@ def written(folder, helpers, body):
     return (folder,)
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("language", RUNNERS)
 @pytest.mark.slow
 def test_tidying_keeps_the_meaning(tmp_path, language):
     uv, cases = noise(COUNT[0] * COUNT[1], 2), []

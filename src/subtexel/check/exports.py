@@ -73,6 +73,13 @@ def _filter(device: Device, name: str, five: bool = False) -> float:
     return largest((_call(device, name, uv, {"tex": grid}, five, size=(7, 6))[0], expected))
 
 
+def _area(device: Device) -> float:
+    """It takes the size of a pixel from how uv changes."""
+    grid, uv = noise(6, 7, 4), (np.moveaxis(np.indices((16, 24))[::-1], 0, -1) + 0.5) / (24, 16)
+    found = _call(device, "area", uv, {"tex": grid}, size=(7, 6))
+    return largest((found, reference.resize(grid, (16, 24), "area")))
+
+
 def _upsample(device: Device) -> float:
     low, low_depth, depth = noise(5, 7, 4), 4 + noise(5, 7, seed=1), 4 + noise(16, 24, seed=2)
     rows, columns = np.indices(depth.shape) + 0.5
@@ -100,8 +107,9 @@ def _tracer(device: Device, name: str, dim: int) -> float:
 
 
 def trials(device: Device, filter_error: float) -> Iterator[Trial]:
-    for name in (name for name, kernel in FILTERS.items() if kernel.fetches):
+    for name in (name for name, kernel in FILTERS.items() if kernel.fetches and not kernel.is_area):
         yield Trial(f"export/{name}", partial(_filter, device, name), merged_limit(filter_error, 2))
+    yield Trial("export/area", partial(_area, device), merged_limit(filter_error, 2))
     five = partial(_filter, device, "catmull-rom", True)
     yield Trial("export/catmull-rom/five", five, merged_limit(filter_error, 2))
     yield Trial("export/mitchell", partial(_filter, device, "mitchell"), EXACT)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 from subtexel.cli import shared
-from subtexel.export.descriptions import DEPTHS, EXPORT_FETCHES, MIPS, SNIPPETS
+from subtexel.export.descriptions import DEPTHS, SNIPPETS
+from subtexel.export.filter_snippets import EXPORT_FETCHES, MIPS
+from subtexel.export.library import write_libraries
 from subtexel.export.snippets import LANGUAGES, source_of
 from subtexel.fields.methods import METHODS
 from subtexel.fields.nodes import TWISTS
@@ -22,10 +25,13 @@ _OPTIONS = (
     "weights",
     "antiring",
     "mip",
+    "layers",
+    "region",
     "filter",
     "refine",
     "depth",
     "depth_in_alpha",
+    "depth_texture",
     "pick",
     "order",
     "twist",
@@ -36,14 +42,16 @@ _OPTIONS = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", choices=SNIPPETS, metavar="NAME", help=", ".join(SNIPPETS))
-    parser.add_argument("--language", default="glsl", choices=LANGUAGES)
+    what = parser.add_mutually_exclusive_group(required=True).add_argument
+    what("name", nargs="?", choices=SNIPPETS, metavar="NAME", help=", ".join(SNIPPETS))
+    what("--all", type=Path, metavar="DIR", help="write an include file for each language there")
+    parser.add_argument("--language", choices=LANGUAGES, help="the default is glsl")
     shared.add_shaders(parser)
     add = parser.add_argument_group("for a filter").add_argument
     add("--dim", type=int, choices=(1, 2, 3))
-    add("--fetch", choices=EXPORT_FETCHES)
+    add("--fetch", choices=EXPORT_FETCHES, help="how taps are read; also for field-2d and field-3d")
     add("--edge", choices=EDGES, help="of an exact filter; a hardware one follows its sampler")
-    add("--gradient", action="store_true", default=None)
+    add("--gradient", action="store_true", default=None, help="also for field-2d and field-3d")
     add("--weights", action="store_true", default=None, help="take a weight for each sample")
     add("--antiring", action="store_true", default=None, help="do not overshoot beside edges")
     add(
@@ -51,14 +59,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         choices=MIPS,
         help="take a level, hand over to the hardware, or filter the footprint",
     )
+    add("--layers", action="store_true", default=None, help="read a texture array")
+    add("--region", action="store_true", default=None, help="stay within one rectangle of an atlas")
     add = parser.add_argument_group("for depth-upsample and depth-downsample").add_argument
     add("--filter", choices=UPSAMPLE_FILTERS)
     add("--refine", action="store_true", default=None, help="fit a plane through the taps")
     add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")
     add("--depth-in-alpha", action="store_true", default=None, help="one texture, and not two")
+    add("--depth-texture", action="store_true", default=None, help="take WGSL's texture_depth_2d")
     add("--pick", choices=PICKS)
     add = parser.add_argument_group("for fields and tracers").add_argument
-    add("--method", choices=METHODS, help="of a tracer")
+    add("--method", choices=METHODS, help="the basis that joins the nodes")
     add("--order", type=int, choices=(0, 1, 2))
     add("--bits", type=int, choices=DTYPES, help="of a fitted field, whose basis is the method")
     add("--twist", choices=TWISTS)
@@ -67,4 +78,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     given = {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
-    print(source_of(args.name, args.language, given, shared.shader_folders(args)), end="")
+    folders = shared.shader_folders(args)
+    if args.all is None:
+        print(source_of(args.name, args.language or "glsl", given, folders), end="")
+    elif flags := [*given, *["language"] * bool(args.language)]:
+        raise ValueError(f"--all writes a fixed set, so it takes no --{flags[0].replace('_', '-')}")
+    else:
+        print(*write_libraries(args.all, folders), sep="\n")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 import textwrap
 from collections.abc import Sequence
 from functools import lru_cache
@@ -11,30 +12,52 @@ from typing import Any
 
 from subtexel.base.arguments import choice
 from subtexel.export.descriptions import SNIPPETS
+from subtexel.export.snippet import Snippet
 from subtexel.gpu.sources import Source, assemble
 from subtexel.translate.glsl import Glsl, GlslEs
+from subtexel.translate.godot import Godot
 from subtexel.translate.hlsl import Hlsl
 from subtexel.translate.link import linked
 from subtexel.translate.parse import parse
 from subtexel.translate.tree import Declaration, Function
 from subtexel.translate.wgsl import Wgsl
 
-LANGUAGES: dict[str, type[Glsl]] = {"glsl": Glsl, "glsl-es": GlslEs, "hlsl": Hlsl, "wgsl": Wgsl}
+LANGUAGES: dict[str, type[Glsl]] = {
+    "glsl": Glsl,
+    "glsl-es": GlslEs,
+    "hlsl": Hlsl,
+    "wgsl": Wgsl,
+    "godot": Godot,
+}
+LICENCE = "MIT. Copyright (c) 2026 The subtexel contributors."
+_INITIALS = {
+    **{"bilinear": "bl", "biquadratic": "bq", "bicubic": "bc", "lagrange": "lg", "lanczos": "lz"},
+    **{"weighted": "wt", "auto": "au", "array": "ay", "footprint": "fp", "reversed": "rv"},
+    **{"center": "ce", "cubic": "cu"},
+}
+"""For the words whose first letters would not tell two exports apart."""
 
 
 def shader(name: str, language: str = "glsl", **options: Any) -> str:
     """Self-contained source to paste into an engine. Its header says how to call it.
 
-    name: a filter, "depth-upsample", "depth-downsample", "hermite-2d", "hermite-3d",
-        "trace-heightfield" or "trace-distance".
-    language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl" or "wgsl".
+    name: a filter, "depth-upsample", "depth-downsample", "field-2d", "field-3d", "hermite-2d",
+        "hermite-3d", "trace-heightfield" or "trace-distance".
+    language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl", "wgsl" or "godot" (4).
 
-    A filter's options are dim, fetch, edge, gradient, weights, antiring, and mip: "lod", "auto" or
-    "footprint". "depth-upsample" has filter, refine, depth_in_alpha, and depth: "linear",
-    "standard" or "reversed". "depth-downsample" has pick and depth. The rest have order, twist and
-    compact, or bits for a fitted field; a tracer also has the method of `render`.
+    A filter's options are dim, fetch, edge, gradient, weights, antiring, layers, region, and mip:
+    "lod", "auto" or "footprint". "depth-upsample" has filter, refine, depth_in_alpha,
+    depth_texture, and depth: "linear", "standard" or "reversed". "depth-downsample" has pick, depth
+    and depth_texture. The rest have order, twist and compact, or bits for a fitted field. A tracer
+    also has the method of `render`, and "field-2d" and "field-3d" that, fetch and gradient.
     """
     return source_of(name, language, options)
+
+
+def prefix_of(call: str) -> str:
+    """What starts the names of its helpers: st_catmull_rom_antiring has st_cra."""
+    words = call.split("_")[1:]
+    return "st_" + "".join(_INITIALS.get(w, w[0] + re.sub(r"\D", "", w[1:])) for w in words)
 
 
 @lru_cache(256)
@@ -44,26 +67,34 @@ def _tree(source: Source) -> tuple[list[Declaration], Function]:
     return linked(program, entry), entry
 
 
-def source_of(
-    name: str, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
-) -> str:
-    """Files in `folders` stand in for the package's own shaders."""
+def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, Snippet]:
+    """With the name of its call."""
     describe = SNIPPETS[choice("shader", name, SNIPPETS)]
     choice("language", language, LANGUAGES)
     options = {key: value for key, value in options.items() if (key, value) != ("mip", None)}
     for option in options:
         choice(f"option of {name}", option, inspect.signature(describe).parameters)
     snippet = describe(**options)
-    prefix = "_".join(["st", name, *filter(snippet.variant.get, snippet.variant)]).replace("-", "_")
+    if language != "wgsl" and options.get("depth_texture"):  # their textures take any depth buffer
+        snippet = describe(**options | {"depth_texture": False})
+    words = ["st", name, *filter(snippet.variant.get, snippet.variant)]
+    return "_".join(words).replace("-", "_"), snippet
+
+
+def source_of(
+    name: str, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
+) -> str:
+    """Files in `folders` stand in for the package's own shaders."""
+    call, snippet = described(name, language, options)
     declarations, entry = _tree(assemble(snippet.file, snippet.defines, folders, version=""))
-    printer = LANGUAGES[language](prefix, entry)
+    printer = LANGUAGES[language](call, prefix_of(call), entry)
     code = printer.guarded(printer.program(declarations))
     facts = {
         "Call": printer.call_line(),
         "Sampler": snippet.sampler,
         "Fetches": snippet.fetches,
         "Paper": snippet.paper,
-        "Licence": "MIT. Copyright (c) 2026 The subtexel contributors.",
+        "Licence": LICENCE,
     }
     header = textwrap.wrap(f"subtexel {name}, in {printer.title}. {snippet.use}", 96)
     for label, fact in facts.items():

@@ -46,6 +46,14 @@ def spread(node: Expression, type: Type) -> Expression:
     return node if node.type == type else Expression("make", type, None, (node,))
 
 
+def converted(made: Expression) -> Expression:
+    """A constructor whose values are converted first, and then put together."""
+    if len(made.parts) == 1 and made.parts[0].type.width == made.type.width:
+        return made
+    parts = (spread(part, Type.vector(made.type.scalar, part.type.width)) for part in made.parts)
+    return replace(made, parts=tuple(map(folded, parts)))
+
+
 def folded(node: Expression) -> Expression:
     """One node, whose parts have been folded already."""
     rule = _RULES.get(node.kind)
@@ -81,6 +89,8 @@ def _binary(node: Expression) -> Expression | None:
         return spread(a, node.type)
     if x == nothing and sign in "+*":
         return spread(b, node.type)
+    if x == 0 and sign == "-":
+        return spread(Expression("unary", b.type, "-", (b,)), node.type)
     # Beside a vector, a number serves as well as a vector of it.
     if y is not None and b.kind == "make" and a.type == node.type:
         return replace(node, parts=(a, b.parts[0]))

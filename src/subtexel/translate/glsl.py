@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
@@ -17,11 +18,11 @@ from subtexel.translate.tree import (
     Variable,
 )
 
-WIDTH = 100
+WIDTH = 110
 _BINDING = ("|| ", "&& ", "| ", "^ ", "& ", "== != ", "< <= > >= ", "<< >> ", "+ - ", "* / % ")
 """From the loosest operators to the tightest."""
 _BREAKS = (
-    r"(?<=,) ",
+    r"(?<=,)(?<!<function,) ",
     r" (?=\? )",
     r" (?=: )",
     r" (?=\|\| )",
@@ -39,9 +40,23 @@ def _binding(node: Expression) -> int:
     return -1 if node.kind == "choose" else len(_BINDING) + (node.kind != "unary" and not negative)
 
 
+def _refilled(comment: re.Match[str]) -> str:
+    """Lines of comment, which may have been indented since they were written."""
+    if max(map(len, comment[0].splitlines())) <= WIDTH:
+        return comment[0]
+    start, words = f"{comment[1]}// ", comment[0].replace("//", "").split()
+    return (
+        textwrap.fill(" ".join(words), WIDTH, initial_indent=start, subsequent_indent=start) + "\n"
+    )
+
+
 def wrapped(line: str) -> Iterator[str]:
     """A long line, broken after a comma or before an operator, in as few brackets as can be."""
-    indent = " " * (len(line) - len(line.lstrip()) + 8)
+    margin = " " * (len(line) - len(line.lstrip()))
+    indent, (code, _, comment) = margin + " " * 8, line.partition("  // ")
+    if len(line) > WIDTH and comment and code.strip():
+        yield f"{margin}// {comment[0].upper()}{comment[1:]}."
+        line = code
     while len(line) > WIDTH and "//" not in line:
         breaks = [
             (
@@ -62,15 +77,19 @@ def wrapped(line: str) -> Iterator[str]:
 
 
 class Glsl:
-    """`prefix` names the entry, and starts every other global name."""
+    """`call` names the entry, and `prefix` starts every other global name."""
 
     title: ClassVar[str] = "GLSL 3.30"
+    suffix: ClassVar[str] = ".glsl"
+    """Of an include file."""
     reserved: ClassVar[frozenset[str]] = frozenset()
-    parameter_mark: ClassVar[str] = "_"
-    """Ends each parameter's name, since Godot refuses one that is also a uniform's."""
+    mark: ClassVar[str] = ""
+    """Ends the name of each parameter and local variable."""
+    counters_linger: ClassVar[bool] = False
+    """Whether a loop's variable can still be seen after it."""
 
-    def __init__(self, prefix: str, entry: Function) -> None:
-        self.prefix, self.entry = prefix, entry
+    def __init__(self, call: str, prefix: str, entry: Function) -> None:
+        self.call, self.prefix, self.entry, self.depth = call, prefix, entry, 0
         self.names: dict[Variable, str] = {}
         self.visible: set[str] = set()
         self.function, self.origin = entry, entry.origin
@@ -84,17 +103,14 @@ class Glsl:
                 lines = list(self.struct(item))
             else:
                 lines = [self.constant(item) + f"  {item.beside}"] if item.variable else []
-            parts = (part.rstrip() for line in lines for part in wrapped(line))
+            parts = (part for line in lines for part in wrapped(line.rstrip()))
             texts.append("\n".join([*filter(None, item.above), *parts]))
-        return (
-            re.sub(
-                r"(?m)^((?:static )?const .*)\n\n(?=(static )?const )", "\\1\n", "\n\n".join(texts)
-            )
-            + "\n"
-        )
+        text = "\n\n".join(texts) + "\n"
+        text = re.sub(r"(?m)^((?:static )?const .*)\n\n(?=(static )?const )", "\\1\n", text)
+        return re.sub(r"(?m)^( *)// .*\n(?:\1// .*\n)*", _refilled, text)
 
     def guarded(self, code: str) -> str:
-        guard = f"{self.prefix.upper()}_INCLUDED"
+        guard = f"{self.call.upper()}_INCLUDED"
         return f"#ifndef {guard}\n#define {guard}\n\n{code}\n#endif\n"
 
     def call_line(self) -> str:
@@ -106,7 +122,7 @@ class Glsl:
 
     def global_name(self, name: str) -> str:
         if name == self.entry.name:
-            return self.prefix
+            return self.call
         return f"{self.prefix.upper() if name.isupper() else self.prefix}_{name}"
 
     def name(self, variable: Variable) -> str:
@@ -114,14 +130,11 @@ class Glsl:
             self.global_name(variable.name) if variable.role == "global" else self.names[variable]
         )
 
-    def introduce(self, variable: Variable, mark: str = "") -> str:
+    def introduce(self, variable: Variable) -> str:
         """Gives it a name that hides no other."""
-        stem = variable.name + (mark or "_" * (variable.name in self.reserved))
-        counters = "ijklmn" if stem in list("ijklm") else ""
-        choices = itertools.chain(
-            [stem], counters, (f"{stem.rstrip('_')}_{n}" for n in itertools.count(2))
-        )
-        self.names[variable] = name = next(name for name in choices if name not in self.visible)
+        choices = (f"{variable.name}{n if n > 1 else ''}" for n in itertools.count(1))
+        marked = (name + (self.mark or "_" * (name in self.reserved)) for name in choices)
+        self.names[variable] = name = next(name for name in marked if name not in self.visible)
         self.visible.add(name)
         return name
 
@@ -139,6 +152,8 @@ class Glsl:
 
     def constant(self, statement: Statement) -> str:
         assert statement.variable
+        if statement.variable.role != "global":
+            self.introduce(statement.variable)
         typed = self.typed(self.name(statement.variable), statement.variable.type)
         return f"const {typed} = {self.text(statement.parts[0])};"
 
@@ -162,7 +177,7 @@ class Glsl:
     def definition(self, function: Function) -> Iterator[str]:
         self.function, self.visible = function, set()
         for parameter in function.parameters:
-            self.introduce(parameter, self.parameter_mark)
+            self.introduce(parameter)
         yield self.signature(function) + " {"
         yield from self.block(function.body)
         yield "}"
@@ -171,6 +186,7 @@ class Glsl:
 
     def block(self, block: Sequence[Statement]) -> Iterator[str]:
         outside, gap = set(self.visible), True
+        self.depth += 1
         for statement in block:
             self.origin = statement.origin
             *lines, last = self.statement(statement)
@@ -178,10 +194,12 @@ class Glsl:
                 if line or not gap:
                     yield f"    {line}".rstrip()
                 gap = not line
-        self.visible = outside
+        self.visible, self.depth = outside, self.depth - 1
 
     def statement(self, statement: Statement) -> Iterator[str]:
         match statement.kind:
+            case "declare" if statement.variable and statement.variable.role == "constant":
+                yield self.constant(statement)
             case "declare":
                 yield self.declaration(statement) + ";"
             case "assign":
@@ -191,20 +209,39 @@ class Glsl:
             case "return":
                 yield " ".join(["return", *map(self.text, statement.parts)]) + ";"
             case _:
-                yield self.heading(statement) + " {"
-                yield from self.block(statement.body)
-                if [s.kind for s in statement.otherwise] == ["if"]:
-                    first, *rest = self.statement(statement.otherwise[0])
-                    yield from (f"}} else {first}", *rest)
-                    return
-                if statement.otherwise:
-                    yield from ("} else {", *self.block(statement.otherwise))
-                yield "}"
+                yield from self.compound(statement)
+
+    def compound(self, statement: Statement) -> Iterator[str]:
+        outside = set(self.visible)
+        heading, body = self.heading(statement), list(self.block(statement.body))
+        self.visible = self.visible if self.counters_linger else outside
+        if [s.kind for s in statement.otherwise] == ["if"]:
+            first, *rest = self.statement(statement.otherwise[0])
+            if rest and rest[-1] == "}":
+                yield from (heading + " {", *body, f"}} else {first}", *rest)
+                return
+        branches = {heading: body}
+        if statement.otherwise:
+            branches["else"] = list(self.block(statement.otherwise))
+        short = [
+            self.one_line(start, lines[0].strip()) for start, lines in branches.items() if lines
+        ]
+        simple = all(len(lines) == 1 and "//" not in lines[0] for lines in branches.values())
+        nested = any(inner.body for inner in statement.body + statement.otherwise)
+        if simple and not nested and max(map(len, short)) + 4 * self.depth <= WIDTH:
+            yield from short
+            return
+        yield from (heading + " {", *body)
+        if statement.otherwise:
+            yield from ("} else {", *branches["else"])
+        yield "}"
+
+    def one_line(self, heading: str, only: str) -> str:
+        return f"{heading} {only}"
 
     def heading(self, statement: Statement) -> str:
         if not statement.variable:
             return f"{statement.kind} ({self.text(statement.parts[0])})"
-        # The counter's name stays taken after the loop, where HLSL can still see it.
         start, counter = (
             self.declaration(statement),
             Expression("variable", statement.variable.type, statement.variable),
@@ -264,7 +301,9 @@ class Glsl:
     def literal(self, node: Expression) -> str:
         if node.type.name == "uint":
             return f"{node.value:#x}u" if node.value > 255 else f"{node.value}u"
-        return re.sub(r"e\+?(-?)0*", r"e\1", repr(node.value)).lower()
+        short = f"{node.value:g}"
+        is_round = node.type.name == "float" and "e" in short and float(short) == node.value
+        return re.sub(r"e\+?(-?)0*", r"e\1", short if is_round else repr(node.value)).lower()
 
     def arguments(self, call: Expression) -> str:
         return self.listed(call.parts)
@@ -299,6 +338,7 @@ class GlslEs(Glsl):
     """Each declaration names its own precision, so that the host's default is left alone."""
 
     title = "GLSL ES 3.00"
+    suffix = ".es.glsl"
 
     def declared_type(self, type: Type) -> str:
         numbers = Type(type.name).width and type.scalar != "bool"

@@ -27,8 +27,6 @@ _FUNCTIONS = {
 class SeparateSamplers(Glsl):
     """For the languages in which a texture and its sampler are two arguments."""
 
-    parameter_mark = ""
-
     def sampler(self, texture: Expression) -> str:
         if not is_filtered(texture.value):
             what = f"a filtered read of {texture.value.name}, whose name must start with linear_"
@@ -52,6 +50,8 @@ class SeparateSamplers(Glsl):
 
 class Hlsl(SeparateSamplers):
     title = "HLSL"
+    suffix = ".hlsl"
+    counters_linger = True
     reserved = frozenset(
         {"half", "line", "linear", "matrix", "pass", "point", "sample", "shared", "string"}
         | {"texture", "triangle", "vector", "frac", "lerp", "rsqrt"}
@@ -59,12 +59,14 @@ class Hlsl(SeparateSamplers):
 
     def type(self, type: Type) -> str:
         if type.is_texture:
-            return f"Texture{type.name[-2:]}<{'uint' if type.name[0] == 'u' else 'float'}4>"
+            unsigned, _, kind = type.name.partition("sampler")
+            return f"Texture{kind}<{'uint' if unsigned else 'float'}4>"
         element = Type(type.name)
         return f"{element.scalar}{element.width}" if element.width > 1 else super().type(type)
 
     def constant(self, statement: Statement) -> str:
-        return "static " + super().constant(statement)
+        assert statement.variable
+        return "static " * (statement.variable.role == "global") + super().constant(statement)
 
     def parameter(self, variable: Variable) -> str:
         text = super().parameter(variable)
@@ -101,7 +103,10 @@ class Hlsl(SeparateSamplers):
     def builtin(self, node: Expression) -> str:
         texture, *rest = node.parts
         if node.value == "texelFetch":
-            return f"{self.text(texture)}.Load(int{rest[0].type.width + 1}({self.listed(rest)}))"
+            place, level = rest
+            whole = place.kind == "make" and len(place.parts) > 1
+            numbers = self.listed([*(place.parts if whole else [place]), level])
+            return f"{self.text(texture)}.Load(int{place.type.width + 1}({numbers}))"
         if method := {"textureLod": "SampleLevel", "textureGrad": "SampleGrad"}.get(node.value):
             return f"{self.text(texture)}.{method}({self.sampler(texture)}, {self.listed(rest)})"
         return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(node.parts)})"

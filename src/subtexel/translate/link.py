@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from subtexel.translate.fold import number
-from subtexel.translate.tidy import Block, tidied
+from subtexel.translate.tidy import Block, tidied, under
 from subtexel.translate.tree import (
+    FLOAT,
     VOID,
     Declaration,
     Expression,
@@ -25,31 +26,44 @@ from subtexel.translate.tree import (
     written,
 )
 
+_WRAPPER = 12
+"""An entry with no more statements than this takes in even the helpers that explain themselves."""
+
 
 def linked(program: list[Declaration], entry: Function) -> list[Declaration]:
     """What `entry` needs, tidied, and in the program's order."""
     functions = _reached(entry)
-    files = {function.origin.partition(":")[0] for function in functions}
-    constants = {
-        item.variable: item.parts[0]
-        for item in program
-        if isinstance(item, Statement) and item.variable and item.variable.type.name == "bool"
-    }
-    callers = Counter(call.value for function in functions for call in _calls(function.body))
+    constants: dict[Variable, Expression] = {}  # only a float is worth its name
+    for item in program:
+        if (
+            isinstance(item, Statement)
+            and item.variable
+            and item.parts
+            and item.variable.type != FLOAT
+        ):
+            constants[item.variable] = copied([item], constants)[0].parts[0]
+    once = _called_once(entry)
     for function in (item for item in program if isinstance(item, Function) and item in functions):
-        worth = {
-            each
-            for each, count in callers.items()
-            if count == 1 and _melts(each, function is entry)
-        }
         outputs = {parameter for parameter in function.parameters if parameter.is_output}
-        function.body = tidied(_inlined(copied(function.body, constants), worth), outputs)
+        body = _inlined(copied(function.body, constants), set(filter(_melts, once)))
+        if function is entry:
+            entry.body = body = tidied(body, outputs, keep_names=True)
+            if len(list(statements(body))) <= _WRAPPER:
+                body = _inlined(body, set(filter(_runs_once, _called_once(entry))))
+        function.body = tidied(body, outputs)
     functions = _reached(entry)
-    for function in (
+    helpers = [
         item for item in program if isinstance(item, Function) and item in functions - {entry}
-    ):
-        _drop_unused_parameters(function, functions)
-        _name_filtered_textures(function)
+    ]
+    for helper in reversed(helpers):
+        _take_in_fixed_arguments(helper, functions)
+    for helper in helpers:
+        _drop_unused_parameters(helper, functions)
+        _name_filtered_textures(helper)
+    for item in program:
+        if isinstance(item, Statement) and item.variable and not item.parts:
+            _pass_along(item.variable, [*helpers, entry])
+    _move_constants_in(program, functions)
 
     needed: set[object] = set(functions)
     names = {type.name for f in functions for type in (f.type, *(p.type for p in f.parameters))}
@@ -62,20 +76,25 @@ def linked(program: list[Declaration], entry: Function) -> list[Declaration]:
             if item.name in names:
                 needed.add(item)
                 code += item.members
-    return [item for item in program if _is_needed(item, needed, code, files)]
+    return [
+        item
+        for item in program
+        if (item in code if isinstance(item, Statement) else item in needed)
+    ]
 
 
-def _melts(helper: Function, into_entry: bool) -> bool:
+def _called_once(entry: Function) -> set[Function]:
+    callers = Counter(call.value for each in _reached(entry) for call in _calls(each.body))
+    return {each for each, count in callers.items() if count == 1}
+
+
+def _melts(helper: Function) -> bool:
     """One that explains its result stays, so that its comment does not lose its subject."""
-    if any(statement.kind == "while" for statement in statements(helper.body)):
-        return False
-    return into_entry or helper.type == VOID or not helper.above
+    return helper.type == VOID or not helper.above
 
 
-def _is_needed(item: Declaration, needed: set[object], code: Block, files: set[str]) -> bool:
-    if not isinstance(item, Statement):
-        return item in needed
-    return item.origin.partition(":")[0] in files if item.kind == "comment" else item in code
+def _runs_once(helper: Function) -> bool:
+    return not any(statement.kind == "while" for statement in statements(helper.body))
 
 
 def _calls(block: Iterable[Statement]) -> list[Expression]:
@@ -84,6 +103,51 @@ def _calls(block: Iterable[Statement]) -> list[Expression]:
 
 def _reached(function: Function) -> set[Function]:
     return {function}.union(*(_reached(call.value) for call in _calls(function.body)))
+
+
+def _take_in_fixed_arguments(function: Function, callers: Iterable[Function]) -> None:
+    """A parameter that is always given the same number becomes that number."""
+    calls = [call for each in callers for call in _calls(each.body) if call.value is function]
+    given = zip(function.parameters, zip(*(call.parts for call in calls), strict=True), strict=True)
+    fixed = {
+        parameter: values[0]
+        for parameter, values in given
+        if len(set(values)) == 1
+        and number(values[0]) is not None
+        and parameter not in written(function.body)
+    }
+    if fixed:
+        outputs = {parameter for parameter in function.parameters if parameter.is_output}
+        function.body = tidied(copied(function.body, fixed), outputs)
+
+
+def _pass_along(given: Variable, functions: list[Function]) -> None:
+    """It becomes the last parameter of each function that needs it. Callees come first."""
+    needing: set[Function] = set()
+    for function in functions:
+        own = Variable(given.name, given.type, "in")
+
+        def passed(node: Expression, own: Variable = own) -> Expression:
+            if node.kind == "call" and node.value in needing:
+                return replace(node, parts=(*node.parts, use(own)))
+            return use(own) if node.value is given else node
+
+        function.body = [statement.mapped(passed) for statement in function.body]
+        if own in mentions(function.body):
+            function.parameters = [*function.parameters, own]
+            needing.add(function)
+
+
+def _move_constants_in(program: list[Declaration], functions: Iterable[Function]) -> None:
+    """One that a single function uses goes at its top, where it needs no prefix."""
+    for function in functions:
+        others = set(mentions(s for each in functions if each is not function for s in each.body))
+        own = set(mentions(function.body)) - others
+        moved = [item for item in program if isinstance(item, Statement) and item.variable in own]
+        inside = {s.variable: replace(s.variable, role="constant") for s in moved if s.variable}
+        top = [replace(s, variable=inside[s.variable], above=()) for s in moved if s.variable]
+        body = copied(function.body, {old: use(new) for old, new in inside.items()})
+        function.body = top + under(("",) * (len(top) > 1), body)
 
 
 def _drop_unused_parameters(function: Function, callers: Iterable[Function]) -> None:
@@ -114,18 +178,16 @@ def _name_filtered_textures(function: Function) -> None:
             texture.name = f"linear_{texture.name}"
 
 
-def _inlined(block: Block, once: set[Function], marching: bool = False) -> Block:
-    """`once` have one caller. `marching` is within a while loop, whose steps keep their names."""
+def _inlined(block: Block, once: set[Function]) -> Block:
+    """`once` have one caller."""
     found: Block = []
     for statement in block:
         before: Block = []
-        within = marching or statement.kind == "while"
 
         def expanded(
             node: Expression,
             owner: Statement = statement,
             before: Block = before,
-            within: bool = within,
         ) -> Expression:
             if node.kind != "call":
                 return node
@@ -133,21 +195,21 @@ def _inlined(block: Block, once: set[Function], marching: bool = False) -> Block
             in_order = owner.kind not in ("for", "while") and (
                 node == owner.parts[-1] or not owner.parts[-1].outputs
             )
-            only = node.value in once and not within
+            only = node.value in once
             if (short := _as_expression(node, only)) is not None:
                 return short
             # A number may pick one of a helper's branches, which is then all that is left of it.
             numbered = any(part.kind == "literal" for part in node.parts)
             specialised = numbered and any(s.kind == "if" for s in node.value.body)
-            if in_order and (only or (specialised and not within)):
+            if in_order and (only or specialised):
                 return _as_statements(node, before) or node
             return node
 
         statement = replace(
             statement, parts=tuple(part.mapped(expanded) for part in statement.parts)
         )
-        statement.body = _inlined(statement.body, once, within)
-        statement.otherwise = _inlined(statement.otherwise, once, within)
+        statement.body = _inlined(statement.body, once)
+        statement.otherwise = _inlined(statement.otherwise, once)
         if not (statement.kind == "call" and statement.parts[0].kind == "literal"):
             before.append(statement)
         if before and before[0] is not statement:
@@ -199,8 +261,6 @@ def _as_statements(call: Expression, before: Block) -> Expression | None:
     returns = [statement for statement in statements(body) if statement.kind == "return"]
     if returns != ([] if function.type == VOID else body[-1:]):
         return None
-    body = copies + (body[:-1] if returns else body)
-    if body:
-        above = ("", *function.above) if function.above else ()
-        before += [replace(body[0], above=above + body[0].above), *body[1:]]
+    above = ("", *function.above) if function.above else ()
+    before += copies + under(above, body[:-1] if returns else body)
     return returns[0].parts[0] if returns else Expression("literal", VOID)

@@ -119,16 +119,13 @@ class _Reader:
         if root.has_error:
             raise self.refusal(node, "a syntax error")
         for node in root.named_children:
-            row = node.start_point[0]
             if node.type == "comment":
-                if not "".join(self.lines[row + 1 : row + 2]).strip() and not node.start_point[1]:
-                    lines = (*filter(None, self.above(node)), _text(node))
-                    yield Statement("comment", self.origin(node), above=lines)
-            elif node.type == "function_definition":
+                continue  # one that is above something goes with that
+            if node.type == "function_definition":
                 yield self.function(node)
             elif node.type == "struct_specifier":
                 yield self.struct(node)
-            elif node.type == "declaration" and _text(node).startswith("const "):
+            elif node.type == "declaration" and re.match(r"const |\w+ \w+;", _text(node)):
                 yield from self.declarations(node, "global")
             else:
                 raise self.refusal(node)

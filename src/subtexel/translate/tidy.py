@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,9 +34,9 @@ _SMALL = 12
 """Nodes in a value that is clear without its name."""
 
 
-def tidied(block: Block, outputs: set[Variable]) -> Block:
+def tidied(block: Block, outputs: set[Variable], keep_names: bool = False) -> Block:
     """`outputs` are the parameters that the caller sees."""
-    for naming in (False, True):  # names are given up only once all else is done
+    for naming in (False, not keep_names):  # names are given up only once all else is done
         before = None
         while block != before:
             before = block
@@ -45,7 +46,7 @@ def tidied(block: Block, outputs: set[Variable]) -> Block:
             block = _everywhere(block, partial(_with_values_in_place, naming=naming))
             block = _without_dead_code(block, outputs)
             if block == before:
-                block = _everywhere(block, _unrolled)
+                block = _unrolled(block)
     return block
 
 
@@ -65,7 +66,7 @@ def _swapped(variable: Variable | None, value: Expression, node: Expression) -> 
     return value if node.kind == "variable" and node.value is variable else node
 
 
-def _under(above: tuple[str, ...], block: Block) -> Block:
+def under(above: tuple[str, ...], block: Block) -> Block:
     return [replace(block[0], above=above + block[0].above), *block[1:]] if block else []
 
 
@@ -102,20 +103,34 @@ def turns(loop: Statement) -> list[int] | None:
     return None
 
 
-def _unrolled(block: Block) -> Block:
+def _unrolled_length(block: Block, depth: int = 0) -> float:
+    """In statements. It is infinite for loops that are long or deep, or hold a branch or a name."""
+    length = 0.0
+    for statement in block:
+        count = len(turns(statement) or ()) if statement.kind == "for" else 0
+        deeper, names = depth + (count > 1), any(s.kind == "declare" for s in statement.body)
+        if 0 < count <= _MOST_TURNS and deeper <= 2 and not names:
+            length += count * _unrolled_length(statement.body, deeper)
+        else:
+            length += math.inf if statement.body else 1
+    return length
+
+
+def _unrolled(block: Block, in_loop: bool = False) -> Block:
+    """A nest of loops is unrolled whole or not at all, but a loop of one turn always is."""
     kept: Block = []
     for loop in block:
         values = turns(loop) if loop.kind == "for" else None
-        inner = list(statements(loop.body))
-        short = len(values or ()) * len(inner) <= _MOST_UNROLLED and not any(s.body for s in inner)
-        if values is None or not loop.variable or len(values) > (_MOST_TURNS if short else 1):
-            kept.append(loop)
+        short = not in_loop and _unrolled_length([loop]) <= _MOST_UNROLLED
+        if values is None or not loop.variable or not (short or len(values) <= 1):
+            inner = _unrolled(loop.body, values is not None)
+            kept.append(replace(loop, body=inner, otherwise=_unrolled(loop.otherwise)))
             continue
         for value in values:
             turn = copied(loop.body, {loop.variable: literal(value, loop.variable.type)})
             if value != values[0]:
                 turn = [replace(statement, above=(), beside="") for statement in turn]
-            kept += _under(loop.above if value == values[0] else (), turn)
+            kept += under(loop.above if value == values[0] else (), turn)
     return kept
 
 
@@ -173,7 +188,7 @@ def _with_late_declarations(block: Block) -> Block:
                 first, kind="declare", variable=variable, parts=(value,), operator=""
             )
             block[at].beside = first.beside or declaration.beside
-            block[place : place + 2] = _under(declaration.above, [block[place + 1]])
+            block[place : place + 2] = under(declaration.above, [block[place + 1]])
     return block
 
 
@@ -189,7 +204,12 @@ def _with_values_in_place(block: Block, naming: bool) -> Block:
         if declaration.kind != "declare" or not declaration.parts or not declaration.variable:
             continue
         variable, (value,), rest = declaration.variable, declaration.parts, block[place:]
-        is_copy = value.kind == "variable" or number(value) is not None
+        is_element = value.kind == "field" and value.type.width == 1 and _size(value) == 2
+        is_copy = (
+            value.kind == "variable"
+            or number(value) is not None
+            or (is_element and naming and not declaration.beside)
+        )
         is_whole = value.kind == "builtin" and value.value == "floor"
         if not (is_copy or is_whole or naming) or value.outputs:
             continue
@@ -214,7 +234,7 @@ def _with_values_in_place(block: Block, naming: bool) -> Block:
         if is_copy or once:
             rest = [s.mapped(partial(_swapped, variable, value)) for s in rest]
             place -= 1
-            block[place:] = _under(tuple(line for line in declaration.above if not line), rest)
+            block[place:] = under(tuple(line for line in declaration.above if not line), rest)
     return block
 
 

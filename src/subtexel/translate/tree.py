@@ -42,7 +42,7 @@ class Type:
 
     @property
     def is_texture(self) -> bool:
-        return bool(re.fullmatch(r"u?sampler[23]D", self.name))
+        return bool(re.fullmatch(r"u?sampler[23]D|sampler2D(Array|Depth)", self.name))
 
 
 BOOL, INT, FLOAT, VOID = Type("bool"), Type("int"), Type("float"), Type("void")
@@ -53,7 +53,10 @@ class Variable:
     name: str
     type: Type
     role: str = "local"
-    """Or "in", "out" or "inout" for a parameter, or "global" for a constant."""
+    """Or "in", "out" or "inout" for a parameter, and "constant" or "global" for a constant.
+
+    A global with no value is not a constant: the linker passes it to the functions that need it.
+    """
 
     @property
     def is_output(self) -> bool:
@@ -121,7 +124,7 @@ class Statement:
 
     declare: any first value of `variable`     assign: the target and the value
     call: the call                             return: any value
-    if, while: the condition                   comment: none
+    if, while: the condition
     for: the first value of `variable`, its condition, and what is added to it
     """
 
@@ -207,4 +210,4 @@ class Struct:
 
 
 Declaration = Function | Struct | Statement
-"""A statement among them is a constant, or a comment that stands alone."""
+"""A statement among them is a constant."""

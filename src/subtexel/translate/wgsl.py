@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from subtexel.translate.fold import axes_of, folded, spread, swizzled
+from subtexel.translate.fold import axes_of, converted, folded, spread, swizzled
 from subtexel.translate.hlsl import SeparateSamplers
 from subtexel.translate.tree import (
     VOID,
@@ -23,6 +23,7 @@ from subtexel.translate.tree import (
 )
 
 _SCALARS = {"float": "f32", "int": "i32", "uint": "u32", "bool": "bool"}
+_TEXTURES = {"sampler2DArray": "texture_2d_array<f32>", "sampler2DDepth": "texture_depth_2d"}
 _FUNCTIONS = {
     "dFdx": "dpdx",
     "dFdy": "dpdy",
@@ -31,8 +32,14 @@ _FUNCTIONS = {
 }
 
 
+def _reads_depth(node: Expression) -> bool:
+    """A depth texture gives one number, and not a vector."""
+    return node.value == "texelFetch" and node.parts[0].type.name == "sampler2DDepth"
+
+
 class Wgsl(SeparateSamplers):
     title = "WGSL"
+    suffix = ".wgsl"
     reserved = frozenset(
         {"active", "array", "as", "auto", "cast", "common", "do", "enable", "filter", "final", "fn"}
         | {"from", "get", "layout", "let", "loop", "match", "meta", "mod", "move", "new", "null"}
@@ -40,8 +47,8 @@ class Wgsl(SeparateSamplers):
         | {"smooth", "static", "target", "this", "type", "use", "var", "where", "with"}
     )
 
-    def __init__(self, prefix: str, entry: Function) -> None:
-        super().__init__(prefix, entry)
+    def __init__(self, call: str, prefix: str, entry: Function) -> None:
+        super().__init__(call, prefix, entry)
         self.changed: set[Variable] = set()
         self.earlier: list[str] = []
         """Lines that the statement being printed needs before it."""
@@ -53,6 +60,8 @@ class Wgsl(SeparateSamplers):
     def type(self, type: Type) -> str:
         if type.length:
             return f"array<{self.type(Type(type.name))}, {type.length}>"
+        if type.name in _TEXTURES:
+            return _TEXTURES[type.name]
         if type.is_texture:
             return f"texture_{type.name[-2]}d<{'u32' if type.name[0] == 'u' else 'f32'}>"
         if type.width > 1:
@@ -97,6 +106,9 @@ class Wgsl(SeparateSamplers):
             raise Untranslatable(statement.origin, "the bits of a constant in a condition")
         yield from (*earlier, first, *rest)
 
+    def one_line(self, heading: str, only: str) -> str:
+        return f"{heading} {{ {only} }}"
+
     def declaration(self, statement: Statement) -> str:
         variable = statement.variable
         assert variable
@@ -135,6 +147,8 @@ class Wgsl(SeparateSamplers):
         return use(variable)
 
     def text(self, node: Expression) -> str:
+        if node.kind == "field" and _reads_depth(node.parts[0]):
+            return self.text(node.parts[0])
         is_pointer = node.kind == "variable" and node.value.is_output
         return f"*{self.name(node.value)}" if is_pointer else super().text(node)
 
@@ -156,11 +170,7 @@ class Wgsl(SeparateSamplers):
         return self.name(given.value) if given.value.is_output else f"&{self.name(given.value)}"
 
     def make(self, node: Expression) -> str:
-        """Values are converted first, and then put together."""
-        if len(node.parts) == 1 and node.parts[0].type.width == node.type.width:
-            return super().make(node)
-        parts = (folded(spread(p, Type.vector(node.type.scalar, p.type.width))) for p in node.parts)
-        return super().make(replace(node, parts=tuple(parts)))
+        return super().make(converted(node))
 
     def choose(self, node: Expression) -> str:
         if not node.type.width or node.outputs:
@@ -178,6 +188,10 @@ class Wgsl(SeparateSamplers):
 
     def builtin(self, node: Expression) -> str:
         first, *rest = parts = node.parts
+        if first.type.name == "sampler2DArray":  # the layer is an argument of its own, and whole
+            place, layer = rest[0].parts
+            rest = [place, layer.parts[0] if layer.kind == "make" else layer, *rest[1:]]
+            parts = (first, *rest)
         if kind := {"textureLod": "Level", "textureGrad": "Grad"}.get(node.value):
             texture = f"{self.text(first)}, {self.sampler(first)}"
             return f"textureSample{kind}({texture}, {self.listed(rest)})"

@@ -1,0 +1,1332 @@
+// subtexel's common filters, in GLSL ES 3.00.
+// Include this file and call any of them. Above each are its arguments and sampler state.
+//
+//   st_bicubic                              smooth magnification in 4 fetches: light maps, fog, heights
+//   st_biquadratic                          the same, a little sharper
+//   st_catmull_rom                          sharp magnification in 9 fetches
+//   st_catmull_rom_five                     nearly that in 5, as for TAA history
+//   st_catmull_rom_antiring                 sharp, with no halo beside edges
+//   st_lanczos                              the sharpest, in 36 fetches
+//   st_area                                 pixel art: crisp at any scale, in 1 fetch
+//   st_area_region                          the same for one sprite of an atlas
+//   st_bicubic_region                       bicubic within one rectangle of an atlas
+//   st_bicubic_array                        bicubic on a texture array
+//   st_bicubic_3d                           tricubic on a volume, in 8 fetches
+//   st_bicubic_gradient                     with its derivatives, for normals
+//   st_bicubic_lod                          at a given mip level, for blurs
+//   st_bicubic_auto                         on a mipmapped surface
+//   st_depth_downsample                     the depths for a low-resolution effect
+//   st_depth_upsample                       that effect at full resolution, from linear depths
+//   st_depth_upsample_standard              the same from a depth buffer
+//   st_depth_upsample_reversed              the same from a reversed-Z depth buffer
+//   st_field_3d_quadratic_fitted8           a baked 8-bit distance field at a point
+//   st_field_3d_quadratic_fitted8_gradient  the same with its gradient
+//   st_trace_distance_quadratic_fitted8     a ray through that field
+//   st_trace_heightfield                    a ray over a baked terrain
+//
+// `subtexel shader --all DIR` wrote this file, and `subtexel shader` prints other variants.
+// In a vertex or compute shader, define ST_NO_DERIVATIVES first.
+// Licence: MIT. Copyright (c) 2026 The subtexel contributors.
+
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0,
+// so it aliases when minified (see --mip).
+// Call:    vec4 st_bicubic(sampler2D linear_tex, ivec2 size, vec2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_INCLUDED
+#define ST_BICUBIC_INCLUDED
+
+highp vec4 st_bicubic(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp vec2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    highp vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    highp vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    highp vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    highp vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    highp vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
+            gain1.x);
+    highp vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
+            gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel biquadratic, in GLSL ES 3.00. Kernel: quadratic B-spline. `size` is the texture's size
+// in texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level
+// 0, so it aliases when minified (see --mip).
+// Call:    vec4 st_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_BIQUADRATIC_INCLUDED
+#define ST_BIQUADRATIC_INCLUDED
+
+highp vec4 st_biquadratic(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p + 0.5);
+    highp vec2 t = p - whole;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    highp vec2 offset0 = 0.5 * t - 0.25;
+    highp vec2 gain1 = 0.5 + t;
+    highp vec2 at0 = (whole + 0.5 + offset0) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    highp vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
+            gain1.x);
+    highp vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
+            gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel catmull-rom, in GLSL ES 3.00. Kernel: Keys cubic, a = -0.5. `size` is the texture's
+// size in texels. It reads level 0, so it aliases when minified (see --mip).
+// Call:    vec4 st_catmull_rom(sampler2D linear_tex, ivec2 size, vec2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 9 linear
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+#ifndef ST_CATMULL_ROM_INCLUDED
+#define ST_CATMULL_ROM_INCLUDED
+
+highp vec4 st_catmull_rom(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp vec2 t = p - whole;
+
+    // Only the middle pair shares a sign, so only it can share a fetch.
+    highp vec2 s = 1.0 - t;
+    highp vec2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
+    highp vec2 gain0 = -0.5 * t * s * s;
+    highp vec2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
+    highp vec2 gain2 = -0.5 * s * t * t;
+    highp vec2 at0 = (whole - 0.5) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + w2 / gain1) / vec2(size);
+    highp vec2 at2 = (whole + 2.5) / vec2(size);
+    highp vec4 sum = gain0.x * gain0.y * textureLod(linear_tex, at0, 0.0);
+    sum += gain0.x * gain1.y * textureLod(linear_tex, vec2(at0.x, at1.y), 0.0);
+    sum += gain0.x * gain2.y * textureLod(linear_tex, vec2(at0.x, at2.y), 0.0);
+    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(at1.x, at0.y), 0.0);
+    sum += gain1.x * gain1.y * textureLod(linear_tex, at1, 0.0);
+    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(at1.x, at2.y), 0.0);
+    sum += gain2.x * gain0.y * textureLod(linear_tex, vec2(at2.x, at0.y), 0.0);
+    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(at2.x, at1.y), 0.0);
+    sum += gain2.x * gain2.y * textureLod(linear_tex, at2, 0.0);
+    return sum;
+}
+
+#endif
+
+// subtexel catmull-rom, in GLSL ES 3.00. Kernel: Keys cubic, a = -0.5. `size` is the texture's
+// size in texels. It is within 2.1% of the data's range of the whole kernel's result. It reads
+// level 0, so it aliases when minified (see --mip).
+// Call:    vec4 st_catmull_rom_five(sampler2D linear_tex, ivec2 size, vec2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 5 linear
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+#ifndef ST_CATMULL_ROM_FIVE_INCLUDED
+#define ST_CATMULL_ROM_FIVE_INCLUDED
+
+highp vec4 st_catmull_rom_five(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp vec2 t = p - whole;
+
+    // Only the middle pair shares a sign, so only it can share a fetch.
+    highp vec2 s = 1.0 - t;
+    highp vec2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
+    highp vec2 gain0 = -0.5 * t * s * s;
+    highp vec2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
+    highp vec2 gain2 = -0.5 * s * t * t;
+    highp vec2 at0 = (whole - 0.5) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + w2 / gain1) / vec2(size);
+    highp vec2 at2 = (whole + 2.5) / vec2(size);
+    highp vec4 sum = gain0.x * gain1.y * textureLod(linear_tex, vec2(at0.x, at1.y), 0.0);
+    sum += gain1.x * gain1.y * textureLod(linear_tex, at1, 0.0);
+    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(at2.x, at1.y), 0.0);
+    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(at1.x, at0.y), 0.0);
+    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(at1.x, at2.y), 0.0);
+    // The four corners are left out, and these five make up their weight.
+    highp vec2 outer = 1.0 - gain1;
+    return sum / (1.0 - outer.x * outer.y);
+}
+
+#endif
+
+// subtexel catmull-rom, in GLSL ES 3.00. Kernel: Keys cubic, a = -0.5. `size` is the texture's
+// size in texels. It does not overshoot beside edges. The edge rule is clamp. It reads level 0, so
+// it aliases when minified (see --mip).
+// Call:    vec4 st_catmull_rom_antiring(sampler2D tex, ivec2 size, vec2 uv)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 16 unfiltered
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+#ifndef ST_CATMULL_ROM_ANTIRING_INCLUDED
+#define ST_CATMULL_ROM_ANTIRING_INCLUDED
+
+// Filters along one axis, and holds the result within the range of the middle taps.
+highp vec4 st_cra_limited_run(highp vec4 taps[4], highp vec2 w[4], highp int axis) {
+    highp vec4 sum = w[0][axis] * taps[0];
+    sum += w[1][axis] * taps[1];
+    sum += w[2][axis] * taps[2];
+    sum += w[3][axis] * taps[3];
+    highp vec4 low = min(taps[1], taps[2]);
+    highp vec4 high = max(taps[1], taps[2]);
+    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
+    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    high = max(high, high + 0.16 * (high - max(taps[0], taps[3])));
+    highp vec4 least = min(1e18 * low, 0.0);  // what was not negative does not become so
+    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), least);
+    return max(min(sum, high), low);
+}
+
+highp vec4 st_catmull_rom_antiring(highp sampler2D tex, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp ivec2 cell = ivec2(whole);
+    highp vec2 t = p - whole;
+    highp ivec2 texel[4];
+    highp vec2 w[4];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    highp vec2 s = 1.0 - t;
+    w[0] = -0.5 * t * s * s;
+    w[1] = 1.0 + t * t * (1.5 * t - 2.5);
+    w[2] = 1.0 + s * s * (1.5 * s - 2.5);
+    w[3] = -0.5 * s * t * t;
+    texel[0] = clamp(cell - 1, ivec2(0), size - 1);
+    texel[1] = clamp(cell, ivec2(0), size - 1);
+    texel[2] = clamp(cell + 1, ivec2(0), size - 1);
+    texel[3] = clamp(cell + 2, ivec2(0), size - 1);
+    highp vec4 taps[4];
+    highp vec4 rows[4];
+    for (highp int j = 0; j < 4; j++) {
+        for (highp int i = 0; i < 4; i++) taps[i] = texelFetch(tex, ivec2(texel[i].x, texel[j].y), 0);
+        rows[j] = st_cra_limited_run(taps, w, 0);
+    }
+    return st_cra_limited_run(rows, w, 1);
+}
+
+#endif
+
+// subtexel lanczos, in GLSL ES 3.00. Kernel: windowed sinc, 3 lobes. `size` is the texture's size
+// in texels. The edge rule is clamp. It reads level 0, so it aliases when minified (see --mip).
+// Call:    vec4 st_lanczos(sampler2D tex, ivec2 size, vec2 uv)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 36 unfiltered
+// Paper:   Duchon, "Lanczos Filtering in One and Two Dimensions", 1979
+#ifndef ST_LANCZOS_INCLUDED
+#define ST_LANCZOS_INCLUDED
+
+// sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
+// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+highp vec2 st_lz_kernel_sinc(highp vec2 x, out highp vec2 slope) {
+    highp vec2 n = floor(x + 0.5);
+    highp vec2 r = x - n;
+    highp vec2 q = 9.8696044 * r * r;
+    highp vec2 series = vec2(1.0);
+    highp vec2 rate = vec2(0.0);  // of the series in q
+    for (highp int k = 6; k > 0; k--) {
+        highp float factor = 1.0 / float(4 * k * k + 2 * k);
+        rate = -factor * (series + q * rate);
+        series = 1.0 - factor * q * series;
+    }
+    // Where n is 0, r / x is 1, though both may be 0.
+    highp vec2 central = 1.0 - min(abs(n), 1.0);
+    highp vec2 flip = (1.0 - 4.0 * fract(0.5 * n)) / (x + central);
+    slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
+    return flip * (r + central) * series;
+}
+
+highp vec4 st_lanczos(highp sampler2D tex, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp ivec2 cell = ivec2(whole);
+    highp vec2 t = p - whole;
+    highp ivec2 texel[6];
+    highp vec2 w[6];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    for (highp int i = 0; i < 6; i++) {
+        highp vec2 x = t - float(i - 2);
+        highp vec2 unused;
+        w[i] = step(abs(x), vec2(3.0)) * st_lz_kernel_sinc(x, unused) * st_lz_kernel_sinc(x / 3.0, unused);
+    }
+    highp vec2 total = vec2(0.0);
+    for (highp int n = 0; n < 6; n++) total += w[n];
+    for (highp int i = 0; i < 6; i++) {
+        texel[i] = clamp(cell + (i - 2), ivec2(0), size - 1);
+        w[i] /= total;
+    }
+    highp vec4 sum = vec4(0.0);
+    for (highp int i = 0; i < 6; i++) {
+        for (highp int j = 0; j < 6; j++) {
+            sum += w[i].x * w[j].y * texelFetch(tex, ivec2(texel[i].x, texel[j].y), 0);
+        }
+    }
+    return sum;
+}
+
+#endif
+
+#ifndef ST_NO_DERIVATIVES
+// subtexel area, in GLSL ES 3.00. The pixel-art filter: each texel is a square, and the result is
+// the mean over this pixel. `size` is the texture's size in texels. It takes derivatives of uv, so
+// call it where texture() could be called. It reads level 0, so it aliases when minified (see
+// --mip).
+// Call:    vec4 st_area(sampler2D linear_tex, ivec2 size, vec2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   none; it is classical
+#ifndef ST_AREA_INCLUDED
+#define ST_AREA_INCLUDED
+
+highp vec4 st_area(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv) {
+    highp vec2 dx = dFdx(uv);
+    highp vec2 dy = dFdy(uv);
+    // A pixel that straddles the edge between two texels blends them by how much of each it covers.
+    highp vec2 width = sqrt(dx * dx + dy * dy) * vec2(size);  // of the pixel, in texels
+    highp vec2 p = uv * vec2(size);
+    highp vec2 edge = floor(p + 0.5);
+    highp vec2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
+    return textureLod(linear_tex, moved, 0.0);
+}
+
+#endif
+#endif
+
+#ifndef ST_NO_DERIVATIVES
+// subtexel area, in GLSL ES 3.00. The pixel-art filter: each texel is a square, and the result is
+// the mean over this pixel. `size` is the texture's size in texels. It takes derivatives of uv, so
+// call it where texture() could be called. `region` is a rectangle in texels, as (x, y, width,
+// height), and nothing outside it is read. `size` and `uv` are those of the whole atlas. It reads
+// level 0, so it aliases when minified.
+// Call:    vec4 st_area_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region)
+// Sampler: linear filtering.
+// Fetches: 1 linear
+// Paper:   none; it is classical
+#ifndef ST_AREA_REGION_INCLUDED
+#define ST_AREA_REGION_INCLUDED
+
+highp vec4 st_area_region(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv, highp ivec4 region) {
+    highp vec2 dx = dFdx(uv);
+    highp vec2 dy = dFdy(uv);
+    // A pixel that straddles the edge between two texels blends them by how much of each it covers.
+    highp vec2 width = sqrt(dx * dx + dy * dy) * vec2(size);  // of the pixel, in texels
+    highp vec2 p = uv * vec2(size);
+    highp vec2 edge = floor(p + 0.5);
+    highp vec2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
+
+    // Holds a linear fetch within the centres of the region's outermost texels.
+    highp vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + 2e-7;  // with a margin for rounding
+    highp vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - 2e-7;
+    return textureLod(linear_tex, min(max(moved, first), last), 0.0);
+}
+
+#endif
+#endif
+
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. `region` is a rectangle in texels, as (x, y, width, height), and nothing outside it is
+// read. `size` and `uv` are those of the whole atlas. It smooths, unless the texture is one that
+// `subtexel prefilter` wrote. It reads level 0, so it aliases when minified.
+// Call:    vec4 st_bicubic_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region)
+// Sampler: linear filtering.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_REGION_INCLUDED
+#define ST_BICUBIC_REGION_INCLUDED
+
+// Holds a linear fetch within the centres of the region's outermost texels.
+highp vec2 st_bcr_within_region(highp ivec2 size, highp vec2 uv, highp ivec4 region) {
+    highp vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + 2e-7;  // with a margin for rounding
+    highp vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - 2e-7;
+    return min(max(uv, first), last);
+}
+
+highp vec4 st_bicubic_region(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv,
+        highp ivec4 region) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp vec2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    highp vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    highp vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    highp vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    highp vec2 at0 = st_bcr_within_region(size, (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size),
+            region);
+    highp vec2 at1 = st_bcr_within_region(size, (whole + 0.5 + offset1) / vec2(size), region);
+    // The two gains sum to 1, so three blends do for the four products.
+    highp vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
+            gain1.x);
+    highp vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
+            gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. `layer` counts from 0. It smooths, unless the texture is one that `subtexel prefilter`
+// wrote. It reads level 0, so it aliases when minified (see --mip).
+// Call:    vec4 st_bicubic_array(sampler2DArray linear_tex, ivec2 size, vec2 uv, int layer)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_ARRAY_INCLUDED
+#define ST_BICUBIC_ARRAY_INCLUDED
+
+highp vec4 st_bicubic_array(highp sampler2DArray linear_tex, highp ivec2 size, highp vec2 uv,
+        highp int layer) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp vec2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    highp vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    highp vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    highp vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    highp vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    highp vec4 low = mix(textureLod(linear_tex, vec3(at0, float(layer)), 0.0),
+            textureLod(linear_tex, vec3(vec2(at1.x, at0.y), float(layer)), 0.0), gain1.x);
+    highp vec4 high = mix(textureLod(linear_tex, vec3(vec2(at0.x, at1.y), float(layer)), 0.0),
+            textureLod(linear_tex, vec3(at1, float(layer)), 0.0), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0,
+// so it aliases when minified.
+// Call:    vec4 st_bicubic_3d(sampler3D linear_tex, ivec3 size, vec3 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 8 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_3D_INCLUDED
+#define ST_BICUBIC_3D_INCLUDED
+
+highp vec4 st_bicubic_3d(highp sampler3D linear_tex, highp ivec3 size, highp vec3 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec3 p = uv * vec3(size) - 0.5;
+    highp vec3 whole = floor(p);
+    highp vec3 t = p - whole;
+    highp vec3 gain[2];
+    highp vec3 at[2];
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    highp vec3 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[0] = 1.0 - gain[1];
+    highp vec3 offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
+    at[0] = (whole + 0.5 + (w1 / gain[0] - 1.0)) / vec3(size);
+    at[1] = (whole + 0.5 + offset1) / vec3(size);
+    highp vec4 sum = vec4(0.0);
+    for (highp int i = 0; i < 2; i++) {
+        for (highp int j = 0; j < 2; j++) {
+            for (highp int k = 0; k < 2; k++) {
+                highp vec3 uv2 = vec3(at[i].x, at[j].y, at[k].z);
+                sum += gain[i].x * (gain[j].y * gain[k].z) * textureLod(linear_tex, uv2, 0.0);
+            }
+        }
+    }
+    return sum;
+}
+
+#endif
+
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. gradient[a] is the derivative along axis a, per texel. It smooths, unless the texture is
+// one that `subtexel prefilter` wrote. The edge rule is clamp. It reads level 0, so it aliases
+// when minified.
+// Call:    vec4 st_bicubic_gradient(sampler2D tex, ivec2 size, vec2 uv, out vec4 gradient[2])
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 16 unfiltered
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_GRADIENT_INCLUDED
+#define ST_BICUBIC_GRADIENT_INCLUDED
+
+highp vec4 st_bicubic_gradient(highp sampler2D tex, highp ivec2 size, highp vec2 uv,
+        out highp vec4 gradient[2]) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp ivec2 cell = ivec2(whole);
+    highp vec2 t = p - whole;
+    highp ivec2 texel[4];
+    highp vec2 w[4];
+    highp vec2 d[4];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    highp vec2 s = 1.0 - t;
+    w[0] = s * s * s * (1.0 / 6.0);
+    w[1] = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    w[2] = 2.0 / 3.0 - s * s * (1.0 - 0.5 * s);
+    w[3] = t * t * t * (1.0 / 6.0);
+    highp vec2 u = 1.0 - t;
+    d[0] = -0.5 * u * u;
+    d[1] = t * (1.5 * t - 2.0);
+    d[2] = u * (2.0 - 1.5 * u);
+    d[3] = 0.5 * t * t;
+    texel[0] = clamp(cell - 1, ivec2(0), size - 1);
+    texel[1] = clamp(cell, ivec2(0), size - 1);
+    texel[2] = clamp(cell + 1, ivec2(0), size - 1);
+    texel[3] = clamp(cell + 2, ivec2(0), size - 1);
+    highp vec4 sum = vec4(0.0);
+    gradient[0] = vec4(0.0);
+    gradient[1] = vec4(0.0);
+    for (highp int i = 0; i < 4; i++) {
+        for (highp int j = 0; j < 4; j++) {
+            highp vec4 value = texelFetch(tex, ivec2(texel[i].x, texel[j].y), 0);
+            highp vec2 slope = vec2(d[i].x * w[j].y, w[i].x * d[j].y);
+            sum += w[i].x * w[j].y * value;
+            for (highp int b = 0; b < 2; b++) gradient[b] += slope[b] * value;
+        }
+    }
+    return sum;
+}
+
+#endif
+
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. It filters the
+// two mip levels round `lod`, and blends them. It needs every mip level, and `size` is that of
+// level 0.
+// Call:    vec4 st_bicubic_lod(sampler2D linear_tex, ivec2 size, vec2 uv, float lod)
+// Sampler: linear filtering with mipmaps; its wrap mode is the edge rule.
+// Fetches: 4 linear for each of one or two levels
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_LOD_INCLUDED
+#define ST_BICUBIC_LOD_INCLUDED
+
+highp vec4 st_bcl_level_at(highp sampler2D linear_tex, highp int level, highp ivec2 size, highp vec2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p);
+    highp vec2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    highp vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    highp vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    highp vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    highp vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    highp vec4 low = mix(textureLod(linear_tex, at0, float(level)),
+            textureLod(linear_tex, vec2(at1.x, at0.y), float(level)), gain1.x);
+    highp vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), float(level)),
+            textureLod(linear_tex, at1, float(level)), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+highp vec4 st_bicubic_lod(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv, highp float lod) {
+    highp float held = clamp(lod, 0.0, float(int(log2(float(max(size.x, size.y)) + 0.5))));
+    highp int level = int(held);
+    highp vec4 value = st_bcl_level_at(linear_tex, level, max(size >> level, 1), uv);
+    if (held > float(level)) {
+        value = mix(value, st_bcl_level_at(linear_tex, level + 1, max(size >> (level + 1), 1), uv),
+                fract(held));
+    }
+    return value;
+}
+
+#endif
+
+#ifndef ST_NO_DERIVATIVES
+// subtexel bicubic, in GLSL ES 3.00. Kernel: cubic B-spline. `size` is the texture's size in
+// texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. Where the texture
+// is minified, the sampler's own filter takes over. It takes derivatives of uv, so call it where
+// texture() could be called.
+// Call:    vec4 st_bicubic_auto(sampler2D linear_tex, ivec2 size, vec2 uv)
+// Sampler: trilinear, best with anisotropy; its wrap mode is the edge rule.
+// Fetches: 4 linear when magnified, 1 when minified, and both in between
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_AUTO_INCLUDED
+#define ST_BICUBIC_AUTO_INCLUDED
+
+highp vec4 st_bicubic_auto(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv) {
+    highp vec2 dx = dFdx(uv);
+    highp vec2 dy = dFdy(uv);
+    // The hardware takes over as a pixel grows from one texel to one and a half.
+    highp float weight = smoothstep(1.0, 1.5, max(length(dx * vec2(size)), length(dy * vec2(size))));
+    highp vec4 value = vec4(0.0);
+    if (weight > 0.0) value = weight * textureGrad(linear_tex, uv, dx, dy);
+    if (weight < 1.0) {
+        // The kernel's sample 0, and the distance t from it, in texels.
+        highp vec2 p = uv * vec2(size) - 0.5;
+        highp vec2 whole = floor(p);
+        highp vec2 t = p - whole;
+
+        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        highp vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+        highp vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+        highp vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+        highp vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+        highp vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
+        // The two gains sum to 1, so three blends do for the four products.
+        highp vec4 low = mix(textureLod(linear_tex, at0, 0.0),
+                textureLod(linear_tex, vec2(at1.x, at0.y), 0.0), gain1.x);
+        highp vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0),
+                textureLod(linear_tex, at1, 0.0), gain1.x);
+        value += (1.0 - weight) * mix(low, high, gain1.y);
+    }
+    return value;
+}
+
+#endif
+#endif
+
+// subtexel depth-downsample, in GLSL ES 3.00. The low-resolution depth for depth-upsample: the
+// depth at the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of
+// `depth`.
+// Call:    float st_depth_downsample(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1
+// Paper:   none; it is classical
+#ifndef ST_DEPTH_DOWNSAMPLE_INCLUDED
+#define ST_DEPTH_DOWNSAMPLE_INCLUDED
+
+highp float st_depth_downsample(highp sampler2D depth, highp ivec2 size, highp ivec2 low_size,
+        highp ivec2 pixel) {
+    return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
+}
+
+#endif
+
+// subtexel depth-upsample, in GLSL ES 3.00. Depth-aware biquadratic upsampling. `size` is that of
+// `low` and `low_depth`, and `depth` is this pixel's. Depths are linear; for a depth buffer, see
+// --depth. 0.1 is a good tolerance.
+// Call:    vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, float
+//          depth, float tolerance)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_DEPTH_UPSAMPLE_INCLUDED
+#define ST_DEPTH_UPSAMPLE_INCLUDED
+
+highp vec4 st_depth_upsample(highp sampler2D low, highp sampler2D low_depth, highp ivec2 size, highp vec2 uv,
+        highp float depth, highp float tolerance) {
+    const highp float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p + 0.5);
+    highp ivec2 cell = ivec2(whole);
+    highp vec2 t = p - whole;
+    highp ivec2 texel[3];
+    highp vec2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, ivec2(0), size - 1);
+    texel[1] = clamp(cell, ivec2(0), size - 1);
+    texel[2] = clamp(cell + 1, ivec2(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    highp float here = clamp(depth, 1e-18, 1e18);
+    highp float weights[9];
+    highp float mismatches[9];
+    highp float best = 1e37;
+    for (highp int j = 0; j < 3; j++) {
+        for (highp int i = 0; i < 3; i++) {
+            highp int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            highp float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
+            highp float clamped = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    highp vec4 sum = vec4(0.0);
+    highp float total = 0.0;
+    highp float falloff = 1.0 / tolerance;
+    for (highp int j = 0; j < 3; j++) {
+        for (highp int i = 0; i < 3; i++) {
+            highp int n = j * 3 + i;
+            highp float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            highp float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel depth-upsample, in GLSL ES 3.00. Depth-aware biquadratic upsampling. `size` is that of
+// `low` and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0
+// to 1, and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a
+// good tolerance.
+// Call:    vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, vec2
+//          uv, float depth, float tolerance, vec2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
+#define ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+highp float st_dus_comparable(highp float stored, highp float bias) {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+highp vec4 st_depth_upsample_standard(highp sampler2D low, highp sampler2D low_depth, highp ivec2 size,
+        highp vec2 uv, highp float depth, highp float tolerance, highp vec2 planes) {
+    const highp float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    highp float bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p + 0.5);
+    highp ivec2 cell = ivec2(whole);
+    highp vec2 t = p - whole;
+    highp ivec2 texel[3];
+    highp vec2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, ivec2(0), size - 1);
+    texel[1] = clamp(cell, ivec2(0), size - 1);
+    texel[2] = clamp(cell + 1, ivec2(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    highp float here = st_dus_comparable(depth, bias);
+    highp float weights[9];
+    highp float mismatches[9];
+    highp float best = 1e37;
+    for (highp int j = 0; j < 3; j++) {
+        for (highp int i = 0; i < 3; i++) {
+            highp int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            highp float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
+            highp float clamped = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    highp vec4 sum = vec4(0.0);
+    highp float total = 0.0;
+    highp float falloff = 1.0 / tolerance;
+    for (highp int j = 0; j < 3; j++) {
+        for (highp int i = 0; i < 3; i++) {
+            highp int n = j * 3 + i;
+            highp float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            highp float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel depth-upsample, in GLSL ES 3.00. Depth-aware biquadratic upsampling. `size` is that of
+// `low` and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0
+// to 1, and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a
+// good tolerance.
+// Call:    vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, vec2
+//          uv, float depth, float tolerance, vec2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
+#define ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+highp float st_durv_comparable(highp float stored, highp float bias) {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+highp vec4 st_depth_upsample_reversed(highp sampler2D low, highp sampler2D low_depth, highp ivec2 size,
+        highp vec2 uv, highp float depth, highp float tolerance, highp vec2 planes) {
+    const highp float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    highp float bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p + 0.5);
+    highp ivec2 cell = ivec2(whole);
+    highp vec2 t = p - whole;
+    highp ivec2 texel[3];
+    highp vec2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, ivec2(0), size - 1);
+    texel[1] = clamp(cell, ivec2(0), size - 1);
+    texel[2] = clamp(cell + 1, ivec2(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    highp float here = st_durv_comparable(depth, bias);
+    highp float weights[9];
+    highp float mismatches[9];
+    highp float best = 1e37;
+    for (highp int j = 0; j < 3; j++) {
+        for (highp int i = 0; i < 3; i++) {
+            highp int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            highp float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
+            highp float clamped = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    highp vec4 sum = vec4(0.0);
+    highp float total = 0.0;
+    highp float falloff = 1.0 / tolerance;
+    for (highp int j = 0; j < 3; j++) {
+        for (highp int i = 0; i < 3; i++) {
+            highp int n = j * 3 + i;
+            highp float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            highp float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel field-3d, in GLSL ES 3.00. The value of a fitted quadratic field at p. Node i is at
+// coordinate i, and `size` counts the nodes. Beyond them, the nearest point inside serves.
+// `subtexel bake IN OUT.json` writes the textures and the other arguments.
+// Call:    float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size, vec3 p)
+// Sampler: linear and clamped.
+// Fetches: 8 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_FIELD_3D_QUADRATIC_FITTED8_INCLUDED
+#define ST_FIELD_3D_QUADRATIC_FITTED8_INCLUDED
+
+highp float st_field_3d_quadratic_fitted8(highp sampler3D linear_coefficients, highp ivec3 size,
+        highp vec3 p) {
+    highp vec3 inside = clamp(p, vec3(0.0), vec3(size - 1));
+
+    // The field's value at p, from linear fetches that each blend several coefficients.
+    highp vec3 cell = floor(inside + 0.5);
+    highp ivec3 texels = size + 2;  // the coefficients have a border
+    highp ivec3 texel = ivec3(cell) + 1;  // of the cell's own node
+    highp vec3 t = inside - cell;
+    highp vec3 gain[2];
+    highp vec3 at[2];
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    highp vec3 offset0 = 0.5 * t - 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+    at[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
+    at[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
+    highp vec4 sum = vec4(0.0);
+    for (highp int i = 0; i < 2; i++) {
+        for (highp int j = 0; j < 2; j++) {
+            for (highp int k = 0; k < 2; k++) {
+                highp vec3 uv = vec3(at[i].x, at[j].y, at[k].z);
+                sum += gain[i].x * (gain[j].y * gain[k].z) * textureLod(linear_coefficients, uv, 0.0);
+            }
+        }
+    }
+    return sum.r - 128.0 / 255.0;
+}
+
+#endif
+
+// subtexel field-3d, in GLSL ES 3.00. The value and the gradient, per cell, of a fitted quadratic
+// field at p. Node i is at coordinate i, and `size` counts the nodes. Beyond them, the nearest
+// point inside serves. `subtexel bake IN OUT.json` writes the textures and the other arguments.
+// Call:    float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients, ivec3 size,
+//          vec3 p, out vec3 gradient)
+// Sampler: linear and clamped.
+// Fetches: 8 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_FIELD_3D_QUADRATIC_FITTED8_GRADIENT_INCLUDED
+#define ST_FIELD_3D_QUADRATIC_FITTED8_GRADIENT_INCLUDED
+
+highp float st_field_3d_quadratic_fitted8_gradient(highp sampler3D linear_coefficients, highp ivec3 size,
+        highp vec3 p, out highp vec3 gradient) {
+    highp vec3 inside = clamp(p, vec3(0.0), vec3(size - 1));
+    highp vec3 cell = floor(inside + 0.5);
+    highp ivec3 texels = size + 2;  // the coefficients have a border
+    highp ivec3 texel = ivec3(cell) + 1;  // of the cell's own node
+    highp vec4 slopes[3];
+    highp vec3 t = inside - cell;
+    highp vec3 gain[2];
+    highp vec3 at[2];
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    highp vec3 offset0 = 0.5 * t - 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+    at[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
+    at[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
+
+    // The slope along an axis is twice the difference between those two blends.
+    highp vec4 sum = vec4(0.0);
+    slopes[0] = vec4(0.0);
+    slopes[1] = vec4(0.0);
+    slopes[2] = vec4(0.0);
+    for (highp int i = 0; i < 2; i++) {
+        for (highp int j = 0; j < 2; j++) {
+            for (highp int k = 0; k < 2; k++) {
+                highp vec4 value = textureLod(linear_coefficients, vec3(at[i].x, at[j].y, at[k].z), 0.0);
+                highp vec3 way = vec3(4 * ivec3(i, j, k) - 2);
+                highp vec3 slope = vec3(way.x * (gain[j].y * gain[k].z), gain[i].x * (way.y * gain[k].z),
+                        gain[i].x * (gain[j].y * way.z));
+                sum += gain[i].x * (gain[j].y * gain[k].z) * value;
+                for (highp int b = 0; b < 3; b++) slopes[b] += slope[b] * value;
+            }
+        }
+    }
+    gradient = vec3(slopes[0].r, slopes[1].r, slopes[2].r);
+    return sum.r - 128.0 / 255.0;
+}
+
+#endif
+
+// subtexel trace-distance, in GLSL ES 3.00. Sphere traces a ray, in node coordinates, through the
+// quadratic B-spline of a fitted field. It returns t for the first hit at origin + t * direction,
+// -1 for a miss, or -2 if it ran out of steps, and the gradient there, per cell. `subtexel bake IN
+// OUT.json` writes the textures and the other arguments.
+// Call:    float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size,
+//          float guide_slope, float guide_margin, vec3 origin, vec3 direction, out vec3 gradient)
+// Sampler: linear and clamped.
+// Fetches: 1 for each step, and 27 unfiltered for each that is near the surface
+// Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
+//          10.14733/cadaps.2025.927-946
+#ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
+#define ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
+
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+highp vec2 st_tdqf8_ray_box(highp vec3 origin, highp vec3 inverse_direction, highp vec3 high) {
+    highp vec3 a = -origin * inverse_direction;
+    highp vec3 b = (high - origin) * inverse_direction;
+    highp vec3 enter = min(a, b);
+    highp vec3 leave = max(a, b);
+    return vec2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+void st_tdqf8_kernel_weights(highp vec3 t, out highp vec3 w[3]) {
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+}
+
+// The field's value at p, from each coefficient by itself.
+highp float st_tdqf8_spline_value(highp sampler3D coefficients, highp vec3 p) {
+    highp vec3 cell = floor(p + 0.5);
+    highp vec3 w[3];
+    st_tdqf8_kernel_weights(p - cell, w);
+    highp float sum = 0.0;
+    for (highp int k = 0; k < 3; k++) {
+        highp float plane = 0.0;
+        for (highp int j = 0; j < 3; j++) {
+            highp float row = 0.0;
+            for (highp int i = 0; i < 3; i++) {
+                row += w[i].x * texelFetch(coefficients, ivec3(cell) + ivec3(i, j, k), 0).r;
+            }
+            plane += w[j].y * row;
+        }
+        sum += w[k].z * plane;
+    }
+    return sum - 128.0 / 255.0;
+}
+
+// The field's value at p, and its gradient per cell.
+highp float st_tdqf8_spline_at(highp sampler3D coefficients, highp vec3 p, out highp vec3 gradient) {
+    highp vec3 cell = floor(p + 0.5);
+    highp vec3 t = p - cell;
+    highp vec3 w[3];
+    highp vec3 d[3];
+    st_tdqf8_kernel_weights(t, w);
+    d[0] = t - 0.5;
+    d[1] = -2.0 * t;
+    d[2] = t + 0.5;
+    highp vec4 sum = vec4(0.0);  // the value, and then its derivative along each axis
+    for (highp int k = 0; k < 3; k++) {
+        highp vec3 plane = vec3(0.0);
+        for (highp int j = 0; j < 3; j++) {
+            highp vec2 row = vec2(0.0);
+            for (highp int i = 0; i < 3; i++) {
+                row += vec2(w[i].x, d[i].x) * texelFetch(coefficients, ivec3(cell) + ivec3(i, j, k), 0).r;
+            }
+            plane += vec3(w[j].y * row, d[j].y * row.x);
+        }
+        sum += vec4(w[k].z * plane, d[k].z * plane.x);
+    }
+    gradient = sum.yzw;
+    return sum.x - 128.0 / 255.0;
+}
+
+// From a sample to where its fall would bring it to 0.
+highp float st_tdqf8_secant_step(highp float value, highp float fall, highp float longest) {
+    return fall > 0.0 ? min(value / fall, longest) : longest;
+}
+
+highp float st_trace_distance_quadratic_fitted8(highp sampler3D linear_coefficients, highp ivec3 size,
+        highp float guide_slope, highp float guide_margin, highp vec3 origin, highp vec3 direction,
+        out highp vec3 gradient) {
+    const highp float SPARE = 0.3;  // the most that a step adds to the distance that was read
+    const highp float NEAR = 0.1;  // where the far loop hands over, in cells
+    const highp float CLEAR = 0.15;  // where the near loop hands back
+    const highp float TOLERANCE = 0.006;  // of a hit, as the search itself judges it
+    const highp float SHORTEST = 0.02;  // step, over which a texture unit's rounding does not hide the fall
+    const highp float NONE = 1e30;
+
+    highp float stretch = length(direction);
+    highp vec3 unit = direction / stretch;
+    highp int steps_left = 4096;
+    highp vec2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-20), vec3(size - 1));
+    highp vec3 entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
+    highp float end = span.y - span.x;
+
+    // The ray in texture coordinates, and what turns a texel into a distance in cells.
+    highp vec3 start = (entry + 1.5) / vec3(size + 2);
+    highp vec3 way = unit / vec3(size + 2);
+    highp float zero = guide_margin + 128.0 / 255.0;
+    highp float scale = 1.0 / guide_slope;
+
+    highp float t = 0.0;
+    highp float side = 1.0;  // -1 if the eye is inside the solid
+    bool found = false;
+    while (!found && t < end && steps_left > 0) {
+        // Far from the surface, march on a trilinear guide whose solid contains the true one.
+        highp float value = (textureLod(linear_coefficients, start + t * way, 0.0).r - zero) * scale;
+        highp float before = t;  // the last t that was short of the surface
+        highp float fall = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        steps_left--;
+        while (value > NEAR && t < end && steps_left > 0) {
+            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            steps_left--;
+            before = t;
+            t = min(t + min(value + SPARE, value / max(fall, 1e-6) + 0.008), end);
+            highp float next = (textureLod(linear_coefficients, start + t * way, 0.0).r - zero) * scale;
+            fall = (value - next) / (t - before);
+            value = next;
+        }
+
+        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
+        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        bool searching = value <= NEAR && steps_left > 0;
+        if (searching) t = clamp(t + st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
+        fall = max(fall, 0.2);
+        highp float last_t = NONE;
+        highp float after = NONE;  // the first t that was past the surface
+        while (searching) {
+            steps_left--;
+            highp float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit);
+            if (t == 0.0 && next < 0.0) side = -1.0;
+            next *= side * scale;
+            if (next > 0.0) before = t;
+            else after = t;
+            highp float next_fall = last_t < NONE ? (value - next) / (t - last_t) : fall;
+            // By what fraction that fall may be wrong, to judge by the one before it.
+            highp float doubt = last_t < NONE ? abs(fall / next_fall - 1.0) + 0.2 : NONE;
+            last_t = t;
+            value = next;
+            fall = next_fall;
+
+            // A short step means that the surface is close only if the fall can be trusted.
+            highp float stride = st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE);
+            bool blocked = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+            bool leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + guide_margin * scale;
+            found = blocked || (doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall)
+                    || after - before < 0.002;
+
+            // Never a step too short to learn from. One that would leave the bracket halves it instead.
+            highp float next_t = t + (abs(stride) >= SHORTEST ? stride : value > 0.0 ? SHORTEST : -SHORTEST);
+            if (next_t <= before || next_t >= after) next_t = 0.5 * (before + after);
+            if (found) next_t = clamp(t + stride, before, after);
+            if (!blocked && !leaving) t = min(next_t, end);
+            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+        }
+    }
+    highp float hit = found ? span.x + t : t < end ? -2.0 : -1.0;
+    gradient = vec3(0.0);
+    if (hit < 0.0) return hit;
+
+    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit, gradient);
+    return hit / stretch;
+}
+
+#endif
+
+// subtexel trace-heightfield, in GLSL ES 3.00. Traces a ray, in (column, height, row), over a
+// Hermite heightfield. It returns t for the first hit at origin + t * direction, -1 for a miss, or
+// -2 if it ran out of steps, and the gradient there, per cell. `subtexel bake IN OUT.json` writes
+// the textures and the other arguments.
+// Call:    float st_trace_heightfield(sampler2D nodes, sampler2D bounds, ivec2 size, int levels,
+//          vec2 height_range, vec3 origin, vec3 direction, out vec2 gradient)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1 for each step, and 4 for each cell that is tested
+// Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
+//          10.14733/cadaps.2025.927-946
+#ifndef ST_TRACE_HEIGHTFIELD_INCLUDED
+#define ST_TRACE_HEIGHTFIELD_INCLUDED
+
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+highp vec2 st_th_ray_box(highp vec3 origin, highp vec3 inverse_direction, highp vec3 low, highp vec3 high) {
+    highp vec3 a = (low - origin) * inverse_direction;
+    highp vec3 b = (high - origin) * inverse_direction;
+    highp vec3 enter = min(a, b);
+    highp vec3 leave = max(a, b);
+    return vec2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+// The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
+// Element k weighs the k-th derivative: x at node 0, y at node 1.
+void st_th_hermite_weights(highp float t, out highp vec2 w[2]) {
+    highp float s = 1.0 - t;
+    highp float rise = t * t * (3.0 - 2.0 * t);
+    w[0] = vec2(1.0 - rise, rise);
+    w[1] = t * s * vec2(s, -t);
+}
+
+// Their derivatives.
+void st_th_hermite_slopes(highp float t, out highp vec2 d[2]) {
+    highp float s = 1.0 - t;
+    d[0] = 6.0 * t * s * vec2(-1.0, 1.0);
+    d[1] = vec2(s * (1.0 - 3.0 * t), t * (1.0 - 3.0 * s));
+}
+
+struct st_th_Hermite {
+    highp float base;  // taken off every value, so that slopes do not cancel large numbers
+    highp vec4 first[4];
+};
+
+// Fetches the corners.
+st_th_Hermite st_th_hermite_load(highp sampler2D nodes, highp ivec2 cell) {
+    st_th_Hermite piece;
+    piece.first[0] = texelFetch(nodes, cell, 0);
+    piece.first[1] = texelFetch(nodes, cell + ivec2(1, 0), 0);
+    piece.first[2] = texelFetch(nodes, cell + ivec2(0, 1), 0);
+    piece.first[3] = texelFetch(nodes, cell + 1, 0);
+    piece.base = piece.first[0].x;
+    piece.first[0].x -= piece.base;
+    piece.first[1].x -= piece.base;
+    piece.first[2].x -= piece.base;
+    piece.first[3].x -= piece.base;
+    return piece;
+}
+
+// The tensor product of one set of polynomials for each axis, summed along x first.
+highp float st_th_hermite_sum(st_th_Hermite piece, highp vec2 x[2], highp vec2 y[2]) {
+    highp float sum = 0.0;
+    for (highp int j = 0; j < 2; j++) {
+        highp vec4 a = piece.first[2 * j];
+        highp vec4 b = piece.first[2 * j + 1];
+        highp vec2 row = x[0].x * a.xz + x[0].y * b.xz;  // f, fy
+        row += x[1].x * a.yw + x[1].y * b.yw;
+        sum += y[1][j] * row.y;
+        sum += y[0][j] * row.x;
+    }
+    return sum;
+}
+
+// The value at t, which runs from 0 to 1 across the cell.
+highp float st_th_hermite_value(st_th_Hermite piece, highp vec2 t) {
+    highp vec2 x[2];
+    highp vec2 y[2];
+    st_th_hermite_weights(t.x, x);
+    st_th_hermite_weights(t.y, y);
+    return piece.base + st_th_hermite_sum(piece, x, y);
+}
+
+// The exact gradient at t, per cell.
+highp vec2 st_th_hermite_gradient(st_th_Hermite piece, highp vec2 t) {
+    highp vec2 x[2];
+    highp vec2 y[2];
+    highp vec2 dx[2];
+    highp vec2 dy[2];
+    st_th_hermite_weights(t.x, x);
+    st_th_hermite_weights(t.y, y);
+    st_th_hermite_slopes(t.x, dx);
+    st_th_hermite_slopes(t.y, dy);
+    return vec2(st_th_hermite_sum(piece, dx, y), st_th_hermite_sum(piece, x, dy));
+}
+
+// How far the ray's point p is above the patch. p.xz is measured from the cell.
+highp float st_th_height_gap(st_th_Hermite piece, highp vec3 p) {
+    return p.y - st_th_hermite_value(piece, p.xz);
+}
+
+// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
+// The bracket is (s, s, gap, gap), before and after.
+bool st_th_height_bracket(st_th_Hermite piece, highp vec3 start, highp vec3 run, out highp vec4 bracket) {
+    highp float part = 1.0 / 4.0;
+    highp float gap[5];
+    for (highp int i = 0; i <= 4; i++) gap[i] = st_th_height_gap(piece, start + float(i) * part * run);
+    highp float side = gap[0] < 0.0 ? -1.0 : 1.0;
+
+    bracket = vec4(2.0, 2.0, 0.0, 0.0);
+    for (highp int j = 4; j > 0; j--) {
+        if (side * gap[j] <= 0.0) bracket = vec4(float(j - 1) * part, float(j) * part, gap[j - 1], gap[j]);
+    }
+    // A grazing ray can dip in and out between samples. Test the deepest dip that the
+    // parabolas through each three of them foresee before that bracket.
+    highp float deepest = 1e37;
+    highp vec3 dip = vec3(0.0, 0.0, gap[0]);  // s before it, s at it, gap before it
+    for (highp int k = 1; k < 4; k++) {
+        highp float slope = 0.5 * side * (gap[k + 1] - gap[k - 1]);
+        highp float bend = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
+        highp float shift = -slope / max(bend, 1e-30);
+        highp float depth = side * gap[k] + 0.5 * slope * shift;
+        highp float s = (float(k) + shift) * part;
+        if (abs(shift) < 1.0 && depth < deepest && s < bracket.x) {
+            deepest = depth;
+            dip = vec3(float(k - 1) * part, s, gap[k - 1]);
+        }
+    }
+    highp float lowest = st_th_height_gap(piece, start + dip.y * run);
+    if (side * lowest <= 0.0) bracket = vec4(dip, lowest);
+    return bracket.x < 2.0;
+}
+
+// Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
+highp float st_th_height_refine(st_th_Hermite piece, highp vec3 start, highp vec3 run, highp vec4 bracket) {
+    for (highp int i = 0; i < 4; i++) {
+        highp float s = mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
+        highp float gap = st_th_height_gap(piece, start + s * run);
+        if ((gap < 0.0) == (bracket.w < 0.0)) {
+            highp float kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
+            bracket = vec4(bracket.x, s, bracket.z * (kept > 0.1 ? kept : 0.5), gap);
+        } else {
+            bracket = vec4(bracket.y, s, bracket.w, gap);
+        }
+    }
+    return mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
+}
+
+// The first place where a ray meets a heightfield, from above or below, and the gradient there.
+// The ray is in (column, height, row), with direction.xz no longer than about 1.
+//
+// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+// run rays in groups, and all would pay for a costly branch inside that loop.
+highp float st_th_trace_heightfield(highp sampler2D surface, highp sampler2D bounds, highp ivec2 size,
+        highp int levels, highp vec2 height_range, highp vec3 origin, highp vec3 direction,
+        inout highp int steps_left, out highp vec2 gradient) {
+    direction = direction + 1e-20;
+    highp vec3 inverse_direction = 1.0 / direction;
+    highp vec2 span = st_th_ray_box(origin, inverse_direction, vec3(0.0, height_range.x, 0.0),
+            vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
+    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
+    highp float entry = max(span.x - 0.01, 0.0);
+    origin += entry * direction;
+    highp float t = span.x - entry;
+    highp float end = span.y - entry;
+
+    highp float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
+    highp vec2 forward = step(0.0, direction.xz);
+    highp vec2 nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    highp vec2 last_cell = vec2(size - 2);
+    highp int level = max(levels - 3, 0);
+
+    bool found = false;
+    st_th_Hermite piece;
+    highp vec3 start = vec3(0.0);
+    highp vec3 run = vec3(0.0);
+    highp vec4 bracket = vec4(0.0);
+    highp vec2 inside = vec2(0.0);
+    while (!found && t <= end && steps_left > 0) {
+        highp ivec2 cell = ivec2(0);
+        bool reached = false;
+        while (!reached && t <= end && steps_left > 0) {
+            steps_left--;
+            cell = ivec2(clamp(floor(nudged + t * direction.xz), vec2(0.0), last_cell));
+            highp ivec2 node = cell >> level;
+            highp int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
+            highp vec2 slab = texelFetch(bounds, ivec2(column + node.x, node.y), 0).xy;
+            slab = ((direction.y < 0.0 ? slab.yx : slab) - origin.y) * inverse_direction.y;
+            highp ivec2 beyond = node + ivec2(forward);
+            highp vec2 walls = (vec2(beyond << level) - origin.xz) * inverse_direction.xz;
+            highp float leave = min(walls.x, walls.y);
+            inside = vec2(max(t, slab.x), min(min(leave, end), slab.y));
+            bool touches = inside.x <= inside.y + slack;
+            reached = touches && level == 0;
+            if (touches && level > 0) {
+                t = min(inside.x, max(inside.y, t));
+                level--;
+            } else {
+                t = leave > t ? leave : end + 1.0;  // no further wall: the ray has left the grid
+                // An even wall is also the parent's, so the next node may be skipped with its own.
+                highp int wall = walls.x < walls.y ? beyond.x : beyond.y;
+                level = min(level + 1 - (wall & 1), levels);
+            }
+        }
+        if (reached) {
+            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
+            inside = vec2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
+            piece = st_th_hermite_load(surface, cell);
+            start = origin - vec3(float(cell.x), 0.0, float(cell.y));
+            start += inside.x * direction;
+            run = (inside.y - inside.x) * direction;
+            found = st_th_height_bracket(piece, start, run, bracket);
+        }
+    }
+    highp float hit = t <= end ? -2.0 : -1.0;
+    gradient = vec2(0.0);
+    if (found) {
+        highp float s = st_th_height_refine(piece, start, run, bracket);
+        hit = entry + mix(inside.x, inside.y, s);
+        gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
+    }
+    return hit;
+}
+
+highp float st_trace_heightfield(highp sampler2D nodes, highp sampler2D bounds, highp ivec2 size,
+        highp int levels, highp vec2 height_range, highp vec3 origin, highp vec3 direction,
+        out highp vec2 gradient) {
+    highp float stretch = max(length(direction.xz),
+            abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    highp int steps_left = 4096;
+    highp float hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin,
+            direction / stretch, steps_left, gradient);
+    if (hit < 0.0) return hit;
+    return hit / stretch;
+}
+
+#endif

@@ -1,0 +1,1343 @@
+// subtexel's common filters, in HLSL.
+// Include this file and call any of them. Above each are its arguments and sampler state.
+//
+//   st_bicubic                              smooth magnification in 4 fetches: light maps, fog, heights
+//   st_biquadratic                          the same, a little sharper
+//   st_catmull_rom                          sharp magnification in 9 fetches
+//   st_catmull_rom_five                     nearly that in 5, as for TAA history
+//   st_catmull_rom_antiring                 sharp, with no halo beside edges
+//   st_lanczos                              the sharpest, in 36 fetches
+//   st_area                                 pixel art: crisp at any scale, in 1 fetch
+//   st_area_region                          the same for one sprite of an atlas
+//   st_bicubic_region                       bicubic within one rectangle of an atlas
+//   st_bicubic_array                        bicubic on a texture array
+//   st_bicubic_3d                           tricubic on a volume, in 8 fetches
+//   st_bicubic_gradient                     with its derivatives, for normals
+//   st_bicubic_lod                          at a given mip level, for blurs
+//   st_bicubic_auto                         on a mipmapped surface
+//   st_depth_downsample                     the depths for a low-resolution effect
+//   st_depth_upsample                       that effect at full resolution, from linear depths
+//   st_depth_upsample_standard              the same from a depth buffer
+//   st_depth_upsample_reversed              the same from a reversed-Z depth buffer
+//   st_field_3d_quadratic_fitted8           a baked 8-bit distance field at a point
+//   st_field_3d_quadratic_fitted8_gradient  the same with its gradient
+//   st_trace_distance_quadratic_fitted8     a ray through that field
+//   st_trace_heightfield                    a ray over a baked terrain
+//
+// `subtexel shader --all DIR` wrote this file, and `subtexel shader` prints other variants.
+// Licence: MIT. Copyright (c) 2026 The subtexel contributors.
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0, so it
+// aliases when minified (see --mip).
+// Call:    float4 st_bicubic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
+//          size, float2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_INCLUDED
+#define ST_BICUBIC_INCLUDED
+
+float4 st_bicubic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    float2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 at1 = (whole + 0.5 + offset1) / float2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
+    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
+    return lerp(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel biquadratic, in HLSL. Kernel: quadratic B-spline. `size` is the texture's size in
+// texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0,
+// so it aliases when minified (see --mip).
+// Call:    float4 st_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
+//          size, float2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_BIQUADRATIC_INCLUDED
+#define ST_BIQUADRATIC_INCLUDED
+
+float4 st_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    float2 t = p - whole;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    float2 offset0 = 0.5 * t - 0.25;
+    float2 gain1 = 0.5 + t;
+    float2 at0 = (whole + 0.5 + offset0) / float2(size);
+    float2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / float2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
+    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
+    return lerp(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel catmull-rom, in HLSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
+// texels. It reads level 0, so it aliases when minified (see --mip).
+// Call:    float4 st_catmull_rom(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
+//          size, float2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 9 linear
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+#ifndef ST_CATMULL_ROM_INCLUDED
+#define ST_CATMULL_ROM_INCLUDED
+
+float4 st_catmull_rom(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    float2 t = p - whole;
+
+    // Only the middle pair shares a sign, so only it can share a fetch.
+    float2 s = 1.0 - t;
+    float2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
+    float2 gain0 = -0.5 * t * s * s;
+    float2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
+    float2 gain2 = -0.5 * s * t * t;
+    float2 at0 = (whole - 0.5) / float2(size);
+    float2 at1 = (whole + 0.5 + w2 / gain1) / float2(size);
+    float2 at2 = (whole + 2.5) / float2(size);
+    float4 sum = gain0.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, at0, 0.0);
+    sum += gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0);
+    sum += gain0.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at2.y), 0.0);
+    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0);
+    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, at1, 0.0);
+    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at2.y), 0.0);
+    sum += gain2.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(at2.x, at0.y), 0.0);
+    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at2.x, at1.y), 0.0);
+    sum += gain2.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, at2, 0.0);
+    return sum;
+}
+
+#endif
+
+// subtexel catmull-rom, in HLSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
+// texels. It is within 2.1% of the data's range of the whole kernel's result. It reads level 0, so
+// it aliases when minified (see --mip).
+// Call:    float4 st_catmull_rom_five(Texture2D<float4> linear_tex, SamplerState linear_tex_state,
+//          int2 size, float2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 5 linear
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+#ifndef ST_CATMULL_ROM_FIVE_INCLUDED
+#define ST_CATMULL_ROM_FIVE_INCLUDED
+
+float4 st_catmull_rom_five(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size,
+        float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    float2 t = p - whole;
+
+    // Only the middle pair shares a sign, so only it can share a fetch.
+    float2 s = 1.0 - t;
+    float2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
+    float2 gain0 = -0.5 * t * s * s;
+    float2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
+    float2 gain2 = -0.5 * s * t * t;
+    float2 at0 = (whole - 0.5) / float2(size);
+    float2 at1 = (whole + 0.5 + w2 / gain1) / float2(size);
+    float2 at2 = (whole + 2.5) / float2(size);
+    float4 sum = gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0);
+    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, at1, 0.0);
+    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at2.x, at1.y), 0.0);
+    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0);
+    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at2.y), 0.0);
+    // The four corners are left out, and these five make up their weight.
+    float2 outer = 1.0 - gain1;
+    return sum / (1.0 - outer.x * outer.y);
+}
+
+#endif
+
+// subtexel catmull-rom, in HLSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
+// texels. It does not overshoot beside edges. The edge rule is clamp. It reads level 0, so it
+// aliases when minified (see --mip).
+// Call:    float4 st_catmull_rom_antiring(Texture2D<float4> tex, int2 size, float2 uv)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 16 unfiltered
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+#ifndef ST_CATMULL_ROM_ANTIRING_INCLUDED
+#define ST_CATMULL_ROM_ANTIRING_INCLUDED
+
+// Filters along one axis, and holds the result within the range of the middle taps.
+float4 st_cra_limited_run(float4 taps[4], float2 w[4], int axis) {
+    float4 sum = w[0][axis] * taps[0];
+    sum += w[1][axis] * taps[1];
+    sum += w[2][axis] * taps[2];
+    sum += w[3][axis] * taps[3];
+    float4 low = min(taps[1], taps[2]);
+    float4 high = max(taps[1], taps[2]);
+    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
+    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    high = max(high, high + 0.16 * (high - max(taps[0], taps[3])));
+    float4 least = min(1e18 * low, 0.0);  // what was not negative does not become so
+    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), least);
+    return max(min(sum, high), low);
+}
+
+float4 st_catmull_rom_antiring(Texture2D<float4> tex, int2 size, float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[4];
+    float2 w[4];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    float2 s = 1.0 - t;
+    w[0] = -0.5 * t * s * s;
+    w[1] = 1.0 + t * t * (1.5 * t - 2.5);
+    w[2] = 1.0 + s * s * (1.5 * s - 2.5);
+    w[3] = -0.5 * s * t * t;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+    texel[3] = clamp(cell + 2, (int2)0, size - 1);
+    float4 taps[4];
+    float4 rows[4];
+    [unroll] for (int j = 0; j < 4; j++) {
+        [unroll] for (int i = 0; i < 4; i++) taps[i] = tex.Load(int3(texel[i].x, texel[j].y, 0));
+        rows[j] = st_cra_limited_run(taps, w, 0);
+    }
+    return st_cra_limited_run(rows, w, 1);
+}
+
+#endif
+
+// subtexel lanczos, in HLSL. Kernel: windowed sinc, 3 lobes. `size` is the texture's size in
+// texels. The edge rule is clamp. It reads level 0, so it aliases when minified (see --mip).
+// Call:    float4 st_lanczos(Texture2D<float4> tex, int2 size, float2 uv)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 36 unfiltered
+// Paper:   Duchon, "Lanczos Filtering in One and Two Dimensions", 1979
+#ifndef ST_LANCZOS_INCLUDED
+#define ST_LANCZOS_INCLUDED
+
+// sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
+// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+float2 st_lz_kernel_sinc(float2 x, out float2 slope) {
+    float2 n = floor(x + 0.5);
+    float2 r = x - n;
+    float2 q = 9.8696044 * r * r;
+    float2 series = (float2)1.0;
+    float2 rate = (float2)0.0;  // of the series in q
+    [unroll] for (int k = 6; k > 0; k--) {
+        float factor = 1.0 / float(4 * k * k + 2 * k);
+        rate = -factor * (series + q * rate);
+        series = 1.0 - factor * q * series;
+    }
+    // Where n is 0, r / x is 1, though both may be 0.
+    float2 central = 1.0 - min(abs(n), 1.0);
+    float2 flip = (1.0 - 4.0 * frac(0.5 * n)) / (x + central);
+    slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
+    return flip * (r + central) * series;
+}
+
+float4 st_lanczos(Texture2D<float4> tex, int2 size, float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[6];
+    float2 w[6];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    [unroll] for (int i = 0; i < 6; i++) {
+        float2 x = t - float(i - 2);
+        float2 unused;
+        w[i] = step(abs(x), (float2)3.0) * st_lz_kernel_sinc(x, unused) * st_lz_kernel_sinc(x / 3.0, unused);
+    }
+    float2 total = (float2)0.0;
+    [unroll] for (int n = 0; n < 6; n++) total += w[n];
+    [unroll] for (int i2 = 0; i2 < 6; i2++) {
+        texel[i2] = clamp(cell + (i2 - 2), (int2)0, size - 1);
+        w[i2] /= total;
+    }
+    float4 sum = (float4)0.0;
+    [unroll] for (int i3 = 0; i3 < 6; i3++) {
+        [unroll] for (int j = 0; j < 6; j++) {
+            sum += w[i3].x * w[j].y * tex.Load(int3(texel[i3].x, texel[j].y, 0));
+        }
+    }
+    return sum;
+}
+
+#endif
+
+// subtexel area, in HLSL. The pixel-art filter: each texel is a square, and the result is the mean
+// over this pixel. `size` is the texture's size in texels. It takes derivatives of uv, so call it
+// where texture() could be called. It reads level 0, so it aliases when minified (see --mip).
+// Call:    float4 st_area(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size,
+//          float2 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   none; it is classical
+#ifndef ST_AREA_INCLUDED
+#define ST_AREA_INCLUDED
+
+float4 st_area(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
+    float2 dx = ddx(uv);
+    float2 dy = ddy(uv);
+    // A pixel that straddles the edge between two texels blends them by how much of each it covers.
+    float2 width = sqrt(dx * dx + dy * dy) * float2(size);  // of the pixel, in texels
+    float2 p = uv * float2(size);
+    float2 edge = floor(p + 0.5);
+    float2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
+    return linear_tex.SampleLevel(linear_tex_state, moved, 0.0);
+}
+
+#endif
+
+// subtexel area, in HLSL. The pixel-art filter: each texel is a square, and the result is the mean
+// over this pixel. `size` is the texture's size in texels. It takes derivatives of uv, so call it
+// where texture() could be called. `region` is a rectangle in texels, as (x, y, width, height),
+// and nothing outside it is read. `size` and `uv` are those of the whole atlas. It reads level 0,
+// so it aliases when minified.
+// Call:    float4 st_area_region(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
+//          size, float2 uv, int4 region)
+// Sampler: linear filtering.
+// Fetches: 1 linear
+// Paper:   none; it is classical
+#ifndef ST_AREA_REGION_INCLUDED
+#define ST_AREA_REGION_INCLUDED
+
+float4 st_area_region(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
+        int4 region) {
+    float2 dx = ddx(uv);
+    float2 dy = ddy(uv);
+    // A pixel that straddles the edge between two texels blends them by how much of each it covers.
+    float2 width = sqrt(dx * dx + dy * dy) * float2(size);  // of the pixel, in texels
+    float2 p = uv * float2(size);
+    float2 edge = floor(p + 0.5);
+    float2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
+
+    // Holds a linear fetch within the centres of the region's outermost texels.
+    float2 first = (float2(region.xy) + 0.5) / float2(size) + 2e-7;  // with a margin for rounding
+    float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - 2e-7;
+    return linear_tex.SampleLevel(linear_tex_state, min(max(moved, first), last), 0.0);
+}
+
+#endif
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
+// `region` is a rectangle in texels, as (x, y, width, height), and nothing outside it is read.
+// `size` and `uv` are those of the whole atlas. It smooths, unless the texture is one that
+// `subtexel prefilter` wrote. It reads level 0, so it aliases when minified.
+// Call:    float4 st_bicubic_region(Texture2D<float4> linear_tex, SamplerState linear_tex_state,
+//          int2 size, float2 uv, int4 region)
+// Sampler: linear filtering.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_REGION_INCLUDED
+#define ST_BICUBIC_REGION_INCLUDED
+
+// Holds a linear fetch within the centres of the region's outermost texels.
+float2 st_bcr_within_region(int2 size, float2 uv, int4 region) {
+    float2 first = (float2(region.xy) + 0.5) / float2(size) + 2e-7;  // with a margin for rounding
+    float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - 2e-7;
+    return min(max(uv, first), last);
+}
+
+float4 st_bicubic_region(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
+        int4 region) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    float2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    float2 at0 = st_bcr_within_region(size, (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size),
+            region);
+    float2 at1 = st_bcr_within_region(size, (whole + 0.5 + offset1) / float2(size), region);
+    // The two gains sum to 1, so three blends do for the four products.
+    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
+    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
+    return lerp(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
+// `layer` counts from 0. It smooths, unless the texture is one that `subtexel prefilter` wrote. It
+// reads level 0, so it aliases when minified (see --mip).
+// Call:    float4 st_bicubic_array(Texture2DArray<float4> linear_tex, SamplerState
+//          linear_tex_state, int2 size, float2 uv, int layer)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_ARRAY_INCLUDED
+#define ST_BICUBIC_ARRAY_INCLUDED
+
+float4 st_bicubic_array(Texture2DArray<float4> linear_tex, SamplerState linear_tex_state, int2 size,
+        float2 uv, int layer) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    float2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 at1 = (whole + 0.5 + offset1) / float2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, float3(at0, float(layer)), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float3(float2(at1.x, at0.y), float(layer)), 0.0),
+            gain1.x);
+    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float3(float2(at0.x, at1.y), float(layer)),
+            0.0), linear_tex.SampleLevel(linear_tex_state, float3(at1, float(layer)), 0.0), gain1.x);
+    return lerp(low, high, gain1.y);
+}
+
+#endif
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0, so it
+// aliases when minified.
+// Call:    float4 st_bicubic_3d(Texture3D<float4> linear_tex, SamplerState linear_tex_state, int3
+//          size, float3 uv)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 8 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_3D_INCLUDED
+#define ST_BICUBIC_3D_INCLUDED
+
+float4 st_bicubic_3d(Texture3D<float4> linear_tex, SamplerState linear_tex_state, int3 size, float3 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float3 p = uv * float3(size) - 0.5;
+    float3 whole = floor(p);
+    float3 t = p - whole;
+    float3 gain[2];
+    float3 at[2];
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    float3 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[0] = 1.0 - gain[1];
+    float3 offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
+    at[0] = (whole + 0.5 + (w1 / gain[0] - 1.0)) / float3(size);
+    at[1] = (whole + 0.5 + offset1) / float3(size);
+    float4 sum = (float4)0.0;
+    [unroll] for (int i = 0; i < 2; i++) {
+        [unroll] for (int j = 0; j < 2; j++) {
+            [unroll] for (int k = 0; k < 2; k++) {
+                float3 uv2 = float3(at[i].x, at[j].y, at[k].z);
+                sum += gain[i].x * (gain[j].y * gain[k].z)
+                        * linear_tex.SampleLevel(linear_tex_state, uv2, 0.0);
+            }
+        }
+    }
+    return sum;
+}
+
+#endif
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
+// gradient[a] is the derivative along axis a, per texel. It smooths, unless the texture is one
+// that `subtexel prefilter` wrote. The edge rule is clamp. It reads level 0, so it aliases when
+// minified.
+// Call:    float4 st_bicubic_gradient(Texture2D<float4> tex, int2 size, float2 uv, out float4
+//          gradient[2])
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 16 unfiltered
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_GRADIENT_INCLUDED
+#define ST_BICUBIC_GRADIENT_INCLUDED
+
+float4 st_bicubic_gradient(Texture2D<float4> tex, int2 size, float2 uv, out float4 gradient[2]) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[4];
+    float2 w[4];
+    float2 d[4];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    float2 s = 1.0 - t;
+    w[0] = s * s * s * (1.0 / 6.0);
+    w[1] = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    w[2] = 2.0 / 3.0 - s * s * (1.0 - 0.5 * s);
+    w[3] = t * t * t * (1.0 / 6.0);
+    float2 u = 1.0 - t;
+    d[0] = -0.5 * u * u;
+    d[1] = t * (1.5 * t - 2.0);
+    d[2] = u * (2.0 - 1.5 * u);
+    d[3] = 0.5 * t * t;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+    texel[3] = clamp(cell + 2, (int2)0, size - 1);
+    float4 sum = (float4)0.0;
+    gradient[0] = (float4)0.0;
+    gradient[1] = (float4)0.0;
+    [unroll] for (int i = 0; i < 4; i++) {
+        [unroll] for (int j = 0; j < 4; j++) {
+            float4 value = tex.Load(int3(texel[i].x, texel[j].y, 0));
+            float2 slope = float2(d[i].x * w[j].y, w[i].x * d[j].y);
+            sum += w[i].x * w[j].y * value;
+            [unroll] for (int b = 0; b < 2; b++) gradient[b] += slope[b] * value;
+        }
+    }
+    return sum;
+}
+
+#endif
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. It filters the two mip
+// levels round `lod`, and blends them. It needs every mip level, and `size` is that of level 0.
+// Call:    float4 st_bicubic_lod(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
+//          size, float2 uv, float lod)
+// Sampler: linear filtering with mipmaps; its wrap mode is the edge rule.
+// Fetches: 4 linear for each of one or two levels
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_LOD_INCLUDED
+#define ST_BICUBIC_LOD_INCLUDED
+
+float4 st_bcl_level_at(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int level, int2 size,
+        float2 uv) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p);
+    float2 t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 at1 = (whole + 0.5 + offset1) / float2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, float(level)),
+            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), float(level)), gain1.x);
+    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), float(level)),
+            linear_tex.SampleLevel(linear_tex_state, at1, float(level)), gain1.x);
+    return lerp(low, high, gain1.y);
+}
+
+float4 st_bicubic_lod(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
+        float lod) {
+    float held = clamp(lod, 0.0, float(int(log2(float(max(size.x, size.y)) + 0.5))));
+    int level = int(held);
+    float4 value = st_bcl_level_at(linear_tex, linear_tex_state, level, max(size >> level, 1), uv);
+    if (held > float(level)) {
+        value = lerp(value, st_bcl_level_at(linear_tex, linear_tex_state, level + 1,
+                max(size >> (level + 1), 1), uv), frac(held));
+    }
+    return value;
+}
+
+#endif
+
+// subtexel bicubic, in HLSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. Where the texture is
+// minified, the sampler's own filter takes over. It takes derivatives of uv, so call it where
+// texture() could be called.
+// Call:    float4 st_bicubic_auto(Texture2D<float4> linear_tex, SamplerState linear_tex_state,
+//          int2 size, float2 uv)
+// Sampler: trilinear, best with anisotropy; its wrap mode is the edge rule.
+// Fetches: 4 linear when magnified, 1 when minified, and both in between
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+#ifndef ST_BICUBIC_AUTO_INCLUDED
+#define ST_BICUBIC_AUTO_INCLUDED
+
+float4 st_bicubic_auto(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
+    float2 dx = ddx(uv);
+    float2 dy = ddy(uv);
+    // The hardware takes over as a pixel grows from one texel to one and a half.
+    float weight = smoothstep(1.0, 1.5, max(length(dx * float2(size)), length(dy * float2(size))));
+    float4 value = (float4)0.0;
+    if (weight > 0.0) value = weight * linear_tex.SampleGrad(linear_tex_state, uv, dx, dy);
+    if (weight < 1.0) {
+        // The kernel's sample 0, and the distance t from it, in texels.
+        float2 p = uv * float2(size) - 0.5;
+        float2 whole = floor(p);
+        float2 t = p - whole;
+
+        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+        float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+        float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+        float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+        float2 at1 = (whole + 0.5 + offset1) / float2(size);
+        // The two gains sum to 1, so three blends do for the four products.
+        float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
+                linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
+        float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
+                linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
+        value += (1.0 - weight) * lerp(low, high, gain1.y);
+    }
+    return value;
+}
+
+#endif
+
+// subtexel depth-downsample, in HLSL. The low-resolution depth for depth-upsample: the depth at
+// the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of `depth`.
+// Call:    float st_depth_downsample(Texture2D<float4> depth, int2 size, int2 low_size, int2
+//          pixel)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1
+// Paper:   none; it is classical
+#ifndef ST_DEPTH_DOWNSAMPLE_INCLUDED
+#define ST_DEPTH_DOWNSAMPLE_INCLUDED
+
+float st_depth_downsample(Texture2D<float4> depth, int2 size, int2 low_size, int2 pixel) {
+    return depth.Load(int3(int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size)), 0)).r;
+}
+
+#endif
+
+// subtexel depth-upsample, in HLSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are linear; for a depth buffer, see
+// --depth. 0.1 is a good tolerance.
+// Call:    float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size,
+//          float2 uv, float depth, float tolerance)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_DEPTH_UPSAMPLE_INCLUDED
+#define ST_DEPTH_UPSAMPLE_INCLUDED
+
+float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, float2 uv,
+        float depth, float tolerance) {
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[3];
+    float2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = clamp(depth, 1e-18, 1e18);
+    float weights[9];
+    float mismatches[9];
+    float best = 1e37;
+    [unroll] for (int j = 0; j < 3; j++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
+            float clamped = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    float4 sum = (float4)0.0;
+    float total = 0.0;
+    float falloff = 1.0 / tolerance;
+    [unroll] for (int j2 = 0; j2 < 3; j2++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j2 * 3 + i;
+            float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel depth-upsample, in HLSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1,
+// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// tolerance.
+// Call:    float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float4> low_depth,
+//          int2 size, float2 uv, float depth, float tolerance, float2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
+#define ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+float st_dus_comparable(float stored, float bias) {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, float2 uv,
+        float depth, float tolerance, float2 planes) {
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    float bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[3];
+    float2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = st_dus_comparable(depth, bias);
+    float weights[9];
+    float mismatches[9];
+    float best = 1e37;
+    [unroll] for (int j = 0; j < 3; j++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
+            float clamped = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    float4 sum = (float4)0.0;
+    float total = 0.0;
+    float falloff = 1.0 / tolerance;
+    [unroll] for (int j2 = 0; j2 < 3; j2++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j2 * 3 + i;
+            float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel depth-upsample, in HLSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1,
+// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// tolerance.
+// Call:    float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_depth,
+//          int2 size, float2 uv, float depth, float tolerance, float2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
+#define ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+float st_durv_comparable(float stored, float bias) {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, float2 uv,
+        float depth, float tolerance, float2 planes) {
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    float bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[3];
+    float2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = st_durv_comparable(depth, bias);
+    float weights[9];
+    float mismatches[9];
+    float best = 1e37;
+    [unroll] for (int j = 0; j < 3; j++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
+            float clamped = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    float4 sum = (float4)0.0;
+    float total = 0.0;
+    float falloff = 1.0 / tolerance;
+    [unroll] for (int j2 = 0; j2 < 3; j2++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j2 * 3 + i;
+            float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel field-3d, in HLSL. The value of a fitted quadratic field at p. Node i is at coordinate
+// i, and `size` counts the nodes. Beyond them, the nearest point inside serves. `subtexel bake IN
+// OUT.json` writes the textures and the other arguments.
+// Call:    float st_field_3d_quadratic_fitted8(Texture3D<float4> linear_coefficients, SamplerState
+//          linear_coefficients_state, int3 size, float3 p)
+// Sampler: linear and clamped.
+// Fetches: 8 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_FIELD_3D_QUADRATIC_FITTED8_INCLUDED
+#define ST_FIELD_3D_QUADRATIC_FITTED8_INCLUDED
+
+float st_field_3d_quadratic_fitted8(Texture3D<float4> linear_coefficients,
+        SamplerState linear_coefficients_state, int3 size, float3 p) {
+    float3 inside = clamp(p, (float3)0.0, float3(size - 1));
+
+    // The field's value at p, from linear fetches that each blend several coefficients.
+    float3 cell = floor(inside + 0.5);
+    int3 texels = size + 2;  // the coefficients have a border
+    int3 texel = int3(cell) + 1;  // of the cell's own node
+    float3 t = inside - cell;
+    float3 gain[2];
+    float3 at[2];
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    float3 offset0 = 0.5 * t - 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+    at[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
+    at[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
+    float4 sum = (float4)0.0;
+    [unroll] for (int i = 0; i < 2; i++) {
+        [unroll] for (int j = 0; j < 2; j++) {
+            [unroll] for (int k = 0; k < 2; k++) {
+                float3 uv = float3(at[i].x, at[j].y, at[k].z);
+                sum += gain[i].x * (gain[j].y * gain[k].z)
+                        * linear_coefficients.SampleLevel(linear_coefficients_state, uv, 0.0);
+            }
+        }
+    }
+    return sum.r - 128.0 / 255.0;
+}
+
+#endif
+
+// subtexel field-3d, in HLSL. The value and the gradient, per cell, of a fitted quadratic field at
+// p. Node i is at coordinate i, and `size` counts the nodes. Beyond them, the nearest point inside
+// serves. `subtexel bake IN OUT.json` writes the textures and the other arguments.
+// Call:    float st_field_3d_quadratic_fitted8_gradient(Texture3D<float4> linear_coefficients,
+//          SamplerState linear_coefficients_state, int3 size, float3 p, out float3 gradient)
+// Sampler: linear and clamped.
+// Fetches: 8 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+#ifndef ST_FIELD_3D_QUADRATIC_FITTED8_GRADIENT_INCLUDED
+#define ST_FIELD_3D_QUADRATIC_FITTED8_GRADIENT_INCLUDED
+
+float st_field_3d_quadratic_fitted8_gradient(Texture3D<float4> linear_coefficients,
+        SamplerState linear_coefficients_state, int3 size, float3 p, out float3 gradient) {
+    float3 inside = clamp(p, (float3)0.0, float3(size - 1));
+    float3 cell = floor(inside + 0.5);
+    int3 texels = size + 2;  // the coefficients have a border
+    int3 texel = int3(cell) + 1;  // of the cell's own node
+    float4 slopes[3];
+    float3 t = inside - cell;
+    float3 gain[2];
+    float3 at[2];
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    float3 offset0 = 0.5 * t - 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+    at[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
+    at[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
+
+    // The slope along an axis is twice the difference between those two blends.
+    float4 sum = (float4)0.0;
+    slopes[0] = (float4)0.0;
+    slopes[1] = (float4)0.0;
+    slopes[2] = (float4)0.0;
+    [unroll] for (int i = 0; i < 2; i++) {
+        [unroll] for (int j = 0; j < 2; j++) {
+            [unroll] for (int k = 0; k < 2; k++) {
+                float4 value = linear_coefficients.SampleLevel(linear_coefficients_state,
+                        float3(at[i].x, at[j].y, at[k].z), 0.0);
+                float3 way = float3(4 * int3(i, j, k) - 2);
+                float3 slope = float3(way.x * (gain[j].y * gain[k].z), gain[i].x * (way.y * gain[k].z),
+                        gain[i].x * (gain[j].y * way.z));
+                sum += gain[i].x * (gain[j].y * gain[k].z) * value;
+                [unroll] for (int b = 0; b < 3; b++) slopes[b] += slope[b] * value;
+            }
+        }
+    }
+    gradient = float3(slopes[0].r, slopes[1].r, slopes[2].r);
+    return sum.r - 128.0 / 255.0;
+}
+
+#endif
+
+// subtexel trace-distance, in HLSL. Sphere traces a ray, in node coordinates, through the
+// quadratic B-spline of a fitted field. It returns t for the first hit at origin + t * direction,
+// -1 for a miss, or -2 if it ran out of steps, and the gradient there, per cell. `subtexel bake IN
+// OUT.json` writes the textures and the other arguments.
+// Call:    float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
+//          SamplerState linear_coefficients_state, int3 size, float guide_slope, float
+//          guide_margin, float3 origin, float3 direction, out float3 gradient)
+// Sampler: linear and clamped.
+// Fetches: 1 for each step, and 27 unfiltered for each that is near the surface
+// Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
+//          10.14733/cadaps.2025.927-946
+#ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
+#define ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
+
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+float2 st_tdqf8_ray_box(float3 origin, float3 inverse_direction, float3 high) {
+    float3 a = -origin * inverse_direction;
+    float3 b = (high - origin) * inverse_direction;
+    float3 enter = min(a, b);
+    float3 leave = max(a, b);
+    return float2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+void st_tdqf8_kernel_weights(float3 t, out float3 w[3]) {
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+}
+
+// The field's value at p, from each coefficient by itself.
+float st_tdqf8_spline_value(Texture3D<float4> coefficients, float3 p) {
+    float3 cell = floor(p + 0.5);
+    float3 w[3];
+    st_tdqf8_kernel_weights(p - cell, w);
+    float sum = 0.0;
+    [unroll] for (int k = 0; k < 3; k++) {
+        float plane = 0.0;
+        [unroll] for (int j = 0; j < 3; j++) {
+            float row = 0.0;
+            [unroll] for (int i = 0; i < 3; i++) {
+                row += w[i].x * coefficients.Load(int4(int3(cell) + int3(i, j, k), 0)).r;
+            }
+            plane += w[j].y * row;
+        }
+        sum += w[k].z * plane;
+    }
+    return sum - 128.0 / 255.0;
+}
+
+// The field's value at p, and its gradient per cell.
+float st_tdqf8_spline_at(Texture3D<float4> coefficients, float3 p, out float3 gradient) {
+    float3 cell = floor(p + 0.5);
+    float3 t = p - cell;
+    float3 w[3];
+    float3 d[3];
+    st_tdqf8_kernel_weights(t, w);
+    d[0] = t - 0.5;
+    d[1] = -2.0 * t;
+    d[2] = t + 0.5;
+    float4 sum = (float4)0.0;  // the value, and then its derivative along each axis
+    [unroll] for (int k = 0; k < 3; k++) {
+        float3 plane = (float3)0.0;
+        [unroll] for (int j = 0; j < 3; j++) {
+            float2 row = (float2)0.0;
+            [unroll] for (int i = 0; i < 3; i++) {
+                row += float2(w[i].x, d[i].x) * coefficients.Load(int4(int3(cell) + int3(i, j, k), 0)).r;
+            }
+            plane += float3(w[j].y * row, d[j].y * row.x);
+        }
+        sum += float4(w[k].z * plane, d[k].z * plane.x);
+    }
+    gradient = sum.yzw;
+    return sum.x - 128.0 / 255.0;
+}
+
+// From a sample to where its fall would bring it to 0.
+float st_tdqf8_secant_step(float value, float fall, float longest) {
+    return fall > 0.0 ? min(value / fall, longest) : longest;
+}
+
+float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
+        SamplerState linear_coefficients_state, int3 size, float guide_slope, float guide_margin,
+        float3 origin, float3 direction, out float3 gradient) {
+    const float SPARE = 0.3;  // the most that a step adds to the distance that was read
+    const float NEAR = 0.1;  // where the far loop hands over, in cells
+    const float CLEAR = 0.15;  // where the near loop hands back
+    const float TOLERANCE = 0.006;  // of a hit, as the search itself judges it
+    const float SHORTEST = 0.02;  // step, over which a texture unit's rounding does not hide the fall
+    const float NONE = 1e30;
+
+    float stretch = length(direction);
+    float3 unit = direction / stretch;
+    int steps_left = 4096;
+    float2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-20), float3(size - 1));
+    float3 entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
+    float end = span.y - span.x;
+
+    // The ray in texture coordinates, and what turns a texel into a distance in cells.
+    float3 start = (entry + 1.5) / float3(size + 2);
+    float3 way = unit / float3(size + 2);
+    float zero = guide_margin + 128.0 / 255.0;
+    float scale = 1.0 / guide_slope;
+
+    float t = 0.0;
+    float side = 1.0;  // -1 if the eye is inside the solid
+    bool found = false;
+    [loop] while (!found && t < end && steps_left > 0) {
+        // Far from the surface, march on a trilinear guide whose solid contains the true one.
+        float value = (linear_coefficients.SampleLevel(linear_coefficients_state, start + t * way, 0.0).r
+                - zero) * scale;
+        float before = t;  // the last t that was short of the surface
+        float fall = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        steps_left--;
+        [loop] while (value > NEAR && t < end && steps_left > 0) {
+            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            steps_left--;
+            before = t;
+            t = min(t + min(value + SPARE, value / max(fall, 1e-6) + 0.008), end);
+            float next = (linear_coefficients.SampleLevel(linear_coefficients_state, start + t * way, 0.0).r
+                    - zero) * scale;
+            fall = (value - next) / (t - before);
+            value = next;
+        }
+
+        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
+        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        bool searching = value <= NEAR && steps_left > 0;
+        if (searching) t = clamp(t + st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
+        fall = max(fall, 0.2);
+        float last_t = NONE;
+        float after = NONE;  // the first t that was past the surface
+        [loop] while (searching) {
+            steps_left--;
+            float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit);
+            if (t == 0.0 && next < 0.0) side = -1.0;
+            next *= side * scale;
+            if (next > 0.0) before = t;
+            else after = t;
+            float next_fall = last_t < NONE ? (value - next) / (t - last_t) : fall;
+            // By what fraction that fall may be wrong, to judge by the one before it.
+            float doubt = last_t < NONE ? abs(fall / next_fall - 1.0) + 0.2 : NONE;
+            last_t = t;
+            value = next;
+            fall = next_fall;
+
+            // A short step means that the surface is close only if the fall can be trusted.
+            float stride = st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE);
+            bool blocked = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+            bool leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + guide_margin * scale;
+            found = blocked || (doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall)
+                    || after - before < 0.002;
+
+            // Never a step too short to learn from. One that would leave the bracket halves it instead.
+            float next_t = t + (abs(stride) >= SHORTEST ? stride : value > 0.0 ? SHORTEST : -SHORTEST);
+            if (next_t <= before || next_t >= after) next_t = 0.5 * (before + after);
+            if (found) next_t = clamp(t + stride, before, after);
+            if (!blocked && !leaving) t = min(next_t, end);
+            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+        }
+    }
+    float hit = found ? span.x + t : t < end ? -2.0 : -1.0;
+    gradient = (float3)0.0;
+    if (hit < 0.0) return hit;
+
+    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit, gradient);
+    return hit / stretch;
+}
+
+#endif
+
+// subtexel trace-heightfield, in HLSL. Traces a ray, in (column, height, row), over a Hermite
+// heightfield. It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if
+// it ran out of steps, and the gradient there, per cell. `subtexel bake IN OUT.json` writes the
+// textures and the other arguments.
+// Call:    float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, int2
+//          size, int levels, float2 height_range, float3 origin, float3 direction, out float2
+//          gradient)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1 for each step, and 4 for each cell that is tested
+// Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
+//          10.14733/cadaps.2025.927-946
+#ifndef ST_TRACE_HEIGHTFIELD_INCLUDED
+#define ST_TRACE_HEIGHTFIELD_INCLUDED
+
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+float2 st_th_ray_box(float3 origin, float3 inverse_direction, float3 low, float3 high) {
+    float3 a = (low - origin) * inverse_direction;
+    float3 b = (high - origin) * inverse_direction;
+    float3 enter = min(a, b);
+    float3 leave = max(a, b);
+    return float2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+// The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
+// Element k weighs the k-th derivative: x at node 0, y at node 1.
+void st_th_hermite_weights(float t, out float2 w[2]) {
+    float s = 1.0 - t;
+    float rise = t * t * (3.0 - 2.0 * t);
+    w[0] = float2(1.0 - rise, rise);
+    w[1] = t * s * float2(s, -t);
+}
+
+// Their derivatives.
+void st_th_hermite_slopes(float t, out float2 d[2]) {
+    float s = 1.0 - t;
+    d[0] = 6.0 * t * s * float2(-1.0, 1.0);
+    d[1] = float2(s * (1.0 - 3.0 * t), t * (1.0 - 3.0 * s));
+}
+
+struct st_th_Hermite {
+    float base;  // taken off every value, so that slopes do not cancel large numbers
+    float4 first[4];
+};
+
+// Fetches the corners.
+st_th_Hermite st_th_hermite_load(Texture2D<float4> nodes, int2 cell) {
+    st_th_Hermite piece = (st_th_Hermite)0;
+    piece.first[0] = nodes.Load(int3(cell, 0));
+    piece.first[1] = nodes.Load(int3(cell + int2(1, 0), 0));
+    piece.first[2] = nodes.Load(int3(cell + int2(0, 1), 0));
+    piece.first[3] = nodes.Load(int3(cell + 1, 0));
+    piece.base = piece.first[0].x;
+    piece.first[0].x -= piece.base;
+    piece.first[1].x -= piece.base;
+    piece.first[2].x -= piece.base;
+    piece.first[3].x -= piece.base;
+    return piece;
+}
+
+// The tensor product of one set of polynomials for each axis, summed along x first.
+float st_th_hermite_sum(st_th_Hermite piece, float2 x[2], float2 y[2]) {
+    float sum = 0.0;
+    [unroll] for (int j = 0; j < 2; j++) {
+        float4 a = piece.first[2 * j];
+        float4 b = piece.first[2 * j + 1];
+        float2 row = x[0].x * a.xz + x[0].y * b.xz;  // f, fy
+        row += x[1].x * a.yw + x[1].y * b.yw;
+        sum += y[1][j] * row.y;
+        sum += y[0][j] * row.x;
+    }
+    return sum;
+}
+
+// The value at t, which runs from 0 to 1 across the cell.
+float st_th_hermite_value(st_th_Hermite piece, float2 t) {
+    float2 x[2];
+    float2 y[2];
+    st_th_hermite_weights(t.x, x);
+    st_th_hermite_weights(t.y, y);
+    return piece.base + st_th_hermite_sum(piece, x, y);
+}
+
+// The exact gradient at t, per cell.
+float2 st_th_hermite_gradient(st_th_Hermite piece, float2 t) {
+    float2 x[2];
+    float2 y[2];
+    float2 dx[2];
+    float2 dy[2];
+    st_th_hermite_weights(t.x, x);
+    st_th_hermite_weights(t.y, y);
+    st_th_hermite_slopes(t.x, dx);
+    st_th_hermite_slopes(t.y, dy);
+    return float2(st_th_hermite_sum(piece, dx, y), st_th_hermite_sum(piece, x, dy));
+}
+
+// How far the ray's point p is above the patch. p.xz is measured from the cell.
+float st_th_height_gap(st_th_Hermite piece, float3 p) {
+    return p.y - st_th_hermite_value(piece, p.xz);
+}
+
+// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
+// The bracket is (s, s, gap, gap), before and after.
+bool st_th_height_bracket(st_th_Hermite piece, float3 start, float3 run, out float4 bracket) {
+    float part = 1.0 / 4.0;
+    float gap[5];
+    [unroll] for (int i = 0; i <= 4; i++) gap[i] = st_th_height_gap(piece, start + float(i) * part * run);
+    float side = gap[0] < 0.0 ? -1.0 : 1.0;
+
+    bracket = float4(2.0, 2.0, 0.0, 0.0);
+    [unroll] for (int j = 4; j > 0; j--) {
+        if (side * gap[j] <= 0.0) bracket = float4(float(j - 1) * part, float(j) * part, gap[j - 1], gap[j]);
+    }
+    // A grazing ray can dip in and out between samples. Test the deepest dip that the
+    // parabolas through each three of them foresee before that bracket.
+    float deepest = 1e37;
+    float3 dip = float3(0.0, 0.0, gap[0]);  // s before it, s at it, gap before it
+    [unroll] for (int k = 1; k < 4; k++) {
+        float slope = 0.5 * side * (gap[k + 1] - gap[k - 1]);
+        float bend = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
+        float shift = -slope / max(bend, 1e-30);
+        float depth = side * gap[k] + 0.5 * slope * shift;
+        float s = (float(k) + shift) * part;
+        if (abs(shift) < 1.0 && depth < deepest && s < bracket.x) {
+            deepest = depth;
+            dip = float3(float(k - 1) * part, s, gap[k - 1]);
+        }
+    }
+    float lowest = st_th_height_gap(piece, start + dip.y * run);
+    if (side * lowest <= 0.0) bracket = float4(dip, lowest);
+    return bracket.x < 2.0;
+}
+
+// Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
+float st_th_height_refine(st_th_Hermite piece, float3 start, float3 run, float4 bracket) {
+    [unroll] for (int i = 0; i < 4; i++) {
+        float s = lerp(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
+        float gap = st_th_height_gap(piece, start + s * run);
+        if ((gap < 0.0) == (bracket.w < 0.0)) {
+            float kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
+            bracket = float4(bracket.x, s, bracket.z * (kept > 0.1 ? kept : 0.5), gap);
+        } else {
+            bracket = float4(bracket.y, s, bracket.w, gap);
+        }
+    }
+    return lerp(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
+}
+
+// The first place where a ray meets a heightfield, from above or below, and the gradient there.
+// The ray is in (column, height, row), with direction.xz no longer than about 1.
+//
+// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+// run rays in groups, and all would pay for a costly branch inside that loop.
+float st_th_trace_heightfield(Texture2D<float4> surface, Texture2D<float4> bounds, int2 size, int levels,
+        float2 height_range, float3 origin, float3 direction, inout int steps_left, out float2 gradient) {
+    direction = direction + 1e-20;
+    float3 inverse_direction = 1.0 / direction;
+    float2 span = st_th_ray_box(origin, inverse_direction, float3(0.0, height_range.x, 0.0),
+            float3(float(size.x - 1), height_range.y, float(size.y - 1)));
+    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
+    float entry = max(span.x - 0.01, 0.0);
+    origin += entry * direction;
+    float t = span.x - entry;
+    float end = span.y - entry;
+
+    float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
+    float2 forward = step(0.0, direction.xz);
+    float2 nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    float2 last_cell = float2(size - 2);
+    int level = max(levels - 3, 0);
+
+    bool found = false;
+    st_th_Hermite piece = (st_th_Hermite)0;
+    float3 start = (float3)0.0;
+    float3 run = (float3)0.0;
+    float4 bracket = (float4)0.0;
+    float2 inside = (float2)0.0;
+    [loop] while (!found && t <= end && steps_left > 0) {
+        int2 cell = (int2)0;
+        bool reached = false;
+        [loop] while (!reached && t <= end && steps_left > 0) {
+            steps_left--;
+            cell = int2(clamp(floor(nudged + t * direction.xz), (float2)0.0, last_cell));
+            int2 node = cell >> level;
+            int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
+            float2 slab = bounds.Load(int3(column + node.x, node.y, 0)).xy;
+            slab = ((direction.y < 0.0 ? slab.yx : slab) - origin.y) * inverse_direction.y;
+            int2 beyond = node + int2(forward);
+            float2 walls = (float2(beyond << level) - origin.xz) * inverse_direction.xz;
+            float leave = min(walls.x, walls.y);
+            inside = float2(max(t, slab.x), min(min(leave, end), slab.y));
+            bool touches = inside.x <= inside.y + slack;
+            reached = touches && level == 0;
+            if (touches && level > 0) {
+                t = min(inside.x, max(inside.y, t));
+                level--;
+            } else {
+                t = leave > t ? leave : end + 1.0;  // no further wall: the ray has left the grid
+                // An even wall is also the parent's, so the next node may be skipped with its own.
+                int wall = walls.x < walls.y ? beyond.x : beyond.y;
+                level = min(level + 1 - (wall & 1), levels);
+            }
+        }
+        if (reached) {
+            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
+            inside = float2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
+            piece = st_th_hermite_load(surface, cell);
+            start = origin - float3(float(cell.x), 0.0, float(cell.y));
+            start += inside.x * direction;
+            run = (inside.y - inside.x) * direction;
+            found = st_th_height_bracket(piece, start, run, bracket);
+        }
+    }
+    float hit = t <= end ? -2.0 : -1.0;
+    gradient = (float2)0.0;
+    if (found) {
+        float s = st_th_height_refine(piece, start, run, bracket);
+        hit = entry + lerp(inside.x, inside.y, s);
+        gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
+    }
+    return hit;
+}
+
+float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, int2 size, int levels,
+        float2 height_range, float3 origin, float3 direction, out float2 gradient) {
+    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    int steps_left = 4096;
+    float hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin,
+            direction / stretch, steps_left, gradient);
+    if (hit < 0.0) return hit;
+    return hit / stretch;
+}
+
+#endif

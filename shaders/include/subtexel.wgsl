@@ -1,0 +1,1428 @@
+// subtexel's common filters, in WGSL.
+// Include this file and call any of them. Above each are its arguments and sampler state.
+//
+//   st_bicubic                                smooth magnification in 4 fetches: light maps, fog, heights
+//   st_biquadratic                            the same, a little sharper
+//   st_catmull_rom                            sharp magnification in 9 fetches
+//   st_catmull_rom_five                       nearly that in 5, as for TAA history
+//   st_catmull_rom_antiring                   sharp, with no halo beside edges
+//   st_lanczos                                the sharpest, in 36 fetches
+//   st_area                                   pixel art: crisp at any scale, in 1 fetch
+//   st_area_region                            the same for one sprite of an atlas
+//   st_bicubic_region                         bicubic within one rectangle of an atlas
+//   st_bicubic_array                          bicubic on a texture array
+//   st_bicubic_3d                             tricubic on a volume, in 8 fetches
+//   st_bicubic_gradient                       with its derivatives, for normals
+//   st_bicubic_lod                            at a given mip level, for blurs
+//   st_bicubic_auto                           on a mipmapped surface
+//   st_depth_downsample                       the depths for a low-resolution effect
+//   st_depth_upsample                         that effect at full resolution, from linear depths
+//   st_depth_upsample_standard                the same from a depth buffer
+//   st_depth_upsample_reversed                the same from a reversed-Z depth buffer
+//   st_field_3d_quadratic_fitted8             a baked 8-bit distance field at a point
+//   st_field_3d_quadratic_fitted8_gradient    the same with its gradient
+//   st_trace_distance_quadratic_fitted8       a ray through that field
+//   st_trace_heightfield                      a ray over a baked terrain
+//   st_depth_downsample_depth_texture         for a texture_depth_2d
+//   st_depth_upsample_standard_depth_texture  for a texture_depth_2d
+//   st_depth_upsample_reversed_depth_texture  for a texture_depth_2d
+//
+// `subtexel shader --all DIR` wrote this file, and `subtexel shader` prints other variants.
+// Licence: MIT. Copyright (c) 2026 The subtexel contributors.
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0, so it
+// aliases when minified (see --mip).
+// Call:    fn st_bicubic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv:
+//          vec2f) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+fn st_bicubic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let at1 = (whole + 0.5 + offset1) / vec2f(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
+    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+// subtexel biquadratic, in WGSL. Kernel: quadratic B-spline. `size` is the texture's size in
+// texels. It smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0,
+// so it aliases when minified (see --mip).
+// Call:    fn st_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
+//          uv: vec2f) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+fn st_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let t = p - whole;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    let offset0 = 0.5 * t - 0.25;
+    let gain1 = 0.5 + t;
+    let at0 = (whole + 0.5 + offset0) / vec2f(size);
+    let at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
+    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+// subtexel catmull-rom, in WGSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
+// texels. It reads level 0, so it aliases when minified (see --mip).
+// Call:    fn st_catmull_rom(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
+//          uv: vec2f) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 9 linear
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+
+fn st_catmull_rom(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+
+    // Only the middle pair shares a sign, so only it can share a fetch.
+    let s = 1.0 - t;
+    let w2 = 1.0 + s * s * (1.5 * s - 2.5);
+    let gain0 = -0.5 * t * s * s;
+    let gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
+    let gain2 = -0.5 * s * t * t;
+    let at0 = (whole - 0.5) / vec2f(size);
+    let at1 = (whole + 0.5 + w2 / gain1) / vec2f(size);
+    let at2 = (whole + 2.5) / vec2f(size);
+    var sum = gain0.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0);
+    sum += gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0);
+    sum += gain0.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at2.y), 0.0);
+    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0);
+    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0);
+    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at2.y), 0.0);
+    sum += gain2.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at2.x, at0.y), 0.0);
+    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at2.x, at1.y), 0.0);
+    sum += gain2.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, at2, 0.0);
+    return sum;
+}
+
+// subtexel catmull-rom, in WGSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
+// texels. It is within 2.1% of the data's range of the whole kernel's result. It reads level 0, so
+// it aliases when minified (see --mip).
+// Call:    fn st_catmull_rom_five(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
+//          vec2i, uv: vec2f) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 5 linear
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+
+fn st_catmull_rom_five(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
+        uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+
+    // Only the middle pair shares a sign, so only it can share a fetch.
+    let s = 1.0 - t;
+    let w2 = 1.0 + s * s * (1.5 * s - 2.5);
+    let gain0 = -0.5 * t * s * s;
+    let gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
+    let gain2 = -0.5 * s * t * t;
+    let at0 = (whole - 0.5) / vec2f(size);
+    let at1 = (whole + 0.5 + w2 / gain1) / vec2f(size);
+    let at2 = (whole + 2.5) / vec2f(size);
+    var sum = gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0);
+    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0);
+    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at2.x, at1.y), 0.0);
+    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0);
+    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at2.y), 0.0);
+    // The four corners are left out, and these five make up their weight.
+    let outer = 1.0 - gain1;
+    return sum / (1.0 - outer.x * outer.y);
+}
+
+// subtexel catmull-rom, in WGSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
+// texels. It does not overshoot beside edges. The edge rule is clamp. It reads level 0, so it
+// aliases when minified (see --mip).
+// Call:    fn st_catmull_rom_antiring(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 16 unfiltered
+// Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
+
+// Filters along one axis, and holds the result within the range of the middle taps.
+fn st_cra_limited_run(taps: array<vec4f, 4>, w: array<vec2f, 4>, axis: i32) -> vec4f {
+    var sum = w[0][axis] * taps[0];
+    sum += w[1][axis] * taps[1];
+    sum += w[2][axis] * taps[2];
+    sum += w[3][axis] * taps[3];
+    var low = min(taps[1], taps[2]);
+    var high = max(taps[1], taps[2]);
+    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
+    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    high = max(high, high + 0.16 * (high - max(taps[0], taps[3])));
+    let least = min(1e18 * low, vec4f(0.0));  // what was not negative does not become so
+    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), least);
+    return max(min(sum, high), low);
+}
+
+fn st_catmull_rom_antiring(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 4>;
+    var w: array<vec2f, 4>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    let s = 1.0 - t;
+    w[0] = -0.5 * t * s * s;
+    w[1] = 1.0 + t * t * (1.5 * t - 2.5);
+    w[2] = 1.0 + s * s * (1.5 * s - 2.5);
+    w[3] = -0.5 * s * t * t;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+    texel[3] = clamp(cell + 2, vec2i(0), size - 1);
+    var taps: array<vec4f, 4>;
+    var rows: array<vec4f, 4>;
+    for (var j = 0; j < 4; j++) {
+        for (var i = 0; i < 4; i++) { taps[i] = textureLoad(tex, vec2i(texel[i].x, texel[j].y), 0); }
+        rows[j] = st_cra_limited_run(taps, w, 0);
+    }
+    return st_cra_limited_run(rows, w, 1);
+}
+
+// subtexel lanczos, in WGSL. Kernel: windowed sinc, 3 lobes. `size` is the texture's size in
+// texels. The edge rule is clamp. It reads level 0, so it aliases when minified (see --mip).
+// Call:    fn st_lanczos(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 36 unfiltered
+// Paper:   Duchon, "Lanczos Filtering in One and Two Dimensions", 1979
+
+// sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
+// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+fn st_lz_kernel_sinc(x: vec2f, slope: ptr<function, vec2f>) -> vec2f {
+    let n = floor(x + 0.5);
+    let r = x - n;
+    let q = 9.8696044 * r * r;
+    var series = vec2f(1.0);
+    var rate = vec2f(0.0);  // of the series in q
+    for (var k = 6; k > 0; k--) {
+        let factor = 1.0 / f32(4 * k * k + 2 * k);
+        rate = -factor * (series + q * rate);
+        series = 1.0 - factor * q * series;
+    }
+    // Where n is 0, r / x is 1, though both may be 0.
+    let central = 1.0 - min(abs(n), vec2f(1.0));
+    let flip = (1.0 - 4.0 * fract(0.5 * n)) / (x + central);
+    *slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
+    return flip * (r + central) * series;
+}
+
+fn st_lanczos(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 6>;
+    var w: array<vec2f, 6>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    for (var i = 0; i < 6; i++) {
+        let x = t - f32(i - 2);
+        var unused: vec2f;
+        w[i] = step(abs(x), vec2f(3.0)) * st_lz_kernel_sinc(x, &unused) * st_lz_kernel_sinc(x / 3.0, &unused);
+    }
+    var total = vec2f(0.0);
+    for (var n = 0; n < 6; n++) { total += w[n]; }
+    for (var i = 0; i < 6; i++) {
+        texel[i] = clamp(cell + (i - 2), vec2i(0), size - 1);
+        w[i] /= total;
+    }
+    var sum = vec4f(0.0);
+    for (var i = 0; i < 6; i++) {
+        for (var j = 0; j < 6; j++) {
+            sum += w[i].x * w[j].y * textureLoad(tex, vec2i(texel[i].x, texel[j].y), 0);
+        }
+    }
+    return sum;
+}
+
+// subtexel area, in WGSL. The pixel-art filter: each texel is a square, and the result is the mean
+// over this pixel. `size` is the texture's size in texels. It takes derivatives of uv, so call it
+// where texture() could be called. It reads level 0, so it aliases when minified (see --mip).
+// Call:    fn st_area(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv:
+//          vec2f) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   none; it is classical
+
+fn st_area(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
+    let dx = dpdx(uv);
+    let dy = dpdy(uv);
+    // A pixel that straddles the edge between two texels blends them by how much of each it covers.
+    let width = sqrt(dx * dx + dy * dy) * vec2f(size);  // of the pixel, in texels
+    let p = uv * vec2f(size);
+    let edge = floor(p + 0.5);
+    let moved = (edge + clamp((p - edge) / clamp(width, vec2f(1e-6), vec2f(1.0)), vec2f(-0.5),
+            vec2f(0.5))) / vec2f(size);
+    return textureSampleLevel(linear_tex, linear_tex_state, moved, 0.0);
+}
+
+// subtexel area, in WGSL. The pixel-art filter: each texel is a square, and the result is the mean
+// over this pixel. `size` is the texture's size in texels. It takes derivatives of uv, so call it
+// where texture() could be called. `region` is a rectangle in texels, as (x, y, width, height),
+// and nothing outside it is read. `size` and `uv` are those of the whole atlas. It reads level 0,
+// so it aliases when minified.
+// Call:    fn st_area_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
+//          uv: vec2f, region: vec4i) -> vec4f
+// Sampler: linear filtering.
+// Fetches: 1 linear
+// Paper:   none; it is classical
+
+fn st_area_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
+        region: vec4i) -> vec4f {
+    let dx = dpdx(uv);
+    let dy = dpdy(uv);
+    // A pixel that straddles the edge between two texels blends them by how much of each it covers.
+    let width = sqrt(dx * dx + dy * dy) * vec2f(size);  // of the pixel, in texels
+    let p = uv * vec2f(size);
+    let edge = floor(p + 0.5);
+    let moved = (edge + clamp((p - edge) / clamp(width, vec2f(1e-6), vec2f(1.0)), vec2f(-0.5),
+            vec2f(0.5))) / vec2f(size);
+
+    // Holds a linear fetch within the centres of the region's outermost texels.
+    let first = (vec2f(region.xy) + 0.5) / vec2f(size) + 2e-7;  // with a margin for rounding
+    let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - 2e-7;
+    return textureSampleLevel(linear_tex, linear_tex_state, min(max(moved, first), last), 0.0);
+}
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
+// `region` is a rectangle in texels, as (x, y, width, height), and nothing outside it is read.
+// `size` and `uv` are those of the whole atlas. It smooths, unless the texture is one that
+// `subtexel prefilter` wrote. It reads level 0, so it aliases when minified.
+// Call:    fn st_bicubic_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
+//          vec2i, uv: vec2f, region: vec4i) -> vec4f
+// Sampler: linear filtering.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+// Holds a linear fetch within the centres of the region's outermost texels.
+fn st_bcr_within_region(size: vec2i, uv: vec2f, region: vec4i) -> vec2f {
+    let first = (vec2f(region.xy) + 0.5) / vec2f(size) + 2e-7;  // with a margin for rounding
+    let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - 2e-7;
+    return min(max(uv, first), last);
+}
+
+fn st_bicubic_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
+        region: vec4i) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    let at0 = st_bcr_within_region(size, (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size), region);
+    let at1 = st_bcr_within_region(size, (whole + 0.5 + offset1) / vec2f(size), region);
+    // The two gains sum to 1, so three blends do for the four products.
+    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
+    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
+// `layer` counts from 0. It smooths, unless the texture is one that `subtexel prefilter` wrote. It
+// reads level 0, so it aliases when minified (see --mip).
+// Call:    fn st_bicubic_array(linear_tex: texture_2d_array<f32>, linear_tex_state: sampler, size:
+//          vec2i, uv: vec2f, layer: i32) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+fn st_bicubic_array(linear_tex: texture_2d_array<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
+        layer: i32) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let at1 = (whole + 0.5 + offset1) / vec2f(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, layer, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), layer, 0.0), gain1.x);
+    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), layer, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, at1, layer, 0.0), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. It reads level 0, so it
+// aliases when minified.
+// Call:    fn st_bicubic_3d(linear_tex: texture_3d<f32>, linear_tex_state: sampler, size: vec3i,
+//          uv: vec3f) -> vec4f
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 8 linear
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+fn st_bicubic_3d(linear_tex: texture_3d<f32>, linear_tex_state: sampler, size: vec3i, uv: vec3f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec3f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+    var gain: array<vec3f, 2>;
+    var at: array<vec3f, 2>;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[0] = 1.0 - gain[1];
+    let offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
+    at[0] = (whole + 0.5 + (w1 / gain[0] - 1.0)) / vec3f(size);
+    at[1] = (whole + 0.5 + offset1) / vec3f(size);
+    var sum = vec4f(0.0);
+    for (var i = 0; i < 2; i++) {
+        for (var j = 0; j < 2; j++) {
+            for (var k = 0; k < 2; k++) {
+                let uv2 = vec3f(at[i].x, at[j].y, at[k].z);
+                sum += gain[i].x * (gain[j].y * gain[k].z)
+                        * textureSampleLevel(linear_tex, linear_tex_state, uv2, 0.0);
+            }
+        }
+    }
+    return sum;
+}
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
+// gradient[a] is the derivative along axis a, per texel. It smooths, unless the texture is one
+// that `subtexel prefilter` wrote. The edge rule is clamp. It reads level 0, so it aliases when
+// minified.
+// Call:    fn st_bicubic_gradient(tex: texture_2d<f32>, size: vec2i, uv: vec2f, gradient:
+//          ptr<function, array<vec4f, 2>>) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 16 unfiltered
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+fn st_bicubic_gradient(tex: texture_2d<f32>, size: vec2i, uv: vec2f, gradient: ptr<function, array<vec4f,
+        2>>) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 4>;
+    var w: array<vec2f, 4>;
+    var d: array<vec2f, 4>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    let s = 1.0 - t;
+    w[0] = s * s * s * (1.0 / 6.0);
+    w[1] = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    w[2] = 2.0 / 3.0 - s * s * (1.0 - 0.5 * s);
+    w[3] = t * t * t * (1.0 / 6.0);
+    let u = 1.0 - t;
+    d[0] = -0.5 * u * u;
+    d[1] = t * (1.5 * t - 2.0);
+    d[2] = u * (2.0 - 1.5 * u);
+    d[3] = 0.5 * t * t;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+    texel[3] = clamp(cell + 2, vec2i(0), size - 1);
+    var sum = vec4f(0.0);
+    (*gradient)[0] = vec4f(0.0);
+    (*gradient)[1] = vec4f(0.0);
+    for (var i = 0; i < 4; i++) {
+        for (var j = 0; j < 4; j++) {
+            let value = textureLoad(tex, vec2i(texel[i].x, texel[j].y), 0);
+            let slope = vec2f(d[i].x * w[j].y, w[i].x * d[j].y);
+            sum += w[i].x * w[j].y * value;
+            for (var b = 0; b < 2; b++) { (*gradient)[b] += slope[b] * value; }
+        }
+    }
+    return sum;
+}
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. It filters the two mip
+// levels round `lod`, and blends them. It needs every mip level, and `size` is that of level 0.
+// Call:    fn st_bicubic_lod(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
+//          uv: vec2f, lod: f32) -> vec4f
+// Sampler: linear filtering with mipmaps; its wrap mode is the edge rule.
+// Fetches: 4 linear for each of one or two levels
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+fn st_bcl_level_at(linear_tex: texture_2d<f32>, linear_tex_state: sampler, level: i32, size: vec2i,
+        uv: vec2f) -> vec4f {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p);
+    let t = p - whole;
+
+    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+    let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let at1 = (whole + 0.5 + offset1) / vec2f(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, f32(level)),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), f32(level)), gain1.x);
+    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), f32(level)),
+            textureSampleLevel(linear_tex, linear_tex_state, at1, f32(level)), gain1.x);
+    return mix(low, high, gain1.y);
+}
+
+fn st_bicubic_lod(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
+        lod: f32) -> vec4f {
+    let held = clamp(lod, 0.0, f32(i32(log2(f32(max(size.x, size.y)) + 0.5))));
+    let level = i32(held);
+    var value = st_bcl_level_at(linear_tex, linear_tex_state, level, max(size >> vec2u(u32(level)), vec2i(1)),
+            uv);
+    if (held > f32(level)) {
+        value = mix(value, st_bcl_level_at(linear_tex, linear_tex_state, level + 1,
+                max(size >> vec2u(u32(level + 1)), vec2i(1)), uv), fract(held));
+    }
+    return value;
+}
+
+// subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
+// smooths, unless the texture is one that `subtexel prefilter` wrote. Where the texture is
+// minified, the sampler's own filter takes over. It takes derivatives of uv, so call it where
+// texture() could be called.
+// Call:    fn st_bicubic_auto(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
+//          uv: vec2f) -> vec4f
+// Sampler: trilinear, best with anisotropy; its wrap mode is the edge rule.
+// Fetches: 4 linear when magnified, 1 when minified, and both in between
+// Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
+
+fn st_bicubic_auto(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
+    let dx = dpdx(uv);
+    let dy = dpdy(uv);
+    // The hardware takes over as a pixel grows from one texel to one and a half.
+    let weight = smoothstep(1.0, 1.5, max(length(dx * vec2f(size)), length(dy * vec2f(size))));
+    var value = vec4f(0.0);
+    if (weight > 0.0) { value = weight * textureSampleGrad(linear_tex, linear_tex_state, uv, dx, dy); }
+    if (weight < 1.0) {
+        // The kernel's sample 0, and the distance t from it, in texels.
+        let p = uv * vec2f(size) - 0.5;
+        let whole = floor(p);
+        let t = p - whole;
+
+        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
+        let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+        let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
+        let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+        let at1 = (whole + 0.5 + offset1) / vec2f(size);
+        // The two gains sum to 1, so three blends do for the four products.
+        let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
+                textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
+        let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
+                textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
+        value += (1.0 - weight) * mix(low, high, gain1.y);
+    }
+    return value;
+}
+
+// subtexel depth-downsample, in WGSL. The low-resolution depth for depth-upsample: the depth at
+// the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of `depth`.
+// Call:    fn st_depth_downsample(depth: texture_2d<f32>, size: vec2i, low_size: vec2i, pixel:
+//          vec2i) -> f32
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1
+// Paper:   none; it is classical
+
+fn st_depth_downsample(depth: texture_2d<f32>, size: vec2i, low_size: vec2i, pixel: vec2i) -> f32 {
+    return textureLoad(depth, vec2i(vec2u((2 * pixel + 1) * size) / vec2u(2 * low_size)), 0).r;
+}
+
+// subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are linear; for a depth buffer, see
+// --depth. 0.1 is a good tolerance.
+// Call:    fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, uv:
+//          vec2f, depth: f32, tolerance: f32) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, uv: vec2f, depth: f32,
+        tolerance: f32) -> vec4f {
+    const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 3>;
+    var w: array<vec2f, 3>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    let here = clamp(depth, 1e-18, 1e18);
+    var weights: array<f32, 9>;
+    var mismatches: array<f32, 9>;
+    var best = 1e37;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0).r;
+            let clamped = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    var sum = vec4f(0.0);
+    var total = 0.0;
+    let falloff = 1.0 / tolerance;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+// subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1,
+// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// tolerance.
+// Call:    fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, size:
+//          vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_dus_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, uv: vec2f,
+        depth: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    let bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 3>;
+    var w: array<vec2f, 3>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    let here = st_dus_comparable(depth, bias);
+    var weights: array<f32, 9>;
+    var mismatches: array<f32, 9>;
+    var best = 1e37;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0).r;
+            let clamped = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    var sum = vec4f(0.0);
+    var total = 0.0;
+    let falloff = 1.0 / tolerance;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+// subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1,
+// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// tolerance.
+// Call:    fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, size:
+//          vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_durv_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, uv: vec2f,
+        depth: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    let bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 3>;
+    var w: array<vec2f, 3>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    let here = st_durv_comparable(depth, bias);
+    var weights: array<f32, 9>;
+    var mismatches: array<f32, 9>;
+    var best = 1e37;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0).r;
+            let clamped = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    var sum = vec4f(0.0);
+    var total = 0.0;
+    let falloff = 1.0 / tolerance;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+// subtexel field-3d, in WGSL. The value of a fitted quadratic field at p. Node i is at coordinate
+// i, and `size` counts the nodes. Beyond them, the nearest point inside serves. `subtexel bake IN
+// OUT.json` writes the textures and the other arguments.
+// Call:    fn st_field_3d_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
+//          linear_coefficients_state: sampler, size: vec3i, p: vec3f) -> f32
+// Sampler: linear and clamped.
+// Fetches: 8 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+fn st_field_3d_quadratic_fitted8(linear_coefficients: texture_3d<f32>, linear_coefficients_state: sampler,
+        size: vec3i, p: vec3f) -> f32 {
+    let inside = clamp(p, vec3f(0.0), vec3f(size - 1));
+
+    // The field's value at p, from linear fetches that each blend several coefficients.
+    let cell = floor(inside + 0.5);
+    let texels = size + 2;  // the coefficients have a border
+    let texel = vec3i(cell) + 1;  // of the cell's own node
+    let t = inside - cell;
+    var gain: array<vec3f, 2>;
+    var at: array<vec3f, 2>;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    let offset0 = 0.5 * t - 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+    at[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
+    at[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
+    var sum = vec4f(0.0);
+    for (var i = 0; i < 2; i++) {
+        for (var j = 0; j < 2; j++) {
+            for (var k = 0; k < 2; k++) {
+                let uv = vec3f(at[i].x, at[j].y, at[k].z);
+                sum += gain[i].x * (gain[j].y * gain[k].z)
+                        * textureSampleLevel(linear_coefficients, linear_coefficients_state, uv, 0.0);
+            }
+        }
+    }
+    return sum.r - 128.0 / 255.0;
+}
+
+// subtexel field-3d, in WGSL. The value and the gradient, per cell, of a fitted quadratic field at
+// p. Node i is at coordinate i, and `size` counts the nodes. Beyond them, the nearest point inside
+// serves. `subtexel bake IN OUT.json` writes the textures and the other arguments.
+// Call:    fn st_field_3d_quadratic_fitted8_gradient(linear_coefficients: texture_3d<f32>,
+//          linear_coefficients_state: sampler, size: vec3i, p: vec3f, gradient: ptr<function,
+//          vec3f>) -> f32
+// Sampler: linear and clamped.
+// Fetches: 8 linear
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+fn st_field_3d_quadratic_fitted8_gradient(linear_coefficients: texture_3d<f32>,
+        linear_coefficients_state: sampler, size: vec3i, p: vec3f, gradient: ptr<function, vec3f>) -> f32 {
+    let inside = clamp(p, vec3f(0.0), vec3f(size - 1));
+    let cell = floor(inside + 0.5);
+    let texels = size + 2;  // the coefficients have a border
+    let texel = vec3i(cell) + 1;  // of the cell's own node
+    var slopes: array<vec4f, 3>;
+    let t = inside - cell;
+    var gain: array<vec3f, 2>;
+    var at: array<vec3f, 2>;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    let offset0 = 0.5 * t - 0.25;
+    gain[0] = 0.5 - t;
+    gain[1] = 0.5 + t;
+    at[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
+    at[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
+
+    // The slope along an axis is twice the difference between those two blends.
+    var sum = vec4f(0.0);
+    slopes[0] = vec4f(0.0);
+    slopes[1] = vec4f(0.0);
+    slopes[2] = vec4f(0.0);
+    for (var i = 0; i < 2; i++) {
+        for (var j = 0; j < 2; j++) {
+            for (var k = 0; k < 2; k++) {
+                let value = textureSampleLevel(linear_coefficients, linear_coefficients_state,
+                        vec3f(at[i].x, at[j].y, at[k].z), 0.0);
+                let way = vec3f(4 * vec3i(i, j, k) - 2);
+                let slope = vec3f(way.x * (gain[j].y * gain[k].z), gain[i].x * (way.y * gain[k].z),
+                        gain[i].x * (gain[j].y * way.z));
+                sum += gain[i].x * (gain[j].y * gain[k].z) * value;
+                for (var b = 0; b < 3; b++) { slopes[b] += slope[b] * value; }
+            }
+        }
+    }
+    *gradient = vec3f(slopes[0].r, slopes[1].r, slopes[2].r);
+    return sum.r - 128.0 / 255.0;
+}
+
+// subtexel trace-distance, in WGSL. Sphere traces a ray, in node coordinates, through the
+// quadratic B-spline of a fitted field. It returns t for the first hit at origin + t * direction,
+// -1 for a miss, or -2 if it ran out of steps, and the gradient there, per cell. `subtexel bake IN
+// OUT.json` writes the textures and the other arguments.
+// Call:    fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
+//          linear_coefficients_state: sampler, size: vec3i, guide_slope: f32, guide_margin: f32,
+//          origin: vec3f, direction: vec3f, gradient: ptr<function, vec3f>) -> f32
+// Sampler: linear and clamped.
+// Fetches: 1 for each step, and 27 unfiltered for each that is near the surface
+// Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
+//          10.14733/cadaps.2025.927-946
+
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+fn st_tdqf8_ray_box(origin: vec3f, inverse_direction: vec3f, high: vec3f) -> vec2f {
+    let a = -origin * inverse_direction;
+    let b = (high - origin) * inverse_direction;
+    let enter = min(a, b);
+    let leave = max(a, b);
+    return vec2f(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+fn st_tdqf8_kernel_weights(t: vec3f, w: ptr<function, array<vec3f, 3>>) {
+    (*w)[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    (*w)[1] = 0.75 - t * t;
+    (*w)[2] = (t + 0.5) * (t + 0.5) * 0.5;
+}
+
+// The field's value at p, from each coefficient by itself.
+fn st_tdqf8_spline_value(coefficients: texture_3d<f32>, p: vec3f) -> f32 {
+    let cell = floor(p + 0.5);
+    var w: array<vec3f, 3>;
+    st_tdqf8_kernel_weights(p - cell, &w);
+    var sum = 0.0;
+    for (var k = 0; k < 3; k++) {
+        var plane = 0.0;
+        for (var j = 0; j < 3; j++) {
+            var row = 0.0;
+            for (var i = 0; i < 3; i++) {
+                row += w[i].x * textureLoad(coefficients, vec3i(cell) + vec3i(i, j, k), 0).r;
+            }
+            plane += w[j].y * row;
+        }
+        sum += w[k].z * plane;
+    }
+    return sum - 128.0 / 255.0;
+}
+
+// The field's value at p, and its gradient per cell.
+fn st_tdqf8_spline_at(coefficients: texture_3d<f32>, p: vec3f, gradient: ptr<function, vec3f>) -> f32 {
+    let cell = floor(p + 0.5);
+    let t = p - cell;
+    var w: array<vec3f, 3>;
+    var d: array<vec3f, 3>;
+    st_tdqf8_kernel_weights(t, &w);
+    d[0] = t - 0.5;
+    d[1] = -2.0 * t;
+    d[2] = t + 0.5;
+    var sum = vec4f(0.0);  // the value, and then its derivative along each axis
+    for (var k = 0; k < 3; k++) {
+        var plane = vec3f(0.0);
+        for (var j = 0; j < 3; j++) {
+            var row = vec2f(0.0);
+            for (var i = 0; i < 3; i++) {
+                row += vec2f(w[i].x, d[i].x) * textureLoad(coefficients, vec3i(cell) + vec3i(i, j, k), 0).r;
+            }
+            plane += vec3f(w[j].y * row, d[j].y * row.x);
+        }
+        sum += vec4f(w[k].z * plane, d[k].z * plane.x);
+    }
+    *gradient = sum.yzw;
+    return sum.x - 128.0 / 255.0;
+}
+
+// From a sample to where its fall would bring it to 0.
+fn st_tdqf8_secant_step(value: f32, fall: f32, longest: f32) -> f32 {
+    return select(longest, min(value / fall, longest), fall > 0.0);
+}
+
+fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
+        linear_coefficients_state: sampler, size: vec3i, guide_slope: f32, guide_margin: f32, origin: vec3f,
+        direction: vec3f, gradient: ptr<function, vec3f>) -> f32 {
+    const SPARE: f32 = 0.3;  // the most that a step adds to the distance that was read
+    const NEAR: f32 = 0.1;  // where the far loop hands over, in cells
+    const CLEAR: f32 = 0.15;  // where the near loop hands back
+    const TOLERANCE: f32 = 0.006;  // of a hit, as the search itself judges it
+    const SHORTEST: f32 = 0.02;  // step, over which a texture unit's rounding does not hide the fall
+    const NONE: f32 = 1e30;
+
+    let stretch = length(direction);
+    let unit = direction / stretch;
+    var steps_left = 4096;
+    let span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-20), vec3f(size - 1));
+    let entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
+    let end = span.y - span.x;
+
+    // The ray in texture coordinates, and what turns a texel into a distance in cells.
+    let start = (entry + 1.5) / vec3f(size + 2);
+    let way = unit / vec3f(size + 2);
+    let zero = guide_margin + 128.0 / 255.0;
+    let scale = 1.0 / guide_slope;
+
+    var t = 0.0;
+    var side = 1.0;  // -1 if the eye is inside the solid
+    var found = false;
+    while (!found && t < end && steps_left > 0) {
+        // Far from the surface, march on a trilinear guide whose solid contains the true one.
+        var value = (textureSampleLevel(linear_coefficients, linear_coefficients_state, start + t * way,
+                0.0).r - zero) * scale;
+        var before = t;  // the last t that was short of the surface
+        var fall = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        steps_left--;
+        while (value > NEAR && t < end && steps_left > 0) {
+            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            steps_left--;
+            before = t;
+            t = min(t + min(value + SPARE, value / max(fall, 1e-6) + 0.008), end);
+            let next = (textureSampleLevel(linear_coefficients, linear_coefficients_state, start + t * way,
+                    0.0).r - zero) * scale;
+            fall = (value - next) / (t - before);
+            value = next;
+        }
+
+        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
+        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        var searching = value <= NEAR && steps_left > 0;
+        if (searching) {
+            t = clamp(t + st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
+        }
+        fall = max(fall, 0.2);
+        var last_t = NONE;
+        var after = NONE;  // the first t that was past the surface
+        while (searching) {
+            steps_left--;
+            var next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit);
+            if (t == 0.0 && next < 0.0) { side = -1.0; }
+            next *= side * scale;
+            if (next > 0.0) { before = t; }
+            else { after = t; }
+            let next_fall = select(fall, (value - next) / (t - last_t), last_t < NONE);
+            // By what fraction that fall may be wrong, to judge by the one before it.
+            let doubt = select(NONE, abs(fall / next_fall - 1.0) + 0.2, last_t < NONE);
+            last_t = t;
+            value = next;
+            fall = next_fall;
+
+            // A short step means that the surface is close only if the fall can be trusted.
+            let stride = st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE);
+            let blocked = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+            let leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + guide_margin * scale;
+            found = blocked || (doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall)
+                    || after - before < 0.002;
+
+            // Never a step too short to learn from. One that would leave the bracket halves it instead.
+            var next_t = t + select(select(-SHORTEST, SHORTEST, value > 0.0), stride,
+                    abs(stride) >= SHORTEST);
+            if (next_t <= before || next_t >= after) { next_t = 0.5 * (before + after); }
+            if (found) { next_t = clamp(t + stride, before, after); }
+            if (!blocked && !leaving) { t = min(next_t, end); }
+            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+        }
+    }
+    let hit = select(select(-1.0, -2.0, t < end), span.x + t, found);
+    *gradient = vec3f(0.0);
+    if (hit < 0.0) { return hit; }
+
+    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit, gradient);
+    return hit / stretch;
+}
+
+// subtexel trace-heightfield, in WGSL. Traces a ray, in (column, height, row), over a Hermite
+// heightfield. It returns t for the first hit at origin + t * direction, -1 for a miss, or -2 if
+// it ran out of steps, and the gradient there, per cell. `subtexel bake IN OUT.json` writes the
+// textures and the other arguments.
+// Call:    fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i,
+//          levels: i32, height_range: vec2f, origin: vec3f, direction: vec3f, gradient:
+//          ptr<function, vec2f>) -> f32
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1 for each step, and 4 for each cell that is tested
+// Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
+//          10.14733/cadaps.2025.927-946
+
+// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+fn st_th_ray_box(origin: vec3f, inverse_direction: vec3f, low: vec3f, high: vec3f) -> vec2f {
+    let a = (low - origin) * inverse_direction;
+    let b = (high - origin) * inverse_direction;
+    let enter = min(a, b);
+    let leave = max(a, b);
+    return vec2f(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
+}
+
+// The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
+// Element k weighs the k-th derivative: x at node 0, y at node 1.
+fn st_th_hermite_weights(t: f32, w: ptr<function, array<vec2f, 2>>) {
+    let s = 1.0 - t;
+    let rise = t * t * (3.0 - 2.0 * t);
+    (*w)[0] = vec2f(1.0 - rise, rise);
+    (*w)[1] = t * s * vec2f(s, -t);
+}
+
+// Their derivatives.
+fn st_th_hermite_slopes(t: f32, d: ptr<function, array<vec2f, 2>>) {
+    let s = 1.0 - t;
+    (*d)[0] = 6.0 * t * s * vec2f(-1.0, 1.0);
+    (*d)[1] = vec2f(s * (1.0 - 3.0 * t), t * (1.0 - 3.0 * s));
+}
+
+struct st_th_Hermite {
+    base: f32,  // taken off every value, so that slopes do not cancel large numbers
+    first: array<vec4f, 4>,
+}
+
+// Fetches the corners.
+fn st_th_hermite_load(nodes: texture_2d<f32>, cell: vec2i) -> st_th_Hermite {
+    var piece: st_th_Hermite;
+    piece.first[0] = textureLoad(nodes, cell, 0);
+    piece.first[1] = textureLoad(nodes, cell + vec2i(1, 0), 0);
+    piece.first[2] = textureLoad(nodes, cell + vec2i(0, 1), 0);
+    piece.first[3] = textureLoad(nodes, cell + 1, 0);
+    piece.base = piece.first[0].x;
+    piece.first[0].x -= piece.base;
+    piece.first[1].x -= piece.base;
+    piece.first[2].x -= piece.base;
+    piece.first[3].x -= piece.base;
+    return piece;
+}
+
+// The tensor product of one set of polynomials for each axis, summed along x first.
+fn st_th_hermite_sum(piece: st_th_Hermite, x: array<vec2f, 2>, y: array<vec2f, 2>) -> f32 {
+    var sum = 0.0;
+    for (var j = 0; j < 2; j++) {
+        let a = piece.first[2 * j];
+        let b = piece.first[2 * j + 1];
+        var row = x[0].x * a.xz + x[0].y * b.xz;  // f, fy
+        row += x[1].x * a.yw + x[1].y * b.yw;
+        sum += y[1][j] * row.y;
+        sum += y[0][j] * row.x;
+    }
+    return sum;
+}
+
+// The value at t, which runs from 0 to 1 across the cell.
+fn st_th_hermite_value(piece: st_th_Hermite, t: vec2f) -> f32 {
+    var x: array<vec2f, 2>;
+    var y: array<vec2f, 2>;
+    st_th_hermite_weights(t.x, &x);
+    st_th_hermite_weights(t.y, &y);
+    return piece.base + st_th_hermite_sum(piece, x, y);
+}
+
+// The exact gradient at t, per cell.
+fn st_th_hermite_gradient(piece: st_th_Hermite, t: vec2f) -> vec2f {
+    var x: array<vec2f, 2>;
+    var y: array<vec2f, 2>;
+    var dx: array<vec2f, 2>;
+    var dy: array<vec2f, 2>;
+    st_th_hermite_weights(t.x, &x);
+    st_th_hermite_weights(t.y, &y);
+    st_th_hermite_slopes(t.x, &dx);
+    st_th_hermite_slopes(t.y, &dy);
+    return vec2f(st_th_hermite_sum(piece, dx, y), st_th_hermite_sum(piece, x, dy));
+}
+
+// How far the ray's point p is above the patch. p.xz is measured from the cell.
+fn st_th_height_gap(piece: st_th_Hermite, p: vec3f) -> f32 {
+    return p.y - st_th_hermite_value(piece, p.xz);
+}
+
+// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
+// The bracket is (s, s, gap, gap), before and after.
+fn st_th_height_bracket(piece: st_th_Hermite, start: vec3f, run: vec3f,
+        bracket: ptr<function, vec4f>) -> bool {
+    let part = 1.0 / 4.0;
+    var gap: array<f32, 5>;
+    for (var i = 0; i <= 4; i++) { gap[i] = st_th_height_gap(piece, start + f32(i) * part * run); }
+    let side = select(1.0, -1.0, gap[0] < 0.0);
+
+    *bracket = vec4f(2.0, 2.0, 0.0, 0.0);
+    for (var j = 4; j > 0; j--) {
+        if (side * gap[j] <= 0.0) { *bracket = vec4f(f32(j - 1) * part, f32(j) * part, gap[j - 1], gap[j]); }
+    }
+    // A grazing ray can dip in and out between samples. Test the deepest dip that the
+    // parabolas through each three of them foresee before that bracket.
+    var deepest = 1e37;
+    var dip = vec3f(0.0, 0.0, gap[0]);  // s before it, s at it, gap before it
+    for (var k = 1; k < 4; k++) {
+        let slope = 0.5 * side * (gap[k + 1] - gap[k - 1]);
+        let bend = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
+        let shift = -slope / max(bend, 1e-30);
+        let depth = side * gap[k] + 0.5 * slope * shift;
+        let s = (f32(k) + shift) * part;
+        if (abs(shift) < 1.0 && depth < deepest && s < (*bracket).x) {
+            deepest = depth;
+            dip = vec3f(f32(k - 1) * part, s, gap[k - 1]);
+        }
+    }
+    let lowest = st_th_height_gap(piece, start + dip.y * run);
+    if (side * lowest <= 0.0) { *bracket = vec4f(dip, lowest); }
+    return (*bracket).x < 2.0;
+}
+
+// Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
+fn st_th_height_refine(piece: st_th_Hermite, start: vec3f, run: vec3f, given_bracket: vec4f) -> f32 {
+    var bracket = given_bracket;
+    for (var i = 0; i < 4; i++) {
+        let s = mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
+        let gap = st_th_height_gap(piece, start + s * run);
+        if ((gap < 0.0) == (bracket.w < 0.0)) {
+            let kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
+            bracket = vec4f(bracket.x, s, bracket.z * select(0.5, kept, kept > 0.1), gap);
+        } else {
+            bracket = vec4f(bracket.y, s, bracket.w, gap);
+        }
+    }
+    return mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
+}
+
+// The first place where a ray meets a heightfield, from above or below, and the gradient there.
+// The ray is in (column, height, row), with direction.xz no longer than about 1.
+//
+// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+// run rays in groups, and all would pay for a costly branch inside that loop.
+fn st_th_trace_heightfield(surface: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
+        height_range: vec2f, given_origin: vec3f, given_direction: vec3f, steps_left: ptr<function, i32>,
+        gradient: ptr<function, vec2f>) -> f32 {
+    var origin = given_origin;
+    var direction = given_direction;
+    direction = direction + 1e-20;
+    let inverse_direction = 1.0 / direction;
+    let span = st_th_ray_box(origin, inverse_direction, vec3f(0.0, height_range.x, 0.0),
+            vec3f(f32(size.x - 1), height_range.y, f32(size.y - 1)));
+    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
+    let entry = max(span.x - 0.01, 0.0);
+    origin += entry * direction;
+    var t = span.x - entry;
+    let end = span.y - entry;
+
+    let slack = f32(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
+    let forward = step(vec2f(0.0), direction.xz);
+    let nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    let last_cell = vec2f(size - 2);
+    var level = max(levels - 3, 0);
+
+    var found = false;
+    var piece: st_th_Hermite;
+    var start = vec3f(0.0);
+    var run = vec3f(0.0);
+    var bracket = vec4f(0.0);
+    var inside = vec2f(0.0);
+    while (!found && t <= end && (*steps_left) > 0) {
+        var cell = vec2i(0);
+        var reached = false;
+        while (!reached && t <= end && (*steps_left) > 0) {
+            *steps_left--;
+            cell = vec2i(clamp(floor(nudged + t * direction.xz), vec2f(0.0), last_cell));
+            let node = cell >> vec2u(u32(level));
+            let column = 2 * size.x - ((2 * size.x) >> u32(level)) + 2 * level;
+            var slab = textureLoad(bounds, vec2i(column + node.x, node.y), 0).xy;
+            slab = (select(slab, slab.yx, direction.y < 0.0) - origin.y) * inverse_direction.y;
+            let beyond = node + vec2i(forward);
+            let walls = (vec2f(beyond << vec2u(u32(level))) - origin.xz) * inverse_direction.xz;
+            let leave = min(walls.x, walls.y);
+            inside = vec2f(max(t, slab.x), min(min(leave, end), slab.y));
+            let touches = inside.x <= inside.y + slack;
+            reached = touches && level == 0;
+            if (touches && level > 0) {
+                t = min(inside.x, max(inside.y, t));
+                level--;
+            } else {
+                t = select(end + 1.0, leave, leave > t);  // no further wall: the ray has left the grid
+                // An even wall is also the parent's, so the next node may be skipped with its own.
+                let wall = select(beyond.y, beyond.x, walls.x < walls.y);
+                level = min(level + 1 - (wall & 1), levels);
+            }
+        }
+        if (reached) {
+            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
+            inside = vec2f(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
+            piece = st_th_hermite_load(surface, cell);
+            start = origin - vec3f(f32(cell.x), 0.0, f32(cell.y));
+            start += inside.x * direction;
+            run = (inside.y - inside.x) * direction;
+            found = st_th_height_bracket(piece, start, run, &bracket);
+        }
+    }
+    var hit = select(-1.0, -2.0, t <= end);
+    *gradient = vec2f(0.0);
+    if (found) {
+        let s = st_th_height_refine(piece, start, run, bracket);
+        hit = entry + mix(inside.x, inside.y, s);
+        *gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
+    }
+    return hit;
+}
+
+fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
+        height_range: vec2f, origin: vec3f, direction: vec3f, gradient: ptr<function, vec2f>) -> f32 {
+    let stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    var steps_left = 4096;
+    let hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin, direction / stretch,
+            &steps_left, gradient);
+    if (hit < 0.0) { return hit; }
+    return hit / stretch;
+}
+
+// subtexel depth-downsample, in WGSL. The low-resolution depth for depth-upsample: the depth at
+// the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of `depth`.
+// Call:    fn st_depth_downsample_depth_texture(depth: texture_depth_2d, size: vec2i, low_size:
+//          vec2i, pixel: vec2i) -> f32
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 1
+// Paper:   none; it is classical
+
+fn st_depth_downsample_depth_texture(depth: texture_depth_2d, size: vec2i, low_size: vec2i,
+        pixel: vec2i) -> f32 {
+    return textureLoad(depth, vec2i(vec2u((2 * pixel + 1) * size) / vec2u(2 * low_size)), 0);
+}
+
+// subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1,
+// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// tolerance.
+// Call:    fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth:
+//          texture_depth_2d, size: vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) ->
+//          vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_dusdt_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth: texture_depth_2d, size: vec2i,
+        uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    let bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 3>;
+    var w: array<vec2f, 3>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    let here = st_dusdt_comparable(depth, bias);
+    var weights: array<f32, 9>;
+    var mismatches: array<f32, 9>;
+    var best = 1e37;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0);
+            let clamped = st_dusdt_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    var sum = vec4f(0.0);
+    var total = 0.0;
+    let falloff = 1.0 / tolerance;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+// subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
+// and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1,
+// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// tolerance.
+// Call:    fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth:
+//          texture_depth_2d, size: vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) ->
+//          vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_durvdt_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth: texture_depth_2d, size: vec2i,
+        uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    let bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let cell = vec2i(whole);
+    let t = p - whole;
+    var texel: array<vec2i, 3>;
+    var w: array<vec2f, 3>;
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, vec2i(0), size - 1);
+    texel[1] = clamp(cell, vec2i(0), size - 1);
+    texel[2] = clamp(cell + 1, vec2i(0), size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    let here = st_durvdt_comparable(depth, bias);
+    var weights: array<f32, 9>;
+    var mismatches: array<f32, 9>;
+    var best = 1e37;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0);
+            let clamped = st_durvdt_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    var sum = vec4f(0.0);
+    var total = 0.0;
+    let falloff = 1.0 / tolerance;
+    for (var j = 0; j < 3; j++) {
+        for (var i = 0; i < 3; i++) {
+            let n = j * 3 + i;
+            let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}

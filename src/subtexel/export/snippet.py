@@ -1,0 +1,21 @@
+"""What an export is made from, and what its header says."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from subtexel.gpu.sources import Defines
+
+ANY_STATE = "any; texelFetch does not filter. In GL, the texture must be complete."
+
+
+@dataclass(frozen=True)
+class Snippet:
+    file: str
+    defines: Defines
+    variant: dict[str, bool]
+    """Whether each word sets it apart from the default. Those that do go into its GLSL names."""
+    use: str
+    sampler: str
+    fetches: str
+    paper: str

@@ -1,0 +1,43 @@
+"""Printing the tree in Godot 4's shading language, which is close to GLSL ES."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from subtexel.translate.fold import converted, folded, spread
+from subtexel.translate.glsl import Glsl
+from subtexel.translate.tree import Expression, Type
+
+_SMALLEST = 1e-13
+"""Some releases of Godot keep only 14 decimals of a number, and so turn a smaller one into 0."""
+
+
+class Godot(Glsl):
+    title = "Godot 4's shading language"
+    suffix = ".gdshaderinc"
+    mark = "_"
+    """Godot refuses a local name that a uniform has already."""
+
+    def literal(self, node: Expression) -> str:
+        if not 0 < abs(node.value) < _SMALLEST:
+            return super().literal(node)
+        digits, _, power = f"{node.value:e}".partition("e")
+        tens = f"pow(10.0, {float(power)})"
+        return tens if float(digits) == 1 else f"({float(digits)} * {tens})"
+
+    def declared_type(self, type: Type) -> str:
+        """Its Compatibility renderer has no default precision for a texture of integers."""
+        return "highp " * type.name.startswith("usampler") + self.type(type)
+
+    def make(self, node: Expression) -> str:
+        """A vector's constructor does not convert each of its values."""
+        return super().make(converted(node))
+
+    def binary(self, node: Expression) -> str:
+        """Both sides of a shift must be signed, or neither, and those of a mask must match."""
+        a, b = node.parts
+        if node.value in ("<<", ">>"):
+            b = folded(spread(b, Type.vector(a.type.scalar, b.type.width)))
+        elif node.value in ("&", "|", "^"):
+            a, b = spread(a, node.type), spread(b, node.type)
+        return super().binary(replace(node, parts=(a, b)))

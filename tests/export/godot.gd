@@ -1,0 +1,47 @@
+# Draws each job of jobs.json on a rectangle, and prints its pixels.
+extends Node
+
+const FLOATS = [Image.FORMAT_RF, Image.FORMAT_RGF, Image.FORMAT_RGBF, Image.FORMAT_RGBAF]
+
+
+func texture(given):
+	var images: Array[Image] = []
+	for data in given.images:
+		var format = FLOATS[int(given.channels) - 1]
+		var bytes = Marshalls.base64_to_raw(data)
+		images.append(Image.create_from_data(given.width, given.height, given.mips, format, bytes))
+	if given.kind == "3D":
+		var volume = ImageTexture3D.new()
+		volume.create(images[0].get_format(), given.width, given.height, images.size(), false, images)
+		return volume
+	if given.kind == "2DArray":
+		var layers = Texture2DArray.new()
+		layers.create_from_images(images)
+		return layers
+	return ImageTexture.create_from_image(images[0])
+
+
+func _ready():
+	var view = SubViewport.new()
+	var rectangle = TextureRect.new()
+	view.transparent_bg = true
+	view.render_target_update_mode = SubViewport.UPDATE_ALWAYS
+	rectangle.expand_mode = TextureRect.EXPAND_IGNORE_SIZE
+	view.add_child(rectangle)
+	add_child(view)
+	for job in JSON.parse_string(FileAccess.get_file_as_string("res://jobs.json")):
+		print("JOB ", job.label)
+		var material = ShaderMaterial.new()
+		material.shader = load(job.shader)
+		for key in job.textures:
+			rectangle.texture = texture(job.textures[key]) if key == "TEXTURE" else rectangle.texture
+			material.set_shader_parameter(key, texture(job.textures[key]))
+		if rectangle.texture == null:
+			rectangle.texture = ImageTexture.create_from_image(Image.create(1, 1, false, Image.FORMAT_L8))
+		view.size = Vector2i(job.width, job.height)
+		rectangle.size = view.size
+		rectangle.material = material
+		await RenderingServer.frame_post_draw
+		await RenderingServer.frame_post_draw
+		print("PIXELS ", Marshalls.raw_to_base64(view.get_texture().get_image().get_data()))
+	print("DONE")
