@@ -1,34 +1,79 @@
-"""Runs every exported snippet in every language. Writes the support table in docs/export.md."""
+"""Runs every exported snippet in every language. Writes two tables in docs/export.md."""
 
+import re
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from pages import publish, table
 
-from exports import all_cases
-from runners import RUNNERS
+import subtexel as st
+from exports import COUNT, Case, all_cases, as_inputs
+from runners import RUNNERS, in_opengl
+from subtexel.check.oracles import gradients, oracle
+from subtexel.demo import scenes
 from subtexel.export.snippets import SNIPPETS
+from subtexel.export.textures import raw_textures
+
+_POSITIONS = """vec4 rounded(sampler3D tex, vec3 uv, float level) {
+    vec3 steps = 256.0 * vec3(textureSize(tex, 0));
+    return textureLod(tex, floor(uv * steps + 0.5) / steps, level);
+}
+#define textureLod rounded
+"""
 
 
-def main() -> None:
+def rounding() -> None:
+    """What merged fetches lose near a fitted field's surface, on two kinds of texture unit."""
+    fine, rows = scenes.sculpture_field(96, order=0).values, []
+    for basis, bits in (("linear", 8), ("quadratic", 8), ("quadratic", 16)):
+        field = st.Field.fit(fine, 32, basis=basis, bits=bits, spacing=2 / 95, origin=-1)
+        (codes,), about = (parts := raw_textures(field))[0].values(), parts[1]
+        p = 31 * np.random.default_rng(0).random((40000, 3), np.float32)
+        p = p[(np.abs(p % 1 - 0.5) < 0.49).all(1)]  # a linear field has no gradient at a wall
+        p = p[np.abs(field.sample(p * field.spacing - 1)) < field.spacing[0]][: COUNT[0] * COUNT[1]]
+        true = oracle(field)(p.astype(float) * field.spacing - 1) / field.spacing[0]
+        normals = gradients(oracle(field), p.astype(float) * field.spacing - 1)
+        for fetch in ("auto", "exact"):
+            gradient = basis != "linear" or fetch == "exact"
+            options = {"method": basis, "bits": bits, "fetch": fetch, "gradient": gradient}
+            body = f"vec3 g = vec3(1.0); float v = CALL(ivec3(32), q.xyz{', g' * gradient});"
+            cells = []
+            for texels, start in ((codes / np.float32(2**bits - 1), _POSITIONS), (codes, "")):
+                given = {"linear_coefficients": texels}, as_inputs(p), body + "result = vec4(v, g);"
+                case = Case("field-3d", options, *given, true)
+                found = in_opengl(start + case.source("glsl"), case).reshape(-1, 4).astype(float)
+                value = found[:, 0] * about["value_scale"] / field.spacing[0]
+                across = np.linalg.norm(np.cross(found[:, 1:], normals), axis=1)
+                angle = np.degrees(np.arctan2(across, (found[:, 1:] * normals).sum(1))).max()
+                cells.append(f"{np.abs(value - true).max():.4f}" + f", {angle:.1f}°" * gradient)
+            count = re.search(r"Fetches: (.*)", st.shader("field-3d", **options))[1]
+            rows.append((f"`{basis}`, {bits} bits", count, *cells))
+    header = ("Field", "Fetches", "Positions rounded to 1/256", "Blends of bytes rounded to bytes")
+    publish("docs/export.md", "rounding", table(header, rows))
+
+
+def support() -> None:
     columns = []
     with tempfile.TemporaryDirectory() as folder:
         cases = all_cases()
         for run in RUNNERS.values():
             errors: dict[str, list[float]] = {name: [] for name in SNIPPETS}
             for case, found in zip(cases, run(cases, Path(folder)), strict=True):
-                if not case.error(found) <= case.tolerance:
+                if found is not None and not case.error(found) <= case.tolerance:
                     raise SystemExit(f"{case.label} fails in {run.__name__}")
-                errors[case.name].append(case.error(found))
+                errors[case.name] += [] if found is None else [case.error(found)]
             columns.append([f"{max(each):.0e}" for each in errors.values()])
     counts = [sum(case.name == name for case in cases) for name in SNIPPETS]
     header = (
         "Name",
-        "Variants run",
-        "`glsl`, run in moderngl",
-        "`glsl-es`, run in Chromium's WebGL 2",
-        "`hlsl`, through DXC and spirv-cross, then run",
-        "`wgsl`, run in wgpu",
+        "Variants",
+        "`glsl`, in OpenGL",
+        "`glsl-es`, in Chromium",
+        "`hlsl`, through DXC and spirv-cross",
+        "`wgsl`, in wgpu",
+        "`wgsl`, in Chromium",
+        "`godot`, in Godot 4.6",
     )
     publish(
         "docs/export.md",
@@ -38,4 +83,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    rounding()
+    support()

@@ -8,15 +8,19 @@ from pages import publish, table
 
 import subtexel as st
 from amd import counts, lines_of_code, with_main
-from runners import checked
 from subtexel.gpu.device import describe
-from support import tool
+from support import checked, tool
 
 EXPORTS = [
     *((name, {}) for name in ("bilinear", "biquadratic", "bicubic", "catmull-rom", "lanczos")),
     ("catmull-rom", {"fetch": "five"}),
     ("catmull-rom", {"antiring": True}),
     ("bicubic", {"mip": "auto"}),
+    ("bicubic", {"region": True}),
+    ("area", {}),
+    ("field-3d", {"bits": 8}),
+    ("field-3d", {"bits": 8, "gradient": True}),
+    ("field-3d", {"bits": 8, "fetch": "exact"}),
     ("depth-upsample", {}),
     ("depth-upsample", {"depth_in_alpha": True}),
     ("depth-upsample", {"refine": True}),
