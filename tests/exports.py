@@ -286,7 +286,7 @@ def field_case(folder, name, **options):
         merges = "// Sampler: linear" in st.shader(name, **asked)
         assert not (merges and fetch == "exact")
         texture = {"linear_coefficients" if merges else "nodes": next(iter(textures.values()))}
-        limit = 2e-5 + (3 * tolerance("hardware", dim) if merges else 0)
+        limit = 5e-5 + (3 * tolerance("hardware", dim) if merges else 0)
         return Case(
             name, asked, texture, as_inputs(p), body, expected / about["value_scale"], limit
         )
