@@ -20,9 +20,10 @@ if __name__ == "__main__":
 
 with atheris.instrument_imports(["subtexel"]) if __name__ == "__main__" else nullcontext():
     from subtexel.base.arguments import Refusal
-    from subtexel.io import ascii_grid, hdr, headerless, sidecars
+    from subtexel.io import ascii_grid, dds, hdr, headerless, ktx2, sidecars
     from subtexel.io.points import read_points
     from subtexel.io.raster import Raster
+    from subtexel.io.texels import texels_of
     from subtexel.meshes import assimp
     from subtexel.meshes.files import read_mesh
 
@@ -108,7 +109,20 @@ FACETS = "".join(
     f"facet normal 0 0 0\nouter loop\n{lines(c, 'vertex ')}endloop\nendfacet\n" for c in CORNERS
 )
 INSTANCES = {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}}}
+
+
+def textures(write):
+    """A chain of colours, and a volume of half floats."""
+    chains = [np.ones((2 >> n, 3 >> n, 3), "u1") for n in (0, 1)], [np.ones((2, 2, 2, 1), "f2")]
+    with tempfile.TemporaryDirectory() as folder:
+        for levels in chains:
+            write(path := Path(folder, "a"), texels_of(list(map(Raster, levels)), None))
+            yield path.read_bytes()
+
+
 PARSERS = {
+    "ktx2": (ktx2.read_ktx2, list(textures(ktx2.write_ktx2))),
+    "dds": (dds.read_plain, list(textures(dds.write_dds))),
     "obj": (mesh, [lines(POINTS, "v ") + "f 1/1 4//2 \\\n3 2 # a\n" + lines([(-1, -2, -3)], "f ")]),
     "off": (
         mesh,

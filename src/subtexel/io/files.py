@@ -17,21 +17,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import UnidentifiedImageError
 
-from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of
+from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of, whole
 from subtexel.disk.atomic import PathLike, check_destination, replacing
 from subtexel.disk.reading import reading
 from subtexel.grids.windows import Sliceable
-from subtexel.io import arrays, geo, hdr, headerless, images, sidecars, tiff
+from subtexel.io import arrays, dds, geo, hdr, headerless, images, ktx2, sidecars, tiff
 from subtexel.io.drivers import UnknownToGdal
 from subtexel.io.geo_writing import DRIVERS, write_geo
 from subtexel.io.losses import warn_of_losses
+from subtexel.io.meaning import Colors, is_srgb_profile
 from subtexel.io.raster import Raster, in_rgb_order, with_holes
+from subtexel.io.texels import Texels, texels_of
 from subtexel.meshes.files import SUFFIXES as MESH_SUFFIXES
 
 # Content decides, since files are often misnamed.
 _MAGIC = {
     b"\x93NUMPY": "npy",
     b"PK": "npz",
+    ktx2.MAGIC: "ktx2",
+    dds.MAGIC: "dds",
     b"v/1\x01": "exr",
     b"#?": "radiance",
     b"PF": "pfm",
@@ -50,6 +54,7 @@ _READERS: dict[str, Callable[[Path], Raster]] = {
     "tiff": tiff.read_tiff,
     "image": images.read_image,
 }
+_LEVEL_READERS = {"ktx2": ktx2.read_ktx2, "dds": dds.read_dds}
 _SHAPES: dict[str, Callable[[Source], tuple[int, ...]]] = {
     "image": lambda source: images.image_shape(source.path),
     "tiff": lambda source: tiff.tiff_shape(source.path),
@@ -65,6 +70,8 @@ _WRITERS: dict[str, Callable[[Path, Raster], None]] = {
     ".npy": arrays.write_npy,
     ".npz": arrays.write_npz,
 }
+TEXTURE_WRITERS = {".ktx2": ktx2.write_ktx2, ".dds": dds.write_dds}
+"""These take mip levels."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +82,7 @@ class Source:
     channel: str | None = None
     nodata: float | None = None
     shape: tuple[int, ...] | None = None
+    level: int = 0
 
     def read(self) -> Raster:
         with open_grid(self) as (grid, raster):
@@ -89,7 +97,7 @@ class Source:
 
 
 def _kind(path: Path) -> str:
-    """A key of _READERS, "npz", "exr", "headerless", one of DRIVERS, or "other" for GDAL to try."""
+    """A reader's key, "npz", "exr", "headerless", one of DRIVERS, or "other" for GDAL to try."""
     suffix = path.suffix.lower()
     if suffix in (".hgt", ".gtx"):  # these have no signature
         return DRIVERS[suffix]
@@ -114,11 +122,12 @@ def _in_memory(source: Source, kind: str) -> Raster:
     if kind in ("npz", "exr"):
         raster = (arrays.read_npz if kind == "npz" else hdr.read_exr)(path, channel)
     else:
-        raster = (
-            headerless.read_headerless(path, source.shape)
-            if kind == "headerless"
-            else _READERS[kind](path)
-        )
+        if kind == "headerless":
+            raster = headerless.read_headerless(path, source.shape)
+        elif kind in _LEVEL_READERS:
+            raster = _LEVEL_READERS[kind](path, source.level)
+        else:
+            raster = _READERS[kind](path)
         raster = raster if channel is None else _one_channel(raster, channel)
     return raster if source.nodata is None else with_holes(raster, source.nodata)
 
@@ -177,6 +186,8 @@ def open_grid(
                 raise Refusal(
                     f"it has a header; a shape is only for {', '.join(headerless.DTYPES)}"
                 )
+            if source.level and kind not in _LEVEL_READERS:
+                raise Refusal(f"only {' and '.join(TEXTURE_WRITERS)} files have mip levels")
             grid = _with_gdal(stack, source, kind, subgrids)
             kind = "image" if kind == "other" else kind
             try:
@@ -202,6 +213,7 @@ def read(
     channel: str | None = None,
     nodata: float | None = None,
     shape: Sequence[int] | None = None,
+    level: int = 0,
 ) -> Raster:
     """Reads an image, a grid or an array, at its full depth and the right way up.
 
@@ -209,11 +221,13 @@ def read(
         colour channel by its number from 1.
     nodata: a stored value that marks a missing sample, where the file does not say so.
     shape: the rows and columns of a headerless heightmap that is not square.
+    level: a mip level of a KTX2 or DDS file.
     """
     if not isinstance(nodata, numbers.Real | None):
         raise TypeError(f"nodata must be a number, not {nodata!r}")
     sides = None if shape is None else shape_of("shape", shape, (2,))
-    return Source(Path(path), None if channel is None else str(channel), nodata, sides).read()
+    name = None if channel is None else str(channel)
+    return Source(Path(path), name, nodata, sides, whole("level", level, 0, 31)).read()
 
 
 def is_exr(path: Path) -> bool:
@@ -222,12 +236,13 @@ def is_exr(path: Path) -> bool:
 
 
 def is_writable_format(path: PathLike) -> bool:
-    return Path(path).suffix.lower() in _WRITERS
+    return Path(path).suffix.lower() in _WRITERS | TEXTURE_WRITERS
 
 
 def check_output(path: PathLike) -> None:
     if not is_writable_format(path):
-        raise ValueError(f"cannot write {path}: its name must end in {', '.join(sorted(_WRITERS))}")
+        suffixes = ", ".join(sorted(_WRITERS | TEXTURE_WRITERS))
+        raise ValueError(f"cannot write {path}: its name must end in {suffixes}")
     check_destination(path)
 
 
@@ -281,15 +296,49 @@ def writing(path: PathLike, header: Raster) -> Iterator[Path]:
         warnings.warn(f"{world.name} was there already, and now places {file.name}", stacklevel=2)
 
 
-def write(path: PathLike, raster: Raster | ArrayLike) -> None:
+def _native(given: Raster | ArrayLike) -> Raster:
+    raster = given if isinstance(given, Raster) else Raster(real_array("raster", given))
+    data = real_array("raster", raster.data)
+    return dataclasses.replace(raster, data=data.astype(data.dtype.newbyteorder("="), copy=False))
+
+
+def write_texture(path: PathLike, levels: Sequence[Raster], srgb: bool | None) -> Texels:
+    """Returns what it stored."""
+    header, profile = levels[0], levels[0].icc_profile
+    # The format says whether it is linear or sRGB, so neither of those is lost.
+    colors = Colors() if header._colors == Colors(gamma=1.0) else header._colors
+    profile = None if profile and is_srgb_profile(profile) else profile
+    with writing(
+        path, dataclasses.replace(in_rgb_order(header), icc_profile=profile, _colors=colors)
+    ) as draft:
+        TEXTURE_WRITERS[draft.suffix.lower()](draft, texels := texels_of(levels, srgb))
+    return texels
+
+
+def write(
+    path: PathLike, raster: Raster | ArrayLike | Sequence[Raster], *, srgb: bool | None = None
+) -> None:
     """Writes in the format that the name ends in. A failure leaves any old file whole.
 
     It refuses a format that cannot hold the values, and warns of any meaning that is lost.
+
+    raster: for .ktx2 and .dds, it may also be a volume, or a list of mip levels.
+    srgb: for those two, whether engines should decode its colours. The default is that they should
+        for 8-bit RGB and RGBA, so give False for a normal map.
     """
-    if not isinstance(raster, Raster):
-        raster = Raster(real_array("raster", raster))
-    data = real_array("raster", raster.data)
-    raster = dataclasses.replace(raster, data=data.astype(data.dtype.newbyteorder("="), copy=False))
+    given: Any = raster
+    is_chain = isinstance(given, list | tuple) and bool(given)
+    is_chain = is_chain and all(
+        np.ndim(level) > 1 and not isinstance(level, list) for level in given
+    )
+    if Path(path).suffix.lower() in TEXTURE_WRITERS:
+        write_texture(path, [_native(level) for level in (given if is_chain else [given])], srgb)
+        return
+    if srgb is not None or (is_chain and len({np.shape(level) for level in given}) > 1):
+        what = "mip levels are" if srgb is None else "srgb is"
+        raise ValueError(f"cannot write {path}: {what} only for {' and '.join(TEXTURE_WRITERS)}")
+    raster = _native(given)
+    data = raster.data
     if _WRITERS.get(Path(path).suffix.lower()) not in (
         write_geo,
         arrays.write_npy,

@@ -1,0 +1,182 @@
+"""What KTX2 and DDS have in common: uncompressed texels, in mip levels, as a GPU takes them.
+
+We read and write both ourselves. Pillow has no mip levels, volumes or floats for DDS, and the
+bindings of libktx have no wheel.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.base.arguments import Refusal, check_fits
+from subtexel.grids.scaling import store
+from subtexel.io.meaning import Colors
+from subtexel.io.raster import Raster, as_picture, has_color, in_rgb_order, is_srgb, stored_dtype
+
+
+@dataclass(frozen=True)
+class Format:
+    dtype: str
+    channels: int
+    vulkan: int
+    dxgi: int
+    srgb: bool = False
+
+    @property
+    def name(self) -> str:
+        """As OpenGL has it."""
+        kind = {"f2": "16F", "f4": "32F", "u4": "32UI", "u1": "8", "u2": "16"}[self.dtype]
+        return "SRGB8_ALPHA8" if self.srgb else "RGBA"[: self.channels] + kind
+
+
+FORMATS = (
+    *(Format("u1", *row) for row in ((1, 9, 61), (2, 16, 49), (4, 37, 28), (4, 43, 29, True))),
+    *(Format("u2", *row) for row in ((1, 70, 56), (2, 77, 35), (4, 91, 11))),
+    *(Format("f2", *row) for row in ((1, 76, 54), (2, 83, 34), (4, 97, 10))),
+    *(Format("f4", *row) for row in ((1, 100, 41), (2, 103, 16), (4, 109, 2))),
+    *(Format("u4", *row) for row in ((1, 98, 42), (2, 101, 17), (4, 107, 3))),
+)
+"""Those that engines load. None has three channels."""
+
+
+def format_of(texels: NDArray[Any], srgb: bool = False) -> Format:
+    wanted = texels.dtype.str[1:], texels.shape[-1], srgb
+    return next(row for row in FORMATS if (row.dtype, row.channels, row.srgb) == wanted)
+
+
+@dataclass(frozen=True)
+class Texels:
+    levels: Sequence[NDArray[Any]]
+    """Each is ([slices,] rows, columns, channels)."""
+    srgb: bool = False
+    opaque: bool = False
+    """Whether the fourth channel only fills the place of alpha."""
+    premultiplied: bool = False
+
+    @property
+    def format(self) -> Format:
+        return format_of(self.levels[0], self.srgb)
+
+    def stored(self, level: int) -> bytes:
+        return self.levels[level].astype("<" + self.format.dtype, copy=False).tobytes()
+
+
+def level_shape(shape: Sequence[int], level: int) -> tuple[int, ...]:
+    return tuple(side >> level or 1 for side in shape)
+
+
+def texels_of(levels: Sequence[Raster], srgb: bool | None) -> Texels:
+    """An array of three axes is a volume if its last is too long for channels."""
+    levels = [in_rgb_order(level) for level in levels]
+    planes = np.atleast_3d(levels[0].data)
+    if has_color(levels[0], stored_dtype(levels[0], planes.dtype), planes.shape[2]):
+        levels = [as_picture(level) for level in levels]
+        if (
+            levels[0].alpha and planes.dtype.kind == "f"
+        ):  # holes became alpha, where a level has any
+            levels = [level if level.alpha else _with_alpha(level) for level in levels]
+    first, arrays = levels[0], [level.data for level in levels]
+    if first.data.ndim == 2 or (first.data.ndim == 3 and first.data.shape[2] > 4):
+        arrays = [array[..., None] for array in arrays]
+    *shape, channels = arrays[0].shape
+    if len(shape) not in (2, 3) or channels > 4:
+        raise Refusal(
+            f"a texture has 2 or 3 axes and up to 4 channels, not shape {first.data.shape}"
+        )
+    if len(arrays) > max(shape).bit_length():
+        raise Refusal(f"it has {len(arrays)} mip levels, and the last would be under one texel")
+    for number, array in enumerate(arrays):
+        if array.shape != (wanted := (*level_shape(shape, number), channels)):
+            raise Refusal(f"mip level {number} must have shape {wanted}, not {array.shape}")
+        if array.dtype != arrays[0].dtype:
+            raise Refusal(
+                f"mip level {number} holds {array.dtype}, and the first {arrays[0].dtype}"
+            )
+    arrays = [_storable(array) for array in arrays]
+    dtype = arrays[0].dtype
+    if srgb is None:
+        srgb = dtype == np.uint8 and channels > 2 and is_srgb(first, dtype, channels)
+    if srgb and dtype == np.uint16:
+        warnings.warn("no 16-bit format is sRGB, so the colours are made linear", stacklevel=2)
+        arrays, srgb = [_decoded(array) for array in arrays], False
+    if srgb and dtype != np.uint8:
+        raise Refusal(f"only 8-bit colour can be marked as sRGB, and this holds {dtype}")
+    if channels < 3 and (
+        srgb or first.alpha
+    ):  # an engine would take grey and alpha for red and green
+        arrays = [np.concatenate([a[..., :1], a[..., :1], a], -1) for a in arrays]
+    if opaque := arrays[0].shape[-1] == 3:
+        white = 1 if dtype.kind == "f" else np.iinfo(dtype).max
+        arrays = [np.concatenate([a, np.full_like(a[..., :1], white)], -1) for a in arrays]
+    return Texels(arrays, bool(srgb), opaque, first._premultiplied and channels == 4)
+
+
+def _with_alpha(picture: Raster) -> Raster:
+    data = np.atleast_3d(picture.data)
+    opaque = np.full_like(data[..., :1], np.iinfo(data.dtype).max)
+    return dataclasses.replace(picture, data=np.dstack([data, opaque]), alpha=True)
+
+
+def _storable(array: NDArray[Any]) -> NDArray[Any]:
+    if array.dtype.kind == "b":
+        return array * np.uint8(255)
+    if array.dtype.kind == "f" and array.dtype.itemsize > 4:
+        if np.abs(array[np.isfinite(array)]).max(initial=0) > np.finfo(np.float32).max:
+            raise Refusal("its values are too large for float32; use .npy")
+        return array.astype(np.float32)
+    if array.dtype.kind == "i" or array.dtype.itemsize > 4:  # engines filter no such format
+        if not -(2**24) <= int(array.min()) <= int(array.max()) <= 2**24:
+            raise Refusal(f"float32 cannot hold these {array.dtype} values; use .tif or .npy")
+        return array.astype(np.float32)
+    return array
+
+
+def _decoded(array: NDArray[Any]) -> NDArray[Any]:
+    colors, linear = np.s_[..., : 3 if array.shape[-1] > 2 else 1], array.copy()
+    coded = array[colors] / 65535
+    light = np.where(coded <= 0.04045, coded / 12.92, ((coded + 0.055) / 1.055) ** 2.4)
+    store(65535 * light, linear[colors])
+    return linear
+
+
+def check_level(level: int, count: int) -> None:
+    if level >= count:
+        raise Refusal(f"it has no mip level {level}; its last is {count - 1}")
+
+
+def read_texels(
+    file: BinaryIO, start: int, shape: Sequence[int], dtype: str, channels: int
+) -> NDArray[Any]:
+    """A level that begins at byte `start`. A false size is refused before any room is taken."""
+    if 0 in shape:
+        raise Refusal("it has a side of 0 texels")
+    size = math.prod(shape) * channels * int(dtype[1])
+    if start + size > file.seek(0, 2):
+        raise Refusal("it is cut short")
+    check_fits("the texture", (*shape, channels), int(dtype[1]))
+    file.seek(start)
+    return np.frombuffer(file.read(size), "<" + dtype).reshape(*shape, channels).astype(dtype)
+
+
+def raster_of(texels: Texels, is_linear: bool) -> Raster:
+    """Of its one level. `is_linear` says that the file does not hold sRGB."""
+    data = texels.levels[0][..., :3] if texels.opaque else texels.levels[0]
+    has_alpha, is_color = data.shape[-1] == 4, data.shape[-1] > 2 and data.dtype.kind == "u"
+    # A narrow volume keeps its channel axis, or it would pass for a picture.
+    plain = data.shape[-1] == 1 and (data.ndim == 3 or data.shape[2] > 4)
+    raster = Raster(
+        np.ascontiguousarray(data[..., 0] if plain else data),
+        alpha=has_alpha and not texels.premultiplied,
+        _premultiplied=has_alpha and texels.premultiplied,
+    )
+    return (
+        dataclasses.replace(raster, _colors=Colors(gamma=1.0)) if is_linear and is_color else raster
+    )
