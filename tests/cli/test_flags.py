@@ -75,6 +75,12 @@ ROWS = {
         "a.npy + --size 9x5",
         "a.npy --matrix 2,0,1,0,2,0 + --no-antialias",
     ],
+    "mipmaps": [
+        *(f"a.npy + {flag}" for flag in ("--filter bilinear", "--antiring", "--edge wrap")),
+        "a.png + --alpha-test 0.7",
+        *COLOUR,
+        *READING,
+    ],
     "sample": FILTERING,
     "prefilter": [
         "a.npy + --filter biquadratic",
@@ -117,6 +123,9 @@ ROWS["resize"].append("a.npy --scale 2 -> a.npy --scale 0.5")
 # These have no Python option. Each has the command's words without it, and with it.
 PRINTING = {
     "resize --format": ("a.png out/ --scale 2", "--format tif", "a.tif"),
+    "mipmaps --format": ("a.png out/", "--format dds", "a.dds"),
+    "mipmaps --srgb": ("a.png a.dds --no-srgb", "--srgb", "SRGB8"),
+    "mipmaps --half": ("a.npy a.dds", "--half", "R16F"),
     "sample --columns": ("a.npy named.csv --columns a,b", "--columns b,a", "=1,2,1,"),
     "sample --encoding": ("a.npy legacy.csv --encoding cp1251", "--encoding cp1252", "é"),
     "sample --keep-formulas": ("a.npy named.csv --columns a,b", "--keep-formulas", "\n=1"),
@@ -134,6 +143,7 @@ PRINTING = {
 DRAWING = {
     "resize": "a.npy o.npy --scale 2",
     "warp": "a.npy o.npy --rotate 9",
+    "mipmaps": "a.npy o.dds",
     "sample": "a.npy points.csv",
     "prefilter": "a.npy o.npy",
     "upsample": "a.npy low.npy depth.npy o.npy",
@@ -213,6 +223,13 @@ def by_warp(cli, file, words, o):
         transform = turning(o.pop("rotate", 25), raster.data.shape[:2], o.pop("size", None))
     defaults = {"alpha": raster.alpha, "fill": 0 if raster.nodata is None else np.nan}
     return np.load("o.npy"), st.warp(raster.data, *transform, **defaults | o)
+
+
+def by_mipmaps(cli, file, words, o):
+    assert cli("mipmaps", file, "o.dds", *words).code == 0
+    raster = read(file, o)
+    level = st.mipmaps(raster.data, **{"alpha": raster.alpha} | o)[1]
+    return st.read("o.dds", level=1).data, np.float32(level) if level.dtype == float else level
 
 
 def by_sample(cli, file, words, o):

@@ -91,6 +91,7 @@ def values(name="out.tif"):
     [
         *CONVERTERS,
         "sample in.tif points.csv",
+        "mipmaps in.tif out.ktx2",
         "bake in.tif out.npz",
         "bake in.tif out.npz --fit",
         "render in.tif out.png --size 8x8",
@@ -116,6 +117,27 @@ def test_nearest_keeps_classes_and_invents_none(run, command):
     assert set(values()) == {1, 9}
     with rasterio.open("out.tif") as file:
         assert file.colormap(1)[9] == (0, 255, 0, 255) and file.dtypes == ("uint8",)
+
+
+@every_mark
+def test_mip_levels_keep_holes_and_scales_and_name_what_they_lose(run, how):
+    holed("in.tif", how, **({} if how == "alpha band" else {"scales": [0.5], "units": ["m"]}))
+    ran = run("mipmaps in.tif out.ktx2")
+    assert "without georeferencing" in ran.err and ("units" in ran.err or how == "alpha band")
+    found = st.read("out.ktx2", level=1).data
+    assert np.isnan(found[2:4, 2:4]).all()
+    assert_close(found[0], np.full(6, 100 if how == "alpha band" else 50), 1e-3)
+
+
+def test_mip_levels_have_colours_in_order_and_white_at_full_scale(run):
+    bgr = flat([100, 2000, 4095], "u2")
+    tiff("in.tif", bgr, tags={"NBITS": 12}, transform=None, colorinterp=["blue", "green", "red"])
+    assert run("mipmaps in.tif out.dds").code == 0
+    assert_close(st.read("out.dds", level=2).data[0, 0], bgr[0, 0, ::-1] / 4095 * 65535, 1)
+    tiff("in.tif", flat([9, 8, 6], "u1", hole=0), nodata=0, colorinterp=["red", "green", "blue"])
+    assert run("mipmaps in.tif out.dds").code == 0
+    assert st.read("out.dds").data[5, 5, 3] == 0
+    assert st.read("out.dds", level=3).data.tolist() == [[[9, 8, 6, 255]]]
 
 
 def test_classes_are_shown_in_their_colours(run):

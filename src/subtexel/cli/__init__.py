@@ -22,6 +22,7 @@ _COMMANDS = (
     "view",
     "resize",
     "warp",
+    "mipmaps",
     "upsample",
     "sample",
     "prefilter",

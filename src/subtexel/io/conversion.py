@@ -29,12 +29,14 @@ from subtexel.io.geo_writing import DRIVERS, create_geo
 from subtexel.io.meaning import Band, Storage
 from subtexel.io.raster import (
     Raster,
+    as_colors,
     check_blendable,
     has_color,
     is_srgb,
     stored_dtype,
     white_of,
 )
+from subtexel.io.texels import Texels
 
 
 @dataclasses.dataclass(frozen=True)
@@ -172,6 +174,25 @@ class Conversion:
             header, data=values, alpha=alpha, nodata=nodata, _storage=storage
         )
         files.write(self.output, result)
+
+    def save_levels(self, levels: list[NDArray[Any]], srgb: bool | None, half: bool) -> Texels:
+        """Mip levels, as a texture file. Returns what it holds."""
+        header = self.header
+        if half:
+            largest = max(np.abs(level[np.isfinite(level)]).max(initial=0) for level in levels)
+            if self.stored.kind != "f" or largest > np.finfo(np.float16).max:
+                raise ValueError(
+                    f"--half is for floats up to 65504, which {self.path} does not hold"
+                )
+            levels = [level.astype(np.float16) for level in levels]
+        rasters = [dataclasses.replace(header, data=level) for level in levels]
+        if white_of(header, self.stored) not in (
+            None,
+            255,
+            65535,
+        ):  # a sampler would read it too dark
+            rasters = [as_colors(raster) for raster in rasters]
+        return files.write_texture(self.output, rasters, srgb)
 
     def _write(
         self,

@@ -9,7 +9,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.base.arguments import real_array
+from subtexel.base.arguments import positive, real_array
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
@@ -22,6 +22,7 @@ from subtexel.grids.grid import Grid
 from subtexel.grids.operands import Operand, Part, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.windows import Window
+from subtexel.warps.cutouts import keep_coverage
 
 _TILE_PIXELS = 1 << 20
 _HALO = 5
@@ -103,6 +104,7 @@ def mipmaps(  # type: ignore[misc]
     alpha: bool = False,
     linear: bool = False,
     antiring: bool = False,
+    alpha_test: float | None = None,
     device: Device | None = None,
 ) -> list[Any]:
     """An image's mip chain: a copy of it, and then each of GL's sizes down to 1 x 1.
@@ -110,20 +112,45 @@ def mipmaps(  # type: ignore[misc]
     Each level is filtered from the image itself, so no error builds up and nothing drifts. Every
     level keeps the image's mean. For that, an axis that does not wrap is mirrored, and ringing
     that is cut off is made up for by the texels beside it.
+
+    alpha_test: the threshold, between 0 and 1, at which an engine will cut this picture out. Every
+        level then keeps the share of texels that pass, and not alpha's mean. It implies `alpha`.
     """
-    source = operand(
-        "array", array if isinstance(array, Grid) else real_array("array", array), 2, alpha, linear
-    )
+    given = array if isinstance(array, Grid) else real_array("array", array)
+    if alpha_test is None or not isinstance(given, Grid):
+        source = operand("array", given, 2, alpha or alpha_test is not None, linear)
+        return chain_of(source, filter, edge, antiring, alpha_test, device)
+    raise ValueError("alpha_test sorts each level's texels, so give it an array and not a Grid")
+
+
+def chain_of(
+    source: Operand,
+    filter: str,
+    edge: str | Sequence[str],
+    antiring: bool,
+    alpha_test: float | None,
+    device: Device | None,
+) -> list[Any]:
     if len(source.shape) != 2:
         raise ValueError(f"mipmaps takes an image, with or without channels, not {source}")
+    if alpha_test is not None:
+        if not 0 < positive("alpha_test", alpha_test) < 1:
+            raise ValueError(f"alpha_test must be between 0 and 1, not {alpha_test}")
+        if not source.color.alpha or source.channels not in (2, 4):
+            raise ValueError(f"alpha_test needs a picture with alpha, and {source.name} has none")
     options = Options.checked(source, filter, edge, antiring=antiring)
     options = replace(
         options, edges=tuple("wrap" if e == "wrap" else "mirror" for e in options.edges)
     )
     kind = source.value.dtype.kind
-    is_cut = kind in "iu" or options.antiring or source.color.alpha or alpha
+    is_cut = kind in "iu" or options.antiring or source.color.alpha
     level = HeldLevel if options.kernel.negative_lobes and is_cut and kind != "b" else Resize
     rows, columns = source.shape
     shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(source.shape).bit_length())]
-    copy = perform(Resize(source, source.shape, Options.checked(source, "nearest")), device=device)
-    return [copy, *(perform(level(source, shape, options), device=device) for shape in shapes[1:])]
+    levels = [
+        perform(Resize(source, source.shape, Options.checked(source, "nearest")), device=device)
+    ]
+    levels += [perform(level(source, shape, options), device=device) for shape in shapes[1:]]
+    if alpha_test is not None:
+        keep_coverage(levels, alpha_test)
+    return levels

@@ -1,0 +1,68 @@
+"""Mip levels for a cutout, such as a leaf or a fence, that an engine draws with an alpha test."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.grids.scaling import store
+
+Image = NDArray[Any]
+
+
+def keep_coverage(levels: list[Image], threshold: float) -> None:
+    """Changes each level but the first, so that as much of it passes as of the first."""
+    dtype = levels[0].dtype
+    white = 1 if dtype.kind == "f" else np.iinfo(dtype).max
+    coverage = float(np.mean(levels[0][..., -1] >= threshold * white))
+    _spread_colors(levels)
+    for level in levels[1:]:
+        level[..., -1] = _passing(
+            level[..., -1], round(coverage * level[..., -1].size), threshold * white, white
+        )
+
+
+def _passing(alpha: Image, count: int, threshold: float, white: float) -> Image:
+    """Alpha, stretched so that its `count` greatest texels are over the threshold, and no others."""
+    # Ties are broken by an even pattern, since a fine fence leaves a level with one value.
+    rows, columns = np.arange(len(alpha))[:, None], np.arange(alpha.shape[1])
+    pattern = (0.7548776662 * columns + 0.5698402910 * rows) % 1
+    values = np.clip(np.nan_to_num(alpha.astype(np.float64)), 0, white).ravel()
+    order = np.lexsort((pattern.ravel(), -values))
+    ranked = np.concatenate([[white], values[order], [0]])
+    cut = np.clip((ranked[count] + ranked[count + 1]) / 2, 1e-6 * white, (1 - 1e-6) * white)
+    if ranked[count + 1] < threshold < ranked[count]:
+        return alpha
+    store(
+        np.interp(values, (0, cut, white), (0, threshold, white)),
+        found := np.empty(values.shape, alpha.dtype),
+    )
+
+    # Engines differ on alpha that equals the threshold, so none does.
+    if alpha.dtype.kind == "f":
+        below, above = (
+            np.nextafter(alpha.dtype.type(threshold), alpha.dtype.type(way)) for way in (0, 1)
+        )
+    else:
+        below, above = np.ceil(threshold) - 1, np.floor(threshold) + 1
+    found[order[:count]] = np.maximum(found[order[:count]], above)
+    found[order[count:]] = np.minimum(found[order[count:]], below)
+    return found.reshape(alpha.shape)
+
+
+def _spread_colors(levels: list[Image]) -> None:
+    """A sampler blends colours whatever their alpha, so clear texels take those that are near."""
+    weights = np.nan_to_num(levels[0][..., -1:]).clip(0).astype(np.float32)
+    total = (np.nan_to_num(levels[0][..., :-1]) * weights).sum((0, 1), dtype=np.float64)
+    coarser = np.empty((1, 1, len(total)), levels[0].dtype)
+    store(total / (weights.sum(dtype=np.float64) or 1), coarser)
+    for level in reversed(levels[1:]):
+        rows, columns = np.nonzero(~(level[..., -1] > 0))
+        places = (
+            rows * coarser.shape[0] // level.shape[0],
+            columns * coarser.shape[1] // level.shape[1],
+        )
+        level[rows, columns, :-1] = coarser[places]
+        coarser = level[..., :-1]
