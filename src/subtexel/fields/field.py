@@ -16,6 +16,7 @@ from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
 from subtexel.fields.fitting import fit_mesh, fit_samples
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
+from subtexel.fields.precision import saturation
 from subtexel.filters.catalogue import kernel_defines
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.points import draw_points
@@ -134,6 +135,7 @@ class Field:
         *,
         basis: str = "quadratic",
         bits: int = 32,
+        reach: float | None = None,
         spacing: ArrayLike = 1.0,
         origin: ArrayLike = 0.0,
         thickness: float | None = None,
@@ -146,16 +148,20 @@ class Field:
         along the longest side. `sample` and `render` use the field's own basis.
 
         basis: "linear", "quadratic", "cubic" or "hermite".
-        bits: of each stored coefficient: 8, 16 or 32. With 8, distances saturate at 3 cells.
+        bits: of each stored coefficient: 8, 16 or 32.
+        reach: the distance, in cells, at which 8 or 16 bits saturate: by default 3 and 64. More
+            gives softer shadows, and with 8 bits a rougher surface.
         """
-        Layout.fitted((2, 2), basis, bits)
+        cells = saturation(Layout.fitted((2, 2), basis, bits).bits, reach)
         if is_mesh_like(source):
             if np.any(np.not_equal(spacing, 1)) or np.any(origin):
                 raise ValueError(
                     "a mesh keeps its own coordinates; spacing and origin are for arrays"
                 )
             mesh, grid, shell = _mesh_grid(source, resolution, thickness)
-            nodes = fit_mesh(mesh, grid, Layout.fitted(grid.shape, basis, bits), shell, progress)
+            nodes = fit_mesh(
+                mesh, grid, Layout.fitted(grid.shape, basis, bits), cells, shell, progress
+            )
             return field_of(nodes, np.full(3, grid.cell), grid.origin)
         if thickness is not None:
             raise ValueError("thickness is for meshes, and source is an array")
@@ -168,11 +174,15 @@ class Field:
                 "source must be a mesh, or an array with 2 or 3 axes that are each at least 2 "
                 f"long, not shape {data.shape}"
             )
+        if reach is not None and (data.ndim == 2 or not data.min() < 0 < data.max()):
+            raise ValueError(
+                "reach is for distances, and not for a terrain or a volume with no surface"
+            )
         steps, start = _placed(spacing, origin, data.ndim)
         shape = resampled_shape(
             data.shape, whole("resolution", resolution, 2, LONGEST_SIDE[data.ndim])
         )
-        nodes = fit_samples(data, Layout.fitted(shape, basis, bits))
+        nodes = fit_samples(data, Layout.fitted(shape, basis, bits), cells)
         return field_of(nodes, steps * np.subtract(data.shape, 1) / np.subtract(shape, 1), start)
 
     @classmethod

@@ -10,7 +10,7 @@ from subtexel.fields.caps import CappedDistance
 from subtexel.fields.grid_fit import GridFit, known_nodes
 from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
 from subtexel.fields.nodes import Layout, Nodes
-from subtexel.fields.precision import SATURATION, largest_code, stored, widest
+from subtexel.fields.precision import largest_code, stored, widest
 from subtexel.fields.terrain_fit import fit_terrain
 from subtexel.grids.scaling import Scaling
 from subtexel.meshes.solid import Solid
@@ -20,7 +20,7 @@ _FAR_WEIGHT = 0.02
 
 
 def fit_mesh(
-    mesh: Solid, grid: BakeGrid, layout: Layout, thickness: float, progress: bool
+    mesh: Solid, grid: BakeGrid, layout: Layout, reach: float, thickness: float, progress: bool
 ) -> Nodes:
     basis, is_open = layout.basis, bool(mesh.open_edges and not thickness)
     measure = CappedDistance(mesh) if is_open else MeshDistance(mesh, thickness)
@@ -46,7 +46,7 @@ def fit_mesh(
     if is_open:  # a flap with air on both sides has no surface to be fitted
         aside = 0.02 * distance(points)[1]
         points = points[distance(points + aside)[0] * distance(points - aside)[0] < 0]
-    limit = min(SATURATION[layout.bits], float(np.abs(start).max()) + 3)
+    limit = min(reach, float(np.abs(start).max()) + 3)
     step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
     coefficients = MeshFit(basis, start, samples, distance).run(
         points, basis.beside_weight, step, limit, progress
@@ -68,7 +68,7 @@ def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Flo
     return points[np.abs(distance(points)[0]) < 1e-3]
 
 
-def fit_samples(values: Floats, layout: Layout) -> Nodes:
+def fit_samples(values: Floats, layout: Layout, reach: float) -> Nodes:
     known, dim = np.isfinite(values), values.ndim
     if dim == 3 and not known.all():
         raise ValueError("a distance field cannot have missing or infinite samples")
@@ -94,7 +94,7 @@ def fit_samples(values: Floats, layout: Layout) -> Nodes:
         weights = _FAR_WEIGHT + (1 - _FAR_WEIGHT) * np.exp(
             -((exact / rise / max(reduction / 2, 1)) ** 2)
         )
-        limit = SATURATION[layout.bits] * rise * reduction
+        limit = reach * rise * reduction
     coefficients = GridFit(layout.basis, exact, layout.shape, weights).solve()
     return _nodes(layout, coefficients, value_range, limit, None)
 

@@ -11,14 +11,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.arguments import positive
+
 DTYPES: dict[int, type] = {8: np.uint8, 16: np.uint16, 32: np.float32}
 SATURATION = {8: 3.0, 16: 64.0, 32: math.inf}
 """The greatest distance that is stored, in cells."""
 
 
+def saturation(bits: int, reach: float | None) -> float:
+    """That, or the user's own choice."""
+    if reach is None:
+        return SATURATION[bits]
+    if bits == 32:
+        raise ValueError("reach is for 8 or 16 bits, since floats never saturate")
+    if positive("reach", reach) < 1:
+        raise ValueError(f"reach must be at least 1 cell, not {reach}")
+    return float(reach)
+
+
 def largest_code(bits: int) -> int:
     """Counted from the middle one."""
     return 2 ** (bits - 1) - 1
+
+
+def farthest(values: NDArray[Any], saturates: bool) -> float:
+    """The greatest of a distance field's values that can be trusted, in their own units."""
+    return 0.96 * float(np.abs(values).max()) if saturates else math.inf
 
 
 def widest(planes: NDArray[Any]) -> float:
