@@ -25,7 +25,9 @@ def _samplers(case):
 
 def _body(case, snippet, names):
     function = re.search(r"Call: +\w+ (\w+)\(", snippet)[1]
-    return case.body.replace("CALL(", f"{function}({', '.join(names[:-1])}, ")
+    stem, textures = function.rpartition("_")[0], ", ".join(names[:-1])
+    body = re.sub(r"CALL(_\w+)\(", rf"{stem}\1({textures}, ", case.body)  # one of a baked field's
+    return body.replace("CALL(", f"{function}({textures}, ")
 
 
 def glsl(case, snippet, es=False):

@@ -14,8 +14,8 @@ from callers import CALLERS
 from subtexel.check.fields import coded
 from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
+from subtexel.export.bundle import write_textures
 from subtexel.export.snippets import source_of
-from subtexel.export.textures import write_textures
 from subtexel.fields.methods import METHODS
 from subtexel.reference import antiring, march, warps
 from subtexel.reference import filters as reference

@@ -31,8 +31,9 @@ float entry(TEXTURES, sampler3D linear_guide, SIZE_ARGUMENTS, float guide_slope,
     float stretch = length(direction);
     vec3 unit = direction / stretch;
     int steps_left = 4096;
+    vec2 span = ray_box(origin, 1.0 / ray_nonzero(unit), vec3(0.0), vec3(size - 1));
     bool cut;
-    float hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin, unit,
+    float hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin, unit, span,
                                steps_left, cut);
     gradient = vec3(0.0);
     if (hit < 0.0) return hit;

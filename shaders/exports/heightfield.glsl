@@ -20,7 +20,7 @@ float entry(TEXTURES, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_
     float stretch = max(length(direction.xz), abs(direction.y) / relief);
     int steps_left = 4096;
     float hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
-                                  direction / stretch, steps_left, gradient);
+                                  direction / stretch, 1e37, steps_left, gradient);
     if (hit < 0.0) return hit;
 #if HERMITE_NORMALS
     hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit / stretch * direction.xz, gradient);

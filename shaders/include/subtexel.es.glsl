@@ -1239,29 +1239,35 @@ highp float st_th_height_refine(st_th_Hermite piece, highp vec3 start, highp vec
     return mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
 }
 
-// The first place where a ray meets a heightfield, from above or below, and the gradient there.
-// The ray is in (column, height, row), with direction.xz no longer than about 1.
-//
-// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-// run rays in groups, and all would pay for a costly branch inside that loop.
-highp float st_th_trace_heightfield(highp sampler2D surface, highp sampler2D bounds, highp ivec2 size,
+highp float st_trace_heightfield(highp sampler2D nodes, highp sampler2D bounds, highp ivec2 size,
         highp int levels, highp vec2 height_range, highp vec3 origin, highp vec3 direction,
-        inout highp int steps_left, out highp vec2 gradient) {
-    direction = direction + 1e-20;
-    highp vec3 inverse_direction = 1.0 / direction;
-    highp vec2 span = st_th_ray_box(origin, inverse_direction, vec3(0.0, height_range.x, 0.0),
+        out highp vec2 gradient) {
+    highp float stretch = max(length(direction.xz),
+            abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    highp int steps_left = 4096;
+    highp vec3 origin2 = origin;
+    highp vec3 direction2 = direction / stretch;
+
+    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // The ray is in (column, height, row), with direction.xz no longer than about 1.
+    //
+    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+    // run rays in groups, and all would pay for a costly branch inside that loop.
+    direction2 = direction2 + 1e-20;
+    highp vec3 inverse_direction = 1.0 / direction2;
+    highp vec2 span = st_th_ray_box(origin2, inverse_direction, vec3(0.0, height_range.x, 0.0),
             vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
     // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
     highp float entry = max(span.x - 0.01, 0.0);
-    origin += entry * direction;
+    origin2 += entry * direction2;
     highp float t = span.x - entry;
-    highp float end = span.y - entry;
+    highp float end = min(span.y, 1e37) - entry;
 
     highp float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
-    highp vec2 forward = step(0.0, direction.xz);
-    highp vec2 nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    highp vec2 forward = step(0.0, direction2.xz);
+    highp vec2 nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
     highp vec2 last_cell = vec2(size - 2);
     highp int level = max(levels - 3, 0);
 
@@ -1276,13 +1282,13 @@ highp float st_th_trace_heightfield(highp sampler2D surface, highp sampler2D bou
         bool reached = false;
         while (!reached && t <= end && steps_left > 0) {
             steps_left--;
-            cell = ivec2(clamp(floor(nudged + t * direction.xz), vec2(0.0), last_cell));
+            cell = ivec2(clamp(floor(nudged + t * direction2.xz), vec2(0.0), last_cell));
             highp ivec2 node = cell >> level;
             highp int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
             highp vec2 slab = texelFetch(bounds, ivec2(column + node.x, node.y), 0).xy;
-            slab = ((direction.y < 0.0 ? slab.yx : slab) - origin.y) * inverse_direction.y;
+            slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
             highp ivec2 beyond = node + ivec2(forward);
-            highp vec2 walls = (vec2(beyond << level) - origin.xz) * inverse_direction.xz;
+            highp vec2 walls = (vec2(beyond << level) - origin2.xz) * inverse_direction.xz;
             highp float leave = min(walls.x, walls.y);
             inside = vec2(max(t, slab.x), min(min(leave, end), slab.y));
             bool touches = inside.x <= inside.y + slack;
@@ -1300,10 +1306,10 @@ highp float st_th_trace_heightfield(highp sampler2D surface, highp sampler2D bou
         if (reached) {
             // Neighbouring pieces of the ray overlap a little, so no root falls between them.
             inside = vec2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
-            piece = st_th_hermite_load(surface, cell);
-            start = origin - vec3(float(cell.x), 0.0, float(cell.y));
-            start += inside.x * direction;
-            run = (inside.y - inside.x) * direction;
+            piece = st_th_hermite_load(nodes, cell);
+            start = origin2 - vec3(float(cell.x), 0.0, float(cell.y));
+            start += inside.x * direction2;
+            run = (inside.y - inside.x) * direction2;
             found = st_th_height_bracket(piece, start, run, bracket);
         }
     }
@@ -1314,17 +1320,6 @@ highp float st_th_trace_heightfield(highp sampler2D surface, highp sampler2D bou
         hit = entry + mix(inside.x, inside.y, s);
         gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
     }
-    return hit;
-}
-
-highp float st_trace_heightfield(highp sampler2D nodes, highp sampler2D bounds, highp ivec2 size,
-        highp int levels, highp vec2 height_range, highp vec3 origin, highp vec3 direction,
-        out highp vec2 gradient) {
-    highp float stretch = max(length(direction.xz),
-            abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
-    highp int steps_left = 4096;
-    highp float hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin,
-            direction / stretch, steps_left, gradient);
     if (hit < 0.0) return hit;
     return hit / stretch;
 }

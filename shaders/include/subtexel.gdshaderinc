@@ -1239,28 +1239,34 @@ float st_th_height_refine(st_th_Hermite piece_, vec3 start_, vec3 run_, vec4 bra
             abs(bracket_.z) / (abs(bracket_.z) + abs(bracket_.w) + pow(10.0, -37.0)));
 }
 
-// The first place where a ray meets a heightfield, from above or below, and the gradient there.
-// The ray is in (column, height, row), with direction.xz no longer than about 1.
-//
-// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-// run rays in groups, and all would pay for a costly branch inside that loop.
-float st_th_trace_heightfield(sampler2D surface_, sampler2D bounds_, ivec2 size_, int levels_,
-        vec2 height_range_, vec3 origin_, vec3 direction_, inout int steps_left_, out vec2 gradient_) {
-    direction_ = direction_ + pow(10.0, -20.0);
-    vec3 inverse_direction_ = 1.0 / direction_;
-    vec2 span_ = st_th_ray_box(origin_, inverse_direction_, vec3(0.0, height_range_.x, 0.0),
+float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int levels_, vec2 height_range_,
+        vec3 origin_, vec3 direction_, out vec2 gradient_) {
+    float stretch_ = max(length(direction_.xz),
+            abs(direction_.y) / max(height_range_.y - height_range_.x, 1e-6));
+    int steps_left_ = 4096;
+    vec3 origin2_ = origin_;
+    vec3 direction2_ = direction_ / stretch_;
+
+    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // The ray is in (column, height, row), with direction.xz no longer than about 1.
+    //
+    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+    // run rays in groups, and all would pay for a costly branch inside that loop.
+    direction2_ = direction2_ + pow(10.0, -20.0);
+    vec3 inverse_direction_ = 1.0 / direction2_;
+    vec2 span_ = st_th_ray_box(origin2_, inverse_direction_, vec3(0.0, height_range_.x, 0.0),
             vec3(float(size_.x - 1), height_range_.y, float(size_.y - 1)));
     // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
     float entry_ = max(span_.x - 0.01, 0.0);
-    origin_ += entry_ * direction_;
+    origin2_ += entry_ * direction2_;
     float t_ = span_.x - entry_;
-    float end_ = span_.y - entry_;
+    float end_ = min(span_.y, 1e37) - entry_;
 
     float slack_ = float(max(size_.x, size_.y) + 256) * 5e-7;  // above that rounding, in cells
-    vec2 forward_ = step(0.0, direction_.xz);
-    vec2 nudged_ = origin_.xz + (2.0 * forward_ - 1.0) * slack_;
+    vec2 forward_ = step(0.0, direction2_.xz);
+    vec2 nudged_ = origin2_.xz + (2.0 * forward_ - 1.0) * slack_;
     vec2 last_cell_ = vec2(size_ - 2);
     int level_ = max(levels_ - 3, 0);
 
@@ -1275,13 +1281,13 @@ float st_th_trace_heightfield(sampler2D surface_, sampler2D bounds_, ivec2 size_
         bool reached_ = false;
         while (!reached_ && t_ <= end_ && steps_left_ > 0) {
             steps_left_--;
-            cell_ = ivec2(clamp(floor(nudged_ + t_ * direction_.xz), vec2(0.0), last_cell_));
+            cell_ = ivec2(clamp(floor(nudged_ + t_ * direction2_.xz), vec2(0.0), last_cell_));
             ivec2 node_ = cell_ >> level_;
             int column_ = 2 * size_.x - ((2 * size_.x) >> level_) + 2 * level_;
             vec2 slab_ = texelFetch(bounds_, ivec2(column_ + node_.x, node_.y), 0).xy;
-            slab_ = ((direction_.y < 0.0 ? slab_.yx : slab_) - origin_.y) * inverse_direction_.y;
+            slab_ = ((direction2_.y < 0.0 ? slab_.yx : slab_) - origin2_.y) * inverse_direction_.y;
             ivec2 beyond_ = node_ + ivec2(forward_);
-            vec2 walls_ = (vec2(beyond_ << level_) - origin_.xz) * inverse_direction_.xz;
+            vec2 walls_ = (vec2(beyond_ << level_) - origin2_.xz) * inverse_direction_.xz;
             float leave_ = min(walls_.x, walls_.y);
             inside_ = vec2(max(t_, slab_.x), min(min(leave_, end_), slab_.y));
             bool touches_ = inside_.x <= inside_.y + slack_;
@@ -1299,10 +1305,10 @@ float st_th_trace_heightfield(sampler2D surface_, sampler2D bounds_, ivec2 size_
         if (reached_) {
             // Neighbouring pieces of the ray overlap a little, so no root falls between them.
             inside_ = vec2(max(inside_.x - 2.0 * slack_, 0.0), inside_.y + 2.0 * slack_);
-            piece_ = st_th_hermite_load(surface_, cell_);
-            start_ = origin_ - vec3(float(cell_.x), 0.0, float(cell_.y));
-            start_ += inside_.x * direction_;
-            run_ = (inside_.y - inside_.x) * direction_;
+            piece_ = st_th_hermite_load(nodes_, cell_);
+            start_ = origin2_ - vec3(float(cell_.x), 0.0, float(cell_.y));
+            start_ += inside_.x * direction2_;
+            run_ = (inside_.y - inside_.x) * direction2_;
             found_ = st_th_height_bracket(piece_, start_, run_, bracket_);
         }
     }
@@ -1313,16 +1319,6 @@ float st_th_trace_heightfield(sampler2D surface_, sampler2D bounds_, ivec2 size_
         hit_ = entry_ + mix(inside_.x, inside_.y, s_);
         gradient_ = st_th_hermite_gradient(piece_, start_.xz + s_ * run_.xz);
     }
-    return hit_;
-}
-
-float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int levels_, vec2 height_range_,
-        vec3 origin_, vec3 direction_, out vec2 gradient_) {
-    float stretch_ = max(length(direction_.xz),
-            abs(direction_.y) / max(height_range_.y - height_range_.x, 1e-6));
-    int steps_left_ = 4096;
-    float hit_ = st_th_trace_heightfield(nodes_, bounds_, size_, levels_, height_range_, origin_,
-            direction_ / stretch_, steps_left_, gradient_);
     if (hit_ < 0.0) return hit_;
     return hit_ / stretch_;
 }

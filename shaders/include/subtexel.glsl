@@ -1231,28 +1231,33 @@ float st_th_height_refine(st_th_Hermite piece, vec3 start, vec3 run, vec4 bracke
     return mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
 }
 
-// The first place where a ray meets a heightfield, from above or below, and the gradient there.
-// The ray is in (column, height, row), with direction.xz no longer than about 1.
-//
-// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-// run rays in groups, and all would pay for a costly branch inside that loop.
-float st_th_trace_heightfield(sampler2D surface, sampler2D bounds, ivec2 size, int levels, vec2 height_range,
-        vec3 origin, vec3 direction, inout int steps_left, out vec2 gradient) {
-    direction = direction + 1e-20;
-    vec3 inverse_direction = 1.0 / direction;
-    vec2 span = st_th_ray_box(origin, inverse_direction, vec3(0.0, height_range.x, 0.0),
+float st_trace_heightfield(sampler2D nodes, sampler2D bounds, ivec2 size, int levels, vec2 height_range,
+        vec3 origin, vec3 direction, out vec2 gradient) {
+    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    int steps_left = 4096;
+    vec3 origin2 = origin;
+    vec3 direction2 = direction / stretch;
+
+    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // The ray is in (column, height, row), with direction.xz no longer than about 1.
+    //
+    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+    // run rays in groups, and all would pay for a costly branch inside that loop.
+    direction2 = direction2 + 1e-20;
+    vec3 inverse_direction = 1.0 / direction2;
+    vec2 span = st_th_ray_box(origin2, inverse_direction, vec3(0.0, height_range.x, 0.0),
             vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
     // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
     float entry = max(span.x - 0.01, 0.0);
-    origin += entry * direction;
+    origin2 += entry * direction2;
     float t = span.x - entry;
-    float end = span.y - entry;
+    float end = min(span.y, 1e37) - entry;
 
     float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
-    vec2 forward = step(0.0, direction.xz);
-    vec2 nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    vec2 forward = step(0.0, direction2.xz);
+    vec2 nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
     vec2 last_cell = vec2(size - 2);
     int level = max(levels - 3, 0);
 
@@ -1267,13 +1272,13 @@ float st_th_trace_heightfield(sampler2D surface, sampler2D bounds, ivec2 size, i
         bool reached = false;
         while (!reached && t <= end && steps_left > 0) {
             steps_left--;
-            cell = ivec2(clamp(floor(nudged + t * direction.xz), vec2(0.0), last_cell));
+            cell = ivec2(clamp(floor(nudged + t * direction2.xz), vec2(0.0), last_cell));
             ivec2 node = cell >> level;
             int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
             vec2 slab = texelFetch(bounds, ivec2(column + node.x, node.y), 0).xy;
-            slab = ((direction.y < 0.0 ? slab.yx : slab) - origin.y) * inverse_direction.y;
+            slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
             ivec2 beyond = node + ivec2(forward);
-            vec2 walls = (vec2(beyond << level) - origin.xz) * inverse_direction.xz;
+            vec2 walls = (vec2(beyond << level) - origin2.xz) * inverse_direction.xz;
             float leave = min(walls.x, walls.y);
             inside = vec2(max(t, slab.x), min(min(leave, end), slab.y));
             bool touches = inside.x <= inside.y + slack;
@@ -1291,10 +1296,10 @@ float st_th_trace_heightfield(sampler2D surface, sampler2D bounds, ivec2 size, i
         if (reached) {
             // Neighbouring pieces of the ray overlap a little, so no root falls between them.
             inside = vec2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
-            piece = st_th_hermite_load(surface, cell);
-            start = origin - vec3(float(cell.x), 0.0, float(cell.y));
-            start += inside.x * direction;
-            run = (inside.y - inside.x) * direction;
+            piece = st_th_hermite_load(nodes, cell);
+            start = origin2 - vec3(float(cell.x), 0.0, float(cell.y));
+            start += inside.x * direction2;
+            run = (inside.y - inside.x) * direction2;
             found = st_th_height_bracket(piece, start, run, bracket);
         }
     }
@@ -1305,15 +1310,6 @@ float st_th_trace_heightfield(sampler2D surface, sampler2D bounds, ivec2 size, i
         hit = entry + mix(inside.x, inside.y, s);
         gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
     }
-    return hit;
-}
-
-float st_trace_heightfield(sampler2D nodes, sampler2D bounds, ivec2 size, int levels, vec2 height_range,
-        vec3 origin, vec3 direction, out vec2 gradient) {
-    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
-    int steps_left = 4096;
-    float hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin,
-            direction / stretch, steps_left, gradient);
     if (hit < 0.0) return hit;
     return hit / stretch;
 }

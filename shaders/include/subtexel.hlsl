@@ -1253,28 +1253,33 @@ float st_th_height_refine(st_th_Hermite piece, float3 start, float3 run, float4 
     return lerp(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
 }
 
-// The first place where a ray meets a heightfield, from above or below, and the gradient there.
-// The ray is in (column, height, row), with direction.xz no longer than about 1.
-//
-// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-// run rays in groups, and all would pay for a costly branch inside that loop.
-float st_th_trace_heightfield(Texture2D<float4> surface, Texture2D<float4> bounds, int2 size, int levels,
-        float2 height_range, float3 origin, float3 direction, inout int steps_left, out float2 gradient) {
-    direction = direction + 1e-20;
-    float3 inverse_direction = 1.0 / direction;
-    float2 span = st_th_ray_box(origin, inverse_direction, float3(0.0, height_range.x, 0.0),
+float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, int2 size, int levels,
+        float2 height_range, float3 origin, float3 direction, out float2 gradient) {
+    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    int steps_left = 4096;
+    float3 origin2 = origin;
+    float3 direction2 = direction / stretch;
+
+    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // The ray is in (column, height, row), with direction.xz no longer than about 1.
+    //
+    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+    // run rays in groups, and all would pay for a costly branch inside that loop.
+    direction2 = direction2 + 1e-20;
+    float3 inverse_direction = 1.0 / direction2;
+    float2 span = st_th_ray_box(origin2, inverse_direction, float3(0.0, height_range.x, 0.0),
             float3(float(size.x - 1), height_range.y, float(size.y - 1)));
     // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
     float entry = max(span.x - 0.01, 0.0);
-    origin += entry * direction;
+    origin2 += entry * direction2;
     float t = span.x - entry;
-    float end = span.y - entry;
+    float end = min(span.y, 1e37) - entry;
 
     float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
-    float2 forward = step(0.0, direction.xz);
-    float2 nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    float2 forward = step(0.0, direction2.xz);
+    float2 nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
     float2 last_cell = float2(size - 2);
     int level = max(levels - 3, 0);
 
@@ -1289,13 +1294,13 @@ float st_th_trace_heightfield(Texture2D<float4> surface, Texture2D<float4> bound
         bool reached = false;
         [loop] while (!reached && t <= end && steps_left > 0) {
             steps_left--;
-            cell = int2(clamp(floor(nudged + t * direction.xz), (float2)0.0, last_cell));
+            cell = int2(clamp(floor(nudged + t * direction2.xz), (float2)0.0, last_cell));
             int2 node = cell >> level;
             int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
             float2 slab = bounds.Load(int3(column + node.x, node.y, 0)).xy;
-            slab = ((direction.y < 0.0 ? slab.yx : slab) - origin.y) * inverse_direction.y;
+            slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
             int2 beyond = node + int2(forward);
-            float2 walls = (float2(beyond << level) - origin.xz) * inverse_direction.xz;
+            float2 walls = (float2(beyond << level) - origin2.xz) * inverse_direction.xz;
             float leave = min(walls.x, walls.y);
             inside = float2(max(t, slab.x), min(min(leave, end), slab.y));
             bool touches = inside.x <= inside.y + slack;
@@ -1313,10 +1318,10 @@ float st_th_trace_heightfield(Texture2D<float4> surface, Texture2D<float4> bound
         if (reached) {
             // Neighbouring pieces of the ray overlap a little, so no root falls between them.
             inside = float2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
-            piece = st_th_hermite_load(surface, cell);
-            start = origin - float3(float(cell.x), 0.0, float(cell.y));
-            start += inside.x * direction;
-            run = (inside.y - inside.x) * direction;
+            piece = st_th_hermite_load(nodes, cell);
+            start = origin2 - float3(float(cell.x), 0.0, float(cell.y));
+            start += inside.x * direction2;
+            run = (inside.y - inside.x) * direction2;
             found = st_th_height_bracket(piece, start, run, bracket);
         }
     }
@@ -1327,15 +1332,6 @@ float st_th_trace_heightfield(Texture2D<float4> surface, Texture2D<float4> bound
         hit = entry + lerp(inside.x, inside.y, s);
         gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
     }
-    return hit;
-}
-
-float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, int2 size, int levels,
-        float2 height_range, float3 origin, float3 direction, out float2 gradient) {
-    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
-    int steps_left = 4096;
-    float hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin,
-            direction / stretch, steps_left, gradient);
     if (hit < 0.0) return hit;
     return hit / stretch;
 }

@@ -1178,31 +1178,33 @@ fn st_th_height_refine(piece: st_th_Hermite, start: vec3f, run: vec3f, given_bra
     return mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
 }
 
-// The first place where a ray meets a heightfield, from above or below, and the gradient there.
-// The ray is in (column, height, row), with direction.xz no longer than about 1.
-//
-// `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-// starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-// A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-// run rays in groups, and all would pay for a costly branch inside that loop.
-fn st_th_trace_heightfield(surface: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
-        height_range: vec2f, given_origin: vec3f, given_direction: vec3f, steps_left: ptr<function, i32>,
-        gradient: ptr<function, vec2f>) -> f32 {
-    var origin = given_origin;
-    var direction = given_direction;
-    direction = direction + 1e-20;
-    let inverse_direction = 1.0 / direction;
-    let span = st_th_ray_box(origin, inverse_direction, vec3f(0.0, height_range.x, 0.0),
+fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
+        height_range: vec2f, origin: vec3f, direction: vec3f, gradient: ptr<function, vec2f>) -> f32 {
+    let stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    var steps_left = 4096;
+    var origin2 = origin;
+    var direction2 = direction / stretch;
+
+    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // The ray is in (column, height, row), with direction.xz no longer than about 1.
+    //
+    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
+    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
+    // run rays in groups, and all would pay for a costly branch inside that loop.
+    direction2 = direction2 + 1e-20;
+    let inverse_direction = 1.0 / direction2;
+    let span = st_th_ray_box(origin2, inverse_direction, vec3f(0.0, height_range.x, 0.0),
             vec3f(f32(size.x - 1), height_range.y, f32(size.y - 1)));
     // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
     let entry = max(span.x - 0.01, 0.0);
-    origin += entry * direction;
+    origin2 += entry * direction2;
     var t = span.x - entry;
-    let end = span.y - entry;
+    let end = min(span.y, 1e37) - entry;
 
     let slack = f32(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
-    let forward = step(vec2f(0.0), direction.xz);
-    let nudged = origin.xz + (2.0 * forward - 1.0) * slack;
+    let forward = step(vec2f(0.0), direction2.xz);
+    let nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
     let last_cell = vec2f(size - 2);
     var level = max(levels - 3, 0);
 
@@ -1212,18 +1214,18 @@ fn st_th_trace_heightfield(surface: texture_2d<f32>, bounds: texture_2d<f32>, si
     var run = vec3f(0.0);
     var bracket = vec4f(0.0);
     var inside = vec2f(0.0);
-    while (!found && t <= end && (*steps_left) > 0) {
+    while (!found && t <= end && steps_left > 0) {
         var cell = vec2i(0);
         var reached = false;
-        while (!reached && t <= end && (*steps_left) > 0) {
-            *steps_left--;
-            cell = vec2i(clamp(floor(nudged + t * direction.xz), vec2f(0.0), last_cell));
+        while (!reached && t <= end && steps_left > 0) {
+            steps_left--;
+            cell = vec2i(clamp(floor(nudged + t * direction2.xz), vec2f(0.0), last_cell));
             let node = cell >> vec2u(u32(level));
             let column = 2 * size.x - ((2 * size.x) >> u32(level)) + 2 * level;
             var slab = textureLoad(bounds, vec2i(column + node.x, node.y), 0).xy;
-            slab = (select(slab, slab.yx, direction.y < 0.0) - origin.y) * inverse_direction.y;
+            slab = (select(slab, slab.yx, direction2.y < 0.0) - origin2.y) * inverse_direction.y;
             let beyond = node + vec2i(forward);
-            let walls = (vec2f(beyond << vec2u(u32(level))) - origin.xz) * inverse_direction.xz;
+            let walls = (vec2f(beyond << vec2u(u32(level))) - origin2.xz) * inverse_direction.xz;
             let leave = min(walls.x, walls.y);
             inside = vec2f(max(t, slab.x), min(min(leave, end), slab.y));
             let touches = inside.x <= inside.y + slack;
@@ -1241,10 +1243,10 @@ fn st_th_trace_heightfield(surface: texture_2d<f32>, bounds: texture_2d<f32>, si
         if (reached) {
             // Neighbouring pieces of the ray overlap a little, so no root falls between them.
             inside = vec2f(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
-            piece = st_th_hermite_load(surface, cell);
-            start = origin - vec3f(f32(cell.x), 0.0, f32(cell.y));
-            start += inside.x * direction;
-            run = (inside.y - inside.x) * direction;
+            piece = st_th_hermite_load(nodes, cell);
+            start = origin2 - vec3f(f32(cell.x), 0.0, f32(cell.y));
+            start += inside.x * direction2;
+            run = (inside.y - inside.x) * direction2;
             found = st_th_height_bracket(piece, start, run, &bracket);
         }
     }
@@ -1255,15 +1257,6 @@ fn st_th_trace_heightfield(surface: texture_2d<f32>, bounds: texture_2d<f32>, si
         hit = entry + mix(inside.x, inside.y, s);
         *gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
     }
-    return hit;
-}
-
-fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
-        height_range: vec2f, origin: vec3f, direction: vec3f, gradient: ptr<function, vec2f>) -> f32 {
-    let stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
-    var steps_left = 4096;
-    let hit = st_th_trace_heightfield(nodes, bounds, size, levels, height_range, origin, direction / stretch,
-            &steps_left, gradient);
     if (hit < 0.0) { return hit; }
     return hit / stretch;
 }

@@ -51,8 +51,9 @@ float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 #else
     float stretch = length(direction);
     bool cut;
+    vec2 span = ray_box(eye, 1.0 / ray_nonzero(direction / stretch), vec3(0.0), vec3(size - 1));
     float hit = trace_distance(surface, linear_guide, size, slope_scale, slope, margin, eye,
-                               direction / stretch, steps_left, cut);
+                               direction / stretch, span, steps_left, cut);
     vec3 p = eye + hit / stretch * direction;
     // Where the box cuts the solid, the normal is that of the box's face.
     vec3 beyond = max(-p, p - vec3(size - 1));

@@ -25,32 +25,17 @@ uniform vec4 paint_u, paint_v;   // its coordinates, as affine functions of grid
 
 const float GLOSS = 0.1;
 
-// A hit whose nearest sample is missing is in a hole, so the ray goes on from there.
-float trace_past_holes(vec3 eye, vec3 direction, inout int steps_left, out vec2 slope) {
-    slope = vec2(0.0);
-    float hit = RAY_MISSED, from = 0.0;
-    bool searching = true;
-    while (searching) {
-        float next = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range,
-                                       eye + from * direction, direction, steps_left, slope);
-        hit = next < 0.0 ? next : from + next;
-        ivec2 nearest = clamp(ivec2(eye.xz + hit * direction.xz + 0.5), ivec2(0), size - 1);
-        searching = hit >= 0.0 && texelFetch(known, nearest, 0).r < 0.5;
-        from = hit * 1.000001 + 0.02;
-    }
-    return hit;
-}
-
 float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 #if TRACER == TRACER_TEXTBOOK
     return trace_textbook(linear_values, size, height_range, eye, direction, steps_left, gradient);
 #else
     vec2 slope;
 #if GAPS
-    float hit = trace_past_holes(eye, direction, steps_left, slope);
+    float hit = trace_past_holes(surface, bounds, known, size, slope_scale, levels, height_range, eye,
+                                 direction, 1e37, steps_left, slope);
 #else
     float hit = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range, eye,
-                                  direction, steps_left, slope);
+                                  direction, 1e37, steps_left, slope);
 #endif
 #if HERMITE_NORMALS
     slope = vec2(0.0);  // so that the compiler drops the linear one
@@ -64,7 +49,7 @@ float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 // Beyond the border and over a hole, nothing casts a shadow.
 float clearance(vec3 p) {
     vec2 place = clamp(p.xz, vec2(0.0), vec2(size - 1));
-    vec2 cell = min(floor(place + CELL_SHIFT), vec2(size - 2) + 2.0 * CELL_SHIFT);
+    vec2 cell = patch_cell(size, place);
     float height = patch_value(patch_load(surface, size, slope_scale, ivec2(cell)), place - cell);
 #if GAPS
     if (texelFetch(known, ivec2(place + 0.5), 0).r < 0.5) height = min(height_range.x, p.y) - 1.0 / scale.y;

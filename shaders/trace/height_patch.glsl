@@ -58,3 +58,8 @@ vec2 patch_gradient(Patch piece, vec2 t) {
     return vec2(patch_sum(piece, d, w), patch_sum(piece, w, d));
 }
 #endif
+
+// The cell that holds a place within the grid.
+vec2 patch_cell(ivec2 size, vec2 place) {
+    return min(floor(place + CELL_SHIFT), vec2(size - 2) + 2.0 * CELL_SHIFT);
+}

@@ -90,7 +90,7 @@ float height_refine(Patch piece, vec3 start, vec3 run, vec4 bracket) {
 // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
 // run rays in groups, and all would pay for a costly branch inside that loop.
 float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slope_scale, int levels,
-                        vec2 height_range, vec3 origin, vec3 direction, inout int steps_left,
+                        vec2 height_range, vec3 origin, vec3 direction, float max_t, inout int steps_left,
                         out vec2 gradient) {
     direction = ray_nonzero(direction);
     vec3 inverse_direction = 1.0 / direction;
@@ -100,7 +100,7 @@ float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slop
     float entry = max(span.x - 0.01, 0.0);
     origin += entry * direction + vec3(CELL_SHIFT, 0.0, CELL_SHIFT);
     float t = span.x - entry;
-    float end = span.y - entry;
+    float end = min(span.y, max_t) - entry;
 
     float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
     vec2 forward = step(0.0, direction.xz);
@@ -156,6 +156,24 @@ float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slop
         float s = height_refine(piece, start, run, bracket);
         hit = entry + mix(inside.x, inside.y, s);
         gradient = patch_gradient(piece, start.xz + s * run.xz);
+    }
+    return hit;
+}
+
+// A hit whose nearest sample is missing is in a hole, so the ray goes on from there.
+float trace_past_holes(Surface surface, sampler2D bounds, sampler2D known, ivec2 size, vec3 slope_scale,
+                       int levels, vec2 height_range, vec3 origin, vec3 direction, float max_t,
+                       inout int steps_left, out vec2 gradient) {
+    gradient = vec2(0.0);
+    float hit = RAY_MISSED, gone = 0.0;
+    bool searching = true;
+    while (searching) {
+        float next = trace_heightfield(surface, bounds, size, slope_scale, levels, height_range,
+                                       origin + gone * direction, direction, max_t - gone, steps_left, gradient);
+        hit = next < 0.0 ? next : gone + next;
+        ivec2 nearest = clamp(ivec2(origin.xz + hit * direction.xz + 0.5), ivec2(0), size - 1);
+        searching = hit >= 0.0 && texelFetch(known, nearest, 0).r < 0.5;
+        gone = hit * 1.000001 + 0.02;
     }
     return hit;
 }

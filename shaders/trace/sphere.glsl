@@ -129,10 +129,11 @@ bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale
 #endif
 
 /// `slope` and `margin` are the guide's, as in trace/guide.glsl. The direction has unit length.
-/// `cut` says that the hit is where the field's box cuts a solid.
+/// `span` is the part of the ray to search, which is within the box. `cut` says that the hit is where
+/// the box cuts a solid.
 float trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope,
-                     float margin, vec3 origin, vec3 direction, inout int steps_left, out bool cut) {
-    vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
+                     float margin, vec3 origin, vec3 direction, vec2 span, inout int steps_left,
+                     out bool cut) {
     vec3 entry = origin + span.x * direction;  // t counts from here, which keeps its rounding small
     float end = span.y - span.x;
 

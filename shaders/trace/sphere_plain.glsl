@@ -5,8 +5,8 @@
 // `slope` bounds its gradient, per cell. The direction has unit length in grid space.
 // This is the slow twin that trace/sphere.glsl is tested against.
 float trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope,
-                     float margin, vec3 origin, vec3 direction, inout int steps_left, out bool cut) {
-    vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
+                     float margin, vec3 origin, vec3 direction, vec2 span, inout int steps_left,
+                     out bool cut) {
     origin += span.x * direction;
     float end = span.y - span.x;
     float t = 0.0, last_t = 0.0, last = 0.0;

@@ -42,6 +42,7 @@ FIELD = [
     *(f"a.npy + {flag}" for flag in ("--order 2", "--twist zero", "--compact", "--spacing 2,3")),
     *(f"a.npy --fit + {flag}" for flag in ("--resolution 5", "--basis linear", "--bits 8")),
     "a.npy + --fit",
+    "ball.stl --resolution 9 --fit --bits 8 + --reach 1",
     "ball.stl --resolution 9 + --thickness 0.5",
     *READING,
 ]
@@ -126,6 +127,7 @@ PRINTING = {
     "mipmaps --format": ("a.png out/", "--format dds", "a.dds"),
     "mipmaps --srgb": ("a.png a.dds --no-srgb", "--srgb", "SRGB8"),
     "mipmaps --half": ("a.npy a.dds", "--half", "R16F"),
+    "bake --language": ("a.npy a.dds", "--language hlsl", "a.hlsl"),
     "sample --columns": ("a.npy named.csv --columns a,b", "--columns b,a", "=1,2,1,"),
     "sample --encoding": ("a.npy legacy.csv --encoding cp1251", "--encoding cp1252", "é"),
     "sample --keep-formulas": ("a.npy named.csv --columns a,b", "--keep-formulas", "\n=1"),
@@ -257,9 +259,10 @@ def by_upsample(cli, file, words, o):
 
 
 def field_of(file, o):
-    making = taken(o, "order", "twist", "compact", "spacing", "basis", "bits", "thickness")
+    making = taken(o, "order", "twist", "compact", "spacing", "basis", "bits", "thickness", "reach")
     if file == "ball.stl":
-        return st.Field.from_mesh(file, o.pop("resolution"), **making)
+        make = st.Field.fit if o.pop("fit", False) else st.Field.from_mesh
+        return make(file, o.pop("resolution"), **making)
     if o.pop("fit", False):
         return st.Field.fit(read(file, o).data, o.pop("resolution", 8), **making)
     return st.Field.from_samples(read(file, o).data, **making)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from baked import baked_cases
 from exports import all_cases
 
 
@@ -31,5 +32,5 @@ def test_fxc_compiles_every_export_with_no_warning():
         return text_of(log) if log else "" if code else "no code"
 
     assert "truncation" in log_of("float main() : SV_Target { return float2(1, 2); }")
-    logs = {case.label: log_of(case.source("hlsl")) for case in all_cases()}
+    logs = {case.label: log_of(case.source("hlsl")) for case in all_cases() + baked_cases()}
     assert not "".join(f"\n{label}: {log}" for label, log in logs.items() if log)

@@ -9,8 +9,8 @@ import subtexel as st
 from exports import field_case, raw_files
 from runners import run_glsl
 from subtexel.demo import scenes
+from subtexel.export.bundle import write_textures
 from subtexel.export.halves import halved_nodes
-from subtexel.export.textures import write_textures
 from subtexel.fields.field import nodes_of
 from subtexel.reference import filters as reference
 from subtexel.render.surface import surface_of

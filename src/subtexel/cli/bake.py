@@ -1,4 +1,4 @@
-"""Turn a mesh, a terrain or a volume into a field file."""
+"""Turn a mesh, a terrain or a volume into a field file, or into textures and a shader."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from typing import Any
 
 from subtexel.cli import shared
 from subtexel.disk.atomic import check_destination
-from subtexel.export.textures import write_textures
+from subtexel.export.bundle import SUFFIXES, check_bundle, import_settings, write_textures
+from subtexel.export.snippets import LANGUAGES
 from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field
 from subtexel.fields.methods import METHODS, OWN
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
+from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
 from subtexel.io.files import refuse_overwriting
 
@@ -32,6 +34,12 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
     add("--fit", action="store_true", help="choose the numbers by least squares, not by sampling")
     add("--basis", choices=BASES, help="of a fit (default quadratic)")
     add("--bits", type=int, choices=DTYPES, help="of each number of a fit (default 32)")
+    add(
+        "--reach",
+        type=shared.positive_number,
+        metavar="CELLS",
+        help="where a fit's distances saturate (default 3 for 8 bits, 64 for 16)",
+    )
     add("--thickness", type=shared.positive_number, help="make a shell round an open mesh")
     add(
         "--spacing",
@@ -43,35 +51,66 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
 
 
 def field_of(args: argparse.Namespace, **more: Any) -> tuple[Field, Heights | None]:
-    names = ("resolution", "order", "twist", "compact", "thickness", "spacing", "basis", "bits")
+    names = (
+        "resolution",
+        "order",
+        "twist",
+        "compact",
+        "thickness",
+        "spacing",
+        "basis",
+        "bits",
+        "reach",
+    )
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
     if args.fit:
         given.setdefault("basis", "quadratic")
         if unused := sorted(given.keys() & {"order", "twist", "compact"}):
             raise ValueError(f"--{unused[0]} is for sampled fields; use --basis")
-    elif unused := sorted(given.keys() & {"basis", "bits"}):
+    elif unused := sorted(given.keys() & {"basis", "bits", "reach"}):
         raise ValueError(f"--{unused[0]} needs --fit")
     return open_field(shared.source_of(args, args.input), **given | more)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="IN")
-    parser.add_argument("output", type=Path, metavar="OUT", help=".npz, or .json for raw textures")
-    parser.add_argument("--method", choices=METHODS, help="the tracer that raw textures are for")
-    parser.add_argument("--half", action="store_true", help="raw textures of 16-bit floats")
+    add = parser.add_argument
+    add(
+        "output",
+        type=Path,
+        metavar="OUT",
+        help=".ktx2, .dds or .png for an engine; .json for raw textures; .npz for subtexel",
+    )
+    add("--language", choices=LANGUAGES, help="also write the shader that reads the textures")
+    add("--method", choices=METHODS, help="the tracer that the textures are for")
+    add("--half", action="store_true", help="textures of 16-bit floats")
     add_field_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    refuse_overwriting(args.output, [args.input])
-    if args.output.suffix.lower() not in (".npz", ".json"):
-        raise ValueError(f"cannot write {args.output}: a field's name must end in .npz or .json")
-    if (args.method or args.half) and args.output.suffix.lower() == ".npz":
-        raise ValueError("--method and --half are for raw textures, whose name ends in .json")
-    check_destination(args.output)
+    output, suffix, method = args.output, args.output.suffix.lower(), args.method or OWN
+    refuse_overwriting(output, [args.input])
+    if suffix not in (".npz", *SUFFIXES):
+        raise ValueError(
+            f"cannot write {output}: its name must end in {', '.join(SUFFIXES)} or .npz"
+        )
+    if (args.method or args.half or args.language) and suffix == ".npz":
+        raise ValueError(f"--language, --method and --half are for textures: {', '.join(SUFFIXES)}")
+    is_baked = args.input.is_file() and is_field_file(args.input)
+    check_bundle(output, 8 if is_baked else args.bits or 32, method, args.half, args.language)
+    check_destination(output)
     field, _ = field_of(args)
-    if args.output.suffix.lower() == ".json":
-        write_textures(field, args.output, args.method or OWN, args.half)
+    lines = [f"{output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}"]
+    if suffix == ".npz":
+        field.save(output)
     else:
-        field.save(args.output)
-    print(f"{args.output}: {repr(field).removeprefix('<subtexel.Field ')[:-1]}")
+        about = write_textures(field, output, method, args.half, args.language, [args.input])
+        others = [entry["file"] for entry in about["textures"].values()]
+        others += [
+            output.with_suffix(".json").name,
+            *([about["shader"]["file"]] if args.language else []),
+        ]
+        if suffix != ".json":
+            lines.append(f"Beside it: {', '.join(others[1:])}")
+        lines += import_settings(about) if suffix == ".png" else []
+    print("\n".join(lines))

@@ -17,9 +17,9 @@ from subtexel.gpu.sources import Source, assemble
 from subtexel.translate.glsl import Glsl, GlslEs
 from subtexel.translate.godot import Godot
 from subtexel.translate.hlsl import Hlsl
-from subtexel.translate.link import linked
+from subtexel.translate.link import entries_of, linked
 from subtexel.translate.parse import parse
-from subtexel.translate.tree import Declaration, Function
+from subtexel.translate.tree import Declaration
 from subtexel.translate.wgsl import Wgsl
 
 LANGUAGES: dict[str, type[Glsl]] = {
@@ -61,10 +61,22 @@ def prefix_of(call: str) -> str:
 
 
 @lru_cache(256)
-def _tree(source: Source) -> tuple[list[Declaration], Function]:
-    program = parse(source)
-    entry = next(item for item in program if isinstance(item, Function) and item.name == "entry")
-    return linked(program, entry), entry
+def _tree(source: Source) -> list[Declaration]:
+    return linked(parse(source))
+
+
+def printed(
+    snippet: Snippet, title: str, printer: Glsl, guard: str, folders: Sequence[Path]
+) -> str:
+    """With its header. Files in `folders` stand in for the package's own shaders."""
+    declarations = _tree(assemble(snippet.file, snippet.defines, folders, version=""))
+    code = printer.guarded(printer.program(declarations), guard)
+    facts = [("Call", printer.call_line(entry)) for entry in entries_of(declarations)]
+    facts += [("Sampler", snippet.sampler), ("Fetches", snippet.fetches), ("Paper", snippet.paper)]
+    header = textwrap.wrap(f"{title}, in {printer.title}. {snippet.use}", 96)
+    for label, fact in [*facts, ("Licence", LICENCE)]:
+        header += textwrap.wrap(f"{label + ':':9}{fact}", 96, subsequent_indent=" " * 9)
+    return "".join(f"// {line}\n" for line in header) + code
 
 
 def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, Snippet]:
@@ -84,19 +96,7 @@ def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, S
 def source_of(
     name: str, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
 ) -> str:
-    """Files in `folders` stand in for the package's own shaders."""
     call, snippet = described(name, language, options)
-    declarations, entry = _tree(assemble(snippet.file, snippet.defines, folders, version=""))
-    printer = LANGUAGES[language](call, prefix_of(call), entry)
-    code = printer.guarded(printer.program(declarations))
-    facts = {
-        "Call": printer.call_line(),
-        "Sampler": snippet.sampler,
-        "Fetches": snippet.fetches,
-        "Paper": snippet.paper,
-        "Licence": LICENCE,
-    }
-    header = textwrap.wrap(f"subtexel {name}, in {printer.title}. {snippet.use}", 96)
-    for label, fact in facts.items():
-        header += textwrap.wrap(f"{label + ':':9}{fact}", 96, subsequent_indent=" " * 9)
-    return "".join(f"// {line}\n" for line in header) + code
+    return printed(
+        snippet, f"subtexel {name}", LANGUAGES[language](call, prefix_of(call)), call, folders
+    )

@@ -1,23 +1,19 @@
-"""A field as raw texture data with a JSON description. docs/export.md gives the format."""
+"""A field as the textures that the exported shaders read. docs/baking.md gives the format."""
 
 from __future__ import annotations
 
-import json
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.disk.atomic import replacing
 from subtexel.export.halves import halve_surface, halved_nodes
+from subtexel.fields.bases import LINEAR
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.methods import OWN, Method, method_for
 from subtexel.fields.nodes import TEXTURE_AXES, Nodes
 from subtexel.render.surface import Surface, surface_of
-
-_SUFFIXES = {"float32": "32F", "float16": "16F", "uint32": "32UI", "uint8": "8", "uint16": "16"}
-
 
 Parts = tuple[dict[str, NDArray[Any]], dict[str, Any]]
 
@@ -42,8 +38,52 @@ def _fitted(nodes: Nodes) -> Parts:
     return {name: nodes.texels()}, {"method": layout.basis.name, "bits": layout.bits}
 
 
+@dataclass(frozen=True)
+class Bake:
+    textures: dict[str, NDArray[Any]]
+    """By the names of a tracer's arguments. The first holds the field itself."""
+    description: dict[str, Any]
+    """All of the JSON file, but for the other files' names."""
+    nodes: Nodes
+    surface: Surface
+    saturates: bool
+    """Whether its distances stop rising, as those of 8 or 16 bits do."""
+
+    @property
+    def box(self) -> NDArray[np.float64]:
+        """The two corners of all that a ray can hit, in the axes of `render`."""
+        about = self.description
+        cells = np.subtract(about["arguments"]["size"], 1)
+        box = about["origin"] + np.outer((0, 1), cells * about["spacing"])
+        if len(cells) == 3:
+            return box
+        heights = self.nodes.value_range.decode(np.array(about["arguments"]["height_range"], float))
+        return np.insert(box, 1, heights, 1)
+
+    @property
+    def plain_sampling(self) -> dict[str, Any]:
+        """How to read the first texture with no shader of ours."""
+        about, texels = self.description, next(iter(self.textures.values()))
+        zero = 0.0 if texels.dtype.kind == "f" else 0.5 + 0.5 / np.iinfo(texels.dtype).max
+        basis, size = self.surface.basis, np.array(texels.shape[-2::-1])
+        scale = 1 / (size * about["spacing"])
+        what = "distance" if self.surface.dim == 3 else "height"
+        return {
+            "formula": f"{what} = offset + scale * texture(tex, uv_offset + uv_scale * p).r",
+            "offset": about["value_offset"] - about["value_scale"] * zero,
+            "scale": about["value_scale"],
+            "uv_offset": ((basis.border + 0.5) / size - scale * about["origin"]).tolist(),
+            "uv_scale": scale.tolist(),
+            "exact": basis is LINEAR,
+        }
+
+
 def raw_textures(field: Field, method: str = OWN, half: bool = False) -> Parts:
-    """The texels by argument name, and all of the description but the files."""
+    bake = bake_of(field, method, half)
+    return bake.textures, bake.description
+
+
+def bake_of(field: Field, method: str = OWN, half: bool = False) -> Bake:
     nodes = nodes_of(field)
     layout, axes = nodes.layout, list(TEXTURE_AXES[nodes.layout.dim])
     if layout.dim == 1:
@@ -73,7 +113,7 @@ def raw_textures(field: Field, method: str = OWN, half: bool = False) -> Parts:
     if nodes.known is not None:
         textures["known"] = nodes.known[..., None] * np.uint8(255)
 
-    return textures, {
+    description = {
         "subtexel_textures": 1,
         "options": options,
         "textures": {},
@@ -83,17 +123,4 @@ def raw_textures(field: Field, method: str = OWN, half: bool = False) -> Parts:
         "value_offset": nodes.value_range.offset,
         "value_scale": nodes.value_range.scale,
     }
-
-
-def write_textures(field: Field, path: Path, method: str = OWN, half: bool = False) -> None:
-    textures, description = raw_textures(field, method, half)
-    with replacing(path) as draft:
-        for name, texels in textures.items():
-            file = draft.with_name(f"{path.stem}.{name}.bin")
-            np.ascontiguousarray(texels, texels.dtype.newbyteorder("<")).tofile(file)
-            description["textures"][name] = {
-                "file": file.name,
-                "format": "RGBA"[: texels.shape[-1]] + _SUFFIXES[texels.dtype.name],
-                "size": texels.shape[-2::-1],
-            }
-        draft.write_text(json.dumps(description, indent=2) + "\n", "utf-8")
+    return Bake(textures, description, nodes, surface, layout.bits < 32)

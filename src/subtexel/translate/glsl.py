@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from subtexel.translate.tree import (
+    INT,
     Declaration,
     Expression,
     Function,
@@ -77,7 +78,7 @@ def wrapped(line: str) -> Iterator[str]:
 
 
 class Glsl:
-    """`call` names the entry, and `prefix` starts every other global name."""
+    """`call` takes the place of "entry" in a name, and `prefix` starts every other global name."""
 
     title: ClassVar[str] = "GLSL 3.30"
     suffix: ClassVar[str] = ".glsl"
@@ -88,11 +89,10 @@ class Glsl:
     counters_linger: ClassVar[bool] = False
     """Whether a loop's variable can still be seen after it."""
 
-    def __init__(self, call: str, prefix: str, entry: Function) -> None:
-        self.call, self.prefix, self.entry, self.depth = call, prefix, entry, 0
+    def __init__(self, call: str, prefix: str) -> None:
+        self.call, self.prefix, self.depth, self.origin = call, prefix, 0, ""
         self.names: dict[Variable, str] = {}
         self.visible: set[str] = set()
-        self.function, self.origin = entry, entry.origin
 
     def program(self, declarations: Sequence[Declaration]) -> str:
         texts = []
@@ -102,27 +102,30 @@ class Glsl:
             elif isinstance(item, Struct):
                 lines = list(self.struct(item))
             else:
-                lines = [self.constant(item) + f"  {item.beside}"] if item.variable else []
+                assert item.variable
+                lines = [self.constant(item) + f"  {item.beside}"]
+                if item.variable.type == INT:
+                    lines = self.setting(self.name(item.variable), self.text(item.parts[0]))
             parts = (part for line in lines for part in wrapped(line.rstrip()))
             texts.append("\n".join([*filter(None, item.above), *parts]))
         text = "\n\n".join(texts) + "\n"
         text = re.sub(r"(?m)^((?:static )?const .*)\n\n(?=(static )?const )", "\\1\n", text)
         return re.sub(r"(?m)^( *)// .*\n(?:\1// .*\n)*", _refilled, text)
 
-    def guarded(self, code: str) -> str:
-        guard = f"{self.call.upper()}_INCLUDED"
+    def guarded(self, code: str, name: str) -> str:
+        guard = f"{name.upper()}_INCLUDED"
         return f"#ifndef {guard}\n#define {guard}\n\n{code}\n#endif\n"
 
-    def call_line(self) -> str:
-        """The entry's signature, for a reader."""
-        self.names |= {parameter: parameter.name for parameter in self.entry.parameters}
-        return self.signature(self.entry).replace("highp ", "")
+    def call_line(self, entry: Function) -> str:
+        """Its signature, for a reader."""
+        self.names |= {parameter: parameter.name for parameter in entry.parameters}
+        return self.signature(entry).replace("highp ", "")
 
     # Names
 
     def global_name(self, name: str) -> str:
-        if name == self.entry.name:
-            return self.call
+        if name.startswith("entry"):
+            return self.call + name.removeprefix("entry")
         return f"{self.prefix.upper() if name.isupper() else self.prefix}_{name}"
 
     def name(self, variable: Variable) -> str:
@@ -157,6 +160,10 @@ class Glsl:
         typed = self.typed(self.name(statement.variable), statement.variable.type)
         return f"const {typed} = {self.text(statement.parts[0])};"
 
+    def setting(self, name: str, value: str) -> list[str]:
+        """A count that the user may change."""
+        return [f"#ifndef {name}", f"#define {name} {value}", "#endif"]
+
     def struct(self, struct: Struct) -> Iterator[str]:
         yield f"struct {self.global_name(struct.name)} {{"
         for member in struct.members:
@@ -175,7 +182,7 @@ class Glsl:
         )
 
     def definition(self, function: Function) -> Iterator[str]:
-        self.function, self.visible = function, set()
+        self.visible = set()
         for parameter in function.parameters:
             self.introduce(parameter)
         yield self.signature(function) + " {"

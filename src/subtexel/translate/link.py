@@ -9,7 +9,8 @@ from dataclasses import replace
 from subtexel.translate.fold import number
 from subtexel.translate.tidy import Block, tidied, under
 from subtexel.translate.tree import (
-    FLOAT,
+    BOOL,
+    INT,
     VOID,
     Declaration,
     Expression,
@@ -30,31 +31,32 @@ _WRAPPER = 12
 """An entry with no more statements than this takes in even the helpers that explain themselves."""
 
 
-def linked(program: list[Declaration], entry: Function) -> list[Declaration]:
-    """What `entry` needs, tidied, and in the program's order."""
-    functions = _reached(entry)
-    constants: dict[Variable, Expression] = {}  # only a float is worth its name
-    for item in program:
-        if (
-            isinstance(item, Statement)
-            and item.variable
-            and item.parts
-            and item.variable.type != FLOAT
-        ):
-            constants[item.variable] = copied([item], constants)[0].parts[0]
-    once = _called_once(entry)
+def entries_of(program: list[Declaration]) -> list[Function]:
+    """The functions that an export promises."""
+    return [
+        item for item in program if isinstance(item, Function) and item.name.startswith("entry")
+    ]
+
+
+def linked(program: list[Declaration]) -> list[Declaration]:
+    """What the entries need, tidied, and in the program's order."""
+    entries = entries_of(program)
+    constants: dict[Variable, Expression] = {}  # a count or a flag is not worth its name
+    for each in _private_constants(program):
+        if each.variable and each.variable.type in (INT, BOOL):
+            constants[each.variable] = copied([each], constants)[0].parts[0]
+    functions, once = _reached(entries), _called_once(entries)
     for function in (item for item in program if isinstance(item, Function) and item in functions):
         outputs = {parameter for parameter in function.parameters if parameter.is_output}
-        body = _inlined(copied(function.body, constants), set(filter(_melts, once)))
-        if function is entry:
-            entry.body = body = tidied(body, outputs, keep_names=True)
+        body = _inlined(copied(function.body, constants), set(filter(_melts, once)), entries)
+        if function in entries:
+            function.body = body = tidied(body, outputs, keep_names=True)
             if len(list(statements(body))) <= _WRAPPER:
-                body = _inlined(body, set(filter(_runs_once, _called_once(entry))))
+                body = _inlined(body, set(filter(_runs_once, _called_once(entries))), entries)
         function.body = tidied(body, outputs)
-    functions = _reached(entry)
-    helpers = [
-        item for item in program if isinstance(item, Function) and item in functions - {entry}
-    ]
+    functions = _reached(entries)
+    in_order = [item for item in program if isinstance(item, Function) and item in functions]
+    helpers = [function for function in in_order if function not in entries]
     for helper in reversed(helpers):
         _take_in_fixed_arguments(helper, functions)
     for helper in helpers:
@@ -62,14 +64,14 @@ def linked(program: list[Declaration], entry: Function) -> list[Declaration]:
         _name_filtered_textures(helper)
     for item in program:
         if isinstance(item, Statement) and item.variable and not item.parts:
-            _pass_along(item.variable, [*helpers, entry])
+            _pass_along(item.variable, in_order)
     _move_constants_in(program, functions)
 
     needed: set[object] = set(functions)
     names = {type.name for f in functions for type in (f.type, *(p.type for p in f.parameters))}
     code = [statement for function in functions for statement in function.body]
     for item in reversed(program):
-        if isinstance(item, Statement) and item.variable in mentions(code):
+        if isinstance(item, Statement) and (item.variable in mentions(code) or any(item.above)):
             code.append(item)
         elif isinstance(item, Struct):
             names |= {s.variable.type.name for s in statements(code) if s.variable}
@@ -83,9 +85,14 @@ def linked(program: list[Declaration], entry: Function) -> list[Declaration]:
     ]
 
 
-def _called_once(entry: Function) -> set[Function]:
-    callers = Counter(call.value for each in _reached(entry) for call in _calls(each.body))
-    return {each for each, count in callers.items() if count == 1}
+def _private_constants(program: list[Declaration]) -> list[Statement]:
+    """One with a comment above it is for the user too."""
+    return [s for s in program if isinstance(s, Statement) and s.parts and not any(s.above)]
+
+
+def _called_once(entries: list[Function]) -> set[Function]:
+    callers = Counter(call.value for each in _reached(entries) for call in _calls(each.body))
+    return {each for each, count in callers.items() if count == 1} - set(entries)
 
 
 def _melts(helper: Function) -> bool:
@@ -101,19 +108,23 @@ def _calls(block: Iterable[Statement]) -> list[Expression]:
     return [node for node in expressions(block) if node.kind == "call"]
 
 
-def _reached(function: Function) -> set[Function]:
-    return {function}.union(*(_reached(call.value) for call in _calls(function.body)))
+def _reached(functions: Iterable[Function]) -> set[Function]:
+    return set().union(*({f} | _reached(call.value for call in _calls(f.body)) for f in functions))
+
+
+def _is_constant(node: Expression) -> bool:
+    return node.kind == "variable" and node.value.role == "global"
 
 
 def _take_in_fixed_arguments(function: Function, callers: Iterable[Function]) -> None:
-    """A parameter that is always given the same number becomes that number."""
+    """A parameter that is always given the same number or constant becomes that."""
     calls = [call for each in callers for call in _calls(each.body) if call.value is function]
     given = zip(function.parameters, zip(*(call.parts for call in calls), strict=True), strict=True)
     fixed = {
         parameter: values[0]
         for parameter, values in given
         if len(set(values)) == 1
-        and number(values[0]) is not None
+        and (number(values[0]) is not None or _is_constant(values[0]))
         and parameter not in written(function.body)
     }
     if fixed:
@@ -143,7 +154,7 @@ def _move_constants_in(program: list[Declaration], functions: Iterable[Function]
     for function in functions:
         others = set(mentions(s for each in functions if each is not function for s in each.body))
         own = set(mentions(function.body)) - others
-        moved = [item for item in program if isinstance(item, Statement) and item.variable in own]
+        moved = [item for item in _private_constants(program) if item.variable in own]
         inside = {s.variable: replace(s.variable, role="constant") for s in moved if s.variable}
         top = [replace(s, variable=inside[s.variable], above=()) for s in moved if s.variable]
         body = copied(function.body, {old: use(new) for old, new in inside.items()})
@@ -178,8 +189,8 @@ def _name_filtered_textures(function: Function) -> None:
             texture.name = f"linear_{texture.name}"
 
 
-def _inlined(block: Block, once: set[Function]) -> Block:
-    """`once` have one caller."""
+def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
+    """`once` have one caller. The `kept` are never inlined."""
     found: Block = []
     for statement in block:
         before: Block = []
@@ -189,7 +200,7 @@ def _inlined(block: Block, once: set[Function]) -> Block:
             owner: Statement = statement,
             before: Block = before,
         ) -> Expression:
-            if node.kind != "call":
+            if node.kind != "call" or node.value in kept:
                 return node
             # Statements can be put before their caller only if that calls them exactly once.
             in_order = owner.kind not in ("for", "while") and (
@@ -208,8 +219,8 @@ def _inlined(block: Block, once: set[Function]) -> Block:
         statement = replace(
             statement, parts=tuple(part.mapped(expanded) for part in statement.parts)
         )
-        statement.body = _inlined(statement.body, once)
-        statement.otherwise = _inlined(statement.otherwise, once)
+        statement.body = _inlined(statement.body, once, kept)
+        statement.otherwise = _inlined(statement.otherwise, once, kept)
         if not (statement.kind == "call" and statement.parts[0].kind == "literal"):
             before.append(statement)
         if before and before[0] is not statement:

@@ -47,13 +47,13 @@ class Wgsl(SeparateSamplers):
         | {"smooth", "static", "target", "this", "type", "use", "var", "where", "with"}
     )
 
-    def __init__(self, call: str, prefix: str, entry: Function) -> None:
-        super().__init__(call, prefix, entry)
+    def __init__(self, call: str, prefix: str) -> None:
+        super().__init__(call, prefix)
         self.changed: set[Variable] = set()
         self.earlier: list[str] = []
         """Lines that the statement being printed needs before it."""
 
-    def guarded(self, code: str) -> str:
+    def guarded(self, code: str, name: str) -> str:
         """It has no preprocessor."""
         return f"\n{code}"
 
@@ -70,6 +70,9 @@ class Wgsl(SeparateSamplers):
 
     def typed(self, name: str, type: Type) -> str:
         return f"{name}: {self.type(type)}"
+
+    def setting(self, name: str, value: str) -> list[str]:
+        return [f"override {name}: i32 = {value};"]
 
     def struct(self, struct: Struct) -> Iterator[str]:
         *lines, _ = super().struct(struct)

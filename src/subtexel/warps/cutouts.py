@@ -25,8 +25,8 @@ def keep_coverage(levels: list[Image], threshold: float) -> None:
 
 
 def _passing(alpha: Image, count: int, threshold: float, white: float) -> Image:
-    """Alpha, stretched so that its `count` greatest texels are over the threshold, and no others."""
-    # Ties are broken by an even pattern, since a fine fence leaves a level with one value.
+    """Alpha, stretched so that just its `count` greatest texels are over the threshold."""
+    # Ties are broken by an even pattern, since a fine fence leaves a level one value.
     rows, columns = np.arange(len(alpha))[:, None], np.arange(alpha.shape[1])
     pattern = (0.7548776662 * columns + 0.5698402910 * rows) % 1
     values = np.clip(np.nan_to_num(alpha.astype(np.float64)), 0, white).ravel()
