@@ -1,4 +1,4 @@
-# Draws each job of jobs.json on a rectangle, and prints its pixels.
+# Draws each job of jobs.json on a rectangle or a box, and prints its pixels.
 extends Node
 
 const FLOATS = [Image.FORMAT_RF, Image.FORMAT_RGF, Image.FORMAT_RGBF, Image.FORMAT_RGBAF]
@@ -25,6 +25,23 @@ func texture(given):
 	return ImageTexture.create_from_image(images[0])
 
 
+# A box with the material, lit from the eye. A blue wall lies behind z = 0.
+func stage(view, material):
+	var box = MeshInstance3D.new()
+	var wall = MeshInstance3D.new()
+	var camera = Camera3D.new()
+	box.mesh = BoxMesh.new()
+	box.material_override = material
+	wall.mesh = QuadMesh.new()
+	wall.scale *= 9
+	wall.material_override = StandardMaterial3D.new()
+	wall.material_override.albedo_color = Color.BLUE
+	camera.position.z = 4
+	camera.fov = 40
+	for node in [box, wall, camera, DirectionalLight3D.new()]:
+		view.add_child(node)
+
+
 func _ready():
 	var view = SubViewport.new()
 	var rectangle = TextureRect.new()
@@ -45,6 +62,10 @@ func _ready():
 		view.size = Vector2i(job.width, job.height)
 		rectangle.size = view.size
 		rectangle.material = material
+		rectangle.visible = material.shader.get_mode() != Shader.MODE_SPATIAL
+		if not rectangle.visible:
+			rectangle.material = null
+			stage(view, material)
 		await RenderingServer.frame_post_draw
 		await RenderingServer.frame_post_draw
 		print("PIXELS ", Marshalls.raw_to_base64(view.get_texture().get_image().get_data()))
