@@ -1,5 +1,7 @@
 """Each row of the table of bases is what its name says."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.interpolate import BPoly
@@ -22,3 +24,9 @@ def test_control_points_draw_the_textbook_curve(basis):
         ends = np.eye(2 * basis.stride).reshape(-1, 2, basis.stride)
         expected = np.stack([BPoly.from_derivatives([0, 1], each)(t) for each in ends], 1)
     assert_close(curves, expected, 1e-12)
+
+
+def test_a_field_from_another_process_keeps_its_row():
+    """Or a fit would be drawn as the spline through its values, and not by its own coefficients."""
+    for row in (*BASES.values(), *BY_ORDER):
+        assert pickle.loads(pickle.dumps(row)) is row

@@ -33,6 +33,10 @@ class Basis:
     beside_weight: float = 0.02
     """In a mesh's fit, of the true distance just beside the surface, to stop ripples there."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Rows are told apart by identity, which a field keeps on its way from another process."""
+        return _row, (self.name, self.order)
+
     @property
     def stride(self) -> int:
         """Coefficients for each node."""
@@ -136,3 +140,7 @@ _QUINTIC = [
 ]
 BY_ORDER = (LINEAR, BASES["hermite"], Basis("hermite", np.array(_QUINTIC), order=2))
 """Those of fields that are sampled and not fitted."""
+
+
+def _row(name: str, order: int) -> Basis:
+    return BY_ORDER[order] if order else BASES[name]
