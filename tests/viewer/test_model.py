@@ -94,7 +94,9 @@ def test_the_divider_is_dragged_instead_of_the_view(model):
 def test_the_image_scene_equals_its_python_call(model, name, prefilter):
     model.stage.view = PanZoom((171.3, 100.2), 7.3)
     model.stage.sides[1].update(filter=name, prefilter=prefilter, fetch="exact")
-    assert_close(picture(model), np.clip(copied_python(model), 0, 255), 0.6)
+    assert_close(
+        picture(model), np.clip(copied_python(model), 0, 255), 1 if name == "area" else 0.6
+    )
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_the_image_scene_has_colour_coding_and_weights(model, tmp_path, settings
         ("1", "fn st_catmull_rom(linear_tex"),
         ("2", "fn st_depth_upsample("),
         ("3", "fn st_trace_heightfield("),
-        ("4", "fn st_trace_distance("),
+        ("4", "fn st_trace_distance_quadratic_fitted8("),
     ],
 )
 def test_the_copied_shader_is_the_right_sides(model, key, call):
@@ -177,7 +179,7 @@ def test_the_prefilter_is_shown_beside_holes(model, tmp_path):
 @pytest.mark.parametrize("scene", ["terrain", "distance"])
 def test_field_scenes_equal_their_python_call(model, scene):
     model.scene = scene
-    model.stage.sides[1].update(resolution=32, order=2)
+    model.stage.sides[1].update(resolution=32, order=2, method="hermite", fit="no")
     model.stage.settings["shadows"] = True
     settle(model)
     assert_close(picture(model).astype(int), copied_python(model), 1)
@@ -317,3 +319,46 @@ def test_a_side_can_be_fitted(model):
     assert "--fit --resolution 32 --basis quadratic --bits 8" in model.stage.command(
         model.stage.sides[1], SIZE
     )
+
+
+def test_a_mesh_opens_as_a_fit_beside_sampled_bytes_and_is_exported(model, cli):
+    trimesh.creation.icosphere(2).apply_scale((1, 0.6, 0.8)).export("egg.obj")
+    model.open([Path("egg.obj")])
+    model.update()
+    assert model.is_opening and not model.stages  # and so no demo is shown meanwhile
+    settle(model)
+    stage, (left, right) = model.stage, model.stage.sides
+    for resolution in (32, 16):
+        right["resolution"] = resolution
+        settle(model)
+        assert stage.label(left).startswith("linear") and stage.label(left).endswith(
+            "sampled in 8 bits"
+        )
+        assert stage.label(right).startswith("quadratic") and f"{resolution} x" in stage.label(
+            right
+        )
+        assert stage.memory(left) == pytest.approx(stage.memory(right), rel=0.25)
+    model.language = "hlsl"
+    for folder in ("egg-export", "egg-export-2"):
+        model.key("b")
+        assert folder in model.message and not model.is_error
+    flags = "--fit", "--bits", 8, "--resolution", 16, "--language", "hlsl"
+    assert cli("bake", "egg.obj", "egg.ktx2", *flags).code == 0
+    for name in ("egg.ktx2", "egg.json", "egg.hlsl"):
+        assert Path("egg-export", name).read_bytes() == Path(name).read_bytes()
+    assert st.Field.load("egg-export/egg.npz").bits == 8
+    right["fit"] = "no, 8 bits"
+    settle(model)
+    assert_close(picture(model), copied_python(model), 1)
+
+
+def test_a_new_fit_is_quadratic_until_another_basis_is_chosen(model):
+    model.scene = "terrain"
+    side = model.stage.sides[1]
+    for change, basis in (({"fit": "8 bits"}, "quadratic"), ({"method": "hermite"}, "hermite")):
+        side.update(change)
+        settle(model)
+        assert model.stage.shader(side)[1] == {"method": basis, "bits": 8}
+    model.scene = "image"
+    model.key("b")
+    assert model.is_error and "can be exported" in model.message

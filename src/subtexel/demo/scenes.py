@@ -76,7 +76,11 @@ def sculpture(points: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def sculpture_field(resolution: int, **options: Any) -> Field:
-    return Field.from_function(sculpture, (-1, 1), (resolution,) * 3, **options)
+    """Fitted if the options name a basis, and otherwise sampled."""
+    if "basis" not in options:
+        return Field.from_function(sculpture, (-1, 1), (resolution,) * 3, **options)
+    fine = sculpture_field(min(3 * resolution, 160), order=0)
+    return Field.fit(fine.values, resolution, spacing=fine.spacing, origin=-1, **options)
 
 
 @dataclass(frozen=True)

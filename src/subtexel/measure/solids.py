@@ -31,7 +31,7 @@ from subtexel.measure.trial import (
 from subtexel.meshes.solid import MeshLike, prepare
 from subtexel.render.camera import rays_through
 from subtexel.render.frame import render
-from subtexel.render.surface import traced_bytes
+from subtexel.render.surface import surface_of, traced_bytes
 
 _POINTS = 20000
 _PICTURE = (256, 256)
@@ -84,9 +84,17 @@ class Probes:
 
 
 def sampled_in_bytes(source: MeshLike, resolution: int) -> Field:
+    return in_bytes(Field.from_mesh(source, resolution, order=0))
+
+
+def in_bytes(exact: Field) -> Field:
     """What most engines ship: the distance at each node, in 8 bits, for trilinear filtering."""
-    exact = Field.from_mesh(source, resolution, order=0)
-    codes, scale = stored(exact.values[None], SATURATION[8] * exact.spacing[0], 8)
+    steepness = (
+        nodes_of(exact).value_range.scale * surface_of(nodes_of(exact), "linear").steepness()
+    )
+    is_distance = 0.7 < steepness / exact.spacing[0] < 1.25  # a volume's values may have any scale
+    rise = exact.spacing[0] if is_distance else steepness
+    codes, scale = stored(exact.values[None], SATURATION[8] * rise, 8)
     nodes = Nodes.fitted(Layout.fitted(exact.shape, "linear", 8), codes, Scaling(0.0, scale), None)
     return field_of(nodes, exact.spacing, exact.origin)
 

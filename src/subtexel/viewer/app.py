@@ -100,6 +100,7 @@ class App:
         session_of(self.device).shader_folders = list(shader_folders)
         self.watcher = Watcher([*shader_folders, SHADERS])
         self.model, self.painter, self.overlay = Model(), Painter(), Overlay(self.device)
+        self.model.shader_folders = list(shader_folders)
         self._frames_due = _FRAMES_AFTER_INPUT
 
         imgui.create_context()
@@ -184,20 +185,29 @@ class App:
         self.painter.refresh(gl, self.model)
         self.painter.compose(gl, self.model, self.context.screen, self._left)
 
-    def frame(self) -> None:
-        model = self.model
-        model.update()
-        run(self.device, self._paint)
-        self.ui.new_frame()
-        imgui.new_frame()
-        corner = imgui.get_io().display_size
+    def _draw_controls(self, corner: tuple[float, float]) -> None:
         error = session_of(self.device).reload_error or self.painter.error
-        self.overlay.draw(model, error, self._left / self._density, corner, self.scale)
+        self.overlay.draw(self.model, error, self._left / self._density, corner, self.scale)
         renderer = self.device.renderer.split(" (")[0]
         if self.device.is_software:
             renderer += ", which is a CPU and not a GPU"
         if self._left:
-            panel.draw_panel(model, self.painter, renderer, corner[1], self.scale)
+            panel.draw_panel(self.model, self.painter, renderer, corner[1], self.scale)
+
+    def frame(self) -> None:
+        model = self.model
+        model.update()
+        if model.is_opening:
+            self.context.screen.clear(0.07, 0.075, 0.09, 1)
+        else:
+            run(self.device, self._paint)
+        self.ui.new_frame()
+        imgui.new_frame()
+        corner = imgui.get_io().display_size
+        if model.is_opening:
+            self.overlay.announce(model.message or "opening...", corner, self.scale)
+        else:
+            self._draw_controls(corner)
         self._list_is_open = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
         self.ui.render(imgui.get_draw_data())
@@ -219,7 +229,6 @@ class App:
             except OSError as error:
                 model.say(error, is_error=True)
         elif request == "shader":
-            model.shader_folders = session_of(self.device).shader_folders
             try:
                 self._copy(model.shader(), f"copied the right side's shader, in {model.language}")
             except (ValueError, DeviceError) as error:

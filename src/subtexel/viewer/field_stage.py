@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+import itertools
+import math
+import os
+import shutil
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from subtexel.export.bundle import write_textures
 from subtexel.fields.field import Field, nodes_of
-from subtexel.fields.methods import METHODS, method_for
-from subtexel.fields.nodes import TWISTS
+from subtexel.fields.methods import METHODS, OWN, method_for
+from subtexel.fields.nodes import TWISTS, Layout
 from subtexel.fields.precision import DTYPES
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.io.fields import pleasing_exaggeration
+from subtexel.measure.solids import in_bytes
 from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
 from subtexel.render.scene import SUN, Scene
@@ -28,7 +35,9 @@ from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command
 
 Recipe = tuple[tuple[str, Any], ...]
 """The resolution that a field is made with, and its order and twist, or its basis and bits."""
-_FITS = {"no": None, **{f"{bits} bits": bits for bits in DTYPES}}
+_FITS = {f"{bits} bits": bits for bits in DTYPES}
+_USUAL = "no, 8 bits"
+"""In place of a fit: the sampled trilinear texture that most engines ship."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,7 @@ class FieldSource:
     twist: str = "zero"
     exaggeration: float | None = 1.0
     """None where the heights' unit is unknown."""
+    is_solid: bool = True
 
 
 class FieldStage(Stage):
@@ -58,8 +68,12 @@ class FieldStage(Stage):
             if source.resolutions
             else {}
         )
-        made |= {"fit": "no"} if made and source.arguments else {}
+        made |= {"fit": "no"} if made else {}
         self.sides = ({"method": "linear", **made}, {"method": "hermite", **made})
+        compares = bool(made) and source.is_solid
+        if compares:
+            self.sides[0].update(fit=_USUAL)
+            self.sides[1].update(method="quadratic", fit="8 bits")
         self.side_controls = [Control("method", METHODS)]
         if made:
             self.side_controls += [
@@ -67,19 +81,22 @@ class FieldStage(Stage):
                 Control("order", (0, 1, 2)),
                 Control("twist", TWISTS),
             ]
-        if "fit" in made:
-            self.side_controls.append(Control("fit", list(_FITS)))
+            self.side_controls.append(Control("fit", ["no", *[_USUAL] * compares, *_FITS]))
         self._fields: dict[Recipe, Field] = {}
         self._bytes: dict[tuple[Recipe, str], int] = {}
         self._job: Future[tuple[Field, int]] | None = None
         self._pending: tuple[Recipe, str] = ((), "")
         self._good = [dict(side) for side in self.sides]
-        for side in self.sides:
+        self._fits = [side.get("fit") for side in self.sides]
+        self.settings = {"same bytes": True} if compares else {}
+        for side in reversed(self.sides):
             self._keep(self._key(side), *self._prepare(*self._key(side)))
+            self._match_bytes()
+        self._good = [dict(side) for side in self.sides]
 
         first = self._fields[self._key(self.sides[0])[0]]
         self.is_terrain = len(first.shape) == 2
-        self.settings = {
+        self.settings |= {
             "sun azimuth": SUN[0],
             "sun elevation": SUN[1],
             "shadows": False,
@@ -96,19 +113,49 @@ class FieldStage(Stage):
                 Control("exaggeration", limits=(start / 10, start * 10), logarithmic=True)
             )
         self.controls += [Control("shadows"), Control("occlusion")]
+        self.controls += [Control("same bytes")] * compares
 
     def _key(self, side: Settings) -> tuple[Recipe, str]:
         method, recipe = (
             side["method"],
             {n: v for n, v in side.items() if n not in ("method", "fit")},
         )
-        if bits := _FITS[side.get("fit", "no")]:
+        if side.get("fit") == _USUAL:
+            return (("resolution", side["resolution"]), ("order", 0), ("in_bytes", True)), "linear"
+        if bits := _FITS.get(side.get("fit", "no")):
             basis = method.removesuffix("-normals")
             recipe = {"resolution": side["resolution"], "basis": basis, "bits": bits}
         return tuple(recipe.items()), method
 
+    def _match_bytes(self) -> None:
+        """Gives the left side the resolution at which it takes about the right side's memory."""
+        left, right = self.sides
+        if not (self.settings.get("same bytes") and self.ready(right)):
+            return
+        recipe, method = self._key(left)
+        field, given = self._fields[self._key(right)[0]], dict(recipe)
+        if "basis" in given:
+            layout = Layout.fitted(field.shape, given["basis"], given["bits"])
+        else:
+            layout = Layout.checked(
+                field.shape,
+                given["order"] * method.startswith("hermite"),
+                given.get("twist"),
+                False,
+            )
+        size = layout.nbytes / (4 if "in_bytes" in given else 1)
+        size += (
+            4 * math.prod(field.shape) * (not layout.is_fitted and method != "linear")
+        )  # the guide
+        side = right["resolution"] * (self._bytes[self._key(right)] / size) ** (1 / 3)
+        left["resolution"] = int(np.clip(round(side), 6, 2 * max(self._source.resolutions)))
+
     def _prepare(self, recipe: Recipe, method: str) -> tuple[Field, int]:
-        field = self._fields.get(recipe) or self._source.make(**dict(recipe))
+        if not (field := self._fields.get(recipe)):
+            options = dict(recipe)
+            is_usual = options.pop("in_bytes", False)
+            field = self._source.make(**options)
+            field = in_bytes(field) if is_usual else field
         Scene(field)  # refuses a 1-D field
         surface_of(nodes_of(field), method).prepare()
         return field, traced_bytes(nodes_of(field), method)
@@ -124,8 +171,18 @@ class FieldStage(Stage):
             if job.exception():
                 for side, good in zip(self.sides, self._good, strict=True):
                     side.update(good)
+                self.settings |= dict.fromkeys(self.settings.keys() & {"same bytes"}, False)
             self._keep(self._pending, *job.result())
-        for side, good in zip(self.sides, self._good, strict=True):
+        for side, before in zip(self.sides, self._fits, strict=True):
+            if (
+                before not in _FITS
+                and side.get("fit") in _FITS
+                and side["method"].startswith("hermite")
+            ):
+                side["method"] = "quadratic"  # the best basis for a fit, until another is chosen
+        self._fits = [side.get("fit") for side in self.sides]
+        self._match_bytes()
+        for side, good in reversed(list(zip(self.sides, self._good, strict=True))):
             if self.ready(side):
                 good.update(side)
             elif self._job is None:
@@ -144,15 +201,23 @@ class FieldStage(Stage):
 
     def applies(self, side: Settings, name: str) -> bool:
         hermite = side["method"].startswith("hermite") and side.get("fit", "no") == "no"
-        return {"order": hermite, "twist": hermite and side.get("order") == 1}.get(name, True)
+        return {
+            "method": side.get("fit") != _USUAL,
+            "resolution": side is self.sides[1] or not self.settings.get("same bytes"),
+            "order": hermite,
+            "twist": hermite and side.get("order") == 1,
+        }.get(name, True)
 
     def _options(self) -> dict[str, Any]:
-        settings = dict(self.settings)
+        settings = {name: value for name, value in self.settings.items() if name != "same bytes"}
         sun = direction(settings.pop("sun azimuth"), settings.pop("sun elevation"))
         return {"sun": tuple(round(float(x), 4) for x in sun), **settings}
 
     def _field(self, side: Settings) -> Field:
         return self._fields[self._key(self._shown(side))[0]]
+
+    def _method(self, side: Settings) -> str:
+        return self._key(self._shown(side))[1]
 
     def home(self, size: Pair) -> Orbit:
         scene = Scene(self._field(self.sides[1]), **self._options())
@@ -162,11 +227,12 @@ class FieldStage(Stage):
         field = self._field(side)
         layout = nodes_of(field).layout
         details = [
-            method_for(layout, self._shown(side)["method"]).name,
+            method_for(layout, self._method(side)).name,
             " x ".join(map(str, field.shape)),
         ]
         if layout.is_fitted:
-            details.append(f"fitted in {field.bits} bits")
+            how = "sampled" if self._shown(side).get("fit") == _USUAL else "fitted"
+            details.append(f"{how} in {field.bits} bits")
         elif details[0].startswith("hermite"):
             details.append(f"order {field.order}")
             if field.twist:
@@ -174,7 +240,7 @@ class FieldStage(Stage):
         return ", ".join(details) + ("" if self.ready(side) else "  (baking...)")
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
-        method = self._shown(side)["method"]
+        method = self._method(side)
         scene = Scene(
             self._field(side), method, show=look.show, grid_lines=look.grid_lines, **self._options()
         )
@@ -192,7 +258,7 @@ class FieldStage(Stage):
             self._field(side),
             (1, 1),
             aimed,
-            self._shown(side)["method"],
+            self._method(side),
             outputs=("depth", "steps"),
             exaggeration=stretch,
             device=device,
@@ -212,20 +278,42 @@ class FieldStage(Stage):
         if nodes_of(field).layout.is_fitted:
             return name, {"method": field.basis, "bits": field.bits}
         made = {"order": field.order, "twist": field.twist, "compact": field.compact}
-        return name, {"method": self._shown(side)["method"], **made}
+        return name, {"method": self._method(side), **made}
+
+    def export(self, side: Settings, language: str, folders: Sequence[Path]) -> Path:
+        """Into a new folder, so that nothing is replaced."""
+        field, stem = self._field(side), Path(self.title).stem
+        names = (Path(f"{stem}-export{f'-{n}' * (n > 1)}") for n in itertools.count(1))
+        folder = next(name for name in names if not os.path.lexists(name))
+        own = nodes_of(field).layout.is_fitted or self._method(side).startswith("hermite")
+        suffix = ".png" if language == "godot" and field.bits == 8 else ".ktx2"
+        folder.mkdir()
+        try:
+            field.save(folder / f"{stem}.npz")
+            method = OWN if own else self._method(side)
+            write_textures(
+                field, folder / f"{stem}{suffix}", method, language=language, folders=folders
+            )
+        except BaseException:
+            shutil.rmtree(folder)
+            raise
+        return folder
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         camera, recipe = self.view.camera, dict(self._key(side)[0])
-        options = keywords(**self._options())
+        options, is_usual = keywords(**self._options()), recipe.pop("in_bytes", False)
+        rounding = (
+            "from subtexel.measure.solids import in_bytes\nfield = in_bytes(field)\n" * is_usual
+        )
         return (
-            f"import subtexel as st\n{self._source.code(**recipe)}\n"
+            f"import subtexel as st\n{self._source.code(**recipe)}\n{rounding}"
             f"camera = st.Camera({camera.eye}, {camera.target})\n"
-            f"frame = st.render(field, {size[::-1]}, camera, {side['method']!r}, {options})\n"
+            f"frame = st.render(field, {size[::-1]}, camera, {self._key(side)[1]!r}, {options})\n"
             "picture = frame.color"
         )
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
-        if self._source.arguments is None:
+        if self._source.arguments is None or side.get("fit") == _USUAL:
             return None
         (path, *flags), camera = self._source.arguments, self.view.camera
         recipe = dict(self._key(side)[0])

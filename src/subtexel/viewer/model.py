@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from subtexel.export.snippets import source_of
+from subtexel.gpu.errors import DeviceError
 from subtexel.viewer.background import in_background
+from subtexel.viewer.field_stage import FieldStage
 from subtexel.viewer.navigation import Pair
 from subtexel.viewer.opening import DEMOS, open_files
 from subtexel.viewer.stage import Look, Stage
@@ -22,7 +24,8 @@ KEYS = (
     ("G, X", "texel grid, cross-section"),
     ("Space, R", "pause, reset the view"),
     ("S, C, P", "screenshot, command, Python"),
-    ("E, Tab", "export the shader, hide this panel"),
+    ("E, B", "copy the shader, export the field"),
+    ("Tab", "hide this panel"),
     ("drag, wheel", "move (Shift pans), zoom"),
     ("Esc", "quit"),
 )
@@ -91,6 +94,27 @@ class Model:
         name, options = self.stage.shader(self.stage.sides[1])
         return source_of(name, self.language, options, self.shader_folders)
 
+    def export(self) -> None:
+        """Saves the right side's field, with its textures and its shader."""
+        stage = self.stage
+        if not isinstance(stage, FieldStage):
+            self.say("only a terrain or a distance field can be exported", is_error=True)
+        elif not stage.ready(stage.sides[1]):
+            self.say("the right side is still baking", is_error=True)
+        else:
+            try:
+                folder = stage.export(stage.sides[1], self.language, self.shader_folders)
+                self.say(
+                    f"saved the right side's field, textures and shader in {folder.absolute()}"
+                )
+            except (ValueError, OSError, DeviceError) as error:
+                self.say(error, is_error=True)
+
+    @property
+    def is_opening(self) -> bool:
+        """Nothing but the message is shown meanwhile, since the last scene is not the new file."""
+        return self._opening is not None
+
     @property
     def moving(self) -> bool:
         return self._clock() - self._touched < _SETTLE
@@ -102,7 +126,7 @@ class Model:
 
     @property
     def waiting(self) -> bool:
-        return self._opening is not None or self.stage.busy
+        return self.is_opening or self.stage.busy
 
     def touch(self) -> None:
         self._touched = self._clock()
@@ -127,7 +151,8 @@ class Model:
                 self.adopt(job.result())
                 if self.message.startswith("opening"):
                     self.say("")
-            self.stage.update(seconds)
+            if not self.is_opening:
+                self.stage.update(seconds)
         except Exception as error:  # whatever a file provokes, the window stays
             self.say(error, is_error=True)
 
@@ -160,6 +185,8 @@ class Model:
             self.touch()
 
     def key(self, name: str) -> None:
+        if self.is_opening and name != "escape":
+            return
         stage = self.stage
         requests = {
             "s": "screenshot",
@@ -178,6 +205,8 @@ class Model:
             self.show = "picture" if self.show == _VIEW_KEYS[name] else _VIEW_KEYS[name]
         elif name in requests:
             self.requests.append(requests[name])
+        elif name == "b":
+            self.export()
         elif name == "tab":
             self.panel = not self.panel_is_open
         elif name == "g":

@@ -53,9 +53,10 @@ def _grid_source(
 
     defaults: dict[str, Any] = {
         "resolutions": (*(n for n in (16, 32, 64, 128, 256, 512, 1024, 2048) if n < top), top),
-        "resolution": top,
+        "resolution": top if is_terrain else min(top, 64),
         "twist": "adini" if is_terrain else "zero",
         "exaggeration": 1.0 if heights.spacing else None,
+        "is_solid": not is_terrain,
     }
     return FieldSource(
         path.name, partial(grid_field, heights), code, (str(path), *flags), **defaults | options

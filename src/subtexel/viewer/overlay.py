@@ -78,6 +78,10 @@ class Overlay:
         )
         return height
 
+    def announce(self, text: str, corner: Pair, scale: float) -> None:
+        self._scale = scale
+        self._tag(text, (corner[0] / 2, corner[1] / 2), (0.5, 0.5), _WHITE, 0.8 * corner[0])
+
     def draw(self, model: Model, error: str, left: float, corner: Pair, scale: float) -> None:
         self._scale = scale
         self._measure(model)

@@ -42,9 +42,9 @@ def _widget(control: Control, settings: Settings, name: str) -> bool:
     value, label = settings[control.name], f"##{name}"
     imgui.set_next_item_width(-1)
     if control.choices:
-        names = [str(choice) for choice in control.choices]
-        _, place = imgui.combo(label, control.choices.index(value), names, 12)
-        settings[control.name] = control.choices[place]
+        choices = control.choices if value in control.choices else sorted([*control.choices, value])
+        _, place = imgui.combo(label, choices.index(value), list(map(str, choices)), 12)
+        settings[control.name] = choices[place]
     elif control.limits:
         flags = imgui.SliderFlags.ALWAYS_CLAMP | imgui.SliderFlags.NO_ROUND_TO_FORMAT
         if control.logarithmic:
@@ -126,11 +126,13 @@ def _settings(name: str, controls: Sequence[Control], values: Settings, scale: f
                 imgui.table_next_column()
                 moved |= _widget(control, values, control.name)
         if ticks := [c.name for c in controls if not (c.choices or c.limits)]:
-            _row("")
-            imgui.table_next_column()
-            for tick in ticks:
+            for number, tick in enumerate(ticks):
+                if number % 2:
+                    imgui.same_line(0, 14 * scale)
+                else:
+                    _row("")
+                    imgui.table_next_column()
                 values[tick] = imgui.checkbox(tick, values[tick])[1]
-                imgui.same_line(0, 14 * scale)
         imgui.end_table()
     return moved
 
@@ -174,9 +176,13 @@ def draw_panel(model: Model, painter: Painter, renderer: str, height: float, sca
     actions = {"screenshot": "s", "copy command": "c", "copy Python": "p"}
     if pressed := _buttons(list(actions)):
         model.key(actions[pressed])
-    if imgui.button("copy shader", (imgui.get_content_region_avail()[0] / 2, 0)):
-        model.key("e")
-    imgui.same_line()
+    third = (imgui.get_content_region_avail()[0] - 2 * imgui.get_style().item_spacing[0]) / 3
+    for label, key in (("copy shader", "e"), ("Export", "b")):
+        imgui.begin_disabled(key == "b" and model.scene not in ("terrain", "distance"))
+        if imgui.button(label, (third, 0)):
+            model.key(key)
+        imgui.end_disabled()
+        imgui.same_line()
     chosen = {"language": model.language}
     _widget(Control("language", list(LANGUAGES)), chosen, "language")
     model.language = chosen["language"]
