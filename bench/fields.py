@@ -91,6 +91,7 @@ MAKERS = {
     FITS[0]: partial(st.Field.fit, basis="linear", bits=8),
     FITS[1]: partial(st.Field.fit, basis="quadratic", bits=8),
 }
+REACHES = ((8, 3), (8, 6), (8, 12), (8, 24), (16, 64))
 RESOLUTIONS = (16, 24, 32, 48, 64)
 FINER = (96, 128, 160)
 """The usual texture needs these to match the others."""
@@ -133,6 +134,21 @@ def distances() -> None:
     publish(PAGE, "distances", table((*header, "Normal error, degrees"), rows))
     header = ("Times smaller, at equal error", "Fitted `linear`", "Fitted `quadratic`")
     publish(PAGE, "savings", table(header, savings))
+
+
+def reach() -> None:
+    meshes = {"Spot": real_file(MESHES["Spot"]), "machined part": bracket()}
+    rows = [
+        [f"{bits} bits", str(cells), f"{cells / (2 ** (bits - 1) - 1):.3f}"]
+        for bits, cells in REACHES
+    ]
+    for mesh in meshes.values():
+        probes = Probes(mesh)
+        for row, (bits, cells) in zip(rows, REACHES, strict=True):
+            field = st.Field.fit(mesh, 48, bits=bits, reach=cells)
+            normal = mean_degrees(field.sample(probes.on, gradient=True)[1], probes.normals)
+            row.append(f"{1e4 * probes.gaps(field, 'own').mean() / probes.size:.1f}, {normal:.1f}°")
+    publish("docs/baking.md", "reach", table(("", "`reach`", "Cells for each code", *meshes), rows))
 
 
 def picture() -> None:
@@ -215,5 +231,6 @@ if __name__ == "__main__":
     terrain()
     picture()
     distances()
+    reach()
     compact()
     brute_force()

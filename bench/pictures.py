@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import os
 import re
 import subprocess
@@ -17,10 +18,11 @@ from pages import ROOT
 from PIL import ImageGrab
 
 import subtexel as st
-from browser import chromium
+from browser import THREE, chromium, install, reported
+from subtexel.cli import main
 from subtexel.demo import scenes
 from subtexel.demo.sheets import SHEETS
-from support import virtual_display
+from support import real_file, virtual_display
 
 IMAGES = ROOT / "docs" / "images"
 
@@ -79,9 +81,28 @@ def report() -> None:
         )
 
 
+def three_js() -> None:
+    """The example's page, made by the command at its top."""
+    page = (ROOT / "examples/three_js/index.html").read_text("utf-8")
+    words = re.findall(r"subtexel (bake .*)", page)[0].split()
+    with tempfile.TemporaryDirectory() as name, chdir(name):
+        main([str(real_file("meshes/spot.obj")) if "MESH" in word else word for word in words])
+        install(Path(name), THREE)
+        ending = "report({ png: renderer.domElement.toDataURL() });</script>"
+        found = reported(
+            Path(name), page.removesuffix("</script>\n") + ending, "--window-size=1400,1100"
+        )
+        Path("page.png").write_bytes(base64.b64decode(found["png"].partition(",")[2]))
+        picture = st.read("page.png").data[120:, :, :3]
+    st.write(
+        IMAGES / "three-js.png",
+        st.resize(picture, [n // 2 for n in picture.shape[:2]], linear=True),
+    )
+
+
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
     for sheet, make in SHEETS.items():
         st.write(IMAGES / f"{sheet}.png", make(None))
-    for draw in (kernels, readme, viewer, report):
+    for draw in (kernels, readme, viewer, report, three_js):
         draw()

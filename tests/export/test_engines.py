@@ -30,7 +30,7 @@ report({ width, pixels: [...pixels], toModel, floor: floor.position.y });
 
 def baked(cli, example, place=(0, 0, 0)):
     """Three balls of unlike sizes, and the same field for `render`."""
-    balls = [((0, 0, 0), 0.6), ((0.7, 0.3, 0.1), 0.35), ((-0.2, -0.3, 0.7), 0.3)]
+    balls = [((0, 0, 0), 0.5), ((-0.3, 0.5, -0.5), 0.45), ((-0.2, -0.3, 0.7), 0.4)]
     parts = (
         trimesh.creation.icosphere(3, r).apply_translation(np.add(at, place)) for at, r in balls
     )
@@ -56,7 +56,7 @@ def test_three_js_shows_what_render_does_among_its_own_meshes(cli, tmp_path):
     scale, rays = np.linalg.norm(to_model[:3, 0]), rays_of(world, shape)
 
     # The nearest of the model, the ball and the floor is what each pixel shows.
-    to_ball = np.subtract((0.2, -0.05, 0.55), world.eye)
+    to_ball = np.subtract((0, -0.1, 0.38), world.eye)
     square = (rays @ to_ball) ** 2 - to_ball @ to_ball + 0.35**2
     ball = np.where(square > 0, rays @ to_ball - np.sqrt(np.abs(square)), np.inf)
     ground = (found["floor"] - world.eye[1]) / np.minimum(rays[..., 1], -1e-9)
