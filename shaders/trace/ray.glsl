@@ -11,7 +11,7 @@
 
 /// A direction that is safe to divide by, if its length is about 1.
 vec3 ray_nonzero(vec3 direction) {
-    return direction + 1e-20;
+    return direction + 1e-12;
 }
 
 // Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
