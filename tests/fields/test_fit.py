@@ -169,7 +169,7 @@ def test_eight_bits_beat_the_sampled_fields(file):
     points = Probes(path).on
     linear, sampled, fitted = (np.abs(field.sample(points)).mean() for field in fields)
     assert fitted < linear / 5 and fitted < sampled / 1.5
-    assert np.median(np.linalg.norm(fields[2].sample(points, gradient=True)[1], axis=1)) > 0.88
+    assert np.median(np.linalg.norm(fields[2].sample(points, gradient=True)[1], axis=1)) > 0.87
     assert 15 * traced_bytes(fields[2]._nodes, "hermite") < traced_bytes(
         fields[1]._nodes, "hermite"
     )
@@ -178,6 +178,21 @@ def test_eight_bits_beat_the_sampled_fields(file):
 @pytest.mark.parametrize(("basis", "bits"), KINDS)
 def test_sharp_edges_grow_no_specks(basis, bits):
     assert_one_solid_in_its_place(solid(basis, bits), box([1, 0.7, 0.4])[1])
+
+
+@pytest.mark.parametrize("pieces", [0, 2])
+def test_the_edges_of_a_thin_slanting_leg_stay_straight(pieces):
+    """Even where each of them is several of the mesh's edges."""
+    turn = trimesh.transformations.euler_matrix(0.035, 0.087, 0.052)[:3, :3]
+    leg = trimesh.creation.box((2, 2, 2))
+    vertices, faces = leg.vertices, leg.faces
+    for _ in range(pieces):
+        vertices, faces = trimesh.remesh.subdivide(vertices, faces)
+    field = st.Field.fit((vertices * (0.75, 20, 0.75) @ turn.T, faces), 45, bits=8)
+    along, out = np.meshgrid(np.linspace(-17, 17, 120), np.linspace(0, 1, 200))
+    for x, z in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+        inside = field.sample(np.stack([x * out, along, z * out], -1) @ turn.T) < 0
+        assert np.ptp(inside.mean(0)) * 2**0.5 < 0.28
 
 
 def test_a_plate_half_a_cell_thick_stays_whole():

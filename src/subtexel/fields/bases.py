@@ -31,7 +31,7 @@ class Basis:
     order: int = 0
     """How many derivatives a node holds after its value."""
     beside_weight: float = 0.02
-    """In a mesh's fit, of the true distance just beside the surface, to stop ripples there."""
+    """In a fit, of the true distance beside the surface. A basis that ripples more needs more."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Rows are told apart by identity, which a field keeps on its way from another process."""

@@ -7,6 +7,7 @@ import numpy as np
 from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.bases import Floats
 from subtexel.fields.caps import CappedDistance
+from subtexel.fields.creases import crease_pairs
 from subtexel.fields.grid_fit import GridFit, known_nodes
 from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
 from subtexel.fields.nodes import Layout, Nodes
@@ -38,18 +39,22 @@ def fit_mesh(
         found, gradients = measure(grid.origin + cells * grid.cell)
         return found / grid.cell, gradients
 
-    triangles = mesh.centre - grid.origin + mesh.scale * mesh.surface.vertices[mesh.surface.faces]
+    vertices = (mesh.centre - grid.origin + mesh.scale * mesh.surface.vertices) / grid.cell
+    faces = mesh.surface.faces
     if thickness:
-        points = _on_shell(triangles / grid.cell, thickness / grid.cell / 2, distance, samples)
+        points = _on_shell(vertices[faces], thickness / grid.cell / 2, distance, samples)
     else:
-        points = surface_points(triangles / grid.cell)
+        points = surface_points(vertices[faces])
+    creases = (
+        np.empty((0, 2, 3)) if thickness else crease_pairs(vertices, faces)
+    )  # a shell has none
     if is_open:  # a flap with air on both sides has no surface to be fitted
         aside = 0.02 * distance(points)[1]
         points = points[distance(points + aside)[0] * distance(points - aside)[0] < 0]
     limit = min(reach, float(np.abs(start).max()) + 3)
     step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
     coefficients = MeshFit(basis, start, samples, distance).run(
-        points, basis.beside_weight, step, limit, progress
+        points, creases, step, limit, progress
     )
     return _nodes(layout, coefficients, Scaling(0.0, grid.cell), limit, None)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,10 @@ class Rows:
     wanted: Floats
     weights: Floats
 
+    def forgive(self, answer: Floats, small: float) -> None:
+        """Errors above `small` now count by their size, so a corner does not spoil its sides."""
+        self.weights = 2 / (1 + np.abs(self.matrix @ answer - self.wanted) / small)
+
 
 class Problem:
     def __init__(self, start: Floats, damping: float) -> None:
@@ -43,6 +48,14 @@ class Problem:
         self._rows.append(rows)
         return rows
 
+    def add_differences(
+        self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float
+    ) -> None:
+        """The same for each even row less the odd one that follows it."""
+        shape = len(wanted), 2 * columns.shape[1]
+        signs = np.repeat(np.array([1, -1], np.float32), columns.shape[1])
+        self.add(columns.reshape(shape), signs * factors.reshape(shape), wanted, weight)
+
     def _influence(self) -> Floats:
         """The diagonal of the normal equations."""
         total = np.full_like(self._start, self._damping)
@@ -60,20 +73,27 @@ class Problem:
 
         pulls = (rows.matrix.T @ (rows.weights * rows.wanted) for rows in self._rows)
         right = sum(pulls, self._damping * self._start)
-        shares = np.where(free, 1 / (self._influence() + _SOFTENING), 0)
-        if shares.any():
-            operator = self._linalg.LinearOperator((len(right),) * 2, normal, dtype=np.float32)
-            scaling = self._sparse.diags_array(shares)
-            found = self._linalg.cg(
-                operator, right, self.answer, rtol=1e-7, maxiter=turns, M=scaling
-            )
-            self.answer = found[0]
+        # Held unknowns stay out of the residual, or a solved problem would go on and divide 0 by 0.
+        operator = self._linalg.LinearOperator(
+            (len(right),) * 2, lambda x: free * normal(x), dtype=np.float32
+        )
+        change = self._linalg.cg(
+            operator,
+            free * (right - normal(self.answer)),
+            atol=1e-7 * np.linalg.norm(right),
+            maxiter=turns,
+            M=self._sparse.diags_array(1 / (self._influence() + _SOFTENING)),
+        )
+        self.answer = self.answer + change[0]
 
-    def round(self, step: float, limit: float) -> None:
-        """The unknowns that matter most go first, and the others then make up for their errors."""
+    def round(self, step: float, limit: float, shares: Sequence[float] = _ROUNDED_SHARES) -> None:
+        """To whole steps up from -`limit`.
+
+        The unknowns that matter most go first, and the others then make up for their errors.
+        """
         order, free = np.argsort(-self._influence(), kind="stable"), np.abs(self.answer) < limit
-        for share in (*_ROUNDED_SHARES, 1):
+        for share in (*shares, 1):
             free[order[: round(share * len(order))]] = False
-            rounded = np.rint(np.clip(self.answer, -limit, limit) / step) * step
+            rounded = np.rint((np.clip(self.answer, -limit, limit) + limit) / step) * step - limit
             self.answer = np.where(free, self.answer, rounded)
             self.improve(8, free)

@@ -26,12 +26,13 @@ _BAND_WEIGHT = 0.01
 """With less, the field would flatten round the surface: its error would shrink only on paper."""
 _FOR_EACH_BESIDE = 6
 """For that many points on the surface, one just beside it has the true distance too."""
-_DAMPING = 0.001
-_SMALL_ERROR = 0.01
-"""Larger ones count by their size and not its square, so a sharp edge does not spoil a face."""
+_CREASE_WEIGHT = 1.2
+"""Of the difference between two points on a straight edge."""
+_DAMPING = 0.0005
+_SMALL_ERROR = 0.02
 _GUARDED = 0.25
 """From this far out, the field is kept well clear of 0, or specks would grow beside edges."""
-_GUARD_WEIGHT = 4.0
+_GUARD_WEIGHT = 1.5
 _ROUNDS, _SPARE_ROUNDS, _TURNS = 4, 8, 20
 _LATTICE = (np.indices((4, 4, 4)).reshape(3, -1).T + 0.5) / 4
 """Where each cell is searched for specks."""
@@ -72,7 +73,7 @@ class MeshFit:
         self._problem = Problem(self._coefficients.ravel()[self._moving], _DAMPING)
 
     def run(
-        self, surface: Floats, beside_weight: float, step: float, limit: float, progress: bool
+        self, surface: Floats, creases: Floats, step: float, limit: float, progress: bool
     ) -> Floats:
         """The coefficients. With a `step`, those that moved are multiples of it within `limit`."""
         random = np.random.default_rng(0)
@@ -82,7 +83,12 @@ class MeshFit:
             self._ask(points, self._distance(points)[0], _BAND_WEIGHT)
         for points in chunks(surface[::_FOR_EACH_BESIDE]):
             beside = np.clip(points + random.normal(0, 0.2, points.shape), 0, self._last)
-            self._ask(beside, self._distance(beside)[0], beside_weight)
+            self._ask(beside, self._distance(beside)[0], self._basis.beside_weight)
+        for pairs in chunks(creases):
+            places, weights = self._basis.rows(pairs.reshape(-1, 3), self._samples.shape)
+            self._problem.add_differences(
+                self._columns[places], weights, np.zeros(len(pairs)), _CREASE_WEIGHT
+            )
         for number in tracked(range(1, _ROUNDS + 1), "fitting", progress):
             specks = self._improve(zeros, step if number == _ROUNDS else 0, limit)
         for _ in tracked(range(_SPARE_ROUNDS if specks else 0), "removing specks", progress):
@@ -95,7 +101,7 @@ class MeshFit:
         problem = self._problem
         problem.improve(_TURNS)
         for rows in zeros:
-            rows.weights = 2 / (1 + np.abs(rows.matrix @ problem.answer) / _SMALL_ERROR)
+            rows.forgive(problem.answer, _SMALL_ERROR)
         if step:
             problem.round(step, limit)
         self._coefficients.reshape(-1)[self._moving] = problem.answer
