@@ -17,6 +17,7 @@ from subtexel.grids.grid import Grid, upload
 from subtexel.io.files import read, write
 from subtexel.io.raster import Raster
 from subtexel.io.resizing import resize_file
+from subtexel.masks.texture import distance_texture
 from subtexel.measure.compare import compare
 from subtexel.measure.report import Comparison
 from subtexel.render.camera import Camera
@@ -37,6 +38,7 @@ __all__ = [
     "Grid",
     "Raster",
     "compare",
+    "distance_texture",
     "downsample_depth",
     "mipmaps",
     "prefilter",

@@ -82,6 +82,13 @@ ROWS = {
         *COLOUR,
         *READING,
     ],
+    "distance-texture": [
+        *(f"a.png + {flag}" for flag in ("--size 3x4", "--filter bicubic", "--reach 2")),
+        *(f"a.png + {flag}" for flag in ("--edge wrap", "--invert")),
+        "masks.npz --channel a + --channel b",
+        "masks.npz --channel a --nodata 1 -> masks.npz --channel a --nodata 2",
+        "mask.r32 + --shape 16x4",
+    ],
     "sample": FILTERING,
     "prefilter": [
         "a.npy + --filter biquadratic",
@@ -124,6 +131,7 @@ ROWS["resize"].append("a.npy --scale 2 -> a.npy --scale 0.5")
 # These have no Python option. Each has the command's words without it, and with it.
 PRINTING = {
     "resize --format": ("a.png out/ --scale 2", "--format tif", "a.tif"),
+    "distance-texture --format": ("a.png out/ --size 4x4", "--format dds", "a.dds"),
     "mipmaps --format": ("a.png out/", "--format dds", "a.dds"),
     "mipmaps --srgb": ("a.png a.dds --no-srgb", "--srgb", "SRGB8"),
     "mipmaps --half": ("a.npy a.dds", "--half", "R16F"),
@@ -166,6 +174,8 @@ def _inputs(cli, monkeypatch):
     np.savez("depths", a=depth, b=depth.T)
     np.savez("lows", a=depth[::2, ::2], b=depth.T[::2, ::2])
     grid.tofile("a.r32")
+    (grid / 9).tofile("mask.r32")
+    np.savez("masks", a=grid / 9, b=grid.T / 9)
     st.write("a.png", st.Raster(picture, alpha=True))
     trimesh.creation.icosphere(1).export("ball.stl")
     np.savetxt("points.csv", POINTS, "%g", ",", header="row,col", comments="")
@@ -232,6 +242,14 @@ def by_mipmaps(cli, file, words, o):
     raster = read(file, o)
     level = st.mipmaps(raster.data, **{"alpha": raster.alpha} | o)[1]
     return st.read("o.dds", level=1).data, np.float32(level) if level.dtype == float else level
+
+
+def by_distance_texture(cli, file, words, o):
+    if cli("distance-texture", file, "o.npy", "--size", "4x4", *words).code:
+        return None, None
+    mask = read(file, o)
+    mask = 255 - mask.data[..., 3] if o.pop("invert", False) else mask
+    return np.load("o.npy"), st.distance_texture(mask, o.pop("size", (4, 4)), **o)
 
 
 def by_sample(cli, file, words, o):
@@ -354,7 +372,9 @@ def test_a_flag_does_what_its_option_does(cli, command, row):
     results = []
     for line in both_ways(row):
         file, *words = line.split()
-        found, expected = globals()[f"by_{command}"](cli, file, words, options_of(line))
+        found, expected = globals()[f"by_{command.replace('-', '_')}"](
+            cli, file, words, options_of(line)
+        )
         np.testing.assert_equal(found, expected)
         results.append(found)
     assert results[1] is not None and not is_same(*results)

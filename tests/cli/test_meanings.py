@@ -92,6 +92,7 @@ def values(name="out.tif"):
         *CONVERTERS,
         "sample in.tif points.csv",
         "mipmaps in.tif out.ktx2",
+        "distance-texture in.tif out.png --size 4x4",
         "bake in.tif out.npz",
         "bake in.tif out.npz --fit",
         "render in.tif out.png --size 8x8",
@@ -138,6 +139,16 @@ def test_mip_levels_have_colours_in_order_and_white_at_full_scale(run):
     assert run("mipmaps in.tif out.dds").code == 0
     assert st.read("out.dds").data[5, 5, 3] == 0
     assert st.read("out.dds", level=3).data.tolist() == [[[9, 8, 6, 255]]]
+
+
+def test_a_distance_texture_keeps_its_place_and_refuses_holes(run):
+    tiff("in.tif", flat(0, "u1", hole=255))
+    assert run("distance-texture in.tif out.tif --size 6x4") == (0, "", "")
+    found = st.read("out.tif")
+    assert found.transform == (60, 0, 500000, 0, -90, 4900000) and "32619" in found.crs
+    assert np.array_equal(found.data, st.distance_texture(flat(False, bool, hole=True), (4, 6)))
+    holed("in.tif", "nodata", value=1, dtype="f4")
+    assert run("distance-texture in.tif out.tif --size 6x4").refused("missing pixels")
 
 
 def test_classes_are_shown_in_their_colours(run):

@@ -27,6 +27,7 @@ _COMMANDS = (
     "sample",
     "prefilter",
     "bake",
+    "distance-texture",
     "render",
     "compare",
     "check",
@@ -50,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"subtexel {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in _COMMANDS:
-        module = importlib.import_module(f"subtexel.cli.{name}")
+        module = importlib.import_module(f"subtexel.cli.{name.replace('-', '_')}")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         module.configure(command)
         command.set_defaults(run=module.run)

@@ -81,11 +81,13 @@ def source_of(args: argparse.Namespace, path: Path) -> Source:
     return Source(path, args.channel, args.nodata, args.shape)
 
 
-def add_edge(parser: argparse.ArgumentParser, default: str = "clamp") -> None:
+def add_edge(
+    parser: argparse.ArgumentParser, default: str = "clamp", rules: Iterable[str] = EDGES
+) -> None:
     parser.add_argument(
         "--edge",
         type=lambda text: tuple(text.split(",")) if "," in text else text,
-        help=f"{', '.join(EDGES)}, or ROWS,COLUMNS (default {default})",
+        help=f"{', '.join(rules)}, or ROWS,COLUMNS (default {default})",
     )
 
 

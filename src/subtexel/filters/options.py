@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import choice, real_array
 from subtexel.filters.catalogue import FILTERS, Filter, lookup
 from subtexel.gpu.session import Session
-from subtexel.grids.edges import EDGES
+from subtexel.grids.edges import edges_of
 from subtexel.grids.formats import TexelFormat
 from subtexel.grids.operands import Operand, Resident, Streamed, on_device
 from subtexel.grids.samples import REACH, Samples
@@ -48,9 +48,7 @@ class Options:
     ) -> Options:
         grid, channels = source.shape, source.channels
         kernel = lookup(filter)
-        edges = tuple(edge) if isinstance(edge, tuple | list) else (edge,) * len(grid)
-        if len(edges) != len(grid):
-            raise ValueError(f"edge must be one rule or {len(grid)}, one for each axis; got {edge}")
+        edges = edges_of(edge, len(grid))
         if prefilter and not kernel.interpolates and kernel.pole is None:
             splines = " and ".join(f.name for f in FILTERS.values() if f.pole)
             raise ValueError(f"{kernel.name} has no prefilter; {splines} have one")
@@ -68,7 +66,7 @@ class Options:
             weights = checked_weights(weights, grid, "constant" in edges)
         return cls(
             kernel,
-            tuple(str(choice("edge", rule, EDGES)) for rule in edges),
+            edges,
             np.full(channels, fills),
             prefilter,
             weights,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from subtexel.base.arguments import choice
 from subtexel.gpu.switches import Edge, Switches, spellings
 
 EDGES = spellings(Edge)
@@ -11,6 +12,14 @@ PERIODS = {"wrap": 1, "mirror": 2}
 """Of the rules that repeat, in sizes of the axis."""
 
 _RULES = dict(zip(EDGES, Edge, strict=True))
+
+
+def edges_of(edge: str | Sequence[str], dim: int, rules: Sequence[str] = EDGES) -> tuple[str, ...]:
+    """One of `rules` for each axis, from that or from one for all."""
+    edges = tuple(edge) if isinstance(edge, tuple | list) else (edge,) * dim
+    if len(edges) != dim:
+        raise ValueError(f"edge must be one rule or {dim}, one for each axis; got {edge}")
+    return tuple(str(choice("edge", rule, rules)) for rule in edges)
 
 
 def edge_switches(edges: Sequence[str]) -> Switches:

@@ -33,6 +33,7 @@ from subtexel.io.raster import (
     check_blendable,
     has_color,
     is_srgb,
+    rescaled,
     stored_dtype,
     white_of,
 )
@@ -141,14 +142,25 @@ class Conversion:
                 dtype, tiles = self._dtype, _zeroed(tiles, self._dtype)
         self._write(header, (*operation.shape, self.grid.shape[2]), dtype, tiles)
 
+    def whole(self) -> Raster:
+        """All of it, in memory."""
+        if not isinstance(self.grid, geo.GeoGrid):
+            return self.header
+        check_fits("the raster", self.grid.shape, 4)
+        data = self.grid[whole_tile(self.grid.shape[:2])]
+        return dataclasses.replace(self.header, data=data if data.shape[2] > 1 else data[..., 0])
+
+    def save_derived(self, values: NDArray[Any]) -> None:
+        """Another quantity over the same rectangle, so it keeps the place and nothing else."""
+        header = self.header
+        transform = rescaled(header.transform, self.grid.shape, values.shape, "centers")
+        raster = Raster(values, crs=header.crs, transform=transform)
+        files.write(self.output, dataclasses.replace(raster, pixel_is_point=header.pixel_is_point))
+
     def as_texture(self) -> NDArray[Any]:
         """All of it, to be blended as a shader reads it: a picture's white becomes 1."""
         check_blendable(self.header, self.path)
-        data = self.header.data
-        if isinstance(self.grid, geo.GeoGrid):
-            check_fits("the raster", self.grid.shape, 4)
-            data = self.grid[whole_tile(self.grid.shape[:2])]
-            data = data if data.shape[2] > 1 else data[..., 0]
+        data = self.whole().data
         has_unit = self.header._storage and any(band.unit for band in self.header._storage.bands)
         white = None if self.header.transform or has_unit else white_of(self.header, data.dtype)
         return data / np.float32(white) if white else data

@@ -1,0 +1,43 @@
+"""Fit a small distance texture to a glyph, icon or cutout."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from subtexel.cli import batch, shared
+from subtexel.gpu.device import Device
+from subtexel.io.conversion import converting
+from subtexel.masks.coverage import coverage_of
+from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, distance_texture
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    batch.add_files(parser, "png")
+    add("--size", type=shared.size, required=True, metavar="WxH", help="of the texture")
+    help = "the one that the texture will be read with (default bilinear)"
+    add("--filter", default="bilinear", choices=MASK_FILTERS, help=help)
+    help = f"the distance in texels at which values reach 0 and 255 (default {REACH:g})"
+    add("--reach", type=shared.positive_number, default=REACH, metavar="TEXELS", help=help)
+    shared.add_edge(parser, rules=MASK_EDGES)
+    add("--invert", action="store_true", help="the shape is the dark or transparent part")
+    shared.add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    return batch.run_all(args, _write_texture, "png")
+
+
+def _write_texture(source: Path, output: Path, args: argparse.Namespace, _: Device | None) -> None:
+    with converting(shared.source_of(args, source), output, args.inputs) as file:
+        coverage = coverage_of(file.whole(), source)
+        file.save_derived(
+            distance_texture(
+                1 - coverage if args.invert else coverage,
+                args.size,
+                args.filter,
+                reach=args.reach,
+                edge=args.edge or "clamp",
+            )
+        )

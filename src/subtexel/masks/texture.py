@@ -1,0 +1,73 @@
+"""`subtexel.distance_texture`, and the sampled texture that it is measured against."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.base.arguments import choice, positive, shape_of
+from subtexel.fields.bases import BASES
+from subtexel.grids.edges import edges_of
+from subtexel.io.raster import Raster
+from subtexel.masks.coverage import coverage_of
+from subtexel.masks.outline import Outline
+from subtexel.masks.outline_fit import OutlineFit
+
+MASK_FILTERS = {basis.kernel.name: basis for basis in BASES.values() if basis.kernel}
+MASK_EDGES = ("clamp", "wrap")
+REACH, OUTLINE = 4.0, 127.5
+
+
+def distance_texture(
+    mask: Raster | ArrayLike,
+    shape: Sequence[int],
+    filter: str = "bilinear",
+    *,
+    reach: float = REACH,
+    edge: str | Sequence[str] = "clamp",
+) -> NDArray[np.uint8]:
+    """A small signed distance texture for a glyph, icon or cutout, fitted to its outline.
+
+    The outline is at 127.5, and the inside is above it. It needs the `fit` extra.
+
+    mask: the shape at a higher resolution, as bool or as coverage from 0 to 1 (uint8 and uint16 by
+        their range). Of a picture with channels, the alpha is taken, or else the grey.
+    shape: the texture's (rows, columns). It covers the same rectangle as the mask.
+    filter: "bilinear", "biquadratic" or "bicubic". The texture must be read with the same one.
+    reach: the distance from the outline, in texels, at which the values reach 0 and 255.
+    edge: "clamp", or "wrap" for a pattern that tiles; or one for rows and one for columns.
+    """
+    basis = MASK_FILTERS[choice("filter", filter, MASK_FILTERS)]
+    reach = positive("reach", reach)
+    outline = _outline_of(mask, shape, edge)
+    if outline.is_empty:
+        return _sampled(outline, reach)
+    return OutlineFit(outline, basis, reach).run(reach / OUTLINE).astype(np.uint8)
+
+
+def sampled_texture(
+    mask: Raster | ArrayLike, shape: Sequence[int], *, reach: float = REACH, edge: str = "clamp"
+) -> NDArray[np.uint8]:
+    """The usual kind, which holds the true distance at each texel's centre."""
+    return _sampled(_outline_of(mask, shape, edge), reach)
+
+
+def _sampled(outline: Outline, reach: float) -> NDArray[np.uint8]:
+    distances = outline.distance(np.indices(outline.shape).reshape(2, -1).T, reach)
+    return np.rint(OUTLINE * (1 + distances / reach)).astype(np.uint8).reshape(outline.shape)
+
+
+def _outline_of(
+    mask: Raster | ArrayLike, shape: Sequence[int], edge: str | Sequence[str]
+) -> Outline:
+    size = shape_of("shape", shape, (2,))
+    wraps = [rule == "wrap" for rule in edges_of(edge, 2, MASK_EDGES)]
+    coverage = coverage_of(mask)
+    if np.greater(size, coverage.shape).any():
+        raise ValueError(
+            "a distance texture cannot be larger than its mask: {1} x {0} is asked of {3} x {2} "
+            "pixels; draw the mask larger".format(*size, *coverage.shape)
+        )
+    return Outline(coverage, size, wraps)
