@@ -17,7 +17,7 @@ from subtexel.demo import scenes
 from subtexel.export.bundle import write_textures
 from subtexel.export.snippets import source_of
 from subtexel.fields.methods import METHODS
-from subtexel.reference import antiring, march, warps
+from subtexel.reference import antiring, march, masks, warps
 from subtexel.reference import filters as reference
 from subtexel.reference.kernels import overlap
 from support import depth_buffer, noise, tolerance
@@ -187,6 +187,29 @@ def mip_case(name, mip, chained=True, **options):
     inputs = as_inputs(np.column_stack([uv, lod]))
     return Case(
         name, options, {key: first}, inputs, body, expected, limit, mips=tuple(mips) * chained
+    )
+
+
+def coverage_case(**options):
+    """A slanting edge. Each 2 x 2 block of pixels straddles it, at its own scale and angle."""
+    random, normal, blocks = np.random.default_rng(0), np.array([0.6, 0.8]), (8, 12)
+    pixel, turn = 2 ** random.uniform(-2, 1, blocks), random.uniform(0, 7, blocks)
+    offset, aside = random.uniform(-1, 1, blocks), random.uniform(-1, 1, blocks)
+    pixel, turn, offset, aside = (a.repeat(2, 0).repeat(2, 1) for a in (pixel, turn, offset, aside))
+    down, across = pixel * (np.indices(COUNT) % 2 - 0.5)
+    steps = np.cos(turn) * [down, across] + np.sin(turn) * [across, -down]
+    places = np.multiply.outer(normal, offset + aside * pixel / 2) + steps + [[[6]], [[7]]]
+    texels = 0.5 + masks.half_plane(np.indices((12, 14)) + 0.5, normal, 9.2) / 16
+    expected = masks.ramp(masks.half_plane(places, normal, 9.2) + offset, pixel)
+    hardware = options.get("fetch") != "exact"
+    return Case(
+        "coverage",
+        options,
+        {"linear_tex" if hardware else "tex": texels.astype(np.float32)[..., None]},
+        as_inputs(np.dstack([places[1] / 14, places[0] / 12, offset])),
+        "result = vec4(CALL(ivec2(14, 12), q.xy, 8.0, q.z), 0.0, 0.0, 0.0);",
+        expected.reshape(-1, 1),
+        1e-3 + 12 * tolerance("hardware") * hardware,
     )
 
 
@@ -364,6 +387,8 @@ def _cases(folder):
             field_case(folder, name, method="hermite", bits=8),
             field_case(folder, name, compact=True, gradient=True),
         ]
+    cases += [coverage_case(filter=name) for name in ("biquadratic", "bicubic")]
+    cases += [coverage_case(), coverage_case(filter="biquadratic", fetch="exact", edge="wrap")]
     cases.append(filter_case("catmull-rom", fetch="five"))
     cases += [
         filter_case("catmull-rom", antiring=True),

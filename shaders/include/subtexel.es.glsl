@@ -15,6 +15,8 @@
 //   st_bicubic_gradient                     with its derivatives, for normals
 //   st_bicubic_lod                          at a given mip level, for blurs
 //   st_bicubic_auto                         on a mipmapped surface
+//   st_coverage                             a glyph or cutout from a distance texture, with a crisp edge
+//   st_coverage_biquadratic                 the same from one that was fitted for biquadratic
 //   st_depth_downsample                     the depths for a low-resolution effect
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
@@ -595,6 +597,84 @@ highp vec4 st_bicubic_auto(highp sampler2D linear_tex, highp ivec2 size, highp v
 #endif
 #endif
 
+#ifndef ST_NO_DERIVATIVES
+// subtexel coverage, in GLSL ES 3.00. Draws a distance texture that was made for bilinear: 1
+// inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in
+// texels, and `reach` is what it was made with, by default 4. `offset` grows the shape by that
+// many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv,
+// so call it where texture() could be called.
+// Call:    float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+#ifndef ST_COVERAGE_INCLUDED
+#define ST_COVERAGE_INCLUDED
+
+highp float st_coverage(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv, highp float reach,
+        highp float offset) {
+    highp vec2 dx = dFdx(uv) * vec2(size);
+    highp vec2 dy = dFdy(uv) * vec2(size);
+    highp float inside = (2.0 * textureLod(linear_tex, uv, 0.0).r - 1.0) * reach + offset;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    highp float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    highp float width = max(length(vec2(dFdx(inside), dFdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+#endif
+#endif
+
+#ifndef ST_NO_DERIVATIVES
+// subtexel coverage, in GLSL ES 3.00. Draws a distance texture that was made for biquadratic: 1
+// inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in
+// texels, and `reach` is what it was made with, by default 4. `offset` grows the shape by that
+// many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv,
+// so call it where texture() could be called.
+// Call:    float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float reach,
+//          float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+#ifndef ST_COVERAGE_BIQUADRATIC_INCLUDED
+#define ST_COVERAGE_BIQUADRATIC_INCLUDED
+
+highp float st_coverage_biquadratic(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv,
+        highp float reach, highp float offset) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    highp vec2 p = uv * vec2(size) - 0.5;
+    highp vec2 whole = floor(p + 0.5);
+    highp vec2 t = p - whole;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    highp vec2 offset0 = 0.5 * t - 0.25;
+    highp vec2 gain1 = 0.5 + t;
+    highp vec2 at0 = (whole + 0.5 + offset0) / vec2(size);
+    highp vec2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    highp vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
+            gain1.x);
+    highp vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
+            gain1.x);
+    highp vec2 dx = dFdx(uv) * vec2(size);
+    highp vec2 dy = dFdy(uv) * vec2(size);
+    highp float inside = (2.0 * mix(low, high, gain1.y).r - 1.0) * reach + offset;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    highp float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    highp float width = max(length(vec2(dFdx(inside), dFdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+#endif
+#endif
+
 // subtexel depth-downsample, in GLSL ES 3.00. The low-resolution depth for depth-upsample: the
 // depth at the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of
 // `depth`.
@@ -1018,7 +1098,7 @@ highp float st_trace_distance_quadratic_fitted8(highp sampler3D linear_coefficie
     highp float stretch = length(direction);
     highp vec3 unit = direction / stretch;
     highp int steps_left = 4096;
-    highp vec2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-20), vec3(size - 1));
+    highp vec2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-12), vec3(size - 1));
     highp vec3 entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
     highp float end = span.y - span.x;
 
@@ -1255,7 +1335,7 @@ highp float st_trace_heightfield(highp sampler2D nodes, highp sampler2D bounds, 
     // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
     // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
     // run rays in groups, and all would pay for a costly branch inside that loop.
-    direction2 = direction2 + 1e-20;
+    direction2 = direction2 + 1e-12;
     highp vec3 inverse_direction = 1.0 / direction2;
     highp vec2 span = st_th_ray_box(origin2, inverse_direction, vec3(0.0, height_range.x, 0.0),
             vec3(float(size.x - 1), height_range.y, float(size.y - 1)));

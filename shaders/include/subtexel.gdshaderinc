@@ -15,6 +15,8 @@
 //   st_bicubic_gradient                     with its derivatives, for normals
 //   st_bicubic_lod                          at a given mip level, for blurs
 //   st_bicubic_auto                         on a mipmapped surface
+//   st_coverage                             a glyph or cutout from a distance texture, with a crisp edge
+//   st_coverage_biquadratic                 the same from one that was fitted for biquadratic
 //   st_depth_downsample                     the depths for a low-resolution effect
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
@@ -587,6 +589,78 @@ vec4 st_bicubic_auto(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 
 #endif
 
+// subtexel coverage, in Godot 4's shading language. Draws a distance texture that was made for
+// bilinear: 1 inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's
+// size in texels, and `reach` is what it was made with, by default 4. `offset` grows the shape by
+// that many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives
+// of uv, so call it where texture() could be called.
+// Call:    float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+#ifndef ST_COVERAGE_INCLUDED
+#define ST_COVERAGE_INCLUDED
+
+float st_coverage(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, float offset_) {
+    vec2 dx_ = dFdx(uv_) * vec2(size_);
+    vec2 dy_ = dFdy(uv_) * vec2(size_);
+    float inside_ = (2.0 * textureLod(linear_tex_, uv_, 0.0).r - 1.0) * reach_ + offset_;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float pixel_ = sqrt(min(dot(dx_, dx_), dot(dy_, dy_)));
+    float width_ = max(length(vec2(dFdx(inside_), dFdy(inside_))), pixel_ * min(pixel_, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width_ = min(width_, 2.0 * (reach_ - abs(offset_)));
+    return clamp(0.5 + inside_ / max(width_, 1e-6), 0.0, 1.0);
+}
+
+#endif
+
+// subtexel coverage, in Godot 4's shading language. Draws a distance texture that was made for
+// biquadratic: 1 inside the shape and 0 outside, with an edge one pixel wide. `size` is the
+// texture's size in texels, and `reach` is what it was made with, by default 4. `offset` grows the
+// shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
+// derivatives of uv, so call it where texture() could be called.
+// Call:    float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float reach,
+//          float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+#ifndef ST_COVERAGE_BIQUADRATIC_INCLUDED
+#define ST_COVERAGE_BIQUADRATIC_INCLUDED
+
+float st_coverage_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, float offset_) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    vec2 p_ = uv_ * vec2(size_) - 0.5;
+    vec2 whole_ = floor(p_ + 0.5);
+    vec2 t_ = p_ - whole_;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    vec2 offset0_ = 0.5 * t_ - 0.25;
+    vec2 gain1_ = 0.5 + t_;
+    vec2 at0_ = (whole_ + 0.5 + offset0_) / vec2(size_);
+    vec2 at1_ = (whole_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
+    // The two gains sum to 1, so three blends do for the four products.
+    vec4 low_ = mix(textureLod(linear_tex_, at0_, 0.0), textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0),
+            gain1_.x);
+    vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0), textureLod(linear_tex_, at1_, 0.0),
+            gain1_.x);
+    vec2 dx_ = dFdx(uv_) * vec2(size_);
+    vec2 dy_ = dFdy(uv_) * vec2(size_);
+    float inside_ = (2.0 * mix(low_, high_, gain1_.y).r - 1.0) * reach_ + offset_;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float pixel_ = sqrt(min(dot(dx_, dx_), dot(dy_, dy_)));
+    float width_ = max(length(vec2(dFdx(inside_), dFdy(inside_))), pixel_ * min(pixel_, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width_ = min(width_, 2.0 * (reach_ - abs(offset_)));
+    return clamp(0.5 + inside_ / max(width_, 1e-6), 0.0, 1.0);
+}
+
+#endif
+
 // subtexel depth-downsample, in Godot 4's shading language. The low-resolution depth for depth-
 // upsample: the depth at the centre of all that lie under `pixel`, in a target of `low_size`.
 // `size` is that of `depth`.
@@ -1010,7 +1084,7 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 
     float stretch_ = length(direction_);
     vec3 unit_ = direction_ / stretch_;
     int steps_left_ = 4096;
-    vec2 span_ = st_tdqf8_ray_box(origin_, 1.0 / (unit_ + pow(10.0, -20.0)), vec3(size_ - 1));
+    vec2 span_ = st_tdqf8_ray_box(origin_, 1.0 / (unit_ + 1e-12), vec3(size_ - 1));
     vec3 entry_ = origin_ + span_.x * unit_;  // t counts from here, which keeps its rounding small
     float end_ = span_.y - span_.x;
 
@@ -1254,7 +1328,7 @@ float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int
     // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
     // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
     // run rays in groups, and all would pay for a costly branch inside that loop.
-    direction2_ = direction2_ + pow(10.0, -20.0);
+    direction2_ = direction2_ + 1e-12;
     vec3 inverse_direction_ = 1.0 / direction2_;
     vec2 span_ = st_th_ray_box(origin2_, inverse_direction_, vec3(0.0, height_range_.x, 0.0),
             vec3(float(size_.x - 1), height_range_.y, float(size_.y - 1)));

@@ -15,6 +15,8 @@
 //   st_bicubic_gradient                     with its derivatives, for normals
 //   st_bicubic_lod                          at a given mip level, for blurs
 //   st_bicubic_auto                         on a mipmapped surface
+//   st_coverage                             a glyph or cutout from a distance texture, with a crisp edge
+//   st_coverage_biquadratic                 the same from one that was fitted for biquadratic
 //   st_depth_downsample                     the depths for a low-resolution effect
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
@@ -603,6 +605,82 @@ float4 st_bicubic_auto(Texture2D<float4> linear_tex, SamplerState linear_tex_sta
 
 #endif
 
+// subtexel coverage, in HLSL. Draws a distance texture that was made for bilinear: 1 inside the
+// shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
+// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
+// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
+// where texture() could be called.
+// Call:    float st_coverage(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
+//          size, float2 uv, float reach, float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+#ifndef ST_COVERAGE_INCLUDED
+#define ST_COVERAGE_INCLUDED
+
+float st_coverage(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
+        float reach, float offset) {
+    float2 dx = ddx(uv) * float2(size);
+    float2 dy = ddy(uv) * float2(size);
+    // In texels.
+    float inside = (2.0 * linear_tex.SampleLevel(linear_tex_state, uv, 0.0).r - 1.0) * reach + offset;
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    float width = max(length(float2(ddx(inside), ddy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+#endif
+
+// subtexel coverage, in HLSL. Draws a distance texture that was made for biquadratic: 1 inside the
+// shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
+// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
+// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
+// where texture() could be called.
+// Call:    float st_coverage_biquadratic(Texture2D<float4> linear_tex, SamplerState
+//          linear_tex_state, int2 size, float2 uv, float reach, float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+#ifndef ST_COVERAGE_BIQUADRATIC_INCLUDED
+#define ST_COVERAGE_BIQUADRATIC_INCLUDED
+
+float st_coverage_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size,
+        float2 uv, float reach, float offset) {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    float2 t = p - whole;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    float2 offset0 = 0.5 * t - 0.25;
+    float2 gain1 = 0.5 + t;
+    float2 at0 = (whole + 0.5 + offset0) / float2(size);
+    float2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / float2(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
+    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
+    float2 dx = ddx(uv) * float2(size);
+    float2 dy = ddy(uv) * float2(size);
+    float inside = (2.0 * lerp(low, high, gain1.y).r - 1.0) * reach + offset;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    float width = max(length(float2(ddx(inside), ddy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+#endif
+
 // subtexel depth-downsample, in HLSL. The low-resolution depth for depth-upsample: the depth at
 // the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of `depth`.
 // Call:    float st_depth_downsample(Texture2D<float4> depth, int2 size, int2 low_size, int2
@@ -1029,7 +1107,7 @@ float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
     float stretch = length(direction);
     float3 unit = direction / stretch;
     int steps_left = 4096;
-    float2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-20), float3(size - 1));
+    float2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-12), float3(size - 1));
     float3 entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
     float end = span.y - span.x;
 
@@ -1267,7 +1345,7 @@ float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, in
     // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
     // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
     // run rays in groups, and all would pay for a costly branch inside that loop.
-    direction2 = direction2 + 1e-20;
+    direction2 = direction2 + 1e-12;
     float3 inverse_direction = 1.0 / direction2;
     float2 span = st_th_ray_box(origin2, inverse_direction, float3(0.0, height_range.x, 0.0),
             float3(float(size.x - 1), height_range.y, float(size.y - 1)));

@@ -15,6 +15,8 @@
 //   st_bicubic_gradient                       with its derivatives, for normals
 //   st_bicubic_lod                            at a given mip level, for blurs
 //   st_bicubic_auto                           on a mipmapped surface
+//   st_coverage                               a glyph or cutout from a distance texture, with a crisp edge
+//   st_coverage_biquadratic                   the same from one that was fitted for biquadratic
 //   st_depth_downsample                       the depths for a low-resolution effect
 //   st_depth_upsample                         that effect at full resolution, from linear depths
 //   st_depth_upsample_standard                the same from a depth buffer
@@ -552,6 +554,74 @@ fn st_bicubic_auto(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
     return value;
 }
 
+// subtexel coverage, in WGSL. Draws a distance texture that was made for bilinear: 1 inside the
+// shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
+// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
+// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
+// where texture() could be called.
+// Call:    fn st_coverage(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv:
+//          vec2f, reach: f32, offset: f32) -> f32
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+
+fn st_coverage(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f, reach: f32,
+        offset: f32) -> f32 {
+    let dx = dpdx(uv) * vec2f(size);
+    let dy = dpdy(uv) * vec2f(size);
+    // In texels.
+    let inside = (2.0 * textureSampleLevel(linear_tex, linear_tex_state, uv, 0.0).r - 1.0) * reach + offset;
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    let pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    var width = max(length(vec2f(dpdx(inside), dpdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+// subtexel coverage, in WGSL. Draws a distance texture that was made for biquadratic: 1 inside the
+// shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
+// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
+// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
+// where texture() could be called.
+// Call:    fn st_coverage_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler,
+//          size: vec2i, uv: vec2f, reach: f32, offset: f32) -> f32
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 4 linear
+// Paper:   Green, Improved alpha-tested magnification for vector textures and special effects,
+//          SIGGRAPH 2007 courses
+
+fn st_coverage_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
+        reach: f32, offset: f32) -> f32 {
+    // The kernel's sample 0, and the distance t from it, in texels.
+    let p = uv * vec2f(size) - 0.5;
+    let whole = floor(p + 0.5);
+    let t = p - whole;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    let offset0 = 0.5 * t - 0.25;
+    let gain1 = 0.5 + t;
+    let at0 = (whole + 0.5 + offset0) / vec2f(size);
+    let at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
+    // The two gains sum to 1, so three blends do for the four products.
+    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
+    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
+    let dx = dpdx(uv) * vec2f(size);
+    let dy = dpdy(uv) * vec2f(size);
+    let inside = (2.0 * mix(low, high, gain1.y).r - 1.0) * reach + offset;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    let pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    var width = max(length(vec2f(dpdx(inside), dpdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
 // subtexel depth-downsample, in WGSL. The low-resolution depth for depth-upsample: the depth at
 // the centre of all that lie under `pixel`, in a target of `low_size`. `size` is that of `depth`.
 // Call:    fn st_depth_downsample(depth: texture_2d<f32>, size: vec2i, low_size: vec2i, pixel:
@@ -953,7 +1023,7 @@ fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
     let stretch = length(direction);
     let unit = direction / stretch;
     var steps_left = 4096;
-    let span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-20), vec3f(size - 1));
+    let span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-12), vec3f(size - 1));
     let entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
     let end = span.y - span.x;
 
@@ -1192,7 +1262,7 @@ fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: v
     // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
     // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
     // run rays in groups, and all would pay for a costly branch inside that loop.
-    direction2 = direction2 + 1e-20;
+    direction2 = direction2 + 1e-12;
     let inverse_direction = 1.0 / direction2;
     let span = st_th_ray_box(origin2, inverse_direction, vec3f(0.0, height_range.x, 0.0),
             vec3f(f32(size.x - 1), height_range.y, f32(size.y - 1)));

@@ -14,6 +14,13 @@ uniform ivec2 size;
 vec4 call(vec4 given) {
     return ENTRY(tex, size, given.xy);
 }
+#elif FAMILY == FAMILY_COVERAGE
+uniform sampler2D tex;
+uniform ivec2 size;
+
+vec4 call(vec4 given) {
+    return vec4(ENTRY(tex, size, given.xy, given.z, given.w));
+}
 #elif FAMILY == FAMILY_UPSAMPLE
 uniform sampler2D low, low_depth;
 uniform ivec2 size;

@@ -23,8 +23,10 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Family, Switches
 from subtexel.gpu.textures import Filtered
 from subtexel.reference import filters as reference
+from subtexel.reference import masks as reference_masks
 
 _FAMILIES = {
+    "coverage": Family.COVERAGE,
     "depth-upsample": Family.UPSAMPLE,
     "trace-heightfield": Family.HEIGHTFIELD,
     "trace-distance": Family.DISTANCE,
@@ -36,7 +38,7 @@ def _call(
     name: str,
     inputs: NDArray[Any],
     textures: dict[str, NDArray[Any]],
-    five: bool = False,
+    options: dict[str, Any] | None = None,
     **constants: Any,
 ) -> NDArray[Any]:
     def job(gl: Session) -> NDArray[Any]:
@@ -44,7 +46,7 @@ def _call(
         for key, texels in textures.items():
             filtered = key in ("tex", "linear_guide")
             uniforms[key] = Filtered(gl.upload(texels)) if filtered else gl.upload(texels)
-        source = shader(name, fetch="five") if five else shader(name)
+        source = shader(name, **options or {})
         entry = re.findall(r"Call: +\w+ (\w+)", source)[0]
         defines: Switches = {
             "SNIPPET": f"{entry}.glsl",
@@ -70,7 +72,8 @@ def _filter(device: Device, name: str, five: bool = False) -> float:
     expected = (
         reference.without_corners(grid, points) if five else reference.sample(grid, points, name)
     )
-    return largest((_call(device, name, uv, {"tex": grid}, five, size=(7, 6))[0], expected))
+    found = _call(device, name, uv, {"tex": grid}, {"fetch": "five"} if five else {}, size=(7, 6))
+    return largest((found[0], expected))
 
 
 def _area(device: Device) -> float:
@@ -78,6 +81,18 @@ def _area(device: Device) -> float:
     grid, uv = noise(6, 7, 4), (np.moveaxis(np.indices((16, 24))[::-1], 0, -1) + 0.5) / (24, 16)
     found = _call(device, "area", uv, {"tex": grid}, size=(7, 6))
     return largest((found, reference.resize(grid, (16, 24), "area")))
+
+
+def _coverage(device: Device, name: str) -> float:
+    """Of a slanting edge, magnified 4 times and moved out by half a texel."""
+    normal, rows, columns = np.array([0.6, 0.8]), *np.indices((16, 24)) + 0.5
+    uv = np.dstack([columns / 24, rows / 16]) / 2 + 0.25
+    texels = 0.5 + reference_masks.half_plane(np.indices((8, 12)) + 0.5, normal, 6.9) / 16
+    inputs = np.dstack([uv, np.full((16, 24, 2), (8, 0.5))])
+    textures = {"tex": texels.astype(np.float32)[..., None]}
+    found = _call(device, "coverage", inputs, textures, {"filter": name}, size=(12, 8))
+    inside = reference_masks.half_plane(np.stack([rows / 4 + 2, columns / 4 + 3]), normal, 7.4)
+    return largest((found[..., 0], reference_masks.ramp(inside, 0.25)))
 
 
 def _upsample(device: Device) -> float:
@@ -113,6 +128,9 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     five = partial(_filter, device, "catmull-rom", True)
     yield Trial("export/catmull-rom/five", five, merged_limit(filter_error, 2))
     yield Trial("export/mitchell", partial(_filter, device, "mitchell"), EXACT)
+    for name in ("bilinear", "biquadratic"):  # a slope from two rounded fetches is 4 times as rough
+        limit = 16 * merged_limit(filter_error, 2)
+        yield Trial(f"export/coverage/{name}", partial(_coverage, device, name), limit)
     yield Trial("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
     for name, dim in (("trace-heightfield", 2), ("trace-distance", 3)):
         yield Trial(

@@ -49,7 +49,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_shaders(parser)
     add = parser.add_argument_group("for a filter").add_argument
     add("--dim", type=int, choices=(1, 2, 3))
-    add("--fetch", choices=EXPORT_FETCHES, help="how taps are read; also for field-2d and field-3d")
+    add(
+        "--fetch",
+        choices=EXPORT_FETCHES,
+        help="how taps are read; also for coverage and the fields",
+    )
     add("--edge", choices=EDGES, help="of an exact filter; a hardware one follows its sampler")
     add("--gradient", action="store_true", default=None, help="also for field-2d and field-3d")
     add("--weights", action="store_true", default=None, help="take a weight for each sample")
@@ -62,7 +66,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--layers", action="store_true", default=None, help="read a texture array")
     add("--region", action="store_true", default=None, help="stay within one rectangle of an atlas")
     add = parser.add_argument_group("for depth-upsample and depth-downsample").add_argument
-    add("--filter", choices=UPSAMPLE_FILTERS)
+    add("--filter", choices=UPSAMPLE_FILTERS, help="the kernel; also for coverage")
     add("--refine", action="store_true", default=None, help="fit a plane through the taps")
     add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")
     add("--depth-in-alpha", action="store_true", default=None, help="one texture, and not two")

@@ -7,7 +7,7 @@ from functools import partial
 
 from subtexel.base.arguments import choice
 from subtexel.export.field_snippets import field_snippet, hermite_snippet, tracer_snippet
-from subtexel.export.filter_snippets import filter_snippet
+from subtexel.export.filter_snippets import coverage_snippet, filter_snippet
 from subtexel.export.snippet import ANY_STATE, Snippet
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.depths import PICKS
@@ -84,6 +84,7 @@ def _downsample(
 
 SNIPPETS: dict[str, Callable[..., Snippet]] = {
     **{name: partial(filter_snippet, kernel) for name, kernel in FILTERS.items()},
+    "coverage": coverage_snippet,
     "depth-upsample": _upsample,
     "depth-downsample": _downsample,
     "field-2d": partial(field_snippet, 2),

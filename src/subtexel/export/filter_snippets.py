@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from subtexel.base.arguments import choice
 from subtexel.export.snippet import ANY_STATE, Snippet
-from subtexel.filters.catalogue import Filter, kernel_defines
+from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
 from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.gpu.switches import Mip, Tap, spellings
 from subtexel.grids.edges import EDGES, edge_switches
+from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH
 
 EXPORT_FETCHES = (*FETCHES, "five")
 MIPS = spellings(Mip)
@@ -127,6 +128,24 @@ def filter_snippet(
     if kernel.is_area and mip == "footprint":
         found = replace(found, fetches="1 unfiltered for each texel that the pixel touches")
     return replace(found, variant=found.variant | {"array": layers, "region": region})
+
+
+def coverage_snippet(filter: str = "bilinear", fetch: str = "auto", edge: str = "clamp") -> Snippet:
+    kernel = FILTERS[choice("filter", filter, MASK_FILTERS)]
+    plain = filter_snippet(
+        kernel, fetch=choice("fetch", fetch, FETCHES), edge=choice("edge", edge, MASK_EDGES)
+    )
+    return replace(
+        plain,
+        file="exports/coverage.glsl",
+        variant={filter: filter != "bilinear"} | plain.variant,
+        use=f"Draws a distance texture that was made for {filter}: 1 inside the shape and 0 "
+        "outside, with an edge one pixel wide. `size` is the texture's size in texels, and `reach` "
+        f"is what it was made with, by default {REACH:g}. `offset` grows the shape by that many "
+        f"texels, for an outline or a bold weight; keep it under `reach`. {_DERIVATIVES}",
+        paper="Green, Improved alpha-tested magnification for vector textures and special effects, "
+        "SIGGRAPH 2007 courses",
+    )
 
 
 def _mipmapped(plain: Snippet, mip: str, hardware: bool) -> Snippet:

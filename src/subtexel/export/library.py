@@ -26,6 +26,8 @@ _COMMON: tuple[tuple[str, dict[str, Any], str], ...] = (
     ("bicubic", {"gradient": True}, "with its derivatives, for normals"),
     ("bicubic", {"mip": "lod"}, "at a given mip level, for blurs"),
     ("bicubic", {"mip": "auto"}, "on a mipmapped surface"),
+    ("coverage", {}, "a glyph or cutout from a distance texture, with a crisp edge"),
+    ("coverage", {"filter": "biquadratic"}, "the same from one that was fitted for biquadratic"),
     ("depth-downsample", {}, "the depths for a low-resolution effect"),
     ("depth-upsample", {}, "that effect at full resolution, from linear depths"),
     ("depth-upsample", {"depth": "standard"}, "the same from a depth buffer"),

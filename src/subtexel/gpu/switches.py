@@ -159,6 +159,7 @@ class Family(Cases):
     UPSAMPLE = 1
     HEIGHTFIELD = 2
     DISTANCE = 3
+    COVERAGE = 4
 
 
 CASES = {

@@ -1,0 +1,12 @@
+/// How much of this pixel the shape in a distance texture covers. `value` is the filtered texture,
+/// and dx and dy are the steps to the next pixels, in texels.
+float coverage_of(float value, vec2 dx, vec2 dy, float reach, float offset) {
+    float inside = (2.0 * value - 1.0) * reach + offset;  // in texels
+    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
+    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    float width = max(length(vec2(dFdx(inside), dFdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
