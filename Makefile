@@ -59,7 +59,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/.base: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q -e ".[fit]"
 	@touch $@
 
 .venv/.dev: pyproject.toml | $(BIN)/pip
@@ -69,6 +69,6 @@ $(BIN)/pip:
 # Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
 docs: data
 	$(BIN)/pip install -q -e ".[bench,dxc]"
-	for script in peers features shaders scaling warps upsampling fields languages radeon pictures; do \
+	for script in peers features shaders scaling warps upsampling fields masks languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done

@@ -30,6 +30,7 @@ def blocks(page, language):
 def _readers_files(cli):
     st.write("photo.png", scenes.photograph()[:64, :64])
     st.write("leaves.png", st.Raster(scenes.photograph()[:32, :32, [0, 1, 2, 1]], alpha=True))
+    st.write("glyphs.png", (255 * scenes.symbols()).astype(np.uint8))
     place = {"crs": "EPSG:32619", "transform": (30, 0, 0, 0, -30, 0)}
     st.write("dem.tif", st.Raster(scenes.terrain().values[:40, :50], **place))
     trimesh.creation.icosphere(2).export("model.obj")

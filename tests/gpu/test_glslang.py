@@ -61,7 +61,7 @@ def use_every_path(device):
         gl.draw("passes/find_holes.frag", {}, {}, gl.scratch((1, 1), 1))
         model, painter = Model(), Painter()
         model.size, model.grid_lines = (8, 8), True
-        for key in "1n2d3n4t5":
+        for key in "1n2d3n4t56":
             model.key(key)
             painter.refresh(gl, model)
             painter.picture(gl, model)

@@ -362,3 +362,21 @@ def test_a_new_fit_is_quadratic_until_another_basis_is_chosen(model):
     model.scene = "image"
     model.key("b")
     assert model.is_error and "can be exported" in model.message
+
+
+def test_a_mask_is_drawn_from_its_textures_and_the_copied_command_makes_one(model, cli):
+    inside = np.hypot(*(np.indices((64, 96)) - 31.5)) < 20
+    st.write("disc.png", 255 * inside.astype(np.uint8))
+    model.open([Path("disc.png")])
+    settle(model)
+    stage = model.stage
+    assert model.scene == "mask" and "st_coverage_biquadratic" in model.shader()
+    stage.view, stage.settings["reduction"] = PanZoom((47.5, 31.5), 1), 4
+    assert "being made" in stage.label(stage.sides[1]) and picture(model).max() < 60
+    settle(model)
+    assert np.mean((picture(model)[:, 2:, 0] > 127) != inside[:, 2:]) < 0.005
+    assert stage.readout(resolve(None), stage.sides[1], (60, 32), SIZE)[:3] in ("1.9", "2.0")
+    stage.settings["offset"] = 1.0
+    assert picture(model)[:, 2:, 0].sum() / 255 == pytest.approx(np.pi * 24**2, 0.02)
+    assert cli(*shlex.split(stage.command(stage.sides[1], SIZE))[1:]).code == 0
+    assert np.array_equal(st.read("distances.png").data, copied_python(model))

@@ -117,7 +117,7 @@ def test_after_drags_keys_and_a_resize_it_equals_the_offscreen_render(window, tm
     until(lambda: "(500, 628)" in view.copied())
     assert view.shows_its_python_call()["camera"].eye != eye
 
-    view.do("mousemove", 256, 20, "sleep", 0.3, "click", 1)  # the panel's "distance" button
+    view.do("mousemove", 66, 46, "sleep", 0.3, "click", 1)  # the panel's "distance" button
     until(lambda: "sculpture" in view.copied())
     view.drag((WIDTH + 314, 300), (WIDTH - 5, 300))  # the divider, all the way left
     expected = view.shows_its_python_call()["picture"]

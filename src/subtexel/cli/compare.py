@@ -1,4 +1,4 @@
-"""Find the best filter for an image, a terrain, a mesh or a screen effect."""
+"""Find the best filter for an image, a terrain, a mesh, a mask or a screen effect."""
 
 from __future__ import annotations
 
@@ -20,9 +20,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("input", type=Path, metavar="FILE")
     add("-o", "--output", type=Path, default=Path("report.html"), metavar="REPORT.html")
-    add("--factor", type=int, default=4, help="by which an image or terrain is reduced (default 4)")
+    add(
+        "--factor", type=int, default=4, help="by which a picture or terrain is reduced (default 4)"
+    )
     add("--resolution", type=int, default=32, metavar="N", help="of a mesh's field (default 32)")
-    add("--kind", choices=KINDS, help="default: as the file suggests")
+    add("--kind", choices=KINDS, help="default: as the file suggests; mask ranks distance textures")
     add("--depth", type=Path, metavar="FILE", help="ranks the upsamplers, with FILE as the effect")
     add_depth_options(parser)
     shared.add_reading_options(parser)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from subtexel.base.extras import MissingExtra
 from subtexel.cli import shared
 from subtexel.io.files import write
 
@@ -19,7 +20,11 @@ def run(args: argparse.Namespace) -> None:
 
     device = shared.device_of(args)
     for name, make in SHEETS.items():
-        picture = make(device)
+        try:
+            picture = make(device)
+        except MissingExtra as error:
+            shared.report(f"{name}.png is left out, since {error}")
+            continue
         args.output.mkdir(parents=True, exist_ok=True)
         write(args.output / f"{name}.png", picture)
         print(args.output / f"{name}.png")

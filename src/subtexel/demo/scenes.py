@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw
+from PIL import Image, ImageDraw, ImageFont
 
 from subtexel.base.resources import ASSETS
 from subtexel.fields.field import Field
@@ -45,6 +45,19 @@ def sprite() -> NDArray[np.uint8]:
     colors = {".": (64, 96, 128), "#": (20, 16, 32), "c": (190, 130, 70), "g": (170, 215, 230)}
     colors |= {"w": (255, 255, 255), "r": (225, 50, 70), "p": (255, 170, 170), "d": (150, 25, 60)}
     return np.array([[colors[letter] for letter in row] for row in rows.split()], np.uint8)
+
+
+def symbols() -> NDArray[np.float32]:
+    """The coverage of two letters, and of a star in a thin ring, in 256 x 512 pixels."""
+    fine = 4  # Pillow draws shapes with hard edges, so draw large and reduce
+    page = Image.new("L", (512 * fine, 256 * fine))
+    draw, font = ImageDraw.Draw(page), ImageFont.load_default(200 * fine)
+    draw.text((142 * fine, 118 * fine), "Rg", 255, font, anchor="mm")
+    centre, turns = np.array([388, 128]) * fine, 0.1 + np.arange(10) * np.pi / 5
+    ways = np.stack([np.sin(turns), -np.cos(turns)], 1) * np.resize([82, 31], 10)[:, None]
+    draw.polygon(list(map(tuple, centre + fine * ways)), 255)
+    draw.circle(tuple(centre), 102 * fine, outline=255, width=6 * fine)
+    return np.divide(np.asarray(page.reduce(fine)), 255, dtype=np.float32)
 
 
 def terrain() -> Heights:

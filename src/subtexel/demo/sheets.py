@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +19,15 @@ from subtexel.filters.sample import sample
 from subtexel.filters.upsample import upsample
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
+from subtexel.masks.drawing import Shape
+from subtexel.masks.texture import distance_texture, sampled_texture
 from subtexel.render.camera import Camera
 from subtexel.render.colormaps import colorize
 from subtexel.render.frame import render
 from subtexel.warps.matrices import turning
 from subtexel.warps.warp import warp
+
+_FIELD, _BORDER = np.array([0.13, 0.145, 0.18]), (52, 84, 140)
 
 
 def _cost(kernel: Filter) -> str:
@@ -172,6 +177,29 @@ def distance(device: Device | None) -> Picture:
     return sheet("A signed distance field of 16 x 16 x 16 samples, sphere traced", panels, 4)
 
 
+def glyphs(device: Device | None) -> Picture:
+    mask, size, shown = scenes.symbols(), (32, 64), (320, 640)
+    shapes = {
+        ("sampled, bilinear", "the usual texture: 1 fetch"): Shape(
+            sampled_texture(mask, size), "bilinear"
+        )
+    }
+    for name, note in (("bilinear", "the same shader"), ("biquadratic", "4 fetches")):
+        shapes[f"fitted, {name}", note] = Shape(distance_texture(mask, size, name), name)
+    exact = resize(mask, shown, "catmull-rom", device=device)[..., None]
+    panels = [("the mask", "512 x 256 pixels", to_picture(_paint(_FIELD, INK, exact)))]
+    for label, shape in shapes.items():
+        picture = _FIELD
+        for offset, color in ((1.0, _BORDER), (0.0, INK)):
+            picture = _paint(picture, color, shape.coverage(shown, offset, device)[..., None])
+        panels.append((*label, to_picture(picture)))
+    return sheet("Distance textures of 64 x 32 bytes, with an outline one texel wide", panels, 2)
+
+
+def _paint(under: Any, color: tuple[int, ...], coverage: Any) -> Any:
+    return under + coverage * (np.divide(color, 255) - under)
+
+
 SHEETS: dict[str, Callable[[Device | None], Picture]] = {
     "filters": photograph,
     "grid": grid,
@@ -180,4 +208,5 @@ SHEETS: dict[str, Callable[[Device | None], Picture]] = {
     "clouds": clouds,
     "terrain": terrain,
     "distance": distance,
+    "glyphs": glyphs,
 }

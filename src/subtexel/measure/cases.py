@@ -26,6 +26,8 @@ from subtexel.gpu.tiles import whole_tile
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.io.fields import Heights, grid_field
+from subtexel.masks.drawing import Shape
+from subtexel.masks.texture import MASK_FILTERS
 from subtexel.render.camera import Camera
 from subtexel.render.scene import OUTPUTS, Scene
 
@@ -109,6 +111,12 @@ def _upsample(method: Method, gl: Session, target: Texture) -> Draw:
     )
 
 
+def _coverage(filter: str, gl: Session, target: Texture) -> Draw:
+    """Its time does not depend on what the texture holds."""
+    shape = Shape(np.random.default_rng(0).integers(0, 256, (64, 128), np.uint8), filter)
+    return partial(shape.draw, gl, target, merged=True)
+
+
 @cache
 def _terrain(side: int) -> Field:
     heights = scenes.terrain()
@@ -161,6 +169,8 @@ def cases() -> Iterator[Case]:
             yield Case(f"{kernel.name}/{path}", partial(_filter, kernel, path), count)
     for method in floor.METHODS:
         yield Case(f"floor/{method.replace(' ', '-')}", partial(_floor, method))
+    for name in MASK_FILTERS:
+        yield Case(f"coverage/{name}", partial(_coverage, name), (FILTERS[name].fetches or 0) ** 2)
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
         yield Case(f"upsample/{name}", partial(_upsample, Method(kernel)), 2 * kernel.taps**2 + 1)

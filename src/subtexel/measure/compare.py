@@ -16,14 +16,16 @@ from subtexel.io.fields import heights_of
 from subtexel.io.files import read
 from subtexel.io.guides import read_depth
 from subtexel.io.raster import Raster, as_colors, check_blendable, stored_dtype, warn_unless_srgb
+from subtexel.masks.coverage import coverage_of
 from subtexel.measure.effects import study_effect
 from subtexel.measure.grids import study_image, study_terrain
+from subtexel.measure.masks import study_mask
 from subtexel.measure.report import Comparison
 from subtexel.measure.solids import study_mesh
 from subtexel.meshes.files import is_mesh
 from subtexel.meshes.solid import MeshLike
 
-KINDS = ("image", "terrain", "mesh", "effect")
+KINDS = ("image", "terrain", "mesh", "effect", "mask")
 
 
 def compare(
@@ -43,11 +45,12 @@ def compare(
 ) -> Comparison:
     """Reduces the data, rebuilds it with each method, and measures error and cost.
 
-    `source` is a path, a Raster, an array, or (vertices, faces). An image or terrain is reduced
-    by `factor`, and a mesh is baked at `resolution`. `kind` is "image", "terrain" or "mesh";
-    by default one channel is a terrain unless it is 8-bit. `channel`, `nodata` and `shape` are
-    for `read`. With a `depth`, `source` is a full-resolution "effect", and the upsamplers are
-    ranked; `near`, `far` and `reversed_z` are as in `upsample`.
+    `source` is a path, a Raster, an array, or (vertices, faces). An image, terrain or mask is
+    reduced by `factor`, and a mesh is baked at `resolution`. `kind` is "image", "terrain", "mesh"
+    or "mask", which ranks distance textures. By default booleans are a mask, and any other one
+    channel is a terrain unless it is 8-bit. `channel`, `nodata` and `shape` are for `read`. With a
+    `depth`, `source` is a full-resolution "effect", and the upsamplers are ranked; `near`, `far`
+    and `reversed_z` are as in `upsample`.
     """
     choice("kind", kind, (*KINDS, None))
     factor = whole("factor", factor, 2, 64)
@@ -73,6 +76,9 @@ def compare(
     if data.ndim not in (2, 3) or np.atleast_3d(data).shape[2] > 4:
         raise ValueError(f"{title} is not an image or a terrain: its shape is {data.shape}")
     check_blendable(raster, title)
+    if kind == "mask" or (kind is None and data.dtype == bool and data.ndim == 2):
+        study = study_mask(coverage_of(raster if raster is source else data, title), factor, device)
+        return Comparison(title, "mask", study, resolve(device))
     kind = kind or (
         "terrain" if data.ndim == 2 and stored_dtype(raster, data.dtype) != np.uint8 else "image"
     )

@@ -71,6 +71,7 @@ def image_trials(
     dtype: np.dtype[Any],
     display: Display,
     methods: Iterable[tuple[str, Rebuild]],
+    side: int = _CROP,
 ) -> tuple[Picture, list[Trial]]:
     """With the part of the original that they show."""
     trials, crop = [], None
@@ -82,7 +83,7 @@ def image_trials(
         peak = display.high - display.low
         figures["psnr"] = float(20 * np.log10(peak / max(figures["rms_error"], 1e-9 * peak)))
         errors = np.abs(rebuilt - truth).max(-1)
-        crop = crop or busiest(errors, _CROP)
+        crop = crop or busiest(errors, side)
         trials.append(Trial(figures, display.picture(rebuilt[crop]), errors[crop], commands))
     return display.picture(truth[crop]), trials
 

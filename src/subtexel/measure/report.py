@@ -41,7 +41,7 @@ class Comparison:
         self._trials = sorted(study.trials, key=lambda trial: trial.figures["rms_error"])
         self._software = device.is_software
         self.kind = kind
-        """One of "image", "terrain", "mesh" and "effect"."""
+        """One of "image", "terrain", "mesh", "effect" and "mask"."""
         self.renderer = device.renderer
         self.rows: list[dict[str, Any]] = [dict(trial.figures) for trial in self._trials]
         """One for each method, least error first: name, rms_error, mean_error, max_error,

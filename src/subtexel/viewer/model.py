@@ -17,7 +17,7 @@ from subtexel.viewer.opening import DEMOS, open_files
 from subtexel.viewer.stage import Look, Stage
 
 KEYS = (
-    ("1 to 5", "scene"),
+    ("1 to 6", "scene"),
     ("Left, Right", "the right side's method"),
     ("Up, Down", "the left side's method"),
     ("D, N, T", "difference, normals, steps"),
@@ -195,7 +195,7 @@ class Model:
             "e": "shader",
             "escape": "quit",
         }
-        if name in ("1", "2", "3", "4", "5"):
+        if name in ("1", "2", "3", "4", "5", "6"):
             self.scene = list(DEMOS)[int(name) - 1]
         elif name in _STEP_KEYS:
             (side, step), control = _STEP_KEYS[name], stage.side_controls[0]

@@ -17,12 +17,14 @@ from subtexel.io.files import Source, read
 from subtexel.io.guides import read_depth
 from subtexel.io.place import Turn
 from subtexel.io.raster import as_colors, warn_unless_srgb
+from subtexel.masks.coverage import coverage_of, looks_like_a_mask
 from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
 from subtexel.viewer.floor_stage import FloorStage
 from subtexel.viewer.image_stage import ImageStage
+from subtexel.viewer.mask_stage import MaskStage
 from subtexel.viewer.navigation import PanZoom
 from subtexel.viewer.stage import Stage, keywords, python_reading, reading_flags
 
@@ -88,6 +90,7 @@ DEMOS: dict[str, Callable[[], Stage]] = {
     "terrain": _demo_terrain,
     "distance": _demo_distance,
     "floor": FloorStage,
+    "mask": lambda: MaskStage(scenes.symbols()),
 }
 
 
@@ -132,6 +135,10 @@ def open_files(
     stages: dict[str, Stage] = {"image": ImageStage(origin, picture, weights=weights)}
     if data.dtype == np.uint8 and data.shape[2:] == (3,) and max(data.shape) <= _LONGEST_TILE:
         stages["floor"] = FloorStage(path, picture.data)
+    if looks_like_a_mask(picture):
+        stages["mask"] = MaskStage(coverage_of(picture), origin)
+        if picture.data.ndim == 2:
+            stages = dict(reversed(stages.items()))
     is_classes = picture.data.shape[2:] >= (3,)
     if data.ndim == 2 and min(data.shape) > 1 and np.isfinite(data).any() and not is_classes:
         turn = Turn.to_north_up(raster.transform).python if raster.transform else ""

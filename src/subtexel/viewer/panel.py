@@ -147,7 +147,8 @@ def draw_panel(model: Model, painter: Painter, renderer: str, height: float, sca
         | imgui.WindowFlags.NO_MOVE
         | imgui.WindowFlags.NO_NAV,
     )
-    scene = _buttons(list(DEMOS), model.scene)
+    first, second = (_buttons(list(DEMOS)[n : n + 3], model.scene) for n in (0, 3))
+    scene = first or second
     stage = model.stage
     imgui.text_wrapped(stage.title)
     imgui.same_line()

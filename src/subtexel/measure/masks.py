@@ -1,0 +1,44 @@
+"""Making small distance textures of a mask, and drawing it again from each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.base.progress import tracked
+from subtexel.gpu.device import Device
+from subtexel.masks.drawing import Shape
+from subtexel.masks.texture import MASK_FILTERS, distance_texture, sampled_texture
+from subtexel.measure.grids import Rebuild, image_trials, middle
+from subtexel.measure.trial import Study, filter_export
+from subtexel.render.colormaps import Display
+
+
+def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None) -> Study:
+    truth, done = middle(coverage, "image", factor)
+    rows, columns = size = [n // factor for n in truth.shape]
+    if not 0 < (truth > 0.5).mean() < 1:
+        raise ValueError("the mask is empty or full, so it has no outline to compare")
+
+    def rebuild(shape: Shape, *commands: str) -> Rebuild:
+        draw = partial(shape.coverage, truth.shape, device=device)
+        export = [*commands, f"subtexel shader coverage --filter {shape.filter}"]
+        fetches = filter_export(shape.filter)[0]
+        return lambda: draw()[..., None], shape.texels.nbytes, fetches, export
+
+    def methods() -> Iterator[tuple[str, Rebuild]]:
+        yield "sampled, bilinear", rebuild(Shape(sampled_texture(truth, size), "bilinear"))
+        for name in tracked(list(MASK_FILTERS), "fitting"):
+            command = f"subtexel distance-texture {{file}} distances.png --size {columns}x{rows}"
+            shape = Shape(distance_texture(truth, size, name), name)
+            yield f"fitted, {name}", rebuild(shape, f"{command} --filter {name}")
+
+    display = Display(1, False, False, False, 0, 1)
+    original, trials = image_trials(truth[..., None], truth.dtype, display, methods(), 16 * factor)
+    method = f"{done} to an 8-bit distance texture, and drawn again from it. "
+    return Study(
+        method + "The mean error is the share of the area that is wrong.", original, trials
+    )

@@ -1,0 +1,144 @@
+"""A glyph, icon or cutout, drawn from two distance textures."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.filters.sample import sample
+from subtexel.gpu.device import Device
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture
+from subtexel.io.files import Source
+from subtexel.masks.drawing import Shape
+from subtexel.masks.texture import MASK_FILTERS, OUTLINE, REACH, distance_texture, sampled_texture
+from subtexel.viewer.background import in_background
+from subtexel.viewer.navigation import Pair, PanZoom
+from subtexel.viewer.stage import (
+    Clock,
+    Control,
+    Look,
+    Settings,
+    Stage,
+    command_line,
+    python_reading,
+    reading_flags,
+)
+
+Recipe = tuple[str, bool, int]
+"""The filter, whether it is fitted, and the reduction."""
+_BLANK = Shape(np.zeros((1, 1), np.uint8), "bilinear")
+
+
+class MaskStage(Stage):
+    views = ("picture", "difference")
+    side_controls = (
+        Control("filter", list(MASK_FILTERS)),
+        Control("fetch", ("hardware", "exact")),
+        Control("fitted"),
+    )
+    controls = (
+        Control("reduction", (2, 3, 4, 6, 8, 12, 16, 24, 32)),
+        Control("offset", limits=(-0.75 * REACH, 0.75 * REACH)),
+    )
+
+    def __init__(self, coverage: NDArray[np.float32], source: Source | None = None) -> None:
+        """With no `source`, the coverage is the demo's."""
+        self.title = source.path.name if source else "letters and a star"
+        self._coverage, self._source = coverage, source
+        self.sides = (
+            {"filter": "bilinear", "fetch": "exact", "fitted": False},
+            {"filter": "biquadratic", "fetch": "exact", "fitted": True},
+        )
+        self.settings = {"reduction": 8 if min(coverage.shape) >= 128 else 2, "offset": 0.0}
+        self._shapes: dict[Recipe, Shape] = {}
+        self._started: set[Recipe] = set()
+        """So that one that fails is not tried again."""
+        self._job: Future[dict[Recipe, Shape]] | None = None
+
+    def _recipe(self, side: Settings) -> Recipe:
+        return side["filter"], side["fitted"], self.settings["reduction"]
+
+    def _size(self, reduction: int) -> tuple[int, ...]:
+        return tuple(max(round(n / reduction), 1) for n in self._coverage.shape)
+
+    def _make(self, recipe: Recipe) -> dict[Recipe, Shape]:
+        name, fitted, reduction = recipe
+        make = partial(distance_texture, filter=name) if fitted else sampled_texture
+        return {recipe: Shape(make(self._coverage, self._size(reduction)), name)}
+
+    def update(self, seconds: float) -> None:
+        if self._job is not None and self._job.done():
+            job, self._job, self.busy = self._job, None, False
+            self._shapes |= job.result()
+        for recipe in map(self._recipe, self.sides):
+            if self._job is None and recipe not in self._started:
+                self._started.add(recipe)
+                self._job, self.busy = in_background(partial(self._make, recipe)), True
+
+    def ready(self, side: Settings) -> bool:
+        return self._recipe(side) in self._shapes
+
+    def _shown(self, side: Settings) -> Shape:
+        """Until a side's texture is made, it is blank."""
+        return self._shapes.get(self._recipe(side), _BLANK)
+
+    def content(self, side: Settings) -> Hashable:
+        return self.ready(side)
+
+    def home(self, size: Pair) -> PanZoom:
+        return PanZoom.fitting(self._coverage.shape, size)
+
+    def label(self, side: Settings) -> str:
+        rows, columns = self._size(self.settings["reduction"])
+        made = f"{'fitted' if side['fitted'] else 'sampled'}, {side['filter']}, {columns} x {rows}"
+        return made if self.ready(side) else f"{made} (being made)"
+
+    def _in_texels(self, shape: Shape, place: Pair, size: Pair) -> NDArray[Any]:
+        """(x, y) from the texture's corner."""
+        scale = np.divide(shape.texels.shape, self._coverage.shape)[::-1]
+        return (np.array(self.view.texel(place, size)) + 0.5) * scale
+
+    def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
+        shape = self._shown(side)
+        first, last = (self._in_texels(shape, place, look.size) for place in ((0, 0), look.size))
+        options = {"merged": side["fetch"] == "hardware", "grid_lines": look.grid_lines}
+        view = tuple(first), tuple(last - first), self.settings["offset"]
+        return clock(gl, lambda: shape.draw(gl, target, *view, **options))
+
+    def memory(self, side: Settings) -> int:
+        return int(np.prod(self._size(self.settings["reduction"])))
+
+    def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
+        shape = self._shown(side)
+        point = self._in_texels(shape, place, size)[::-1] - 0.5
+        value = sample(shape.texels.astype(np.float32), point, shape.filter, device=device)
+        inside = (float(value) / OUTLINE - 1) * shape.reach
+        return f"{abs(inside):.2f} texels {'inside' if inside > 0 else 'outside'}"
+
+    def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
+        return "coverage", {"filter": side["filter"], "fetch": side["fetch"]}
+
+    def python(self, side: Settings, size: tuple[int, int]) -> str:
+        mask = "from subtexel.demo import scenes\nmask = scenes.symbols()"
+        if self._source:
+            mask = f"mask = {python_reading(self._source).removesuffix('.data')}"
+        shape = self._size(self.settings["reduction"])
+        return (
+            f"import subtexel as st\n{mask}\n"
+            f"picture = st.distance_texture(mask, {shape}, {side['filter']!r})"
+        )
+
+    def command(self, side: Settings, size: tuple[int, int]) -> str | None:
+        if not self._source:
+            return None
+        rows, columns = self._size(self.settings["reduction"])
+        words = (self._source.path, "distances.png", *reading_flags(self._source))
+        return command_line(
+            "distance-texture", *words, size=f"{columns}x{rows}", filter=side["filter"]
+        )
