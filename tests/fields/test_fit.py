@@ -183,7 +183,7 @@ def test_sharp_edges_grow_no_specks(basis, bits):
 @pytest.mark.parametrize("pieces", [0, 2])
 def test_the_edges_of_a_thin_slanting_leg_stay_straight(pieces):
     """Even where each of them is several of the mesh's edges."""
-    turn = trimesh.transformations.euler_matrix(0.035, 0.087, 0.052)[:3, :3]
+    turn = trimesh.transformations.euler_matrix(0.09, 0.035, 0.05)[:3, :3]
     leg = trimesh.creation.box((2, 2, 2))
     vertices, faces = leg.vertices, leg.faces
     for _ in range(pieces):
@@ -192,7 +192,7 @@ def test_the_edges_of_a_thin_slanting_leg_stay_straight(pieces):
     along, out = np.meshgrid(np.linspace(-17, 17, 120), np.linspace(0, 1, 200))
     for x, z in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
         inside = field.sample(np.stack([x * out, along, z * out], -1) @ turn.T) < 0
-        assert np.ptp(inside.mean(0)) * 2**0.5 < 0.28
+        assert np.ptp(inside.mean(0)) * 2**0.5 < 0.22
 
 
 def test_a_plate_half_a_cell_thick_stays_whole():

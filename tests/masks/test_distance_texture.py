@@ -122,15 +122,16 @@ def test_narrow_notches_leave_no_pinholes_and_dots_stay(filter):
     assert pieces(found > 0) == [1, 2]
 
 
-@pytest.mark.parametrize(("filter", "limit"), [("bilinear", 0.08), ("biquadratic", 0.045)])
-@pytest.mark.parametrize("slope", [0.05, 0.12])
-def test_a_thin_slanting_bar_stays_straight(filter, limit, slope):
-    def inside(y, x):
-        return np.minimum(0.75 - np.abs(x - 6 - slope * y), 14 - np.abs(y - 16))
-
-    texture = st.distance_texture(drawn(inside, (192, 96), (32, 16)), (32, 16), filter)
-    y, aside = np.meshgrid(np.linspace(8, 24, 100), np.linspace(0, 1.5, 300))
-    assert np.ptp((read(texture, (y, 6 + slope * y + aside), filter) > 0).mean(0)) * 1.5 < limit
+@pytest.mark.parametrize(("filter", "limit"), [("bilinear", 0.075), ("biquadratic", 0.055)])
+@pytest.mark.parametrize("turn", [0.05, 0.12])
+def test_a_thin_slanting_bar_stays_straight(filter, limit, turn):
+    axes = np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+    along, across = np.tensordot(axes, (np.indices((512, 256)) + 0.5) / 16 - [[[16]], [[8]]], 1)
+    mask = np.clip(0.5 + 16 * np.minimum(0.75 - np.abs(across), 13.4 - np.abs(along)), 0, 1)
+    texture = st.distance_texture(mask, (32, 16), filter)
+    strip = np.meshgrid(np.linspace(-8, 8, 100), np.linspace(0, 1.5, 300))
+    places = np.add(np.tensordot(axes.T, strip, 1), [[[16]], [[8]]])
+    assert np.ptp((read(texture, places, filter) > 0).mean(0)) * 1.5 < limit
 
 
 @every_filter
