@@ -20,6 +20,7 @@ from subtexel.fields.methods import METHODS
 from subtexel.reference import antiring, march, masks, warps
 from subtexel.reference import filters as reference
 from subtexel.reference.kernels import overlap
+from subtexel.reference.sharpen import sharpened
 from support import depth_buffer, noise, tolerance
 
 COUNT = (16, 24)
@@ -232,6 +233,20 @@ def upsample_case(**options):
     return Case("depth-upsample", options, textures, inputs, body, expected.reshape(-1, 4), limit)
 
 
+def sharpen_case(amount, **options):
+    low, depth = noise(*COUNT, 4), 4 + noise(*COUNT, seed=1)
+    depth[5], depth[:, 9] = 9, 9
+    expected = sharpened(low, depth, amount, options.get("filter", "biquadratic"), 0.2)
+    planes = ", vec2(2.0, 20.0)" if "depth" in options else ""
+    depth = depth_buffer(depth, 2, 20, options["depth"]) if planes else depth
+    textures = {"low": low, "low_depth": depth[..., None]}
+    if options.get("depth_in_alpha"):
+        textures, expected[..., 3] = {"low": np.dstack([low[..., :3], depth])}, depth
+    inputs = as_inputs(np.moveaxis(np.indices(COUNT)[::-1], 0, -1))
+    body = f"result = CALL({literal(COUNT[::-1])}, ivec2(q.xy), {amount}, 0.2{planes});"
+    return Case("depth-sharpen", options, textures, inputs, body, expected.reshape(-1, 4), 5e-5)
+
+
 def downsample_case(**options):
     source = noise(37, 59)
     source[noise(37, 59, seed=1) < 0.1 * ("pick" in options and "depth_texture" not in options)] = (
@@ -419,6 +434,9 @@ def _cases(folder):
         upsample_case(refine=True),
         upsample_case(refine=True, depth="reversed", depth_in_alpha=True, filter="bilinear"),
         upsample_case(depth="standard", depth_in_alpha=True),
+        sharpen_case(1.0),
+        sharpen_case(-0.7, depth="standard", depth_texture=True),
+        sharpen_case(0.5, depth="reversed", depth_in_alpha=True, filter="bicubic"),
         downsample_case(),
         downsample_case(pick="nearest"),
         downsample_case(pick="checkerboard", depth="reversed"),

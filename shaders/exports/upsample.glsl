@@ -5,14 +5,7 @@
 #else
 #include "sampling/depth.glsl"
 #endif
-
-#if DEPTH_IN_ALPHA
-#define TEXTURES sampler2D low
-#define LOW_DEPTH low
-#else
-#define TEXTURES sampler2D low, Depths low_depth
-#define LOW_DEPTH low_depth
-#endif
+#include "exports/low_textures.glsl"
 
 #if BUFFER != BUFFER_LINEAR
 vec4 entry(TEXTURES, ivec2 size, vec2 uv, float depth, float tolerance, vec2 planes) {

@@ -21,6 +21,9 @@
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
 //   st_depth_upsample_reversed              the same from a reversed-Z depth buffer
+//   st_depth_sharpen                        a pass before any of those, which undoes their blur or calms noise
+//   st_depth_sharpen_standard               the same from a depth buffer
+//   st_depth_sharpen_reversed               the same from a reversed-Z depth buffer
 //   st_field_3d_quadratic_fitted8           a baked 8-bit distance field at a point
 //   st_field_3d_quadratic_fitted8_gradient  the same with its gradient
 //   st_trace_distance_quadratic_fitted8     a ray through that field
@@ -693,7 +696,7 @@ highp float st_depth_downsample(highp sampler2D depth, highp ivec2 size, highp i
 #endif
 
 // subtexel depth-upsample, in GLSL ES 3.00. Depth-aware biquadratic upsampling. `size` is that of
-// `low` and `low_depth`, and `depth` is this pixel's. Depths are linear; for a depth buffer, see
+// `low` and `low_depth`. `depth` is this pixel's. Depths are linear; for a depth buffer, see
 // --depth. 0.1 is a good tolerance.
 // Call:    vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, float
 //          depth, float tolerance)
@@ -761,8 +764,8 @@ highp vec4 st_depth_upsample(highp sampler2D low, highp sampler2D low_depth, hig
 #endif
 
 // subtexel depth-upsample, in GLSL ES 3.00. Depth-aware biquadratic upsampling. `size` is that of
-// `low` and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0
-// to 1, and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a
+// `low` and `low_depth`. `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to
+// 1, and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a
 // good tolerance.
 // Call:    vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, vec2
 //          uv, float depth, float tolerance, vec2 planes)
@@ -837,8 +840,8 @@ highp vec4 st_depth_upsample_standard(highp sampler2D low, highp sampler2D low_d
 #endif
 
 // subtexel depth-upsample, in GLSL ES 3.00. Depth-aware biquadratic upsampling. `size` is that of
-// `low` and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0
-// to 1, and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a
+// `low` and `low_depth`. `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to
+// 1, and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a
 // good tolerance.
 // Call:    vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, vec2
 //          uv, float depth, float tolerance, vec2 planes)
@@ -908,6 +911,228 @@ highp vec4 st_depth_upsample_reversed(highp sampler2D low, highp sampler2D low_d
         }
     }
     return sum / max(total, 1e-37);
+}
+
+#endif
+
+// subtexel depth-sharpen, in GLSL ES 3.00. A pass at the low resolution, before depth-upsample
+// with biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths
+// noise, to 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of
+// `low` and `low_depth`. Depths are linear; for a depth buffer, see --depth.
+// Call:    vec4 st_depth_sharpen(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 pixel,
+//          float sharpen, float tolerance)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+#ifndef ST_DEPTH_SHARPEN_INCLUDED
+#define ST_DEPTH_SHARPEN_INCLUDED
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const highp float ST_DS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+
+highp float st_ds_matching(highp sampler2D low, highp sampler2D low_depth, highp ivec2 texel,
+        highp float here, highp float falloff, highp vec4 own, out highp vec4 value) {
+    value = texelFetch(low, texel, 0);
+    highp float stored = texelFetch(low_depth, texel, 0).r;
+    highp float there = clamp(stored, 1e-18, 1e18);
+    highp float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
+    value = weight > 0.0 ? value : own;
+    return weight;
+}
+
+highp vec4 st_depth_sharpen(highp sampler2D low, highp sampler2D low_depth, highp ivec2 size,
+        highp ivec2 pixel, highp float sharpen, highp float tolerance) {
+    highp vec4 own = texelFetch(low, pixel, 0);
+    highp float stored = texelFetch(low_depth, pixel, 0).r;
+    highp float here = clamp(stored, 1e-18, 1e18);
+    highp float falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    highp vec4 bend = vec4(0.0);
+    highp vec4 lowest = own;
+    highp vec4 highest = own;
+    highp vec4 valley = vec4(0.0);
+    highp vec4 crest = vec4(0.0);
+    for (highp int axis = 0; axis < 2; axis++) {
+        highp vec4 rises[2];
+        highp float both = 1.0;
+        for (highp int side = 0; side < 2; side++) {
+            highp ivec2 way = ivec2(1 - axis, axis) * (2 * side - 1);
+            highp ivec2 beyond = clamp(pixel + 2 * way, ivec2(0), size - 1);
+            highp vec4 inner;
+            highp vec4 outer;
+            highp float weight = st_ds_matching(low, low_depth, clamp(pixel + way, ivec2(0), size - 1), here,
+                    falloff, own, inner);
+            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), 0.0);
+        crest -= both * min(max(rises[0], rises[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    highp vec4 result = own - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * bend;
+    lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
+    return stored < 0.0 ? own : result;
+}
+
+#endif
+
+// subtexel depth-sharpen, in GLSL ES 3.00. A pass at the low resolution, before depth-upsample
+// with biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths
+// noise, to 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of
+// `low` and `low_depth`. Depths are a standard depth buffer's, from 0 to 1, and `planes` is its
+// near and far distance; for an infinite far plane, give 1e30.
+// Call:    vec4 st_depth_sharpen_standard(sampler2D low, sampler2D low_depth, ivec2 size, ivec2
+//          pixel, float sharpen, float tolerance, vec2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+#ifndef ST_DEPTH_SHARPEN_STANDARD_INCLUDED
+#define ST_DEPTH_SHARPEN_STANDARD_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+highp float st_dss_comparable(highp float stored, highp float bias) {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const highp float ST_DSS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+
+highp float st_dss_matching(highp sampler2D low, highp sampler2D low_depth, highp ivec2 texel,
+        highp float here, highp float falloff, highp float bias, highp vec4 own, out highp vec4 value) {
+    value = texelFetch(low, texel, 0);
+    highp float stored = texelFetch(low_depth, texel, 0).r;
+    highp float there = st_dss_comparable(stored, bias);
+    highp float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
+    value = weight > 0.0 ? value : own;
+    return weight;
+}
+
+highp vec4 st_depth_sharpen_standard(highp sampler2D low, highp sampler2D low_depth, highp ivec2 size,
+        highp ivec2 pixel, highp float sharpen, highp float tolerance, highp vec2 planes) {
+    highp float bias = planes.x / (planes.y - planes.x);
+    highp vec4 own = texelFetch(low, pixel, 0);
+    highp float stored = texelFetch(low_depth, pixel, 0).r;
+    highp float here = st_dss_comparable(stored, bias);
+    highp float falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    highp vec4 bend = vec4(0.0);
+    highp vec4 lowest = own;
+    highp vec4 highest = own;
+    highp vec4 valley = vec4(0.0);
+    highp vec4 crest = vec4(0.0);
+    for (highp int axis = 0; axis < 2; axis++) {
+        highp vec4 rises[2];
+        highp float both = 1.0;
+        for (highp int side = 0; side < 2; side++) {
+            highp ivec2 way = ivec2(1 - axis, axis) * (2 * side - 1);
+            highp ivec2 beyond = clamp(pixel + 2 * way, ivec2(0), size - 1);
+            highp vec4 inner;
+            highp vec4 outer;
+            highp float weight = st_dss_matching(low, low_depth, clamp(pixel + way, ivec2(0), size - 1), here,
+                    falloff, bias, own, inner);
+            both = min(both, min(weight,
+                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), 0.0);
+        crest -= both * min(max(rises[0], rises[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    highp vec4 result = own - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend;
+    lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
+    return stored < 0.0 ? own : result;
+}
+
+#endif
+
+// subtexel depth-sharpen, in GLSL ES 3.00. A pass at the low resolution, before depth-upsample
+// with biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths
+// noise, to 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of
+// `low` and `low_depth`. Depths are a reversed depth buffer's, from 0 to 1, and `planes` is its
+// near and far distance; for an infinite far plane, give 1e30.
+// Call:    vec4 st_depth_sharpen_reversed(sampler2D low, sampler2D low_depth, ivec2 size, ivec2
+//          pixel, float sharpen, float tolerance, vec2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+#ifndef ST_DEPTH_SHARPEN_REVERSED_INCLUDED
+#define ST_DEPTH_SHARPEN_REVERSED_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+highp float st_dsrv_comparable(highp float stored, highp float bias) {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const highp float ST_DSRV_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+
+highp float st_dsrv_matching(highp sampler2D low, highp sampler2D low_depth, highp ivec2 texel,
+        highp float here, highp float falloff, highp float bias, highp vec4 own, out highp vec4 value) {
+    value = texelFetch(low, texel, 0);
+    highp float stored = texelFetch(low_depth, texel, 0).r;
+    highp float there = st_dsrv_comparable(stored, bias);
+    highp float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
+    value = weight > 0.0 ? value : own;
+    return weight;
+}
+
+highp vec4 st_depth_sharpen_reversed(highp sampler2D low, highp sampler2D low_depth, highp ivec2 size,
+        highp ivec2 pixel, highp float sharpen, highp float tolerance, highp vec2 planes) {
+    highp float bias = planes.x / (planes.y - planes.x);
+    highp vec4 own = texelFetch(low, pixel, 0);
+    highp float stored = texelFetch(low_depth, pixel, 0).r;
+    highp float here = st_dsrv_comparable(stored, bias);
+    highp float falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    highp vec4 bend = vec4(0.0);
+    highp vec4 lowest = own;
+    highp vec4 highest = own;
+    highp vec4 valley = vec4(0.0);
+    highp vec4 crest = vec4(0.0);
+    for (highp int axis = 0; axis < 2; axis++) {
+        highp vec4 rises[2];
+        highp float both = 1.0;
+        for (highp int side = 0; side < 2; side++) {
+            highp ivec2 way = ivec2(1 - axis, axis) * (2 * side - 1);
+            highp ivec2 beyond = clamp(pixel + 2 * way, ivec2(0), size - 1);
+            highp vec4 inner;
+            highp vec4 outer;
+            highp float weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, ivec2(0), size - 1),
+                    here, falloff, bias, own, inner);
+            both = min(both, min(weight,
+                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), 0.0);
+        crest -= both * min(max(rises[0], rises[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    highp vec4 result = own - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend;
+    lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
+    return stored < 0.0 ? own : result;
 }
 
 #endif

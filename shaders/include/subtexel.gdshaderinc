@@ -21,6 +21,9 @@
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
 //   st_depth_upsample_reversed              the same from a reversed-Z depth buffer
+//   st_depth_sharpen                        a pass before any of those, which undoes their blur or calms noise
+//   st_depth_sharpen_standard               the same from a depth buffer
+//   st_depth_sharpen_reversed               the same from a reversed-Z depth buffer
 //   st_field_3d_quadratic_fitted8           a baked 8-bit distance field at a point
 //   st_field_3d_quadratic_fitted8_gradient  the same with its gradient
 //   st_trace_distance_quadratic_fitted8     a ray through that field
@@ -678,8 +681,8 @@ float st_depth_downsample(sampler2D depth_, ivec2 size_, ivec2 low_size_, ivec2 
 #endif
 
 // subtexel depth-upsample, in Godot 4's shading language. Depth-aware biquadratic upsampling.
-// `size` is that of `low` and `low_depth`, and `depth` is this pixel's. Depths are linear; for a
-// depth buffer, see --depth. 0.1 is a good tolerance.
+// `size` is that of `low` and `low_depth`. `depth` is this pixel's. Depths are linear; for a depth
+// buffer, see --depth. 0.1 is a good tolerance.
 // Call:    vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, float
 //          depth, float tolerance)
 // Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
@@ -746,9 +749,9 @@ vec4 st_depth_upsample(sampler2D low_, sampler2D low_depth_, ivec2 size_, vec2 u
 #endif
 
 // subtexel depth-upsample, in Godot 4's shading language. Depth-aware biquadratic upsampling.
-// `size` is that of `low` and `low_depth`, and `depth` is this pixel's. Depths are a standard
-// depth buffer's, from 0 to 1, and `planes` is its near and far distance; for an infinite far
-// plane, give 1e30. 0.1 is a good tolerance.
+// `size` is that of `low` and `low_depth`. `depth` is this pixel's. Depths are a standard depth
+// buffer's, from 0 to 1, and `planes` is its near and far distance; for an infinite far plane,
+// give 1e30. 0.1 is a good tolerance.
 // Call:    vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, vec2
 //          uv, float depth, float tolerance, vec2 planes)
 // Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
@@ -822,9 +825,9 @@ vec4 st_depth_upsample_standard(sampler2D low_, sampler2D low_depth_, ivec2 size
 #endif
 
 // subtexel depth-upsample, in Godot 4's shading language. Depth-aware biquadratic upsampling.
-// `size` is that of `low` and `low_depth`, and `depth` is this pixel's. Depths are a reversed
-// depth buffer's, from 0 to 1, and `planes` is its near and far distance; for an infinite far
-// plane, give 1e30. 0.1 is a good tolerance.
+// `size` is that of `low` and `low_depth`. `depth` is this pixel's. Depths are a reversed depth
+// buffer's, from 0 to 1, and `planes` is its near and far distance; for an infinite far plane,
+// give 1e30. 0.1 is a good tolerance.
 // Call:    vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, vec2
 //          uv, float depth, float tolerance, vec2 planes)
 // Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
@@ -893,6 +896,229 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
         }
     }
     return sum_ / max(total_, pow(10.0, -37.0));
+}
+
+#endif
+
+// subtexel depth-sharpen, in Godot 4's shading language. A pass at the low resolution, before
+// depth-upsample with biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1,
+// which smooths noise, to 1, which undoes that filter's blur. Give both passes one tolerance.
+// `size` is that of `low` and `low_depth`. Depths are linear; for a depth buffer, see --depth.
+// Call:    vec4 st_depth_sharpen(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 pixel,
+//          float sharpen, float tolerance)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+#ifndef ST_DEPTH_SHARPEN_INCLUDED
+#define ST_DEPTH_SHARPEN_INCLUDED
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const float ST_DS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+
+float st_ds_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
+        vec4 own_, out vec4 value_) {
+    value_ = texelFetch(low_, texel_, 0);
+    float stored_ = texelFetch(low_depth_, texel_, 0).r;
+    float there_ = clamp(stored_, pow(10.0, -18.0), 1e18);
+    float weight_ = stored_ < 0.0 ? 0.0 : max(1.0 - falloff_ * abs(there_ - here_) / min(there_, here_), 0.0);
+    value_ = weight_ > 0.0 ? value_ : own_;
+    return weight_;
+}
+
+vec4 st_depth_sharpen(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 pixel_, float sharpen_,
+        float tolerance_) {
+    vec4 own_ = texelFetch(low_, pixel_, 0);
+    float stored_ = texelFetch(low_depth_, pixel_, 0).r;
+    float here_ = clamp(stored_, pow(10.0, -18.0), 1e18);
+    float falloff_ = 1.0 / tolerance_;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    vec4 bend_ = vec4(0.0);
+    vec4 lowest_ = own_;
+    vec4 highest_ = own_;
+    vec4 valley_ = vec4(0.0);
+    vec4 crest_ = vec4(0.0);
+    for (int axis_ = 0; axis_ < 2; axis_++) {
+        vec4 rises_[2];
+        float both_ = 1.0;
+        for (int side_ = 0; side_ < 2; side_++) {
+            ivec2 way_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
+            ivec2 beyond_ = clamp(pixel_ + 2 * way_, ivec2(0), size_ - 1);
+            vec4 inner_;
+            vec4 outer_;
+            float weight_ = st_ds_matching(low_, low_depth_, clamp(pixel_ + way_, ivec2(0), size_ - 1), here_,
+                    falloff_, own_, inner_);
+            both_ = min(both_, min(weight_,
+                    st_ds_matching(low_, low_depth_, beyond_, here_, falloff_, own_, outer_)));
+            bend_ += weight_ * (inner_ - own_);
+            lowest_ = min(lowest_, inner_);
+            highest_ = max(highest_, inner_);
+            rises_[side_] = outer_ - inner_;
+        }
+        valley_ += both_ * max(min(rises_[0], rises_[1]), 0.0);
+        crest_ -= both_ * min(max(rises_[0], rises_[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    vec4 result_ = own_ - sharpen_ * (sharpen_ > 0.0 ? ST_DS_UNBLUR : 0.2) * bend_;
+    lowest_ -= min(ST_DS_UNBLUR * valley_, abs(lowest_));
+    result_ = min(max(result_, lowest_), highest_ + ST_DS_UNBLUR * crest_);
+    return stored_ < 0.0 ? own_ : result_;
+}
+
+#endif
+
+// subtexel depth-sharpen, in Godot 4's shading language. A pass at the low resolution, before
+// depth-upsample with biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1,
+// which smooths noise, to 1, which undoes that filter's blur. Give both passes one tolerance.
+// `size` is that of `low` and `low_depth`. Depths are a standard depth buffer's, from 0 to 1, and
+// `planes` is its near and far distance; for an infinite far plane, give 1e30.
+// Call:    vec4 st_depth_sharpen_standard(sampler2D low, sampler2D low_depth, ivec2 size, ivec2
+//          pixel, float sharpen, float tolerance, vec2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+#ifndef ST_DEPTH_SHARPEN_STANDARD_INCLUDED
+#define ST_DEPTH_SHARPEN_STANDARD_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+float st_dss_comparable(float stored_, float bias_) {
+    return clamp(1.0 - stored_ + bias_, pow(10.0, -18.0), 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const float ST_DSS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+
+float st_dss_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
+        float bias_, vec4 own_, out vec4 value_) {
+    value_ = texelFetch(low_, texel_, 0);
+    float stored_ = texelFetch(low_depth_, texel_, 0).r;
+    float there_ = st_dss_comparable(stored_, bias_);
+    float weight_ = stored_ < 0.0 ? 0.0 : max(1.0 - falloff_ * abs(there_ - here_) / min(there_, here_), 0.0);
+    value_ = weight_ > 0.0 ? value_ : own_;
+    return weight_;
+}
+
+vec4 st_depth_sharpen_standard(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 pixel_,
+        float sharpen_, float tolerance_, vec2 planes_) {
+    float bias_ = planes_.x / (planes_.y - planes_.x);
+    vec4 own_ = texelFetch(low_, pixel_, 0);
+    float stored_ = texelFetch(low_depth_, pixel_, 0).r;
+    float here_ = st_dss_comparable(stored_, bias_);
+    float falloff_ = 1.0 / tolerance_;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    vec4 bend_ = vec4(0.0);
+    vec4 lowest_ = own_;
+    vec4 highest_ = own_;
+    vec4 valley_ = vec4(0.0);
+    vec4 crest_ = vec4(0.0);
+    for (int axis_ = 0; axis_ < 2; axis_++) {
+        vec4 rises_[2];
+        float both_ = 1.0;
+        for (int side_ = 0; side_ < 2; side_++) {
+            ivec2 way_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
+            ivec2 beyond_ = clamp(pixel_ + 2 * way_, ivec2(0), size_ - 1);
+            vec4 inner_;
+            vec4 outer_;
+            float weight_ = st_dss_matching(low_, low_depth_, clamp(pixel_ + way_, ivec2(0), size_ - 1),
+                    here_, falloff_, bias_, own_, inner_);
+            both_ = min(both_, min(weight_,
+                    st_dss_matching(low_, low_depth_, beyond_, here_, falloff_, bias_, own_, outer_)));
+            bend_ += weight_ * (inner_ - own_);
+            lowest_ = min(lowest_, inner_);
+            highest_ = max(highest_, inner_);
+            rises_[side_] = outer_ - inner_;
+        }
+        valley_ += both_ * max(min(rises_[0], rises_[1]), 0.0);
+        crest_ -= both_ * min(max(rises_[0], rises_[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    vec4 result_ = own_ - sharpen_ * (sharpen_ > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend_;
+    lowest_ -= min(ST_DSS_UNBLUR * valley_, abs(lowest_));
+    result_ = min(max(result_, lowest_), highest_ + ST_DSS_UNBLUR * crest_);
+    return stored_ < 0.0 ? own_ : result_;
+}
+
+#endif
+
+// subtexel depth-sharpen, in Godot 4's shading language. A pass at the low resolution, before
+// depth-upsample with biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1,
+// which smooths noise, to 1, which undoes that filter's blur. Give both passes one tolerance.
+// `size` is that of `low` and `low_depth`. Depths are a reversed depth buffer's, from 0 to 1, and
+// `planes` is its near and far distance; for an infinite far plane, give 1e30.
+// Call:    vec4 st_depth_sharpen_reversed(sampler2D low, sampler2D low_depth, ivec2 size, ivec2
+//          pixel, float sharpen, float tolerance, vec2 planes)
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+#ifndef ST_DEPTH_SHARPEN_REVERSED_INCLUDED
+#define ST_DEPTH_SHARPEN_REVERSED_INCLUDED
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+float st_dsrv_comparable(float stored_, float bias_) {
+    return clamp(stored_ + bias_, pow(10.0, -18.0), 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const float ST_DSRV_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+
+float st_dsrv_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
+        float bias_, vec4 own_, out vec4 value_) {
+    value_ = texelFetch(low_, texel_, 0);
+    float stored_ = texelFetch(low_depth_, texel_, 0).r;
+    float there_ = st_dsrv_comparable(stored_, bias_);
+    float weight_ = stored_ < 0.0 ? 0.0 : max(1.0 - falloff_ * abs(there_ - here_) / min(there_, here_), 0.0);
+    value_ = weight_ > 0.0 ? value_ : own_;
+    return weight_;
+}
+
+vec4 st_depth_sharpen_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 pixel_,
+        float sharpen_, float tolerance_, vec2 planes_) {
+    float bias_ = planes_.x / (planes_.y - planes_.x);
+    vec4 own_ = texelFetch(low_, pixel_, 0);
+    float stored_ = texelFetch(low_depth_, pixel_, 0).r;
+    float here_ = st_dsrv_comparable(stored_, bias_);
+    float falloff_ = 1.0 / tolerance_;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    vec4 bend_ = vec4(0.0);
+    vec4 lowest_ = own_;
+    vec4 highest_ = own_;
+    vec4 valley_ = vec4(0.0);
+    vec4 crest_ = vec4(0.0);
+    for (int axis_ = 0; axis_ < 2; axis_++) {
+        vec4 rises_[2];
+        float both_ = 1.0;
+        for (int side_ = 0; side_ < 2; side_++) {
+            ivec2 way_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
+            ivec2 beyond_ = clamp(pixel_ + 2 * way_, ivec2(0), size_ - 1);
+            vec4 inner_;
+            vec4 outer_;
+            float weight_ = st_dsrv_matching(low_, low_depth_, clamp(pixel_ + way_, ivec2(0), size_ - 1),
+                    here_, falloff_, bias_, own_, inner_);
+            both_ = min(both_, min(weight_,
+                    st_dsrv_matching(low_, low_depth_, beyond_, here_, falloff_, bias_, own_, outer_)));
+            bend_ += weight_ * (inner_ - own_);
+            lowest_ = min(lowest_, inner_);
+            highest_ = max(highest_, inner_);
+            rises_[side_] = outer_ - inner_;
+        }
+        valley_ += both_ * max(min(rises_[0], rises_[1]), 0.0);
+        crest_ -= both_ * min(max(rises_[0], rises_[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    vec4 result_ = own_ - sharpen_ * (sharpen_ > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend_;
+    lowest_ -= min(ST_DSRV_UNBLUR * valley_, abs(lowest_));
+    result_ = min(max(result_, lowest_), highest_ + ST_DSRV_UNBLUR * crest_);
+    return stored_ < 0.0 ? own_ : result_;
 }
 
 #endif

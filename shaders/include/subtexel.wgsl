@@ -21,6 +21,9 @@
 //   st_depth_upsample                         that effect at full resolution, from linear depths
 //   st_depth_upsample_standard                the same from a depth buffer
 //   st_depth_upsample_reversed                the same from a reversed-Z depth buffer
+//   st_depth_sharpen                          a pass before any of those, which undoes their blur or calms noise
+//   st_depth_sharpen_standard                 the same from a depth buffer
+//   st_depth_sharpen_reversed                 the same from a reversed-Z depth buffer
 //   st_field_3d_quadratic_fitted8             a baked 8-bit distance field at a point
 //   st_field_3d_quadratic_fitted8_gradient    the same with its gradient
 //   st_trace_distance_quadratic_fitted8       a ray through that field
@@ -28,6 +31,8 @@
 //   st_depth_downsample_depth_texture         for a texture_depth_2d
 //   st_depth_upsample_standard_depth_texture  for a texture_depth_2d
 //   st_depth_upsample_reversed_depth_texture  for a texture_depth_2d
+//   st_depth_sharpen_standard_depth_texture   for a texture_depth_2d
+//   st_depth_sharpen_reversed_depth_texture   for a texture_depth_2d
 //
 // `subtexel shader --all DIR` wrote this file, and `subtexel shader` prints other variants.
 // Licence: MIT. Copyright (c) 2026 The subtexel contributors.
@@ -635,8 +640,8 @@ fn st_depth_downsample(depth: texture_2d<f32>, size: vec2i, low_size: vec2i, pix
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
-// and `low_depth`, and `depth` is this pixel's. Depths are linear; for a depth buffer, see
-// --depth. 0.1 is a good tolerance.
+// and `low_depth`. `depth` is this pixel's. Depths are linear; for a depth buffer, see --depth.
+// 0.1 is a good tolerance.
 // Call:    fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, uv:
 //          vec2f, depth: f32, tolerance: f32) -> vec4f
 // Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
@@ -699,8 +704,8 @@ fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
-// and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1,
-// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// and `low_depth`. `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1, and
+// `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
 // tolerance.
 // Call:    fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, size:
 //          vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) -> vec4f
@@ -771,8 +776,8 @@ fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
-// and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1,
-// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// and `low_depth`. `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1, and
+// `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
 // tolerance.
 // Call:    fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, size:
 //          vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) -> vec4f
@@ -840,6 +845,216 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
         }
     }
     return sum / max(total, 1e-37);
+}
+
+// subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
+// biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths noise, to
+// 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of `low` and
+// `low_depth`. Depths are linear; for a depth buffer, see --depth.
+// Call:    fn st_depth_sharpen(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i,
+//          pixel: vec2i, sharpen: f32, tolerance: f32) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const ST_DS_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+
+fn st_ds_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
+        own: vec4f, value: ptr<function, vec4f>) -> f32 {
+    *value = textureLoad(low, texel, 0);
+    let stored = textureLoad(low_depth, texel, 0).r;
+    let there = clamp(stored, 1e-18, 1e18);
+    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
+    *value = select(own, *value, weight > 0.0);
+    return weight;
+}
+
+fn st_depth_sharpen(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, pixel: vec2i, sharpen: f32,
+        tolerance: f32) -> vec4f {
+    let own = textureLoad(low, pixel, 0);
+    let stored = textureLoad(low_depth, pixel, 0).r;
+    let here = clamp(stored, 1e-18, 1e18);
+    let falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    var bend = vec4f(0.0);
+    var lowest = own;
+    var highest = own;
+    var valley = vec4f(0.0);
+    var crest = vec4f(0.0);
+    for (var axis = 0; axis < 2; axis++) {
+        var rises: array<vec4f, 2>;
+        var both = 1.0;
+        for (var side = 0; side < 2; side++) {
+            let way = vec2i(1 - axis, axis) * (2 * side - 1);
+            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            var inner: vec4f;
+            var outer: vec4f;
+            let weight = st_ds_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here, falloff,
+                    own, &inner);
+            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, &outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    var result = own - sharpen * select(0.2, ST_DS_UNBLUR, sharpen > 0.0) * bend;
+    lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
+    return select(result, own, stored < 0.0);
+}
+
+// subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
+// biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths noise, to
+// 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of `low` and
+// `low_depth`. Depths are a standard depth buffer's, from 0 to 1, and `planes` is its near and far
+// distance; for an infinite far plane, give 1e30.
+// Call:    fn st_depth_sharpen_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, size:
+//          vec2i, pixel: vec2i, sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_dss_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const ST_DSS_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+
+fn st_dss_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
+        bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+    *value = textureLoad(low, texel, 0);
+    let stored = textureLoad(low_depth, texel, 0).r;
+    let there = st_dss_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
+    *value = select(own, *value, weight > 0.0);
+    return weight;
+}
+
+fn st_depth_sharpen_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, pixel: vec2i,
+        sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    let bias = planes.x / (planes.y - planes.x);
+    let own = textureLoad(low, pixel, 0);
+    let stored = textureLoad(low_depth, pixel, 0).r;
+    let here = st_dss_comparable(stored, bias);
+    let falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    var bend = vec4f(0.0);
+    var lowest = own;
+    var highest = own;
+    var valley = vec4f(0.0);
+    var crest = vec4f(0.0);
+    for (var axis = 0; axis < 2; axis++) {
+        var rises: array<vec4f, 2>;
+        var both = 1.0;
+        for (var side = 0; side < 2; side++) {
+            let way = vec2i(1 - axis, axis) * (2 * side - 1);
+            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            var inner: vec4f;
+            var outer: vec4f;
+            let weight = st_dss_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
+                    falloff, bias, own, &inner);
+            both = min(both, min(weight,
+                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    var result = own - sharpen * select(0.2, ST_DSS_UNBLUR, sharpen > 0.0) * bend;
+    lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
+    return select(result, own, stored < 0.0);
+}
+
+// subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
+// biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths noise, to
+// 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of `low` and
+// `low_depth`. Depths are a reversed depth buffer's, from 0 to 1, and `planes` is its near and far
+// distance; for an infinite far plane, give 1e30.
+// Call:    fn st_depth_sharpen_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, size:
+//          vec2i, pixel: vec2i, sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_dsrv_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const ST_DSRV_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+
+fn st_dsrv_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
+        bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+    *value = textureLoad(low, texel, 0);
+    let stored = textureLoad(low_depth, texel, 0).r;
+    let there = st_dsrv_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
+    *value = select(own, *value, weight > 0.0);
+    return weight;
+}
+
+fn st_depth_sharpen_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, pixel: vec2i,
+        sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    let bias = planes.x / (planes.y - planes.x);
+    let own = textureLoad(low, pixel, 0);
+    let stored = textureLoad(low_depth, pixel, 0).r;
+    let here = st_dsrv_comparable(stored, bias);
+    let falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    var bend = vec4f(0.0);
+    var lowest = own;
+    var highest = own;
+    var valley = vec4f(0.0);
+    var crest = vec4f(0.0);
+    for (var axis = 0; axis < 2; axis++) {
+        var rises: array<vec4f, 2>;
+        var both = 1.0;
+        for (var side = 0; side < 2; side++) {
+            let way = vec2i(1 - axis, axis) * (2 * side - 1);
+            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            var inner: vec4f;
+            var outer: vec4f;
+            let weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
+                    falloff, bias, own, &inner);
+            both = min(both, min(weight,
+                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    var result = own - sharpen * select(0.2, ST_DSRV_UNBLUR, sharpen > 0.0) * bend;
+    lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
+    return select(result, own, stored < 0.0);
 }
 
 // subtexel field-3d, in WGSL. The value of a fitted quadratic field at p. Node i is at coordinate
@@ -1345,8 +1560,8 @@ fn st_depth_downsample_depth_texture(depth: texture_depth_2d, size: vec2i, low_s
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
-// and `low_depth`, and `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1,
-// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// and `low_depth`. `depth` is this pixel's. Depths are a standard depth buffer's, from 0 to 1, and
+// `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
 // tolerance.
 // Call:    fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth:
 //          texture_depth_2d, size: vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) ->
@@ -1418,8 +1633,8 @@ fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth: tex
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
-// and `low_depth`, and `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1,
-// and `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
+// and `low_depth`. `depth` is this pixel's. Depths are a reversed depth buffer's, from 0 to 1, and
+// `planes` is its near and far distance; for an infinite far plane, give 1e30. 0.1 is a good
 // tolerance.
 // Call:    fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth:
 //          texture_depth_2d, size: vec2i, uv: vec2f, depth: f32, tolerance: f32, planes: vec2f) ->
@@ -1488,4 +1703,152 @@ fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth: tex
         }
     }
     return sum / max(total, 1e-37);
+}
+
+// subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
+// biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths noise, to
+// 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of `low` and
+// `low_depth`. Depths are a standard depth buffer's, from 0 to 1, and `planes` is its near and far
+// distance; for an infinite far plane, give 1e30.
+// Call:    fn st_depth_sharpen_standard_depth_texture(low: texture_2d<f32>, low_depth:
+//          texture_depth_2d, size: vec2i, pixel: vec2i, sharpen: f32, tolerance: f32, planes:
+//          vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_dssdt_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(1.0 - stored + bias, 1e-18, 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const ST_DSSDT_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+
+fn st_dssdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, here: f32, falloff: f32,
+        bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+    *value = textureLoad(low, texel, 0);
+    let stored = textureLoad(low_depth, texel, 0);
+    let there = st_dssdt_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
+    *value = select(own, *value, weight > 0.0);
+    return weight;
+}
+
+fn st_depth_sharpen_standard_depth_texture(low: texture_2d<f32>, low_depth: texture_depth_2d, size: vec2i,
+        pixel: vec2i, sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    let bias = planes.x / (planes.y - planes.x);
+    let own = textureLoad(low, pixel, 0);
+    let stored = textureLoad(low_depth, pixel, 0);
+    let here = st_dssdt_comparable(stored, bias);
+    let falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    var bend = vec4f(0.0);
+    var lowest = own;
+    var highest = own;
+    var valley = vec4f(0.0);
+    var crest = vec4f(0.0);
+    for (var axis = 0; axis < 2; axis++) {
+        var rises: array<vec4f, 2>;
+        var both = 1.0;
+        for (var side = 0; side < 2; side++) {
+            let way = vec2i(1 - axis, axis) * (2 * side - 1);
+            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            var inner: vec4f;
+            var outer: vec4f;
+            let weight = st_dssdt_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
+                    falloff, bias, own, &inner);
+            both = min(both, min(weight,
+                    st_dssdt_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    var result = own - sharpen * select(0.2, ST_DSSDT_UNBLUR, sharpen > 0.0) * bend;
+    lowest -= min(ST_DSSDT_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSSDT_UNBLUR * crest);
+    return select(result, own, stored < 0.0);
+}
+
+// subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
+// biquadratic: the new value of `low` at `pixel`. `sharpen` runs from -1, which smooths noise, to
+// 1, which undoes that filter's blur. Give both passes one tolerance. `size` is that of `low` and
+// `low_depth`. Depths are a reversed depth buffer's, from 0 to 1, and `planes` is its near and far
+// distance; for an infinite far plane, give 1e30.
+// Call:    fn st_depth_sharpen_reversed_depth_texture(low: texture_2d<f32>, low_depth:
+//          texture_depth_2d, size: vec2i, pixel: vec2i, sharpen: f32, tolerance: f32, planes:
+//          vec2f) -> vec4f
+// Sampler: any; texelFetch does not filter. In GL, the texture must be complete.
+// Fetches: 9 of each texture
+// Paper:   none; it is a depth-aware unsharp mask
+
+// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// That serves as well as the distance does, since only ratios matter.
+fn st_dsrvdt_comparable(stored: f32, bias: f32) -> f32 {
+    return clamp(stored + bias, 1e-18, 1e18);
+}
+
+// Half of the B-spline's variance: that much of a second difference undoes its blur.
+const ST_DSRVDT_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+
+fn st_dsrvdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, here: f32,
+        falloff: f32, bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+    *value = textureLoad(low, texel, 0);
+    let stored = textureLoad(low_depth, texel, 0);
+    let there = st_dsrvdt_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
+    *value = select(own, *value, weight > 0.0);
+    return weight;
+}
+
+fn st_depth_sharpen_reversed_depth_texture(low: texture_2d<f32>, low_depth: texture_depth_2d, size: vec2i,
+        pixel: vec2i, sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
+    let bias = planes.x / (planes.y - planes.x);
+    let own = textureLoad(low, pixel, 0);
+    let stored = textureLoad(low_depth, pixel, 0);
+    let here = st_dsrvdt_comparable(stored, bias);
+    let falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    var bend = vec4f(0.0);
+    var lowest = own;
+    var highest = own;
+    var valley = vec4f(0.0);
+    var crest = vec4f(0.0);
+    for (var axis = 0; axis < 2; axis++) {
+        var rises: array<vec4f, 2>;
+        var both = 1.0;
+        for (var side = 0; side < 2; side++) {
+            let way = vec2i(1 - axis, axis) * (2 * side - 1);
+            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            var inner: vec4f;
+            var outer: vec4f;
+            let weight = st_dsrvdt_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
+                    falloff, bias, own, &inner);
+            both = min(both, min(weight,
+                    st_dsrvdt_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    var result = own - sharpen * select(0.2, ST_DSRVDT_UNBLUR, sharpen > 0.0) * bend;
+    lowest -= min(ST_DSRVDT_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSRVDT_UNBLUR * crest);
+    return select(result, own, stored < 0.0);
 }

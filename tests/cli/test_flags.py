@@ -97,7 +97,10 @@ ROWS = {
         *READING,
     ],
     "upsample": [
-        *(f"a.npy + {flag}" for flag in ("--filter bicubic", "--refine", "--tolerance 2")),
+        *(
+            f"a.npy + {flag}"
+            for flag in ("--filter bicubic", "--refine", "--tolerance 2", "--sharpen 0.5")
+        ),
         "a.npy + --weights weights.npy",
         *COLOUR,
         "a.r32 --shape 16x4 -> a.r32 --shape 8x8",

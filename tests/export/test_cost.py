@@ -15,6 +15,7 @@ pytestmark = pytest.mark.slow
         ("catmull-rom", {}, 30, 155, 40),
         ("catmull-rom", {"antiring": True}, 45, 520, 56),
         ("depth-upsample", {}, 60, 320, 56),
+        ("depth-sharpen", {}, 60, 400, 80),
         ("trace-distance", {"method": "linear"}, 70, 310, 32),
         ("trace-distance", {"bits": 8}, 150, 660, 64),
     ],

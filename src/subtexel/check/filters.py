@@ -20,6 +20,7 @@ from subtexel.grids.edges import EDGES
 from subtexel.grids.grid import upload
 from subtexel.reference import antiring, color
 from subtexel.reference import filters as reference
+from subtexel.reference.sharpen import sharpened
 
 _LEVELS = "levels"
 
@@ -119,7 +120,12 @@ def _chained(device: Device) -> float:
 
 
 def _upsampled(
-    device: Device, name: str, channels: int, weighted: bool = False, refine: bool = False
+    device: Device,
+    name: str,
+    channels: int,
+    weighted: bool = False,
+    refine: bool = False,
+    sharpen: float = 0.0,
 ) -> float:
     low, low_depth, depth = (
         noise(5, 7, channels),
@@ -131,9 +137,18 @@ def _upsampled(
     if refine:  # so that some pixels match no tap
         low_depth[0], depth[3:6, ::2] = 9, 9
     found = upsample(
-        low, low_depth, depth, name, refine=refine, tolerance=0.2, weights=weights, device=device
+        low,
+        low_depth,
+        depth,
+        name,
+        refine=refine,
+        sharpen=sharpen,
+        tolerance=0.2,
+        weights=weights,
+        device=device,
     )
-    return largest((found, reference.upsample(low, low_depth, depth, name, 0.2, weights, refine)))
+    sharp = sharpened(low, low_depth, sharpen, name, 0.2, weights)
+    return largest((found, reference.upsample(sharp, low_depth, depth, name, 0.2, weights, refine)))
 
 
 def _downsampled(device: Device) -> float:
@@ -203,6 +218,9 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
         yield Trial(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)
     yield Trial("upsample/weights", partial(_upsampled, device, "biquadratic", 1, True), 5 * EXACT)
+    for channels, amount in ((3, 1.0), (4, -0.5)):
+        sharp = partial(_upsampled, device, "biquadratic", channels, sharpen=amount)
+        yield Trial(f"upsample/{'sharpen' if amount > 0 else 'smooth'}", sharp, 5 * EXACT)
     refined = partial(_upsampled, device, "biquadratic", 4, refine=True)
     yield Trial("upsample/refined", refined, 1e-3)  # a GPU's log2() is good to about 1e-6
     yield Trial("upsample/depth", partial(_downsampled, device), EXACT)

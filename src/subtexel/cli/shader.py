@@ -65,7 +65,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--layers", action="store_true", default=None, help="read a texture array")
     add("--region", action="store_true", default=None, help="stay within one rectangle of an atlas")
-    add = parser.add_argument_group("for depth-upsample and depth-downsample").add_argument
+    add = parser.add_argument_group(
+        "for depth-upsample, depth-sharpen and depth-downsample"
+    ).add_argument
     add("--filter", choices=UPSAMPLE_FILTERS, help="the kernel; also for coverage")
     add("--refine", action="store_true", default=None, help="fit a plane through the taps")
     add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")

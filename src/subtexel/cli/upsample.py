@@ -42,6 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         add(name, type=Path, metavar=name.upper())
     add("--filter", default="biquadratic", choices=UPSAMPLE_FILTERS)
     add("--refine", action="store_true", help="fit a plane through the taps: slower, and better")
+    help = "from -1, which smooths noise, to 1, which undoes the filter's blur (default 0)"
+    add("--sharpen", type=float, default=0.0, metavar="AMOUNT", help=help)
     add(
         "--tolerance",
         type=shared.positive_number,
@@ -82,7 +84,9 @@ def run(args: argparse.Namespace) -> None:
         for path, other in zip(others, (small, full, weights), strict=True):
             check_agreement(file.header, low.shape, other, str(path))
         _warn_if_unlike(small, full)
-        method = Method.checked(args.filter, args.refine, args.tolerance, **planes_of(args))
+        method = Method.checked(
+            args.filter, args.refine, args.tolerance, **planes_of(args), sharpen=args.sharpen
+        )
         depths = [
             depth_operand(name, depth.data, method.buffer, False)
             for name, depth in (("low_depth", small), ("depth", full))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from subtexel.base.arguments import choice
@@ -17,32 +18,20 @@ from subtexel.gpu.switches import Buffer, Pick, spellings
 DEPTHS = spellings(Buffer)
 
 
-def _upsample(
-    filter: str = "biquadratic",
-    refine: bool = False,
-    depth: str = "linear",
-    depth_in_alpha: bool = False,
-    depth_texture: bool = False,
-) -> Snippet:
+def _depth_aware(
+    filter: str, depth: str, depth_in_alpha: bool, depth_texture: bool, refine: bool = False
+) -> tuple[Snippet, str]:
+    """What depth-upsample and depth-sharpen share, with a sentence on their depths."""
     if depth_texture and depth_in_alpha:
         raise ValueError("with depth_in_alpha there is no depth texture")
     kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
     buffer = Buffer[choice("depth", depth, DEPTHS).upper()]
-    use = f"Depth-aware {filter} upsampling{', refined by a plane' if refine else ''}. "
-    if depth_in_alpha:
-        use += "`size` is that of `low`, whose alpha is its depth. The result's alpha is `depth`, "
-        use += "which is this pixel's. "
-    else:
-        use += "`size` is that of `low` and `low_depth`, and `depth` is this pixel's. "
+    depths = "Depths are linear; for a depth buffer, see --depth."
     if buffer != Buffer.LINEAR:
-        use += f"Depths are a {depth} depth buffer's, from 0 to 1, and `planes` is its near and "
-        use += "far distance; for an infinite far plane, give 1e30. "
-    else:
-        use += "Depths are linear; for a depth buffer, see --depth. "
-    use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
-    fetches = f"{kernel.taps**2}{'' if depth_in_alpha else ' of each texture'}"
-    switches = {"REFINE": bool(refine), "BUFFER": buffer, "DEPTH_IN_ALPHA": bool(depth_in_alpha)}
-    return Snippet(
+        depths = f"Depths are a {depth} depth buffer's, from 0 to 1, and `planes` is its near and "
+        depths += "far distance; for an infinite far plane, give 1e30."
+    switches = {"BUFFER": buffer, "DEPTH_IN_ALPHA": bool(depth_in_alpha)}
+    snippet = Snippet(
         "exports/upsample.glsl",
         kernel_defines(kernel) | switches | {"DEPTH_TEXTURE": bool(depth_texture)},
         {
@@ -52,10 +41,51 @@ def _upsample(
             "alpha": depth_in_alpha,
             "depth_texture": depth_texture,
         },
-        use,
+        "`size` is that of `low`"
+        + (", whose alpha is its depth." if depth_in_alpha else " and `low_depth`."),
         ANY_STATE,
-        f"{fetches}, and {4 * kernel.taps + 5} more where no tap matches" if refine else fetches,
+        "" if depth_in_alpha else " of each texture",
         FILTERS["biquadratic"].paper,
+    )
+    return snippet, depths
+
+
+def _upsample(
+    filter: str = "biquadratic",
+    refine: bool = False,
+    depth: str = "linear",
+    depth_in_alpha: bool = False,
+    depth_texture: bool = False,
+) -> Snippet:
+    shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture, refine)
+    taps = FILTERS[filter].taps
+    use = (
+        f"Depth-aware {filter} upsampling{', refined by a plane' if refine else ''}. {shared.use} "
+    )
+    use += (
+        f"`depth` is this pixel's{', and becomes the alpha' if depth_in_alpha else ''}. {depths} "
+    )
+    use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
+    ring = f", and {4 * taps + 5} more where no tap matches" if refine else ""
+    defines = {**shared.defines, "REFINE": bool(refine)}
+    return replace(shared, defines=defines, use=use, fetches=f"{taps**2}{shared.fetches}{ring}")
+
+
+def _sharpen(
+    filter: str = "biquadratic",
+    depth: str = "linear",
+    depth_in_alpha: bool = False,
+    depth_texture: bool = False,
+) -> Snippet:
+    shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture)
+    return replace(
+        shared,
+        file="exports/sharpen.glsl",
+        use=f"A pass at the low resolution, before depth-upsample with {filter}: the new value of "
+        "`low` at `pixel`. `sharpen` runs from -1, which smooths noise, to 1, which undoes that "
+        f"filter's blur. Give both passes one tolerance. {shared.use} {depths}",
+        fetches=f"9{shared.fetches}",
+        paper="none; it is a depth-aware unsharp mask",
     )
 
 
@@ -86,6 +116,7 @@ SNIPPETS: dict[str, Callable[..., Snippet]] = {
     **{name: partial(filter_snippet, kernel) for name, kernel in FILTERS.items()},
     "coverage": coverage_snippet,
     "depth-upsample": _upsample,
+    "depth-sharpen": _sharpen,
     "depth-downsample": _downsample,
     "field-2d": partial(field_snippet, 2),
     "field-3d": partial(field_snippet, 3),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from dataclasses import dataclass
 from typing import Any, overload
 
@@ -20,7 +21,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.tiles import Tile, plan_tiles
 from subtexel.grids.driver import Operation, perform
-from subtexel.grids.formats import ColorCoding
+from subtexel.grids.formats import ColorCoding, vec4
 from subtexel.grids.grid import Grid
 from subtexel.grids.operands import Operand, Part, Streamed, operand
 from subtexel.grids.samples import Samples
@@ -38,6 +39,7 @@ class Method:
     tolerance: float = TOLERANCE
     refine: bool = False
     buffer: DepthBuffer | None = None
+    sharpen: float = 0.0
 
     @classmethod
     def checked(
@@ -48,11 +50,17 @@ class Method:
         near: float | None,
         far: float | None,
         reversed_z: bool,
+        sharpen: float,
     ) -> Method:
         kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
         default = REFINED_TOLERANCE if refine else TOLERANCE
         tolerance = default if tolerance is None else positive("tolerance", tolerance)
-        return cls(kernel, tolerance, bool(refine), DepthBuffer.checked(near, far, reversed_z))
+        if not isinstance(sharpen, numbers.Real):
+            raise TypeError(f"sharpen must be a number, not {sharpen!r}")
+        if not -1 <= float(sharpen) <= 1:
+            raise ValueError(f"sharpen must be from -1 to 1, not {sharpen}")
+        buffer = DepthBuffer.checked(near, far, reversed_z)
+        return cls(kernel, tolerance, bool(refine), buffer, float(sharpen))
 
 
 @overload
@@ -86,6 +94,7 @@ def upsample(  # type: ignore[misc]
     filter: str = "biquadratic",
     *,
     refine: bool = False,
+    sharpen: float = 0.0,
     tolerance: float | None = None,
     near: float | None = None,
     far: float | None = None,
@@ -104,6 +113,8 @@ def upsample(  # type: ignore[misc]
 
     refine: fits a plane through the taps, and looks further where none matches. It is more
         accurate, and costs about half as much again.
+    sharpen: from -1, which smooths a noisy effect, to 1, which undoes the filter's blur. It is
+        one more pass, at the low resolution.
     tolerance: by default 0.1, or 0.3 with `refine`.
     near, far, reversed_z: with `near`, both depths are a perspective depth buffer's, from 0 to 1.
         `far` is infinite unless it is given, and with `reversed_z` the near plane is at 1.
@@ -112,7 +123,7 @@ def upsample(  # type: ignore[misc]
     device, `out` is a texture to fill and return, and the inputs may be textures.
     """
     method, as_texture = (
-        Method.checked(filter, refine, tolerance, near, far, reversed_z),
+        Method.checked(filter, refine, tolerance, near, far, reversed_z, sharpen),
         out is not None,
     )
     buffer = method.buffer
@@ -150,10 +161,10 @@ class Upsample(Operation):
     def tiles(self, gl: Session) -> list[Tile]:
         limit = min(gl.max_size, *(axis.widest_lattice for axis in self.axes))
         budget = _TILE_PIXELS // -(-self.source.channels // 4)
-        return plan_tiles(self.shape, [axis.step for axis in self.axes], (8, 8), limit, budget)
+        return plan_tiles(self.shape, [axis.step for axis in self.axes], (12, 12), limit, budget)
 
     def reach(self, gl: Session, tile: Tile) -> Window:
-        radius = self.method.kernel.radius + self.method.refine
+        radius = self.method.kernel.radius + self.method.refine + 2 * bool(self.method.sharpen)
         spans = (axis.reach(part, radius) for axis, part in zip(self.axes, tile, strict=True))
         return Window(tuple(spans), ("clamp", "clamp"))
 
@@ -194,11 +205,30 @@ class Upsample(Operation):
             "falloff": math.log(2) / math.log1p(max(method.tolerance, 1e-6)),
         }
         for low, texture, result in zip(lows, values, results, strict=True):
+            if method.sharpen:
+                texture = self._sharpened(gl, low, texture, given["low_depth"], switches)
             output, writing = result.format.writing(low.format)
             defines = kernel_defines(method.kernel) | switches | low.format.switches(low.channels)
             defines |= {"REFINE": method.refine, "OUTPUT": output}
             uniforms = {"low": texture, "size": texture.size, **given, **writing}
             gl.draw("passes/upsample.frag", defines, uniforms, result.texture)
+
+    def _sharpened(
+        self, gl: Session, low: Samples, values: Texture, guide: Texture, switches: dict[str, bool]
+    ) -> Texture:
+        method, scaling = self.method, low.format.scaling
+        zero = np.clip(-np.divide(scaling.offset, scaling.scale), -1e30, 1e30)
+        uniforms = {
+            "low": values,
+            "low_depth": guide,
+            "size": values.size,
+            "sharpen": method.sharpen,
+            "tolerance": method.tolerance,
+            "zero": vec4(np.broadcast_to(zero, low.channels)),
+        }
+        target = gl.scratch(values.shape, 4)
+        gl.draw("passes/sharpen.frag", kernel_defines(method.kernel) | switches, uniforms, target)
+        return target
 
     def _depth_range(self, depth: Samples) -> tuple[float, float]:
         """The offset and scale from its texels to distances, or to 1 over them."""
