@@ -132,3 +132,15 @@ def test_the_upsamplers_are_ranked_on_an_effect(cli):
     assert cli("compare", "effect.npy", "--near", 1).refused("give the effect's depth")
     with pytest.raises(ValueError, match="its depth is"):
         st.compare(effect, depth=depth[1:])
+
+
+@pytest.mark.parametrize(("grain", "advice"), [(0, "sharpen 1 with"), (1, "use sharpen -")])
+def test_it_recommends_sharpening_detail_and_smoothing_noise(cli, grain, advice):
+    depth, (y, x) = np.full((64, 96), 5.0), np.indices((64, 96))
+    np.save("effect", np.sin((x + y) / (200 if grain else 7)) + grain * noise(64, 96))
+    np.save("depth", depth)
+    assert advice in cli("compare", "effect.npy", "--depth", "depth.npy").out
+    assert (
+        advice in Path("report.html").read_text()
+        and "depth-sharpen" in Path("report.html").read_text()
+    )

@@ -380,3 +380,12 @@ def test_a_mask_is_drawn_from_its_textures_and_the_copied_command_makes_one(mode
     assert picture(model)[:, 2:, 0].sum() / 255 == pytest.approx(np.pi * 24**2, 0.02)
     assert cli(*shlex.split(stage.command(stage.sides[1], SIZE))[1:]).code == 0
     assert np.array_equal(st.read("distances.png").data, copied_python(model))
+
+
+def test_the_sharpen_slider_reaches_the_picture_the_python_and_the_shader(model):
+    model.key("2")
+    model.key("space")
+    before, soft = picture(model), copied_python(model)
+    model.stage.sides[1]["sharpen"] = -1.0
+    assert (picture(model) != before).any() and (copied_python(model) != soft).any()
+    assert "st_depth_sharpen(" in model.shader() and "st_depth_upsample(" in model.shader()

@@ -52,4 +52,4 @@ def run(args: argparse.Namespace) -> None:
     )
     comparison.save(args.output)
     print(text_table(*table(comparison.rows)))
-    print(f"\n{args.output}")
+    print(f"\n{comparison.advice}\n{args.output}" if comparison.advice else f"\n{args.output}")

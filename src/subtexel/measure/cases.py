@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from importlib.util import find_spec
 from typing import Any
@@ -176,6 +176,8 @@ def cases() -> Iterator[Case]:
         yield Case(f"upsample/{name}", partial(_upsample, Method(kernel)), 2 * kernel.taps**2 + 1)
     refined = Method(FILTERS["biquadratic"], REFINED_TOLERANCE, refine=True)
     yield Case("upsample/refined", partial(_upsample, refined), 19)
+    yield Case("upsample/sharpened", partial(_upsample, Method(FILTERS["biquadratic"], sharpen=1)))
+    yield Case("upsample/refined-sharpened", partial(_upsample, replace(refined, sharpen=1)))
     yield from sorted(_tracers(), key=lambda case: str(case.group).endswith("-depth"))
 
 

@@ -22,6 +22,8 @@ from subtexel.render.colormaps import Display
 
 _ONE_SURFACE = 0.02
 """The relative difference within which neighbouring depths are taken for the same surface."""
+_AMOUNTS = (0.0, 0.25, -0.25, 0.5, -0.5, 0.75, -0.75, 1.0, -1.0)
+"""Of `sharpen`. The least wins a tie."""
 
 
 def _at_centres(effect: NDArray[Any], depth: NDArray[Any], factor: int) -> NDArray[Any]:
@@ -53,20 +55,34 @@ def study_effect(
         truth, buffer.scaling(Scaling(), depth.dtype).decode(depth) if buffer else depth, factor
     )
     low_depth, size = downsample_depth(depth, low.shape[:2]), low.size * data.itemsize
-    command = "subtexel shader depth-upsample"
-    command += f" --depth {'reversed' if buffer.reversed_z else 'standard'}" if buffer else ""
+    flags = f" --depth {'reversed' if buffer.reversed_z else 'standard'}" if buffer else ""
+
+    def upsampled(name: str, refine: bool, sharpen: float) -> NDArray[Any]:
+        options = {"refine": refine, "sharpen": sharpen, "device": device, **planes}
+        return upsample(low, low_depth, depth, name, **options)
+
+    def best_amount(refine: bool) -> float:
+        return min(
+            _AMOUNTS, key=lambda x: np.nansum((upsampled("biquadratic", refine, x) - truth) ** 2)
+        )
+
+    settings = [*((name, False, 0.0) for name in UPSAMPLE_FILTERS), ("biquadratic", True, 0.0)]
+    amounts = {refine: best_amount(refine) for refine in (False, True)}
+    settings += [("biquadratic", refine, amount) for refine, amount in amounts.items() if amount]
 
     methods: dict[str, Rebuild] = {}
     for name in ("bilinear", "catmull-rom"):
         plain = partial(resize, low, depth.shape, name, device=device)
         methods[f"plain {name}"] = (plain, size, *filter_export(name))
-    for name, refine in [*((name, False) for name in UPSAMPLE_FILTERS), ("biquadratic", True)]:
-        methods[f"{name}, refined" if refine else name] = (
-            partial(upsample, low, low_depth, depth, name, refine=refine, device=device, **planes),
-            size + 4 * low_depth.size,
-            2 * FILTERS[name].taps ** 2,
-            [f"{command} --filter {name}{' --refine' if refine else ''}"],
+    for name, refine, amount in settings:
+        label = f"{name}{', refined' * refine}{f', sharpen {amount:g}' * bool(amount)}"
+        commands = [f"subtexel shader depth-sharpen{flags}"] * bool(amount)
+        commands.append(
+            f"subtexel shader depth-upsample{flags} --filter {name}{' --refine' * refine}"
         )
+        memory = size * (1 + bool(amount)) + 4 * low_depth.size
+        call = partial(upsampled, name, refine, amount)
+        methods[label] = (call, memory, 2 * FILTERS[name].taps ** 2, commands)
     original, trials = image_trials(
         truth, data.dtype, display, tracked(list(methods.items()), "comparing")
     )
@@ -74,4 +90,6 @@ def study_effect(
         f"{done}, to the effect and the depth at each large pixel's centre, and enlarged again. "
         "All but the plain filters use the depth. Time is for one call."
     )
-    return Study(method, original, trials)
+    advice = f"For this effect, use sharpen {amounts[True]:g} with refine, "
+    advice += f"or {amounts[False]:g} without."
+    return Study(method, original, trials, advice)

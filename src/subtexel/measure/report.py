@@ -42,6 +42,8 @@ class Comparison:
         self._software = device.is_software
         self.kind = kind
         """One of "image", "terrain", "mesh", "effect" and "mask"."""
+        self.advice = study.advice
+        """For an effect, a sentence that recommends a value of `sharpen`."""
         self.renderer = device.renderer
         self.rows: list[dict[str, Any]] = [dict(trial.figures) for trial in self._trials]
         """One for each method, least error first: name, rms_error, mean_error, max_error,
@@ -67,6 +69,7 @@ class Comparison:
         texts = {
             "title": self._title,
             "best": self.rows[0]["name"],
+            "advice": self.advice,
             "method": self._study.method,
             "renderer": self.renderer
             + (", which is a CPU and not a GPU" if self._software else ""),

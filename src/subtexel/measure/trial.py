@@ -57,6 +57,7 @@ class Study:
     """What was done, in a sentence or two."""
     original: Picture
     trials: list[Trial]
+    advice: str = ""
 
 
 def filter_export(

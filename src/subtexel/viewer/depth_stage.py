@@ -45,14 +45,19 @@ _DEMO_SHAPE = (400, 480)
 
 class DepthStage(Stage):
     views = ("picture", "difference")
-    side_controls = (Control("filter", UPSAMPLE_FILTERS), Control("depth-aware"), Control("refine"))
+    side_controls = (
+        Control("filter", UPSAMPLE_FILTERS),
+        Control("depth-aware"),
+        Control("refine"),
+        Control("sharpen", limits=(-1, 1)),
+    )
 
     def __init__(self, paths: Sequence[Path] = ()) -> None:
         """`paths` are the low image, its depth, and the full depth."""
         self._paths, self._time = list(paths), 0.0
         self.sides = (
-            {"filter": "bilinear", "depth-aware": False, "refine": False},
-            {"filter": "biquadratic", "depth-aware": True, "refine": False},
+            {"filter": "bilinear", "depth-aware": False, "refine": False, "sharpen": 0.0},
+            {"filter": "biquadratic", "depth-aware": True, "refine": False, "sharpen": 0.0},
         )
         self.settings = {"tolerance": TOLERANCE, "with refine": REFINED_TOLERANCE}
         self.controls = [
@@ -99,12 +104,13 @@ class DepthStage(Stage):
         return PanZoom(view.centre, view.zoom // 1 or view.zoom)  # whole pixels stay square
 
     def applies(self, side: Settings, name: str) -> bool:
-        return name != "refine" or bool(side["depth-aware"])
+        return name not in ("refine", "sharpen") or bool(side["depth-aware"])
 
     def label(self, side: Settings) -> str:
         if not side["depth-aware"]:
             return f"plain {side['filter']}"
-        return f"depth-aware {side['filter']}{', refined' if side['refine'] else ''}"
+        sharpened = f", sharpen {side['sharpen']:.2g}" if side["sharpen"] else ""
+        return f"depth-aware {side['filter']}{', refined' if side['refine'] else ''}{sharpened}"
 
     def _tolerance(self, side: Settings) -> float:
         return float(self.settings["with refine" if side["refine"] else "tolerance"])
@@ -124,7 +130,9 @@ class DepthStage(Stage):
 
         def draw() -> None:
             if side["depth-aware"]:
-                method = Method(kernel, self._tolerance(side), side["refine"])
+                method = Method(
+                    kernel, self._tolerance(side), side["refine"], None, side["sharpen"]
+                )
                 source, small, full = (Resident("input", part) for part in (low, guide, depth))
                 Upsample(source, small, full, method).draw(gl, whole, [low], [result])
             else:
@@ -184,7 +192,9 @@ class DepthStage(Stage):
             )
         call = f"resize(low, depth.shape, {side['filter']!r})"
         if side["depth-aware"]:
-            options = keywords(refine=side["refine"], tolerance=self._tolerance(side))
+            options = keywords(
+                refine=side["refine"], sharpen=side["sharpen"], tolerance=self._tolerance(side)
+            )
             call = f"upsample(low, low_depth, depth, {side['filter']!r}, {options})"
         return f"import subtexel as st\n{setup}\npicture = st.{call}"
 
@@ -200,6 +210,7 @@ class DepthStage(Stage):
                 output,
                 filter=side["filter"],
                 refine=side["refine"],
+                sharpen=round(side["sharpen"], 3) or None,
                 tolerance=tolerance,
             )
         height, width = self._depth.shape

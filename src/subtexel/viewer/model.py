@@ -91,8 +91,13 @@ class Model:
 
     def shader(self) -> str:
         """The right side's method, as `subtexel shader` prints it."""
-        name, options = self.stage.shader(self.stage.sides[1])
-        return source_of(name, self.language, options, self.shader_folders)
+        side = self.stage.sides[1]
+        name, options = self.stage.shader(side)
+        sources = [source_of(name, self.language, options, self.shader_folders)]
+        if side.get("sharpen") and name == "depth-upsample":
+            first = {"filter": options["filter"]}
+            sources.insert(0, source_of("depth-sharpen", self.language, first, self.shader_folders))
+        return "\n".join(sources)
 
     def export(self) -> None:
         """Saves the right side's field, with its textures and its shader."""
