@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import chdir
+from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
 import numpy as np
@@ -100,9 +100,27 @@ def three_js() -> None:
     )
 
 
+def fog() -> None:
+    """A detail of the example's page, with its switch on and off."""
+    page = (ROOT / "examples/three_js/fog.html").read_text("utf-8")
+    ending = """const ours = renderer.domElement.toDataURL();
+        document.getElementById("plain").click();
+        report({ plain: renderer.domElement.toDataURL(), ours });</script>"""
+    with tempfile.TemporaryDirectory() as name, chdir(name):
+        for words, file in re.findall(r"subtexel (shader .*) > (\S+)", page):
+            with open(file, "w") as source, redirect_stdout(source):
+                main(words.split())
+        install(Path(name), THREE)
+        html, details = page.removesuffix("</script>\n") + ending, []
+        for address in reported(Path(name), html, "--window-size=800,640").values():
+            Path("page.png").write_bytes(base64.b64decode(address.partition(",")[2]))
+            details.append(st.read("page.png").data[150:330, 290:490, :3].repeat(3, 0).repeat(3, 1))
+    st.write(IMAGES / "fog.png", np.hstack([details[0], details[0][:, :8] * 0, details[1]]))
+
+
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
     for sheet, make in SHEETS.items():
         st.write(IMAGES / f"{sheet}.png", make(None))
-    for draw in (kernels, readme, viewer, report, three_js):
+    for draw in (kernels, readme, viewer, report, three_js, fog):
         draw()

@@ -7,17 +7,21 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
-from pages import best_in_bold, publish, table
+from pages import best_in_bold, hardware, publish, table
 
 import subtexel as st
 from effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
 from subtexel.demo import scenes
+from subtexel.measure.bench import bench
 
 METHODS = {
     "`bilinear`": {"filter": "bilinear"},
-    "the default": {},
     "`bicubic`": {"filter": "bicubic"},
+    "the default": {},
+    "`sharpen=1`": {"sharpen": 1},
     "`refine`": {"refine": True},
+    "`refine`, `sharpen=1`": {"refine": True, "sharpen": 1},
+    "`refine`, `sharpen=-1`": {"refine": True, "sharpen": -1},
 }
 
 
@@ -109,17 +113,29 @@ def flicker() -> str:
         1000 * scenes.foliage((540, 960)).depth,
         [hills(n) for n in range(6)],
     )
-    pair = ({}, {"refine": True})
+    shown = dict(list(METHODS.items())[2:])
     rows = {
-        f"{name}, panning": [panned(real, effect, o) for o in pair]
+        f"{name}, panning": [panned(real, effect, o) for o in shown.values()]
         for name, effect in EFFECTS.items()
     }
-    rows["Fog behind leaves, panning"] = [panned(leaves, (fog, 0), o) for o in pair]
-    rows["Fog on the terrain, flying forward"] = [flown(o) for o in pair]
+    rows["Fog behind leaves, panning"] = [panned(leaves, (fog, 0), o) for o in shown.values()]
+    rows["Fog on the terrain, flying forward"] = [flown(o) for o in shown.values()]
     cells = [(name, *(f"{255 * x:.2f}" for x in found)) for name, found in rows.items()]
-    return table(("Flicker, in levels of 255", "the default", "`refine`"), cells)
+    return table(("Flicker, in levels of 255", *shown), cells)
+
+
+def cost() -> str:
+    report = bench(["upsample/biquadratic", "upsample/sharpened", "upsample/refined"])
+    time = {case["name"].partition("/")[2]: case["median_ms"] for case in report["cases"]}
+    pairs = (("sharpened", "biquadratic"), ("refined-sharpened", "refined"))
+    default, refined = (f"{100 * (time[a] / time[b] - 1):.0f}%" for a, b in pairs)
+    return (
+        f"From a quarter of 1080p, sharpening adds {default} to the default method's time, and "
+        f"{refined} to that with `refine`, on {hardware()}."
+    )
 
 
 if __name__ == "__main__":
+    publish("docs/upsampling.md", "cost", cost())
     publish("docs/upsampling.md", "quality", quality())
     publish("docs/upsampling.md", "flicker", flicker())

@@ -1,4 +1,4 @@
-"""A host's frame loop: fog is marched at half resolution, and upsampled along the scene's depth.
+"""A host's frame loop: fog is marched at half resolution, sharpened, and upsampled.
 
 Run it with `python examples/half_resolution_fog.py`. It saves the last frame as fog.png.
 The depth here is linear. For your own depth buffer, give `upsample` its near and far planes.
@@ -59,7 +59,8 @@ for frame in range(3):
 
     screen.use()
     ctx.enable(moderngl.BLEND)
-    st.upsample(low_fog, low_depth, depth, refine=True, out=fog, device=device)  # keeps both
+    # The target and the blending are both as they were after this call.
+    st.upsample(low_fog, low_depth, depth, refine=True, sharpen=1, out=fog, device=device)
     fog.use()
     blend.render(moderngl.TRIANGLE_STRIP, 4)
     ctx.disable(moderngl.BLEND)
