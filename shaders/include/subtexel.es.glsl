@@ -928,7 +928,7 @@ highp vec4 st_depth_upsample_reversed(highp sampler2D low, highp sampler2D low_d
 #define ST_DEPTH_SHARPEN_INCLUDED
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const highp float ST_DS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const highp float ST_DS_UNBLUR = 1.0 / 8.0;
 
 highp float st_ds_matching(highp sampler2D low, highp sampler2D low_depth, highp ivec2 texel,
         highp float here, highp float falloff, highp vec4 own, out highp vec4 value) {
@@ -1003,7 +1003,7 @@ highp float st_dss_comparable(highp float stored, highp float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const highp float ST_DSS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const highp float ST_DSS_UNBLUR = 1.0 / 8.0;
 
 highp float st_dss_matching(highp sampler2D low, highp sampler2D low_depth, highp ivec2 texel,
         highp float here, highp float falloff, highp float bias, highp vec4 own, out highp vec4 value) {
@@ -1080,7 +1080,7 @@ highp float st_dsrv_comparable(highp float stored, highp float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const highp float ST_DSRV_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const highp float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
 highp float st_dsrv_matching(highp sampler2D low, highp sampler2D low_depth, highp ivec2 texel,
         highp float here, highp float falloff, highp float bias, highp vec4 own, out highp vec4 value) {

@@ -913,7 +913,7 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
 #define ST_DEPTH_SHARPEN_INCLUDED
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const float ST_DS_UNBLUR = 1.0 / 8.0;
 
 float st_ds_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
         vec4 own_, out vec4 value_) {
@@ -989,7 +989,7 @@ float st_dss_comparable(float stored_, float bias_) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DSS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const float ST_DSS_UNBLUR = 1.0 / 8.0;
 
 float st_dss_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
         float bias_, vec4 own_, out vec4 value_) {
@@ -1066,7 +1066,7 @@ float st_dsrv_comparable(float stored_, float bias_) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DSRV_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
 float st_dsrv_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
         float bias_, vec4 own_, out vec4 value_) {

@@ -920,7 +920,7 @@ vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, 
 #define ST_DEPTH_SHARPEN_INCLUDED
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const float ST_DS_UNBLUR = 1.0 / 8.0;
 
 float st_ds_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float here, float falloff, vec4 own,
         out vec4 value) {
@@ -995,7 +995,7 @@ float st_dss_comparable(float stored, float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DSS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const float ST_DSS_UNBLUR = 1.0 / 8.0;
 
 float st_dss_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float here, float falloff, float bias,
         vec4 own, out vec4 value) {
@@ -1072,7 +1072,7 @@ float st_dsrv_comparable(float stored, float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DSRV_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+const float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
 float st_dsrv_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float here, float falloff, float bias,
         vec4 own, out vec4 value) {

@@ -933,7 +933,7 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_d
 #define ST_DEPTH_SHARPEN_INCLUDED
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-static const float ST_DS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+static const float ST_DS_UNBLUR = 1.0 / 8.0;
 
 float st_ds_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float here,
         float falloff, float4 own, out float4 value) {
@@ -1008,7 +1008,7 @@ float st_dss_comparable(float stored, float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-static const float ST_DSS_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+static const float ST_DSS_UNBLUR = 1.0 / 8.0;
 
 float st_dss_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float here,
         float falloff, float bias, float4 own, out float4 value) {
@@ -1085,7 +1085,7 @@ float st_dsrv_comparable(float stored, float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-static const float ST_DSRV_UNBLUR = 3 == 2 ? 1.0 / 12.0 : 3 == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+static const float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
 float st_dsrv_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float here,
         float falloff, float bias, float4 own, out float4 value) {

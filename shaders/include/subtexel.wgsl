@@ -858,7 +858,7 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
 // Paper:   none; it is a depth-aware unsharp mask
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DS_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+const ST_DS_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_ds_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
         own: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -929,7 +929,7 @@ fn st_dss_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSS_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+const ST_DSS_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dss_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
         bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -1002,7 +1002,7 @@ fn st_dsrv_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSRV_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+const ST_DSRV_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dsrv_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
         bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -1724,7 +1724,7 @@ fn st_dssdt_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSSDT_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+const ST_DSSDT_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dssdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, here: f32, falloff: f32,
         bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -1798,7 +1798,7 @@ fn st_dsrvdt_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSRVDT_UNBLUR: f32 = select(select(1.0 / 6.0, 1.0 / 8.0, 3 == 3), 1.0 / 12.0, 3 == 2);
+const ST_DSRVDT_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dsrvdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, here: f32,
         falloff: f32, bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {

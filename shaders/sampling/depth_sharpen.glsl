@@ -2,7 +2,13 @@
 #include "sampling/kernel.glsl"  // the B-spline that will upsample the result
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float UNBLUR = KERNEL_TAPS == 2 ? 1.0 / 12.0 : KERNEL_TAPS == 3 ? 1.0 / 8.0 : 1.0 / 6.0;
+#if KERNEL_TAPS == 2
+const float UNBLUR = 1.0 / 12.0;
+#elif KERNEL_TAPS == 3
+const float UNBLUR = 1.0 / 8.0;
+#else
+const float UNBLUR = 1.0 / 6.0;
+#endif
 
 /// How well the sample at `texel` matches the depth `here`, from 0 to 1, and its value. One that does
 /// not match is given the value `own`, so that it cannot even widen a range.
