@@ -94,6 +94,16 @@ def test_what_is_never_negative_stays_so(name):
     assert flat(noise(20, 20) ** 6, name, sharpen=1).min() >= 0
 
 
+def test_an_offset_changes_nothing():
+    low = 2 + np.sin(0.8 * np.indices((12, 12)).sum(0))
+    assert_close(flat(low + 1000, sharpen=1) - 1000, flat(low, sharpen=1), 1e-5)
+
+
+def test_a_discarded_sample_does_not_match_one_of_unknown_depth():
+    low, unknown = np.where(np.eye(5), np.nan, 3.0), np.full((5, 5), np.nan)
+    assert_close(st.upsample(low, unknown, unknown, sharpen=-1), np.full((5, 5), 3), 1e-5)
+
+
 def test_the_gain_on_a_real_depth_map():
     depth, gains = effects.motorcycle()[100:340, 200:520], []
     for effect, amount in zip(effects.EFFECTS.values(), (1, 1, 1, -1), strict=True):
