@@ -6,7 +6,6 @@ from collections import defaultdict
 from functools import partial
 from typing import Any
 
-import manifold3d
 import numpy as np
 import trimesh
 from matplotlib.figure import Figure
@@ -23,6 +22,7 @@ from subtexel.render.surface import traced_bytes
 from support import differing, real_file
 
 PAGE = "docs/choosing-a-field.md"
+BRACKET = ROOT / "assets/bracket.obj"
 MESHES = {"Spot": "meshes/spot.obj", "torus": "meshes/torus.STL"}
 
 
@@ -73,17 +73,6 @@ def bytes_of(field: st.Field) -> int:
     return traced_bytes(nodes_of(field), "own")
 
 
-def bracket() -> tuple[np.ndarray, np.ndarray]:
-    """A machined part: flat faces, sharp edges and holes. It is askew, so no face lies on nodes."""
-    solid = manifold3d.Manifold
-    part = solid.cube((2, 1.2, 0.5), True) + solid.cube((0.14, 1.2, 0.9)).translate((-1, -0.6, 0))
-    part += solid.cylinder(1.1, 0.4, 0.4, 48).translate((0.45, 0, 0))
-    for radius, x, y in ((0.22, 0.45, 0), (0.12, -0.45, 0.3)):
-        part -= solid.cylinder(3, radius, radius, 32, True).translate((x, y, 0))
-    mesh = part.rotate((-70, 31, 12)).to_mesh()
-    return np.array(mesh.vert_properties[:, :3], float), np.array(mesh.tri_verts, int)
-
-
 USUAL, FITS = "trilinear, 8 bits", ("fitted linear, 8 bits", "fitted quadratic, 8 bits")
 MAKERS = {
     USUAL: sampled_in_bytes,
@@ -100,7 +89,7 @@ FINER = (96, 128, 160)
 def distances() -> None:
     ball = trimesh.creation.icosphere(2)
     meshes = {name: real_file(file) for name, file in MESHES.items()}
-    meshes |= {"machined part": bracket(), "ball of 320 facets": (ball.vertices, ball.faces)}
+    meshes |= {"machined part": BRACKET, "ball of 320 facets": (ball.vertices, ball.faces)}
     figure, rows, savings = Figure((11, 3.7), dpi=100, layout="constrained"), [], []
     panes = dict(zip(meshes, figure.subplots(1, 4, sharey=True), strict=True))
     for name, mesh in meshes.items():
@@ -137,7 +126,7 @@ def distances() -> None:
 
 
 def reach() -> None:
-    meshes = {"Spot": real_file(MESHES["Spot"]), "machined part": bracket()}
+    meshes = {"Spot": real_file(MESHES["Spot"]), "machined part": BRACKET}
     rows = [
         [f"{bits} bits", str(cells), f"{cells / (2 ** (bits - 1) - 1):.3f}"]
         for bits, cells in REACHES

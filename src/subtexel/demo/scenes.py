@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from subtexel.base.resources import ASSETS
 from subtexel.fields.field import Field
@@ -49,15 +49,7 @@ def sprite() -> NDArray[np.uint8]:
 
 def symbols() -> NDArray[np.float32]:
     """The coverage of two letters, and of a star in a thin ring, in 256 x 512 pixels."""
-    fine = 4  # Pillow draws shapes with hard edges, so draw large and reduce
-    page = Image.new("L", (512 * fine, 256 * fine))
-    draw, font = ImageDraw.Draw(page), ImageFont.load_default(200 * fine)
-    draw.text((142 * fine, 118 * fine), "Rg", 255, font, anchor="mm")
-    centre, turns = np.array([388, 128]) * fine, 0.1 + np.arange(10) * np.pi / 5
-    ways = np.stack([np.sin(turns), -np.cos(turns)], 1) * np.resize([82, 31], 10)[:, None]
-    draw.polygon(list(map(tuple, centre + fine * ways)), 255)
-    draw.circle(tuple(centre), 102 * fine, outline=255, width=6 * fine)
-    return np.divide(np.asarray(page.reduce(fine)), 255, dtype=np.float32)
+    return np.divide(read(ASSETS / "symbols.png").data, 255, dtype=np.float32)
 
 
 def terrain() -> Heights:
