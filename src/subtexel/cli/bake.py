@@ -19,6 +19,8 @@ from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
 from subtexel.io.files import refuse_overwriting
 
+EXAMPLE = "subtexel bake model.obj model.ktx2 --fit --bits 8 --resolution 24 --language glsl"
+
 
 def add_field_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -28,12 +30,25 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"samples along the longest side (default for a mesh: {MESH_RESOLUTION})",
     )
-    add("--order", type=int, choices=(0, 1, 2), help="default 1")
-    add("--twist", choices=TWISTS, help="default: adini for terrain, zero for distances")
-    add("--compact", action="store_true", default=None, help="8 bytes a sample")
-    add("--fit", action="store_true", help="choose the numbers by least squares, not by sampling")
+    add(
+        "--order",
+        type=int,
+        choices=(0, 1, 2),
+        help="derivatives at each node of a sampled field: 0 is linear (default 1)",
+    )
+    add(
+        "--twist",
+        choices=TWISTS,
+        help="the mixed derivative at order 1 (default: adini for terrain, zero for distances)",
+    )
+    add("--compact", action="store_true", default=None, help="pack an order-1 node into 8 bytes")
+    add(
+        "--fit",
+        action="store_true",
+        help="choose the coefficients by least squares, not by sampling",
+    )
     add("--basis", choices=BASES, help="of a fit (default quadratic)")
-    add("--bits", type=int, choices=DTYPES, help="of each number of a fit (default 32)")
+    add("--bits", type=int, choices=DTYPES, help="of each coefficient of a fit (default 32)")
     add(
         "--reach",
         type=shared.positive_number,
@@ -73,7 +88,9 @@ def field_of(args: argparse.Namespace, **more: Any) -> tuple[Field, Heights | No
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, metavar="IN")
+    parser.add_argument(
+        "input", type=Path, metavar="IN", help="a mesh, a terrain, a volume, or a saved field"
+    )
     add = parser.add_argument
     add(
         "output",

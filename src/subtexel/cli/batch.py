@@ -17,7 +17,13 @@ Convert = Callable[[Path, Path, argparse.Namespace, Device | None], None]
 
 def add_files(parser: argparse.ArgumentParser, default_format: str = "the input's") -> None:
     add = parser.add_argument
-    add("inputs", nargs="+", type=Path, metavar="IN")
+    add(
+        "inputs",
+        nargs="+",
+        type=Path,
+        metavar="IN",
+        help="one file or several; * and ? work in any shell",
+    )
     add("output", metavar="OUT", help="a file, or a folder for several inputs")
     add(
         "--format", metavar="EXT", help=f"for files written to a folder (default: {default_format})"

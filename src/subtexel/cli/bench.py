@@ -11,12 +11,14 @@ from subtexel.gpu.device import Device, session_of
 from subtexel.measure import frames
 from subtexel.measure.bench import NEAR_EMPTY, bench, select, table
 
+EXAMPLE = "subtexel bench bicubic --quick"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("cases", nargs="*", metavar="CASE", help="part of a case's name, such as bicubic")
     add("--quick", action="store_true", help="few timings, at 640x360")
-    add("--json", action="store_true")
+    add("--json", action="store_true", help="print the report as JSON, for scripts")
     add("--list", action="store_true", help="name the cases and stop")
     add(
         "--frames", action="store_true", help="count the draws, waits and uploads of repeated calls"

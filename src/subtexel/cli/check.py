@@ -10,6 +10,8 @@ from subtexel.base.tables import text_table
 from subtexel.cli import shared
 from subtexel.cli.info import print_driver
 
+EXAMPLE = "subtexel check --json"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="for a bug report")

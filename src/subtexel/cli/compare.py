@@ -15,11 +15,25 @@ from subtexel.io.guides import read_depth
 from subtexel.measure.compare import KINDS, compare
 from subtexel.measure.report import table
 
+EXAMPLE = "subtexel compare photo.png -o report.html"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("input", type=Path, metavar="FILE")
-    add("-o", "--output", type=Path, default=Path("report.html"), metavar="REPORT.html")
+    add(
+        "input",
+        type=Path,
+        metavar="FILE",
+        help="an image, a terrain, a mesh, a mask, or an effect at full resolution",
+    )
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("report.html"),
+        metavar="REPORT.html",
+        help="the report to write (default report.html)",
+    )
     add(
         "--factor", type=int, default=4, help="by which a picture or terrain is reduced (default 4)"
     )

@@ -9,9 +9,18 @@ from subtexel.base.extras import MissingExtra
 from subtexel.cli import shared
 from subtexel.io.files import write
 
+EXAMPLE = "subtexel demo -o sheets"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", type=Path, default=Path("subtexel-demo"), metavar="DIR")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("subtexel-demo"),
+        metavar="DIR",
+        help="the folder for the sheets (default subtexel-demo)",
+    )
     shared.add_device(parser)
 
 

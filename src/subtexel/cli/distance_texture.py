@@ -11,6 +11,8 @@ from subtexel.io.conversion import converting
 from subtexel.masks.coverage import coverage_of
 from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, distance_texture
 
+EXAMPLE = "subtexel distance-texture glyphs.png glyphs_sdf.png --size 64x32"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

@@ -12,6 +12,8 @@ from subtexel.cli.shared import add_device, device_of
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import describe
 
+EXAMPLE = "subtexel info"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_device(parser)

@@ -12,6 +12,8 @@ from subtexel.io.conversion import converting
 from subtexel.io.files import TEXTURE_WRITERS
 from subtexel.warps.mipmaps import chain_of
 
+EXAMPLE = "subtexel mipmaps leaves.png leaves.ktx2 --linear --alpha-test 0.5"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

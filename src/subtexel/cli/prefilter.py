@@ -9,14 +9,21 @@ from subtexel.cli import shared
 from subtexel.filters.prefilter import SPLINES, prefilter
 from subtexel.io.conversion import converting
 
+EXAMPLE = "subtexel prefilter photo.png coefficients.tif --filter bicubic"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("input", type=Path, metavar="IN")
+    add("input", type=Path, metavar="IN", help="an image, a grid or a volume")
     add(
         "output", type=Path, metavar="OUT", help="in a format that holds floats: .tif, .exr or .npy"
     )
-    add("--filter", default="bicubic", choices=SPLINES)
+    add(
+        "--filter",
+        default="bicubic",
+        choices=SPLINES,
+        help="the B-spline that will read it (default bicubic)",
+    )
     shared.add_edge(parser)
     add("--dim", type=int, default=2, choices=(1, 2, 3), help="the grid's axes, besides channels")
     shared.add_reading_options(parser)

@@ -18,12 +18,20 @@ from subtexel.render.frame import check_picture, render
 from subtexel.render.scene import MAX_STEPS, NORMALS, OUTPUTS, TRACERS, Scene
 from subtexel.render.surface import widest_heightfield
 
+EXAMPLE = "subtexel render dem.tif terrain.png --size 640x360 --shadows"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("input", type=Path, metavar="IN")
-    add("picture", type=Path, metavar="OUT.png")
-    add("--size", type=shared.size, default=(540, 960), metavar="WxH", help="default 960x540")
+    add("input", type=Path, metavar="IN", help="a saved field, a terrain, a volume or a mesh")
+    add("picture", type=Path, metavar="OUT.png", help="the file to write")
+    add(
+        "--size",
+        type=shared.size,
+        default=(540, 960),
+        metavar="WxH",
+        help="of the picture (default 960x540)",
+    )
     add("--method", default=OWN, choices=(OWN, *METHODS), help="the surface to trace")
     add("--output", default="color", choices=OUTPUTS, help="all but color need .npy, .tif or .exr")
     for name, meaning in {
@@ -33,15 +41,42 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "sun": "the direction towards the sun",
     }.items():
         add(f"--{name}", type=shared.numbers, metavar="X,Y,Z", help=meaning)
-    add("--fov", type=float, default=40.0, help="vertical, in degrees")
-    add("--shadows", action="store_true")
-    add("--occlusion", action="store_true")
-    add("--supersample", type=int, default=1, metavar="N")
+    add(
+        "--fov",
+        type=float,
+        default=40.0,
+        help="the vertical field of view, in degrees (default 40)",
+    )
+    add("--shadows", action="store_true", help="cast soft shadows from the sun")
+    add("--occlusion", action="store_true", help="add ambient occlusion")
+    add(
+        "--supersample",
+        type=int,
+        default=1,
+        metavar="N",
+        help="average N x N rays for each pixel (default 1)",
+    )
     add("--exaggeration", type=shared.positive_number, help="of a terrain's heights")
     add("--drape", type=Path, metavar="IMAGE", help="to lay over a terrain")
-    add("--normals", default="exact", choices=NORMALS)
-    add("--tracer", default="fast", choices=TRACERS)
-    add("--max-steps", type=int, default=MAX_STEPS, metavar="N")
+    add(
+        "--normals",
+        default="exact",
+        choices=NORMALS,
+        help="of a distance field: its exact gradient (the default), or central differences",
+    )
+    add(
+        "--tracer",
+        default="fast",
+        choices=TRACERS,
+        help="of a distance field: fast (the default), or plain sphere tracing",
+    )
+    add(
+        "--max-steps",
+        type=int,
+        default=MAX_STEPS,
+        metavar="N",
+        help="a ray that needs more is drawn magenta (default %(default)s)",
+    )
     add_field_options(parser)
     shared.add_device(parser)
 

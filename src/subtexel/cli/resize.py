@@ -12,14 +12,27 @@ from subtexel.io import files
 from subtexel.io.guides import read_weights
 from subtexel.io.resizing import resize_file
 
+EXAMPLE = "subtexel resize photo.png large.png --scale 4 --filter lanczos"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     batch.add_files(parser)
     amount = parser.add_mutually_exclusive_group(required=True)
-    amount.add_argument("--scale", type=shared.positive_number, metavar="S")
-    amount.add_argument("--size", type=shared.size, metavar="WxH")
-    add("--align", default="centers", choices=ALIGNMENTS)
+    amount.add_argument(
+        "--scale",
+        type=shared.positive_number,
+        metavar="S",
+        help="the new size over the old, such as 2 or 0.5",
+    )
+    amount.add_argument("--size", type=shared.size, metavar="WxH", help="the new size in pixels")
+    add(
+        "--align",
+        default="centers",
+        choices=ALIGNMENTS,
+        help="keep the pixels' outer edges (centers, the default), or the first and last "
+        "samples (corners)",
+    )
     shared.add_color_options(parser)
     shared.add_filter_options(parser, "catmull-rom")
 

@@ -24,10 +24,12 @@ from subtexel.io.points import csv_lines, read_points
 from subtexel.io.raster import check_blendable
 from subtexel.io.sampling import values_at
 
+EXAMPLE = "subtexel sample dem.tif points.csv --filter bicubic --prefilter"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("grid", type=Path, metavar="GRID")
+    add("grid", type=Path, metavar="GRID", help="an image, a DEM, a geodetic grid or an array")
     add("points", type=Path, metavar="POINTS.csv", help="with columns lon,lat or x,y or row,col")
     add(
         "--columns",

@@ -17,6 +17,8 @@ from subtexel.filters.depths import PICKS
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.grids.edges import EDGES
 
+EXAMPLE = "subtexel shader bicubic --language hlsl"
+
 _OPTIONS = (
     "dim",
     "fetch",
@@ -48,7 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--language", choices=LANGUAGES, help="the default is glsl")
     shared.add_shaders(parser)
     add = parser.add_argument_group("for a filter").add_argument
-    add("--dim", type=int, choices=(1, 2, 3))
+    add("--dim", type=int, choices=(1, 2, 3), help="the texture's axes (default 2)")
     add(
         "--fetch",
         choices=EXPORT_FETCHES,
@@ -73,13 +75,23 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")
     add("--depth-in-alpha", action="store_true", default=None, help="one texture, and not two")
     add("--depth-texture", action="store_true", default=None, help="take WGSL's texture_depth_2d")
-    add("--pick", choices=PICKS)
+    add("--pick", choices=PICKS, help="which depth under each pixel depth-downsample takes")
     add = parser.add_argument_group("for fields and tracers").add_argument
     add("--method", choices=METHODS, help="the basis that joins the nodes")
-    add("--order", type=int, choices=(0, 1, 2))
+    add(
+        "--order",
+        type=int,
+        choices=(0, 1, 2),
+        help="derivatives at each node of a sampled field (default 1)",
+    )
     add("--bits", type=int, choices=DTYPES, help="of a fitted field, whose basis is the method")
-    add("--twist", choices=TWISTS)
-    add("--compact", action="store_true", default=None)
+    add("--twist", choices=TWISTS, help="the mixed derivative that the field was made with")
+    add(
+        "--compact",
+        action="store_true",
+        default=None,
+        help="for a field that was baked with --compact",
+    )
 
 
 def run(args: argparse.Namespace) -> None:

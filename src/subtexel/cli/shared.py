@@ -119,7 +119,13 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
     add_edge(parser)
     add("--fill", type=float, default=0.0, help="the value beyond a constant edge")
     add("--weights", type=Path, metavar="FILE", help="a weight for each sample")
-    add("--fetch", default="auto", choices=FETCHES)
+    add(
+        "--fetch",
+        default="auto",
+        choices=FETCHES,
+        help="read taps one by one (exact), or merged by the texture unit (hardware); auto is "
+        "exact on today's GPUs",
+    )
     add_reading_options(parser)
     add_device(parser)
 

@@ -22,6 +22,8 @@ from subtexel.io.conversion import converting
 from subtexel.io.guides import check_agreement, read_depth, read_weights, unit_of
 from subtexel.io.raster import Raster, rescaled
 
+EXAMPLE = "subtexel upsample fog.exr low_depth.exr depth.exr full.exr --refine --sharpen 1"
+
 
 def add_depth_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -38,9 +40,19 @@ def planes_of(args: argparse.Namespace) -> dict[str, Any]:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    for name in ("low", "low_depth", "depth", "out"):
-        add(name, type=Path, metavar=name.upper())
-    add("--filter", default="biquadratic", choices=UPSAMPLE_FILTERS)
+    for name, help in {
+        "low": "the effect, at the low resolution",
+        "low_depth": "its depth",
+        "depth": "the depth at the full resolution",
+        "out": "the file to write",
+    }.items():
+        add(name, type=Path, metavar=name.upper(), help=help)
+    add(
+        "--filter",
+        default="biquadratic",
+        choices=UPSAMPLE_FILTERS,
+        help="the kernel (default biquadratic)",
+    )
     add("--refine", action="store_true", help="fit a plane through the taps: slower, and better")
     help = "from -1, which smooths noise, to 1, which undoes the filter's blur (default 0)"
     add("--sharpen", type=float, default=0.0, metavar="AMOUNT", help=help)

@@ -9,6 +9,8 @@ from pathlib import Path
 from subtexel.base.extras import require
 from subtexel.cli import shared
 
+EXAMPLE = "subtexel view photo.png"
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

@@ -18,14 +18,16 @@ from subtexel.warps.mappings import mapping_of
 from subtexel.warps.matrices import rectifying, turning
 from subtexel.warps.warp import warp_of_array
 
+EXAMPLE = "subtexel warp photo.png level.png --rotate 12"
+
 _MOST_AT_ONCE = 1 << 22
 """Values. From a larger file, each tile of the result reads only its own part."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("input", type=Path, metavar="IN")
-    add("output", type=Path, metavar="OUT")
+    add("input", type=Path, metavar="IN", help="an image or a grid")
+    add("output", type=Path, metavar="OUT", help="the file to write")
     way = parser.add_mutually_exclusive_group(required=True).add_argument
     way("--rotate", type=float, metavar="DEGREES", help="anticlockwise, about the middle")
     way(
@@ -54,7 +56,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=shared.numbers,
         help="where there is no source: one value, or one for each channel",
     )
-    add("--antialias", action=argparse.BooleanOptionalAction, default=True)
+    add(
+        "--antialias",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="filter all that a pixel covers where the image shrinks (default: on)",
+    )
     shared.add_color_options(parser)
     shared.add_reading_options(parser)
     shared.add_device(parser)
