@@ -41,16 +41,18 @@ _INITIALS = {
 def shader(name: str, language: str = "glsl", **options: Any) -> str:
     """Self-contained source to paste into an engine. Its header says how to call it.
 
-    name: a filter, "coverage", "depth-upsample", "depth-sharpen", "depth-downsample", "field-2d",
-        "field-3d", "hermite-2d", "hermite-3d", "trace-heightfield" or "trace-distance".
-    language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl", "wgsl" or "godot" (4).
-
-    A filter's options are dim, fetch, edge, gradient, weights, antiring, layers, region, and mip:
-    "lod", "auto" or "footprint". "coverage" has filter, fetch and edge. "depth-upsample" has
-    filter, refine, depth_in_alpha, depth_texture, and depth: "linear", "standard" or "reversed".
-    "depth-sharpen" has those but for refine, and "depth-downsample" has pick, depth and
-    depth_texture. The rest have order, twist and compact, or bits for a fitted field. A tracer also
-    has the method of `render`, and "field-2d" and "field-3d" that, fetch and gradient.
+    Args:
+        name: A filter, "coverage", "depth-upsample", "depth-sharpen", "depth-downsample",
+            "field-2d", "field-3d", "hermite-2d", "hermite-3d", "trace-heightfield" or
+            "trace-distance".
+        language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl", "wgsl" or "godot" (4).
+        **options: The flags of `subtexel shader`. A filter has dim, fetch, edge, gradient, weights,
+            antiring, layers, region, and mip: "lod", "auto" or "footprint". "coverage" has filter,
+            fetch and edge. "depth-upsample" has filter, refine, depth_in_alpha, depth_texture, and
+            depth: "linear", "standard" or "reversed". "depth-sharpen" has those but for refine, and
+            "depth-downsample" has pick, depth and depth_texture. The rest have order, twist and
+            compact, or bits for a fitted field. A tracer also has the method of `render`, and
+            "field-2d" and "field-3d" that, fetch and gradient.
     """
     return source_of(name, language, options)
 

@@ -27,15 +27,15 @@ Vector = NDArray[np.float64]
 
 
 class Field:
-    """A smooth function on a regular grid: Hermite patches through samples, or a fitted basis.
+    """A terrain or a signed distance field, stored as coefficients on a regular grid.
 
-    Sample i on axis k sits at origin[k] + i * spacing[k]. A 2-D field renders as a heightfield,
-    and a 3-D one as a signed distance, negative inside. A field never changes, so it is
-    uploaded once for each device. Make one with a `from_` method, `fit` or `load`.
+    A sampled field, from one of the `from_` methods, holds the function's own values and
+    derivatives, and joins them with Hermite patches. A fitted one, from `fit`, holds B-spline or
+    Hermite coefficients that least squares has chosen, in 8, 16 or 32 bits.
 
-    order: 0 is linear, 1 stores gradients and is C1, 2 stores second derivatives and is C2.
-    twist: for order 1, "zero" or "adini" mixed derivatives; None is Adini in 2-D, zero in 3-D.
-    compact: packs an order-1 node into 8 bytes, with zero twist.
+    Node i on axis k sits at `origin[k] + i * spacing[k]`. A 2-D field renders as a heightfield, and
+    a 3-D one as a signed distance, negative inside. A field never changes, so it is uploaded once
+    for each device.
     """
 
     _nodes: Nodes
@@ -57,10 +57,19 @@ class Field:
         twist: str | None = None,
         compact: bool = False,
     ) -> Field:
-        """From a 1-D, 2-D or 3-D array, in which NaN is a hole.
+        """A sampled field that passes through an array's values.
 
-        `gradient` has the derivative axis last, or is a tuple with an array for each axis, as
-        from `numpy.gradient`. What is not given is estimated to fourth order.
+        Args:
+            values: A 1-D, 2-D or 3-D array. NaN is a hole, except in 3-D, where it is refused.
+            order: How many derivatives each node holds: 0 is linear, 1 has gradients and is C1, and
+                2 is C2.
+            gradient: The derivatives, with their axis last, or as a tuple from `numpy.gradient`.
+                What is not given is estimated to fourth order.
+            spacing: The distance between samples: one number, or one for each axis.
+            origin: The first sample's place: one number, or one for each axis.
+            twist: At order 1, the mixed derivative: "zero", or "adini" for an estimate. The default
+                is "adini" in 2-D and "zero" in 3-D.
+            compact: Packs an order-1 node into 8 bytes, with zero twist.
         """
         data = real_array("values", values)
         _warn_if_placed(values, spacing)
@@ -91,7 +100,18 @@ class Field:
         twist: str | None = None,
         compact: bool = False,
     ) -> Field:
-        """From a function of points (..., D), called only inside `bounds` = (low, high)."""
+        """A sampled field of a function.
+
+        Args:
+            f: Takes points (..., D) and returns their values. It is called only inside the bounds.
+            bounds: The box, as (low, high).
+            shape: The count of nodes along each axis.
+            order: How many derivatives each node holds: 0 is linear, 1 has gradients and is C1, and
+                2 is C2.
+            twist: At order 1, the mixed derivative: "zero", or "adini" for an estimate. The default
+                is "adini" in 2-D and "zero" in 3-D.
+            compact: Packs an order-1 node into 8 bytes, with zero twist.
+        """
         counts = shape_of("shape", [shape] if np.ndim(shape) == 0 else shape, (1, 2, 3), least=2)
         layout = Layout.checked(counts, order, twist, compact)
         if not hasattr(bounds, "__len__") or len(bounds) != 2:
@@ -115,10 +135,21 @@ class Field:
         thickness: float | None = None,
         progress: bool = True,
     ) -> Field:
-        """The signed distance to a mesh file, or to (vertices, faces), in its own coordinates.
+        """A sampled field of the signed distance to a mesh, in the mesh's own coordinates.
 
-        `resolution` counts samples along the longest side, margin included. `thickness` makes
-        a shell of that thickness round the faces, for meshes that enclose nothing.
+        It needs the `mesh` extra.
+
+        Args:
+            mesh: A file, or (vertices, faces).
+            resolution: The count of nodes along the longest side, margin included.
+            order: How many derivatives each node holds: 0 is linear, 1 has gradients and is C1, and
+                2 is C2.
+            twist: At order 1, the mixed derivative: "zero", or "adini" for an estimate. The default
+                is "adini" in 2-D and "zero" in 3-D.
+            compact: Packs an order-1 node into 8 bytes, with zero twist.
+            thickness: Makes a shell of this thickness round the faces, for a mesh that encloses
+                nothing.
+            progress: Whether a long job shows a progress bar on a terminal.
         """
         prepared, grid, shell = _mesh_grid(mesh, resolution, thickness)
         layout = Layout.checked(grid.shape, order, twist, compact)
@@ -143,14 +174,21 @@ class Field:
     ) -> Field:
         """A field whose coefficients are chosen by least squares, to put its surface in place.
 
-        `source` is a mesh, as for `from_mesh`, or a 2-D or 3-D array whose samples have this
-        `spacing` and `origin`. The field keeps its extent and units, with `resolution` nodes
-        along the longest side. `sample` and `render` use the field's own basis.
+        It keeps the source's extent and units. `sample` and `render` use its own basis.
 
-        basis: "linear", "quadratic", "cubic" or "hermite".
-        bits: of each stored coefficient: 8, 16 or 32.
-        reach: the distance, in cells, at which 8 or 16 bits saturate: by default 3 and 64. More
-            gives softer shadows, and with 8 bits a rougher surface.
+        Args:
+            source: A mesh, as for `from_mesh`; or a 2-D or 3-D array, with this `spacing` and
+                `origin`.
+            resolution: The count of nodes along the longest side.
+            basis: "linear", "quadratic", "cubic" or "hermite".
+            bits: Of each stored coefficient: 8, 16 or 32.
+            reach: The distance, in cells, at which 8 or 16 bits saturate: by default 3 and 64. More
+                gives softer shadows, and with 8 bits a rougher surface.
+            spacing: The distance between samples: one number, or one for each axis.
+            origin: The first sample's place: one number, or one for each axis.
+            thickness: Makes a shell of this thickness round the faces, for a mesh that encloses
+                nothing.
+            progress: Whether a long job shows a progress bar on a terminal.
         """
         cells = saturation(Layout.fitted((2, 2), basis, bits).bits, reach)
         if is_mesh_like(source):
@@ -187,19 +225,29 @@ class Field:
 
     @classmethod
     def load(cls, path: PathLike) -> Field:
-        """Opens what `save` or `subtexel bake` wrote."""
+        """Opens a saved field.
+
+        Args:
+            path: What `save` or `subtexel bake` wrote.
+        """
         return field_of(*storage.load(path))
 
     def save(self, path: PathLike) -> None:
-        """Writes a versioned .npz file. A failure leaves any old file whole."""
+        """Writes a versioned .npz file. A failure leaves any old file whole.
+
+        Args:
+            path: The file to write.
+        """
         storage.save(path, self._nodes, self._spacing, self._origin)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The count of nodes along each axis."""
         return self._nodes.layout.shape
 
     @property
     def order(self) -> int:
+        """How many derivatives each node holds."""
         return self._nodes.layout.order
 
     @property
@@ -209,6 +257,7 @@ class Field:
 
     @property
     def compact(self) -> bool:
+        """Whether its nodes are packed into 8 bytes."""
         return self._nodes.layout.compact
 
     @property
@@ -218,14 +267,17 @@ class Field:
 
     @property
     def bits(self) -> int:
+        """Of each stored coefficient."""
         return self._nodes.layout.bits
 
     @property
     def spacing(self) -> Vector:
+        """The distance between nodes, along each axis."""
         return self._spacing.copy()
 
     @property
     def origin(self) -> Vector:
+        """The first node's place."""
         return self._origin.copy()
 
     @property
@@ -256,9 +308,14 @@ class Field:
     def sample(
         self, points: ArrayLike, *, gradient: bool = False, device: Device | None = None
     ) -> Vector | tuple[Vector, Vector]:
-        """The values at points (..., D), or with `gradient`, (values, gradients).
+        """The field's values at any points.
 
         Beyond the bounds the border's value holds. It is NaN where the nearest sample is missing.
+
+        Args:
+            points: (..., D), in the units of `origin` and `spacing`.
+            gradient: Whether to return (values, gradients), with the derivative axis last.
+            device: The `Device` to draw on. The default is one that is opened on first use.
         """
         nodes, dim = self._nodes, len(self.shape)
         places = real_array("points", points, empty=True)

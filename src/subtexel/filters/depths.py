@@ -182,10 +182,16 @@ def downsample_depth(  # type: ignore[misc]
 ) -> Any:
     """A low-resolution depth map for `upsample`. It picks real depths and never averages them.
 
-    `pick` is "center" (the sample that `resize` with "nearest" takes), the "nearest" or
-    "farthest" depth under each pixel, or "checkerboard", which alternates those two so that
-    both sides of an edge are sampled. Those three pass over NaN. With `reversed_z`, a greater
-    value is nearer. Grids, textures and `out` are as in `resize`, with float32's precision.
+    Args:
+        depth: An array, or a `Grid`, which has float32's precision.
+        shape: The result's (rows, columns).
+        pick: "center" (the sample that `resize` with "nearest" takes), the "nearest" or "farthest"
+            depth under each pixel, or "checkerboard", which alternates those two so that both sides
+            of an edge are sampled. Those three pass over NaN.
+        reversed_z: Whether a greater value is nearer.
+        out: With an attached device, a moderngl texture to fill and return. The inputs may then be
+            textures too.
+        device: The `Device` to draw on. The default is one that is opened on first use.
     """
     shape, case = shape_of("shape", shape, (2,)), Pick[choice("pick", pick, PICKS).upper()]
     source = depth_operand("depth", depth, None, out is not None)

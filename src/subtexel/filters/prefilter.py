@@ -67,11 +67,17 @@ def prefilter(
     dim: int = 2,
     device: Device | None = None,
 ) -> NDArray[Any]:
-    """The texture that makes an exported B-spline pass through the samples of `array`.
+    """The texture that makes an exported B-spline pass through the samples.
 
-    It has the same shape and units, as floats, and may go beyond the samples' range. `edge` is
-    how the shader will read beyond it, with 0 for "constant". The first `dim` axes are the grid's,
-    and one more is channels. A missing sample stays NaN.
+    Args:
+        array: The samples. One that is missing stays NaN.
+        filter: "biquadratic" or "bicubic".
+        edge: The rule by which the shader will read beyond the border, with 0 for "constant".
+        dim: How many of the first axes are the grid's. One more is channels.
+        device: The `Device` to draw on. The default is one that is opened on first use.
+
+    Returns:
+        Floats of the same shape and units, which may go beyond the samples' range.
     """
     data, dim = real_array("array", array), int(choice("dim", dim, (1, 2, 3)))
     if data.ndim - dim not in (0, 1):

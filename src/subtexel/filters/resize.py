@@ -65,20 +65,33 @@ def resize(  # type: ignore[misc]
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
-    """Resizes an image or a volume, and returns the input's dtype: as a Grid, if given one.
+    """Resizes an image or a volume.
 
-    `shape` gives the new size of the first two or three axes; one more axis is channels.
-    Shrinking widens the kernel, which removes most aliasing (`nearest` only picks samples).
+    Shrinking widens the kernel, which removes most aliasing; `nearest` only picks samples.
 
-    edge: "clamp", "wrap", "mirror" or "constant" (the value `fill`), or one for each axis.
-    align: "centers" keeps the pixels' outer edges; "corners" keeps the first and last samples.
-    prefilter: makes `biquadratic` and `bicubic` pass through the samples.
-    alpha: the last channel is straight alpha.
-    linear: the values are sRGB, and are filtered in linear light.
-    antiring: keeps a kernel with negative lobes from overshooting beside edges.
-    weights: one for each sample, multiplying its kernel weight.
-    fetch: "exact", "hardware", or "auto", which is exact on today's GPUs.
-    out: with an attached device, a texture to fill and return. `array` may then be one too.
+    Args:
+        array: An array or a `Grid`. One more axis than `shape` has is channels.
+        shape: The new size of the first two or three axes.
+        filter: A name from `FILTERS`.
+        edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
+            for each axis.
+        fill: The value beyond a "constant" edge: one number, one for each channel, or NaN.
+        align: "centers" keeps the pixels' outer edges, as Pillow and OpenCV do. "corners" keeps the
+            first and last samples, for grids of nodes.
+        prefilter: Makes `biquadratic` and `bicubic` pass through the samples, which they otherwise
+            smooth.
+        alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        antiring: Keeps a sharp filter from overshooting beside edges.
+        weights: A weight for each sample, which multiplies its kernel weight.
+        fetch: "exact" reads each tap by itself, and "hardware" lets the texture unit merge taps,
+            with its own precision. "auto" is exact on today's GPUs.
+        out: With an attached device, a moderngl texture to fill and return. The inputs may then be
+            textures too.
+        device: The `Device` to draw on. The default is one that is opened on first use.
+
+    Returns:
+        The input's dtype, rounded and clamped for integers; a `Grid` if it was given one.
     """
     shape = shape_of("shape", shape, (2, 3) if out is None else (2,))
     held = {"as_texture": out is not None, "floats": fetch == "hardware"}

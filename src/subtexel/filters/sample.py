@@ -74,12 +74,27 @@ def sample(
     fetch: str = "auto",
     device: Device | None = None,
 ) -> Floats | tuple[Floats, Floats]:
-    """The filtered values of a 1-D, 2-D or 3-D grid at `points`, as floats in its units.
+    """The filtered values of a 1-D, 2-D or 3-D grid at any points.
 
-    `points` is (..., D) in array-axis order, with sample i at coordinate i; one more axis of
-    `array` than D is channels. With `gradient` it returns (values, gradients), the derivative
-    axis last. A point that is not finite gives NaN. The other arguments are as in `resize`.
-    `array` may be a Grid, and the result is still an array.
+    Args:
+        array: An array or a `Grid`. One more axis than the points have coordinates is channels.
+        points: (..., D) in array-axis order, with sample i at coordinate i. One that is not finite
+            gives NaN.
+        filter: A name from `FILTERS`.
+        edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
+            for each axis.
+        fill: The value beyond a "constant" edge: one number, one for each channel, or NaN.
+        prefilter: Makes `biquadratic` and `bicubic` pass through the samples, which they otherwise
+            smooth.
+        antiring: Keeps a sharp filter from overshooting beside edges.
+        weights: A weight for each sample, which multiplies its kernel weight.
+        gradient: Whether to return (values, gradients), with the derivative axis last.
+        fetch: "exact" reads each tap by itself, and "hardware" lets the texture unit merge taps,
+            with its own precision. "auto" is exact on today's GPUs.
+        device: The `Device` to draw on. The default is one that is opened on first use.
+
+    Returns:
+        An array of floats in the grid's units.
     """
     data = array if isinstance(array, Grid) else real_array("array", array)
     places = real_array("points", points, empty=True)

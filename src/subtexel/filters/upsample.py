@@ -105,22 +105,34 @@ def upsample(  # type: ignore[misc]
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
-    """Enlarges `low` to the shape of `depth` without bleeding across depth edges.
+    """Enlarges a low-resolution effect without bleeding across depth edges.
 
-    Depths are linear and positive, in any unit; inf is the sky and NaN is unknown. A tap fades
-    out as its relative depth difference passes the best tap's by `tolerance`. Samples that are
-    NaN or have weight 0 are discarded, and the result is NaN only where all the taps are.
+    Args:
+        low: The effect, as an array or a `Grid`. A sample that is NaN is discarded.
+        low_depth: Its depth: positive distances in any unit, with inf for the sky and NaN for
+            unknown.
+        depth: The depth at the full resolution, which gives the result's shape.
+        filter: "bilinear", "biquadratic" or "bicubic".
+        refine: Fits a plane through the taps, and looks further where none matches. It is more
+            accurate, and costs about half as much again.
+        sharpen: From -1, which smooths a noisy effect, to 1, which undoes the filter's blur. It is
+            one more pass, at the low resolution.
+        tolerance: The relative difference in depth, beyond the best tap's, at which a tap is
+            dropped. The default is 0.1, or 0.3 with `refine`.
+        near: The near plane's distance. With it, depths are a perspective depth buffer's, from 0 to
+            1.
+        far: The far plane's distance. The default is infinity.
+        reversed_z: Whether the depth buffer's near plane is at 1.
+        weights: A weight for each sample of `low`. One of 0 is discarded.
+        alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        out: With an attached device, a moderngl texture to fill and return. The inputs may then be
+            textures too.
+        device: The `Device` to draw on. The default is one that is opened on first use.
 
-    refine: fits a plane through the taps, and looks further where none matches. It is more
-        accurate, and costs about half as much again.
-    sharpen: from -1, which smooths a noisy effect, to 1, which undoes the filter's blur. It is
-        one more pass, at the low resolution.
-    tolerance: by default 0.1, or 0.3 with `refine`.
-    near, far, reversed_z: with `near`, both depths are a perspective depth buffer's, from 0 to 1.
-        `far` is infinite unless it is given, and with `reversed_z` the near plane is at 1.
-
-    `alpha` and `linear` are as in `resize`. If `low` is a Grid, so is the result. With an attached
-    device, `out` is a texture to fill and return, and the inputs may be textures.
+    Returns:
+        The dtype of `low`; a `Grid` if that is one. It is NaN only where all the taps are
+        discarded.
     """
     method, as_texture = (
         Method.checked(filter, refine, tolerance, near, far, reversed_z, sharpen),

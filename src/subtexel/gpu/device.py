@@ -41,10 +41,11 @@ def _claim_process() -> None:
 
 
 class Device:
-    """An OpenGL 3.3 context with its compiled shaders.
+    """An OpenGL 3.3 context with its compiled shaders. It is a context manager.
 
-    `choice` is a number from `subtexel info`, or part of a renderer's name. It defaults to the
-    environment variable SUBTEXEL_DEVICE, and then to the first real GPU.
+    Args:
+        choice: A number from `subtexel info`, or part of a renderer's name. It defaults to the
+            environment variable SUBTEXEL_DEVICE, and then to the first real GPU.
     """
 
     def __init__(self, choice: int | str | None = None) -> None:
@@ -67,9 +68,12 @@ class Device:
 
     @classmethod
     def attach(cls, context: moderngl.Context) -> Device:
-        """A device that works in a host's moderngl context, which must be current for each call.
+        """A device that works in your own GL context, on your own textures.
 
-        Calls come from the thread that attached, and leave the host's GL state as they found it.
+        Calls come from the thread that attached, and leave your GL state as they found it.
+
+        Args:
+            context: A moderngl context, which must be current for each call.
         """
         if not isinstance(context, moderngl.Context):
             raise TypeError(f"attach needs a moderngl.Context, not {type(context).__name__}")

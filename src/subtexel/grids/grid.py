@@ -42,6 +42,7 @@ class Grid:
 
     @property
     def dtype(self) -> np.dtype[Any]:
+        """That of the array which `read` returns."""
         return self._dtype
 
     @property
@@ -106,8 +107,14 @@ def upload(
 ) -> Grid:
     """Copies an array to a device, so that many calls can use it without copying it again.
 
-    The first `dim` axes (1, 2 or 3) are the grid's, and one more is channels. `alpha` and
-    `linear` are as in `resize`, and hold for every call on the grid and on its results.
+    `alpha` and `linear` hold for every call on the grid, and on its results.
+
+    Args:
+        array: The samples.
+        dim: How many of the first axes are the grid's: 1, 2 or 3. One more is channels.
+        alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        device: The `Device` to draw on. The default is one that is opened on first use.
     """
     data, dim = real_array("array", array), int(choice("dim", dim, (1, 2, 3)))
     if data.ndim - dim not in (0, 1):

@@ -217,11 +217,13 @@ def read(
 ) -> Raster:
     """Reads an image, a grid or an array, at its full depth and the right way up.
 
-    channel: an EXR channel or layer, an array of an .npz, a NetCDF variable, or a band or
-        colour channel by its number from 1.
-    nodata: a stored value that marks a missing sample, where the file does not say so.
-    shape: the rows and columns of a headerless heightmap that is not square.
-    level: a mip level of a KTX2 or DDS file.
+    Args:
+        path: The file. Its format is recognised by its content.
+        channel: An EXR channel or layer, an array of an .npz, a NetCDF variable, or a band or
+            colour channel by its number from 1.
+        nodata: A stored value that marks a missing sample, where the file does not say so.
+        shape: The (rows, columns) of a headerless heightmap that is not square.
+        level: A mip level of a KTX2 or DDS file.
     """
     if not isinstance(nodata, numbers.Real | None):
         raise TypeError(f"nodata must be a number, not {nodata!r}")
@@ -318,13 +320,16 @@ def write_texture(path: PathLike, levels: Sequence[Raster], srgb: bool | None) -
 def write(
     path: PathLike, raster: Raster | ArrayLike | Sequence[Raster], *, srgb: bool | None = None
 ) -> None:
-    """Writes in the format that the name ends in. A failure leaves any old file whole.
+    """Writes an image, a grid or a texture. A failure leaves any old file whole.
 
     It refuses a format that cannot hold the values, and warns of any meaning that is lost.
 
-    raster: for .ktx2 and .dds, it may also be a volume, or a list of mip levels.
-    srgb: for those two, whether engines should decode its colours. The default is that they should
-        for 8-bit RGB and RGBA, so give False for a normal map.
+    Args:
+        path: The file, whose name's ending gives the format.
+        raster: A `Raster` or an array. For .ktx2 and .dds it may also be a volume, or a list of mip
+            levels.
+        srgb: For those two, whether engines should decode its colours. The default is that they
+            should for 8-bit RGB and RGBA, so give False for a normal map.
     """
     given: Any = raster
     is_chain = isinstance(given, list | tuple) and bool(given)

@@ -21,27 +21,40 @@ Transform = tuple[float, float, float, float, float, float]
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """What `read` returns and `write` takes. `data` is (rows, columns[, channels])."""
+    """An array with what its file says about it. `read` returns one, and `write` takes one.
+
+    Args:
+        data: (rows, columns) or (rows, columns, channels).
+        alpha: Whether the last channel is straight alpha.
+        icc_profile: The colour profile's bytes.
+        nodata: The file's mark for a missing cell. In `data` those cells are NaN.
+        crs: The coordinate reference system: WKT, or any other text that GDAL knows, such as
+            "EPSG:4326".
+        transform: rasterio's (a, b, c, d, e, f). The centre of a cell is at x = a (column + 0.5) +
+            b (row + 0.5) + c, y = d (column + 0.5) + e (row + 0.5) + f, whether or not the file is
+            PixelIsPoint.
+        pixel_is_point: Whether the values are at points, as in a geoid, and not means over cells.
+    """
 
     data: NDArray[Any]
     _: dataclasses.KW_ONLY
     alpha: bool = False
-    """Whether the last channel is straight alpha."""
     icc_profile: bytes | None = dataclasses.field(default=None, repr=False)
     nodata: float | None = None
-    """The file's mark for a missing cell. In `data` those cells are NaN."""
     crs: str | None = dataclasses.field(default=None, repr=False)
-    """As WKT, or any other text that GDAL knows, such as "EPSG:4326"."""
     transform: Transform | None = None
-    """(a, b, c, d, e, f): the centre of a cell is at x = a (column + 0.5) + b (row + 0.5) + c,
-    y = d (column + 0.5) + e (row + 0.5) + f, whether or not the file is PixelIsPoint."""
     pixel_is_point: bool = False
     _premultiplied: bool = dataclasses.field(default=False, repr=False)
     _storage: Storage | None = dataclasses.field(default=None, repr=False)
     _colors: Colors = dataclasses.field(default=Colors(), repr=False)
 
     def with_data(self, data: ArrayLike, align: str = "centers") -> Raster:
-        """The same picture or ground holding `data`, which was resized with `align`."""
+        """The same picture or ground, holding resized values.
+
+        Args:
+            data: The new values.
+            align: As it was given to `resize`, so that the transform follows.
+        """
         array = real_array("data", data)
         return dataclasses.replace(
             self,

@@ -40,11 +40,34 @@ def resize_file(
     source_shape: Sequence[int] | None = None,
     device: Device | None = None,
 ) -> None:
-    """Resizes an image or a grid file to `shape`, or by `scale`, and keeps its metadata.
+    """Resizes an image or a grid file, and keeps its metadata, as `subtexel resize` does.
 
-    A GeoTIFF is read and written a tile at a time, so it may be larger than memory. `alpha` is as
-    the file says unless it is given. `channel`, `nodata` and `source_shape` are the options of
-    `read`, and the rest are as in `resize`.
+    A GeoTIFF is read and written a tile at a time, so it may be larger than memory.
+
+    Args:
+        source: The file to read.
+        output: The file to write.
+        shape: The new (rows, columns). Give this or `scale`.
+        filter: A name from `FILTERS`.
+        scale: The new size over the old.
+        edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
+            for each axis.
+        fill: The value beyond a "constant" edge: one number, one for each channel, or NaN.
+        align: "centers" keeps the pixels' outer edges, as Pillow and OpenCV do. "corners" keeps the
+            first and last samples, for grids of nodes.
+        prefilter: Makes `biquadratic` and `bicubic` pass through the samples, which they otherwise
+            smooth.
+        alpha: Whether the last channel is straight alpha. The default is what the file says.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        antiring: Keeps a sharp filter from overshooting beside edges.
+        weights: A weight for each sample, which multiplies its kernel weight.
+        fetch: "exact" reads each tap by itself, and "hardware" lets the texture unit merge taps,
+            with its own precision. "auto" is exact on today's GPUs.
+        channel: An EXR channel or layer, an array of an .npz, a NetCDF variable, or a band or
+            colour channel by its number from 1.
+        nodata: A stored value that marks a missing sample, where the file does not say so.
+        source_shape: The (rows, columns) of a headerless heightmap that is not square.
+        device: The `Device` to draw on. The default is one that is opened on first use.
     """
     if (shape is None) == (scale is None):
         raise ValueError("give either shape or scale")

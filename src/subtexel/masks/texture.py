@@ -30,14 +30,18 @@ def distance_texture(
 ) -> NDArray[np.uint8]:
     """A small signed distance texture for a glyph, icon or cutout, fitted to its outline.
 
-    The outline is at 127.5, and the inside is above it. It needs the `fit` extra.
+    It needs the `fit` extra.
 
-    mask: the shape at a higher resolution, as bool or as coverage from 0 to 1 (uint8 and uint16 by
-        their range). Of a picture with channels, the alpha is taken, or else the grey.
-    shape: the texture's (rows, columns). It covers the same rectangle as the mask.
-    filter: "bilinear", "biquadratic" or "bicubic". The texture must be read with the same one.
-    reach: the distance from the outline, in texels, at which the values reach 0 and 255.
-    edge: "clamp", or "wrap" for a pattern that tiles; or one for rows and one for columns.
+    Args:
+        mask: The shape at a higher resolution, as bool or as coverage from 0 to 1 (uint8 and uint16
+            by their range). Of a picture with channels, the alpha is taken, or else the grey.
+        shape: The texture's (rows, columns). It covers the same rectangle as the mask.
+        filter: "bilinear", "biquadratic" or "bicubic". The texture must be read with the same one.
+        reach: The distance from the outline, in texels, at which the values reach 0 and 255.
+        edge: "clamp", or "wrap" for a pattern that tiles; or one for rows and one for columns.
+
+    Returns:
+        Bytes, with the outline at 127.5 and the inside above that.
     """
     basis = MASK_FILTERS[choice("filter", filter, MASK_FILTERS)]
     reach = positive("reach", reach)

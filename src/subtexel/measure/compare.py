@@ -43,14 +43,24 @@ def compare(
     shape: Sequence[int] | None = None,
     device: Device | None = None,
 ) -> Comparison:
-    """Reduces the data, rebuilds it with each method, and measures error and cost.
+    """Ranks the methods on your own data: it reduces that, and rebuilds it with each.
 
-    `source` is a path, a Raster, an array, or (vertices, faces). An image, terrain or mask is
-    reduced by `factor`, and a mesh is baked at `resolution`. `kind` is "image", "terrain", "mesh"
-    or "mask", which ranks distance textures. By default booleans are a mask, and any other one
-    channel is a terrain unless it is 8-bit. `channel`, `nodata` and `shape` are for `read`. With a
-    `depth`, `source` is a full-resolution "effect", and the upsamplers are ranked; `near`, `far`
-    and `reversed_z` are as in `upsample`.
+    Args:
+        source: A path, a `Raster`, an array, or a mesh as (vertices, faces).
+        factor: By which an image, a terrain, an effect or a mask is reduced.
+        resolution: At which a mesh is baked.
+        kind: "image", "terrain", "mesh", or "mask" to rank distance textures. By default booleans
+            are a mask, and any other one channel is a terrain unless it is 8-bit.
+        depth: With this, `source` is a full-resolution "effect", and the upsamplers are ranked.
+        near: The near plane's distance. With it, depths are a perspective depth buffer's, from 0 to
+            1.
+        far: The far plane's distance. The default is infinity.
+        reversed_z: Whether the depth buffer's near plane is at 1.
+        channel: An EXR channel or layer, an array of an .npz, a NetCDF variable, or a band or
+            colour channel by its number from 1.
+        nodata: A stored value that marks a missing sample, where the file does not say so.
+        shape: The (rows, columns) of a headerless heightmap that is not square.
+        device: The `Device` to draw on. The default is one that is opened on first use.
     """
     choice("kind", kind, (*KINDS, None))
     factor = whole("factor", factor, 2, 64)

@@ -50,7 +50,11 @@ class Comparison:
         fetches, milliseconds and bytes; and psnr, normal_error or sign_correct where they apply."""
 
     def save(self, path: PathLike) -> None:
-        """Writes one self-contained HTML page. It needs the `report` extra."""
+        """Writes one self-contained HTML page. It needs the `report` extra.
+
+        Args:
+            path: The file to write.
+        """
         maps = np.concatenate([trial.errors.ravel() for trial in self._trials])
         top = float(np.quantile(maps[np.isfinite(maps)], 0.99)) if np.isfinite(maps).any() else 1.0
         cards = [_card("original", "", [self._study.original])]

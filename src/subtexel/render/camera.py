@@ -17,7 +17,14 @@ Vector = NDArray[np.float64]
 
 @dataclass(frozen=True, init=False)
 class Camera:
-    """A pinhole camera. `fov` is vertical, in degrees, and rays pass through pixel centres."""
+    """A pinhole camera, whose rays pass through pixel centres.
+
+    Args:
+        eye: Where it is, as (x, y, z).
+        target: The point that it looks at.
+        up: The direction that is up in the picture.
+        fov: The vertical field of view, in degrees.
+    """
 
     eye: tuple[float, ...]
     target: tuple[float, ...]

@@ -112,19 +112,29 @@ def render(  # type: ignore[misc]
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
-    """Traces a 2-D field as terrain, or a 3-D one as a solid, into a picture of `shape`.
+    """Traces a 2-D field as terrain, or a 3-D one as a solid.
 
-    method: "own" is the surface that `Field.sample` gives, and so is "hermite". "linear",
-        "quadratic" and "cubic" are B-splines through the values alone. "hermite-normals" is a
-        linear hit with a Hermite normal.
-    outputs: what to compute and read back.
-    sun: the direction towards the sun.
-    supersample: averages this many rays squared for each pixel's colour.
-    exaggeration, drape: multiply a heightfield's heights; lay an image over it.
-    normals, tracer: for distance fields, "exact" or "central" differences; the "fast" tracer or
-        the "plain" one that reads the patches at every step.
-    out: with an attached device, a texture to fill with the colour, or a dict of textures by
-        output name. It is returned. As in GL, row 0 is the bottom; alpha is coverage.
+    Args:
+        field: The `Field` to draw.
+        shape: The picture's (rows, columns).
+        camera: By default the whole field is framed.
+        method: "own" is the surface that `Field.sample` gives, and so is "hermite". "linear",
+            "quadratic" and "cubic" are B-splines through the values alone. "hermite-normals" is a
+            linear hit with a Hermite normal.
+        outputs: Which of "color", "depth", "normal" and "steps" to compute and read back.
+        sun: The direction towards the sun.
+        shadows: Whether the sun casts soft shadows.
+        occlusion: Whether to add ambient occlusion.
+        supersample: Averages this many rays squared for each pixel's colour.
+        exaggeration: Multiplies a terrain's heights.
+        drape: An image to lay over a terrain.
+        normals: For a distance field, its "exact" gradient, or "central" differences over one cell.
+        tracer: For a distance field, "fast", or the "plain" one that reads the patches at every
+            step.
+        max_steps: A ray that needs more is magenta, has NaN depth, and raises a warning.
+        out: With an attached device, a texture to fill with the colour, or a dict of textures by
+            output name. It is returned. As in GL, row 0 is the bottom; alpha is coverage.
+        device: The `Device` to draw on. The default is one that is opened on first use.
     """
     shape = shape_of("shape", shape, (2,))
     scene = Scene(

@@ -107,14 +107,27 @@ def mipmaps(  # type: ignore[misc]
     alpha_test: float | None = None,
     device: Device | None = None,
 ) -> list[Any]:
-    """An image's mip chain: a copy of it, and then each of GL's sizes down to 1 x 1.
+    """An image's mip chain.
 
     Each level is filtered from the image itself, so no error builds up and nothing drifts. Every
-    level keeps the image's mean. For that, an axis that does not wrap is mirrored, and ringing
-    that is cut off is made up for by the texels beside it.
+    level keeps the image's mean. For that, an axis that does not wrap is mirrored, and ringing that
+    is cut off is made up for by the texels beside it.
 
-    alpha_test: the threshold, between 0 and 1, at which an engine will cut this picture out. Every
-        level then keeps the share of texels that pass, and not alpha's mean. It implies `alpha`.
+    Args:
+        array: An image, as an array or a `Grid`.
+        filter: A name from `FILTERS`.
+        edge: "wrap" for a texture that tiles. Any other rule mirrors. There may be one for each
+            axis.
+        alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        antiring: Keeps a sharp filter from overshooting beside edges.
+        alpha_test: The threshold, between 0 and 1, at which an engine will cut this picture out.
+            Every level then keeps the share of texels that pass, and not alpha's mean. It implies
+            `alpha`.
+        device: The `Device` to draw on. The default is one that is opened on first use.
+
+    Returns:
+        A copy of the image, and then each of GL's sizes down to 1 x 1.
     """
     given = array if isinstance(array, Grid) else real_array("array", array)
     if alpha_test is None or not isinstance(given, Grid):

@@ -77,15 +77,31 @@ def warp(  # type: ignore[misc]
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
-    """Turns, rectifies or remaps an image, and returns the input's dtype: as a Grid, if given one.
+    """Rotates, rectifies or remaps an image, without aliasing.
 
-    transform: takes a result's (row, column) to the source's, as in scipy's `affine_transform`.
-        It is a 2 x 3 or 3 x 3 matrix, or the source points themselves: (rows, columns, 2).
-    shape: of the result. The default is that of the points, of `out`, or else of `array`.
-    antialias: where the image shrinks, stretches the kernel over all that a pixel covers.
-    fill: also the value of a pixel that is behind the camera, or whose point is not finite.
+    Args:
+        array: An image, as an array or a `Grid`.
+        transform: Takes a result's (row, column) to the source's, as in scipy's `affine_transform`.
+            It is a 2 x 3 or 3 x 3 matrix, or the source points themselves: (rows, columns, 2).
+        shape: The result's (rows, columns). The default is that of the points, of `out`, or else of
+            `array`.
+        filter: A name from `FILTERS`.
+        edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
+            for each axis.
+        fill: The value beyond a "constant" edge: one number, one for each channel, or NaN. A pixel
+            that is behind the camera, or whose point is not finite, has it too.
+        antialias: Where the image shrinks, stretches the kernel over all that a pixel covers.
+        prefilter: Makes `biquadratic` and `bicubic` pass through the samples, which they otherwise
+            smooth.
+        alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        antiring: Keeps a sharp filter from overshooting beside edges.
+        out: With an attached device, a moderngl texture to fill and return. The inputs may then be
+            textures too.
+        device: The `Device` to draw on. The default is one that is opened on first use.
 
-    The other arguments are as in `resize`.
+    Returns:
+        The input's dtype; a `Grid` if it was given one.
     """
     source = operand("array", array, 2, alpha, linear, as_texture=out is not None)
     if len(source.shape) != 2:
