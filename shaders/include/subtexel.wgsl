@@ -21,7 +21,7 @@
 //   st_depth_upsample                         that effect at full resolution, from linear depths
 //   st_depth_upsample_standard                the same from a depth buffer
 //   st_depth_upsample_reversed                the same from a reversed-Z depth buffer
-//   st_depth_sharpen                          a pass before any of those, which undoes their blur or calms noise
+//   st_depth_sharpen                          a pass before those: undoes blur, or calms noise
 //   st_depth_sharpen_standard                 the same from a depth buffer
 //   st_depth_sharpen_reversed                 the same from a reversed-Z depth buffer
 //   st_field_3d_quadratic_fitted8             a baked 8-bit distance field at a point

@@ -100,7 +100,9 @@ def test_a_batch_draws_that_often_unflushed_and_leaves_the_picture(monkeypatch):
         call = gl.raw.call
         monkeypatch.setattr(gl.raw, "call", lambda *words: calls.append(words[0]) or call(*words))
         with gl.context.query(samples=True) as drawn:
-            draw = partial(gl.draw, "passes/copy.frag", {}, {"source": source}, target)
+            draw = partial(
+                gl.draw, "passes/copy.frag", {}, {"source": source, "offset": (0, 0)}, target
+            )
             Stopwatch(gl)(partial(draw, fetches=1 << 30), 7)
         return target.read(), drawn.samples, gl.repeats
 

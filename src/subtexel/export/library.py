@@ -32,7 +32,7 @@ _COMMON: tuple[tuple[str, dict[str, Any], str], ...] = (
     ("depth-upsample", {}, "that effect at full resolution, from linear depths"),
     ("depth-upsample", {"depth": "standard"}, "the same from a depth buffer"),
     ("depth-upsample", {"depth": "reversed"}, "the same from a reversed-Z depth buffer"),
-    ("depth-sharpen", {}, "a pass before any of those, which undoes their blur or calms noise"),
+    ("depth-sharpen", {}, "a pass before those: undoes blur, or calms noise"),
     ("depth-sharpen", {"depth": "standard"}, "the same from a depth buffer"),
     ("depth-sharpen", {"depth": "reversed"}, "the same from a reversed-Z depth buffer"),
     ("field-3d", _FITTED, "a baked 8-bit distance field at a point"),
