@@ -1,4 +1,4 @@
-"""What colour coding, holes and uploaded grids cost. Writes docs/performance.md."""
+"""What colour coding, holes and uploaded grids cost. Writes docs/methods/performance.md."""
 
 from __future__ import annotations
 
@@ -85,7 +85,7 @@ def main() -> None:
     timed.insert(1, ("the same, the CPU's part alone", "neither", coded, plain))
     rows = [(job, f"{a:.3g}", other, f"{b:.3g}", f"{a / b:.2f}×") for job, other, a, b in timed]
     header = ("Job", "ms", "Beside", "ms", "Our time over that")
-    publish("docs/performance.md", "features", table(header, rows))
+    publish("docs/methods/performance.md", "features", table(header, rows))
 
 
 if __name__ == "__main__":

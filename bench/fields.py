@@ -1,4 +1,4 @@
-"""The error of each kind of field against its size. Writes docs/choosing-a-field.md."""
+"""The error of each kind of field against its size. Writes docs/methods/field-accuracy.md."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from subtexel.measure.trial import mean_degrees, upward
 from subtexel.render.surface import traced_bytes
 from support import differing, real_file
 
-PAGE = "docs/choosing-a-field.md"
+PAGE = "docs/methods/field-accuracy.md"
 BRACKET = ROOT / "assets/bracket.obj"
 MESHES = {"Spot": "meshes/spot.obj", "torus": "meshes/torus.STL"}
 
@@ -137,7 +137,11 @@ def reach() -> None:
             field = st.Field.fit(mesh, 48, bits=bits, reach=cells)
             normal = mean_degrees(field.sample(probes.on, gradient=True)[1], probes.normals)
             row.append(f"{1e4 * probes.gaps(field, 'own').mean() / probes.size:.1f}, {normal:.1f}°")
-    publish("docs/baking.md", "reach", table(("", "`reach`", "Cells for each code", *meshes), rows))
+    publish(
+        "docs/guides/bake-a-mesh.md",
+        "reach",
+        table(("", "`reach`", "Cells for each code", *meshes), rows),
+    )
 
 
 def picture() -> None:
@@ -183,7 +187,7 @@ def compact() -> None:
         "Largest added error, in cells",
         "In the gradient",
     )
-    publish("docs/fields.md", "compact", table(header, rows))
+    publish("docs/reference/fields.md", "compact", table(header, rows))
 
 
 def brute_force() -> None:
@@ -210,7 +214,7 @@ def brute_force() -> None:
         ]
         rows.append((name, *(f"{100 * share:.3f}" for share in shares)))
     publish(
-        "docs/fields.md",
+        "docs/methods/fields.md",
         "brute",
         table(("Pixels that differ, %", *(f"`{m}`" for m in methods)), rows),
     )

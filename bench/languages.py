@@ -1,4 +1,4 @@
-"""Runs every exported snippet in every language. Writes two tables in docs/export.md."""
+"""Runs every exported snippet in every language. Writes two tables in docs/reference/exports.md."""
 
 import re
 import tempfile
@@ -50,7 +50,7 @@ def rounding() -> None:
             count = re.search(r"Fetches: (.*)", st.shader("field-3d", **options))[1]
             rows.append((f"`{basis}`, {bits} bits", count, *cells))
     header = ("Field", "Fetches", "Positions rounded to 1/256", "Blends of bytes rounded to bytes")
-    publish("docs/export.md", "rounding", table(header, rows))
+    publish("docs/reference/exports.md", "rounding", table(header, rows))
 
 
 def support() -> None:
@@ -76,7 +76,7 @@ def support() -> None:
         "`godot`, in Godot 4.6",
     )
     publish(
-        "docs/export.md",
+        "docs/reference/exports.md",
         "support",
         table(header, zip((f"`{n}`" for n in SNIPPETS), counts, *columns, strict=True)),
     )

@@ -1,4 +1,4 @@
-"""Distance textures against sampled ones and msdfgen. Writes docs/distance-textures.md."""
+"""Distance textures against sampled ones and msdfgen. Writes docs/methods/distance-textures.md."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from browser import install
 from subtexel.demo.layout import sheet, to_picture
 from subtexel.masks.texture import REACH, sampled_texture
 
-PAGE = "docs/distance-textures.md"
+PAGE = "docs/methods/distance-textures.md"
 SIDE, TEXELS, MSDF_TEXELS = 512, 32, 19
 """msdfgen's three channels of 19 x 19 take 6% more bytes than one of 32 x 32."""
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")

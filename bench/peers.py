@@ -1,4 +1,4 @@
-"""Whole calls, array in and array out, beside other libraries. Writes docs/performance.md."""
+"""Whole calls on arrays, beside other libraries. Writes docs/methods/performance.md."""
 
 from __future__ import annotations
 
@@ -144,7 +144,7 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
 
 def main() -> None:
     pyvips.cache_set_max(0)
-    rows, headline = [], []
+    rows = []
     for job, (ours, peers) in jobs().items():
         expected = ours().astype(float)
         own, *others = medians([ours, *(peer.call for peer in peers)], 21)
@@ -155,22 +155,13 @@ def main() -> None:
             difference = f"{gap:.0e}" + (f" ({peer.note})" if peer.note else "")
             ratio = f"{milliseconds / own:.2f}×"
             rows.append((job, f"{own:.1f}", peer.name, f"{milliseconds:.1f}", ratio, difference))
-        ratios = [(peer.name, ms / own) for peer, ms in zip(peers, others, strict=True)]
-        wins = "; ".join(f"{name}, {ratio:.1f}×" for name, ratio in ratios if ratio >= 1)
-        losses = "; ".join(f"{name}, {1 / ratio:.1f}×" for name, ratio in ratios if ratio < 1)
-        headline.append((job, wins, losses))
     header = ("Job", "subtexel, ms", "Peer", "Peer, ms", "Our speed over theirs", "RMS difference")
     packages = ("scipy", "pillow", "opencv-contrib-python-headless", "pyvips")
     versions = ", ".join(f"{name} {version(name)}" for name in packages)
     publish(
-        "docs/performance.md",
+        "docs/methods/performance.md",
         "peers",
         f"{table(header, rows)}\n\nOn {hardware()}. With {versions}.",
-    )
-    publish(
-        "README.md",
-        "speed",
-        table(("Whole call, on llvmpipe with 2 CPU cores", "Faster than", "Slower than"), headline),
     )
 
     small = np.random.default_rng(0).random((64, 64), np.float32)
@@ -183,7 +174,9 @@ def main() -> None:
     }
     rows = [(name, f"{medians([call], 3000)[0]:.2f}") for name, call in calls.items()]
     publish(
-        "docs/performance.md", "small", table(("Warm call on a 64×64 float32 array", "ms"), rows)
+        "docs/methods/performance.md",
+        "small",
+        table(("Warm call on a 64×64 float32 array", "ms"), rows),
     )
 
 

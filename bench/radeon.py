@@ -1,4 +1,4 @@
-"""The exports through AMD's real compiler. Writes the table of costs in docs/export.md."""
+"""The exports through AMD's real compiler. Writes docs/methods/performance.md."""
 
 import re
 import tempfile
@@ -82,7 +82,7 @@ def main() -> None:
     header = ("Export", "Lines of code", "Instructions", "Vector registers", "Bytes spilled")
     mesa = describe(None)["version"].rpartition(") ")[2]
     publish(
-        "docs/export.md",
+        "docs/methods/performance.md",
         "radeon",
         f"{table(header, rows)}\n\nFor RDNA2 (navi21), with {mesa}, {' and '.join(PACKAGES)}.",
     )

@@ -1,4 +1,4 @@
-"""Time and peak memory as jobs grow, each in a new process. Writes docs/performance.md. Linux."""
+"""Time and peak memory as jobs grow, each in a new process. Writes the performance page. Linux."""
 
 from __future__ import annotations
 
@@ -102,7 +102,7 @@ def main() -> None:
         "Time",
         "Peak memory over input plus output",
     )
-    publish("docs/performance.md", "scaling", table(header, rows))
+    publish("docs/methods/performance.md", "scaling", table(header, rows))
 
     with tempfile.TemporaryDirectory() as name:
         folder, spot = Path(name), real_file("meshes/spot.obj")
@@ -142,7 +142,11 @@ def main() -> None:
     rows = [
         (label, f"{seconds:.1f}", f"{peak / 1e9:.2f}") for label, (seconds, peak) in found.items()
     ]
-    publish("docs/performance.md", "long", table(("Command", "Seconds", "Peak memory, GB"), rows))
+    publish(
+        "docs/methods/performance.md",
+        "long",
+        table(("Command", "Seconds", "Peak memory, GB"), rows),
+    )
 
 
 if __name__ == "__main__":

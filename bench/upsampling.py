@@ -1,4 +1,4 @@
-"""The quality and steadiness of depth-aware upsampling. Writes docs/upsampling.md."""
+"""The quality and steadiness of depth-aware upsampling. Writes docs/methods/upsampling.md."""
 
 from __future__ import annotations
 
@@ -136,6 +136,6 @@ def cost() -> str:
 
 
 if __name__ == "__main__":
-    publish("docs/upsampling.md", "cost", cost())
-    publish("docs/upsampling.md", "quality", quality())
-    publish("docs/upsampling.md", "flicker", flicker())
+    publish("docs/guides/upsample-an-effect.md", "cost", cost())
+    publish("docs/methods/upsampling.md", "quality", quality())
+    publish("docs/methods/upsampling.md", "flicker", flicker())

@@ -1,4 +1,4 @@
-"""The quality and speed of warps and antiringing. Writes docs/warping.md and docs/filters.md."""
+"""The quality and speed of warps and antiringing. Writes two pages in docs/methods."""
 
 from __future__ import annotations
 
@@ -178,7 +178,7 @@ def sun() -> np.ndarray:
 
 if __name__ == "__main__":
     st.write(ROOT / "docs/images/antiring.png", sun())
-    publish("docs/filters.md", "antiring", antiringing())
-    publish("docs/warping.md", "quality", quality())
-    publish("docs/warping.md", "gratings", gratings())
-    publish("docs/warping.md", "speed", speed())
+    publish("docs/methods/filters.md", "antiring", antiringing())
+    publish("docs/methods/warping.md", "quality", quality())
+    publish("docs/methods/warping.md", "gratings", gratings())
+    publish("docs/methods/warping.md", "speed", speed())

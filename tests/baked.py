@@ -74,7 +74,7 @@ def texels(folder, about):
 
 
 class Truth:
-    """What docs/baking.md says of each function, in float64."""
+    """What docs/guides/bake-a-mesh.md says of each function, in float64."""
 
     def __init__(self, field, method, box, reach, steepness):
         self.gap, self.box, self.reach = gap_of(field, method), np.array(box), reach

@@ -1,4 +1,4 @@
-"""The recipes in docs/architecture.md work as they are written."""
+"""The recipes in docs/reference/architecture.md work as they are written."""
 
 import re
 
@@ -13,7 +13,9 @@ from support import ROOT, assert_close, noise
 
 
 def block(heading, language):
-    section = (ROOT / "docs/architecture.md").read_text("utf-8").partition(f"## {heading}")[2]
+    section = (
+        (ROOT / "docs/reference/architecture.md").read_text("utf-8").partition(f"## {heading}")[2]
+    )
     return re.search(rf"```{language}\n(.*?)```", section, re.DOTALL)[1]
 
 

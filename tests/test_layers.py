@@ -9,7 +9,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "src" / "subtexel"
 ORDER = re.findall(
-    r"(?m)^  (\w+)/", (ROOT / "docs/architecture.md").read_text().partition("src/")[2]
+    r"(?m)^  (\w+)/", (ROOT / "docs/reference/architecture.md").read_text().partition("src/")[2]
 )
 MODULES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.glob("*/*.py")}
 

@@ -20,7 +20,7 @@ ENLARGED = reference.resize(IMAGE, COUNT, "bicubic")
 
 
 def recipe(heading):
-    section = (ROOT / "docs/export.md").read_text("utf-8").split(f"### {heading}\n")[1]
+    section = (ROOT / "docs/guides/engines.md").read_text("utf-8").split(f"### {heading}\n")[1]
     return re.search(r"```\w+\n(.*?)```", section, re.DOTALL)[1]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 EXACT = 1e-5
-"""What docs/conventions.md promises of exact taps, on data from 0 to 1."""
+"""What docs/reference/conventions.md promises of exact taps, on data from 0 to 1."""
 COARSEST_FILTER = 2.0**-7
 """The largest error allowed to a texture unit. One that truncates to 8 bits has half of it."""
 

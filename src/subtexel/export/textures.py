@@ -1,4 +1,4 @@
-"""A field as the textures that the exported shaders read. docs/baking.md gives the format."""
+"""A field as the textures that the exported shaders read. docs/reference/fields.md has them."""
 
 from __future__ import annotations
 

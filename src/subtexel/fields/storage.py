@@ -1,4 +1,4 @@
-"""Field files. docs/fields.md gives the format, and every version stays readable."""
+"""Field files. docs/reference/fields.md gives the format, and every version stays readable."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The lighting that docs/fields.md describes. Vectors are (count, 3) and of unit length."""
+"""The lighting of docs/reference/fields.md. Vectors are (count, 3) and of unit length."""
 
 from __future__ import annotations
 
