@@ -15,7 +15,7 @@ SHADER_TESTS := tests/filters tests/grids tests/warps tests/render tests/fields/
 # the two workers has one core.
 QUICKLY := GALLIVM_PERF=nopt LP_NUM_THREADS=0 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test test-slow test-oldest test-windows data lint docs
+.PHONY: demo test test-slow test-oldest test-windows data lint docs site
 
 demo: .venv/.base
 	@sh .ci/system-packages gl
@@ -54,6 +54,10 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The manual and its live page, in site/. A broken link fails the build.
+site: .venv/.dev
+	$(BIN)/mkdocs build --strict
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh .ci/system-packages venv
 	$(PYTHON) -m venv .venv
@@ -69,6 +73,7 @@ $(BIN)/pip:
 # Measures everything again and rewrites the docs' tables and pictures. Run it on an idle machine.
 docs: data
 	$(BIN)/pip install -q -e ".[bench,dxc]"
+	$(BIN)/python tools/commands_page.py
 	for script in peers features shaders scaling warps upsampling fields masks languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done
