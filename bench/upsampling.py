@@ -131,7 +131,7 @@ def cost() -> str:
     default, refined = (f"{100 * (time[a] / time[b] - 1):.0f}%" for a, b in pairs)
     return (
         f"From a quarter of 1080p, sharpening adds {default} to the default method's time, and "
-        f"{refined} to that with `refine`, on {hardware()}."
+        f"{refined} to the time with `refine`, on {hardware()}."
     )
 
 
