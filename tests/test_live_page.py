@@ -215,6 +215,16 @@ def test_it_times_every_filter_and_says_how(site, timer, way):
     assert all(words in found["method"] for words in (way, "SwiftShader", "not a GPU"))
 
 
+def test_a_resize_may_come_before_the_first_picture(site):
+    slowly = """const decode = createImageBitmap;
+    window.createImageBitmap = async (...given) => {
+      dispatchEvent(new Event("resize"));
+      await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+      return decode(...given);
+    };"""
+    assert pixels(visit(site, "report({ shown: await set({}) });", slowly)["shown"]).std() > 0.05
+
+
 def test_it_says_when_there_is_no_webgl_2(site):
     script = 'report({ problem: $("problem").textContent, hidden: $("app").hidden });'
     found = visit(site, script, "HTMLCanvasElement.prototype.getContext = () => null;")

@@ -29,7 +29,7 @@ async function start() {
 
   function draw() {
     isDue = false;
-    if (gl.isContextLost()) return;
+    if (!picture || gl.isContextLost()) return;
     const name = sceneName(), scene = SCENES[name], split = $("split").valueAsNumber;
     const screen = [canvas.clientWidth, canvas.clientHeight].map((n) => Math.round(n * Math.min(devicePixelRatio, 2)));
     [canvas.width, canvas.height] = screen;
