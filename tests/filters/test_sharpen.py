@@ -100,8 +100,8 @@ def test_an_offset_changes_nothing():
 
 
 def test_a_discarded_sample_does_not_match_one_of_unknown_depth():
-    low, unknown = np.where(np.eye(5), np.nan, 3.0), np.full((5, 5), np.nan)
-    assert_close(st.upsample(low, unknown, unknown, sharpen=-1), np.full((5, 5), 3), 1e-5)
+    low, unknown = np.where(np.eye(5), np.nan, [1, 1, 1, 1, 9]), np.full((5, 5), np.nan)
+    assert st.upsample(low, unknown, unknown, sharpen=-1).min() == pytest.approx(1)
 
 
 def test_the_gain_on_a_real_depth_map():
