@@ -69,12 +69,17 @@ def _shape_in(
     return first
 
 
-def looks_like_a_mask(picture: Raster) -> bool:
-    """Whether it has large shapes in it, and most of its pixels are wholly in or out."""
+def outline_steps(coverage: NDArray[np.floating]) -> int:
+    """How many pairs of neighbouring pixels have the outline between them."""
+    return sum(int(np.count_nonzero(np.diff(coverage > 0.5, axis=k))) for k in (0, 1))
+
+
+def coverage_if_a_mask(picture: Raster) -> NDArray[np.float32] | None:
+    """A mask has large shapes in it, and most of its pixels are wholly in or out."""
     try:
         with warnings.catch_warnings(action="ignore"):
             coverage = coverage_of(picture)
     except ValueError:
-        return False
-    steps = sum(np.count_nonzero(np.diff(coverage > 0.5, axis=k)) for k in (0, 1))
-    return bool(0 < steps < 0.15 * coverage.size and np.mean(np.abs(coverage - 0.5) > 0.45) > 0.75)
+        return None
+    has_shapes = 0 < outline_steps(coverage) < 0.15 * coverage.size
+    return coverage if has_shapes and np.mean(np.abs(coverage - 0.5) > 0.45) > 0.75 else None

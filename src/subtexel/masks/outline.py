@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from subtexel.base.extras import require
 from subtexel.fields.bases import Floats
 from subtexel.fields.lattice import chunks
+from subtexel.masks.coverage import outline_steps
 
 _MARGIN = 5
 """Pixels that are added round the mask, by the edge rule."""
@@ -63,11 +64,10 @@ def _segments(coverage: Floats) -> Floats:
 class Outline:
     def __init__(self, coverage: Floats, shape: Sequence[int], wraps: Sequence[bool]) -> None:
         """`coverage` runs from 0 to 1, and `shape` is the texture's."""
-        self._spatial = require("scipy.spatial", "fit", "a distance texture")
+        spatial = require("scipy.spatial", "fit", "a distance texture")
         self._ndimage = require("scipy.ndimage", "fit", "a distance texture")
         self._coverage = padded(coverage, _MARGIN, wraps)
-        steps = sum(np.count_nonzero(np.diff(coverage > 0.5, axis=k)) for k in (0, 1))
-        is_jagged = np.count_nonzero((coverage > 0) & (coverage < 1)) <= steps / 4
+        is_jagged = np.count_nonzero((coverage > 0) & (coverage < 1)) <= outline_steps(coverage) / 4
         if is_jagged:  # a blur rounds off its steps, and every pixel stays on its own side
             blurred, inside = (
                 self._ndimage.gaussian_filter(self._coverage, 0.8),
@@ -86,7 +86,7 @@ class Outline:
         """About how far it is from the shape that the mask was drawn from."""
         self._period = np.where(wraps, shape, 4 * sum(shape))
         """Along an axis that does not wrap, it is too long to matter."""
-        self._tree = self._spatial.cKDTree(
+        self._tree = spatial.cKDTree(
             self._within_period(ends.mean(1)), boxsize=self._period, balanced_tree=False
         )
 

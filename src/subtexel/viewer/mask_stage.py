@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from concurrent.futures import Future
 from functools import partial
 from typing import Any
@@ -87,9 +86,6 @@ class MaskStage(Stage):
     def _shown(self, side: Settings) -> Shape:
         """Until a side's texture is made, it is blank."""
         return self._shapes.get(self._recipe(side), _BLANK)
-
-    def content(self, side: Settings) -> Hashable:
-        return self.ready(side)
 
     def home(self, size: Pair) -> PanZoom:
         return PanZoom.fitting(self._coverage.shape, size)

@@ -17,7 +17,7 @@ from subtexel.io.files import Source, read
 from subtexel.io.guides import read_depth
 from subtexel.io.place import Turn
 from subtexel.io.raster import as_colors, warn_unless_srgb
-from subtexel.masks.coverage import coverage_of, looks_like_a_mask
+from subtexel.masks.coverage import coverage_if_a_mask
 from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
@@ -135,8 +135,8 @@ def open_files(
     stages: dict[str, Stage] = {"image": ImageStage(origin, picture, weights=weights)}
     if data.dtype == np.uint8 and data.shape[2:] == (3,) and max(data.shape) <= _LONGEST_TILE:
         stages["floor"] = FloorStage(path, picture.data)
-    if looks_like_a_mask(picture):
-        stages["mask"] = MaskStage(coverage_of(picture), origin)
+    if (coverage := coverage_if_a_mask(picture)) is not None:
+        stages["mask"] = MaskStage(coverage, origin)
         if picture.data.ndim == 2:
             stages = dict(reversed(stages.items()))
     is_classes = picture.data.shape[2:] >= (3,)
