@@ -12,6 +12,7 @@ import trimesh
 
 import subtexel as st
 from subtexel.gpu.device import resolve, run
+from subtexel.masks.texture import sampled_texture
 from subtexel.reference import color
 from subtexel.reference import filters as reference
 from subtexel.viewer.background import stop_baking
@@ -380,6 +381,9 @@ def test_a_mask_is_drawn_from_its_textures_and_the_copied_command_makes_one(mode
     assert picture(model)[:, 2:, 0].sum() / 255 == pytest.approx(np.pi * 24**2, 0.02)
     assert cli(*shlex.split(stage.command(stage.sides[1], SIZE))[1:]).code == 0
     assert np.array_equal(st.read("distances.png").data, copied_python(model))
+    stage.sides[1]["fitted"] = False
+    assert stage.command(stage.sides[1], SIZE) is None
+    assert np.array_equal(copied_python(model), sampled_texture(inside, (16, 24)))
 
 
 def test_the_sharpen_slider_reaches_the_picture_the_python_and_the_shader(model):

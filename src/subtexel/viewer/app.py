@@ -236,7 +236,7 @@ class App:
         else:
             command = stage.command(stage.sides[1], model.size) if request == "command" else None
             text = command or stage.python(stage.sides[1], model.size)
-            why = "this scene has no file; " if request == "command" and not command else ""
+            why = "no command makes this; " if request == "command" and not command else ""
             self._copy(
                 text, f"{why}copied the right side's {'command' if command else 'Python call'}"
             )

@@ -125,13 +125,14 @@ class MaskStage(Stage):
         if self._source:
             mask = f"mask = {python_reading(self._source).removesuffix('.data')}"
         shape = self._size(self.settings["reduction"])
-        return (
-            f"import subtexel as st\n{mask}\n"
-            f"picture = st.distance_texture(mask, {shape}, {side['filter']!r})"
-        )
+        made = f"picture = st.distance_texture(mask, {shape}, {side['filter']!r})"
+        if not side["fitted"]:
+            made = "from subtexel.masks.texture import sampled_texture\n"
+            made += f"picture = sampled_texture(mask, {shape})"
+        return f"import subtexel as st\n{mask}\n{made}"
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
-        if not self._source:
+        if not (self._source and side["fitted"]):
             return None
         rows, columns = self._size(self.settings["reduction"])
         words = (self._source.path, "distances.png", *reading_flags(self._source))
