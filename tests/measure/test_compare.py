@@ -123,6 +123,9 @@ def test_the_upsamplers_are_ranked_on_an_effect(cli):
     found = st.upsample(scenes.cloud_layer(low_depth), low_depth, depth, refine=True)
     exact = 20 * np.log10(Display.of(effect, False).high / np.sqrt(np.mean((found - effect) ** 2)))
     assert scores["biquadratic, refined"] == pytest.approx(exact, abs=0.7)
+    fetches = {row["name"]: row["fetches"] for row in comparison.rows}
+    assert fetches["biquadratic"] == 18
+    assert {count for name, count in fetches.items() if "sharpen" in name} == {20}
 
     np.save("effect", effect)
     np.save("buffer", depth_buffer(depth, 0.1, np.inf, "reversed"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ _ONE_SURFACE = 0.02
 """The relative difference within which neighbouring depths are taken for the same surface."""
 _AMOUNTS = (0.0, 0.25, -0.25, 0.5, -0.5, 0.75, -0.75, 1.0, -1.0)
 """Of `sharpen`. The least wins a tie."""
+_SHARPEN_FETCHES = 18
+"""For each low-resolution sample: nine values and their depths."""
 
 
 def _at_centres(effect: NDArray[Any], depth: NDArray[Any], factor: int) -> NDArray[Any]:
@@ -82,7 +85,8 @@ def study_effect(
         )
         memory = size * (1 + bool(amount)) + 4 * low_depth.size
         call = partial(upsampled, name, refine, amount)
-        methods[label] = (call, memory, 2 * FILTERS[name].taps ** 2, commands)
+        fetches = 2 * FILTERS[name].taps ** 2 + bool(amount) * ceil(_SHARPEN_FETCHES / factor**2)
+        methods[label] = (call, memory, fetches, commands)
     original, trials = image_trials(
         truth, data.dtype, display, tracked(list(methods.items()), "comparing")
     )
