@@ -5,6 +5,7 @@ from __future__ import annotations
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from matplotlib.path import Path as Curves
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 from pages import ROOT, hardware, publish, table
+from scaling import in_new_process, memory
 from scipy import ndimage
 
 import subtexel as st
@@ -31,9 +33,9 @@ PAGE = "docs/methods/distance-textures.md"
 SIDE, TEXELS, MSDF_TEXELS = 512, 32, 19
 """msdfgen's three channels of 19 x 19 take 6% more bytes than one of 32 x 32."""
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
-LETTERS = "BKMQaf3%sxy7"
-ICONS = "\uf015\uf013\uf0e7\uf005\uf0f3\uf0c4\uf0d1\uf1eb\uf024\uf074\uf0ad\uf206"
-SILHOUETTES = "\uf06c\uf6be\uf6f0\uf4ba\uf1bb\uf55f\uf717\uf52e\uf6d5\uf52d\uf578\uf4d8"
+LETTERS = "ANRWZdek&48?"
+ICONS = "\uf002\uf007\uf023\uf030\uf06e\uf07a\uf084\uf0eb\uf130\uf13d\uf1f8\uf2f1"
+SILHOUETTES = "\uf6d3\uf520\uf6ed\uf700\uf1b0\uf188\uf7ab\uf787\uf816\uf5bb\uf6e2\uf43a"
 Drawn = np.ndarray
 """The signed distance that a texture gives at each pixel of the mask, in our texels."""
 
@@ -195,13 +197,11 @@ def quality(folder: Path) -> None:
     )
 
 
-_JOB = """
-import resource, sys, time, numpy as np, subtexel as st
-mask = np.load(sys.argv[1])
-start = time.perf_counter()
-st.distance_texture(mask, [n // 8 for n in mask.shape], sys.argv[2])
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
-"""
+def timed_fit(atlas: Path, filter: str) -> tuple[float, int]:
+    """Seconds, and the process's peak bytes."""
+    mask, start = np.load(atlas), time.perf_counter()
+    st.distance_texture(mask, [n // 8 for n in mask.shape], filter)
+    return time.perf_counter() - start, memory("VmHWM")
 
 
 def cost(folder: Path) -> None:
@@ -218,9 +218,8 @@ def cost(folder: Path) -> None:
         np.save(folder / "atlas.npy", atlas)
         rows.append([f"{256 * count}² to {32 * count}²"])
         for name in ("bilinear", "biquadratic", "bicubic"):
-            job = [sys.executable, "-c", _JOB, folder / "atlas.npy", name]
-            seconds, size = map(float, subprocess.check_output(job).split())
-            rows[-1].append(f"{seconds:.1f} s, {size:.2f} GB")
+            seconds, peak = in_new_process(timed_fit, folder / "atlas.npy", name)
+            rows[-1].append(f"{seconds:.1f} s, {peak / 1e9:.2f} GB")
     text = table(("Atlas", "bilinear", "biquadratic", "bicubic"), rows)
     publish(PAGE, "cost", f"{text}\n\nMeasured on {hardware().rpartition('; ')[2]}.")
 
