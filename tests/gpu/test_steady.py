@@ -95,6 +95,15 @@ def test_the_counters_see_an_array_go_up_and_come_back(cli):
     assert cli("bench", "--frames", "bicubic").refused("no CASE")
 
 
+def test_a_mip_chain_uploads_its_image_once_and_then_frees_it(counts):
+    image = (255 * noise(40, 56, 3)).astype(np.uint8)
+    with st.Device() as device:
+        found = second_calls(counts, [("", lambda: st.mipmaps(image, linear=True, device=device))])
+        assert found[""]["uploads"] == 1
+        spare = run(device, lambda gl: gl._spare._keys)
+        assert ((40, 56), 4, np.uint8) in spare
+
+
 def test_a_long_job_on_a_grid_is_still_drawn_in_batches(counts, monkeypatch):
     monkeypatch.setattr("subtexel.gpu.tiles.FETCHES_PER_DRAW", 1 << 18)
     names, call = [], RawGl.call

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from subtexel.base.arguments import real_array
 from subtexel.gpu.host import host_texture
 from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture
 from subtexel.grids.formats import FLOAT, NORMALISED, Channels, ColorCoding, TexelFormat, count_of
 from subtexel.grids.grid import Grid, parts_of
 from subtexel.grids.samples import REACH, Samples
@@ -120,6 +121,8 @@ class Streamed(Operand):
         self.dtype, self._format, self._floats = dtype or grid.dtype, format, floats
         self.most = most or _MOST_AT_ONCE
         self._scanned: dict[Window, TexelFormat] = {}
+        self.is_reused = False
+        """Whether several operations read it, so that an upload of all of it should be `kept`."""
 
     def fits(self, gl: Session, window: Window) -> bool:
         """Whether it can be uploaded at once, and then be given a border."""
@@ -137,6 +140,8 @@ class Streamed(Operand):
                     window: self._format or self._format_of(self._extremes(window), window)
                 }
             return [Blocks(self.value, self._scanned[window], index) for index in groups]
+        if self.is_reused and len(groups) == 1 and window.is_all_of(self.shape):
+            return [self.kept(gl)]
         values = window.read(self.value)
         format = self._format or self._format_of(values, window)
         texels, place = format.encode(values), _place(window, self.shape)
@@ -144,13 +149,18 @@ class Streamed(Operand):
 
     def kept(self, gl: Session) -> Samples:
         """All of an image of up to four channels, uploaded once for as long as this lasts."""
-        format = self._whole_format
-        texture = gl.resident(self, "whole", lambda: format.encode(self.value))
-        return replace(Samples.of(texture, format), owner=self)
+        format, index = self._whole_format, slice(0, self.channels)
+
+        def upload() -> Texture:
+            texels = format.encode(Window.whole(self.shape).read(self.value))
+            return Samples.upload(gl, texels, format, index).texture
+
+        return Samples(gl.cached(self, "whole", upload), format, 2, self.channels, index, self)
 
     @cached_property
     def _whole_format(self) -> TexelFormat:
-        return self._format or self._format_of(self.value, Window.whole(self.shape))
+        whole = Window.whole(self.shape)
+        return self._format or self._format_of(self._extremes(whole), whole)
 
     def _format_of(self, values: NDArray[Any], window: Window) -> TexelFormat:
         fill = window.fill if "constant" in window.edges else None

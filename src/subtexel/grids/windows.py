@@ -51,6 +51,9 @@ class Window:
                 spans.append((start, stop) if stop - start < size else (0, size))
         return spans
 
+    def is_all_of(self, shape: Sequence[int]) -> bool:
+        return self.held(shape) == [(0, size) for size in shape]
+
     def read(self, grid: Sliceable) -> NDArray[Any]:
         """The samples that are `held`: a view, unless they run round the end of a period."""
         sides = list(zip(self.held(grid.shape), grid.shape, self.edges, strict=False))

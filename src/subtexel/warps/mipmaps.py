@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.base.arguments import positive, real_array
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resize
-from subtexel.gpu.device import Device
+from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture, renderable
 from subtexel.gpu.tiles import Tile, overlaps, plan_tiles, shape_of_tile
 from subtexel.grids.driver import Operation, perform
 from subtexel.grids.formats import TexelFormat, vec4
 from subtexel.grids.grid import Grid
-from subtexel.grids.operands import Operand, Part, operand
+from subtexel.grids.operands import Operand, Part, Streamed, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.windows import Window
 from subtexel.warps.cutouts import keep_coverage
@@ -163,7 +163,11 @@ def chain_of(
     levels = [
         perform(Resize(source, source.shape, Options.checked(source, "nearest")), device=device)
     ]
+    if isinstance(source, Streamed):
+        source.is_reused = True
     levels += [perform(level(source, shape, options), device=device) for shape in shapes[1:]]
+    if isinstance(source, Streamed):
+        run(device, lambda gl: gl.free(source))
     if alpha_test is not None:
         keep_coverage(levels, alpha_test)
     return levels
