@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from subtexel.gpu.device import run
+from subtexel.gpu.device import run, session_of
 from subtexel.gpu.raw import RawGl
 from subtexel.gpu.textures import Pool
 from subtexel.measure import frames
@@ -100,8 +100,7 @@ def test_a_mip_chain_uploads_its_image_once_and_then_frees_it(counts):
     with st.Device() as device:
         found = second_calls(counts, [("", lambda: st.mipmaps(image, linear=True, device=device))])
         assert found[""]["uploads"] == 1
-        spare = run(device, lambda gl: gl._spare._keys)
-        assert ((40, 56), 4, np.uint8) in spare
+        assert ((40, 56), 4, np.uint8) in session_of(device)._spare._keys
 
 
 def test_a_long_job_on_a_grid_is_still_drawn_in_batches(counts, monkeypatch):

@@ -82,3 +82,10 @@ def test_the_command_writes_many_files_and_says_what_they_hold(cli):
     assert cli("mipmaps", "a.png", "a.tif").refused("only .ktx2 and .dds")
     assert cli("mipmaps", "b.png", "b.ktx2", "--alpha-test", 0.5).refused("b.png has none")
     assert cli("mipmaps", "a.png", "a.ktx2", "--half").refused("for floats")
+
+
+def test_a_fence_too_fine_for_a_level_stays_spread_over_all_of_it():
+    fence = np.full((256, 256, 4), 255, np.uint8)
+    fence[..., 3] = 255 * (np.arange(256) % 4 == 0)
+    passes = st.mipmaps(fence, edge="wrap", alpha_test=0.5)[3][..., 3] > 127
+    assert np.abs(passes.reshape(4, 8, 4, 8).mean((1, 3)) - 0.25).max() < 0.08

@@ -19,6 +19,16 @@ def test_levels_have_gls_sizes_and_equal_the_reference(name):
         assert_close(level, reference.resize(image, shape, name, edge="wrap"), 1e-5)
 
 
+@pytest.mark.parametrize("shape", [(20, 30, 6), (20, 230, 3)])
+def test_an_image_that_no_one_texture_holds(small_textures, shape):
+    small_textures(96)
+    image = noise(*shape)
+    for level in st.mipmaps(image, "bilinear")[1:]:
+        assert_close(
+            level, reference.resize(image, level.shape[:2], "bilinear", edge="mirror"), 1e-5
+        )
+
+
 def pictures():
     """Each makes a sharp kernel ring past the range from 0 to 1."""
     y, x = np.indices((126, 150))
