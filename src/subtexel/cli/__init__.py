@@ -85,6 +85,14 @@ def _make_any_name_printable() -> None:
             )
 
 
+def _drop_unwritable_output() -> None:
+    """Empties stdout if it cannot be written, or Python would complain again as it exits."""
+    try:
+        print(end="", flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _make_any_name_printable()
@@ -95,12 +103,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *_, **__: report(f"warning: {message}")
         try:
-            return int(args.run(args) or 0)
-        except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 1
+            code = int(args.run(args) or 0)
+            print(end="", flush=True)  # stdout may be a file on a full disk
+            return code
         except EXPECTED_ERRORS as error:
-            report(error)
+            if not isinstance(error, BrokenPipeError):
+                report(error)
+            _drop_unwritable_output()
             return 1
         except KeyboardInterrupt:
             report("interrupted")

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal, choice
-from subtexel.disk.atomic import replacing
+from subtexel.disk.atomic import Draft, replacing
 from subtexel.export.baked import baked_shader
 from subtexel.export.snippets import LANGUAGES
 from subtexel.export.textures import bake_of
@@ -53,14 +53,14 @@ def sheet_of(size: Sequence[int]) -> tuple[int, int]:
     return columns, rows
 
 
-def _write_texture(path: Path, texels: NDArray[Any]) -> dict[str, Any]:
-    """Returns its entry in the description."""
-    size = texels.shape[-2::-1]
+def _write_texture(draft: Draft, texels: NDArray[Any]) -> dict[str, Any]:
+    """Writes one texture, and returns its entry in the description."""
+    path, size = draft.path, texels.shape[-2::-1]
     entry = {"file": path.name, "format": format_of(texels).name, "size": size}
     if writer := TEXTURE_WRITERS.get(path.suffix.lower()):
-        writer(path, Texels([texels]))
+        writer(draft, Texels([texels]))
     elif path.suffix == ".bin":
-        np.ascontiguousarray(texels, texels.dtype.newbyteorder("<")).tofile(path)
+        draft.write(Texels([texels]).stored(0))
     else:
         if len(size) == 3:
             columns, rows = entry["slices"] = sheet_of(size)
@@ -68,7 +68,7 @@ def _write_texture(path: Path, texels: NDArray[Any]) -> dict[str, Any]:
             texels = cells.reshape(rows * size[1], columns * size[0], -1)
         if texels.shape[-1] == 2:  # or an engine would take them for grey and alpha
             texels = np.pad(texels, ((0, 0), (0, 0), (0, 1)))
-        write_image(path, Raster(texels))
+        write_image(draft, Raster(texels))
     return entry
 
 
@@ -87,21 +87,21 @@ def write_textures(
     about = bake.description | {"box": bake.box.tolist()}
     if not field.compact or "nodes" not in bake.textures:
         about["plain_sampling"] = bake.plain_sampling
-    with replacing(path) as draft:
+    with replacing(path) as main:
+
+        def draft(suffix: str) -> Draft:
+            refuse_overwriting(path.with_suffix(suffix), inputs)
+            return main.sibling(path.stem + suffix)
+
         for name, texels in bake.textures.items():
-            file = draft.with_name(f"{path.stem}.{name}{'.bin' if is_raw else path.suffix}")
             is_first = not (about["textures"] or is_raw)
-            about["textures"][name] = _write_texture(draft if is_first else file, texels)
+            suffix = path.suffix if is_first else f".{name}{'.bin' if is_raw else path.suffix}"
+            about["textures"][name] = _write_texture(draft(suffix), texels)
         if language:
-            shader = draft.with_suffix("." + LANGUAGES[language].suffix.rpartition(".")[2])
-            shader.write_text(
-                baked_shader(bake, path.stem, language, folders), "utf-8", newline="\n"
-            )
-            about["shader"] = {"file": shader.name, "language": language}
-        text = json.dumps(about, indent=2) + "\n"
-        (draft if is_raw else draft.with_suffix(".json")).write_text(text, "utf-8")
-        for new in draft.parent.iterdir():
-            refuse_overwriting(path.with_name(new.name), inputs)
+            shader = draft("." + LANGUAGES[language].suffix.rpartition(".")[2])
+            shader.write(baked_shader(bake, path.stem, language, folders).encode())
+            about["shader"] = {"file": shader.path.name, "language": language}
+        draft(path.suffix if is_raw else ".json").write(f"{json.dumps(about, indent=2)}\n".encode())
     return about
 
 

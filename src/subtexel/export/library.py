@@ -84,5 +84,5 @@ def write_libraries(folder: Path, folders: Sequence[Path] = ()) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / next(iter(texts))) as draft:
         for name, text in texts.items():
-            draft.with_name(name).write_text(text, "utf-8", newline="\n")
+            draft.sibling(name).write(text.encode())
     return [folder / name for name in texts]

@@ -51,7 +51,7 @@ def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
         }
     if nodes.compact:
         arrays |= {"codes": nodes.compact.codes, "slope_scale": nodes.compact.slope_scale}
-    with replacing(path) as draft, draft.open("wb") as file:
+    with replacing(path) as draft, draft.open() as file:
         np.savez(file, **arrays)
 
 

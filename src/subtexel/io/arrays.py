@@ -8,6 +8,7 @@ import numpy as np
 
 from subtexel.base.arguments import Refusal, real_array
 from subtexel.disk import npz
+from subtexel.disk.atomic import Draft
 from subtexel.fields.storage import MARK
 from subtexel.io.raster import Raster
 
@@ -32,11 +33,11 @@ def read_npz(path: Path, channel: str | None) -> Raster:
     return Raster(real_array(channel, npz.read_member(path, channel)))
 
 
-def write_npy(path: Path, raster: Raster) -> None:
-    with path.open("wb") as file:
+def write_npy(draft: Draft, raster: Raster) -> None:
+    with draft.open() as file:
         np.save(file, raster.data, allow_pickle=False)
 
 
-def write_npz(path: Path, raster: Raster) -> None:
-    with path.open("wb") as file:
+def write_npz(draft: Draft, raster: Raster) -> None:
+    with draft.open() as file:
         np.savez_compressed(file, data=raster.data)

@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 
 from subtexel.base.arguments import Refusal
+from subtexel.disk.atomic import Draft
 from subtexel.io.images import read_image
 from subtexel.io.raster import Raster
 from subtexel.io.texels import FORMATS, Texels, check_level, level_shape, raster_of, read_texels
@@ -22,7 +23,7 @@ _GREY = {8: 61, 16: 56}
 _BC6H = range(94, 97)
 
 
-def write_dds(path: Path, texels: Texels) -> None:
+def write_dds(draft: Draft, texels: Texels) -> None:
     format, count = texels.format, len(texels.levels)
     width, height, depth = (*texels.levels[0].shape[-2::-1], 0)[:3]
     flags = 0x100F | 0x20000 * (count > 1) | 0x800000 * bool(depth)
@@ -32,7 +33,7 @@ def write_dds(path: Path, texels: Texels) -> None:
     pixel = (_LUMINANCE, bytes(4), 8, 255) if is_grey else (_FOUR_CC, b"DX10", 0, 0)
     sizes = height, width, width * format.channels * int(format.dtype[1]), depth, count
     alpha = _OPAQUE if texels.opaque else _PREMULTIPLIED * texels.premultiplied
-    with path.open("wb") as file:
+    with draft.open() as file:
         file.write(_HEADER.pack(MAGIC, 124, flags, *sizes, 32, *pixel, 0, 0, 0, *caps))
         file.write(b"" if is_grey else _EXTENSION.pack(format.dxgi, 4 if depth else 3, 0, 1, alpha))
         for level in range(count):

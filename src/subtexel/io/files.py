@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 import importlib.util
 import numbers
-import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -18,7 +17,7 @@ from numpy.typing import ArrayLike
 from PIL import UnidentifiedImageError
 
 from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of, whole
-from subtexel.disk.atomic import PathLike, check_destination, replacing
+from subtexel.disk.atomic import Draft, PathLike, check_destination, replacing
 from subtexel.disk.reading import reading
 from subtexel.grids.windows import Sliceable
 from subtexel.io import arrays, dds, geo, hdr, headerless, images, ktx2, sidecars, tiff
@@ -60,7 +59,7 @@ _SHAPES: dict[str, Callable[[Source], tuple[int, ...]]] = {
     "tiff": lambda source: tiff.tiff_shape(source.path),
     "headerless": lambda source: headerless.layout(source.path, source.shape)[0],
 }
-_WRITERS: dict[str, Callable[[Path, Raster], None]] = {
+_WRITERS: dict[str, Callable[[Draft, Raster], None]] = {
     **dict.fromkeys(images.FORMATS, images.write_image),
     **dict.fromkeys(DRIVERS, write_geo),
     **dict.fromkeys(headerless.DTYPES, headerless.write_headerless),
@@ -256,12 +255,9 @@ def refuse_overwriting(output: Path, inputs: Iterable[Path | None]) -> None:
 def check_holds(path: Path, header: Raster, dtype: np.dtype[Any], channels: int) -> None:
     """Tries one pixel in the format, so that a long job is refused before it starts."""
     pixel = dataclasses.replace(header, data=np.zeros((1, 1, channels), dtype))
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        try:
-            write(Path(folder, path.name), pixel)
-        except ValueError as error:
-            cause = str(error).partition(f"{path.name}: ")[2]
-            raise ValueError(f"cannot write {path}: {cause}") from None
+    with warnings.catch_warnings(action="ignore"), writing(path, pixel) as draft:
+        _encode(draft, pixel)
+        draft.discard()
 
 
 def is_geo_output(path: Path, raster: Raster) -> bool:
@@ -281,7 +277,7 @@ def is_geo_output(path: Path, raster: Raster) -> bool:
 
 
 @contextmanager
-def writing(path: PathLike, header: Raster) -> Iterator[Path]:
+def writing(path: PathLike, header: Raster) -> Iterator[Draft]:
     """`replacing`, with the file's name in any complaint, and a warning of what is lost."""
     check_output(path)
     file, suffix = Path(path), Path(path).suffix.lower()
@@ -313,7 +309,7 @@ def write_texture(path: PathLike, levels: Sequence[Raster], srgb: bool | None) -
     with writing(
         path, dataclasses.replace(in_rgb_order(header), icc_profile=profile, _colors=colors)
     ) as draft:
-        TEXTURE_WRITERS[draft.suffix.lower()](draft, texels := texels_of(levels, srgb))
+        TEXTURE_WRITERS[draft.path.suffix.lower()](draft, texels := texels_of(levels, srgb))
     return texels
 
 
@@ -343,7 +339,6 @@ def write(
         what = "mip levels are" if srgb is None else "srgb is"
         raise ValueError(f"cannot write {path}: {what} only for {' and '.join(TEXTURE_WRITERS)}")
     raster = _native(given)
-    data = raster.data
     if _WRITERS.get(Path(path).suffix.lower()) not in (
         write_geo,
         arrays.write_npy,
@@ -351,10 +346,16 @@ def write(
     ):
         raster = in_rgb_order(raster)  # a picture's channels have no labels
     with writing(path, raster) as draft:
-        suffix = draft.suffix.lower()
-        writer = _WRITERS[suffix]
-        if suffix not in (".npy", ".npz") and data.ndim not in (2, 3):
-            raise Refusal(f"{suffix} cannot hold an array of shape {data.shape}; use .npy")
-        if writer is write_geo and not is_geo_output(draft, raster):
-            writer = tiff.write_tiff
-        writer(draft, raster)
+        _encode(draft, raster)
+
+
+def _encode(draft: Draft, raster: Raster) -> None:
+    suffix = draft.path.suffix.lower()
+    if suffix in TEXTURE_WRITERS:
+        return TEXTURE_WRITERS[suffix](draft, texels_of([raster], None))
+    writer = _WRITERS[suffix]
+    if suffix not in (".npy", ".npz") and raster.data.ndim not in (2, 3):
+        raise Refusal(f"{suffix} cannot hold an array of shape {raster.data.shape}; use .npy")
+    if writer is write_geo and not is_geo_output(draft.path, raster):
+        writer = tiff.write_tiff
+    writer(draft, raster)

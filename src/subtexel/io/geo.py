@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
+from subtexel.disk.interrupts import uninterrupted
 from subtexel.io import sidecars
 from subtexel.io.drivers import datasets, longitudes
 from subtexel.io.meaning import Band, Storage
@@ -178,6 +179,7 @@ class GeoGrid:
         """All that it is read from."""
         self.subgrids: list[GeoGrid] = []
 
+    @uninterrupted()  # to make room in its cache, GDAL may write blocks of an open draft
     def __getitem__(self, slices: tuple[slice, ...]) -> NDArray[Any]:
         window = tuple(part.indices(n)[:2] for part, n in zip(slices, self.shape[:2], strict=False))
         try:

@@ -15,8 +15,11 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
 from subtexel.base.extras import require
+from subtexel.disk.atomic import Draft
+from subtexel.disk.interrupts import uninterrupted
 from subtexel.gpu.tiles import Tile
 from subtexel.io.drivers import gdal
+from subtexel.io.gdal_drafts import copy_draft, open_draft
 from subtexel.io.geo import check_cells
 from subtexel.io.meaning import RGB, Band, Storage
 from subtexel.io.place import Turn
@@ -61,11 +64,11 @@ def _storage_for(
 
 @contextmanager
 def create_geo(
-    path: Path, header: Raster, shape: tuple[int, ...], dtype: np.dtype[Any]
+    draft: Draft, header: Raster, shape: tuple[int, ...], dtype: np.dtype[Any]
 ) -> Iterator[Callable[[Tile, NDArray[Any]], None]]:
     """Yields a function that writes one tile of a (rows, columns, bands) grid."""
     check_cells(shape)
-    driver = DRIVERS[path.suffix.lower()]
+    driver = DRIVERS[draft.path.suffix.lower()]
     turn, given = Turn(False, (1, 1)), shape
     if driver != "GTiff" and header.transform:  # the others can only be north up
         turn = Turn.to_north_up(header.transform)
@@ -73,7 +76,7 @@ def create_geo(
         shape = (shape[1], shape[0], shape[2]) if turn.swap else shape
     storage, nodata = _storage_for(header, driver, shape[2], dtype)
     if driver == "SRTMHGT":
-        _check_srtm(path, header, shape)
+        _check_srtm(draft.path, header, shape)
     bands = list(storage.bands * (shape[2] // len(storage.bands)))
     if storage.opaque:
         bands.append(Band(role="alpha"))
@@ -83,8 +86,6 @@ def create_geo(
         bands[:3] = (
             dataclasses.replace(band, role=role) for band, role in zip(bands, RGB, strict=False)
         )
-    # The other drivers can only copy a finished dataset.
-    tiff = path if driver == "GTiff" else path.with_name("whole.tif")
     with gdal() as rasterio:
         profile = {
             "height": shape[0],
@@ -103,11 +104,15 @@ def create_geo(
         }
         if header.icc_profile:
             profile["source_icc_profile"] = base64.b64encode(header.icc_profile).decode()
-        with rasterio.open(tiff.absolute(), "w", driver="GTiff", **profile) as dataset:
-            if header.transform:
-                dataset.update_tags(AREA_OR_POINT="Point" if header.pixel_is_point else "Area")
-            _describe(dataset, storage, bands, rasterio.enums.ColorInterp.__members__)
+        # The other drivers can only copy a finished dataset.
+        tiff = draft if driver == "GTiff" else draft.sibling(".whole.tif")
+        with open_draft(rasterio, tiff, "w", **profile) as dataset:
+            with uninterrupted():
+                if header.transform:
+                    dataset.update_tags(AREA_OR_POINT="Point" if header.pixel_is_point else "Area")
+                _describe(dataset, storage, bands, rasterio.enums.ColorInterp.__members__)
 
+            @uninterrupted()
             def write(tile: Tile, data: NDArray[Any]) -> None:
                 window = tuple((part.start, part.stop) for part in turn.tile(tile, given))
                 data = turn.array(data)
@@ -119,16 +124,14 @@ def create_geo(
                 elif storage.masked:
                     dataset.write_mask(~np.isnan(data).any(-1), window=window)
                 dataset.write(np.moveaxis(stored, -1, 0), window=window)
+                draft.check()
 
             yield write
-        if tiff != path:
+        if tiff is not draft:
             wide = storage.dtype == "float64"
             digits = {"significant_digits": 15 if wide else 9} if driver == "AAIGrid" else {}
-            with rasterio.Env(GDAL_PAM_ENABLED=False):
-                require("rasterio.shutil", "geo", driver).copy(
-                    tiff, path.absolute(), driver=driver, **digits
-                )
-            tiff.unlink()
+            copy_draft(rasterio, tiff, draft, driver=driver, **digits)
+            tiff.discard()
 
 
 def _photometric(roles: list[str], premultiplied: bool) -> dict[str, str]:
@@ -168,11 +171,12 @@ def _check_srtm(path: Path, header: Raster, shape: tuple[int, ...]) -> None:
         raise Refusal(f"an .hgt file's name gives its place, so this one must be {name}.hgt")
 
 
-def write_geo(path: Path, raster: Raster) -> None:
+def write_geo(draft: Draft, raster: Raster) -> None:
     data = np.atleast_3d(raster.data)
-    with create_geo(path, raster, data.shape, data.dtype) as write:
+    with create_geo(draft, raster, data.shape, data.dtype) as write:
         write((slice(0, data.shape[0]), slice(0, data.shape[1])), data)
-    storage, _ = _storage_for(raster, DRIVERS[path.suffix.lower()], data.shape[2], data.dtype)
+    driver = DRIVERS[draft.path.suffix.lower()]
+    storage, _ = _storage_for(raster, driver, data.shape[2], data.dtype)
     if data.dtype.kind == "f" and not storage.suits(data):
         warnings.warn(
             f"the values are stored as {storage.dtype}, which clips them or leaves few levels; "

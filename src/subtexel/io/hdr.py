@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal, check_fits
-from subtexel.base.extras import require
+from subtexel.base.extras import MissingExtra, require
+from subtexel.disk.atomic import Draft
 from subtexel.io.meaning import Band, Colors, Storage
 from subtexel.io.raster import Raster
 
@@ -132,7 +133,7 @@ def _exr_channels(names: list[str], wanted: str | None) -> list[str]:
     raise Refusal(f"{problem}; choose from {', '.join([*layers, *names])}")
 
 
-def write_exr(path: Path, raster: Raster) -> None:
+def write_exr(draft: Draft, raster: Raster) -> None:
     exr = require("OpenEXR", "formats", "writing EXR")
     ids = raster.data.dtype == np.uint32 and np.atleast_3d(raster.data).shape[2] <= 4
     data: NDArray[Any] = (
@@ -151,7 +152,12 @@ def write_exr(path: Path, raster: Raster) -> None:
     header = {"compression": exr.ZIP_COMPRESSION, "type": exr.scanlineimage}
     if raster._colors.primaries:
         header["chromaticities"] = raster._colors.primaries
-    exr.File(header, planes).write(str(path))
+    image, encoded = exr.File(header, planes), io.BytesIO()
+    try:
+        image.write(encoded)
+    except TypeError:  # before OpenEXR 3.5 it takes only a path
+        raise MissingExtra("formats", "writing EXR, with a newer OpenEXR,") from None
+    draft.write(encoded.getbuffer())
 
 
 def read_radiance(path: Path) -> Raster:
@@ -170,7 +176,7 @@ def read_radiance(path: Path) -> Raster:
     return Raster(data, _colors=Colors(given if any(given) else None))
 
 
-def write_radiance(path: Path, raster: Raster) -> None:
+def write_radiance(draft: Draft, raster: Raster) -> None:
     codecs = require("imagecodecs", "formats", "writing Radiance")
     data = _as_floats(raster, "Radiance", (3,))
     if not (np.isfinite(data).all() and data.min() >= 0):
@@ -182,7 +188,7 @@ def write_radiance(path: Path, raster: Raster) -> None:
     if primaries := raster._colors.primaries:
         line = "\nPRIMARIES= " + " ".join(f"{x:.6g}" for x in primaries) + "\n"
         content = content.replace(b"\n", line.encode(), 1)
-    path.write_bytes(content)
+    draft.write(content)
 
 
 def read_pfm(path: Path) -> Raster:
@@ -206,8 +212,8 @@ def read_pfm(path: Path) -> Raster:
     return Raster(data.reshape(shape)[::-1].astype(np.float32))
 
 
-def write_pfm(path: Path, raster: Raster) -> None:
+def write_pfm(draft: Draft, raster: Raster) -> None:
     data = _as_floats(raster, "PFM", (1, 3))
     height, width, channels = data.shape
     header = f"{'PF' if channels == 3 else 'Pf'}\n{width} {height}\n-1.0\n"
-    path.write_bytes(header.encode() + data[::-1].astype("<f4").tobytes())
+    draft.write(header.encode() + data[::-1].astype("<f4").tobytes())

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from subtexel.base.arguments import Refusal
+from subtexel.disk.atomic import Draft
 from subtexel.io.raster import Raster, as_picture
 
 DTYPES = {".r8": ("u1",), ".r16": ("<u2",), ".r32": ("<f4",), ".raw": ("<u2", "u1", "<f4")}
@@ -45,13 +46,11 @@ def read_headerless(path: Path, shape: tuple[int, ...] | None) -> Raster:
     return Raster(data.astype(dtype.newbyteorder("="), copy=False))
 
 
-def write_headerless(path: Path, raster: Raster) -> None:
-    data, dtype = (
-        np.atleast_3d(as_picture(raster, for_file=True).data),
-        np.dtype(DTYPES[path.suffix.lower()][0]),
-    )
+def write_headerless(draft: Draft, raster: Raster) -> None:
+    data, suffix = np.atleast_3d(as_picture(raster, for_file=True).data), draft.path.suffix.lower()
+    dtype = np.dtype(DTYPES[suffix][0])
     with np.errstate(invalid="ignore"):
         stored = data.astype(dtype)
     if data.shape[2] > 1 or (dtype.kind == "u" and (stored != data).any()):
-        raise Refusal(f"{path.suffix} holds one channel of {dtype.name} values; use .tif")
-    stored.tofile(path)
+        raise Refusal(f"{suffix} holds one channel of {dtype.name} values; use .tif")
+    draft.write(np.ascontiguousarray(stored).data)

@@ -19,6 +19,7 @@ from PIL import ExifTags, Image, ImageCms
 
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.base.extras import MissingExtra, require
+from subtexel.disk.atomic import Draft
 from subtexel.io import png_files, sidecars
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster, as_picture
@@ -200,8 +201,9 @@ def upright(data: NDArray[Any], orientation: int) -> NDArray[Any]:
     return np.ascontiguousarray(data[::rows, ::columns])
 
 
-def write_image(path: Path, raster: Raster) -> None:
-    kind = FORMATS[path.suffix.lower()]
+def write_image(draft: Draft, raster: Raster) -> None:
+    suffix = draft.path.suffix.lower()
+    kind = FORMATS[suffix]
     data = np.atleast_3d(as_picture(raster, for_file=True).data)
     if data.dtype.kind == "b":
         data = data.astype(np.uint8) * 255
@@ -210,7 +212,7 @@ def write_image(path: Path, raster: Raster) -> None:
     ):
         data = data.astype(np.uint16)
     channels = data.shape[2]
-    if path.suffix.lower() == ".pgm" and channels > 1:
+    if suffix == ".pgm" and channels > 1:
         raise Refusal(f"PGM holds one channel, not {channels}; use .ppm or .png")
     deep = data.dtype == np.uint16 and (kind == "PNG" or (kind == "PPM" and channels == 1))
     if data.dtype != np.uint8 and not deep:
@@ -224,13 +226,14 @@ def write_image(path: Path, raster: Raster) -> None:
         raise Refusal(f"{kind} holds at most {_LONGEST_SIDE[kind]} pixels a side; use .png")
     options = _SAVE_OPTIONS.get(kind, {})
     if kind != "PNG":
-        _image_of(data).save(path, kind, icc_profile=raster.icc_profile, **options)
+        with draft.open() as file:
+            _image_of(data).save(file, kind, icc_profile=raster.icc_profile, **options)
     elif data.dtype == np.uint16 and channels > 1:
-        png_files.write_described(path, png_files.encode_deep(data), raster)
+        png_files.write_described(draft, png_files.encode_deep(data), raster)
     else:
         encoded = io.BytesIO()
         (_numbered(data, raster._colors.palette) or _image_of(data)).save(encoded, kind)
-        png_files.write_described(path, encoded.getvalue(), raster)
+        png_files.write_described(draft, encoded.getvalue(), raster)
 
 
 def _image_of(data: NDArray[Any]) -> Image.Image:

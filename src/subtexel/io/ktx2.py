@@ -7,6 +7,7 @@ import struct
 from pathlib import Path
 
 from subtexel.base.arguments import Refusal
+from subtexel.disk.atomic import Draft
 from subtexel.io.raster import Raster
 from subtexel.io.texels import (
     FORMATS,
@@ -69,7 +70,7 @@ def _descriptor(texels: Texels) -> bytes:
     return struct.pack("<I", 4 + len(block) + len(samples)) + block + samples
 
 
-def write_ktx2(path: Path, texels: Texels) -> None:
+def write_ktx2(draft: Draft, texels: Texels) -> None:
     format, count = texels.format, len(texels.levels)
     width, height, depth = (*texels.levels[0].shape[-2::-1], 0)[:3]
     notes = {"KTXorientation": "rdi" if depth else "rd"}
@@ -81,7 +82,7 @@ def write_ktx2(path: Path, texels: Texels) -> None:
     descriptor, start = _descriptor(texels), _HEADER.size + count * _LEVEL.size
     parts = start, len(descriptor), start + len(descriptor), len(keys), 0, 0
     size = int(format.dtype[1])
-    with path.open("wb") as file:
+    with draft.open() as file:
         file.write(
             _HEADER.pack(MAGIC, format.vulkan, size, width, height, depth, 0, 1, count, 0, *parts)
         )

@@ -15,6 +15,7 @@ import png
 from numpy.typing import NDArray
 
 from subtexel.base.extras import require
+from subtexel.disk.atomic import Draft
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster
 
@@ -54,7 +55,7 @@ def encode_deep(data: NDArray[Any]) -> bytes:
     return encoded.getvalue()
 
 
-def write_described(path: Path, encoded: bytes, raster: Raster) -> None:
+def write_described(draft: Draft, encoded: bytes, raster: Raster) -> None:
     colors, added = raster._colors, []
     if raster.icc_profile:
         added.append((b"iCCP", b"ICC profile\0\0" + zlib.compress(raster.icc_profile)))
@@ -65,5 +66,5 @@ def write_described(path: Path, encoded: bytes, raster: Raster) -> None:
     if colors.code_points:
         added.append((b"cICP", bytes([*colors.code_points, 0, 1])))  # RGB, of full range
     header, *rest = png.Reader(bytes=encoded).chunks()
-    with path.open("wb") as file:
+    with draft.open() as file:
         png.write_chunks(file, [header, *added, *rest])

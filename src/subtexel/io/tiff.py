@@ -18,6 +18,7 @@ import tifffile
 
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.base.extras import MissingExtra
+from subtexel.disk.atomic import Draft
 from subtexel.io.images import read_image, upright
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster
@@ -135,7 +136,7 @@ def _read_main_page(path: Path) -> Raster:
         )
 
 
-def write_tiff(path: Path, raster: Raster) -> None:
+def write_tiff(draft: Draft, raster: Raster) -> None:
     data = np.atleast_3d(raster.data)
     channels = data.shape[2]
     base = 3 if channels - raster.alpha >= 3 and channels <= 4 else 1
@@ -149,14 +150,15 @@ def write_tiff(path: Path, raster: Raster) -> None:
             ("PrimaryChromaticities", "2I", 6, ratios[:12], True),
             ("WhitePoint", "2I", 2, ratios[12:], True),
         ]
-    tifffile.imwrite(
-        path,
-        data if channels > 1 else data[..., 0],
-        photometric="rgb" if base == 3 else "minisblack",
-        planarconfig="contig" if channels > 1 else None,
-        extrasamples=extras or None,
-        iccprofile=raster.icc_profile,
-        compression="zlib",
-        metadata=None,
-        extratags=tags,
-    )
+    with draft.open() as file:
+        tifffile.imwrite(
+            file,
+            data if channels > 1 else data[..., 0],
+            photometric="rgb" if base == 3 else "minisblack",
+            planarconfig="contig" if channels > 1 else None,
+            extrasamples=extras or None,
+            iccprofile=raster.icc_profile,
+            compression="zlib",
+            metadata=None,
+            extratags=tags,
+        )

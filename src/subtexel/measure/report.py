@@ -91,7 +91,7 @@ class Comparison:
             ramp=_png(colormaps.ramp(colormaps.ERRORS)[None]),
         )
         with replacing(path) as draft:
-            draft.write_text(page, "utf-8", "replace")
+            draft.write(page.encode(errors="replace"))
 
 
 def table(rows: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
