@@ -6,10 +6,26 @@
 ///   kernel_slope_fetches     the same for its derivative, if it is the cubic B-spline
 #switch KERNEL  // that file
 #switch AREA    // it is the area filter, whose weights depend on the pixel's size
+#switch ANCHOR  // weights are replaced by their magnitudes, for sampling/anchor.glsl
 #include "sampling/space.glsl"
 #include KERNEL
 #if AREA
 #include "sampling/area.glsl"
+#endif
+
+#if ANCHOR
+Point anchor_at(Point x) {
+    return abs(kernel_at(x));
+}
+
+void anchor_weights(Point t, out Point w[KERNEL_TAPS]) {
+    kernel_weights(t, w);
+    Point total = Point(0.0);
+    for (int i = 0; i < KERNEL_TAPS; i++) total += abs(w[i]);
+    for (int i = 0; i < KERNEL_TAPS; i++) w[i] = abs(w[i]) / total;
+}
+#define kernel_at anchor_at
+#define kernel_weights anchor_weights
 #endif
 
 /// The file may also set these: for weights that must be divided by their sum; for NOAA's rules,

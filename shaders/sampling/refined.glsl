@@ -116,6 +116,9 @@ vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t,
     float level = 1.0 / mass - dot(tilt, mean);
 
     vec4 sum = vec4(0.0), lowest = vec4(0.0), highest = vec4(0.0);
+#if ANCHOR
+    float magnitudes = 1e-30;
+#endif
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
         vec2 place = vec2(ivec2(i, j) - (KERNEL_TAPS - 1) / 2);
@@ -127,8 +130,17 @@ vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t,
 #endif
         lowest = n == 0 ? value : min(lowest, value);
         highest = n == 0 ? value : max(highest, value);
+#if ANCHOR
+        float magnitude = weights[n] * abs(level + dot(tilt, vec3(place, gaps[n])));
+        magnitudes += magnitude;
+        sum += magnitude * value;
+#else
         sum += weights[n] * (level + tilt.y * place.y + tilt.x * place.x + tilt.z * gaps[n]) * value;
+#endif
     }
+#if ANCHOR
+    sum /= magnitudes;
+#endif
     sum = min(max(sum, lowest), highest);
 
     // Only where no tap matches is the ring searched, and it fades in as its match is better.

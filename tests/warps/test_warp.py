@@ -1,3 +1,5 @@
+from functools import partial
+
 import moderngl
 import numpy as np
 import pytest
@@ -178,10 +180,9 @@ def test_alpha_and_linear_light(shape, limit):
     image = (255 * noise(60, 60, 4)).astype(np.uint8)
     found = st.warp(image, scaling((60, 60), shape), shape, alpha=True, linear=True)
 
-    def apply(planes):
-        return reference.resize(planes, shape, "catmull-rom", edge="constant")
-
-    assert_close(found, 255 * np.clip(color.filtered(image / 255, apply, True, True), 0, 1), limit)
+    apply = partial(reference.resize, shape=shape, name="catmull-rom", edge="constant")
+    expected = color.filtered(image / 255, apply, True, True, partial(apply, magnitudes=True))
+    assert_close(found, 255 * np.clip(expected, 0, 1), limit)
 
 
 @pytest.mark.parametrize(("name", "prefilter"), [("catmull-rom", False), ("bicubic", True)])

@@ -82,6 +82,18 @@ def _resized_integers(device: Device, dtype: type[np.integer], channels: int, co
     return largest((resize(image, (20, 17), alpha=coded, linear=coded, device=device), expected))
 
 
+def _resized_cutout(device: Device) -> float:
+    """Colours where Lanczos leaves almost no alpha, as far as float32 can tell them."""
+    image, shape = noise(9, 11, 4), (20, 17)
+    image[..., 3] = image[..., 3] > 0.6
+    apply = partial(reference.resize, shape=shape, name="lanczos")
+    expected = color.filtered(image, apply, True, False, partial(apply, magnitudes=True))
+    seen = expected[..., 3] > 1e-3
+    return largest(
+        (resize(image, shape, "lanczos", alpha=True, device=device)[seen], expected[seen])
+    )
+
+
 def _resized_texture(device: Device) -> float:
     """From one texture to another, as inside a host's program."""
     image, shape = 0.25 + 0.75 * noise(9, 11, 4), (20, 7)
@@ -209,6 +221,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
     yield Trial(
         "resize/alpha-linear", partial(_resized_integers, device, np.uint8, 4, True), 1, _LEVELS
     )
+    yield Trial("resize/cutout", partial(_resized_cutout, device), 2e-3)
     # A GPU's pow() is good to about 1e-5.
     yield Trial("resize/textures", partial(_resized_texture, device), 1e-4)
     yield Trial("resize/textures/holes", partial(_resized_texture_with_hole, device), EXACT)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from types import MappingProxyType
 
 from subtexel.base.arguments import choice
@@ -32,6 +32,8 @@ class Filter:
     """NOAA's rules: the window slides at a clamped border, and needs all its taps."""
     is_area: bool = False
     """It takes the mean over a pixel, as sampling/area.glsl says, and is never merely stretched."""
+    is_anchor: bool = False
+    """Its weights are replaced by their magnitudes. See `anchor_of`."""
 
     @property
     def radius(self) -> int:
@@ -109,6 +111,19 @@ def lookup(name: str) -> Filter:
     return FILTERS[choice("filter", name, FILTERS)]
 
 
+def anchor_of(kernel: Filter) -> Filter:
+    """The filter of the same reach with no negative weights, for sampling/anchor.glsl."""
+    return replace(
+        kernel,
+        name=f"|{kernel.name}|",
+        is_anchor=True,
+        negative_lobes=False,
+        fetches=None,
+        pole=kernel.pole and -kernel.pole,  # the prefilter's weights are the powers of its pole
+    )
+
+
 def kernel_defines(kernel: Filter, dim: int = 2) -> Switches:
     switches: Switches = {"KERNEL": f"kernels/{kernel.file}.glsl", "DIM": dim}
-    return switches | {"AREA": True} if kernel.is_area else switches
+    flags = {"AREA": kernel.is_area, "ANCHOR": kernel.is_anchor}
+    return switches | {name: True for name, is_set in flags.items() if is_set}

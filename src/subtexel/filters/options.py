@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, real_array
-from subtexel.filters.catalogue import FILTERS, Filter, lookup
+from subtexel.filters.catalogue import FILTERS, Filter, anchor_of, lookup
 from subtexel.gpu.session import Session
 from subtexel.grids.edges import edges_of
 from subtexel.grids.formats import TexelFormat
@@ -77,6 +77,12 @@ class Options:
     @property
     def fills_with_holes(self) -> bool:
         return "constant" in self.edges and not np.isfinite(self.fill).all()
+
+    def anchor(self) -> Options | None:
+        """The options for sampling/anchor.glsl, or None if no weight is negative."""
+        if not (self.kernel.negative_lobes or self.prefilter):
+            return None
+        return replace(self, kernel=anchor_of(self.kernel), antiring=False)
 
     def window(self, spans: Iterable[Span]) -> Window:
         """All that is needed for taps in `spans`."""

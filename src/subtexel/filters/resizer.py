@@ -35,7 +35,7 @@ class Resize(Operation):
         self, source: Operand, shape: tuple[int, ...], options: Options, align: str = "centers"
     ) -> None:
         self.source, self.shape, self.options = source, shape, options
-        choice("align", align, ALIGNMENTS)
+        self.align = choice("align", align, ALIGNMENTS)
         self.axes = tuple(
             Axis.between(n, m, align) for n, m in zip(source.shape, shape, strict=True)
         )
@@ -69,6 +69,10 @@ class Resize(Operation):
     def reach(self, gl: Session, tile: Tile) -> Window:
         options = self._options(gl)
         return options.window(along.span for along in self._taps(tile, options))
+
+    def anchor(self) -> Resize | None:
+        options = self.options.anchor()
+        return options and Resize(self.source, self.shape, options, self.align)
 
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         format = part.format.for_result(self.adds_holes or part.format.holes)

@@ -212,11 +212,16 @@ def _draw(
         reader, scaling = Reader.of(gl, samples, options), samples.format.scaling
         hardware = options.wants_hardware(gl, source.value.dtype, max(samples.shape))
         switches, uniforms = reader.at_points(hardware, len(out) > 1)
+        anchor = None
+        if samples.format.color.alpha and (smooth := options.anchor()):
+            anchor = Reader.of(gl, samples, smooth).at_points(hardware=False)
+            switches |= {"ANCHORED": True}
         places = coordinates
         if max(map(abs, reader.first)) > 1 << 30:  # a cell has 32 bits
             places, uniforms["first"] = coordinates - reader.first, (0,) * samples.dim
+            anchor = anchor and (anchor[0], anchor[1] | {"first": uniforms["first"]})
         for batch, found in draw_points(
-            gl, "passes/sample.frag", switches, uniforms, places, samples.channels, len(out)
+            gl, "passes/sample.frag", switches, uniforms, places, samples.channels, len(out), anchor
         ):
             out[0, batch][:, samples.index] = scaling.decode(found[0])
             for axis in range(1, len(out)):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, overload
 
 import moderngl
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, positive
 from subtexel.filters.axis import Axis, lattice
-from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
+from subtexel.filters.catalogue import FILTERS, Filter, anchor_of, kernel_defines
 from subtexel.filters.depths import DepthBuffer, depth_operand, warn_if_misread
 from subtexel.filters.options import checked_weights
 from subtexel.gpu.device import Device
@@ -179,6 +180,13 @@ class Upsample(Operation):
         radius = self.method.kernel.radius + self.method.refine + 2 * bool(self.method.sharpen)
         spans = (axis.reach(part, radius) for axis, part in zip(self.axes, tile, strict=True))
         return Window(tuple(spans), ("clamp", "clamp"))
+
+    def anchor(self) -> Upsample | None:
+        if not (self.method.refine or self.method.sharpen > 0):
+            return None
+        anchor, kernel = copy.copy(self), anchor_of(self.method.kernel)
+        anchor.method = replace(self.method, kernel=kernel, sharpen=min(self.method.sharpen, 0))
+        return anchor
 
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
         method, lows = self.method, [part.holding(gl, self.reach(gl, tile)) for part in parts]

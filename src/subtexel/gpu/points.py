@@ -29,8 +29,12 @@ def draw_points(
     points: NDArray[Any],
     channels: int,
     outputs: int = 1,
+    anchor: tuple[Defines, Uniforms] | None = None,
 ) -> Iterator[tuple[slice, list[NDArray[np.float32]]]]:
-    """Batch by batch, each output as (points, channels). `points` is (count, axes), in texels."""
+    """Batch by batch, each output as (points, channels). `points` is (count, axes), in texels.
+
+    With `anchor`, the shader first runs with those inputs, and then reads that result by that name.
+    """
     dim = points.shape[1]
     # Pixels are shaded in small squares, which a target of one or two rows would leave half idle.
     width = min(_WIDTH, gl.max_size // dim, 1 << max(len(points) - 1 >> 3, 1).bit_length())
@@ -44,6 +48,11 @@ def draw_points(
         with gl.scope():
             texture = gl.upload(fixed.view("<u4").reshape(rows, width * dim, 2))
             targets = [gl.scratch((rows, width), renderable(channels)) for _ in range(outputs)]
-            gl.draw(shader, defines, {**uniforms, "points": texture}, targets)
+            given = {"points": texture}
+            if anchor:
+                first = gl.scratch((rows, width), renderable(channels))
+                gl.draw(shader, anchor[0], {**anchor[1], **given}, first)
+                given["anchor"] = first
+            gl.draw(shader, defines, {**uniforms, **given}, targets)
             found = [target.read().reshape(rows * width, -1) for target in targets]
         yield slice(start, start + count), [values[:count, :channels] for values in found]

@@ -55,6 +55,10 @@ class Operation(ABC):
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
         """Fills each of `results`, which are `tile` of the whole, from its part of the source."""
 
+    def anchor(self) -> Operation | None:
+        """The same operation with no negative weights, or None if it has none already."""
+        return None
+
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         """Where one part's results go."""
         format = part.format.for_result(self.adds_holes or part.format.holes)
@@ -98,6 +102,25 @@ def check_out(out: object, first: object, *others: object) -> None:
             raise ValueError("another input is a Grid, so the first must be one too: upload it")
 
 
+def draw_results(
+    gl: Session, operation: Operation, tile: Tile, parts: list[Part], results: list[Samples]
+) -> None:
+    """Draws a tile. Colours that are divided by alpha are held in range by their anchor."""
+    divides = parts[0].format.color.alpha and results[0].format.output != Output.LINEAR
+    anchor = operation.anchor() if divides and not operation.copies else None
+    if anchor is None:
+        return operation.draw(gl, tile, parts, results)
+    shape, format = shape_of_tile(tile), TexelFormat.linear(None)
+    sharp, smooth = ([Samples.blank(gl, format, p.index, shape) for p in parts] for _ in range(2))
+    operation.draw(gl, tile, parts, sharp)
+    anchor.draw(gl, tile, parts, smooth)
+    for part, result, color, mean in zip(parts, results, sharp, smooth, strict=True):
+        output, uniforms = result.format.writing(part.format)
+        switches = part.format.switches(color.channels) | {"DIM": len(shape), "OUTPUT": output}
+        uniforms |= {"source": color.texture, "anchor": mean.texture}
+        gl.draw("passes/unpremultiply.frag", switches, uniforms, result.texture)
+
+
 def draw_tiles(
     operation: Operation, outs: Iterable[tuple[Tile, NDArray[Any]]], gl: Session
 ) -> None:
@@ -108,7 +131,7 @@ def draw_tiles(
             for tile, out in group:
                 with gl.scope():
                     results = [operation.room(gl, p, shape_of_tile(tile), True) for p in parts]
-                    operation.draw(gl, tile, parts, results)
+                    draw_results(gl, operation, tile, parts, results)
                     for result in results:
                         operation.read(result, out)
 
@@ -145,7 +168,7 @@ def _to_grid(operation: Operation, device: Device, gl: Session) -> Grid:
     check_size(gl, "the result", shape)
     parts = source.parts(gl, Window.whole(source.shape))
     results = [operation.room(gl, part, shape, False) for part in parts]
-    operation.draw(gl, tile, parts, results)
+    draw_results(gl, operation, tile, parts, results)
     bits = operation.copied_bits(gl, bits_of(source.value))
     return as_grid(gl, device, (*shape, *source.channel_axis), results, bits)
 
@@ -161,7 +184,7 @@ def _to_host(operation: Operation, out: Any, gl: Session) -> Any:
     format = TexelFormat.plain(False, Scaling(scale=white))
     if _needs_encoding(parts[0], target):
         format = replace(format, output=Output.SRGB)
-    operation.draw(gl, whole_tile(operation.shape), parts, [Samples.of(target, format)])
+    draw_results(gl, operation, whole_tile(operation.shape), parts, [Samples.of(target, format)])
     return out
 
 

@@ -35,6 +35,7 @@ from subtexel.io.raster import (
     is_srgb,
     rescaled,
     stored_dtype,
+    straightened,
     white_of,
 )
 from subtexel.io.texels import Texels
@@ -56,6 +57,16 @@ class _AsFloats:
 
     def __getitem__(self, slices: Tile) -> NDArray[Any]:
         return self.grid[slices].astype(self.dtype)
+
+
+@dataclasses.dataclass(frozen=True)
+class _Straightened(_AsFloats):
+    """A premultiplied picture, read with straight alpha."""
+
+    white: int
+
+    def __getitem__(self, slices: Tile) -> NDArray[Any]:
+        return straightened(self.grid[slices], self.white).astype(self.dtype)
 
 
 def fill_for(header: Raster, fill: ArrayLike) -> NDArray[np.float64]:
@@ -119,6 +130,15 @@ class Conversion:
         if linear and not is_srgb(header, self.stored, channels):
             warnings.warn(f"{self.path} is not sRGB colour, so --linear is ignored", stacklevel=3)
             linear = False
+        if (
+            header._premultiplied
+            and self.stored.kind == "u"
+            and files.holds_straight_alpha(self.output)
+        ):
+            # Dividing by alpha only after a sharp filter would give wild colours.
+            self.grid = _Straightened(self.grid, np.iinfo(self.stored).max)
+            storage = header._storage or Storage(self.stored.name)
+            header = dataclasses.replace(header, alpha=True, _premultiplied=False, _storage=storage)
         self.header = dataclasses.replace(header, alpha=header.alpha if alpha is None else alpha)
         color = ColorCoding.checked(channels, self.stored, self.header.alpha, linear)
         if color and (white := white_of(header, self.stored)):

@@ -240,6 +240,11 @@ def is_writable_format(path: PathLike) -> bool:
     return Path(path).suffix.lower() in _WRITERS | TEXTURE_WRITERS
 
 
+def holds_straight_alpha(path: Path) -> bool:
+    """Whether whole-number colours that are premultiplied are divided by alpha for this format."""
+    return path.suffix.lower() in images.FORMATS.keys() | TEXTURE_WRITERS.keys()
+
+
 def check_output(path: PathLike) -> None:
     if not is_writable_format(path):
         suffixes = ", ".join(sorted(_WRITERS | TEXTURE_WRITERS))

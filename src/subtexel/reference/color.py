@@ -21,12 +21,27 @@ def from_linear(light: Array) -> Array:
     )
 
 
-def filtered(image: Array, apply: Callable[[Array], Array], alpha: bool, linear: bool) -> Array:
-    """`apply`, with each colour weighed by its alpha, or in linear light, or both."""
+def filtered(
+    image: Array,
+    apply: Callable[[Array], Array],
+    alpha: bool,
+    linear: bool,
+    anchor: Callable[[Array], Array] | None = None,
+) -> Array:
+    """`apply`, with each colour weighed by its alpha, or in linear light, or both.
+
+    `anchor` filters by the magnitudes of the same weights. Where alpha is under both a half and
+    the anchor's, a colour moves toward the anchor's, by the square of its ratio to the lesser.
+    """
     color, coverage = (image[..., :-1], image[..., -1:]) if alpha else (image, None)
     color = to_linear(color) if linear else color
     if coverage is None:
         return from_linear(apply(color)) if linear else apply(color)
-    covered = apply(coverage)
-    color = np.where(covered < 1e-6, 0, apply(color * coverage) / np.maximum(covered, 1e-6))
+    covered, weighted = apply(coverage), color * coverage
+    color = apply(weighted) / np.maximum(covered, 1e-6)
+    if anchor:
+        nearby = np.maximum(anchor(coverage), 1e-12)
+        mean = anchor(weighted) / nearby
+        color = mean + (color - mean) * np.minimum(covered / np.minimum(nearby, 0.5), 1) ** 2
+    color = np.where(covered < 1e-6, 0, color)
     return np.concatenate([from_linear(color) if linear else color, np.maximum(covered, 0)], -1)

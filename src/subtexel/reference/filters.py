@@ -27,10 +27,15 @@ def extended(grid: Array, pad: int, edges: Sequence[str], fill: float) -> Array:
     return grid
 
 
-def _solve_for_coefficients(grid: Array, name: str) -> Array:
+def _magnitudes(matrix: Array) -> Array:
+    return np.abs(matrix) / np.abs(matrix).sum(1, keepdims=True)
+
+
+def _solve_for_coefficients(grid: Array, name: str, magnitudes: bool = False) -> Array:
     for axis, size in enumerate(grid.shape):
         nodes = np.arange(size, dtype=np.float64)
         inverse = np.linalg.inv(KERNELS[name](nodes[:, None] - nodes))
+        inverse = _magnitudes(inverse) if magnitudes else inverse
         grid = np.moveaxis(np.tensordot(inverse, grid, (1, axis)), 0, axis)
     return grid
 
@@ -71,11 +76,14 @@ def _filter(
     fill: float = 0.0,
     prefilter: bool = False,
     weights: ArrayLike | None = None,
+    magnitudes: bool = False,
 ) -> Array:
+    """With `magnitudes`, the kernel and any prefilter each weigh by their normalised magnitude."""
     grid = np.asarray(array, np.float64)
     if grid.ndim > len(coordinates):
+        options = name, edge, fill, prefilter, weights, magnitudes
         planes = [
-            _filter(plane, coordinates, widths, contract, name, edge, fill, prefilter, weights)
+            _filter(plane, coordinates, widths, contract, *options)
             for plane in np.moveaxis(grid, -1, 0)
         ]
         return np.stack(planes, -1)
@@ -89,9 +97,10 @@ def _filter(
         for x, size, rule, widen in zip(coordinates, grid.shape, edges, widths, strict=True)
     ]
     kernel, judge = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    kernel = [_magnitudes(matrix) for matrix in kernel] if magnitudes else kernel
     grid = extended(grid, pad, edges, fill)
     if prefilter:
-        grid = _solve_for_coefficients(grid, name)
+        grid = _solve_for_coefficients(grid, name, magnitudes)
     known = np.isfinite(grid)
     if known.all() and weights is None:
         return contract(grid, kernel)

@@ -28,6 +28,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.gpu.tiles import whole_tile
 from subtexel.gpu.timing import wall_time
+from subtexel.grids.driver import draw_results
 from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
@@ -134,7 +135,7 @@ class DepthStage(Stage):
                     kernel, self._tolerance(side), side["refine"], None, side["sharpen"]
                 )
                 source, small, full = (Resident("input", part) for part in (low, guide, depth))
-                Upsample(source, small, full, method).draw(gl, whole, [low], [result])
+                draw_results(gl, Upsample(source, small, full, method), whole, [low], [result])
             else:
                 reader = Reader.of(gl, low, Options.checked(low, kernel.name))
                 draw_magnified(gl, reader, axes, whole, result, False)

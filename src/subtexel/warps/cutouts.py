@@ -11,6 +11,9 @@ from subtexel.grids.scaling import store
 
 Image = NDArray[Any]
 
+_CLEAR = 1e-3
+"""Alpha up to this is only a trace of ringing, and its colour is not to be trusted."""
+
 
 def keep_coverage(levels: list[Image], threshold: float) -> None:
     """Changes each level but the first, so that as much of it passes as of the first."""
@@ -59,7 +62,7 @@ def _spread_colors(levels: list[Image]) -> None:
     coarser = np.empty((1, 1, len(total)), levels[0].dtype)
     store(total / (weights.sum(dtype=np.float64) or 1), coarser)
     for level in reversed(levels[1:]):
-        rows, columns = np.nonzero(~(level[..., -1] > 0))
+        rows, columns = np.nonzero(~(level[..., -1] > _CLEAR))
         places = (
             rows * coarser.shape[0] // level.shape[0],
             columns * coarser.shape[1] // level.shape[1],

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.filters.axis import Axis
-from subtexel.filters.catalogue import FILTERS, Filter
+from subtexel.filters.catalogue import FILTERS, Filter, anchor_of
 from subtexel.filters.options import Options
 from subtexel.filters.reader import Reader
 from subtexel.filters.resizer import Resize
@@ -69,6 +69,8 @@ def _halving_kernel(options: Options) -> Filter:
     # adds light round a bright point, and would add more at every halving.
     if options.kernel.negative_lobes and not options.antiring:
         return FILTERS["lanczos"]
+    if options.kernel.is_anchor:
+        return anchor_of(FILTERS["lanczos"])
     return FILTERS["area" if options.kernel.is_area else "smoothstep"]
 
 

@@ -44,6 +44,9 @@ class HeldLevel(Operation):
     def reach(self, gl: Session, tile: Tile) -> Window:
         return self.plain.reach(gl, self._widened(tile))
 
+    def anchor(self) -> Resize | None:
+        return self.plain.anchor()
+
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
         wide = self._widened(tile)
         shape = shape_of_tile(wide)

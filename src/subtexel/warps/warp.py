@@ -148,12 +148,21 @@ class Warp(Operation):
         )
         self._chains: dict[int, Levels] = {}
         """Those of a source in blocks serve every tile."""
+        self._anchor: Warp | None = None
 
     def tiles(self, gl: Session) -> list[Tile]:
         return plan_tiles(self.shape, (0, 0), (0, 0), min(_TILE_SIDE, gl.max_size - 4), 1 << 62)
 
     def reach(self, gl: Session, tile: Tile) -> Window:
         return self.options.window((0, size) for size in self.source.shape)
+
+    def anchor(self) -> Warp | None:
+        if self._anchor is None and (options := self.options.anchor()):
+            stretches = self.levels != [None]
+            self._anchor = Warp(
+                self.source, self.mapping, self.shape, options, stretches, self.may_wait
+            )
+        return self._anchor
 
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
         for number, (part, result) in enumerate(zip(parts, results, strict=True)):
