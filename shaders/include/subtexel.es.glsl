@@ -337,9 +337,9 @@ highp vec4 st_area_region(highp sampler2D linear_tex, highp ivec2 size, highp ve
     highp vec2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
 
     // Holds a linear fetch within the centres of the region's outermost texels.
-    highp vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + 2e-7;  // with a margin for rounding
-    highp vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - 2e-7;
-    return textureLod(linear_tex, min(max(moved, first), last), 0.0);
+    highp vec2 margin = 2e-7 * vec2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
+    highp vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - margin;
+    return textureLod(linear_tex, min(max(moved, (vec2(region.xy) + 0.5) / vec2(size) + margin), last), 0.0);
 }
 
 #endif
@@ -358,9 +358,9 @@ highp vec4 st_area_region(highp sampler2D linear_tex, highp ivec2 size, highp ve
 
 // Holds a linear fetch within the centres of the region's outermost texels.
 highp vec2 st_bcr_within_region(highp ivec2 size, highp vec2 uv, highp ivec4 region) {
-    highp vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + 2e-7;  // with a margin for rounding
-    highp vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - 2e-7;
-    return min(max(uv, first), last);
+    highp vec2 margin = 2e-7 * vec2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
+    highp vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - margin;
+    return min(max(uv, (vec2(region.xy) + 0.5) / vec2(size) + margin), last);
 }
 
 highp vec4 st_bicubic_region(highp sampler2D linear_tex, highp ivec2 size, highp vec2 uv,

@@ -335,9 +335,10 @@ vec4 st_area_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 region_)
     vec2 moved_ = (edge_ + clamp((p_ - edge_) / clamp(width_, 1e-6, 1.0), -0.5, 0.5)) / vec2(size_);
 
     // Holds a linear fetch within the centres of the region's outermost texels.
-    vec2 first_ = (vec2(region_.xy) + 0.5) / vec2(size_) + 2e-7;  // with a margin for rounding
-    vec2 last_ = (vec2(region_.xy + region_.zw) - 0.5) / vec2(size_) - 2e-7;
-    return textureLod(linear_tex_, min(max(moved_, first_), last_), 0.0);
+    vec2 margin_ = 2e-7 * vec2(min(region_.zw - 1, 1));  // for rounding; one texel has no room for it
+    vec2 last_ = (vec2(region_.xy + region_.zw) - 0.5) / vec2(size_) - margin_;
+    return textureLod(linear_tex_, min(max(moved_, (vec2(region_.xy) + 0.5) / vec2(size_) + margin_), last_),
+            0.0);
 }
 
 #endif
@@ -355,9 +356,9 @@ vec4 st_area_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 region_)
 
 // Holds a linear fetch within the centres of the region's outermost texels.
 vec2 st_bcr_within_region(ivec2 size_, vec2 uv_, ivec4 region_) {
-    vec2 first_ = (vec2(region_.xy) + 0.5) / vec2(size_) + 2e-7;  // with a margin for rounding
-    vec2 last_ = (vec2(region_.xy + region_.zw) - 0.5) / vec2(size_) - 2e-7;
-    return min(max(uv_, first_), last_);
+    vec2 margin_ = 2e-7 * vec2(min(region_.zw - 1, 1));  // for rounding; one texel has no room for it
+    vec2 last_ = (vec2(region_.xy + region_.zw) - 0.5) / vec2(size_) - margin_;
+    return min(max(uv_, (vec2(region_.xy) + 0.5) / vec2(size_) + margin_), last_);
 }
 
 vec4 st_bicubic_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 region_) {

@@ -340,9 +340,10 @@ float4 st_area_region(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
     float2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
 
     // Holds a linear fetch within the centres of the region's outermost texels.
-    float2 first = (float2(region.xy) + 0.5) / float2(size) + 2e-7;  // with a margin for rounding
-    float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - 2e-7;
-    return linear_tex.SampleLevel(linear_tex_state, min(max(moved, first), last), 0.0);
+    float2 margin = 2e-7 * float2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
+    float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - margin;
+    return linear_tex.SampleLevel(linear_tex_state,
+            min(max(moved, (float2(region.xy) + 0.5) / float2(size) + margin), last), 0.0);
 }
 
 #endif
@@ -361,9 +362,9 @@ float4 st_area_region(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
 
 // Holds a linear fetch within the centres of the region's outermost texels.
 float2 st_bcr_within_region(int2 size, float2 uv, int4 region) {
-    float2 first = (float2(region.xy) + 0.5) / float2(size) + 2e-7;  // with a margin for rounding
-    float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - 2e-7;
-    return min(max(uv, first), last);
+    float2 margin = 2e-7 * float2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
+    float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - margin;
+    return min(max(uv, (float2(region.xy) + 0.5) / float2(size) + margin), last);
 }
 
 float4 st_bicubic_region(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,

@@ -317,9 +317,10 @@ fn st_area_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
             vec2f(0.5))) / vec2f(size);
 
     // Holds a linear fetch within the centres of the region's outermost texels.
-    let first = (vec2f(region.xy) + 0.5) / vec2f(size) + 2e-7;  // with a margin for rounding
-    let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - 2e-7;
-    return textureSampleLevel(linear_tex, linear_tex_state, min(max(moved, first), last), 0.0);
+    let margin = 2e-7 * vec2f(min(region.zw - 1, vec2i(1)));  // for rounding; one texel has no room for it
+    let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - margin;
+    return textureSampleLevel(linear_tex, linear_tex_state,
+            min(max(moved, (vec2f(region.xy) + 0.5) / vec2f(size) + margin), last), 0.0);
 }
 
 // subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
@@ -334,9 +335,9 @@ fn st_area_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
 
 // Holds a linear fetch within the centres of the region's outermost texels.
 fn st_bcr_within_region(size: vec2i, uv: vec2f, region: vec4i) -> vec2f {
-    let first = (vec2f(region.xy) + 0.5) / vec2f(size) + 2e-7;  // with a margin for rounding
-    let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - 2e-7;
-    return min(max(uv, first), last);
+    let margin = 2e-7 * vec2f(min(region.zw - 1, vec2i(1)));  // for rounding; one texel has no room for it
+    let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - margin;
+    return min(max(uv, (vec2f(region.xy) + 0.5) / vec2f(size) + margin), last);
 }
 
 fn st_bicubic_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,

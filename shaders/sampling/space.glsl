@@ -72,8 +72,9 @@ vec4 texel_at(Sampler tex, Cell texel) { return texel_in(tex, 0, texel); }
 #if REGION
 // Holds a linear fetch within the centres of the region's outermost texels.
 vec2 within_region(ivec2 size, vec2 uv) {
-    vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + 2e-7;  // with a margin for rounding
-    vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - 2e-7;
+    vec2 margin = 2e-7 * vec2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
+    vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + margin;
+    vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - margin;
     return min(max(uv, first), last);
 }
 #else

@@ -38,6 +38,16 @@ def test_every_export_equals_the_reference(cases, runner, tmp_path):
     assert {case.label: error for case, error in errors if not error <= case.tolerance} == {}
 
 
+@pytest.mark.parametrize("name", ["bilinear", "bicubic", "area"])
+def test_a_region_one_texel_wide_takes_nothing_from_its_neighbours(name):
+    atlas = np.full((8, 4096, 1), 1000, np.float32)
+    atlas[2:6, 3001] = 0
+    uv = as_inputs(((3001, 2) + noise(np.prod(COUNT), 2) * (1, 4)) / (4096, 8))
+    body = "result = CALL(ivec2(4096, 8), q.xy, ivec4(3001, 2, 1, 4));"
+    case = Case(name, {"region": True}, {"linear_tex": atlas}, uv, body, None)
+    assert not in_opengl(case.source("glsl"), case)[::4].any()
+
+
 @pytest.mark.parametrize("language", ["glsl", "glsl-es", "hlsl"])
 @pytest.mark.slow
 def test_all_snippets_fit_in_one_shader(cases, language, tmp_path):
