@@ -32,6 +32,8 @@ from subtexel.masks.texture import REACH, sampled_texture
 PAGE = "docs/methods/distance-textures.md"
 SIDE, TEXELS, MSDF_TEXELS = 512, 32, 19
 """msdfgen's three channels of 19 x 19 take 6% more bytes than one of 32 x 32."""
+OFFSETS = (0.5, 1, 2)
+"""In texels: the contours along which an outline's error is measured."""
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 LETTERS = "ANRWZdek&48?"
 ICONS = "\uf002\uf007\uf023\uf030\uf06e\uf07a\uf084\uf0eb\uf130\uf13d\uf1f8\uf2f1"
@@ -150,14 +152,15 @@ def quality(folder: Path) -> None:
                 wrong[name][label] += (
                     np.abs(coverage(found) - mask).sum() / mask.sum() / len(letters)
                 )
-                glow = np.abs(found + away)[(away > 0.5) & (away < 3)].mean()
-                others[name].append((glow, (pieces(found > 0) != pieces(mask > 0.5)).any()))
+                offsets = [(found + away)[np.abs(away - out) < 0.03] for out in OFFSETS]
+                errors = [np.sqrt(np.mean(gaps**2)) for gaps in offsets]
+                others[name].append((*errors, (pieces(found > 0) != pieces(mask > 0.5)).any()))
     rows = [(name, *(f"{100 * x:.2f}" for x in wrong[name].values())) for name in methods]
     publish(PAGE, "wrong-area", table(("Wrong area, %", *sets), rows))
 
     rows = []
     for name, method in methods.items():
-        glow, changed = np.transpose(others[name])
+        *errors, changed = np.transpose(others[name])
         ripples = []
         for width in (4, 1.5):
             bars = {degrees: bar(width, degrees) for degrees in (3, 7, 15, 30)}
@@ -170,12 +173,19 @@ def quality(folder: Path) -> None:
         )
         blunt = (0.8 - line[(along < 0).argmax()]) * TEXELS
         rows.append(
-            (name, f"{changed.sum():.0f}", f"{glow.mean():.3f}", *ripples, f"{abs(blunt):.2f}")
+            (
+                name,
+                f"{changed.sum():.0f}",
+                *(f"{e.mean():.3f}" for e in errors),
+                *ripples,
+                f"{abs(blunt):.2f}",
+            )
         )
     header = (
         "",
         f"Shapes of {len(changed)} with a break, join, speck or pinhole",
-        "Error of the distance, 0.5 to 3 texels out",
+        f"RMS error of an outline {OFFSETS[0]} out",
+        *(f"{out} out" for out in OFFSETS[1:]),
         "Ripple along a bar 4 texels wide",
         "and 1.5 wide",
         "Lost from a 32° tip",

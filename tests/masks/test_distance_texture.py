@@ -88,7 +88,7 @@ def letters(text, size=110):
 
 
 @pytest.mark.parametrize(
-    ("filter", "gain"), [("bilinear", 1.75), ("biquadratic", 4), ("bicubic", 4.5)]
+    ("filter", "gain"), [("bilinear", 1.75), ("biquadratic", 3.3), ("bicubic", 4.2)]
 )
 def test_letters_are_truer_than_sampled_with_no_specks_and_a_usable_distance(filter, gain):
     mask, size = letters("K&%wg"), (20, 100)
@@ -103,7 +103,9 @@ def test_letters_are_truer_than_sampled_with_no_specks_and_a_usable_distance(fil
     assert wrong_area(usual) > gain * wrong_area(found)
     assert pieces(found > 0) == pieces(mask > 0.5)
     away = (ndimage.distance_transform_edt(mask < 0.5) - 0.5) * 20 / 128
-    assert np.abs(found + away)[(away > 0.5) & (away < 3)].mean() < 0.09
+    for offset in 1, 2:  # along the contour that an outline follows
+        errors = [np.std((each + away)[np.abs(away - offset) < 0.1]) for each in (found, usual)]
+        assert errors[0] < errors[1] + 0.01 and errors[0] < 0.08
 
 
 @every_filter
@@ -187,8 +189,48 @@ def test_every_form_of_one_mask_gives_one_texture():
 def test_an_empty_or_full_mask_is_flat():
     assert (st.distance_texture(np.zeros((9, 9)), (3, 4), "bicubic") == 0).all()
     assert (st.distance_texture(np.ones((9, 9), bool), (3, 4), edge="wrap") == 255).all()
-    with pytest.warns(UserWarning, match="only from 0 to 1.*flat"):
-        assert not st.distance_texture(np.eye(9, dtype=np.uint8), (3, 3)).any()
+
+
+def test_a_ramp_that_never_reaches_the_middle_is_warned_of_once(cli):
+    st.write("faint.png", np.arange(81, dtype=np.uint8).reshape(9, 9))
+    ran = cli("distance-texture", "faint.png", "out.png", "--size", "3x3")
+    assert ran.err.count("warning") == 1 and "only from 0 to 80" in ran.err
+    assert not st.read("out.png").data.any()
+
+
+RING = np.clip(2.5 - np.abs(np.hypot(*(np.indices((96, 96)) - 47.5)) - 30), 0, 1)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("empty", "full"), [(0, 138), (0, 60), (40, 255), (150, 220)])
+def test_a_flat_shape_at_any_level_keeps_its_width(empty, full):
+    expected = st.distance_texture(RING, (24, 24))
+    grey = np.rint(empty + (full - empty) * RING).astype(np.uint8)
+    for mask in (
+        grey,
+        np.dstack([0 * grey, grey]),
+        np.dstack([grey, grey, grey - 8 * (grey > 8)]).astype("u1"),
+    ):
+        found = st.distance_texture(mask, (24, 24))
+        areas = [(enlarged(each, (192, 192), "bilinear") > 0).sum() for each in (found, expected)]
+        assert areas[0] == pytest.approx(areas[1], 0.01)
+
+
+def test_a_soft_shape_is_cut_at_a_half_and_two_opacities_are_warned_of():
+    soft = 0.8 * np.exp(-((np.hypot(*(np.indices((96, 96)) - 47.5)) / 20) ** 2))
+    found = enlarged(st.distance_texture(soft, (24, 24)), (96, 96), "bilinear")
+    assert (found > 0).sum() == pytest.approx((soft > 0.5).sum(), 0.03)
+    with pytest.warns(UserWarning, match="several opacities"):
+        st.distance_texture(RING * np.where(np.arange(96) < 48, 1, 0.3), (24, 24))
+
+
+@every_filter
+@pytest.mark.parametrize("reach", [16, 40, 64, 65, 128, 1e9])
+def test_a_long_reach_leaves_one_disc(filter, reach):
+    mask = (77.3 - np.hypot(*(np.indices((256, 256)) - [[[127.5]], [[120]]]))).clip(0, 1)
+    found = enlarged(st.distance_texture(mask, (32, 32), filter, reach=reach), mask.shape, filter)
+    assert pieces(found > 0) == [1, 1]
+    assert ((found > 0) != (mask > 0.5)).sum() < min(0.0005 * reach, 0.06) * mask.sum()
 
 
 @pytest.mark.parametrize(

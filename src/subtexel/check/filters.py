@@ -87,7 +87,9 @@ def _resized_cutout(device: Device) -> float:
     image, shape = noise(9, 11, 4), (20, 17)
     image[..., 3] = image[..., 3] > 0.6
     apply = partial(reference.resize, shape=shape, name="lanczos")
-    expected = color.filtered(image, apply, True, False, partial(apply, magnitudes=True))
+    expected = color.filtered(
+        image.astype(float), apply, True, False, partial(apply, magnitudes=True)
+    )
     seen = expected[..., 3] > 1e-3
     return largest(
         (resize(image, shape, "lanczos", alpha=True, device=device)[seen], expected[seen])

@@ -9,7 +9,7 @@ from subtexel.cli import batch, shared
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
 from subtexel.masks.coverage import coverage_of
-from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, distance_texture
+from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, fitted_texture
 
 EXAMPLE = "subtexel distance-texture glyphs.png glyphs_sdf.png --size 64x32"
 
@@ -35,7 +35,7 @@ def _write_texture(source: Path, output: Path, args: argparse.Namespace, _: Devi
     with converting(shared.source_of(args, source), output, args.inputs) as file:
         coverage = coverage_of(file.whole(), source)
         file.save_derived(
-            distance_texture(
+            fitted_texture(
                 1 - coverage if args.invert else coverage,
                 args.size,
                 args.filter,

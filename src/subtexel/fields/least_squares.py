@@ -39,7 +39,9 @@ class Problem:
         self._rows: list[Rows] = []
         self.answer = start
 
-    def add(self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float) -> Rows:
+    def add(
+        self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float | Floats
+    ) -> Rows:
         """Each row of `columns` names the unknowns that its `factors` multiply."""
         starts = np.arange(0, factors.size + 1, factors.shape[1], dtype=np.int32)
         shape = (len(wanted), len(self._start))

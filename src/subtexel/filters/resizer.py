@@ -72,7 +72,7 @@ class Resize(Operation):
 
     def anchor(self) -> Resize | None:
         options = self.options.anchor()
-        return options and Resize(self.source, self.shape, options, self.align)
+        return Resize(self.source, self.shape, options, self.align) if options else None
 
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         format = part.format.for_result(self.adds_holes or part.format.holes)

@@ -13,8 +13,14 @@ from subtexel.io.raster import Raster, as_colors, check_blendable
 
 _OVERSHOOT = 0.25
 """Past 0 or 1, which a sharp filter may have left."""
-_GREY = 0.02
-"""The most by which the channels of a grey pixel differ. JPEG leaves a little."""
+_GREY = 0.125
+"""The most by which the channels of a grey pixel differ. Ink and paper are seldom quite neutral."""
+_SAME_LEVEL = 0.04
+"""Pixels are at one level if they differ by under this fraction of the mask's range."""
+_PLATEAU = 1 / 3
+"""The fraction of the brighter pixels that must be at one level, for that level to mean "full"."""
+_TRANSLUCENT = 0.02
+"""A flat area that is neither in nor out draws a warning from this fraction of the shape's area."""
 
 
 def coverage_of(mask: Raster | ArrayLike, name: object = "mask") -> NDArray[np.float32]:
@@ -42,13 +48,43 @@ def coverage_of(mask: Raster | ArrayLike, name: object = "mask") -> NDArray[np.f
             f"{name} runs from {low:g} to {high:g}, but coverage runs from 0 to 1; "
             "only uint8 and uint16 are taken by their range"
         )
-    if low < high and not low <= white / 2 < high:
+    coverage = _stretched(np.divide(plane, white, dtype=np.float32).clip(0, 1))
+    if low < high and not coverage.min() <= 0.5 < coverage.max():
         warnings.warn(
             f"{name} runs only from {low:g} to {high:g}, and its outline would be at "
             f"{white / 2:g}, so the texture is flat",
             stacklevel=3,
         )
-    return np.divide(plane, white, dtype=np.float32).clip(0, 1)
+    elif low < high and _translucent_area(coverage) > _TRANSLUCENT * coverage.sum():
+        warnings.warn(
+            f"{name} has parts of several opacities; the fainter ones come out too thin, or not at "
+            "all, so draw the whole shape at one",
+            stacklevel=3,
+        )
+    return coverage
+
+
+def _stretched(coverage: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Moves the background to 0 and the shape to 1, if they are flat, as in a translucent icon."""
+    low, high = float(coverage.min()), float(coverage.max())
+    if low == high:
+        return coverage
+    is_bright, ends = coverage > (low + high) / 2, []
+    for values, quantile, usual in ((coverage[~is_bright], 0.1, 0), (coverage[is_bright], 0.9, 1)):
+        level = np.quantile(values, quantile, method="nearest") if values.size else usual
+        flat = np.count_nonzero(np.abs(values - level) < _SAME_LEVEL * (high - low))
+        ends.append(level if flat >= _PLATEAU * values.size else usual)
+    empty, full = ends
+    return coverage if ends == [0, 1] else ((coverage - empty) / (full - empty)).clip(0, 1)
+
+
+def _translucent_area(coverage: NDArray[np.float32]) -> int:
+    """The count of partly covered pixels that equal all four of their neighbours."""
+    inner = coverage[1:-1, 1:-1]
+    is_flat = np.abs(inner - 0.5) < 0.4
+    for side in np.s_[:-2, 1:-1], np.s_[2:, 1:-1], np.s_[1:-1, :-2], np.s_[1:-1, 2:]:
+        is_flat &= coverage[side] == inner
+    return int(np.count_nonzero(is_flat))
 
 
 def _shape_in(

@@ -16,10 +16,12 @@ from subtexel.fields.least_squares import Problem, Rows
 from subtexel.masks.outline import Outline, padded
 from subtexel.masks.specks import specks
 
-_ON_OUTLINE = 8
+_ON_OUTLINE = 16
 """Points for each texel of its length, where the field should be 0. Their weight is about 1."""
 _BAND = 2.5
 """Within this of the outline values should be the true distance, for glows."""
+_OFFSET_FROM, _OFFSET_WEIGHT, _RIPPLING_OFFSET_WEIGHT = 0.6, 0.115, 0.25
+"""From so far outside, the true distance weighs more, or a drawn outline is lumpy."""
 _ALONG = 1.25
 """The farthest step along a contour, each way from a point."""
 _STRAIGHT = 0.08
@@ -30,11 +32,13 @@ _DAMPING = 0.0005
 _SMALL_ERROR = 0.03
 _GUARDED = 0.05
 """From this far out the field is kept clear of 0, or specks grow and thin strokes break."""
-_GUARD_WEIGHT = 0.3
-_SPECK_WEIGHT = 0.5
+_GUARD_WEIGHT = 0.6
+_SPECK_WEIGHT = 1.0
 _STRAY = 0.25
 """A point this far out that has the wrong sign is worth a spare round."""
-_ROUNDS, _SPARE_ROUNDS, _TURNS = 6, 6, 25
+_ROUNDS, _SPARE_ROUNDS, _TURNS = 6, 12, 25
+_URGENCY = 2
+"""Multiplies the guards' weights in the spare rounds. With much more, the solver diverges."""
 _ROUNDED_SHARES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
 _LATTICE = np.indices((4, 4)).reshape(2, -1).T / 4
 """Where each cell is guarded. It has the node, since a bilinear field's extremes lie there."""
@@ -43,8 +47,9 @@ _IN_BAND = [1, 7, 8, 14]
 
 
 class OutlineFit:
-    def __init__(self, outline: Outline, basis: Basis, reach: float) -> None:
-        shape = outline.shape
+    def __init__(self, outline: Outline, basis: Basis, reach: float, step: float) -> None:
+        """`step` is the distance between two neighbouring byte values."""
+        shape, self._step = outline.shape, step
         self._outline, self._basis, self._reach = outline, basis, reach
         self._nodes, self._shape = tuple(n + 2 for n in shape), shape
         nodes = np.indices(self._nodes, np.float32).reshape(2, -1).T
@@ -61,8 +66,9 @@ class OutlineFit:
         self._truths: list[Floats] = []
         """At the lattice of each of those cells, and NaN outside the texture."""
 
-    def run(self, step: float) -> Floats:
+    def run(self) -> Floats:
         """The texels, as whole steps up from -reach."""
+        step = self._step
         on_outline = self._outline.points(_ON_OUTLINE) + 1
         zeros = [self._ask(points, np.zeros(len(points)), 1) for points in chunks(on_outline)]
         for cells in tracked(self._cells, "measuring"):
@@ -70,7 +76,7 @@ class OutlineFit:
         for number in tracked(range(_ROUNDS + _SPARE_ROUNDS), "fitting"):
             is_rounded = number >= _ROUNDS - 1
             self._improve(zeros, step if is_rounded else 0)
-            urgency = 2 ** max(number + 1 - _ROUNDS, 0)
+            urgency = _URGENCY if number >= _ROUNDS else 1
             any_stray = self._guard(urgency)
             if is_rounded and not (self._fill_specks(urgency) or any_stray):
                 break
@@ -79,7 +85,7 @@ class OutlineFit:
     def _distance(self, points: Floats) -> Floats:
         return self._outline.distance(points - 1, self._reach + 3)
 
-    def _ask(self, points: Floats, wanted: Floats, weight: float) -> Rows:
+    def _ask(self, points: Floats, wanted: Floats, weight: float | Floats) -> Rows:
         places, weights = self._basis.rows(points, self._nodes)
         return self._problem.add(self._texels[places], weights, wanted, weight)
 
@@ -93,8 +99,10 @@ class OutlineFit:
         asked = within & np.isin(np.arange(len(_LATTICE)), _IN_BAND)
         along = np.stack([across, np.negative(down)], -1).reshape(points.shape)[asked]
         points, true, loose = points[asked], true[asked], self._basis.beside_weight
-        # With too little weight, the field would swing widely to follow a jagged mask.
-        weight = 0.0007 + 0.04 * loose + min(20 * self._outline.noise**2, 1)
+        # With too little weight, the field would swing widely to follow a jagged mask, or to make
+        # up for the coarse steps of a long reach.
+        weight = 0.0007 + 0.04 * loose + min(20 * self._outline.noise**2 + self._step**2, 1)
+        weight += (_OFFSET_WEIGHT + _RIPPLING_OFFSET_WEIGHT * loose) * (true < -_OFFSET_FROM)
         self._ask(points, true.clip(-reach, reach), weight)
         steps = _ALONG * np.random.default_rng(0).random((len(points), 1)) * along
         kept = self._is_straight(points, steps, true)

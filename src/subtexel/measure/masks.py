@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from subtexel.base.progress import tracked
 from subtexel.gpu.device import Device
 from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS, distance_texture, sampled_texture
+from subtexel.masks.texture import MASK_FILTERS, fitted_texture, sampled_texture
 from subtexel.measure.grids import Rebuild, image_trials, middle
 from subtexel.measure.trial import Study, filter_export
 from subtexel.render.colormaps import Display
@@ -33,7 +33,7 @@ def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None
         yield "sampled, bilinear", rebuild(Shape(sampled_texture(truth, size), "bilinear"))
         for name in tracked(list(MASK_FILTERS), "fitting"):
             command = f"subtexel distance-texture {{file}} distances.png --size {columns}x{rows}"
-            shape = Shape(distance_texture(truth, size, name), name)
+            shape = Shape(fitted_texture(truth, size, name), name)
             yield f"fitted, {name}", rebuild(shape, f"{command} --filter {name}")
 
     display = Display(1, False, False, False, 0, 1)

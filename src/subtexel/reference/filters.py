@@ -35,7 +35,7 @@ def _solve_for_coefficients(grid: Array, name: str, magnitudes: bool = False) ->
     for axis, size in enumerate(grid.shape):
         nodes = np.arange(size, dtype=np.float64)
         inverse = np.linalg.inv(KERNELS[name](nodes[:, None] - nodes))
-        inverse = _magnitudes(inverse) if magnitudes else inverse
+        inverse = _magnitudes(np.asarray(inverse, np.float64)) if magnitudes else inverse
         grid = np.moveaxis(np.tensordot(inverse, grid, (1, axis)), 0, axis)
     return grid
 

@@ -15,7 +15,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.io.files import Source
 from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS, OUTLINE, REACH, distance_texture, sampled_texture
+from subtexel.masks.texture import MASK_FILTERS, OUTLINE, REACH, fitted_texture, sampled_texture
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import (
@@ -68,7 +68,7 @@ class MaskStage(Stage):
 
     def _make(self, recipe: Recipe) -> dict[Recipe, Shape]:
         name, fitted, reduction = recipe
-        make = partial(distance_texture, filter=name) if fitted else sampled_texture
+        make = partial(fitted_texture, filter=name) if fitted else sampled_texture
         return {recipe: Shape(make(self._coverage, self._size(reduction)), name)}
 
     def update(self, seconds: float) -> None:
