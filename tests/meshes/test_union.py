@@ -10,6 +10,8 @@ from hypothesis import strategies as some
 from scipy.spatial.transform import Rotation
 
 import subtexel as st
+from subtexel.meshes.polygons import Triangles
+from subtexel.meshes.winding import WindingNumber, _cut_across
 from support import assert_close, cube
 
 SIDE = 5
@@ -187,3 +189,32 @@ def test_shuffled_triangles_of_boxes_that_touch_leave_no_wall(seed):
     faces = np.random.default_rng(seed).permutation(np.vstack([quads[:, :3], quads[:, [0, 2, 3]]]))
     loose = vertices[faces].reshape(-1, 3)
     assert baked_at_the_middle(loose, np.arange(len(loose)).reshape(-1, 3)) < -1.7
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_tangle_that_is_not_manifold_still_bakes_the_box_beside_it(seed):
+    vertices, quads = cube(-0.5, 0.5)
+    box, random = (
+        vertices[np.vstack([quads[:, :3], quads[:, [0, 2, 3]]])],
+        np.random.default_rng(seed),
+    )
+    tangle = np.concatenate([box + place for place in ((0, 0, 0), (1, 1, 0), (1, 0, 1))])
+    tangle = tangle[random.permutation(36) if seed else np.arange(36) * 5 % 36]
+    turned = random.integers(36, size=3) if seed else [9]
+    tangle[turned] = tangle[turned, ::-1]
+    soup = np.concatenate([tangle, box + np.array([4, 0, 0])]).reshape(-1, 3)
+    field = st.Field.from_mesh((soup, np.arange(len(soup)).reshape(-1, 3)), 24)
+    assert_close(field.sample([[4, 0, 0.3], [2.9, 0, 0]]), [-0.2, 0.6], 0.06)
+
+
+def test_cutting_thin_triangles_changes_no_winding_number():
+    rod = trimesh.creation.cylinder(0.05, 1, sections=300)
+    mesh = Triangles(np.array(rod.vertices), np.array(rod.faces))
+    cut = _cut_across(mesh)
+    pieces = trimesh.Trimesh(cut.vertices, cut.faces, process=False)
+    assert_close([pieces.area, pieces.volume], [rod.area, rod.volume], 1e-9)
+    assert np.ptp(pieces.triangles, axis=1).max() < 0.1
+    points = (np.random.default_rng(0).random((2000, 3)) - 0.5) * (0.12, 0.12, 1.2)
+    margin = np.minimum(0.05 - np.hypot(*points[:, :2].T), 0.5 - np.abs(points[:, 2]))
+    clear = np.abs(margin) > 1e-4
+    assert_close(WindingNumber(mesh)(points)[clear], (margin > 0)[clear], 0.02)

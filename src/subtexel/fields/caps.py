@@ -21,11 +21,12 @@ class CappedDistance(MeshDistance):
         distance, gradient = super().__call__(places)
         mesh = self._mesh
         points, clear = (places - mesh.centre) / mesh.scale, np.abs(distance) / mesh.scale
-        excess = mesh.turns(points) - 0.5
+        excess = mesh.winding_number(points) - 0.5
         near = np.flatnonzero((np.abs(excess) < _REACH) & (clear > 1e-3))
         steps = _STEP * clear[near, None]
         rises = [
-            mesh.turns(points[near] + steps * way) - mesh.turns(points[near] - steps * way)
+            mesh.winding_number(points[near] + steps * way)
+            - mesh.winding_number(points[near] - steps * way)
             for way in np.eye(3)
         ]
         slope = np.stack(rises, 1) / (2 * steps)

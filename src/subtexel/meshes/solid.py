@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeGuard
 
 import numpy as np
@@ -17,6 +17,7 @@ from subtexel.meshes import union
 from subtexel.meshes.bodies import Body, edge_numbers, has_reverse, single_sided, split
 from subtexel.meshes.files import read_mesh
 from subtexel.meshes.polygons import Points, Triangles, joined, triangulated
+from subtexel.meshes.winding import WindingNumber
 
 SNAP = 2.0**-26
 PROBE = 2e-5
@@ -31,10 +32,10 @@ class Solid:
 
     surface: Triangles
     """Facing outward, with no buried faces."""
-    bodies: Triangles
-    """The closed ones, facing outward, and all cavities, facing inward."""
-    sheets: Triangles
-    """The open ones, which may enclose something between them."""
+    bodies: WindingNumber
+    """Of the closed bodies, facing outward, and all cavities, facing inward."""
+    sheets: WindingNumber
+    """Of the open bodies, which may enclose something between them."""
     centre: Points
     extent: Points
     open_edges: int
@@ -46,19 +47,11 @@ class Solid:
         return float(self.extent.max())
 
     def contains(self, points: Points) -> NDArray[np.bool_]:
-        return _contains(self.bodies, self.sheets, points)
+        return self.winding_number(points) > 0.5
 
-    def turns(self, points: Points) -> Points:
+    def winding_number(self, points: Points) -> Points:
         """The winding number, which is over a half inside."""
-        return _turns(self.bodies, self.sheets, points)
-
-
-def _turns(bodies: Triangles, sheets: Triangles, points: Points) -> Points:
-    return union.winding_numbers(bodies, points) + np.abs(union.winding_numbers(sheets, points))
-
-
-def _contains(bodies: Triangles, sheets: Triangles, points: Points) -> NDArray[np.bool_]:
-    return _turns(bodies, sheets, points) > 0.5
+        return self.bodies(points) + np.abs(self.sheets(points))
 
 
 def snapped(points: Points) -> Points:
@@ -94,14 +87,15 @@ def _without_slivers(mesh: Triangles, thinnest: float) -> Triangles:
     return Triangles(mesh.vertices, mesh.faces[areas > np.maximum(thinnest * longest, 1e-18)])
 
 
-def _exposed(mesh: Triangles, bodies: Triangles, sheets: Triangles) -> Triangles:
-    """Without the faces that have solid on both sides, at their middle and near each corner."""
+def _exposed(solid: Solid) -> Triangles:
+    """The surface without faces that have solid on both sides, at their middle and each corner."""
+    mesh = solid.surface
     corners, normals = mesh.vertices[mesh.faces], Body(mesh.vertices, mesh.faces).normals
     normals *= PROBE / np.linalg.norm(normals, axis=1, keepdims=True)
-    buried = np.flatnonzero(_contains(bodies, sheets, corners.mean(1) + normals))
-    places = np.vstack([np.full(3, 1 / 3), 0.01 + 0.97 * np.eye(3)]) @ corners[buried]
-    probes = np.hstack([places + side * normals[buried, None] for side in (1, -1)])
-    buried = buried[_contains(bodies, sheets, probes.reshape(-1, 3)).reshape(-1, 8).all(1)]
+    buried = np.arange(len(corners))
+    middle, near_corners = np.full(3, 1 / 3), 0.01 + 0.97 * np.eye(3)
+    for blend, side in itertools.product([middle, *near_corners], (1, -1)):
+        buried = buried[solid.contains(blend @ corners[buried] + side * normals[buried])]
     return Triangles(mesh.vertices, np.delete(mesh.faces, buried, 0))
 
 
@@ -144,7 +138,8 @@ def prepare(mesh: MeshLike, shell: bool = False) -> Solid:
         # What the swelling leaves of a buried face is a sliver, with a misleading normal.
         slack = 4 * union.SWELLING
         surface = _without_slivers(joined([union.cut_and_joined(groups), *loose]), slack / 2)
+    solid = Solid(surface, *map(WindingNumber, (bodies, sheets)), centre, extent, open_edges, slack)
     # Bodies that share edges may have been taken for one, with its walls still inside it.
     if (len(sheets.faces) or (faces_at_edge > 2).any()) and not shell:
-        surface = _exposed(surface, bodies, sheets)
-    return Solid(surface, bodies, sheets, centre, extent, open_edges, slack)
+        return replace(solid, surface=_exposed(solid))
+    return solid

@@ -10,17 +10,10 @@ import numpy as np
 from subtexel.base.extras import require
 from subtexel.meshes.bodies import Body
 from subtexel.meshes.polygons import Points, Triangles, joined
+from subtexel.meshes.winding import WindingNumber
 
 SWELLING = 1e-6
 """Bodies are joined a little larger than they are, so that faces which touch overlap."""
-
-
-def winding_numbers(mesh: Triangles, points: Points) -> Points:
-    if not (len(mesh.faces) and len(points)):
-        return np.zeros(len(points))
-    igl = require("igl", "mesh", "baking a mesh")
-    arrays = (np.ascontiguousarray(array) for array in (mesh.vertices, mesh.faces, points))
-    return igl.fast_winding_number(*arrays)
 
 
 def _swollen(body: Body, by: float) -> Points:
@@ -36,18 +29,25 @@ def _swollen(body: Body, by: float) -> Points:
 
 
 def _manifold(body: Body, swelling: float) -> Any:
-    """None unless it is closed. Each vertex carries its true place along, through any cuts."""
+    """The body for manifold3d, or None unless it is closed and manifold.
+
+    Each vertex carries its true place along, through any cuts.
+    """
     if body.rim:
         return None
     library = require("manifold3d", "mesh", "joining a mesh's bodies")
     places = np.hstack([_swollen(body, swelling), body.vertices])
-    made = library.Manifold(library.Mesh64(places, np.ascontiguousarray(body.faces, np.uint64)))
+    mesh = library.Mesh64(places, np.ascontiguousarray(body.faces, np.uint64))
+    try:
+        made = library.Manifold(mesh)
+    except getattr(library, "ManifoldError", ()):  # before version 4, it comes back empty
+        return None
     return None if made.is_empty() else made
 
 
 def _is_within(inner: Body, outer: Body) -> bool:
     """Wholly, without touching. Both face outward."""
-    if winding_numbers(outer, _swollen(inner, 10 * SWELLING)).min() < 0.5:
+    if WindingNumber(outer, many_queries=False)(_swollen(inner, 10 * SWELLING)).min() < 0.5:
         return False
     a, b = _manifold(inner, SWELLING), _manifold(outer, 0)
     return a is None or b is None or (a - b).is_empty()
