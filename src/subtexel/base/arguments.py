@@ -98,10 +98,15 @@ def check_fits(what: str, shape: Sequence[int], itemsize: int) -> None:
     size = " x ".join(map(str, shape))
     if count > MAX_VALUES:
         raise Refusal(f"{what} would hold {size} values; the limit is {MAX_VALUES:,}")
+    check_memory(f"{what}, of {size} values,", count * itemsize)
+
+
+def check_memory(what: str, needed: float, advice: str = "") -> None:
+    """Refuses a job that needs more bytes than the machine has. Windows does not say how many."""
     if hasattr(os, "sysconf"):
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-        if count * itemsize > memory > 0:
+        if needed > memory > 0:
             raise Refusal(
-                f"{what} would hold {size} values and need {count * itemsize / 1e9:.1f} GB; "
-                f"this machine has {memory / 1e9:.1f} GB"
+                f"{what} would need {needed / 1e9:.3g} GB of memory; "
+                f"this machine has {memory / 1e9:.3g} GB{advice}"
             )

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from subtexel.base.arguments import check_memory
 from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.bases import Floats
 from subtexel.fields.caps import CappedDistance
@@ -14,16 +17,25 @@ from subtexel.fields.nodes import Layout, Nodes
 from subtexel.fields.precision import largest_code, stored, widest
 from subtexel.fields.terrain_fit import fit_terrain
 from subtexel.grids.scaling import Scaling
+from subtexel.meshes.bodies import Body
 from subtexel.meshes.solid import Solid
 
 _FAR_WEIGHT = 0.02
 """Of a volume's samples away from its surface, where those on it have 1."""
+_BYTES_PER_COEFFICIENT, _BYTES_PER_SAMPLE, _BYTES_PER_TERRAIN_NODE = 64, 64, 300
+_BYTES_PER_AREA, _BYTES_PER_AREA_AND_TAP = 3000, 400
+"""A fit's peak memory, as measured. A mesh's area is in cells, and each holds some 50 equations."""
+_ADVICE = "; lower the resolution"
 
 
 def fit_mesh(
     mesh: Solid, grid: BakeGrid, layout: Layout, reach: float, thickness: float, progress: bool
 ) -> Nodes:
     basis, is_open = layout.basis, bool(mesh.open_edges and not thickness)
+    area = Body(mesh.surface.vertices, mesh.surface.faces).area * (mesh.scale / grid.cell) ** 2
+    per_area = _BYTES_PER_AREA + _BYTES_PER_AREA_AND_TAP * len(basis.taps(3))
+    needed = per_area * area * (2 if thickness else 1) + _coefficient_bytes(layout)
+    check_memory("the fit", needed, _ADVICE)
     measure = CappedDistance(mesh) if is_open else MeshDistance(mesh, thickness)
     baked = bake(measure, grid, layout.order > 0, progress)
     planes = {index: (baked.pop(index) / grid.cell).astype(np.float32) for index in list(baked)}
@@ -59,6 +71,11 @@ def fit_mesh(
     return _nodes(layout, coefficients, Scaling(0.0, grid.cell), limit, None)
 
 
+def _coefficient_bytes(layout: Layout) -> int:
+    per_node = _BYTES_PER_COEFFICIENT * layout.basis.stride**layout.dim
+    return math.prod(layout.shape) * (per_node + _BYTES_PER_TERRAIN_NODE * (layout.dim == 2))
+
+
 def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Floats) -> Floats:
     """Points on both sides of the faces, and round their rims, moved onto the shell."""
     middles = surface_points(triangles)
@@ -74,6 +91,7 @@ def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Flo
 
 
 def fit_samples(values: Floats, layout: Layout, reach: float) -> Nodes:
+    check_memory("the fit", _BYTES_PER_SAMPLE * values.size + _coefficient_bytes(layout), _ADVICE)
     known, dim = np.isfinite(values), values.ndim
     if dim == 3 and not known.all():
         raise ValueError("a distance field cannot have missing or infinite samples")

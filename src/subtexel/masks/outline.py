@@ -82,6 +82,7 @@ class Outline:
         ends = ends[((middles >= -0.5) & (middles < np.subtract(shape, 0.5) + 1e-9)).all(1)]
         self._starts, self._ways = ends[:, 0], ends[:, 1] - ends[:, 0]
         self.is_empty = not len(ends)
+        self.length = float(np.linalg.norm(self._ways, axis=1).sum())
         self.noise = float((0.3 if is_jagged else 0.05) / self._pixels.min())
         """About how far it is from the shape that the mask was drawn from."""
         self._period = np.where(wraps, shape, 4 * sum(shape))

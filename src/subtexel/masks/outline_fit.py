@@ -6,9 +6,12 @@ cells reach the texture's edges. Each coefficient out there is a texel again, by
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.arguments import check_memory
 from subtexel.base.progress import tracked
 from subtexel.fields.bases import Basis, Floats
 from subtexel.fields.lattice import Lattice, chunks
@@ -40,6 +43,8 @@ _ROUNDS, _SPARE_ROUNDS, _TURNS = 6, 12, 25
 _URGENCY = 2
 """Multiplies the guards' weights in the spare rounds. With much more, the solver diverges."""
 _ROUNDED_SHARES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
+_BYTES_PER_TEXEL, _BYTES_PER_LENGTH, _BYTES_PER_LENGTH_AND_TAP = 170, 2000, 420
+"""The fit's peak memory, as measured. The length is the outline's, in texels."""
 _LATTICE = np.indices((4, 4)).reshape(2, -1).T / 4
 """Where each cell is guarded. It has the node, since a bilinear field's extremes lie there."""
 _IN_BAND = [1, 7, 8, 14]
@@ -50,6 +55,9 @@ class OutlineFit:
     def __init__(self, outline: Outline, basis: Basis, reach: float, step: float) -> None:
         """`step` is the distance between two neighbouring byte values."""
         shape, self._step = outline.shape, step
+        per_length = _BYTES_PER_LENGTH + _BYTES_PER_LENGTH_AND_TAP * len(basis.taps(2))
+        needed = _BYTES_PER_TEXEL * math.prod(shape) + per_length * outline.length
+        check_memory("the fit", needed, "; make a smaller texture")
         self._outline, self._basis, self._reach = outline, basis, reach
         self._nodes, self._shape = tuple(n + 2 for n in shape), shape
         nodes = np.indices(self._nodes, np.float32).reshape(2, -1).T

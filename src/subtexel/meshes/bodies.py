@@ -29,6 +29,10 @@ class Body(Triangles):
         return np.cross(b - a, c - a)
 
     @property
+    def area(self) -> float:
+        return float(np.linalg.norm(self.normals, axis=1).sum()) / 2
+
+    @property
     def volume(self) -> float:
         """Negative if it faces inward."""
         from_middle = self.vertices[self.faces[:, 0]] - self.vertices.mean(0)
@@ -37,7 +41,7 @@ class Body(Triangles):
     @property
     def encloses(self) -> bool:
         """Whether it has an inside of its own, as a box with no lid does and a sheet does not."""
-        area = np.linalg.norm(self.normals, axis=1).sum() / 2
+        area = self.area
         return bool(self.rim**2 <= 4 * area and abs(self.volume) > 1e-9 * area)
 
     def turned(self) -> Body:
