@@ -20,6 +20,7 @@ if __name__ == "__main__":
 
 with atheris.instrument_imports(["subtexel"]) if __name__ == "__main__" else nullcontext():
     from subtexel.base.arguments import Refusal
+    from subtexel.disk.atomic import replacing
     from subtexel.io import ascii_grid, dds, hdr, headerless, ktx2, sidecars
     from subtexel.io.points import read_points
     from subtexel.io.raster import Raster
@@ -116,7 +117,8 @@ def textures(write):
     chains = [np.ones((2 >> n, 3 >> n, 3), "u1") for n in (0, 1)], [np.ones((2, 2, 2, 1), "f2")]
     with tempfile.TemporaryDirectory() as folder:
         for levels in chains:
-            write(path := Path(folder, "a"), texels_of(list(map(Raster, levels)), None))
+            with replacing(path := Path(folder, "a")) as draft:
+                write(draft, texels_of(list(map(Raster, levels)), None))
             yield path.read_bytes()
 
 

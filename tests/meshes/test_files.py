@@ -6,6 +6,7 @@ import re
 import struct
 import zipfile
 
+import DracoPy
 import numpy as np
 import pytest
 import trimesh
@@ -346,12 +347,8 @@ def test_a_crash_in_assimp_is_an_error(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "uri", "cause"),
     [
-        (
-            {"extensionsRequired": ["KHR_draco_mesh_compression"]},
-            None,
-            "KHR_draco_mesh_compression",
-        ),
-        ({"extensionsRequired": ["EXT_meshopt_compression"]}, None, "EXT_meshopt_compression"),
+        ({"extensionsRequired": ["ACME_bent_space"]}, None, "extension ACME_bent_space"),
+        ({"extensionsRequired": ["EXT_meshopt_compression"]}, None, "npx gltfpack -noq -i"),
         ({"asset": {"version": "1.0"}}, None, "glTF 2.0"),
         ({"nodes": [{"children": [0]}]}, None, "own ancestor"),
         ({}, "gone.bin", "gone.bin"),
@@ -368,6 +365,37 @@ def test_gltf_refusals_name_the_cause(tmp_path, change, uri, cause):
     file.json |= change
     with pytest.raises(ValueError, match=cause):
         file.read(tmp_path, uri)
+
+
+@pytest.mark.parametrize("name", ["four vertex wedge", "outer", "facet normal vertex 1 2 3", ""])
+def test_the_name_of_an_stl_solid_is_any_text(tmp_path, name):
+    facets = BOX.export(file_type="stl_ascii").split("\n", 1)[1].rpartition("endsolid")[0]
+    (tmp_path / "a.stl").write_text(2 * f"solid {name}\n{facets}endsolid {name}\n")
+    assert_close(measures(read_mesh(tmp_path / "a.stl")), (2 * BOX.volume, 2 * BOX.area), 1e-5)
+
+
+def test_draco_is_unpacked_and_placed_or_refused_when_damaged(tmp_path):
+    packed, name = DracoPy.encode(np.float32(BOX.vertices), BOX.faces), "KHR_draco_mesh_compression"
+    extension = {name: {"bufferView": 0, "attributes": {"POSITION": 0}}}
+
+    def read(content):
+        (tmp_path / "a.bin").write_bytes(b"pads" + content)
+        document = {
+            "asset": {"version": "2.0"},
+            "extensionsRequired": [name],
+            "nodes": [{"mesh": 0, "scale": [2, 1, 1]}],
+            "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "extensions": extension}]}],
+            "accessors": [{"componentType": 5126, "type": "VEC3", "count": 8}],
+            "bufferViews": [{"buffer": 0, "byteOffset": 4, "byteLength": len(content)}],
+            "buffers": [{"uri": "a.bin"}],
+        }
+        (tmp_path / "a.gltf").write_text(json.dumps(document))
+        return read_mesh(tmp_path / "a.gltf")
+
+    assert measures(read(packed))[0] == pytest.approx(2 * BOX.volume, 1e-3)
+    for length in range(0, len(packed) - 8, 7):
+        with pytest.raises(ValueError, match="Draco data is cut short or damaged"):
+            read(packed[:length])
 
 
 @pytest.mark.parametrize("suffix", ["3mf", "dae", "glb", "ply", "stl", "off"])

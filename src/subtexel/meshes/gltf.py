@@ -10,8 +10,8 @@ import json
 import os
 import struct
 import warnings
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 from urllib.parse import unquote
@@ -20,11 +20,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
+from subtexel.base.extras import require
+from subtexel.base.shell import shell_word
 from subtexel.meshes import limits
 from subtexel.meshes.polygons import Points, Triangles, from_strip, joined, triangulated
 
-_INSTANCING = "EXT_mesh_gpu_instancing"
-_HONOURED = ("KHR_mesh_quantization", _INSTANCING)
+_INSTANCING, _DRACO = "EXT_mesh_gpu_instancing", "KHR_draco_mesh_compression"
+_HONOURED = ("KHR_mesh_quantization", _INSTANCING, _DRACO)
 _ONLY_APPEARANCE = ("_material", "_texture", "_light", "_technique", "_xmp", "_audio", "_animation")
 """Parts of the names of extensions that cannot change a shape."""
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
@@ -43,6 +45,12 @@ def _matrix(
     return matrix
 
 
+def _normalised(values: Points, accessor: dict[str, Any]) -> Points:
+    if not accessor.get("normalized"):
+        return values
+    return np.maximum(values / np.iinfo(_COMPONENTS[accessor["componentType"]]).max, -1)
+
+
 class _Document:
     def __init__(self, path: Path) -> None:
         self.folder, self.binary = path.parent, b""
@@ -56,6 +64,11 @@ class _Document:
         if not str(self.json.get("asset", {}).get("version")).startswith("2"):
             raise Refusal("only glTF 2.0 is supported")
         for name in self.json.get("extensionsRequired", ()):
+            if name.endswith("_meshopt_compression"):
+                raise Refusal(
+                    f"it is compressed with {name}; unpack it with: "
+                    f"npx gltfpack -noq -i {shell_word(path)} -o unpacked.glb"
+                )
             if name not in _HONOURED and not any(part in name for part in _ONLY_APPEARANCE):
                 raise Refusal(f"it requires the glTF extension {name}; export it without that")
         self.buffer, self.joints = cache(self._buffer), cache(self._joints)
@@ -73,14 +86,20 @@ class _Document:
             raise Refusal(f"its buffer {uri[:200]} is not a file beside it")
         return (self.folder / name).read_bytes()
 
+    def _bytes(self, number: int) -> memoryview:
+        """The contents of a buffer view."""
+        view = self.json["bufferViews"][number]
+        if (start := view.get("byteOffset", 0)) < 0:
+            raise Refusal(f"its buffer view {number} starts before its buffer, so it is damaged")
+        return memoryview(self.buffer(view["buffer"]))[start:][: view.get("byteLength")]
+
     def _view(self, part: dict[str, Any], component: int, count: int, width: int) -> NDArray[Any]:
         view, dtype = self.json["bufferViews"][part["bufferView"]], np.dtype(_COMPONENTS[component])
-        buffer, start = self.buffer(view["buffer"]), view.get("byteOffset", 0)
-        content = memoryview(buffer)[start:][: view.get("byteLength")]
+        content = self._bytes(part["bufferView"])
         skipped, size = part.get("byteOffset", 0), width * dtype.itemsize
         stride = view.get("byteStride") or size
         end = skipped + (count - 1) * stride + size if count else 0
-        if min(start, skipped, count) < 0 or stride < size or end > len(content):
+        if min(skipped, count) < 0 or stride < size or end > len(content):
             raise Refusal(
                 f"{count} elements do not fit its buffer view {part['bufferView']}, so it is cut "
                 "short or damaged"
@@ -106,27 +125,44 @@ class _Document:
                 sparse["indices"], sparse["indices"]["componentType"], sparse["count"], 1
             )
             values[rows[:, 0]] = self._view(sparse["values"], component, sparse["count"], width)
-        if about.get("normalized"):
-            values = np.maximum(values / np.iinfo(_COMPONENTS[component]).max, -1)
-        return values
+        return _normalised(values, about)
+
+    def _unpacked(self, primitive: dict[str, Any]) -> dict[str, Points]:
+        """The attributes and "indices" that Draco holds for a primitive, if it has any."""
+        if not (packed := primitive.get("extensions", {}).get(_DRACO)):
+            return {}
+        draco = require("DracoPy", "mesh", "a glTF that is compressed with Draco")
+        try:
+            mesh = draco.decode(bytes(self._bytes(packed["bufferView"])))
+        except draco.FileTypeException:
+            raise Refusal("its Draco data is cut short or damaged") from None
+        found = {"indices": np.reshape(getattr(mesh, "faces", ()), (-1, 1))}
+        for name, number in packed["attributes"].items():
+            values = np.array(mesh.get_attribute_by_unique_id(number)["data"], np.float64)
+            found[name] = _normalised(values, self.json["accessors"][primitive["attributes"][name]])
+        return found
 
     def mesh(self, node: dict[str, Any], joints: Points | None) -> Triangles:
         mesh, parts = self.json["meshes"][node["mesh"]], []
         for primitive in mesh["primitives"]:
             if "POSITION" not in primitive["attributes"]:
                 continue
-            vertices = self.accessor(primitive["attributes"]["POSITION"])
+            unpacked = self._unpacked(primitive)
+            attribute = partial(self._attribute, primitive["attributes"], unpacked)
+            vertices = attribute("POSITION")
             weights = node.get("weights", mesh.get("weights", ()))
             for weight, target in zip(weights, primitive.get("targets", ()), strict=False):
                 if weight and "POSITION" in target:
                     vertices += weight * self.accessor(target["POSITION"], len(vertices))
             mirrored = False
             if joints is not None and "JOINTS_0" in primitive["attributes"]:
-                vertices, mirrored = self._skinned(vertices, primitive["attributes"], joints)
+                vertices, mirrored = _skinned(vertices, primitive["attributes"], attribute, joints)
             order = np.arange(len(vertices))
-            if "indices" in primitive:
-                order = self.accessor(primitive["indices"])[:, 0].astype(np.int64)
             mode = primitive.get("mode", _TRIANGLES)
+            if unpacked:  # Draco gives whole triangles, even for a strip
+                order, mode = unpacked["indices"][:, 0].astype(np.int64), _TRIANGLES
+            elif "indices" in primitive:
+                order = self.accessor(primitive["indices"])[:, 0].astype(np.int64)
             if mode == _STRIP:
                 order = from_strip(order)
             elif mode == _FAN:
@@ -135,21 +171,14 @@ class _Document:
             parts.append(Triangles(part.vertices, part.faces[:, ::-1]) if mirrored else part)
         return joined(parts)
 
-    def _skinned(
-        self, vertices: Points, attributes: dict[str, int], joints: Points
-    ) -> tuple[Points, bool]:
-        """Where the joints put them, and whether those mirror the mesh."""
-        blend, total = np.zeros((len(vertices), 3, 4)), np.zeros(len(vertices))
-        for key in (key for key in attributes if key.startswith("JOINTS_")):
-            numbers = self.accessor(attributes[key], len(vertices)).astype(np.int64)
-            weights = self.accessor(attributes[key.replace("JOINTS", "WEIGHTS")], len(vertices))
-            for number, weight in zip(numbers.T, weights.T, strict=True):
-                blend += weight[:, None, None] * joints[np.where(weight, number, 0), :3]
-                total += weight
-        blend[total == 0], total[total == 0] = joints[0, :3], 1
-        blend /= total[:, None, None]
-        moved = np.einsum("nij,nj->ni", blend[..., :3], vertices) + blend[..., 3]
-        return moved, bool(np.sign(np.linalg.det(blend[..., :3])).sum() < 0)
+    def _attribute(
+        self,
+        numbers: dict[str, int],
+        unpacked: dict[str, Points],
+        name: str,
+        most: int | None = None,
+    ) -> Points:
+        return unpacked[name] if name in unpacked else self.accessor(numbers[name], most)
 
     def children(self, number: int) -> list[int]:
         return list(self.json["nodes"][number].get("children", ()))
@@ -205,6 +234,23 @@ class _Document:
         # A skinned mesh's own node does not move it.
         for copy in copies or [np.eye(4)]:
             yield mesh.placed(copy if "skin" in node else world @ copy)
+
+
+def _skinned(
+    vertices: Points, names: Iterable[str], attribute: Callable[[str, int], Points], joints: Points
+) -> tuple[Points, bool]:
+    """Where the joints put the vertices, and whether those mirror the mesh."""
+    blend, total = np.zeros((len(vertices), 3, 4)), np.zeros(len(vertices))
+    for key in (key for key in names if key.startswith("JOINTS_")):
+        numbers = attribute(key, len(vertices)).astype(np.int64)
+        weights = attribute(key.replace("JOINTS", "WEIGHTS"), len(vertices))
+        for number, weight in zip(numbers.T, weights.T, strict=True):
+            blend += weight[:, None, None] * joints[np.where(weight, number, 0), :3]
+            total += weight
+    blend[total == 0], total[total == 0] = joints[0, :3], 1
+    blend /= total[:, None, None]
+    moved = np.einsum("nij,nj->ni", blend[..., :3], vertices) + blend[..., 3]
+    return moved, bool(np.sign(np.linalg.det(blend[..., :3])).sum() < 0)
 
 
 def _instancing(node: dict[str, Any]) -> dict[str, int]:

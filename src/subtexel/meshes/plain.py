@@ -109,7 +109,8 @@ def _text_stl(text: str) -> Triangles:
     last = max(text.rfind("endsolid"), text.rfind("end solid"), 0)
     if "facet" in text[last:].partition("\n")[2]:
         raise Refusal(CUT_SHORT)
-    words = Words(text)
+    # A solid's name is any text, up to the end of its line or, in a file of one line, a facet.
+    words = Words(re.sub(r"solid\b(?!.*\bouter\s+loop\b).*", "", text))
     loops = np.flatnonzero((words.all[:-1] == "outer") & (words.all[1:] == "loop"))
     marks = np.flatnonzero(words.all == "vertex")
     marks = marks[marks > loops[0]] if len(loops) else marks[:0]
