@@ -83,6 +83,7 @@ ROWS = {
         *READING,
     ],
     "distance-texture": [
+        "a.png + --no-fit",
         *(f"a.png + {flag}" for flag in ("--size 3x4", "--filter bicubic", "--reach 2")),
         *(f"a.png + {flag}" for flag in ("--edge wrap", "--invert")),
         "masks.npz --channel a + --channel b",

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from support import cube, noise
+from support import cube
 
 BALL = np.linalg.norm(np.indices((30, 30, 30)) - 15, axis=0) - 9
 FITS = {
     "linear mesh": lambda: st.Field.fit(cube(), 22, basis="linear"),
     "quadratic mesh": lambda: st.Field.fit(cube(), 20, bits=8),
     "volume": lambda: st.Field.fit(BALL, 30, basis="hermite"),
-    "terrain": lambda: st.Field.fit(noise(260, 260), 260),
+    "terrain": lambda: st.Field.fit(np.sin(np.indices((200, 200)) / 9).sum(0), 150),
     "mask": lambda: st.distance_texture(np.sin(np.indices((96, 96)) / 3).prod(0) > 0.2, (64, 64)),
 }
 

@@ -279,7 +279,7 @@ def test_compare_ranks_the_textures_and_its_commands_run(cli):
         > 2.5 * errors["fitted, bicubic"]
     )
     for command in comparison._trials[0].commands:
-        assert cli(*command.format(file="mask.png").split()[1:]).code == 0
+        assert cli(*command.format(file="mask.png", flags="").split()[1:]).code == 0
     assert st.read("distances.png").data.shape == (32, 64)
     assert st.compare(scenes.symbols()[::4, ::4] > 0.5).kind == "mask"
     with pytest.raises(ValueError, match="no outline"):

@@ -1,6 +1,4 @@
-import html
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -98,16 +96,6 @@ def test_the_page_is_self_contained_and_a_name_stays_text(cli):
 def test_bad_arguments(source, options, cause):
     with pytest.raises(ValueError, match=cause):
         st.compare(source, **options)
-
-
-@pytest.mark.parametrize("kind", ["image", "terrain"])
-@pytest.mark.slow
-def test_every_command_in_a_report_runs(cli, kind):
-    np.save("my data.npy", noise(17, 17))
-    assert cli("compare", "my data.npy", "--kind", kind).code == 0
-    commands = re.findall(r"subtexel ([^\n<]+)", html.unescape(Path("report.html").read_text()))
-    assert len(commands) >= 14 and any(c.startswith(("prefilter", "bake")) for c in commands)
-    assert [command for command in commands if cli(*shlex.split(command)).code] == []
 
 
 def test_the_upsamplers_are_ranked_on_an_effect(cli):

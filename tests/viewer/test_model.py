@@ -199,6 +199,41 @@ def test_three_files_in_any_order_equal_upsample_and_its_command(model, cli):
     assert "value" in model.stage.readout(resolve(None), model.stage.sides[1], (5, 5), SIZE)
 
 
+@pytest.mark.parametrize(
+    "side", [{"sharpen": 0.6}, {"refine": True, "filter": "bicubic"}, {"depth-aware": False}]
+)
+def test_an_effects_copied_calls_keep_its_alpha_holes_and_options(model, cli, side):
+    st.write("fog.png", st.Raster((255 * noise(16, 24, 4)).astype(np.uint8), alpha=True))
+    for name, shape in ("small.png", (16, 24)), ("large.png", (64, 96)):
+        st.write(
+            name, np.where(noise(*shape) < 0.1, 0, 900 + 200 * noise(*shape, seed=1)).astype("u2")
+        )
+    model.open([Path("fog.png"), Path("small.png"), Path("large.png")])
+    settle(model)
+    model.stage.sides[1].update(side)
+    assert cli(*shlex.split(model.stage.command(model.stage.sides[1], SIZE))[1:]).code == 0
+    checks = 255 * (0.2 + 0.08 * ((np.indices(SIZE[::-1]) // 8).sum(0)[..., None] % 2))
+    for found in copied_python(model), st.read("out.png").data:
+        coverage = found[..., 3:] / 255
+        assert_close(picture(model), coverage * found[..., :3] + (1 - coverage) * checks, 1.5)
+
+
+def test_the_sampled_side_of_a_mask_or_a_mesh_has_a_command_too(model, cli):
+    st.write(
+        "mask.png", (255 * (20.5 - np.hypot(*(np.indices((64, 64)) - 31))).clip(0, 1)).astype("u1")
+    )
+    trimesh.creation.box().export("box.stl")
+    for name, output in ("mask.png", "distances.png"), ("box.stl", "out.png"):
+        model.open([Path(name)])
+        settle(model)
+        model.stage.sides[1].update(model.stage.sides[0])
+        settle(model)
+        command = model.stage.command(model.stage.sides[1], SIZE)
+        assert "--fit" not in command and cli(*shlex.split(command)[1:]).code == 0
+        assert_close(st.read(output).data.astype(int), copied_python(model), 1)
+    assert_close(picture(model).astype(int), st.read("out.png").data, 1)
+
+
 def test_a_mesh_bakes_in_the_background_and_equals_its_command(model, cli):
     trimesh.creation.icosphere(1).export("my ball.stl")
     model.open([Path("my ball.stl")])
@@ -382,7 +417,6 @@ def test_a_mask_is_drawn_from_its_textures_and_the_copied_command_makes_one(mode
     assert cli(*shlex.split(stage.command(stage.sides[1], SIZE))[1:]).code == 0
     assert np.array_equal(st.read("distances.png").data, copied_python(model))
     stage.sides[1]["fitted"] = False
-    assert stage.command(stage.sides[1], SIZE) is None
     assert np.array_equal(copied_python(model), sampled_texture(inside, (16, 24)))
 
 

@@ -19,7 +19,7 @@ def shell_word(word: object) -> str:
 
 def command_line(*words: object, **options: Any) -> str:
     """A `subtexel` command, with a flag for each option that is not None or False."""
-    flags = []
+    flags: list[object] = []
     for name, value in options.items():
         if value is not None and value is not False:
             text = ",".join(map(str, value)) if isinstance(value, tuple) else value

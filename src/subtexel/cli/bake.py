@@ -16,7 +16,7 @@ from subtexel.fields.methods import METHODS, OWN
 from subtexel.fields.nodes import TWISTS
 from subtexel.fields.precision import DTYPES
 from subtexel.fields.storage import is_field_file
-from subtexel.io.fields import MESH_RESOLUTION, Heights, open_field
+from subtexel.io.fields import MESH_RESOLUTION, Heights, in_bytes, open_field
 from subtexel.io.files import refuse_overwriting
 
 EXAMPLE = "subtexel bake model.obj model.ktx2 --fit --bits 8 --resolution 24 --language glsl"
@@ -48,7 +48,13 @@ def add_field_options(parser: argparse.ArgumentParser) -> None:
         help="choose the coefficients by least squares, not by sampling",
     )
     add("--basis", choices=BASES, help="of a fit (default quadratic)")
-    add("--bits", type=int, choices=DTYPES, help="of each coefficient of a fit (default 32)")
+    add(
+        "--bits",
+        type=int,
+        choices=DTYPES,
+        help="of each coefficient of a fit (default 32); or 8 with --order 0, for the usual "
+        "sampled distance texture",
+    )
     add(
         "--reach",
         type=shared.positive_number,
@@ -78,13 +84,19 @@ def field_of(args: argparse.Namespace, **more: Any) -> tuple[Field, Heights | No
         "reach",
     )
     given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    is_usual = not args.fit and (args.bits, args.order) == (8, 0)
+    if is_usual:
+        del given["bits"]
     if args.fit:
         given.setdefault("basis", "quadratic")
         if unused := sorted(given.keys() & {"order", "twist", "compact"}):
             raise ValueError(f"--{unused[0]} is for sampled fields; use --basis")
     elif unused := sorted(given.keys() & {"basis", "bits", "reach"}):
         raise ValueError(f"--{unused[0]} needs --fit")
-    return open_field(shared.source_of(args, args.input), **given | more)
+    field, heights = open_field(shared.source_of(args, args.input), **given | more)
+    if is_usual and len(field.shape) != 3:
+        raise ValueError("for a terrain, --bits needs --fit")
+    return in_bytes(field) if is_usual else field, heights
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,7 @@ from subtexel.cli import batch, shared
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
 from subtexel.masks.coverage import coverage_of
-from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, fitted_texture
+from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, texture_of
 
 EXAMPLE = "subtexel distance-texture glyphs.png glyphs_sdf.png --size 64x32"
 
@@ -23,6 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     help = f"the distance in texels at which values reach 0 and 255 (default {REACH:g})"
     add("--reach", type=shared.positive_number, default=REACH, metavar="TEXELS", help=help)
     shared.add_edge(parser, rules=MASK_EDGES)
+    help = "store the true distance at each texel, as the usual texture does"
+    add("--no-fit", dest="fit", action="store_false", help=help)
     add("--invert", action="store_true", help="the shape is the dark or transparent part")
     shared.add_reading_options(parser)
 
@@ -35,11 +37,12 @@ def _write_texture(source: Path, output: Path, args: argparse.Namespace, _: Devi
     with converting(shared.source_of(args, source), output, args.inputs) as file:
         coverage = coverage_of(file.whole(), source)
         file.save_derived(
-            fitted_texture(
+            texture_of(
                 1 - coverage if args.invert else coverage,
                 args.size,
                 args.filter,
                 reach=args.reach,
                 edge=args.edge or "clamp",
+                fit=args.fit,
             )
         )

@@ -58,7 +58,7 @@ def _resize_file(
         alpha=args.alpha,
         linear=args.linear,
         antiring=args.antiring,
-        weights=read_weights(args.weights),
+        weights=args.weights and read_weights(args.weights),
         fetch=args.fetch,
         channel=args.channel,
         nodata=args.nodata,

@@ -44,7 +44,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    weights, device = read_weights(args.weights), shared.device_of(args)
+    weights, device = args.weights and read_weights(args.weights), shared.device_of(args)
 
     def sample(grid: Sliceable, points: NDArray[Any], edge: Any) -> NDArray[Any]:
         source = as_floats(grid)

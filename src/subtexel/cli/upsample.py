@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> None:
             read_depth(path, args.depth_channel, args.depth_nodata, bool(args.near))
             for path in others[:2]
         )
-        weights = read_weights(args.weights)
+        weights = args.weights and read_weights(args.weights)
         for path, other in zip(others, (small, full, weights), strict=True):
             check_agreement(file.header, low.shape, other, str(path))
         _warn_if_unlike(small, full)

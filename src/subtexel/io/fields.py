@@ -11,14 +11,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.fields import storage
-from subtexel.fields.field import Field, resampled_shape
-from subtexel.fields.nodes import LONGEST_SIDE, Layout
+from subtexel.fields.field import Field, field_of, nodes_of, resampled_shape
+from subtexel.fields.nodes import LONGEST_SIDE, Layout, Nodes
+from subtexel.fields.precision import SATURATION, stored
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
 from subtexel.grids.driver import stream
 from subtexel.grids.operands import Streamed
+from subtexel.grids.scaling import Scaling
 from subtexel.io.files import Source, open_grid
 from subtexel.io.geo import GeoGrid
 from subtexel.io.ground import cell_metres
@@ -27,6 +29,7 @@ from subtexel.io.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
 from subtexel.meshes.files import is_mesh
 from subtexel.meshes.solid import MeshLike
+from subtexel.render.surface import surface_of
 
 MESH_RESOLUTION = 64
 _WHOLE = 4096
@@ -75,6 +78,18 @@ def grid_field(
         floats = values.astype(np.result_type(values, np.float32))
         values = resize(floats, shape, align="corners", device=device)
     return Field.from_samples(values, spacing=steps, **options)
+
+
+def in_bytes(exact: Field) -> Field:
+    """What most engines ship: the distance at each node, in 8 bits, for trilinear filtering."""
+    steepness = (
+        nodes_of(exact).value_range.scale * surface_of(nodes_of(exact), "linear").steepness()
+    )
+    is_distance = 0.7 < steepness / exact.spacing[0] < 1.25  # a volume's values may have any scale
+    rise = exact.spacing[0] if is_distance else steepness
+    codes, scale = stored(exact.values[None], SATURATION[8] * rise, 8)
+    nodes = Nodes.fitted(Layout.fitted(exact.shape, "linear", 8), codes, Scaling(0.0, scale), None)
+    return field_of(nodes, exact.spacing, exact.origin)
 
 
 def mesh_field(mesh: MeshLike, resolution: int, **options: Any) -> Field:

@@ -83,6 +83,18 @@ class Source:
     shape: tuple[int, ...] | None = None
     level: int = 0
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `read` that were given."""
+        given = {"channel": self.channel, "nodata": self.nodata, "shape": self.shape}
+        return {name: value for name, value in given.items() if value is not None}
+
+    @property
+    def flags(self) -> list[str]:
+        """The same options, as words of a command line."""
+        given = self.options | ({"shape": "{1}x{0}".format(*self.shape)} if self.shape else {})
+        return [word for name, value in given.items() for word in (f"--{name}", str(value))]
+
     def read(self) -> Raster:
         with open_grid(self) as (grid, raster):
             if not isinstance(grid, geo.GeoGrid):

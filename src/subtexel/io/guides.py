@@ -55,10 +55,8 @@ def read_depth(
     return dataclasses.replace(raster, data=data, alpha=False)
 
 
-def read_weights(path: Path | None) -> Raster | None:
-    """A missing weight is 0."""
-    if path is None:
-        return None
+def read_weights(path: Path) -> Raster:
+    """A file of weights, in which a missing one is 0."""
     raster = read(path)
     is_volume = raster.data.ndim == 3 and raster.data.shape[2] > 4 and raster.transform is None
     data = raster.data if is_volume else one_band(raster, path, "weights must have one")

@@ -110,8 +110,8 @@ class OutlineFit:
         # With too little weight, the field would swing widely to follow a jagged mask, or to make
         # up for the coarse steps of a long reach.
         weight = 0.0007 + 0.04 * loose + min(20 * self._outline.noise**2 + self._step**2, 1)
-        weight += (_OFFSET_WEIGHT + _RIPPLING_OFFSET_WEIGHT * loose) * (true < -_OFFSET_FROM)
-        self._ask(points, true.clip(-reach, reach), weight)
+        more = (_OFFSET_WEIGHT + _RIPPLING_OFFSET_WEIGHT * loose) * (true < -_OFFSET_FROM)
+        self._ask(points, true.clip(-reach, reach), weight + more)
         steps = _ALONG * np.random.default_rng(0).random((len(points), 1)) * along
         kept = self._is_straight(points, steps, true)
         self._keep_level(points[kept], steps[kept], 0.006 + 0.1 * loose)

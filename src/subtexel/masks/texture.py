@@ -29,6 +29,7 @@ def distance_texture(
     *,
     reach: float = REACH,
     edge: str | Sequence[str] = "clamp",
+    fit: bool = True,
 ) -> NDArray[np.uint8]:
     """A small signed distance texture for a glyph, icon or cutout, fitted to its outline.
 
@@ -42,25 +43,27 @@ def distance_texture(
         reach: The distance from the outline, in texels, at which the values reach 0 and 255.
             A longer one places the outline less finely. Beyond 64 the texture is only sampled.
         edge: "clamp", or "wrap" for a pattern that tiles; or one for rows and one for columns.
+        fit: False gives the usual texture, with the true distance at each texel, to compare with.
 
     Returns:
         Bytes, with the outline at 127.5 and the inside above that.
     """
-    return fitted_texture(coverage_of(mask), shape, filter, reach, edge)
+    return texture_of(coverage_of(mask), shape, filter, reach, edge, fit)
 
 
-def fitted_texture(
+def texture_of(
     coverage: NDArray[np.float32],
     shape: Sequence[int],
     filter: str,
     reach: float = REACH,
     edge: str | Sequence[str] = "clamp",
+    fit: bool = True,
 ) -> NDArray[np.uint8]:
     """`distance_texture`, for a mask that `coverage_of` has read already."""
     basis = MASK_FILTERS[choice("filter", filter, MASK_FILTERS)]
     reach = positive("reach", reach)
     outline = _outline_of(coverage, shape, edge)
-    if outline.is_empty or reach > _LONGEST_FITTED_REACH:
+    if outline.is_empty or not fit or reach > _LONGEST_FITTED_REACH:
         return _sampled(outline, reach)
     return OutlineFit(outline, basis, reach, reach / OUTLINE).run().astype(np.uint8)
 

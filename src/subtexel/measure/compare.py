@@ -13,7 +13,7 @@ from subtexel.base.arguments import choice, real_array, whole
 from subtexel.disk.atomic import PathLike
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
-from subtexel.io.files import read
+from subtexel.io.files import Source, read
 from subtexel.io.guides import read_depth
 from subtexel.io.raster import Raster, as_colors, check_blendable, stored_dtype, warn_unless_srgb
 from subtexel.masks.coverage import coverage_of
@@ -72,12 +72,13 @@ def compare(
     kind = kind if depth is None else "effect"
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     title = path.name if path else "your data"
+    origin = Source(path, channel, nodata, tuple(shape) if shape else None) if path else None
     meshed = is_mesh(path) if path else isinstance(source, tuple)
     if kind is not None and meshed != (kind == "mesh"):
         raise ValueError(f"{title} cannot be compared as a {kind}")
     if meshed:
         study = study_mesh(source, resolution, device)  # type: ignore[arg-type]
-        return Comparison(title, "mesh", study, resolve(device))
+        return Comparison(origin, "mesh", study, resolve(device))
 
     if path:
         source = read(path, channel=channel, nodata=nodata, shape=shape)
@@ -88,7 +89,7 @@ def compare(
     check_blendable(raster, title)
     if kind == "mask" or (kind is None and data.dtype == bool and data.ndim == 2):
         study = study_mask(coverage_of(raster if raster is source else data, title), factor, device)
-        return Comparison(title, "mask", study, resolve(device))
+        return Comparison(origin, "mask", study, resolve(device))
     kind = kind or (
         "terrain" if data.ndim == 2 and stored_dtype(raster, data.dtype) != np.uint8 else "image"
     )
@@ -105,4 +106,4 @@ def compare(
         study = study_terrain(heights_of(raster, title), factor, device)
     else:
         study = study_image(as_colors(raster), factor, device)
-    return Comparison(title, kind, study, resolve(device))
+    return Comparison(origin, kind, study, resolve(device))

@@ -130,19 +130,22 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         )
         return values, slopes / (factor * spacing)
 
+    resolution = -(-max(heights.values.shape) // factor)
     methods, exports = {}, {name: filter_export(name) for name in _TERRAIN_FILTERS}
     for label, (method, options) in FIELD_METHODS.items():
         field = Field.from_samples(low, spacing=factor * spacing, **options)
         size = traced_bytes(nodes_of(field), method)
         methods[label] = partial(sample_surface, field, method, device=device), size
-        exports[label] = field_export(field, method, -(-max(heights.values.shape) // factor))
+        exports[label] = field_export(field, method, resolution)
         if method == "linear":  # a filter would be traced from the same samples and bounds
+            for name in _TERRAIN_FILTERS:
+                exports[name][1].insert(0, exports[label][1][0])
             methods |= {name: (partial(filtered, name), size) for name in _TERRAIN_FILTERS}
     for label, basis in FITTED_TERRAINS.items() if find_spec("scipy") else ():
         field = Field.fit(truth, max(low.shape), basis=basis, spacing=spacing)
         size = traced_bytes(nodes_of(field), basis)
         methods[label] = partial(sample_surface, field, basis, device=device), size
-        exports[label] = field_export(field, basis, -(-max(heights.values.shape) // factor))
+        exports[label] = field_export(field, basis, resolution)
 
     trials, crop, fine = [], None, nodes
     for label, (rebuild, size) in tracked(list(methods.items()), "comparing"):
@@ -166,7 +169,8 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         f"{done} by keeping one row and column in {factor}, and each method then gave the "
         "heights and slopes at all of them. Time is for that one call. Memory is what a tracer "
         "reads: the samples, and the bounds that let rays skip. A fitted field has as many nodes, "
-        "but chose their numbers from all the heights."
+        "but chose their numbers from all the heights. To keep out aliasing, the commands below "
+        "shrink the whole terrain with a filter, and do not drop rows."
     )
     if heights.spacing is None:
         method += " The file has no cell size, so normals are for cells of 1."

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from subtexel.base.progress import tracked
 from subtexel.gpu.device import Device
 from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS, fitted_texture, sampled_texture
+from subtexel.masks.texture import MASK_FILTERS, texture_of
 from subtexel.measure.grids import Rebuild, image_trials, middle
 from subtexel.measure.trial import Study, filter_export
 from subtexel.render.colormaps import Display
@@ -19,7 +19,9 @@ from subtexel.render.colormaps import Display
 
 def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None) -> Study:
     truth, done = middle(coverage, "image", factor)
-    rows, columns = size = [n // factor for n in truth.shape]
+    size = [n // factor for n in truth.shape]
+    rows, columns = (round(n / factor) for n in coverage.shape)
+    command = f"subtexel distance-texture {{file}} distances.png{{flags}} --size {columns}x{rows}"
     if not 0 < (truth > 0.5).mean() < 1:
         raise ValueError("the mask is empty or full, so it has no outline to compare")
 
@@ -30,10 +32,10 @@ def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None
         return lambda: draw()[..., None], shape.texels.nbytes, fetches, export
 
     def methods() -> Iterator[tuple[str, Rebuild]]:
-        yield "sampled, bilinear", rebuild(Shape(sampled_texture(truth, size), "bilinear"))
+        usual = Shape(texture_of(truth, size, "bilinear", fit=False), "bilinear")
+        yield "sampled, bilinear", rebuild(usual, f"{command} --no-fit")
         for name in tracked(list(MASK_FILTERS), "fitting"):
-            command = f"subtexel distance-texture {{file}} distances.png --size {columns}x{rows}"
-            shape = Shape(fitted_texture(truth, size, name), name)
+            shape = Shape(texture_of(truth, size, name), name)
             yield f"fitted, {name}", rebuild(shape, f"{command} --filter {name}")
 
     display = Display(1, False, False, False, 0, 1)

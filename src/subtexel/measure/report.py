@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import html
 import io
-import shlex
 import string
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,10 @@ import numpy as np
 from PIL import Image
 
 from subtexel.base.extras import require
+from subtexel.base.shell import shell_word
 from subtexel.disk.atomic import PathLike, replacing
 from subtexel.gpu.device import Device
+from subtexel.io.files import Source
 from subtexel.measure.trial import Picture, Study
 from subtexel.render import colormaps
 
@@ -36,8 +37,8 @@ _COLUMNS = {
 class Comparison:
     """What `compare` measured."""
 
-    def __init__(self, title: str, kind: str, study: Study, device: Device) -> None:
-        self._title, self._study = title, study
+    def __init__(self, source: Source | None, kind: str, study: Study, device: Device) -> None:
+        self._source, self._study = source, study
         self._trials = sorted(study.trials, key=lambda trial: trial.figures["rms_error"])
         self._software = device.is_software
         self.kind = kind
@@ -63,15 +64,18 @@ class Comparison:
             note = f"RMS {trial.figures['rms_error']:.4g}"
             cards.append(_card(trial.figures["name"], note, [trial.crop, errors]))
         header, rows = table(self.rows)
-        file = shlex.quote(self._title) if "." in self._title else "FILE"
+        source = self._source
+        file = shell_word(source.path) if source else "FILE"
+        flags = "".join(f" {shell_word(word)}" for word in source.flags) if source else ""
         commands = [
-            [t.figures["name"], "\n".join(t.commands).format(file=file)] for t in self._trials
+            [t.figures["name"], "\n".join(t.commands).format(file=file, flags=flags)]
+            for t in self._trials
         ]
         crops = {"original": self._study.original} | {
             t.figures["name"]: t.crop for t in self._trials
         }
         texts = {
-            "title": self._title,
+            "title": source.path.name if source else "your data",
             "best": self.rows[0]["name"],
             "advice": self.advice,
             "method": self._study.method,

@@ -11,11 +11,9 @@ from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
 from subtexel.fields.bake import MeshDistance
-from subtexel.fields.field import Field, field_of, nodes_of
-from subtexel.fields.nodes import Layout, Nodes
-from subtexel.fields.precision import SATURATION, stored
+from subtexel.fields.field import Field, nodes_of
 from subtexel.gpu.device import Device
-from subtexel.grids.scaling import Scaling
+from subtexel.io.fields import in_bytes
 from subtexel.measure import zero_set
 from subtexel.measure.trial import (
     FIELD_METHODS,
@@ -31,7 +29,7 @@ from subtexel.measure.trial import (
 from subtexel.meshes.solid import MeshLike, prepare
 from subtexel.render.camera import rays_through
 from subtexel.render.frame import render
-from subtexel.render.surface import surface_of, traced_bytes
+from subtexel.render.surface import traced_bytes
 
 _POINTS = 20000
 _PICTURE = (256, 256)
@@ -87,18 +85,6 @@ def sampled_in_bytes(source: MeshLike, resolution: int) -> Field:
     return in_bytes(Field.from_mesh(source, resolution, order=0))
 
 
-def in_bytes(exact: Field) -> Field:
-    """What most engines ship: the distance at each node, in 8 bits, for trilinear filtering."""
-    steepness = (
-        nodes_of(exact).value_range.scale * surface_of(nodes_of(exact), "linear").steepness()
-    )
-    is_distance = 0.7 < steepness / exact.spacing[0] < 1.25  # a volume's values may have any scale
-    rise = exact.spacing[0] if is_distance else steepness
-    codes, scale = stored(exact.values[None], SATURATION[8] * rise, 8)
-    nodes = Nodes.fitted(Layout.fitted(exact.shape, "linear", 8), codes, Scaling(0.0, scale), None)
-    return field_of(nodes, exact.spacing, exact.origin)
-
-
 def _resolution_for(wanted: float, like: tuple[int, ...]) -> int:
     """The one with about that many samples. Five along each axis are the margin's."""
     cells, counts = np.array(like) - 5, np.arange(6, 4 * max(like))
@@ -141,9 +127,10 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
                 probes.distance(camera.eye + frame.depth[hit, None] * rays[hit])[0]
             )
         figures = probes.figures(label, field, method, milliseconds, device)
-        figures["fetches"], commands = field_export(field, method, max(field.shape))
-        # No command bakes the usual texture. Its fitted twin is read by the same shader.
-        trials.append(Trial(figures, frame.color, errors, commands[label == _USUAL :]))
+        figures["fetches"], commands = field_export(
+            field, method, max(field.shape), label != _USUAL
+        )
+        trials.append(Trial(figures, frame.color, errors, commands))
     method = (
         f"The mesh was baked with {resolution} samples along its longest side, and again with as "
         f"many as take about the memory of '{_YARDSTICK}'. Errors are distances "

@@ -48,7 +48,7 @@ class Trial:
     errors: NDArray[np.floating]
     """A map of their size, NaN where there is nothing to compare."""
     commands: Sequence[str]
-    """That export the method, with {file} for the data's name."""
+    """That export the method, with {file} for the data's path and {flags} for how it is read."""
 
 
 @dataclass(frozen=True)
@@ -68,21 +68,25 @@ def filter_export(
     if antiring:
         return kernel.taps**2, [f"{commands[0]} --antiring"]
     if prefilter:
-        commands.insert(0, f"subtexel prefilter {{file}} coefficients.tif --filter {name}")
+        commands.insert(0, f"subtexel prefilter {{file}} coefficients.tif{{flags}} --filter {name}")
     return (kernel.fetches or kernel.taps) ** 2, commands
 
 
-def field_export(field: Field, method: str, resolution: int) -> tuple[int, list[str]]:
-    """The same for a tracer, whose fetches are those of one evaluation of its surface."""
+def field_export(
+    field: Field, method: str, resolution: int, fit: bool = True
+) -> tuple[int, list[str]]:
+    """A tracer's fetches for one value of its surface, and the commands that bake and export it.
+
+    `fit` is False for the usual 8-bit texture, which is stored as a fit is.
+    """
     flags = f"--method {method} --order {field.order}"
     flags += f" --twist {field.twist}" if field.order == 1 else ""
     making = flags
     if nodes_of(field).layout.is_fitted:
-        flags, making = (
-            f"{lead} {method} --bits {field.bits}" for lead in ("--method", "--fit --basis")
-        )
+        flags = f"--method {method} --bits {field.bits}"
+        making = f"{f'--fit --basis {method}' if fit else '--order 0'} --bits {field.bits}"
     name = "trace-heightfield" if len(field.shape) == 2 else "trace-distance"
-    bake = f"subtexel bake {{file}} field.json --resolution {resolution} {making}"
+    bake = f"subtexel bake {{file}} field.json{{flags}} --resolution {resolution} {making}"
     fetches = surface_of(nodes_of(field), method).patch_fetches
     return fetches, [bake, f"subtexel shader {name} {flags}"]
 

@@ -138,7 +138,8 @@ def prepare(mesh: MeshLike, shell: bool = False) -> Solid:
         # What the swelling leaves of a buried face is a sliver, with a misleading normal.
         slack = 4 * union.SWELLING
         surface = _without_slivers(joined([union.cut_and_joined(groups), *loose]), slack / 2)
-    solid = Solid(surface, *map(WindingNumber, (bodies, sheets)), centre, extent, open_edges, slack)
+    closed, opened = WindingNumber(bodies), WindingNumber(sheets)
+    solid = Solid(surface, closed, opened, centre, extent, open_edges, slack)
     # Bodies that share edges may have been taken for one, with its walls still inside it.
     if (len(sheets.faces) or (faces_at_edge > 2).any()) and not shell:
         return replace(solid, surface=_exposed(solid))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from subtexel.base.shell import command_line
 from subtexel.demo import scenes
 from subtexel.filters.axis import Axis
 from subtexel.filters.catalogue import FILTERS
@@ -33,13 +34,13 @@ from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
-from subtexel.io.files import read
+from subtexel.io.files import Source, read
 from subtexel.io.guides import read_depth
 from subtexel.io.raster import as_colors
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keywords, python_assigning
 
 _DEMO_SHAPE = (400, 480)
 
@@ -181,23 +182,25 @@ class DepthStage(Stage):
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         if self._paths:
-            setup = (
-                f"low, low_depth, depth = (st.read(p).data for p in {list(map(str, self._paths))})"
-            )
+            image, *depths = map(Source, self._paths)
+            setup = python_assigning("low", as_colors(image.read()).data, image, as_colors)
+            for name, source in zip(("low_depth", "depth"), depths, strict=True):
+                setup += python_assigning(name, read_depth(source.path).data, source, read_depth)
         else:
             setup = (
                 "from subtexel.demo import scenes\n"
                 f"depth = scenes.foliage({_DEMO_SHAPE}).depth\n"
                 f"low_depth = st.downsample_depth(depth, {self._low_shape})\n"
-                f"low = scenes.cloud_layer(low_depth, {self._time:.3f})"
+                f"low = scenes.cloud_layer(low_depth, {self._time:.3f})\n"
             )
-        call = f"resize(low, depth.shape, {side['filter']!r})"
+        call = "resize(low, depth.shape"
+        options: dict[str, Any] = {"alpha": True} if self._display.alpha else {}
         if side["depth-aware"]:
-            options = keywords(
-                refine=side["refine"], sharpen=side["sharpen"], tolerance=self._tolerance(side)
-            )
-            call = f"upsample(low, low_depth, depth, {side['filter']!r}, {options})"
-        return f"import subtexel as st\n{setup}\npicture = st.{call}"
+            call = "upsample(low, low_depth, depth"
+            options |= {name: side[name] for name in ("refine", "sharpen")}
+            options |= {"tolerance": self._tolerance(side)}
+        arguments = keywords(filter=side["filter"], **options)
+        return f"import subtexel as st\n{setup}picture = st.{call}, {arguments})"
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
         if not self._paths:

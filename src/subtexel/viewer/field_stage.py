@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from subtexel.base.shell import command_line
 from subtexel.export.bundle import write_textures
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.methods import METHODS, OWN, method_for
@@ -23,15 +24,14 @@ from subtexel.fields.precision import DTYPES
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.io.fields import pleasing_exaggeration
-from subtexel.measure.solids import in_bytes
+from subtexel.io.fields import in_bytes, pleasing_exaggeration
 from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
 from subtexel.render.scene import SUN, Scene
 from subtexel.render.surface import surface_of, traced_bytes
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Orbit, Pair
-from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keywords
 
 Recipe = tuple[tuple[str, Any], ...]
 """The resolution that a field is made with, and its order and twist, or its basis and bits."""
@@ -302,9 +302,7 @@ class FieldStage(Stage):
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         camera, recipe = self.view.camera, dict(self._key(side)[0])
         options, is_usual = keywords(**self._options()), recipe.pop("in_bytes", False)
-        rounding = (
-            "from subtexel.measure.solids import in_bytes\nfield = in_bytes(field)\n" * is_usual
-        )
+        rounding = "from subtexel.io.fields import in_bytes\nfield = in_bytes(field)\n" * is_usual
         return (
             f"import subtexel as st\n{self._source.code(**recipe)}\n{rounding}"
             f"camera = st.Camera({camera.eye}, {camera.target})\n"
@@ -313,17 +311,19 @@ class FieldStage(Stage):
         )
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
-        if self._source.arguments is None or side.get("fit") == _USUAL:
+        if self._source.arguments is None:
             return None
         (path, *flags), camera = self._source.arguments, self.view.camera
         recipe = dict(self._key(side)[0])
+        if recipe.pop("in_bytes", False):
+            recipe["bits"] = 8
         return command_line(
             "render",
             path,
             "out.png",
             *flags,
             size=f"{size[0]}x{size[1]}",
-            method=side["method"],
+            method=self._key(side)[1],
             fit="basis" in recipe,
             **recipe,
             eye=camera.eye,

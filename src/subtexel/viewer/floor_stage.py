@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.shell import command_line
 from subtexel.demo.floor import METHODS, SKY, Floor, Walker, tiles
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
+from subtexel.io.files import Source
+from subtexel.io.raster import as_colors
 from subtexel.viewer.navigation import Pair
-from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, command_line, keywords
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keywords, python_assigning
 
 _PACE = 0.25
 """In the camera's heights a second."""
@@ -80,15 +83,15 @@ class FloorStage(Stage):
         return {"filter": self.shader(side)[0], "edge": "wrap"}
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
-        source = f"image = st.read({str(self._path)!r}).data"
-        if not self._path:
-            source = "from subtexel.demo import floor\nimage = floor.tiles()"
+        source = "from subtexel.demo import floor\nimage = floor.tiles()\n"
+        if self._path:
+            source = python_assigning("image", self._floor.image, Source(self._path), as_colors)
         sky = [round(255 * value) for value in SKY]
         options = keywords(
             **self._warp_options(side), fill=sky, antialias=side["method"] != "level 0"
         )
         return (
-            f"import subtexel as st\n{source}\nmatrix = {self.view.matrix(size).tolist()}\n"
+            f"import subtexel as st\n{source}matrix = {self.view.matrix(size).tolist()}\n"
             f"picture = st.warp(image, matrix, {size[::-1]}, {options})"
         )
 

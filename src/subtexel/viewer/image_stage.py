@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.shell import command_line
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import Options, checked_weights
 from subtexel.filters.reader import Reader
@@ -24,7 +25,7 @@ from subtexel.grids.operands import Resident, Streamed
 from subtexel.grids.samples import REACH
 from subtexel.io.files import Source
 from subtexel.io.guides import check_agreement, read_weights
-from subtexel.io.raster import Raster
+from subtexel.io.raster import Raster, as_colors
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
@@ -34,10 +35,8 @@ from subtexel.viewer.stage import (
     Look,
     Settings,
     Stage,
-    command_line,
     keywords,
-    python_reading,
-    reading_flags,
+    python_assigning,
 )
 
 _KEPT_COPIES = 6
@@ -69,7 +68,7 @@ class ImageStage(Stage):
         self._data = np.atleast_3d(raster.data)
         self._display = Display.of(self._data, raster.alpha)
         self._weights_path = weights
-        found = read_weights(weights)
+        found = read_weights(weights) if weights else None
         check_agreement(raster, self._data.shape, found, str(weights))
         self._weights = checked_weights(found.data, self._data.shape[:2], True) if found else None
         self._has_holes = not np.isfinite(self._data).all()
@@ -211,11 +210,14 @@ class ImageStage(Stage):
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         column, row = self.view.texel((0.5, 0.5), size)
-        options, image = keywords(**self._keywords(side)), python_reading(self._source)
+        options = keywords(**self._keywords(side))
+        setup = python_assigning("image", self._data, self._source, as_colors)
         if any(self._coding(side).values()):
-            image = f"st.upload({image}, {keywords(**self._coding(side))})"
-        if self._is_on(side, "weights"):
-            options += f", weights=st.read({str(self._weights_path)!r}).data"
+            setup += f"image = st.upload(image, {keywords(**self._coding(side))})\n"
+        if self._weights_path and self._is_on(side, "weights"):
+            shown = read_weights(self._weights_path).data
+            setup += python_assigning("weights", shown, Source(self._weights_path), read_weights)
+            options += ", weights=weights"
         call = f"sample(image, points, {side['filter']!r}, {options})"
         if FILTERS[
             side["filter"]
@@ -225,8 +227,7 @@ class ImageStage(Stage):
             "import numpy as np, subtexel as st\n"
             f"pixels = np.stack(np.indices({size[::-1]}), -1)\n"
             f"points = ({row!r}, {column!r}) + pixels / {self.view.zoom!r}\n"
-            f"image = {image}\n"
-            f"picture = st.{call}"
+            f"{setup}picture = st.{call}"
         )
 
     def command(self, side: Settings, size: tuple[int, int]) -> str:
@@ -235,7 +236,7 @@ class ImageStage(Stage):
             "resize",
             self._source.path,
             output,
-            *reading_flags(self._source),
+            *self._source.flags,
             scale=f"{self.view.zoom:.4g}",
             filter=side["filter"],
             weights=self._weights_path if self._is_on(side, "weights") else None,

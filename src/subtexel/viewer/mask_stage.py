@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.shell import command_line
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.io.files import Source
 from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS, OUTLINE, REACH, fitted_texture, sampled_texture
+from subtexel.masks.texture import MASK_FILTERS, OUTLINE, REACH, sampled_texture, texture_of
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import (
@@ -24,9 +25,7 @@ from subtexel.viewer.stage import (
     Look,
     Settings,
     Stage,
-    command_line,
     python_reading,
-    reading_flags,
 )
 
 Recipe = tuple[str, bool, int]
@@ -68,7 +67,7 @@ class MaskStage(Stage):
 
     def _make(self, recipe: Recipe) -> dict[Recipe, Shape]:
         name, fitted, reduction = recipe
-        make = partial(fitted_texture, filter=name) if fitted else sampled_texture
+        make = partial(texture_of, filter=name) if fitted else sampled_texture
         return {recipe: Shape(make(self._coverage, self._size(reduction)), name)}
 
     def update(self, seconds: float) -> None:
@@ -123,19 +122,16 @@ class MaskStage(Stage):
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         mask = "from subtexel.demo import scenes\nmask = scenes.symbols()"
         if self._source:
-            mask = f"mask = {python_reading(self._source).removesuffix('.data')}"
+            mask = f"mask = {python_reading(self._source)}"
         shape = self._size(self.settings["reduction"])
-        made = f"picture = st.distance_texture(mask, {shape}, {side['filter']!r})"
-        if not side["fitted"]:
-            made = "from subtexel.masks.texture import sampled_texture\n"
-            made += f"picture = sampled_texture(mask, {shape})"
-        return f"import subtexel as st\n{mask}\n{made}"
+        made = f"st.distance_texture(mask, {shape}, {side['filter']!r}, fit={side['fitted']})"
+        return f"import subtexel as st\n{mask}\npicture = {made}"
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
-        if not (self._source and side["fitted"]):
+        if not self._source:
             return None
         rows, columns = self._size(self.settings["reduction"])
-        words = (self._source.path, "distances.png", *reading_flags(self._source))
-        return command_line(
-            "distance-texture", *words, size=f"{columns}x{rows}", filter=side["filter"]
-        )
+        words: tuple[object, ...] = (self._source.path, "distances.png", *self._source.flags)
+        words += () if side["fitted"] else ("--no-fit",)
+        size_flag = f"{columns}x{rows}"
+        return command_line("distance-texture", *words, size=size_flag, filter=side["filter"])

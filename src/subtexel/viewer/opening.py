@@ -26,7 +26,7 @@ from subtexel.viewer.floor_stage import FloorStage
 from subtexel.viewer.image_stage import ImageStage
 from subtexel.viewer.mask_stage import MaskStage
 from subtexel.viewer.navigation import PanZoom
-from subtexel.viewer.stage import Stage, keywords, python_reading, reading_flags
+from subtexel.viewer.stage import Stage, keywords, python_reading
 
 _DISTANCE_RESOLUTIONS = (8, 12, 16, 24, 32, 48, 64, 96, 128)
 _LONGEST_TERRAIN = _LONGEST_TILE = 4096
@@ -37,11 +37,11 @@ def _grid_source(
 ) -> FieldSource:
     full, is_terrain = max(heights.values.shape), heights.values.ndim == 2
     path = origin.path
-    flags += tuple(reading_flags(origin))
+    flags += tuple(origin.flags)
     top = min(full, _LONGEST_TERRAIN)
 
     def code(resolution: int, **recipe: Any) -> str:
-        lines = f"values = {python_reading(origin)}{turn}\n"
+        lines = f"values = {python_reading(origin)}.data{turn}\n"
         if "basis" in recipe:
             options = keywords(spacing=heights.spacing or 1.0, **recipe)
             return lines + f"field = st.Field.fit(values, {resolution}, {options})"

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import shlex
-import subprocess
-import sys
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.io.files import Source
+from subtexel.io.raster import Raster, as_colors
 from subtexel.viewer.navigation import Pair
 
 Settings = dict[str, Any]
@@ -108,31 +109,28 @@ class Stage(ABC):
         return None
 
 
-def reading_options(source: Source) -> dict[str, Any]:
-    given = {"channel": source.channel, "nodata": source.nodata, "shape": source.shape}
-    return {name: value for name, value in given.items() if value is not None}
-
-
 def python_reading(source: Source) -> str:
-    options = keywords(**reading_options(source))
-    return f"st.read({str(source.path)!r}{', ' if options else ''}{options}).data"
+    """Code that reads the file as a `Raster`."""
+    options = keywords(**source.options)
+    return f"st.read({str(source.path)!r}{', ' if options else ''}{options})"
 
 
-def reading_flags(source: Source) -> list[str]:
-    options = reading_options(source)
-    if source.shape:
-        options["shape"] = f"{source.shape[1]}x{source.shape[0]}"
-    return [word for name, value in options.items() for word in (f"--{name}", str(value))]
+def python_assigning(
+    name: str, shown: ArrayLike, source: Source, helper: Callable[..., Raster]
+) -> str:
+    """Code that sets `name` to the values that are `shown` of a file, which `helper` gave.
 
-
-def command_line(*words: object, **options: Any) -> str:
-    flags = []
-    for name, value in options.items():
-        if value is not None and value is not False:
-            text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-            flags += [f"--{name}"] if value is True else [f"--{name}", text]
-    quoted = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return quoted(["subtexel", *map(str, words), *flags])
+    It is plain `st.read` unless the helper changed anything, as it does a palette's classes.
+    """
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+        if np.array_equal(np.atleast_3d(source.read().data), np.atleast_3d(shown), equal_nan=True):
+            return f"{name} = {python_reading(source)}.data\n"
+    given = python_reading(source) if helper is as_colors else f"Path({str(source.path)!r})"
+    return (
+        "from pathlib import Path\n" * (helper is not as_colors)
+        + f"from {helper.__module__} import {helper.__name__}\n"
+        + f"{name} = {helper.__name__}({given}).data\n"
+    )
 
 
 def keywords(**options: Any) -> str:
