@@ -48,9 +48,8 @@ def hlsl(case, snippet):
     names, lines = [], [snippet]
     for name, unsigned, kind in _samplers(case):
         names.append(f"my_{name}")
-        lines.append(
-            f"Texture{kind.replace('Depth', '2D')}<{'uint' if unsigned else 'float'}4> my_{name};"
-        )
+        type = f"Texture{kind}<{'uint' if unsigned else 'float'}4>"
+        lines.append(f"{'Texture2D<float>' if kind == 'Depth' else type} my_{name};")
         if name.startswith("linear"):
             lines.append(f"SamplerState state_{name};")
             names.append(f"state_{name}")

@@ -699,6 +699,11 @@ float st_depth_downsample(Texture2D<float4> depth, int2 size, int2 low_size, int
     return depth.Load(int3(int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size)), 0)).r;
 }
 
+// The same, for depths in a Texture2D<float>.
+float st_depth_downsample(Texture2D<float> depth, int2 size, int2 low_size, int2 pixel) {
+    return depth.Load(int3(int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size)), 0)).r;
+}
+
 #endif
 
 // subtexel depth-upsample, in HLSL. Depth-aware biquadratic upsampling. `size` is that of `low`
@@ -714,6 +719,62 @@ float st_depth_downsample(Texture2D<float4> depth, int2 size, int2 low_size, int
 
 float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, float2 uv,
         float depth, float tolerance) {
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[3];
+    float2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = clamp(depth, 1e-18, 1e18);
+    float weights[9];
+    float mismatches[9];
+    float best = 1e37;
+    [unroll] for (int j = 0; j < 3; j++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
+            float clamped = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    float4 sum = (float4)0.0;
+    float total = 0.0;
+    float falloff = 1.0 / tolerance;
+    [unroll] for (int j2 = 0; j2 < 3; j2++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j2 * 3 + i;
+            float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+// The same, for depths in a Texture2D<float>.
+float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, float2 uv, float depth,
+        float tolerance) {
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
 
     // The kernel's sample 0, and the distance t from it, in texels.
@@ -788,6 +849,63 @@ float st_dus_comparable(float stored, float bias) {
 }
 
 float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, float2 uv,
+        float depth, float tolerance, float2 planes) {
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    float bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[3];
+    float2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = st_dus_comparable(depth, bias);
+    float weights[9];
+    float mismatches[9];
+    float best = 1e37;
+    [unroll] for (int j = 0; j < 3; j++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
+            float clamped = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    float4 sum = (float4)0.0;
+    float total = 0.0;
+    float falloff = 1.0 / tolerance;
+    [unroll] for (int j2 = 0; j2 < 3; j2++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j2 * 3 + i;
+            float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
+// The same, for depths in a Texture2D<float>.
+float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, float2 uv,
         float depth, float tolerance, float2 planes) {
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
@@ -919,6 +1037,63 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_d
     return sum / max(total, 1e-37);
 }
 
+// The same, for depths in a Texture2D<float>.
+float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, float2 uv,
+        float depth, float tolerance, float2 planes) {
+    const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
+    float bias = planes.x / (planes.y - planes.x);
+
+    // The kernel's sample 0, and the distance t from it, in texels.
+    float2 p = uv * float2(size) - 0.5;
+    float2 whole = floor(p + 0.5);
+    int2 cell = int2(whole);
+    float2 t = p - whole;
+    int2 texel[3];
+    float2 w[3];
+
+    // The kernel's taps at cell + t, along all axes at once.
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
+    texel[0] = clamp(cell - 1, (int2)0, size - 1);
+    texel[1] = clamp(cell, (int2)0, size - 1);
+    texel[2] = clamp(cell + 1, (int2)0, size - 1);
+
+    // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
+    float here = st_durv_comparable(depth, bias);
+    float weights[9];
+    float mismatches[9];
+    float best = 1e37;
+    [unroll] for (int j = 0; j < 3; j++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j * 3 + i;
+            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            weights[n] = w[i].x * w[j].y + 1e-12;
+            float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
+            float clamped = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            best = min(best, mismatches[n]);
+        }
+    }
+
+    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
+    // takes the closest depth's value.
+    float4 sum = (float4)0.0;
+    float total = 0.0;
+    float falloff = 1.0 / tolerance;
+    [unroll] for (int j2 = 0; j2 < 3; j2++) {
+        [unroll] for (int i = 0; i < 3; i++) {
+            int n = j2 * 3 + i;
+            float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
+            // Steep at first, since what is upsampled varies with depth even on one surface.
+            float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
+            sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
+            total += weight;
+        }
+    }
+    return sum / max(total, 1e-37);
+}
+
 #endif
 
 // subtexel depth-sharpen, in HLSL. A pass at the low resolution, before depth-upsample with
@@ -946,7 +1121,60 @@ float st_ds_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 te
     return weight;
 }
 
+// The same, for depths in a Texture2D<float>.
+float st_ds_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float here, float falloff,
+        float4 own, out float4 value) {
+    value = low.Load(int3(texel, 0));
+    float stored = low_depth.Load(int3(texel, 0)).r;
+    float there = clamp(stored, 1e-18, 1e18);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
+    value = weight > 0.0 ? value : own;
+    return weight;
+}
+
 float4 st_depth_sharpen(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, int2 pixel,
+        float sharpen, float tolerance) {
+    float4 own = low.Load(int3(pixel, 0));
+    float stored = low_depth.Load(int3(pixel, 0)).r;
+    float here = clamp(stored, 1e-18, 1e18);
+    float falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    float4 bend = (float4)0.0;
+    float4 lowest = own;
+    float4 highest = own;
+    float4 valley = (float4)0.0;
+    float4 crest = (float4)0.0;
+    [unroll] for (int axis = 0; axis < 2; axis++) {
+        float4 rises[2];
+        float both = 1.0;
+        [unroll] for (int side = 0; side < 2; side++) {
+            int2 way = int2(1 - axis, axis) * (2 * side - 1);
+            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            float4 inner;
+            float4 outer;
+            float weight = st_ds_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
+                    falloff, own, inner);
+            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), 0.0);
+        crest -= both * min(max(rises[0], rises[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * bend;
+    lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
+    return stored < 0.0 ? own : result;
+}
+
+// The same, for depths in a Texture2D<float>.
+float4 st_depth_sharpen(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance) {
     float4 own = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
@@ -1021,7 +1249,62 @@ float st_dss_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 t
     return weight;
 }
 
+// The same, for depths in a Texture2D<float>.
+float st_dss_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float here,
+        float falloff, float bias, float4 own, out float4 value) {
+    value = low.Load(int3(texel, 0));
+    float stored = low_depth.Load(int3(texel, 0)).r;
+    float there = st_dss_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
+    value = weight > 0.0 ? value : own;
+    return weight;
+}
+
 float4 st_depth_sharpen_standard(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, int2 pixel,
+        float sharpen, float tolerance, float2 planes) {
+    float bias = planes.x / (planes.y - planes.x);
+    float4 own = low.Load(int3(pixel, 0));
+    float stored = low_depth.Load(int3(pixel, 0)).r;
+    float here = st_dss_comparable(stored, bias);
+    float falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    float4 bend = (float4)0.0;
+    float4 lowest = own;
+    float4 highest = own;
+    float4 valley = (float4)0.0;
+    float4 crest = (float4)0.0;
+    [unroll] for (int axis = 0; axis < 2; axis++) {
+        float4 rises[2];
+        float both = 1.0;
+        [unroll] for (int side = 0; side < 2; side++) {
+            int2 way = int2(1 - axis, axis) * (2 * side - 1);
+            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            float4 inner;
+            float4 outer;
+            float weight = st_dss_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
+                    falloff, bias, own, inner);
+            both = min(both, min(weight,
+                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), 0.0);
+        crest -= both * min(max(rises[0], rises[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend;
+    lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
+    return stored < 0.0 ? own : result;
+}
+
+// The same, for depths in a Texture2D<float>.
+float4 st_depth_sharpen_standard(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance, float2 planes) {
     float bias = planes.x / (planes.y - planes.x);
     float4 own = low.Load(int3(pixel, 0));
@@ -1098,7 +1381,62 @@ float st_dsrv_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 
     return weight;
 }
 
+// The same, for depths in a Texture2D<float>.
+float st_dsrv_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float here,
+        float falloff, float bias, float4 own, out float4 value) {
+    value = low.Load(int3(texel, 0));
+    float stored = low_depth.Load(int3(texel, 0)).r;
+    float there = st_dsrv_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
+    value = weight > 0.0 ? value : own;
+    return weight;
+}
+
 float4 st_depth_sharpen_reversed(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, int2 pixel,
+        float sharpen, float tolerance, float2 planes) {
+    float bias = planes.x / (planes.y - planes.x);
+    float4 own = low.Load(int3(pixel, 0));
+    float stored = low_depth.Load(int3(pixel, 0)).r;
+    float here = st_dsrv_comparable(stored, bias);
+    float falloff = 1.0 / tolerance;
+
+    // Along each axis, take two samples each way, if they lie on this one's surface.
+    float4 bend = (float4)0.0;
+    float4 lowest = own;
+    float4 highest = own;
+    float4 valley = (float4)0.0;
+    float4 crest = (float4)0.0;
+    [unroll] for (int axis = 0; axis < 2; axis++) {
+        float4 rises[2];
+        float both = 1.0;
+        [unroll] for (int side = 0; side < 2; side++) {
+            int2 way = int2(1 - axis, axis) * (2 * side - 1);
+            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            float4 inner;
+            float4 outer;
+            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
+                    falloff, bias, own, inner);
+            both = min(both, min(weight,
+                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
+            bend += weight * (inner - own);
+            lowest = min(lowest, inner);
+            highest = max(highest, inner);
+            rises[side] = outer - inner;
+        }
+        valley += both * max(min(rises[0], rises[1]), 0.0);
+        crest -= both * min(max(rises[0], rises[1]), 0.0);
+    }
+
+    // The result may leave its neighbours' range only where the values turn back on both sides, as in
+    // a wave. Beside a lamp or a step they do not, so there is no ring.
+    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend;
+    lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
+    result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
+    return stored < 0.0 ? own : result;
+}
+
+// The same, for depths in a Texture2D<float>.
+float4 st_depth_sharpen_reversed(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance, float2 planes) {
     float bias = planes.x / (planes.y - planes.x);
     float4 own = low.Load(int3(pixel, 0));

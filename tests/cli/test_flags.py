@@ -55,7 +55,7 @@ DEPTHS = [
 ]
 EXPORTS = {
     "bicubic": "--language wgsl;--dim 3;--fetch exact;--gradient;--weights;--mip lod;--layers",
-    "lanczos": "--edge wrap;--antiring;--region",
+    "lanczos": "--edge wrap;--antiring;--region;--prefix my",
     "depth-upsample": "--filter bicubic;--refine;--depth standard;--depth-in-alpha",
     "depth-downsample": "--pick nearest",
     "depth-downsample --language wgsl": "--depth-texture",

@@ -134,6 +134,8 @@ def test_exports_read_as_if_written_by_hand(cases):
     ("name", "options", "cause"),
     [
         ("bicubic", {"layers": True, "dim": 3}, "for a 2-D filter"),
+        ("bicubic", {"prefix": "gl"}, "prefix must be"),
+        ("bicubic", {"prefix": "a b"}, "prefix must be"),
         ("bicubic", {"region": True, "mip": "auto"}, "blend its sprites"),
         ("bicubic", {"region": True, "edge": "wrap", "fetch": "hardware"}, "no hardware path"),
         ("area", {"gradient": True}, "no gradient"),

@@ -40,6 +40,7 @@ _OPTIONS = (
     "compact",
     "method",
     "bits",
+    "prefix",
 )
 
 
@@ -48,6 +49,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     what("name", nargs="?", choices=SNIPPETS, metavar="NAME", help=", ".join(SNIPPETS))
     what("--all", type=Path, metavar="DIR", help="write an include file for each language there")
     parser.add_argument("--language", choices=LANGUAGES, help="the default is glsl")
+    help = "replaces st in the names, so that a shader can hold a second copy"
+    parser.add_argument("--prefix", metavar="WORD", help=help)
     shared.add_shaders(parser)
     add = parser.add_argument_group("for a filter").add_argument
     add("--dim", type=int, choices=(1, 2, 3), help="the texture's axes (default 2)")

@@ -6,6 +6,7 @@ import inspect
 import re
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -52,7 +53,8 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
             depth: "linear", "standard" or "reversed". "depth-sharpen" has those but for refine, and
             "depth-downsample" has pick, depth and depth_texture. The rest have order, twist and
             compact, or bits for a fitted field. A tracer also has the method of `render`, and
-            "field-2d" and "field-3d" that, fetch and gradient.
+            "field-2d" and "field-3d" that, fetch and gradient. All have prefix, which replaces "st"
+            in the names, so that a shader can hold a second copy.
     """
     return source_of(name, language, options)
 
@@ -92,6 +94,9 @@ def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, S
     snippet = describe(**options)
     if language != "wgsl" and options.get("depth_texture"):  # their textures take any depth buffer
         snippet = describe(**options | {"depth_texture": False})
+    if language == "hlsl" and "DEPTH_TEXTURE" in snippet.defines:  # the printer overloads on it
+        has_depths = not options.get("depth_in_alpha")
+        snippet = replace(snippet, defines={**snippet.defines, "DEPTH_TEXTURE": has_depths})
     words = ["st", name, *filter(snippet.variant.get, snippet.variant)]
     return "_".join(words).replace("-", "_"), snippet
 
@@ -99,7 +104,15 @@ def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, S
 def source_of(
     name: str, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
 ) -> str:
+    options = options.copy()
+    prefix = options.pop("prefix", "st")
+    if not (
+        isinstance(prefix, str)
+        and re.fullmatch(r"(?!(?i:gl|webgl|sv)$)[A-Za-z][A-Za-z0-9]{0,15}", prefix)
+    ):
+        raise ValueError(
+            f"prefix must be a letter and up to 15 letters or digits, such as my, not {prefix!r}"
+        )
     call, snippet = described(name, language, options)
-    return printed(
-        snippet, f"subtexel {name}", LANGUAGES[language](call, prefix_of(call)), call, folders
-    )
+    call, helpers = (prefix + own.removeprefix("st") for own in (call, prefix_of(call)))
+    return printed(snippet, f"subtexel {name}", LANGUAGES[language](call, helpers), call, folders)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from subtexel.translate.glsl import Glsl
 from subtexel.translate.tidy import turns
 from subtexel.translate.tree import (
     Expression,
+    Function,
     Statement,
     Type,
     Untranslatable,
@@ -13,6 +16,7 @@ from subtexel.translate.tree import (
     is_filtered,
 )
 
+_DEPTHS = Type("sampler2DDepth")
 _FUNCTIONS = {
     "dFdx": "ddx",
     "dFdy": "ddy",
@@ -57,7 +61,20 @@ class Hlsl(SeparateSamplers):
         | {"texture", "triangle", "vector", "frac", "lerp", "rsqrt"}
     )
 
+    _depth_texel = "float4"
+
+    def definition(self, function: Function) -> Iterator[str]:
+        """A function that reads depths is overloaded, since neither texture type converts."""
+        yield from super().definition(function)
+        if any(parameter.type == _DEPTHS for parameter in function.parameters):
+            self._depth_texel = "float"
+            yield from ("", "// The same, for depths in a Texture2D<float>.")
+            yield from super().definition(function)
+            self._depth_texel = "float4"
+
     def type(self, type: Type) -> str:
+        if type == _DEPTHS:
+            return f"Texture2D<{self._depth_texel}>"
         if type.is_texture:
             unsigned, _, kind = type.name.partition("sampler")
             return f"Texture{kind}<{'uint' if unsigned else 'float'}4>"
