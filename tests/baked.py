@@ -3,6 +3,7 @@
 import json
 import re
 import tempfile
+import warnings
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -27,6 +28,7 @@ SUN = np.array([0.6, 0.64, -0.48])
 @dataclass
 class BakedCase(Case):
     shaders: dict = None
+    godot_files: dict = None
 
     def source(self, language):
         return CALLERS[language](self, self.shaders[language])
@@ -130,9 +132,15 @@ class Truth:
 
 def cases_of(folder, kind, method="own", half=False, suffix=".ktx2", **options):
     label = {"kind": kind, "method": method, "half": half, **options}
-    field, shaders = made(kind, **options), {}
-    for language in LANGUAGES:
-        about = write_textures(field, folder / f"rock{suffix}", method, half, language)
+    field, shaders, contents = made(kind, **options), {}, []
+    for language in sorted(LANGUAGES, key="godot".__ne__):
+        name = "rock.dds" if language == "godot" else f"rock{suffix}"
+        with warnings.catch_warnings(record=True, action="always") as troubles:
+            about = write_textures(field, folder / name, method, half, language)
+        if language == "godot" and not troubles:  # whatever draws no warning must load correctly
+            contents = [
+                (folder / entry["file"]).read_bytes() for entry in about["textures"].values()
+            ]
         shaders[language] = (folder / about["shader"]["file"]).read_text()
     assert json.loads((folder / "rock.json").read_text())["box"] == about["box"]
     first = shaders["glsl"].split("Call:")[1]
@@ -153,7 +161,13 @@ def cases_of(folder, kind, method="own", half=False, suffix=".ktx2", **options):
 
     def case(what, inputs, body, expected, limit, outliers=0):
         given = textures, as_inputs(inputs), f"result = vec4({body});", expected, limit, outliers
-        return BakedCase(what, label, *given, shaders=shaders)
+        return BakedCase(
+            what,
+            label,
+            *given,
+            shaders=shaders,
+            godot_files=dict(zip(names, contents, strict=False)),
+        )
 
     low, high = truth.box
     points = (

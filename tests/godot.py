@@ -74,18 +74,22 @@ def drawn(folder, jobs, files=()):
 
 def run_godot(cases, folder):
     """Godot has no format for textures of 32-bit integers, so a case with one is only compiled."""
-    jobs = []
-    for case in cases:
+    jobs, files = [], {}
+    for number, case in enumerate(cases):
         textures = {
             f"my_{name}": texture([array, *case.mips * (name != "inputs")], kind_of(case, name))
             for name, array in case.arrays.items()
             if array.dtype != np.uint32
         }
+        for name, content in getattr(case, "godot_files", {}).items():  # through its own loader
+            if f"my_{name}" in textures:
+                files[file := f"{number}.{name}.dds"] = content
+                textures[f"my_{name}"] = {"file": file}
         height, width = case.inputs.shape[:2]
         jobs.append((case.label, case.source("godot"), textures, (height, 4 * width)))
     return [
         np.stack(np.split(pixels.view(np.float32)[..., 0], 4, 1), -1)
         if len(job[2]) == len(case.arrays)
         else None
-        for case, job, pixels in zip(cases, jobs, drawn(folder, jobs), strict=True)
+        for case, job, pixels in zip(cases, jobs, drawn(folder, jobs, files), strict=True)
     ]

@@ -1,8 +1,8 @@
 // A baked mesh in a Godot 4 scene. In your project's folder:
-//   subtexel bake YOUR_MESH.glb model.png --fit --bits 8 --resolution 48 --language godot
-// Import model.png with the settings that it prints, and set it as `field`. Put this material on a
-// MeshInstance3D with a BoxMesh of size 1. The shader stretches that box, so raise the node's
-// Extra Cull Margin to the model's size.
+//   subtexel bake YOUR_MESH.glb model.dds --fit --bits 8 --resolution 48 --language godot
+// Set model.dds as `field`; it needs no import settings. Put this material on a MeshInstance3D with
+// a BoxMesh of size 1. The shader stretches that box, so raise the node's Extra Cull Margin to the
+// model's size.
 shader_type spatial;
 render_mode cull_front;
 

@@ -6,9 +6,7 @@ const FLOATS = [Image.FORMAT_RF, Image.FORMAT_RGF, Image.FORMAT_RGBF, Image.FORM
 
 func texture(given):
 	if given.has("file"):
-		var image = Image.new()
-		image.load_dds_from_buffer(FileAccess.get_file_as_bytes("res://" + given.file))
-		return ImageTexture.create_from_image(image)
+		return load("res://" + given.file)
 	var images: Array[Image] = []
 	for data in given.images:
 		var format = FLOATS[int(given.channels) - 1]

@@ -117,6 +117,50 @@ def test_a_plain_sampler_and_the_description_give_the_field(tmp_path, suffix, ki
     assert_close(how["offset"] + how["scale"] * read, field.sample(points), 1e-3)
 
 
+@pytest.mark.parametrize(
+    ("name", "flags", "advice"),
+    [
+        ("a.ktx2", "--fit --bits 8", "KTX2 files of a bake; write .dds"),
+        ("a.png", "--fit --bits 16", "16-bit PNG to 8 bits; write .dds"),
+        ("a.dds", "--fit --bits 16", "with --half"),
+        ("a.dds", "--compact", "without --compact"),
+        ("a.dds", "--fit --bits 8", ""),
+        ("a.png", "--fit --bits 8", ""),
+    ],
+)
+def test_for_godot_it_says_what_to_write_instead(cli, name, flags, advice):
+    np.save("in.npy", noise(6, 7, 8) - 0.5 if "half" in advice else noise(6, 7))
+    ran = cli("bake", "in.npy", name, "--language", "godot", *flags.split())
+    assert ran.code == 0 and advice in ran.err and bool(ran.err) == bool(advice)
+    assert ("Lossless" in ran.out) == (name == "a.png" and not advice)
+    if name == "a.dds" and not advice:  # two channels would load as grey and alpha
+        assert json.loads(Path("a.json").read_text())["textures"]["bounds"]["format"] == "RGBA8"
+
+
+@pytest.mark.parametrize("rows", [12, 13, 22, 33])
+@pytest.mark.parametrize("basis", ["linear", "quadratic"])
+def test_a_terrain_that_is_stored_upside_down_traces_mirrored_rays(tmp_path, basis, rows):
+    """As Unity stores it. Its heights rise along the rows, so no row has another's bounds."""
+    heights = np.arange(rows)[:, None] / 3 + noise(rows, 9)
+    about = write_textures(
+        st.Field.fit(heights, rows, basis=basis, bits=8), tmp_path / "rock.dds", language="glsl"
+    )
+    shaders, (low, high) = {"glsl": (tmp_path / "rock.glsl").read_text()}, np.array(about["box"])
+    points = low + (0.02 + 0.96 * noise(np.prod(COUNT), 3)) * (1, 0, 1) * (high - low) + (0, 50, 0)
+    found = []
+    for way in 1, -1:
+        textures = dict(
+            zip(("tex", "bounds"), (t[::way] for t in texels(tmp_path, about)), strict=True)
+        )
+        inputs = as_inputs(points * (1, 1, way) + (0, 0, (way < 0) * (low[2] + high[2])))
+        body = f"result = vec4(CALL_trace(q.xyz, vec3(0.001, -1.0, {0.001 * way}), 1e9));"
+        found += run_glsl(
+            [BakedCase("", {}, textures, inputs, body, None, shaders=shaders)], tmp_path
+        )
+    assert found[0].min() > 0
+    assert_close(found[1], found[0], 1e-3)
+
+
 def test_the_command(cli):
     trimesh.creation.icosphere(1).export("ball.obj")
     ran = cli(

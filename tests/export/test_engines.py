@@ -1,6 +1,5 @@
 """The examples of a baked mesh in an engine, made by the commands at their tops."""
 
-import json
 import re
 import shlex
 from pathlib import Path
@@ -8,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import trimesh
-from PIL import Image
 from scipy import ndimage
 
 import godot
@@ -87,20 +85,34 @@ def test_three_js_shows_what_render_does_among_its_own_meshes(cli, tmp_path):
 def test_godot_shows_what_render_does_in_front_of_a_wall(cli, tmp_path):
     shader = (ROOT / "examples/godot/model.gdshader").read_text()
     field, shape = baked(cli, shader), (90, 120)
-    columns, rows = next(iter(json.loads(Path("model.json").read_text())["textures"].values()))[
-        "slices"
-    ]
-    with Image.open("model.png") as sheet:  # cut up as the editor's importer does
-        slices = np.concatenate(
-            [np.hsplit(row, columns) for row in np.vsplit(np.array(sheet), rows)]
-        )
-    job = "example", shader, {"field": godot.texture([slices[..., None] / 255], "3D")}, shape
-    (shown,) = godot.drawn(
-        tmp_path, [job], {"model.gdshaderinc": Path("model.gdshaderinc").read_text()}
-    )
+    job = "example", shader, {"field": {"file": "model.dds"}}, shape
+    files = {path.name: path.read_bytes() for path in Path().glob("model.*")}
+    (shown,) = godot.drawn(tmp_path, [job], files)
     camera = st.Camera((0, 0, 4), (0, 0, 0), fov=40)
     frame = st.render(field, shape, camera, outputs=["depth", "normal"])
     in_front = frame.depth < -4 / rays_of(camera, shape)[..., 2]
     assert np.mean((shown[..., 0] > shown[..., 2]) != in_front) < 0.003 and in_front.mean() > 0.1
     inner = ndimage.binary_erosion(in_front)
     assert np.corrcoef(to_linear(shown[..., 0] / 255)[inner], frame.normal[inner, 2])[0, 1] > 0.97
+
+
+def test_godot_takes_a_second_copy_for_a_texture_with_other_hints(tmp_path):
+    def job(label, second):
+        source = f"""shader_type canvas_item;
+            #include "res://subtexel.gdshaderinc"
+            {st.shader("bicubic", "godot", prefix="data")}
+            uniform sampler2D albedo : filter_linear, repeat_disable;
+            uniform sampler2D tiles : filter_linear, repeat_enable;
+            void fragment() {{
+                vec2 at = vec2(1.25, 0.5);
+                COLOR.r = st_bicubic(albedo, ivec2(8), at).r;
+                COLOR.g = {second}(tiles, ivec2(8), at).r;
+            }}"""
+        ramp = godot.texture([np.tile(np.arange(8) / 7, (8, 1))[..., None]])
+        return [(label, source, {"albedo": ramp, "tiles": ramp}, (2, 2))]
+
+    files = {"subtexel.gdshaderinc": (ROOT / "shaders/include/subtexel.gdshaderinc").read_text()}
+    (shown,) = godot.drawn(tmp_path, job("two copies", "data_bicubic"), files)
+    assert shown[0, 0, :2] == pytest.approx([255, 255 * 1.5 / 7], abs=2)
+    with pytest.raises(AssertionError, match=r"hint|differ"):
+        godot.drawn(tmp_path, job("one copy", "st_bicubic"), files)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,35 @@ def check_bundle(path: Path, bits: int, method: str, half: bool, language: str |
         raise ValueError(
             "--language needs a method whose normals are its surface's own, not hermite-normals"
         )
+
+
+def _godot_trouble(suffix: str, texels: NDArray[Any]) -> str | None:
+    """What Godot 4.6 would get wrong of a texture, and what to write instead."""
+    if texels.dtype == np.uint32:
+        return "Godot has no format for a compact field; bake it without --compact"
+    if texels.dtype == np.uint16 and texels.ndim == 4:
+        return (
+            "Godot's Compatibility renderer misreads a volume of 16-bit integers; write .dds with "
+            "--half, or with --bits 8"
+        )
+    if suffix == ".ktx2":
+        return "Godot cannot load most KTX2 files of a bake; write .dds"
+    if suffix == ".png" and texels.dtype == np.uint16:
+        return "Godot cuts a 16-bit PNG to 8 bits; write .dds"
+    return None
+
+
+def _for_godot(suffix: str, textures: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """Widens RG8, which Godot would load as grey and alpha, and warns of any other trouble."""
+    if trouble := _godot_trouble(suffix, next(iter(textures.values()))):
+        warnings.warn(trouble, stacklevel=3)
+    is_rg8 = {name: format_of(texels).name == "RG8" for name, texels in textures.items()}
+    return {
+        name: np.pad(texels, ((0, 0), (0, 0), (0, 2)))
+        if is_rg8[name] and suffix == ".dds"
+        else texels
+        for name, texels in textures.items()
+    }
 
 
 def sheet_of(size: Sequence[int]) -> tuple[int, int]:
@@ -87,13 +117,16 @@ def write_textures(
     about = bake.description | {"box": bake.box.tolist()}
     if not field.compact or "nodes" not in bake.textures:
         about["plain_sampling"] = bake.plain_sampling
+    textures = (
+        _for_godot(path.suffix.lower(), bake.textures) if language == "godot" else bake.textures
+    )
     with replacing(path) as main:
 
         def draft(suffix: str) -> Draft:
             refuse_overwriting(path.with_suffix(suffix), inputs)
             return main.sibling(path.stem + suffix)
 
-        for name, texels in bake.textures.items():
+        for name, texels in textures.items():
             is_first = not (about["textures"] or is_raw)
             suffix = path.suffix if is_first else f".{name}{'.bin' if is_raw else path.suffix}"
             about["textures"][name] = _write_texture(draft(suffix), texels)
@@ -108,21 +141,20 @@ def write_textures(
 def import_settings(about: dict[str, Any]) -> list[str]:
     """What to choose in each engine for a bake's PNG files. Other files say it themselves."""
     lines = []
+    is_deep = any("16" in entry["format"] for entry in about["textures"].values())
     for entry in about["textures"].values():
         columns, rows = entry.get("slices", (0, 0))
-        godot = (
-            f"Import As Texture3D, Horizontal {columns}, Vertical {rows}"
-            if rows
-            else "Detect 3D Disabled"
-        )
+        godot = f"Import As Texture3D, Horizontal {columns}, Vertical {rows}"
+        godot = godot if rows else "Detect 3D Disabled, Fix Alpha Border off"
+        godot += ", Compress Mode Lossless, Mipmaps off"
         unity = f"Texture Shape 3D, Columns {columns}, Rows {rows}, " * bool(rows)
         lines += [
             f"Import {entry['file']} with these settings.",
-            f"  Godot: {godot}, Compress Mode Lossless, Mipmaps off"
-            + ", Fix Alpha Border off" * (not rows),
+            f"  Godot: {'it would cut this to 8 bits, so write .dds' if is_deep else godot}",
             f"  Unity: {unity}sRGB off, Non-Power of 2 None, Generate Mipmaps off, "
             "Compression None, Wrap Mode Clamp, Filter Mode Bilinear",
         ]
-    if any("16" in entry["format"] for entry in about["textures"].values()):
-        lines.append("An importer may cut a PNG to 8 bits; .ktx2 and .dds keep all 16.")
-    return lines
+    return [
+        *lines,
+        "Unity stores the last row first, so mirror each point for the shader.",
+    ]

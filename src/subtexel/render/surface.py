@@ -102,15 +102,19 @@ class Surface:
             level[~(self.known if centred else _over_corners(self.known, np.logical_or))] = -_EMPTY
         width = 2 * self.values.shape[1]
         levels = (max(low.shape) - 1).bit_length()
-        atlas = np.zeros((len(low), width + 2 * levels + 2, 2), np.float32)
-        for number in range(levels + 1):
-            if number:
-                for axis in (0, 1):
-                    level = np.maximum.reduceat(level, np.arange(0, level.shape[axis], 2), axis)
-            column = width - (width >> number) + 2 * number
-            atlas[: len(level), column : column + level.shape[1]] = level * (-1, 1)
+        atlas = np.full((len(low), width + 2 * levels + 2, 2), -_EMPTY, np.float32)
+        # Unity stores a picture's last row first. The rows below each level are spare, so they
+        # hold the pyramid of the mirrored terrain, and a mirrored ray then finds its own bounds.
+        for rows, view in (level, atlas), (level[::-1], atlas[::-1]):
+            for number in range(levels + 1):
+                for axis in (0, 1) if number else ():
+                    rows = np.maximum.reduceat(rows, np.arange(0, rows.shape[axis], 2), axis)
+                column = width - (width >> number) + 2 * number
+                place = view[: len(rows), column : column + rows.shape[1]]
+                np.maximum(place, rows, out=place)
+        atlas[..., 0] *= -1
         atlas = atlas if self.bits == 32 else enclosing(atlas, self.bits)
-        return atlas, levels, (-float(level[0, 0, 0]), float(level[0, 0, 1]))
+        return atlas, levels, (-float(rows[0, 0, 0]), float(rows[0, 0, 1]))
 
     @cached_property
     def guide(self) -> Grid:

@@ -286,7 +286,7 @@ class FieldStage(Stage):
         names = (Path(f"{stem}-export{f'-{n}' * (n > 1)}") for n in itertools.count(1))
         folder = next(name for name in names if not os.path.lexists(name))
         own = nodes_of(field).layout.is_fitted or self._method(side).startswith("hermite")
-        suffix = ".png" if language == "godot" and field.bits == 8 else ".ktx2"
+        suffix = ".dds" if language == "godot" else ".ktx2"
         folder.mkdir()
         try:
             field.save(folder / f"{stem}.npz")
