@@ -39,6 +39,8 @@ _GUARD_WEIGHT = 0.6
 _SPECK_WEIGHT = 1.0
 _STRAY = 0.25
 """A point this far out that has the wrong sign is worth a spare round."""
+_STRAY_ROUNDS = 3
+"""But no more than these: where strokes are too fine for the texture, some always stray."""
 _ROUNDS, _SPARE_ROUNDS, _TURNS = 6, 12, 25
 _URGENCY = 2
 """Multiplies the guards' weights in the spare rounds. With much more, the solver diverges."""
@@ -85,7 +87,7 @@ class OutlineFit:
             is_rounded = number >= _ROUNDS - 1
             self._improve(zeros, step if is_rounded else 0)
             urgency = _URGENCY if number >= _ROUNDS else 1
-            any_stray = self._guard(urgency)
+            any_stray = self._guard(urgency) and number < _ROUNDS + _STRAY_ROUNDS
             if is_rounded and not (self._fill_specks(urgency) or any_stray):
                 break
         return np.rint((self._problem.answer + self._reach) / step).reshape(self._shape)
