@@ -130,10 +130,12 @@ class Truth:
         )
 
 
-def cases_of(folder, kind, method="own", half=False, suffix=".ktx2", **options):
+def cases_of(
+    folder, kind, method="own", half=False, suffix=".ktx2", languages=LANGUAGES, **options
+):
     label = {"kind": kind, "method": method, "half": half, **options}
     field, shaders, contents = made(kind, **options), {}, []
-    for language in sorted(LANGUAGES, key="godot".__ne__):
+    for language in sorted(languages, key="godot".__ne__):
         name = "rock.dds" if language == "godot" else f"rock{suffix}"
         with warnings.catch_warnings(record=True, action="always") as troubles:
             about = write_textures(field, folder / name, method, half, language)

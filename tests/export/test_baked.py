@@ -13,7 +13,7 @@ from hypothesis import strategies as some
 from PIL import Image
 
 import subtexel as st
-from baked import BakedCase, baked_cases, made, texels
+from baked import BakedCase, baked_cases, cases_of, made, texels
 from exports import COUNT, as_inputs
 from runners import RUNNERS, run_glsl
 from subtexel.export.baked import identifier
@@ -30,6 +30,19 @@ def test_each_function_equals_its_oracle(runner, tmp_path):
     errors = [(case, case.error(found)) for case, found in results if found is not None]
     assert len(errors) >= 60
     assert {case.label: error for case, error in errors if not error <= case.tolerance} == {}
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {"kind": "solid", "basis": "quadratic", "bits": 8},
+        {"kind": "terrain", "basis": "linear", "bits": 8, "holes": True},
+    ],
+    ids=lambda kind: kind["kind"],
+)
+def test_the_commonest_bakes_equal_their_oracles_in_glsl(kind, tmp_path):
+    for case in cases_of(tmp_path, languages=["glsl"], **kind):
+        assert case.error(*run_glsl([case], tmp_path)) <= case.tolerance, case.label
 
 
 def called(folder, field, points, body, start=""):

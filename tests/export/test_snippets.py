@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from exports import COUNT, Case, all_cases, as_inputs
+from exports import COUNT, Case, all_cases, as_inputs, filter_case, sharpen_case
 from runners import RUNNERS, dxc, in_opengl
 from subtexel.export.descriptions import DEPTHS, SNIPPETS
 from subtexel.export.filter_snippets import EXPORT_FETCHES, MIPS
@@ -36,6 +36,20 @@ def test_every_export_equals_the_reference(cases, runner, tmp_path):
     errors = [(case, case.error(found)) for case, found in results if found is not None]
     assert len(errors) >= sum(not case.options.get("compact") for case in cases)
     assert {case.label: error for case, error in errors if not error <= case.tolerance} == {}
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: filter_case("area"),
+        lambda: filter_case("area", region=True, layers=True),
+        lambda: sharpen_case(1.0),
+        lambda: sharpen_case(-0.7, depth="reversed", depth_in_alpha=True, filter="bicubic"),
+    ],
+)
+def test_area_and_sharpening_equal_the_reference_in_glsl(make):
+    case = make()
+    assert case.error(in_opengl(case.source("glsl"), case)) <= case.tolerance
 
 
 @pytest.mark.parametrize("name", ["bilinear", "bicubic", "area"])

@@ -1,6 +1,7 @@
 """KTX2 and DDS: what we write, as others read it, and as we read it back."""
 
 import json
+import math
 import struct
 
 import numpy as np
@@ -213,3 +214,43 @@ def test_godot_loads_our_dds(tmp_path):
         assert_close(
             found[..., : expected.shape[2]], expected * (255.0 if dtype[0] == "f" else 1), 1
         )
+
+
+@given(
+    some.lists(some.integers(1, 9), min_size=2, max_size=3),
+    some.sampled_from([1, 2, 4]),
+    some.sampled_from(DTYPES),
+)
+def test_the_layouts_are_those_of_the_specifications(tmp_path_factory, shape, channels, dtype):
+    """Taken apart here, by the offsets that Khronos and Microsoft publish."""
+    folder, levels = tmp_path_factory.mktemp("a"), chain(shape, channels, dtype)
+    for name in "a.ktx2", "a.dds":
+        st.write(folder / name, levels, srgb=False)
+    ktx2, dds = ((folder / name).read_bytes() for name in ("a.ktx2", "a.dds"))
+    texel, end = channels * levels[0].itemsize, sum(struct.unpack_from("<2I", ktx2, 56))
+    for number in reversed(range(len(levels))):  # the smallest follows the keys, with least padding
+        start, length, unpacked = struct.unpack_from("<3Q", ktx2, 80 + 24 * number)
+        assert start == end + -end % math.lcm(texel, 4) and length == unpacked
+        assert ktx2[end : start + length] == bytes(start - end) + levels[number].tobytes()
+        end = start + length
+    assert end == len(ktx2)
+    flags, height, width, pitch, depth, count = struct.unpack_from("<6I", dds, 8)
+    assert (depth, height, width) == (0, *shape)[-3:] and count == len(levels)
+    assert flags & 0x8 and pitch == width * texel
+    assert dds[148 if dds[84:88] == b"DX10" else 128 :] == b"".join(x.tobytes() for x in levels)
+
+
+@pytest.mark.parametrize(
+    ("code", "channels", "dtype"),
+    [
+        (36, 4, "u2"),  # D3DFMT_A16B16G16R16
+        *((111, 1, "f2"), (112, 2, "f2"), (113, 4, "f2")),  # R16F, G16R16F, A16B16G16R16F
+        *((114, 1, "f4"), (115, 2, "f4"), (116, 4, "f4")),  # the same in 32 bits
+    ],
+)
+def test_direct3d_9s_formats_are_read(tmp_path, code, channels, dtype):
+    (texels,) = chain((3, 5), channels, dtype, 1)
+    header = struct.pack("<4s5I52x3I20xI16x", b"DDS ", 124, 0x1007, 3, 5, 0, 32, 4, code, 0x1000)
+    (tmp_path / "a.dds").write_bytes(header + texels.tobytes())
+    found = np.atleast_3d(st.read(tmp_path / "a.dds").data)
+    assert found.dtype == dtype and np.array_equal(found, texels)

@@ -7,8 +7,10 @@ from scipy import ndimage
 
 import subtexel as st
 from subtexel.demo import scenes
+from subtexel.fields.bases import BASES
 from subtexel.masks.drawing import Shape
 from subtexel.masks.outline import Outline
+from subtexel.masks.specks import specks
 from subtexel.masks.texture import sampled_texture
 from subtexel.reference import filters as reference
 from support import assert_close
@@ -284,3 +286,28 @@ def test_compare_ranks_the_textures_and_its_commands_run(cli):
     assert st.compare(scenes.symbols()[::4, ::4] > 0.5).kind == "mask"
     with pytest.raises(ValueError, match="no outline"):
         st.compare(np.zeros((32, 32), bool))
+
+
+@pytest.mark.parametrize("place", [(7, 9), (7, 200), (140, 60), (127, 128)])
+def test_a_speck_is_found_where_it_is_in_any_tile(place):
+    mask = np.zeros((150, 270))
+    mask[60:90, 100:110] = 1
+    values = np.full((152, 272), -1.0)  # with one more node beyond each edge
+    values[place[0] + 1, place[1] + 1] = 0.5
+    found = list(specks(BASES["linear"], values, Outline(mask, mask.shape, (False, False))))
+    assert found and all(
+        sign == -1 and np.allclose(points.mean(0), place) for points, sign in found
+    )
+
+
+@pytest.mark.parametrize(("faint", "joined"), [(0.1, False), (0.45, True)])
+@pytest.mark.parametrize("flip", [1, -1])
+def test_a_saddle_joins_its_corners_if_its_middle_is_inside(faint, joined, flip):
+    """Each piece of outline cuts off the nearest pixel, which is then not the middle's kind."""
+    mask = np.full((8, 8), faint)
+    mask[3, 3] = mask[4, 4] = 0.8
+    mask = mask[::flip]
+    points = Outline(mask, mask.shape, (False, False)).points(200)
+    between = points[(np.abs(points - 3.5) < 0.49).all(1)]
+    nearest = mask[tuple(np.rint(between).astype(int).T)]
+    assert len(between) > 50 and ((nearest < 0.5) == joined).all()

@@ -89,3 +89,13 @@ def test_a_fence_too_fine_for_a_level_stays_spread_over_all_of_it():
     fence[..., 3] = 255 * (np.arange(256) % 4 == 0)
     passes = st.mipmaps(fence, edge="wrap", alpha_test=0.5)[3][..., 3] > 127
     assert np.abs(passes.reshape(4, 8, 4, 8).mean((1, 3)) - 0.25).max() < 0.08
+
+
+def test_a_clear_texel_takes_the_colour_of_the_leaves_near_it():
+    image, colors = np.zeros((64, 128, 4), np.uint8), {}
+    for number, (row, column) in enumerate([(16, 16), (16, 112), (48, 16), (48, 112)]):
+        colors[row, column] = (60 * number, 200 - 60 * number, 90)
+        image[row - 2 : row + 2, column - 2 : column + 2] = (*colors[row, column], 255)
+    level = st.mipmaps(image, "bilinear", alpha_test=0.5)[1]
+    for (row, column), color in colors.items():
+        assert level[row // 2 + 3, column // 2 + 3].tolist() == [*color, 0]
