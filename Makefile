@@ -10,7 +10,7 @@ LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/
   tests/measure/test_compare.py::test_the_page_is_self_contained_and_a_name_stays_text \
   tests/export/test_snippets.py::test_the_promised_calls
 
-SHADER_TESTS := tests/filters tests/grids tests/warps tests/render tests/fields/test_field.py
+SHADER_TESTS := tests/filters tests/grids tests/warps tests/textures tests/render tests/fields/test_field.py
 # Most tests draw a few pixels with a new shader, so Mesa's time goes into compiling it. Each of
 # the two workers has one core.
 QUICKLY := GALLIVM_PERF=nopt LP_NUM_THREADS=0 OPENBLAS_NUM_THREADS=1
@@ -29,7 +29,7 @@ test: .venv/.dev
 test-slow: .venv/.dev
 	@sh .ci/system-packages gl test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q -m slow
-	$(QUICKLY) $(BIN)/pytest -n 2 -q -m "not slow" -p simulated_gpu $(SHADER_TESTS)
+	$(QUICKLY) $(BIN)/pytest -n 2 -q -m "not slow" -p support.simulated_gpu $(SHADER_TESTS)
 
 # The tests that lean on other libraries, with each at the lowest version that we declare.
 test-oldest:

@@ -8,12 +8,12 @@ import numpy as np
 from pages import publish, table
 
 import subtexel as st
-from exports import COUNT, Case, all_cases, as_inputs
-from runners import RUNNERS, in_opengl
 from subtexel.check.oracles import gradients, oracle
 from subtexel.demo import scenes
 from subtexel.export.snippets import SNIPPETS
 from subtexel.export.textures import raw_textures
+from support.exports import COUNT, Case, all_cases, as_inputs
+from support.runners import RUNNERS, in_opengl
 
 _POSITIONS = """vec4 rounded(sampler3D tex, vec3 uv, float level) {
     vec3 steps = 256.0 * vec3(textureSize(tex, 0));

@@ -25,9 +25,9 @@ from scaling import in_new_process, memory
 from scipy import ndimage
 
 import subtexel as st
-from browser import install
 from subtexel.demo.layout import sheet, to_picture
-from subtexel.masks.texture import REACH, sampled_texture
+from subtexel.distance_textures.texture import REACH, sampled_texture
+from support.browser import install
 
 PAGE = "docs/methods/distance-textures.md"
 SIDE, TEXELS, MSDF_TEXELS = 512, 32, 19

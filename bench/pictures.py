@@ -18,11 +18,11 @@ from pages import ROOT
 from PIL import ImageGrab
 
 import subtexel as st
-from browser import THREE, chromium, install, reported
 from subtexel.cli import main
 from subtexel.demo import scenes
 from subtexel.demo.sheets import SHEETS
 from support import real_file, virtual_display
+from support.browser import THREE, chromium, install, reported
 
 IMAGES = ROOT / "docs" / "images"
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from pages import publish, table
 
 import subtexel as st
-from amd import counts, lines_of_code, with_main
 from subtexel.gpu.device import describe
 from support import checked, tool
+from support.amd import counts, lines_of_code, with_main
 
 EXPORTS = [
     *((name, {}) for name in ("bilinear", "biquadratic", "bicubic", "catmull-rom", "lanczos")),

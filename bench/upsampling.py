@@ -10,9 +10,9 @@ import numpy as np
 from pages import best_in_bold, hardware, publish, table
 
 import subtexel as st
-from effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
 from subtexel.demo import scenes
 from subtexel.measure.bench import bench
+from support.effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
 
 METHODS = {
     "`bilinear`": {"filter": "bilinear"},

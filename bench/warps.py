@@ -12,7 +12,6 @@ from peers import medians
 from scipy import ndimage
 
 import subtexel as st
-from effects import decibels
 from subtexel.demo import scenes
 from subtexel.demo.floor import Floor, Walker
 from subtexel.demo.layout import sheet, to_picture
@@ -22,6 +21,7 @@ from subtexel.reference import warps
 from subtexel.reference.kernels import KERNELS
 from subtexel.warps.matrices import turning
 from support import real_file
+from support.effects import decibels
 
 SHAPE = (160, 240)
 

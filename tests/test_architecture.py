@@ -7,7 +7,8 @@ import pytest
 
 import subtexel as st
 from subtexel.check import fields, oracles
-from subtexel.fields import bases, methods
+from subtexel.fields import methods
+from subtexel.fitting import bases
 from subtexel.gpu.device import session_of
 from support import ROOT, assert_close, noise
 

@@ -11,7 +11,11 @@ PACKAGE = ROOT / "src" / "subtexel"
 ORDER = re.findall(
     r"(?m)^  (\w+)/", (ROOT / "docs/reference/architecture.md").read_text().partition("src/")[2]
 )
-MODULES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.glob("*/*.py")}
+MODULES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.glob("*/**/*.py")}
+
+
+def package_of(path):
+    return path.relative_to(PACKAGE).parts[0]
 
 
 def imported(tree, package):
@@ -48,10 +52,10 @@ def test_every_kind_of_import_is_seen(line):
 
 
 def test_imports_point_one_way():
-    assert set(ORDER) == {path.parent.name for path in MODULES}
+    assert set(ORDER) == {package_of(path) for path in MODULES}
     assert {path.name for path in PACKAGE.glob("*.py")} == {"__init__.py", "__main__.py"}
     for path, tree in MODULES.items():
-        package = path.parent.name
+        package = package_of(path)
         allowed = {*ORDER[: ORDER.index(package) + 1], "__version__"}
         if package not in ("reference", "check"):
             allowed.remove("reference")
@@ -62,7 +66,7 @@ def test_no_package_reads_anothers_private_names():
     """The only others are the internals of libraries, each in one place with a test of its own."""
     defined, used = {name: set() for name in ORDER}, set()
     for path, tree in MODULES.items():
-        own = defined[path.parent.name]
+        own = defined[package_of(path)]
         for node in ast.walk(tree):
             if isinstance(node, ast.FunctionDef):
                 own.add(node.name)
@@ -77,6 +81,6 @@ def test_no_package_reads_anothers_private_names():
     foreign = {
         (path.name, name)
         for path, name in used
-        if (re.match("_[a-z]", name) or name == "mglo") and name not in defined[path.parent.name]
+        if (re.match("_[a-z]", name) or name == "mglo") and name not in defined[package_of(path)]
     }
     assert foreign == {("internals.py", name) for name in ("_context", "_store", "mglo")}

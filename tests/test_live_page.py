@@ -14,13 +14,13 @@ import pytest
 from PIL import Image
 
 import subtexel as st
-from browser import reported
 from subtexel.check.oracles import gradients, marched, oracle, rays_of
 from subtexel.demo import scenes
+from subtexel.distance_textures.texture import sampled_texture
 from subtexel.export.snippets import LANGUAGES
-from subtexel.masks.texture import sampled_texture
 from subtexel.reference import filters as reference
 from support import ROOT, noise
+from support.browser import reported
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,8 @@ import random
 import re
 
 import pytest
-from parsers import PARSERS, attempt, seeds
+
+from support.parsers import PARSERS, attempt, seeds
 
 ODD = [
     b"",

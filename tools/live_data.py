@@ -12,9 +12,9 @@ from typing import Any
 import subtexel as st
 from subtexel.base.resources import ASSETS
 from subtexel.demo import scenes
+from subtexel.distance_textures.texture import REACH, sampled_texture
 from subtexel.export.bundle import write_textures
 from subtexel.export.snippets import LANGUAGES, described
-from subtexel.masks.texture import REACH, sampled_texture
 from subtexel.measure.solids import sampled_in_bytes
 
 MESH, GLYPHS = ASSETS / "bracket.obj", (32, 64)

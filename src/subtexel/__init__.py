@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; the subpackages are not.
 """
 
+from subtexel.distance_textures.texture import distance_texture
 from subtexel.export.snippets import shader
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS
@@ -17,12 +18,11 @@ from subtexel.grids.grid import Grid, upload
 from subtexel.io.files import read, write
 from subtexel.io.raster import Raster
 from subtexel.io.resizing import resize_file
-from subtexel.masks.texture import distance_texture
 from subtexel.measure.compare import compare
 from subtexel.measure.report import Comparison
 from subtexel.render.camera import Camera
 from subtexel.render.frame import Frame, render
-from subtexel.warps.mipmaps import mipmaps
+from subtexel.textures.mipmaps import mipmaps
 from subtexel.warps.warp import warp
 
 __version__ = "0.3.0"

@@ -48,7 +48,11 @@ DRIVERS = {
 
 
 def command(driver, environment, *words):
-    program = [ROOT / "tests/simulated_gpu.py"] if driver == "simulated GPU" else ["-m", "subtexel"]
+    program = (
+        [ROOT / "tests/support/simulated_gpu.py"]
+        if driver == "simulated GPU"
+        else ["-m", "subtexel"]
+    )
     return subprocess.run(
         [sys.executable, *program, *words],
         env=os.environ | {"DISPLAY": "", "LIBGL_ALWAYS_SOFTWARE": "1"} | environment,

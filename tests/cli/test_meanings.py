@@ -13,12 +13,12 @@ from PIL import Image
 from rasterio.enums import ColorInterp
 
 import subtexel as st
-from geotiffs import geotiff
-from subtexel.io.geo import GeoGrid
+from subtexel.io.geo.geo_grid import GeoGrid
 from subtexel.io.meaning import Colors
 from subtexel.viewer.opening import open_files
 from subtexel.warps import levels, passes
 from support import assert_close, noise
+from support.geotiffs import geotiff
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 

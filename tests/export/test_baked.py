@@ -13,14 +13,14 @@ from hypothesis import strategies as some
 from PIL import Image
 
 import subtexel as st
-from baked import BakedCase, baked_cases, cases_of, made, texels
-from exports import COUNT, as_inputs
-from runners import RUNNERS, run_glsl
 from subtexel.export.baked import identifier
 from subtexel.export.bundle import sheet_of, write_textures
 from subtexel.export.snippets import LANGUAGES
 from subtexel.reference import filters as reference
 from support import assert_close, checked, cube, noise, tool
+from support.baked import BakedCase, baked_cases, cases_of, made, texels
+from support.exports import COUNT, as_inputs
+from support.runners import RUNNERS, run_glsl
 
 
 @pytest.mark.parametrize("runner", RUNNERS)

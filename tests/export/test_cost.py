@@ -3,7 +3,7 @@
 import pytest
 
 import subtexel as st
-from amd import counts, lines_of_code, with_main
+from support.amd import counts, lines_of_code, with_main
 
 pytestmark = pytest.mark.slow
 

@@ -9,12 +9,11 @@ import pytest
 import trimesh
 from scipy import ndimage
 
-import godot
 import subtexel as st
-from browser import THREE, install, reported
 from subtexel.check.oracles import rays_of
 from subtexel.reference.color import to_linear
-from support import ROOT
+from support import ROOT, godot
+from support.browser import THREE, install, reported
 
 pytestmark = pytest.mark.slow
 

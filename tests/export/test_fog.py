@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from browser import THREE, install, reported
 from subtexel.reference.color import to_linear
 from support import ROOT
+from support.browser import THREE, install, reported
 
 CAPTURE = """
 const encoded = (array) => new Uint8Array(array.buffer).toBase64();

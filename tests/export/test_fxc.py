@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from baked import baked_cases
-from exports import all_cases
+from support.baked import baked_cases
+from support.exports import all_cases
 
 
 def text_of(blob):

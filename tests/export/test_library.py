@@ -6,13 +6,12 @@ import shutil
 import numpy as np
 import pytest
 
-import godot
 import subtexel as st
-from browser import THREE, install, reported
-from exports import COUNT, Case, as_inputs
-from runners import RUNNERS, dxc
 from subtexel.reference import filters as reference
-from support import ROOT, assert_close, checked, noise, tool
+from support import ROOT, assert_close, checked, godot, noise, tool
+from support.browser import THREE, install, reported
+from support.exports import COUNT, Case, as_inputs
+from support.runners import RUNNERS, dxc
 
 INCLUDE = ROOT / "shaders" / "include"
 IMAGE = np.dstack([(255 * noise(4, 6, 3)).astype(np.uint8), np.full((4, 6), 255, np.uint8)])

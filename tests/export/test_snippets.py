@@ -9,8 +9,6 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from exports import COUNT, Case, all_cases, as_inputs, filter_case, sharpen_case
-from runners import RUNNERS, dxc, in_opengl
 from subtexel.export.descriptions import DEPTHS, SNIPPETS
 from subtexel.export.filter_snippets import EXPORT_FETCHES, MIPS
 from subtexel.export.snippets import LANGUAGES, described, prefix_of
@@ -19,6 +17,8 @@ from subtexel.filters.depths import PICKS
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.reference import filters as reference
 from support import EDGES, checked, noise, tool
+from support.exports import COUNT, Case, all_cases, as_inputs, filter_case, sharpen_case
+from support.runners import RUNNERS, dxc, in_opengl
 
 every_language = pytest.mark.parametrize("language", LANGUAGES)
 

@@ -11,8 +11,8 @@ from scipy import ndimage
 import subtexel as st
 from subtexel.check.oracles import gradients, marched, oracle, rays_of
 from subtexel.demo import scenes
-from subtexel.export.halves import halved_nodes
-from subtexel.fields.bases import BASES
+from subtexel.export.half_floats import halved_nodes
+from subtexel.fitting.bases import BASES
 from subtexel.measure.solids import Probes
 from subtexel.reference import hermite, splines
 from subtexel.render.surface import surface_of, traced_bytes

@@ -5,7 +5,7 @@ import pytest
 
 import subtexel as st
 from subtexel.demo import scenes
-from subtexel.fields.bases import BASES
+from subtexel.fitting.bases import BASES
 from support import assert_close, real_file
 
 every_basis = pytest.mark.parametrize("basis", BASES)

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 
-import effects
 import subtexel as st
 from subtexel.reference import color
 from subtexel.reference import filters as reference
 from subtexel.reference.sharpen import sharpened
-from support import assert_close, depth_buffer, noise
+from support import assert_close, depth_buffer, effects, noise
 
 FILTERS = ("bilinear", "biquadratic", "bicubic")
 either = pytest.mark.parametrize("refine", [False, True])

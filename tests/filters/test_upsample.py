@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
 
-import effects
 import subtexel as st
 from subtexel.demo import scenes
 from subtexel.filters.depths import PICKS
 from subtexel.gpu.device import run
 from subtexel.reference import filters as reference
-from support import assert_close, depth_buffer, noise, real_file
+from support import assert_close, depth_buffer, effects, noise, real_file
 
 every_filter = pytest.mark.parametrize("name", ["bilinear", "biquadratic", "bicubic"])
 either = pytest.mark.parametrize("refine", [False, True])

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from hosts import blank, pixels, texture
 from subtexel.demo import scenes
 from subtexel.gpu.textures import Texture
 from subtexel.reference import filters as reference
 from support import EDGES, ROOT, assert_close, noise, tolerance
+from support.hosts import blank, pixels, texture
 
 
 @pytest.mark.parametrize("edge", [*EDGES, ("wrap", "mirror"), ("constant", "wrap")])

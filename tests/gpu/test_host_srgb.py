@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from hosts import blank, pixels, texture
 from subtexel.demo import scenes
 from subtexel.reference import color
 from subtexel.reference import filters as reference
 from support import assert_close, noise
+from support.hosts import blank, pixels, texture
 
 SRGB8, SRGB, RGBA16F = ({"internal_format": n} for n in (0x8C41, 0x8C43, 0x881A))
 SHAPE, FLAT = (13, 17), np.ones((5, 6), np.float32)

@@ -8,10 +8,10 @@ import pytest
 from OpenGL import GL
 
 import subtexel as st
-from hosts import blank, pixels, texture
+from subtexel.gpu.gl_functions import RawGl
 from subtexel.gpu.programs import Program
-from subtexel.gpu.raw import RawGl
 from support import noise
+from support.hosts import blank, pixels, texture
 
 SWITCHES = """BLEND CULL_FACE DEPTH_TEST STENCIL_TEST SCISSOR_TEST RASTERIZER_DISCARD POLYGON_SMOOTH
 FRAMEBUFFER_SRGB COLOR_LOGIC_OP DITHER CLIP_DISTANCE0 CLIP_DISTANCE7"""

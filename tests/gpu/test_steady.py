@@ -10,7 +10,7 @@ import pytest
 
 import subtexel as st
 from subtexel.gpu.device import run, session_of
-from subtexel.gpu.raw import RawGl
+from subtexel.gpu.gl_functions import RawGl
 from subtexel.gpu.textures import Pool
 from subtexel.measure import frames
 from support import noise

@@ -13,8 +13,8 @@ import tifffile
 from PIL import Image, ImageCms, PngImagePlugin
 
 import subtexel as st
-from geotiffs import geotiff
 from support import assert_close, noise
+from support.geotiffs import geotiff
 
 ACES = (0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077, 0.32168, 0.33767)
 P3 = (0.68, 0.32, 0.265, 0.69, 0.15, 0.06, 0.3127, 0.329)

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import subtexel as st
-from subtexel.disk import atomic
+from subtexel.base import atomic
 from subtexel.export.bundle import write_textures
 from subtexel.export.library import write_libraries
 from subtexel.io import files
@@ -166,7 +166,7 @@ def test_output_that_cannot_be_printed_is_an_error():
 
 @contextmanager
 def ctrl_c_at(moment):
-    """A real SIGINT, just before the line of disk/atomic.py that is the `moment`th to run."""
+    """A real SIGINT, just before the line of base/atomic.py that is the `moment`th to run."""
     lines, sent = itertools.count(), []
 
     def trace(frame, event, _):

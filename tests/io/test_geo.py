@@ -7,9 +7,9 @@ import rasterio.warp
 import tifffile
 
 import subtexel as st
-from geotiffs import centres, geotiff, sampled
-from subtexel.io.ground import cell_metres
+from subtexel.io.geo.ground import cell_metres
 from support import assert_close, noise, proj_geoid, real_file
+from support.geotiffs import centres, geotiff, sampled
 
 
 def places(path):

@@ -12,8 +12,8 @@ import tifffile
 from rasterio.enums import ColorInterp
 
 import subtexel as st
-from geotiffs import centres, geotiff, sampled
 from support import assert_close, noise
+from support.geotiffs import centres, geotiff, sampled
 
 TILE = (1 / 120, 0, 10 - 1 / 240, 0, -1 / 120, 41 + 1 / 240)
 

@@ -10,7 +10,7 @@ import tifffile
 from PIL import Image, ImageCms, ImageOps
 
 import subtexel as st
-from subtexel.io.guides import read_depth
+from subtexel.io.side_inputs import read_depth
 from support import assert_close, noise, real_file
 
 PROFILE = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()

@@ -9,8 +9,8 @@ import tifffile
 from rasterio.enums import ColorInterp
 
 import subtexel as st
-from geotiffs import geotiff, sampled
 from support import assert_close
+from support.geotiffs import geotiff, sampled
 
 RAMP = np.tile(np.arange(8), (8, 1))
 PLACE = (0.001, 0, -74, 0, -0.001, 41)

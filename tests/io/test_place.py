@@ -6,9 +6,9 @@ import pytest
 from PIL import Image
 
 import subtexel as st
-from geotiffs import centres, geotiff, sampled
-from subtexel.io.ground import cell_metres
+from subtexel.io.geo.ground import cell_metres
 from support import assert_close
+from support.geotiffs import centres, geotiff, sampled
 
 # Each covers x from 0 to 240 and y from 0 to 120.
 LAYOUTS = {

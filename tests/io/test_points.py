@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from subtexel.io.points import read_points
+from subtexel.io.geo.points import read_points
 
 CLEAN = "name,lon,lat\nCafé,10.5,-3.25\n007,200.125,4\n"
 

@@ -10,10 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as some
 from PIL import Image
 
-import godot
 import subtexel as st
-from browser import THREE, install, reported
-from support import assert_close, checked, noise, tool
+from support import assert_close, checked, godot, noise, tool
+from support.browser import THREE, install, reported
 
 both = pytest.mark.parametrize("suffix", [".ktx2", ".dds"])
 DTYPES = ["u1", "u2", "f2", "f4"]

@@ -10,7 +10,7 @@ import pytest
 import trimesh
 
 import subtexel as st
-from subtexel.masks.drawing import Shape
+from subtexel.distance_textures.drawing import Shape
 from subtexel.measure import grids
 from subtexel.measure.solids import Probes
 from support import noise

@@ -5,9 +5,9 @@ import pytest
 
 import subtexel as st
 from subtexel.check.oracles import marched, oracle
-from subtexel.fields.bases import BASES
 from subtexel.fields.field import field_of
 from subtexel.fields.nodes import Layout, Nodes
+from subtexel.fitting.bases import BASES
 from subtexel.gpu.device import run, session_of
 from subtexel.grids.scaling import Scaling
 from subtexel.render.surface import surface_of

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from exports import COUNT, Case, as_inputs
-from runners import RUNNERS
 from subtexel.export.snippets import source_of
 from support import noise
+from support.exports import COUNT, Case, as_inputs
+from support.runners import RUNNERS
 
 START = """#switch KERNEL
 #switch DIM

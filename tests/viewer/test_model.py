@@ -11,8 +11,8 @@ import pytest
 import trimesh
 
 import subtexel as st
+from subtexel.distance_textures.texture import sampled_texture
 from subtexel.gpu.device import resolve, run
-from subtexel.masks.texture import sampled_texture
 from subtexel.reference import color
 from subtexel.reference import filters as reference
 from subtexel.viewer.background import stop_baking

@@ -1,1 +1,1 @@
-"""What every package needs: argument checks, optional imports, progress bars and tables."""
+"""What every package needs: argument checks, safe reading and writing, and progress bars."""

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from subtexel.check.fields import CAMERA, SHAPE, WRONG_PIXELS, scene, wrong_pixels
 from subtexel.check.oracles import rays_of
-from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
+from subtexel.check.tolerance import EXACT, Trial, largest, merged_limit, noise
 from subtexel.export.snippets import shader
 from subtexel.export.textures import raw_textures
 from subtexel.filters.catalogue import FILTERS

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
-from subtexel.check.trial import EXACT, Trial, all_but, gaps, largest, noise
-from subtexel.fields.bases import BASES
+from subtexel.check.tolerance import EXACT, Trial, all_but, gaps, largest, noise
 from subtexel.fields.field import Field, field_of, nodes_of
 from subtexel.fields.methods import METHODS
 from subtexel.fields.nodes import Layout, Nodes
-from subtexel.fields.precision import stored
+from subtexel.fitting.bases import BASES
+from subtexel.fitting.quantization import stored
 from subtexel.gpu.device import Device
 from subtexel.grids.scaling import Scaling
 from subtexel.reference import color, shading

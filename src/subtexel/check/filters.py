@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
+from subtexel.check.tolerance import EXACT, Trial, largest, merged_limit, noise
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.depths import downsample_depth
 from subtexel.filters.resize import resize

@@ -11,7 +11,7 @@ from typing import Any
 
 from subtexel.base.progress import tracked
 from subtexel.check import exports, fields, filters, viewer, warps
-from subtexel.check.trial import COARSEST_FILTER, Trial
+from subtexel.check.tolerance import COARSEST_FILTER, Trial
 from subtexel.gpu.device import Device, describe, resolve
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.check.trial import Trial, largest, noise
+from subtexel.check.tolerance import Trial, largest, noise
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.io.files import Source

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.check.trial import EXACT, Trial, largest, merged_limit, noise
+from subtexel.check.tolerance import EXACT, Trial, largest, merged_limit, noise
 from subtexel.demo.floor import Floor, Walker
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.reference import filters as reference
 from subtexel.reference import mips, warps
-from subtexel.warps.mipmaps import mipmaps
+from subtexel.textures.mipmaps import mipmaps
 from subtexel.warps.warp import warp
 
 _SHAPE = (10, 12)

@@ -6,16 +6,16 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from subtexel.base.atomic import check_destination
 from subtexel.cli import shared
-from subtexel.disk.atomic import check_destination
 from subtexel.export.bundle import SUFFIXES, check_bundle, import_settings, write_textures
 from subtexel.export.snippets import LANGUAGES
-from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field
 from subtexel.fields.methods import METHODS, OWN
 from subtexel.fields.nodes import TWISTS
-from subtexel.fields.precision import DTYPES
 from subtexel.fields.storage import is_field_file
+from subtexel.fitting.bases import BASES
+from subtexel.fitting.quantization import DTYPES
 from subtexel.io.fields import MESH_RESOLUTION, Heights, in_bytes, open_field
 from subtexel.io.files import refuse_overwriting
 

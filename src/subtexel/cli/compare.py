@@ -5,13 +5,13 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
+from subtexel.base.atomic import check_destination
 from subtexel.base.extras import require
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
 from subtexel.cli.upsample import add_depth_options, planes_of
-from subtexel.disk.atomic import check_destination
 from subtexel.io.files import refuse_overwriting
-from subtexel.io.guides import read_depth
+from subtexel.io.side_inputs import read_depth
 from subtexel.measure.compare import KINDS, compare
 from subtexel.measure.report import table
 

@@ -6,10 +6,10 @@ import argparse
 from pathlib import Path
 
 from subtexel.cli import batch, shared
+from subtexel.distance_textures.coverage import coverage_of
+from subtexel.distance_textures.texture import MASK_EDGES, MASK_FILTERS, REACH, texture_of
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
-from subtexel.masks.coverage import coverage_of
-from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH, texture_of
 
 EXAMPLE = "subtexel distance-texture glyphs.png glyphs_sdf.png --size 64x32"
 

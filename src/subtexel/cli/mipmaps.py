@@ -10,7 +10,7 @@ from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
 from subtexel.io.files import TEXTURE_WRITERS
-from subtexel.warps.mipmaps import chain_of
+from subtexel.textures.mipmaps import chain_of
 
 EXAMPLE = "subtexel mipmaps leaves.png leaves.ktx2 --linear --alpha-test 0.5"
 

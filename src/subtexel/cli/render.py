@@ -11,7 +11,7 @@ from subtexel.fields.methods import METHODS, OWN
 from subtexel.gpu.device import session_of
 from subtexel.io import files
 from subtexel.io.fields import pleasing_exaggeration
-from subtexel.io.place import laid_over
+from subtexel.io.geo.place import laid_over
 from subtexel.io.raster import as_colors, warn_unless_srgb
 from subtexel.render.camera import Camera
 from subtexel.render.frame import check_picture, render

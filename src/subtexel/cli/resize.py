@@ -9,8 +9,8 @@ from subtexel.cli import batch, shared
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.gpu.device import Device
 from subtexel.io import files
-from subtexel.io.guides import read_weights
 from subtexel.io.resizing import resize_file
+from subtexel.io.side_inputs import read_weights
 
 EXAMPLE = "subtexel resize photo.png large.png --scale 4 --filter lanczos"
 

@@ -17,12 +17,12 @@ from subtexel.filters.sample import as_floats, sample_grid
 from subtexel.grids.windows import Sliceable
 from subtexel.io import files
 from subtexel.io.conversion import fill_for
-from subtexel.io.geo import GeoGrid
-from subtexel.io.guides import check_agreement, read_weights
+from subtexel.io.geo.geo_grid import GeoGrid
+from subtexel.io.geo.points import csv_lines, read_points
+from subtexel.io.geo.sampling import values_at
 from subtexel.io.losses import warn_of_columns
-from subtexel.io.points import csv_lines, read_points
 from subtexel.io.raster import check_blendable
-from subtexel.io.sampling import values_at
+from subtexel.io.side_inputs import check_agreement, read_weights
 
 EXAMPLE = "subtexel sample dem.tif points.csv --filter bicubic --prefilter"
 

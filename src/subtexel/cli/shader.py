@@ -12,9 +12,9 @@ from subtexel.export.library import write_libraries
 from subtexel.export.snippets import LANGUAGES, source_of
 from subtexel.fields.methods import METHODS
 from subtexel.fields.nodes import TWISTS
-from subtexel.fields.precision import DTYPES
 from subtexel.filters.depths import PICKS
 from subtexel.filters.upsample import UPSAMPLE_FILTERS
+from subtexel.fitting.quantization import DTYPES
 from subtexel.grids.edges import EDGES
 
 EXAMPLE = "subtexel shader bicubic --language hlsl"

@@ -19,8 +19,8 @@ from subtexel.filters.upsample import (
     Upsample,
 )
 from subtexel.io.conversion import converting
-from subtexel.io.guides import check_agreement, read_depth, read_weights, unit_of
 from subtexel.io.raster import Raster, rescaled
+from subtexel.io.side_inputs import check_agreement, read_depth, read_weights, unit_of
 
 EXAMPLE = "subtexel upsample fog.exr low_depth.exr depth.exr full.exr --refine --sharpen 1"
 

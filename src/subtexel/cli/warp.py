@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from subtexel.cli import shared
 from subtexel.filters.options import Options
 from subtexel.io.conversion import converting
-from subtexel.io.guides import read_map
-from subtexel.io.place import warped_place
+from subtexel.io.geo.place import warped_place
+from subtexel.io.side_inputs import read_map
 from subtexel.warps.mappings import mapping_of
 from subtexel.warps.matrices import rectifying, turning
 from subtexel.warps.warp import warp_of_array

@@ -11,6 +11,8 @@ import numpy as np
 from subtexel.demo import scenes
 from subtexel.demo.floor import Floor, Walker, tiles
 from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
+from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.texture import distance_texture, sampled_texture
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.depths import downsample_depth
@@ -19,8 +21,6 @@ from subtexel.filters.sample import sample
 from subtexel.filters.upsample import upsample
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
-from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import distance_texture, sampled_texture
 from subtexel.render.camera import Camera
 from subtexel.render.colormaps import colorize
 from subtexel.render.frame import render

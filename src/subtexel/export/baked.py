@@ -16,7 +16,7 @@ from subtexel.export.field_snippets import tracer_snippet
 from subtexel.export.snippet import Snippet
 from subtexel.export.snippets import LANGUAGES, printed
 from subtexel.export.textures import Bake
-from subtexel.fields.precision import farthest
+from subtexel.fitting.quantization import farthest
 
 _LONGEST_NAME = 32
 

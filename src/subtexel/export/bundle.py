@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal, choice
-from subtexel.disk.atomic import Draft, replacing
+from subtexel.base.atomic import Draft, replacing
 from subtexel.export.baked import baked_shader
 from subtexel.export.snippets import LANGUAGES
 from subtexel.export.textures import bake_of
 from subtexel.fields.field import Field
 from subtexel.fields.methods import OWN
 from subtexel.io.files import TEXTURE_WRITERS, refuse_overwriting
-from subtexel.io.images import write_image
+from subtexel.io.formats.images import write_image
+from subtexel.io.formats.texels import Texels, format_of
 from subtexel.io.raster import Raster
-from subtexel.io.texels import Texels, format_of
 
 SUFFIXES = (*TEXTURE_WRITERS, ".png", ".json")
 _WIDEST_SHEET = 16384

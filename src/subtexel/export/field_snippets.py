@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from subtexel.base.arguments import choice
 from subtexel.export.snippet import ANY_STATE, Snippet
-from subtexel.fields.bases import BASES
 from subtexel.fields.methods import METHODS, method_for
 from subtexel.fields.nodes import Layout
 from subtexel.filters.catalogue import kernel_defines
 from subtexel.filters.options import FETCHES
+from subtexel.fitting.bases import BASES
 from subtexel.gpu.switches import Tap
 from subtexel.render.surface import patch_fetches
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 from subtexel.base.arguments import choice
+from subtexel.distance_textures.texture import MASK_EDGES, MASK_FILTERS, REACH
 from subtexel.export.snippet import ANY_STATE, Snippet
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
 from subtexel.filters.options import FETCHES, check_takes_weights
 from subtexel.gpu.switches import Mip, Tap, spellings
 from subtexel.grids.edges import EDGES, edge_switches
-from subtexel.masks.texture import MASK_EDGES, MASK_FILTERS, REACH
 
 EXPORT_FETCHES = (*FETCHES, "five")
 MIPS = spellings(Mip)

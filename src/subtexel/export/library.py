@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from subtexel.disk.atomic import replacing
+from subtexel.base.atomic import replacing
 from subtexel.export.snippets import LANGUAGES, LICENCE, described, source_of
 
 _FITTED = {"method": "quadratic", "bits": 8}

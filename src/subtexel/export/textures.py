@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.export.halves import halve_surface, halved_nodes
-from subtexel.fields.bases import LINEAR
+from subtexel.export.half_floats import halve_surface, halved_nodes
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.methods import OWN, Method, method_for
 from subtexel.fields.nodes import TEXTURE_AXES, Nodes
+from subtexel.fitting.bases import LINEAR
 from subtexel.render.surface import Surface, surface_of
 
 Parts = tuple[dict[str, NDArray[Any]], dict[str, Any]]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.extras import require
-from subtexel.fields.bases import Floats
+from subtexel.fitting.bases import Floats
 from subtexel.meshes.bodies import edge_numbers
 
 _SHARP = np.cos(np.radians(35))

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import per_axis, positive, real_array, shape_of, whole
-from subtexel.disk.atomic import PathLike
+from subtexel.base.atomic import PathLike
 from subtexel.fields import storage
 from subtexel.fields.bake import BakeGrid, MeshDistance, bake
 from subtexel.fields.derivatives import Array, Index, along, differentiate, stored_indices
-from subtexel.fields.fitting import fit_mesh, fit_samples
+from subtexel.fields.fitted import fit_mesh, fit_samples
 from subtexel.fields.nodes import LONGEST_SIDE, TEXTURE_AXES, Layout, Nodes
-from subtexel.fields.precision import saturation
 from subtexel.filters.catalogue import kernel_defines
+from subtexel.fitting.quantization import saturation
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.points import draw_points
 from subtexel.gpu.session import Session

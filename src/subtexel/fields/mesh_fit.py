@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from subtexel.base.progress import tracked
-from subtexel.fields.bases import LINEAR, Basis, Floats
-from subtexel.fields.lattice import Lattice, chunks
-from subtexel.fields.least_squares import Problem, Rows
+from subtexel.fitting.bases import LINEAR, Basis, Floats
+from subtexel.fitting.lattice import Lattice, chunks
+from subtexel.fitting.least_squares import Problem, Rows
 
 Distance = Callable[[Floats], tuple[Floats, Floats]]
 """The signed distance at some points, and its gradient."""

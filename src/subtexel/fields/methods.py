@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from subtexel.base.arguments import choice
-from subtexel.fields.bases import BASES, LINEAR, Basis
 from subtexel.fields.nodes import Layout
+from subtexel.fitting.bases import BASES, LINEAR, Basis
 
 OWN = "own"
 """The surface that `Field.sample` gives."""

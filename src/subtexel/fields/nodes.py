@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import check_fits, choice
-from subtexel.fields.bases import BASES, BY_ORDER, Basis
 from subtexel.fields.compact import Compact
 from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
 from subtexel.fields.holes import fill_holes
-from subtexel.fields.precision import DTYPES, decoded
+from subtexel.fitting.bases import BASES, BY_ORDER, Basis
+from subtexel.fitting.quantization import DTYPES, decoded
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Texture

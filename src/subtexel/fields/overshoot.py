@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.fields.bases import Basis, Floats
-from subtexel.fields.lattice import Lattice, chunks
+from subtexel.fitting.bases import Basis, Floats
+from subtexel.fitting.lattice import Lattice, chunks
 
 _POINTS = np.indices((13, 13)).reshape(2, -1).T / 12
 """Where each cell is searched."""

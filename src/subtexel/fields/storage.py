@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base import npz
 from subtexel.base.arguments import choice
-from subtexel.disk import npz
-from subtexel.disk.atomic import PathLike, replacing
-from subtexel.fields.bases import BASES
+from subtexel.base.atomic import PathLike, replacing
 from subtexel.fields.compact import Compact
 from subtexel.fields.nodes import Layout, Nodes
-from subtexel.fields.precision import DTYPES
+from subtexel.fitting.bases import BASES
+from subtexel.fitting.quantization import DTYPES
 from subtexel.grids.scaling import Scaling
 
 SAMPLED, FITTED = VERSIONS = 1, 2

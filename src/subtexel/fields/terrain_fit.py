@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from subtexel.fields.bases import Basis, Floats
 from subtexel.fields.grid_fit import GridFit
 from subtexel.fields.overshoot import held_within
-from subtexel.fields.precision import largest_code, widest
+from subtexel.fitting.bases import Basis, Floats
+from subtexel.fitting.quantization import largest_code, widest
 
 # Heights here are fractions of the samples' relief.
 _OVERSHOOT = 0.09

@@ -6,7 +6,7 @@ import ctypes
 from collections.abc import Sequence
 
 from subtexel.gpu.constants import GL
-from subtexel.gpu.raw import RawGl
+from subtexel.gpu.gl_functions import RawGl
 from subtexel.gpu.state import State
 from subtexel.gpu.textures import Filtered, Texture
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cached_property
 
 from subtexel.gpu.constants import GL
-from subtexel.gpu.raw import RawGl
+from subtexel.gpu.gl_functions import RawGl
 
 
 class Condition:

@@ -11,8 +11,8 @@ import moderngl
 
 from subtexel.gpu.constants import GL
 from subtexel.gpu.errors import DeviceError
+from subtexel.gpu.gl_functions import RawGl
 from subtexel.gpu.internals import default_context_kept
-from subtexel.gpu.raw import RawGl
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
 _MAX_EGL_DEVICES = 32

@@ -20,7 +20,7 @@ from subtexel.gpu.context import is_software
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.programs import Program, Uniforms
 from subtexel.gpu.sources import Defines, assemble
-from subtexel.gpu.stock import Stock
+from subtexel.gpu.texture_pool import Stock
 from subtexel.gpu.textures import Filtered, Texture
 from subtexel.gpu.tiles import FETCHES_PER_DRAW, Box, bands
 

@@ -10,7 +10,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from subtexel.gpu.constants import GL
-from subtexel.gpu.raw import RawGl
+from subtexel.gpu.gl_functions import RawGl
 
 TEXTURE_UNITS = 8
 """Passes bind units 0 to TEXTURE_UNITS - 1, and uploads use the last of them."""

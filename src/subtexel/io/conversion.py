@@ -24,8 +24,10 @@ from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.operands import Streamed
 from subtexel.grids.scaling import store
 from subtexel.grids.windows import Sliceable
-from subtexel.io import files, geo
-from subtexel.io.geo_writing import DRIVERS, create_geo
+from subtexel.io import files
+from subtexel.io.formats.texels import Texels
+from subtexel.io.geo import geo_grid
+from subtexel.io.geo.gdal_writing import DRIVERS, create_geo
 from subtexel.io.meaning import Band, Storage
 from subtexel.io.raster import (
     Raster,
@@ -38,7 +40,6 @@ from subtexel.io.raster import (
     straightened,
     white_of,
 )
-from subtexel.io.texels import Texels
 
 
 @dataclasses.dataclass(frozen=True)
@@ -164,7 +165,7 @@ class Conversion:
 
     def whole(self) -> Raster:
         """All of it, in memory."""
-        if not isinstance(self.grid, geo.GeoGrid):
+        if not isinstance(self.grid, geo_grid.GeoGrid):
             return self.header
         check_fits("the raster", self.grid.shape, 4)
         data = self.grid[whole_tile(self.grid.shape[:2])]
@@ -235,7 +236,7 @@ class Conversion:
     ) -> None:
         output = self.output
         if files.is_geo_output(output, header):
-            geo.check_cells(shape)
+            geo_grid.check_cells(shape)
             with (
                 files.writing(output, header) as draft,
                 create_geo(draft, header, shape, dtype) as write,
@@ -269,6 +270,6 @@ def converting(
     """`others` are further inputs, which the output must not replace either."""
     files.refuse_overwriting(output, [source.path, *others])
     with files.open_grid(source) as (grid, header):
-        files.refuse_overwriting(output, grid.files if isinstance(grid, geo.GeoGrid) else [])
+        files.refuse_overwriting(output, grid.files if isinstance(grid, geo_grid.GeoGrid) else [])
         files.check_output(output)
         yield Conversion(source.path, grid, header, output)

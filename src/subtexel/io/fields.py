@@ -13,20 +13,20 @@ from subtexel.base.arguments import Refusal, check_fits
 from subtexel.fields import storage
 from subtexel.fields.field import Field, field_of, nodes_of, resampled_shape
 from subtexel.fields.nodes import LONGEST_SIDE, Layout, Nodes
-from subtexel.fields.precision import SATURATION, stored
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
 from subtexel.filters.resizer import Resize
+from subtexel.fitting.quantization import SATURATION, stored
 from subtexel.gpu.device import Device
 from subtexel.grids.driver import stream
 from subtexel.grids.operands import Streamed
 from subtexel.grids.scaling import Scaling
 from subtexel.io.files import Source, open_grid
-from subtexel.io.geo import GeoGrid
-from subtexel.io.ground import cell_metres
-from subtexel.io.guides import one_band
-from subtexel.io.place import Turn, north_up
+from subtexel.io.geo.geo_grid import GeoGrid
+from subtexel.io.geo.ground import cell_metres
+from subtexel.io.geo.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
+from subtexel.io.side_inputs import one_band
 from subtexel.meshes.files import is_mesh
 from subtexel.meshes.solid import MeshLike
 from subtexel.render.surface import surface_of

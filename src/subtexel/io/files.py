@@ -17,16 +17,17 @@ from numpy.typing import ArrayLike
 from PIL import UnidentifiedImageError
 
 from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of, whole
-from subtexel.disk.atomic import Draft, PathLike, check_destination, replacing
-from subtexel.disk.reading import reading
+from subtexel.base.atomic import Draft, PathLike, check_destination, replacing
+from subtexel.base.reading import reading
 from subtexel.grids.windows import Sliceable
-from subtexel.io import arrays, dds, geo, hdr, headerless, images, ktx2, sidecars, tiff
-from subtexel.io.drivers import UnknownToGdal
-from subtexel.io.geo_writing import DRIVERS, write_geo
+from subtexel.io.formats import arrays, dds, exr, headerless, images, ktx2, tiff
+from subtexel.io.formats.texels import Texels, texels_of
+from subtexel.io.geo import geo_grid, sidecars
+from subtexel.io.geo.gdal_datasets import UnknownToGdal
+from subtexel.io.geo.gdal_writing import DRIVERS, write_geo
 from subtexel.io.losses import warn_of_losses
 from subtexel.io.meaning import Colors, is_srgb_profile
 from subtexel.io.raster import Raster, in_rgb_order, with_holes
-from subtexel.io.texels import Texels, texels_of
 from subtexel.meshes.files import SUFFIXES as MESH_SUFFIXES
 
 # Content decides, since files are often misnamed.
@@ -48,8 +49,8 @@ _MAGIC = {
 }
 _READERS: dict[str, Callable[[Path], Raster]] = {
     "npy": arrays.read_npy,
-    "radiance": hdr.read_radiance,
-    "pfm": hdr.read_pfm,
+    "radiance": exr.read_radiance,
+    "pfm": exr.read_pfm,
     "tiff": tiff.read_tiff,
     "image": images.read_image,
 }
@@ -63,9 +64,9 @@ _WRITERS: dict[str, Callable[[Draft, Raster], None]] = {
     **dict.fromkeys(images.FORMATS, images.write_image),
     **dict.fromkeys(DRIVERS, write_geo),
     **dict.fromkeys(headerless.DTYPES, headerless.write_headerless),
-    ".exr": hdr.write_exr,
-    ".hdr": hdr.write_radiance,
-    ".pfm": hdr.write_pfm,
+    ".exr": exr.write_exr,
+    ".hdr": exr.write_radiance,
+    ".pfm": exr.write_pfm,
     ".npy": arrays.write_npy,
     ".npz": arrays.write_npz,
 }
@@ -97,7 +98,7 @@ class Source:
 
     def read(self) -> Raster:
         with open_grid(self) as (grid, raster):
-            if not isinstance(grid, geo.GeoGrid):
+            if not isinstance(grid, geo_grid.GeoGrid):
                 return raster
             with reading(self.path):
                 check_fits("the raster", grid.shape, grid.dtype.itemsize)
@@ -131,7 +132,7 @@ def _kind(path: Path) -> str:
 def _in_memory(source: Source, kind: str) -> Raster:
     path, channel = source.path, source.channel
     if kind in ("npz", "exr"):
-        raster = (arrays.read_npz if kind == "npz" else hdr.read_exr)(path, channel)
+        raster = (arrays.read_npz if kind == "npz" else exr.read_exr)(path, channel)
     else:
         if kind == "headerless":
             raster = headerless.read_headerless(path, source.shape)
@@ -153,7 +154,9 @@ def _one_channel(raster: Raster, channel: str) -> Raster:
     return Raster(data, transform=raster.transform, crs=raster.crs)
 
 
-def _with_gdal(stack: ExitStack, source: Source, kind: str, subgrids: bool) -> geo.GeoGrid | None:
+def _with_gdal(
+    stack: ExitStack, source: Source, kind: str, subgrids: bool
+) -> geo_grid.GeoGrid | None:
     """None if it is for another reader."""
     path, named = source.path, kind in DRIVERS.values()
     if not (
@@ -166,7 +169,9 @@ def _with_gdal(stack: ExitStack, source: Source, kind: str, subgrids: bool) -> g
         return None
     try:
         grid = stack.enter_context(
-            geo.open_geo(path, kind if named else None, source.channel, source.nodata, subgrids)
+            geo_grid.open_geo(
+                path, kind if named else None, source.channel, source.nodata, subgrids
+            )
         )
     except UnknownToGdal:
         return None
@@ -301,7 +306,7 @@ def writing(path: PathLike, header: Raster) -> Iterator[Draft]:
     try:
         with replacing(path, sidecars.describing(file)) as draft:
             yield draft
-    except geo.DamagedInput:
+    except geo_grid.DamagedInput:
         raise
     except ValueError as error:
         cause = error if isinstance(error, Refusal) else f"{suffix} cannot hold what was given"

@@ -8,15 +8,15 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from subtexel.base.arguments import choice, positive, real_array, shape_of
-from subtexel.disk.atomic import PathLike
+from subtexel.base.atomic import PathLike
 from subtexel.filters.axis import ALIGNMENTS
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
 from subtexel.io import files
 from subtexel.io.conversion import converting
-from subtexel.io.guides import check_agreement
 from subtexel.io.raster import Raster, rescaled
+from subtexel.io.side_inputs import check_agreement
 
 
 def resize_file(

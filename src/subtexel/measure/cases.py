@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from subtexel.demo import floor, scenes
+from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.texture import MASK_FILTERS
 from subtexel.fields.field import Field
 from subtexel.filters.axis import Axis, lattice, taps_for
 from subtexel.filters.catalogue import FILTERS, Filter
@@ -26,8 +28,6 @@ from subtexel.gpu.tiles import whole_tile
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.io.fields import Heights, grid_field
-from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS
 from subtexel.render.camera import Camera
 from subtexel.render.scene import OUTPUTS, Scene
 

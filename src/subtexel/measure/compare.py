@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.base.arguments import choice, real_array, whole
-from subtexel.disk.atomic import PathLike
+from subtexel.base.atomic import PathLike
+from subtexel.distance_textures.coverage import coverage_of
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
 from subtexel.io.files import Source, read
-from subtexel.io.guides import read_depth
 from subtexel.io.raster import Raster, as_colors, check_blendable, stored_dtype, warn_unless_srgb
-from subtexel.masks.coverage import coverage_of
+from subtexel.io.side_inputs import read_depth
 from subtexel.measure.effects import study_effect
 from subtexel.measure.grids import study_image, study_terrain
 from subtexel.measure.masks import study_mask

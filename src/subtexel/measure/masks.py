@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
+from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.texture import MASK_FILTERS, texture_of
 from subtexel.gpu.device import Device
-from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS, texture_of
 from subtexel.measure.grids import Rebuild, image_trials, middle
 from subtexel.measure.trial import Study, filter_export
 from subtexel.render.colormaps import Display

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from subtexel.base.atomic import PathLike, replacing
 from subtexel.base.extras import require
 from subtexel.base.shell import shell_word
-from subtexel.disk.atomic import PathLike, replacing
 from subtexel.gpu.device import Device
 from subtexel.io.files import Source
 from subtexel.measure.trial import Picture, Study

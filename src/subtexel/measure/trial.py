@@ -11,11 +11,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.fields.bases import BASES
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.methods import method_for
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.sample import sample
+from subtexel.fitting.bases import BASES
 from subtexel.gpu.device import Device
 from subtexel.render.surface import surface_of
 

@@ -6,18 +6,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 from subtexel.base.arguments import Refusal
-from subtexel.disk.atomic import PathLike
-from subtexel.disk.reading import reading
-from subtexel.meshes import plain, ply
+from subtexel.base.atomic import PathLike
+from subtexel.base.reading import reading
+from subtexel.meshes import obj_off_stl, ply
 from subtexel.meshes.assimp import read_with_assimp
 from subtexel.meshes.gltf import read_gltf
 from subtexel.meshes.polygons import Triangles
 
 _READERS: dict[str, Callable[[Path], Triangles]] = {
-    ".obj": lambda path: plain.read_obj(path.read_bytes()),
-    ".stl": lambda path: plain.read_stl(path.read_bytes()),
+    ".obj": lambda path: obj_off_stl.read_obj(path.read_bytes()),
+    ".stl": lambda path: obj_off_stl.read_stl(path.read_bytes()),
     ".ply": lambda path: ply.read_ply(path.read_bytes()),
-    ".off": lambda path: plain.read_off(path.read_bytes()),
+    ".off": lambda path: obj_off_stl.read_off(path.read_bytes()),
     **dict.fromkeys((".glb", ".gltf"), read_gltf),
     **dict.fromkeys((".3mf", ".dae", ".fbx"), read_with_assimp),
 }

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
 from subtexel.meshes.polygons import Indices, Triangles, from_strip, triangulated
-from subtexel.meshes.words import CUT_SHORT, Words, decoded, runs
+from subtexel.meshes.tokens import CUT_SHORT, Words, decoded, runs
 
 _TYPES = {
     **{"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"},

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
+from subtexel.base.atomic import PathLike
 from subtexel.base.extras import require
-from subtexel.disk.atomic import PathLike
 from subtexel.meshes import union
 from subtexel.meshes.bodies import Body, edge_numbers, has_reverse, single_sided, split
 from subtexel.meshes.files import read_mesh

@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.fields.bases import LINEAR, Basis
 from subtexel.fields.methods import method_for
 from subtexel.fields.nodes import Nodes, upright
-from subtexel.fields.precision import decoded, enclosing
 from subtexel.filters.catalogue import Filter, kernel_defines
+from subtexel.fitting.bases import LINEAR, Basis
+from subtexel.fitting.quantization import decoded, enclosing
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Filtered
-from subtexel.render.hull import Grid, Hull
+from subtexel.render.bezier_bounds import Grid, Hull
 
 _EMPTY = 1e18
 _NEAR_STRIDE = {False: 0.3, True: 0.06}

@@ -35,8 +35,8 @@ from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
 from subtexel.io.files import Source, read
-from subtexel.io.guides import read_depth
 from subtexel.io.raster import as_colors
+from subtexel.io.side_inputs import read_depth
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom

@@ -20,7 +20,7 @@ from subtexel.export.bundle import write_textures
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.methods import METHODS, OWN, method_for
 from subtexel.fields.nodes import TWISTS, Layout
-from subtexel.fields.precision import DTYPES
+from subtexel.fitting.quantization import DTYPES
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture

@@ -24,8 +24,8 @@ from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.operands import Resident, Streamed
 from subtexel.grids.samples import REACH
 from subtexel.io.files import Source
-from subtexel.io.guides import check_agreement, read_weights
 from subtexel.io.raster import Raster, as_colors
+from subtexel.io.side_inputs import check_agreement, read_weights
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom

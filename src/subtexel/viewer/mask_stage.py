@@ -10,13 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.shell import command_line
+from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.texture import (
+    MASK_FILTERS,
+    OUTLINE,
+    REACH,
+    sampled_texture,
+    texture_of,
+)
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.io.files import Source
-from subtexel.masks.drawing import Shape
-from subtexel.masks.texture import MASK_FILTERS, OUTLINE, REACH, sampled_texture, texture_of
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import (

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from subtexel.demo import scenes
+from subtexel.distance_textures.coverage import coverage_if_a_mask
 from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
 from subtexel.io.files import Source, read
-from subtexel.io.guides import read_depth
-from subtexel.io.place import Turn
+from subtexel.io.geo.place import Turn
 from subtexel.io.raster import as_colors, warn_unless_srgb
-from subtexel.masks.coverage import coverage_if_a_mask
+from subtexel.io.side_inputs import read_depth
 from subtexel.meshes.files import is_mesh
 from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage

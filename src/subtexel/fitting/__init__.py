@@ -1,0 +1,1 @@
+"""What every fit shares: the bases, the solver, its robust rounds, and rounding to codes."""

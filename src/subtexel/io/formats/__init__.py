@@ -1,0 +1,1 @@
+"""Picture, array and texture files: one module for each format."""

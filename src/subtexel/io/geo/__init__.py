@@ -1,0 +1,1 @@
+"""Georeferenced grids: GDAL, places on the ground, and lists of points."""

@@ -1,0 +1,135 @@
+"""Bounds that hold for the patches themselves, from their Bezier control points.
+
+A patch lies within the hull of its control points, though it may overshoot its samples. Each
+control point is a fixed blend of the coefficients round the cell, so one matrix product
+gives them for many cells at once.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from subtexel.fields.derivatives import Index
+from subtexel.fitting.bases import Basis
+from subtexel.gpu.tiles import plan_tiles
+
+Grid = NDArray[np.float32]
+Matrix = NDArray[np.float64]
+
+
+def _tensor(matrices: Sequence[Matrix]) -> Matrix:
+    return reduce(lambda a, b: np.asarray(np.kron(a, b), np.float64), matrices)
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """`planes` are the coefficients, one array for each of the derivatives `indices`."""
+
+    basis: Basis
+    planes: Sequence[Grid]
+    indices: Sequence[Index]
+    centred: bool = False
+    """Whether cells are the basis's own pieces, even if those are centred on the nodes."""
+
+    @property
+    def _pieces(self) -> int:
+        """In a cell. One between nodes holds halves of two centred pieces."""
+        return 2 if self.basis.shift and not self.centred else 1
+
+    @cached_property
+    def _blends(self) -> list[Matrix]:
+        """Along one axis: [k][point, tap] weighs the k-th derivative at each tap."""
+        basis, points = self.basis, self.basis.control_points
+        if self._pieces == 1:
+            return [points()[:, k :: basis.stride] for k in range(basis.stride)]
+        halves = np.pad(points(0.5, 1), ((0, 0), (0, 1))), np.pad(points(0, 0.5), ((0, 0), (1, 0)))
+        return [np.vstack(halves)]
+
+    @property
+    def _dim(self) -> int:
+        return self.planes[0].ndim
+
+    @property
+    def _matrix(self) -> Matrix:
+        return np.hstack([_tensor([self._blends[k] for k in index]) for index in self.indices])
+
+    def _over_cells(
+        self, matrix: Matrix, planes: Sequence[Grid], *summaries: Callable[[Grid], Grid]
+    ) -> Grid:
+        """Each summary of (matrix @ coefficients), as (summaries, *cells)."""
+        taps, dim = self._blends[0].shape[1], self._dim
+        cells = [n - taps + 1 for n in planes[0].shape]
+        blend = matrix.astype(np.float32)
+        out = np.empty((len(summaries), *cells), np.float32)
+        for tile in plan_tiles(cells, [1] * dim, [0] * dim, 32 if dim == 3 else 128, 1 << 15):
+            windows = [
+                tuple(
+                    slice(part.start + k, part.stop + k)
+                    for part, k in zip(tile, shift, strict=True)
+                )
+                for shift in itertools.product(range(taps), repeat=dim)
+            ]
+            stored = np.stack([plane[window] for plane in planes for window in windows])
+            net = blend @ stored.reshape(len(stored), -1)
+            for result, summarise in zip(out, summaries, strict=True):
+                result[tile] = summarise(net).reshape(stored.shape[1:])
+        return out
+
+    def extremes(self) -> Grid:
+        """The lowest and the highest that each cell can be."""
+        matrix = self._matrix
+        return self._over_cells(matrix, self.planes, lambda net: net.min(0), lambda net: net.max(0))
+
+    def _linear_net(self, values: Grid) -> tuple[Matrix, Grid]:
+        """The linear blend of `values` as a patch of this kind: its matrix, and what that takes."""
+        basis = self.basis
+        border = (self._blends[0].shape[1] - 2) // 2
+        within = np.linspace(0, 1, basis.degree + 1)
+        place = (np.arange(self._pieces)[:, None] + within).reshape(-1, 1) / self._pieces
+        linear = np.pad(np.hstack([1 - place, place]), ((0, 0), (border, border)))
+        return _tensor([linear] * self._dim), np.pad(values, border)
+
+    def dip(self, values: Grid) -> Grid:
+        """How far each cell can lie below the linear blend of `values` at its corners."""
+        linear, plane = self._linear_net(values)
+        matrix = np.hstack([linear, -self._matrix])
+        return self._over_cells(matrix, [plane, *self.planes], lambda net: net.max(0))[0]
+
+    def highest_in_solid(self, values: Grid) -> float:
+        """A bound on the linear blend of `values`, anywhere that the patches are below 0."""
+        (linear, plane), own = self._linear_net(values), self._matrix
+        matrix = np.block([[linear, 0 * own], [0 * linear, own]])
+
+        def highest(net: Grid) -> Grid:
+            blend, patch = np.split(net, 2)
+            found, crossed = np.zeros_like(net[0]), (patch.min(0) <= 0) & (blend.max(0) > 0)
+            # In the solid, taking off any multiple of the patch can only raise the blend.
+            blend, patch = blend[:, crossed], patch[:, crossed]
+            found[crossed] = np.min([(blend - k * patch).max(0) for k in (0, 0.5, 1, 2, 4)], 0)
+            return found
+
+        return float(self._over_cells(matrix, [plane, *self.planes], highest).max(initial=0))
+
+    def lipschitz_bound(self) -> float:
+        """A bound on the gradient's length, per cell, anywhere in the field."""
+        basis, dim = self.basis, self._dim
+        # The derivative's control points, raised to the patch's degree so that all axes' line up.
+        k = np.arange(basis.degree + 1.0)
+        rises = np.diag(2 * k - basis.degree) + np.diag(k[:0:-1], 1) - np.diag(k[1:], -1)
+        derive = self._pieces * np.kron(np.eye(self._pieces), rises)
+        same, net = np.eye(len(derive)), self._matrix
+        slopes = [
+            _tensor([derive if a == b else same for b in range(dim)]) @ net for a in range(dim)
+        ]
+
+        def squared_length(found: Grid) -> Grid:
+            return np.square(found).reshape(dim, -1, found.shape[-1]).sum(0).max(0)
+
+        return math.sqrt(self._over_cells(np.vstack(slopes), self.planes, squared_length).max())

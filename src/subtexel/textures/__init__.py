@@ -1,0 +1,1 @@
+"""Mip chains for engines."""

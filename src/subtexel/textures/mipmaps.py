@@ -1,0 +1,176 @@
+"""`subtexel.mipmaps`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from subtexel.base.arguments import positive, real_array
+from subtexel.filters.options import Options
+from subtexel.filters.resizer import Resize
+from subtexel.gpu.device import Device, run
+from subtexel.gpu.session import Session
+from subtexel.gpu.textures import Texture, renderable
+from subtexel.gpu.tiles import Tile, overlaps, plan_tiles, shape_of_tile
+from subtexel.grids.driver import Operation, perform
+from subtexel.grids.formats import TexelFormat, vec4
+from subtexel.grids.grid import Grid
+from subtexel.grids.operands import Operand, Part, Streamed, operand
+from subtexel.grids.samples import Samples
+from subtexel.grids.windows import Window
+from subtexel.textures.cutouts import keep_coverage
+
+_TILE_PIXELS = 1 << 20
+_HALO = 5
+"""Texels of a level on which one depends: 1 for passes/hold.frag, and 2 for each pass after it."""
+
+
+class HeldLevel(Operation):
+    """A mip level whose ringing is cut off, by its dtype or by antiringing, and keeps its mean."""
+
+    def __init__(self, source: Operand, shape: tuple[int, ...], options: Options) -> None:
+        self.source, self.shape = source, shape
+        self.plain = Resize(source, shape, replace(options, antiring=False))
+        self.limited = Resize(source, shape, options) if options.antiring else None
+
+    def tiles(self, gl: Session) -> list[Tile]:
+        budget = _TILE_PIXELS // -(-self.source.channels // 4)
+        return plan_tiles(self.shape, (1, 1), (2 * _HALO,) * 2, gl.max_size // 2, budget)
+
+    def reach(self, gl: Session, tile: Tile) -> Window:
+        return self.plain.reach(gl, self._widened(tile))
+
+    def anchor(self) -> Resize | None:
+        return self.plain.anchor()
+
+    def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
+        wide = self._widened(tile)
+        shape = shape_of_tile(wide)
+        for part, result in zip(parts, results, strict=True):
+            given: dict[str, Any] = _storable(part.format) | {"start": (0, 0)}
+            for name, resize in (("source", self.plain), ("limited", self.limited)):
+                if resize:
+                    given[name] = _filtered(gl, resize, wide, part)
+            color = part.format.switches(result.channels)
+            held, rates = (gl.scratch(shape, renderable(result.channels)) for _ in range(2))
+            switches = {"ALPHA": color["ALPHA"], "ANTIRING": self.limited is not None}
+            gl.draw("passes/hold.frag", switches, given, held)
+            gl.draw("passes/repay.frag", {}, given | {"held": held}, rates)
+            output, writing = result.format.writing(part.format)
+            start = tuple(own.start - at.start for own, at in zip(tile, wide, strict=True))
+            given |= {"held": held, "rates": rates, "start": start[::-1], **writing}
+            gl.draw(
+                "passes/repay.frag", color | {"LAST": True, "OUTPUT": output}, given, result.texture
+            )
+
+    def _widened(self, tile: Tile) -> Tile:
+        sides = zip(tile, self.shape, strict=True)
+        return tuple(slice(max(at.start - _HALO, 0), min(at.stop + _HALO, n)) for at, n in sides)
+
+
+def _filtered(gl: Session, resize: Resize, tile: Tile, part: Part) -> Texture:
+    """A tile of the level in linear floats: in smaller tiles, if what it reads is in blocks."""
+    level = Samples.blank(gl, TexelFormat.linear(None), part.index, shape_of_tile(tile))
+    if isinstance(part, Samples):
+        resize.draw(gl, tile, [part], [level])
+        return level.texture
+    for piece, within in overlaps(tile, resize.tiles(gl)):
+        with gl.scope():
+            drawn = Samples.blank(gl, level.format, part.index, shape_of_tile(piece))
+            resize.draw(gl, piece, [part], [drawn])
+            gl.copy(drawn.texture, level.texture, [-side.start for side in reversed(within)])
+    return level.texture
+
+
+def _storable(format: TexelFormat) -> dict[str, Any]:
+    """The range of a dtype, in the texture's units."""
+    if format.dtype.kind == "f":
+        return {"low": (-1e37,) * 4, "high": (1e37,) * 4}
+    limits, scaling = np.iinfo(format.dtype), format.scaling
+    low, high = ((float(end) - scaling.offset) / scaling.scale for end in (limits.min, limits.max))
+    return {"low": vec4(np.resize(low, 4)), "high": vec4(np.resize(high, 4))}
+
+
+@overload
+def mipmaps(array: ArrayLike, filter: str = ..., **options: Any) -> list[NDArray[Any]]: ...
+@overload
+def mipmaps(array: Grid, filter: str = ..., **options: Any) -> list[Grid]: ...
+def mipmaps(  # type: ignore[misc]
+    array: ArrayLike | Grid,
+    filter: str = "lanczos",
+    *,
+    edge: str | Sequence[str] = "clamp",
+    alpha: bool = False,
+    linear: bool = False,
+    antiring: bool = False,
+    alpha_test: float | None = None,
+    device: Device | None = None,
+) -> list[Any]:
+    """An image's mip chain.
+
+    Each level is filtered from the image itself, so no error builds up and nothing drifts. Every
+    level keeps the image's mean. For that, an axis that does not wrap is mirrored, and ringing that
+    is cut off is made up for by the texels beside it.
+
+    Args:
+        array: An image, as an array or a `Grid`.
+        filter: A name from `FILTERS`.
+        edge: "wrap" for a texture that tiles. Any other rule mirrors. There may be one for each
+            axis.
+        alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
+        linear: Whether the values are sRGB, to be filtered in linear light.
+        antiring: Keeps a sharp filter from overshooting beside edges.
+        alpha_test: The threshold, between 0 and 1, at which an engine will cut this picture out.
+            Every level then keeps the share of texels that pass, and not alpha's mean. It implies
+            `alpha`.
+        device: The `Device` to draw on. The default is one that is opened on first use.
+
+    Returns:
+        A copy of the image, and then each of GL's sizes down to 1 x 1.
+    """
+    given = array if isinstance(array, Grid) else real_array("array", array)
+    if alpha_test is None or not isinstance(given, Grid):
+        source = operand("array", given, 2, alpha or alpha_test is not None, linear)
+        return chain_of(source, filter, edge, antiring, alpha_test, device)
+    raise ValueError("alpha_test sorts each level's texels, so give it an array and not a Grid")
+
+
+def chain_of(
+    source: Operand,
+    filter: str,
+    edge: str | Sequence[str],
+    antiring: bool,
+    alpha_test: float | None,
+    device: Device | None,
+) -> list[Any]:
+    if len(source.shape) != 2:
+        raise ValueError(f"mipmaps takes an image, with or without channels, not {source}")
+    if alpha_test is not None:
+        if not 0 < positive("alpha_test", alpha_test) < 1:
+            raise ValueError(f"alpha_test must be between 0 and 1, not {alpha_test}")
+        if not source.color.alpha or source.channels not in (2, 4):
+            raise ValueError(f"alpha_test needs a picture with alpha, and {source.name} has none")
+    options = Options.checked(source, filter, edge, antiring=antiring)
+    options = replace(
+        options, edges=tuple("wrap" if e == "wrap" else "mirror" for e in options.edges)
+    )
+    kind = source.value.dtype.kind
+    is_cut = kind in "iu" or options.antiring or source.color.alpha
+    level = HeldLevel if options.kernel.negative_lobes and is_cut and kind != "b" else Resize
+    rows, columns = source.shape
+    shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(source.shape).bit_length())]
+    levels = [
+        perform(Resize(source, source.shape, Options.checked(source, "nearest")), device=device)
+    ]
+    if isinstance(source, Streamed):
+        source.is_reused = True
+    levels += [perform(level(source, shape, options), device=device) for shape in shapes[1:]]
+    if isinstance(source, Streamed):
+        run(device, lambda gl: gl.free(source))
+    if alpha_test is not None:
+        keep_coverage(levels, alpha_test)
+    return levels
