@@ -26,7 +26,7 @@ from scipy import ndimage
 
 import subtexel as st
 from subtexel.demo.layout import sheet, to_picture
-from subtexel.distance_textures.texture import REACH, sampled_texture
+from subtexel.distance_textures.texture import DEFAULT_REACH, sampled_texture
 from support.browser import install
 
 PAGE = "docs/methods/distance-textures.md"
@@ -65,7 +65,7 @@ def mask_of(curves: Curves) -> np.ndarray:
 
 
 def enlarged(texture: np.ndarray, filter: str) -> Drawn:
-    return st.resize((texture.astype(np.float32) / 127.5 - 1) * REACH, (SIDE, SIDE), filter)
+    return st.resize((texture.astype(np.float32) / 127.5 - 1) * DEFAULT_REACH, (SIDE, SIDE), filter)
 
 
 def msdfgen(binary: Path, side: int, curves: Curves, mask: np.ndarray) -> Drawn:
@@ -81,7 +81,7 @@ def msdfgen(binary: Path, side: int, curves: Curves, mask: np.ndarray) -> Drawn:
             controls = f"({'; '.join(places[:-1])}); " if places[1:] else ""
             words += [f"; {controls}", last := places[-1]]
     out = binary.with_name("out.png")
-    options = ["-size", *[str(side)] * 2, "-pxrange", str(2 * REACH * side / TEXELS)]
+    options = ["-size", *[str(side)] * 2, "-pxrange", str(2 * DEFAULT_REACH * side / TEXELS)]
     subprocess.run(
         [binary, "msdf", "-defineshape", " ".join(words), "-o", out, *options], check=True
     )

@@ -12,7 +12,7 @@ from typing import Any
 import subtexel as st
 from subtexel.base.resources import ASSETS
 from subtexel.demo import scenes
-from subtexel.distance_textures.texture import REACH, sampled_texture
+from subtexel.distance_textures.texture import DEFAULT_REACH, sampled_texture
 from subtexel.export.bundle import write_textures
 from subtexel.export.snippets import LANGUAGES, described
 from subtexel.measure.solids import sampled_in_bytes
@@ -71,6 +71,6 @@ def script() -> str:
             | _texture(texels.tobytes(), GLYPHS[::-1])
             for name, texels in glyphs.items()
         ],
-        "reach": REACH,
+        "reach": DEFAULT_REACH,
     }
     return f"const DATA = {json.dumps(data)};\n"

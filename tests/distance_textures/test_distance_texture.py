@@ -7,7 +7,7 @@ from scipy import ndimage
 
 import subtexel as st
 from subtexel.demo import scenes
-from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.outline import Outline
 from subtexel.distance_textures.specks import specks
 from subtexel.distance_textures.texture import sampled_texture
@@ -259,7 +259,7 @@ def test_bad_input_names_its_cause(mask, options, cause):
 @pytest.mark.parametrize("offset", [0, 1.5, -1])
 def test_a_drawn_disc_has_its_area_and_an_edge_one_pixel_wide(zoom, offset):
     mask = drawn(lambda y, x: 15 - np.hypot(y - 24.3, x - 23.8), (144, 144), (48, 48))
-    shape = Shape(st.distance_texture(mask, (48, 48), "biquadratic"), "biquadratic")
+    shape = DrawnTexture(st.distance_texture(mask, (48, 48), "biquadratic"), "biquadratic")
     found, radius = shape.coverage([round(48 * zoom)] * 2, offset), (15 + offset) * zoom
     assert found.sum() == pytest.approx(np.pi * radius**2, 0.01)
     assert ((found > 0) & (found < 1)).sum() == pytest.approx(2 * np.pi * radius, 0.15)
@@ -267,7 +267,7 @@ def test_a_drawn_disc_has_its_area_and_an_edge_one_pixel_wide(zoom, offset):
 
 def test_far_minified_the_background_stays_clear():
     texels = np.zeros((64, 64), np.uint8)
-    assert not Shape(texels, "bilinear").coverage((4, 4), 1.0).any()
+    assert not DrawnTexture(texels, "bilinear").coverage((4, 4), 1.0).any()
 
 
 def test_compare_ranks_the_textures_and_its_commands_run(cli):

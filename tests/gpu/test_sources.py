@@ -2,7 +2,7 @@ import pytest
 
 import subtexel as st
 from subtexel.gpu.device import run
-from subtexel.gpu.sources import Source, assemble
+from subtexel.gpu.sources import ShaderSource, assemble
 
 
 def files(folder, **texts):
@@ -60,4 +60,4 @@ def test_compile_errors_name_file_and_line(tmp_path):
 
 @pytest.mark.parametrize("log", ["0:2(7): error: x", "0(2) : error C1008: x", "ERROR: 0:2: x"])
 def test_every_vendors_log_is_understood(log):
-    assert "b.glsl:9" in Source(("", ""), ("a.glsl:1", "b.glsl:9")).explain(log)
+    assert "b.glsl:9" in ShaderSource(("", ""), ("a.glsl:1", "b.glsl:9")).explain(log)

@@ -10,7 +10,7 @@ import pytest
 import trimesh
 
 import subtexel as st
-from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.measure import grids
 from subtexel.measure.solids import Probes
 from support import noise
@@ -39,7 +39,7 @@ def test_a_masks_commands_make_textures_with_the_errors_shown(cli, report, monke
     np.savez("-my {art}/a.npz", other=noise(4, 4), disc=disc)
     for row, (making, shader) in report("a.npz", kind="mask", factor=8, channel="disc"):
         assert cli(*making).code == 0 and cli(*shader).code == 0
-        drawn = Shape(st.read("distances.png").data, shader[-1]).coverage(disc.shape)
+        drawn = DrawnTexture(st.read("distances.png").data, shader[-1]).coverage(disc.shape)
         assert np.abs(drawn - disc).mean() == pytest.approx(row["mean_error"], 1e-3)
     monkeypatch.setitem(grids._LARGEST, "image", 48)  # only the middle is measured
     assert all(

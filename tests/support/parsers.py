@@ -21,7 +21,7 @@ if __name__ == "__main__":
 with atheris.instrument_imports(["subtexel"]) if __name__ == "__main__" else nullcontext():
     from subtexel.base.arguments import Refusal
     from subtexel.base.atomic import replacing
-    from subtexel.io.formats import dds, exr, headerless, ktx2
+    from subtexel.io.formats import dds, headerless, ktx2, pfm
     from subtexel.io.formats.texels import texels_of
     from subtexel.io.geo import ascii_grid, sidecars
     from subtexel.io.geo.points import read_points
@@ -150,7 +150,7 @@ PARSERS = {
         assimp._check_scene,
         ['<a><node id="a"><instance_node url="#b"/></node><node id="b" name="c"/></a>'],
     ),
-    "pfm": (exr.read_pfm, [b"PF\n2 1\n-1.0\n" + bytes(24), b"Pf 1 2 1\n" + bytes(8)]),
+    "pfm": (pfm.read_pfm, [b"PF\n2 1\n-1.0\n" + bytes(24), b"Pf 1 2 1\n" + bytes(8)]),
     "asc": (
         ascii_grid.ascii_grid_type,
         ["ncols 2\nnrows 2\ncellsize 1\nNODATA_value -9\n1 2,5\n-9 4e1\n"],

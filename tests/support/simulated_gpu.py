@@ -18,7 +18,7 @@ import tree_sitter
 
 from subtexel.cli import main
 from subtexel.gpu import session
-from subtexel.gpu.sources import Source, assemble
+from subtexel.gpu.sources import ShaderSource, assemble
 from subtexel.gpu.textures import Texture
 from subtexel.translate.parse import _language
 
@@ -88,7 +88,9 @@ def with_prelude(name, *arguments):
         return source
     version, *lines = with_inexact_division(source.text).splitlines()
     first, *origins = source.origins
-    return Source((version, *PRELUDE, *lines), (first, *["<simulation>"] * len(PRELUDE), *origins))
+    return ShaderSource(
+        (version, *PRELUDE, *lines), (first, *["<simulation>"] * len(PRELUDE), *origins)
+    )
 
 
 def create_dirty(*arguments, create=Texture.create):

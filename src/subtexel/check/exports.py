@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.check.comparison import EXACT, Check, largest, merged_limit, noise
 from subtexel.check.fields import CAMERA, SHAPE, WRONG_PIXELS, scene, wrong_pixels
 from subtexel.check.oracles import rays_of
-from subtexel.check.tolerance import EXACT, Trial, largest, merged_limit, noise
 from subtexel.export.snippets import shader
 from subtexel.export.textures import raw_textures
 from subtexel.filters.catalogue import FILTERS
@@ -121,18 +121,18 @@ def _tracer(device: Device, name: str, dim: int) -> float:
     return wrong_pixels(field, "hermite", depth, normals)
 
 
-def trials(device: Device, filter_error: float) -> Iterator[Trial]:
+def trials(device: Device, filter_error: float) -> Iterator[Check]:
     for name in (name for name, kernel in FILTERS.items() if kernel.fetches and not kernel.is_area):
-        yield Trial(f"export/{name}", partial(_filter, device, name), merged_limit(filter_error, 2))
-    yield Trial("export/area", partial(_area, device), merged_limit(filter_error, 2))
+        yield Check(f"export/{name}", partial(_filter, device, name), merged_limit(filter_error, 2))
+    yield Check("export/area", partial(_area, device), merged_limit(filter_error, 2))
     five = partial(_filter, device, "catmull-rom", True)
-    yield Trial("export/catmull-rom/five", five, merged_limit(filter_error, 2))
-    yield Trial("export/mitchell", partial(_filter, device, "mitchell"), EXACT)
+    yield Check("export/catmull-rom/five", five, merged_limit(filter_error, 2))
+    yield Check("export/mitchell", partial(_filter, device, "mitchell"), EXACT)
     for name in ("bilinear", "biquadratic"):  # a slope from two rounded fetches is 4 times as rough
         limit = 16 * merged_limit(filter_error, 2)
-        yield Trial(f"export/coverage/{name}", partial(_coverage, device, name), limit)
-    yield Trial("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
+        yield Check(f"export/coverage/{name}", partial(_coverage, device, name), limit)
+    yield Check("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
     for name, dim in (("trace-heightfield", 2), ("trace-distance", 3)):
-        yield Trial(
+        yield Check(
             f"export/{name}", partial(_tracer, device, name, dim), WRONG_PIXELS, "of the pixels"
         )

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from subtexel.check.comparison import EXACT, Check, all_but, gaps, largest, noise
 from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
-from subtexel.check.tolerance import EXACT, Trial, all_but, gaps, largest, noise
 from subtexel.fields.field import Field, field_of, nodes_of
 from subtexel.fields.methods import METHODS
 from subtexel.fields.nodes import Layout, Nodes
@@ -154,7 +154,7 @@ def _supersampled(device: Device) -> float:
     return all_but(WRONG_PIXELS, found.reshape(-1, 3), large.mean((1, 3)).reshape(-1, 3))
 
 
-def trials(device: Device, filter_error: float) -> Iterator[Trial]:
+def trials(device: Device, filter_error: float) -> Iterator[Check]:
     kinds: dict[str, tuple[int, dict[str, Any]]] = {
         "1-D": (1, {"order": 2}),
         "2-D": (2, {}),
@@ -162,10 +162,10 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
         "3-D/order-2": (3, {"order": 2}),
     }
     for name, (dim, options) in kinds.items():
-        yield Trial(f"field/{name}", partial(_sampled, device, dim, **options), 5 * EXACT)
+        yield Check(f"field/{name}", partial(_sampled, device, dim, **options), 5 * EXACT)
 
-    def traced(name: str, make: Callable[[], Field], method: str, **options: Any) -> Trial:
-        return Trial(
+    def traced(name: str, make: Callable[[], Field], method: str, **options: Any) -> Check:
+        return Check(
             name, partial(_traced, device, make, method, **options), WRONG_PIXELS, "of the pixels"
         )
 
@@ -189,4 +189,4 @@ def trials(device: Device, filter_error: float) -> Iterator[Trial]:
         "solid/shadows": partial(lit, 3, (-1, 0.8, -0.6), shadows=True, occlusion=True),
         "supersampling": partial(_supersampled, device),
     }.items():
-        yield Trial(f"light/{name}", error, 3, "levels")
+        yield Check(f"light/{name}", error, 3, "levels")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.check.tolerance import EXACT, Trial, largest, merged_limit, noise
+from subtexel.check.comparison import EXACT, Check, largest, merged_limit, noise
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.depths import downsample_depth
 from subtexel.filters.resize import resize
@@ -173,69 +173,69 @@ def _downsampled(device: Device) -> float:
         return largest((downsample_depth(grid, (4, 6), "checkerboard").read(), expected))
 
 
-def trials(device: Device, filter_error: float) -> Iterator[Trial]:
+def trials(device: Device, filter_error: float) -> Iterator[Check]:
     sampled, resized = partial(_sampled, device), partial(_resized, device)
     for number, kernel in enumerate(FILTERS.values()):
         name, edge = kernel.name, (EDGES[number % 4], EDGES[number // 2 % 4])
         with_gradient = partial(sampled, name, gradient=True, edge=edge, fill=0.5)
-        yield Trial(f"sample/{name}", with_gradient, 2 * EXACT)
+        yield Check(f"sample/{name}", with_gradient, 2 * EXACT)
     merged = partial(sampled, "catmull-rom", fetch="hardware", edge=("wrap", "constant"), fill=0.5)
-    yield Trial("sample/hardware", merged, merged_limit(filter_error, 2))
-    yield Trial("sample/1-D", partial(sampled, "lanczos", 1, edge="mirror"), EXACT)
-    yield Trial("sample/3-D", partial(sampled, "biquadratic", 3), EXACT)
-    yield Trial(
+    yield Check("sample/hardware", merged, merged_limit(filter_error, 2))
+    yield Check("sample/1-D", partial(sampled, "lanczos", 1, edge="mirror"), EXACT)
+    yield Check("sample/3-D", partial(sampled, "biquadratic", 3), EXACT)
+    yield Check(
         "sample/3-D/hardware",
         partial(sampled, "bicubic", 3, "hardware"),
         merged_limit(filter_error, 3),
     )
-    yield Trial("sample/holes", partial(sampled, "catmull-rom", holes=True), EXACT)
-    yield Trial("sample/weights", partial(sampled, "biquadratic", weights=0.1 + noise(6, 7)), EXACT)
-    yield Trial("sample/prefilter", partial(sampled, "bicubic", prefilter=True), EXACT)
+    yield Check("sample/holes", partial(sampled, "catmull-rom", holes=True), EXACT)
+    yield Check("sample/weights", partial(sampled, "biquadratic", weights=0.1 + noise(6, 7)), EXACT)
+    yield Check("sample/prefilter", partial(sampled, "bicubic", prefilter=True), EXACT)
 
     # The exports try each kernel's merged fetches, and here each count of channels has a shader.
     for channels, name in enumerate(("catmull-rom", "biquadratic-noaa", "lanczos", "bilinear"), 1):
-        yield Trial(f"resize/{name}", partial(resized, name, (9, 23, channels), (20, 10)), EXACT)
-    yield Trial("resize/area", partial(resized, "area", (9, 23), (20, 10)), EXACT)
+        yield Check(f"resize/{name}", partial(resized, name, (9, 23, channels), (20, 10)), EXACT)
+    yield Check("resize/area", partial(resized, "area", (9, 23), (20, 10)), EXACT)
     hardware = partial(resized, "bicubic", (9, 11, 3), (20, 31), "hardware")
-    yield Trial("resize/hardware", hardware, merged_limit(filter_error, 2))
-    yield Trial(
+    yield Check("resize/hardware", hardware, merged_limit(filter_error, 2))
+    yield Check(
         "resize/long-kernel", partial(resized, "lanczos", (90, 400), (4, 5), edge="wrap"), EXACT
     )
-    yield Trial("resize/volume", partial(resized, "catmull-rom", (5, 6, 7), (8, 4, 9)), EXACT)
-    yield Trial(
+    yield Check("resize/volume", partial(resized, "catmull-rom", (5, 6, 7), (8, 4, 9)), EXACT)
+    yield Check(
         "resize/holes", partial(resized, "catmull-rom", (9, 11), (20, 7), holes=True), EXACT
     )
-    yield Trial(
+    yield Check(
         "resize/weights",
         partial(resized, "bicubic", (9, 11), (20, 7), weights=0.1 + noise(9, 11)),
         EXACT,
     )
-    yield Trial(
+    yield Check(
         "resize/prefilter", partial(resized, "bicubic", (9, 11), (20, 17), prefilter=True), EXACT
     )
-    yield Trial("resize/8-bit", partial(_resized_integers, device, np.uint8, 3, False), 1, _LEVELS)
-    yield Trial(
+    yield Check("resize/8-bit", partial(_resized_integers, device, np.uint8, 3, False), 1, _LEVELS)
+    yield Check(
         "resize/16-bit", partial(_resized_integers, device, np.uint16, 1, False), 1, _LEVELS
     )
-    yield Trial(
+    yield Check(
         "resize/signed", partial(_resized_integers, device, np.int16, 2, False), 0.6, _LEVELS
     )
-    yield Trial(
+    yield Check(
         "resize/alpha-linear", partial(_resized_integers, device, np.uint8, 4, True), 1, _LEVELS
     )
-    yield Trial("resize/cutout", partial(_resized_cutout, device), 2e-3)
+    yield Check("resize/cutout", partial(_resized_cutout, device), 2e-3)
     # A GPU's pow() is good to about 1e-5.
-    yield Trial("resize/textures", partial(_resized_texture, device), 1e-4)
-    yield Trial("resize/textures/holes", partial(_resized_texture_with_hole, device), EXACT)
-    yield Trial("resize/grids", partial(_chained, device), EXACT)
-    yield Trial("antiring", partial(_limited, device, "catmull-rom"), EXACT)
+    yield Check("resize/textures", partial(_resized_texture, device), 1e-4)
+    yield Check("resize/textures/holes", partial(_resized_texture_with_hole, device), EXACT)
+    yield Check("resize/grids", partial(_chained, device), EXACT)
+    yield Check("antiring", partial(_limited, device, "catmull-rom"), EXACT)
 
     for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
-        yield Trial(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)
-    yield Trial("upsample/weights", partial(_upsampled, device, "biquadratic", 1, True), 5 * EXACT)
+        yield Check(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)
+    yield Check("upsample/weights", partial(_upsampled, device, "biquadratic", 1, True), 5 * EXACT)
     for channels, amount in ((3, 1.0), (4, -0.5)):
         sharp = partial(_upsampled, device, "biquadratic", channels, sharpen=amount)
-        yield Trial(f"upsample/{'sharpen' if amount > 0 else 'smooth'}", sharp, 5 * EXACT)
+        yield Check(f"upsample/{'sharpen' if amount > 0 else 'smooth'}", sharp, 5 * EXACT)
     refined = partial(_upsampled, device, "biquadratic", 4, refine=True)
-    yield Trial("upsample/refined", refined, 1e-3)  # a GPU's log2() is good to about 1e-6
-    yield Trial("upsample/depth", partial(_downsampled, device), EXACT)
+    yield Check("upsample/refined", refined, 1e-3)  # a GPU's log2() is good to about 1e-6
+    yield Check("upsample/depth", partial(_downsampled, device), EXACT)

@@ -11,11 +11,11 @@ from typing import Any
 
 from subtexel.base.progress import tracked
 from subtexel.check import exports, fields, filters, viewer, warps
-from subtexel.check.tolerance import COARSEST_FILTER, Trial
+from subtexel.check.comparison import COARSEST_FILTER, Check
 from subtexel.gpu.device import Device, describe, resolve
 
 
-def _outcome(trial: Trial) -> dict[str, Any]:
+def _outcome(trial: Check) -> dict[str, Any]:
     cause = None
     try:
         with warnings.catch_warnings(action="ignore"):  # a faulty device's numbers provoke them
@@ -37,7 +37,7 @@ def check(device: Device | None = None) -> dict[str, Any]:
     start, chosen = time.perf_counter(), resolve(device)
     facts = describe(chosen)
     filter_error = facts["filter_error"]
-    trials = [Trial("texture-unit", lambda: filter_error, COARSEST_FILTER)]
+    trials = [Check("texture-unit", lambda: filter_error, COARSEST_FILTER)]
     for family in (filters, warps, fields, exports, viewer):
         trials += family.trials(chosen, filter_error)
     outcomes = [_outcome(trial) for trial in tracked(trials, "checking")]

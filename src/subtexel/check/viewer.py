@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.check.tolerance import Trial, largest, noise
+from subtexel.check.comparison import Check, largest, noise
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
-from subtexel.io.files import Source
+from subtexel.io.files import InputFile
 from subtexel.io.raster import Raster
 from subtexel.reference import filters as reference
 from subtexel.viewer.image_stage import ImageStage
@@ -24,7 +24,7 @@ from subtexel.viewer.painter import Painter
 def _two_sides(device: Device) -> float:
     image = (255 * noise(6, 8, 3)).astype(np.uint8)
     model, painter = Model(), Painter()
-    stage = ImageStage(Source(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
+    stage = ImageStage(InputFile(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
     for side in stage.sides:
         side["fetch"] = "exact"
     model.size = (32, 24)
@@ -41,5 +41,5 @@ def _two_sides(device: Device) -> float:
     return largest((run(device, job), np.clip(np.hstack([left[:, :16], right[:, 16:]]), 0, 255)))
 
 
-def trials(device: Device, filter_error: float) -> Iterator[Trial]:
-    yield Trial("viewer/image", partial(_two_sides, device), 1, "levels")
+def trials(device: Device, filter_error: float) -> Iterator[Check]:
+    yield Check("viewer/image", partial(_two_sides, device), 1, "levels")

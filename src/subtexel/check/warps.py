@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.check.tolerance import EXACT, Trial, largest, merged_limit, noise
+from subtexel.check.comparison import EXACT, Check, largest, merged_limit, noise
 from subtexel.demo.floor import Floor, Walker
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device, run
@@ -77,12 +77,12 @@ def _floor(device: Device, method: str) -> float:
     return largest((near, expected), *[(far, mean)] if method == "footprint" else [])
 
 
-def trials(device: Device, filter_error: float) -> Iterator[Trial]:
-    yield Trial("warp/projective", partial(_warped, device, _LEANING, False), 5 * EXACT)
-    yield Trial("warp/map", partial(_warped, device, _LEANING[:2], True), 5 * EXACT)
-    yield Trial("warp/area", partial(_covered, device), 5 * EXACT)
-    yield Trial("warp/levels", partial(_shrunk, device), 2e-3)
-    yield Trial("mipmaps", partial(_mip_level, device), 1e-4)
+def trials(device: Device, filter_error: float) -> Iterator[Check]:
+    yield Check("warp/projective", partial(_warped, device, _LEANING, False), 5 * EXACT)
+    yield Check("warp/map", partial(_warped, device, _LEANING[:2], True), 5 * EXACT)
+    yield Check("warp/area", partial(_covered, device), 5 * EXACT)
+    yield Check("warp/levels", partial(_shrunk, device), 2e-3)
+    yield Check("mipmaps", partial(_mip_level, device), 1e-4)
     for method in ("auto", "footprint"):  # the texture has 8 bits
         limit = merged_limit(filter_error, 2) + 3 / 255
-        yield Trial(f"mip/{method}", partial(_floor, device, method), limit)
+        yield Check(f"mip/{method}", partial(_floor, device, method), limit)

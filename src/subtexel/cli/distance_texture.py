@@ -7,7 +7,7 @@ from pathlib import Path
 
 from subtexel.cli import batch, shared
 from subtexel.distance_textures.coverage import coverage_of
-from subtexel.distance_textures.texture import MASK_EDGES, MASK_FILTERS, REACH, texture_of
+from subtexel.distance_textures.texture import DEFAULT_REACH, MASK_EDGES, MASK_FILTERS, texture_of
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
 
@@ -20,8 +20,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--size", type=shared.size, required=True, metavar="WxH", help="of the texture")
     help = "the one that the texture will be read with (default bilinear)"
     add("--filter", default="bilinear", choices=MASK_FILTERS, help=help)
-    help = f"the distance in texels at which values reach 0 and 255 (default {REACH:g})"
-    add("--reach", type=shared.positive_number, default=REACH, metavar="TEXELS", help=help)
+    help = f"the distance in texels at which values reach 0 and 255 (default {DEFAULT_REACH:g})"
+    add("--reach", type=shared.positive_number, default=DEFAULT_REACH, metavar="TEXELS", help=help)
     shared.add_edge(parser, rules=MASK_EDGES)
     help = "store the true distance at each texel, as the usual texture does"
     add("--no-fit", dest="fit", action="store_false", help=help)

@@ -16,7 +16,7 @@ from subtexel.filters.options import FETCHES
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
 from subtexel.grids.edges import EDGES
-from subtexel.io.files import Source
+from subtexel.io.files import InputFile
 
 EXPECTED_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError, DeviceError)
 
@@ -77,8 +77,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--shape", type=size, metavar="WxH", help="of a .r16 or .raw heightmap (default: square)")
 
 
-def source_of(args: argparse.Namespace, path: Path) -> Source:
-    return Source(path, args.channel, args.nodata, args.shape)
+def source_of(args: argparse.Namespace, path: Path) -> InputFile:
+    return InputFile(path, args.channel, args.nodata, args.shape)
 
 
 def add_edge(

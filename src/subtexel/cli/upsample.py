@@ -15,8 +15,8 @@ from subtexel.filters.upsample import (
     REFINED_TOLERANCE,
     TOLERANCE,
     UPSAMPLE_FILTERS,
-    Method,
     Upsample,
+    UpsampleOptions,
 )
 from subtexel.io.conversion import converting
 from subtexel.io.raster import Raster, rescaled
@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> None:
         for path, other in zip(others, (small, full, weights), strict=True):
             check_agreement(file.header, low.shape, other, str(path))
         _warn_if_unlike(small, full)
-        method = Method.checked(
+        method = UpsampleOptions.checked(
             args.filter, args.refine, args.tolerance, **planes_of(args), sharpen=args.sharpen
         )
         depths = [

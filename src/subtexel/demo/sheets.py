@@ -11,7 +11,7 @@ import numpy as np
 from subtexel.demo import scenes
 from subtexel.demo.floor import Floor, Walker, tiles
 from subtexel.demo.layout import INK, Picture, cross_section, sheet, to_picture
-from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.texture import distance_texture, sampled_texture
 from subtexel.fields.field import Field
 from subtexel.filters.catalogue import FILTERS, Filter
@@ -180,12 +180,12 @@ def distance(device: Device | None) -> Picture:
 def glyphs(device: Device | None) -> Picture:
     mask, size, shown = scenes.symbols(), (32, 64), (320, 640)
     shapes = {
-        ("sampled, bilinear", "the usual texture: 1 fetch"): Shape(
+        ("sampled, bilinear", "the usual texture: 1 fetch"): DrawnTexture(
             sampled_texture(mask, size), "bilinear"
         )
     }
     for name, note in (("bilinear", "the same shader"), ("biquadratic", "4 fetches")):
-        shapes[f"fitted, {name}", note] = Shape(distance_texture(mask, size, name), name)
+        shapes[f"fitted, {name}", note] = DrawnTexture(distance_texture(mask, size, name), name)
     exact = resize(mask, shown, "catmull-rom", device=device)[..., None]
     panels = [("the mask", "512 x 256 pixels", to_picture(_paint(_FIELD, INK, exact)))]
     for label, shape in shapes.items():

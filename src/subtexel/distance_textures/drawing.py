@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.distance_textures.texture import REACH
+from subtexel.distance_textures.texture import DEFAULT_REACH
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
@@ -17,12 +17,12 @@ from subtexel.gpu.textures import Filtered, Texture
 
 
 @dataclass(frozen=True, eq=False)
-class Shape:
+class DrawnTexture:
     """A distance texture, and how it is read."""
 
     texels: NDArray[np.uint8]
     filter: str
-    reach: float = REACH
+    reach: float = DEFAULT_REACH
 
     def draw(
         self,

@@ -17,7 +17,7 @@ from subtexel.io.raster import Raster
 
 MASK_FILTERS = {basis.kernel.name: basis for basis in BASES.values() if basis.kernel}
 MASK_EDGES = ("clamp", "wrap")
-REACH, OUTLINE = 4.0, 127.5
+DEFAULT_REACH, OUTLINE = 4.0, 127.5
 _LONGEST_FITTED_REACH = 64
 """Beyond it a byte's step is over half a texel, and a fit would break the shape into pieces."""
 
@@ -27,7 +27,7 @@ def distance_texture(
     shape: Sequence[int],
     filter: str = "bilinear",
     *,
-    reach: float = REACH,
+    reach: float = DEFAULT_REACH,
     edge: str | Sequence[str] = "clamp",
     fit: bool = True,
 ) -> NDArray[np.uint8]:
@@ -55,7 +55,7 @@ def texture_of(
     coverage: NDArray[np.float32],
     shape: Sequence[int],
     filter: str,
-    reach: float = REACH,
+    reach: float = DEFAULT_REACH,
     edge: str | Sequence[str] = "clamp",
     fit: bool = True,
 ) -> NDArray[np.uint8]:
@@ -69,7 +69,11 @@ def texture_of(
 
 
 def sampled_texture(
-    mask: Raster | ArrayLike, shape: Sequence[int], *, reach: float = REACH, edge: str = "clamp"
+    mask: Raster | ArrayLike,
+    shape: Sequence[int],
+    *,
+    reach: float = DEFAULT_REACH,
+    edge: str = "clamp",
 ) -> NDArray[np.uint8]:
     """The usual kind of distance texture, which holds the true distance at each texel's centre."""
     return _sampled(_outline_of(coverage_of(mask), shape, edge), reach)

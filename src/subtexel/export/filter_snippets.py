@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from subtexel.base.arguments import choice
-from subtexel.distance_textures.texture import MASK_EDGES, MASK_FILTERS, REACH
+from subtexel.distance_textures.texture import DEFAULT_REACH, MASK_EDGES, MASK_FILTERS
 from subtexel.export.snippet import ANY_STATE, Snippet
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
 from subtexel.filters.options import FETCHES, check_takes_weights
@@ -141,8 +141,8 @@ def coverage_snippet(filter: str = "bilinear", fetch: str = "auto", edge: str = 
         variant={filter: filter != "bilinear"} | plain.variant,
         use=f"Draws a distance texture that was made for {filter}: 1 inside the shape and 0 "
         "outside, with an edge one pixel wide. `size` is the texture's size in texels, and `reach` "
-        f"is what it was made with, by default {REACH:g}. `offset` grows the shape by that many "
-        f"texels, for an outline or a bold weight; keep it under `reach`. {_DERIVATIVES}",
+        f"is what it was made with, by default {DEFAULT_REACH:g}. `offset` grows the shape by that "
+        f"many texels, for an outline or a bold weight; keep it under `reach`. {_DERIVATIVES}",
         paper="Green, Improved alpha-tested magnification for vector textures and special effects, "
         "SIGGRAPH 2007 courses",
     )

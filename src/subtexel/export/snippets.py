@@ -14,7 +14,7 @@ from typing import Any
 from subtexel.base.arguments import choice
 from subtexel.export.descriptions import SNIPPETS
 from subtexel.export.snippet import Snippet
-from subtexel.gpu.sources import Source, assemble
+from subtexel.gpu.sources import ShaderSource, assemble
 from subtexel.translate.glsl import Glsl, GlslEs
 from subtexel.translate.godot import Godot
 from subtexel.translate.hlsl import Hlsl
@@ -66,7 +66,7 @@ def prefix_of(call: str) -> str:
 
 
 @lru_cache(256)
-def _tree(source: Source) -> list[Declaration]:
+def _tree(source: ShaderSource) -> list[Declaration]:
     return linked(parse(source))
 
 

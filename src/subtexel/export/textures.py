@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subtexel.export.half_floats import halve_surface, halved_nodes
 from subtexel.fields.field import Field, nodes_of
-from subtexel.fields.methods import OWN, Method, method_for
+from subtexel.fields.methods import OWN, TraceMethod, method_for
 from subtexel.fields.nodes import TEXTURE_AXES, Nodes
 from subtexel.fitting.bases import LINEAR
 from subtexel.render.surface import Surface, surface_of
@@ -18,7 +18,7 @@ from subtexel.render.surface import Surface, surface_of
 Parts = tuple[dict[str, NDArray[Any]], dict[str, Any]]
 
 
-def _sampled(nodes: Nodes, surface: Surface, method: Method) -> Parts:
+def _sampled(nodes: Nodes, surface: Surface, method: TraceMethod) -> Parts:
     """The textures that hold the surface, and the options of its snippet."""
     layout, textures, is_default = nodes.layout, {}, method.name == "hermite"
     options: dict[str, Any] = {} if is_default else {"method": method.name}

@@ -10,7 +10,7 @@ import numpy as np
 
 from subtexel.fields.bake import MeshDistance, Vectors
 
-_REACH = 0.45
+_NEAR_A_HALF = 0.45
 """Where the winding number is further than this from a half, a face is nearer than any cap."""
 _STEP = 0.2
 """For the winding number's slope, as a share of the way to the nearest face."""
@@ -22,7 +22,7 @@ class CappedDistance(MeshDistance):
         mesh = self._mesh
         points, clear = (places - mesh.centre) / mesh.scale, np.abs(distance) / mesh.scale
         excess = mesh.winding_number(points) - 0.5
-        near = np.flatnonzero((np.abs(excess) < _REACH) & (clear > 1e-3))
+        near = np.flatnonzero((np.abs(excess) < _NEAR_A_HALF) & (clear > 1e-3))
         steps = _STEP * clear[near, None]
         rises = [
             mesh.winding_number(points[near] + steps * way)

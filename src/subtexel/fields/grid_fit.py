@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from subtexel.base.extras import require
-from subtexel.fields.holes import fill_holes
 from subtexel.fitting.bases import BASES, Basis, Floats
+from subtexel.fitting.holes import fill_holes
 
 _SPLINE_WEIGHT, _END_SPLINE_WEIGHT = 0.25, 1.0
 """Of that spline beside the samples; and in the outermost cells, which have the fewest samples for

@@ -15,7 +15,7 @@ METHODS = (*BASES, "hermite-normals")
 
 
 @dataclass(frozen=True)
-class Method:
+class TraceMethod:
     name: str
     """Of the exported tracer that draws it: one of METHODS."""
     basis: Basis
@@ -24,10 +24,10 @@ class Method:
     """Whether normals are those of the field's Hermite patches, and not that surface's."""
 
 
-def method_for(layout: Layout, spelling: str) -> Method:
+def method_for(layout: Layout, spelling: str) -> TraceMethod:
     # For a field that has no Hermite patches, "hermite" is an older spelling of OWN.
     if choice("method", spelling, (OWN, *METHODS)) in (OWN, "hermite"):
-        return Method(layout.basis.name if layout.is_fitted else "hermite", layout.basis)
+        return TraceMethod(layout.basis.name if layout.is_fitted else "hermite", layout.basis)
     if spelling == "hermite-normals":
-        return Method(spelling, LINEAR, hermite_normals=True)
-    return Method(spelling, BASES[spelling])
+        return TraceMethod(spelling, LINEAR, hermite_normals=True)
+    return TraceMethod(spelling, BASES[spelling])

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from subtexel.base.arguments import check_fits, choice
 from subtexel.fields.compact import Compact
 from subtexel.fields.derivatives import Array, Index, adini, along, estimate, stored_indices
-from subtexel.fields.holes import fill_holes
 from subtexel.fitting.bases import BASES, BY_ORDER, Basis
+from subtexel.fitting.holes import fill_holes
 from subtexel.fitting.quantization import DTYPES, decoded
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches

@@ -15,7 +15,7 @@ from subtexel.gpu.session import Session
 from subtexel.grids.edges import edges_of
 from subtexel.grids.formats import TexelFormat
 from subtexel.grids.operands import Operand, Resident, Streamed, on_device
-from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 from subtexel.grids.scaling import Scaling
 from subtexel.grids.windows import Span, Window
 
@@ -86,7 +86,7 @@ class Options:
 
     def window(self, spans: Iterable[Span]) -> Window:
         """All that is needed for taps in `spans`."""
-        more = REACH * self.prefilter
+        more = PREFILTER_RADIUS * self.prefilter
         return Window(tuple((a - more, b + more) for a, b in spans), self.edges, self.fill)
 
     def only_picks(self, old: Sequence[int], new: Sequence[int]) -> bool:

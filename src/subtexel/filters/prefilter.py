@@ -20,7 +20,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.tiles import Tile, plan_tiles
 from subtexel.grids.driver import Operation, perform
 from subtexel.grids.operands import Operand, Part, Streamed, longest_side
-from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 from subtexel.grids.windows import Window
 
 SPLINES = tuple(name for name, kernel in FILTERS.items() if kernel.pole)
@@ -37,7 +37,9 @@ class Prefilter(Operation):
 
     def tiles(self, gl: Session) -> list[Tile]:
         dim, budget = len(self.shape), _TILE_VALUES // self.source.channels
-        return plan_tiles(self.shape, [1] * dim, [2 * REACH] * dim, longest_side(gl, dim), budget)
+        return plan_tiles(
+            self.shape, [1] * dim, [2 * PREFILTER_RADIUS] * dim, longest_side(gl, dim), budget
+        )
 
     def reach(self, gl: Session, tile: Tile) -> Window:
         sides = zip(tile, self.margins, strict=True)
@@ -89,10 +91,10 @@ def prefilter(
 
     # A shader applies its edge rule to the coefficients, and at a sample reads only one beyond
     # the end. To clamp that one is to mirror it, and it is 0 if the samples are odd about it.
-    margins = [(1 + REACH) * (rule == "constant") for rule in options.edges]
+    margins = [(1 + PREFILTER_RADIUS) * (rule == "constant") for rule in options.edges]
     for axis in np.flatnonzero(margins):
         ends = np.eye(grid.ndim, dtype=int)[axis][:, None].repeat(2, 1)
-        grid = np.pad(np.pad(grid, ends), REACH * ends, "reflect", reflect_type="odd")
+        grid = np.pad(np.pad(grid, ends), PREFILTER_RADIUS * ends, "reflect", reflect_type="odd")
     edges = tuple("wrap" if rule == "wrap" else "mirror" for rule in options.edges)
     if dim == 1:
         grid, edges, margins = grid[None], ("mirror", *edges), [0, *margins]

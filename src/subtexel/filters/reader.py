@@ -14,7 +14,7 @@ from subtexel.gpu.switches import Switches, Tap
 from subtexel.gpu.textures import Filtered
 from subtexel.grids.edges import PERIODS, edge_switches
 from subtexel.grids.formats import ColorCoding, vec4
-from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 
 FILL_BORDER = 3
 """Samples of a constant edge that stand for all of it, even to a window that slides."""
@@ -53,7 +53,9 @@ class Reader:
         if options.prefilter:
             # Coefficients follow the edge rule at once only where the samples are periodic.
             sides = zip(options.edges, source.at_an_end, strict=True)
-            border = tuple(REACH * (ends and rule not in PERIODS) for rule, ends in sides)
+            border = tuple(
+                PREFILTER_RADIUS * (ends and rule not in PERIODS) for rule, ends in sides
+            )
 
         if options.prefilter and pole:
             texture = source.coefficients(gl, pole, edges, fill, border, holes)

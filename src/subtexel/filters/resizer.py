@@ -21,7 +21,7 @@ from subtexel.gpu.textures import Texture
 from subtexel.gpu.tiles import Tile, plan_tiles, whole_tile
 from subtexel.grids.driver import Operation
 from subtexel.grids.operands import Operand, Part, Streamed, longest_side
-from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 from subtexel.grids.windows import Window
 
 _TILE_VALUES = 1 << 23
@@ -55,7 +55,7 @@ class Resize(Operation):
             return [whole_tile(self.shape)]  # tiles would read the same samples many times
         # Linear colour and coefficients are further copies of a window, as floats.
         budget = _TILE_VALUES // source.channels // (2 if source.color or options.prefilter else 1)
-        halo = 2 + 2 * REACH * options.prefilter
+        halo = 2 + 2 * PREFILTER_RADIUS * options.prefilter
         return _plan(
             self.axes,
             self.shape,
@@ -140,11 +140,11 @@ class Resize(Operation):
         """The longest side of a window, less any border that a Reader adds."""
         options, limit = self.options, gl.max_size if len(self.shape) == 2 else gl.max_size_3d
         return limit - 2 * (
-            REACH if options.prefilter else FILL_BORDER * ("constant" in options.edges)
+            PREFILTER_RADIUS if options.prefilter else FILL_BORDER * ("constant" in options.edges)
         )
 
     def _most_taps(self, gl: Session) -> int:
-        room = self._limit(gl) - 2 * REACH * self.options.prefilter
+        room = self._limit(gl) - 2 * PREFILTER_RADIUS * self.options.prefilter
         return min(_MOST_TAPS[len(self.shape)], room // 2 - 2)
 
     def _is_long(self, gl: Session, options: Options) -> bool:

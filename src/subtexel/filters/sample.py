@@ -21,7 +21,7 @@ from subtexel.grids.driver import check_out
 from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.grid import Grid, device_of
 from subtexel.grids.operands import Operand, Resident, Streamed, longest_side
-from subtexel.grids.samples import REACH
+from subtexel.grids.samples import PREFILTER_RADIUS
 from subtexel.grids.windows import Sliceable, Span, Window
 
 Floats = NDArray[np.floating]
@@ -147,7 +147,7 @@ def sample_grid(
         window = options.window((0, size) for size in shape)
         run(device, partial(_draw, source, window, options, coordinates, out))
     else:
-        side -= 2 * REACH * options.prefilter
+        side -= 2 * PREFILTER_RADIUS * options.prefilter
         for chosen, spans in _blocks(coordinates, side, options.kernel.radius + 1):
             local = coordinates[chosen]
             part = np.empty((len(out), len(local), out.shape[2]), dtype)
@@ -163,7 +163,7 @@ def _bring_near(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None]:
     """Equivalent coordinates close to the grid, and which points are not finite."""
     coordinates = points.astype(np.float64, copy=False)
-    margin = options.kernel.radius + 1 + REACH * options.prefilter
+    margin = options.kernel.radius + 1 + PREFILTER_RADIUS * options.prefilter
     if coordinates.min() >= -margin and coordinates.max() <= min(shape) + margin:
         return coordinates, None
     coordinates = coordinates.copy()

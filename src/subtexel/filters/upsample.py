@@ -35,7 +35,7 @@ _TILE_PIXELS = 1 << 21
 
 
 @dataclass(frozen=True)
-class Method:
+class UpsampleOptions:
     kernel: Filter
     tolerance: float = TOLERANCE
     refine: bool = False
@@ -52,7 +52,7 @@ class Method:
         far: float | None,
         reversed_z: bool,
         sharpen: float,
-    ) -> Method:
+    ) -> UpsampleOptions:
         kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
         default = REFINED_TOLERANCE if refine else TOLERANCE
         tolerance = default if tolerance is None else positive("tolerance", tolerance)
@@ -136,7 +136,7 @@ def upsample(  # type: ignore[misc]
         discarded.
     """
     method, as_texture = (
-        Method.checked(filter, refine, tolerance, near, far, reversed_z, sharpen),
+        UpsampleOptions.checked(filter, refine, tolerance, near, far, reversed_z, sharpen),
         out is not None,
     )
     buffer = method.buffer
@@ -160,7 +160,12 @@ def check_shapes(low: tuple[int, ...], low_depth: tuple[int, ...], depth: tuple[
 
 class Upsample(Operation):
     def __init__(
-        self, low: Operand, low_depth: Operand, depth: Operand, method: Method, weights: Any = None
+        self,
+        low: Operand,
+        low_depth: Operand,
+        depth: Operand,
+        method: UpsampleOptions,
+        weights: Any = None,
     ) -> None:
         if any(isinstance(o.value, Grid) and len(o.shape) != 2 for o in (low, low_depth, depth)):
             raise ValueError("upsample works on grids of dim=2")

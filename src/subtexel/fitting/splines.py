@@ -10,19 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from subtexel.fields.holes import fill_holes
-from subtexel.grids.samples import REACH
+from subtexel.fitting.holes import fill_holes
+from subtexel.grids.samples import PREFILTER_RADIUS
 
 
 def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32]:
-    """The coefficients of all but the outer REACH samples of `window`, which has channels.
+    """The coefficients of `window`, which has channels, less PREFILTER_RADIUS at each end.
 
     The exact prefilter is a geometric series z^|k| each way. Its first 16 terms factor as
     (1 + zq)(1 + z²q²)(1 + z⁴q⁴)(1 + z⁸q⁸) in the shift q: four additions and no recursion.
     """
     values = window.astype(np.float32, copy=False)
     if not np.isfinite(values).all():
-        values = np.stack([fill_holes(plane, REACH) for plane in np.moveaxis(values, -1, 0)], -1)
+        values = np.stack(
+            [fill_holes(plane, PREFILTER_RADIUS) for plane in np.moveaxis(values, -1, 0)], -1
+        )
     for axis in range(values.ndim - 1):
         values = np.moveaxis(values, axis, 0)
         for shift in (1, 2, 4, 8):
@@ -35,5 +37,5 @@ def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32
 def bordered_coefficients(values: NDArray[Any], pole: float) -> NDArray[np.float32]:
     """Those of a whole field, with a border of one."""
     # Odd reflection carries the slope past the border; clamping would flatten it there.
-    padded = np.pad(values, REACH + 1, "reflect", reflect_type="odd")
+    padded = np.pad(values, PREFILTER_RADIUS + 1, "reflect", reflect_type="odd")
     return spline_coefficients(padded[..., None], pole)[..., 0]

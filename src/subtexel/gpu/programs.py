@@ -10,7 +10,7 @@ import moderngl
 from subtexel.gpu.bindings import Samplers
 from subtexel.gpu.constants import GL
 from subtexel.gpu.errors import DeviceError
-from subtexel.gpu.sources import Source
+from subtexel.gpu.sources import ShaderSource
 
 Uniforms = Mapping[str, Any]
 
@@ -20,7 +20,9 @@ _SAMPLERS = (GL.SAMPLER_2D, GL.SAMPLER_3D, GL.UNSIGNED_INT_SAMPLER_2D, GL.UNSIGN
 class Program:
     """A fragment shader over a quad that fills the viewport."""
 
-    def __init__(self, context: moderngl.Context, vertex: Source, fragment: Source) -> None:
+    def __init__(
+        self, context: moderngl.Context, vertex: ShaderSource, fragment: ShaderSource
+    ) -> None:
         try:
             program = context.program(vertex_shader=vertex.text, fragment_shader=fragment.text)
         except moderngl.Error as error:

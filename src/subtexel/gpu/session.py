@@ -20,7 +20,7 @@ from subtexel.gpu.context import is_software
 from subtexel.gpu.errors import DeviceError
 from subtexel.gpu.programs import Program, Uniforms
 from subtexel.gpu.sources import Defines, assemble
-from subtexel.gpu.texture_pool import Stock
+from subtexel.gpu.texture_pool import TexturePool
 from subtexel.gpu.textures import Filtered, Texture
 from subtexel.gpu.tiles import FETCHES_PER_DRAW, Box, bands
 
@@ -28,7 +28,7 @@ _FEW_FETCHES = 64
 """Enough for any 2-D filter with a fixed count of taps."""
 
 
-class Session(Stock):
+class Session(TexturePool):
     def __init__(
         self, context: moderngl.Context, checkpoint: Callable[[], None] | None = None
     ) -> None:

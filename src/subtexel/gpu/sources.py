@@ -43,7 +43,7 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
 
 
 @dataclass(frozen=True)
-class Source:
+class ShaderSource:
     lines: tuple[str, ...]
     origins: tuple[str, ...]
 
@@ -68,7 +68,7 @@ class Source:
 
 def assemble(
     name: str, defines: Defines, folders: Sequence[Path] = (), version: str = "330 core"
-) -> Source:
+) -> ShaderSource:
     """Shader `name` with its includes. Files in `folders` stand in for the package's own."""
     assembly = _Assembly([*folders, SHADERS])
     declared = assembly.switches_of(name, set())
@@ -81,7 +81,7 @@ def assemble(
     for key, value in defines.items():
         assembly.define(key, value if isinstance(value, str) else str(int(value)), "<switches>")
     assembly.include(name, "<program>")
-    return Source(tuple(assembly.lines), tuple(assembly.origins))
+    return ShaderSource(tuple(assembly.lines), tuple(assembly.origins))
 
 
 class _Assembly:

@@ -20,7 +20,7 @@ from subtexel.gpu.state import State
 from subtexel.gpu.textures import Pool, Texture
 
 
-class Stock:
+class TexturePool:
     """A texture is scratch, which lasts for a scope; cached, which can be made again; or kept."""
 
     def __init__(self, context: moderngl.Context) -> None:

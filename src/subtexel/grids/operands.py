@@ -18,7 +18,7 @@ from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
 from subtexel.grids.formats import FLOAT, NORMALISED, Channels, ColorCoding, TexelFormat, count_of
 from subtexel.grids.grid import Grid, parts_of
-from subtexel.grids.samples import REACH, Samples
+from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 from subtexel.grids.scaling import Scaling, extremes
 from subtexel.grids.windows import Sliceable, Window
 
@@ -223,7 +223,7 @@ def _place(window: Window, shape: tuple[int, ...]) -> dict[str, Any]:
 def longest_side(gl: Session, dim: int = 2) -> int:
     """Of a window, so that there is room for a prefilter's border."""
     limit = gl.max_size_3d if dim == 3 else gl.max_size
-    return limit - min(2 * REACH, limit // 2)
+    return limit - min(2 * PREFILTER_RADIUS, limit // 2)
 
 
 def on_device(value: object) -> bool:

@@ -18,7 +18,7 @@ from subtexel.grids.formats import FLOAT, Channels, ColorCoding, TexelFormat, co
 from subtexel.grids.scaling import Scaling
 from subtexel.grids.windows import Window
 
-REACH = 15
+PREFILTER_RADIUS = 15
 """Samples that the prefilter reads on each side. The next would count for 7e-10."""
 
 _KEPT_TEXTURES = 6

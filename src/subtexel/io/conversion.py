@@ -265,7 +265,7 @@ def _zeroed(
 
 @contextmanager
 def converting(
-    source: files.Source, output: Path, others: Iterable[Path | None] = ()
+    source: files.InputFile, output: Path, others: Iterable[Path | None] = ()
 ) -> Iterator[Conversion]:
     """`others` are further inputs, which the output must not replace either."""
     files.refuse_overwriting(output, [source.path, *others])

@@ -21,7 +21,7 @@ from subtexel.gpu.device import Device
 from subtexel.grids.driver import stream
 from subtexel.grids.operands import Streamed
 from subtexel.grids.scaling import Scaling
-from subtexel.io.files import Source, open_grid
+from subtexel.io.files import InputFile, open_grid
 from subtexel.io.geo.geo_grid import GeoGrid
 from subtexel.io.geo.ground import cell_metres
 from subtexel.io.geo.place import Turn, north_up
@@ -118,7 +118,7 @@ def _resampled(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
 
 
 def read_heights(
-    source: Source,
+    source: InputFile,
     resolution: int | None,
     widest: int = LONGEST_SIDE[2],
     finer: int = 0,
@@ -162,7 +162,7 @@ def read_heights(
 
 
 def open_field(
-    source: Source,
+    source: InputFile,
     *,
     widest: int = LONGEST_SIDE[2],
     resolution: int | None = None,

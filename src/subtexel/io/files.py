@@ -20,7 +20,7 @@ from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of, w
 from subtexel.base.atomic import Draft, PathLike, check_destination, replacing
 from subtexel.base.reading import reading
 from subtexel.grids.windows import Sliceable
-from subtexel.io.formats import arrays, dds, exr, headerless, images, ktx2, tiff
+from subtexel.io.formats import arrays, dds, exr, headerless, images, ktx2, pfm, radiance, tiff
 from subtexel.io.formats.texels import Texels, texels_of
 from subtexel.io.geo import geo_grid, sidecars
 from subtexel.io.geo.gdal_datasets import UnknownToGdal
@@ -49,13 +49,13 @@ _MAGIC = {
 }
 _READERS: dict[str, Callable[[Path], Raster]] = {
     "npy": arrays.read_npy,
-    "radiance": exr.read_radiance,
-    "pfm": exr.read_pfm,
+    "radiance": radiance.read_radiance,
+    "pfm": pfm.read_pfm,
     "tiff": tiff.read_tiff,
     "image": images.read_image,
 }
 _LEVEL_READERS = {"ktx2": ktx2.read_ktx2, "dds": dds.read_dds}
-_SHAPES: dict[str, Callable[[Source], tuple[int, ...]]] = {
+_SHAPES: dict[str, Callable[[InputFile], tuple[int, ...]]] = {
     "image": lambda source: images.image_shape(source.path),
     "tiff": lambda source: tiff.tiff_shape(source.path),
     "headerless": lambda source: headerless.layout(source.path, source.shape)[0],
@@ -65,8 +65,8 @@ _WRITERS: dict[str, Callable[[Draft, Raster], None]] = {
     **dict.fromkeys(DRIVERS, write_geo),
     **dict.fromkeys(headerless.DTYPES, headerless.write_headerless),
     ".exr": exr.write_exr,
-    ".hdr": exr.write_radiance,
-    ".pfm": exr.write_pfm,
+    ".hdr": radiance.write_radiance,
+    ".pfm": pfm.write_pfm,
     ".npy": arrays.write_npy,
     ".npz": arrays.write_npz,
 }
@@ -75,7 +75,7 @@ TEXTURE_WRITERS = {".ktx2": ktx2.write_ktx2, ".dds": dds.write_dds}
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """A file, with what the user says about how to read it."""
 
     path: Path
@@ -129,7 +129,7 @@ def _kind(path: Path) -> str:
     return "other" if kind == "image" and sidecars.only_gdal_reads(path) else kind
 
 
-def _in_memory(source: Source, kind: str) -> Raster:
+def _in_memory(source: InputFile, kind: str) -> Raster:
     path, channel = source.path, source.channel
     if kind in ("npz", "exr"):
         raster = (arrays.read_npz if kind == "npz" else exr.read_exr)(path, channel)
@@ -155,7 +155,7 @@ def _one_channel(raster: Raster, channel: str) -> Raster:
 
 
 def _with_gdal(
-    stack: ExitStack, source: Source, kind: str, subgrids: bool
+    stack: ExitStack, source: InputFile, kind: str, subgrids: bool
 ) -> geo_grid.GeoGrid | None:
     """None if it is for another reader."""
     path, named = source.path, kind in DRIVERS.values()
@@ -188,7 +188,9 @@ def _with_gdal(
 
 @contextmanager
 def open_grid(
-    source: Source, subgrids: bool = False, check: Callable[[tuple[int, ...]], None] | None = None
+    source: InputFile,
+    subgrids: bool = False,
+    check: Callable[[tuple[int, ...]], None] | None = None,
 ) -> Iterator[tuple[Sliceable, Raster]]:
     """A picture or 2-D grid, with a channel axis. One that GDAL reads stays on disk.
 
@@ -245,7 +247,7 @@ def read(
         raise TypeError(f"nodata must be a number, not {nodata!r}")
     sides = None if shape is None else shape_of("shape", shape, (2,))
     name = None if channel is None else str(channel)
-    return Source(Path(path), name, nodata, sides, whole("level", level, 0, 31)).read()
+    return InputFile(Path(path), name, nodata, sides, whole("level", level, 0, 31)).read()
 
 
 def is_exr(path: Path) -> bool:

@@ -73,7 +73,7 @@ def resize_file(
         raise ValueError("give either shape or scale")
     choice("align", align, ALIGNMENTS)
     sides = None if source_shape is None else shape_of("source_shape", source_shape, (2,))
-    with converting(files.Source(Path(source), channel, nodata, sides), Path(output)) as file:
+    with converting(files.InputFile(Path(source), channel, nodata, sides), Path(output)) as file:
         beyond = file.fill(fill) if "constant" in edge else fill
         image = file.operand(filter, alpha, linear, floats=fetch == "hardware")
         if shape is None:

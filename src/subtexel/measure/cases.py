@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from subtexel.demo import floor, scenes
-from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.texture import MASK_FILTERS
 from subtexel.fields.field import Field
 from subtexel.filters.axis import Axis, lattice, taps_for
@@ -20,7 +20,7 @@ from subtexel.filters.depths import downsample_depth
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified, draw_separable
 from subtexel.filters.reader import Reader
-from subtexel.filters.upsample import REFINED_TOLERANCE, UPSAMPLE_FILTERS, Method, Upsample
+from subtexel.filters.upsample import REFINED_TOLERANCE, UPSAMPLE_FILTERS, Upsample, UpsampleOptions
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Tap
 from subtexel.gpu.textures import Texture
@@ -101,7 +101,7 @@ def _floor(method: str, gl: Session, target: Texture) -> Draw:
     )
 
 
-def _upsample(method: Method, gl: Session, target: Texture) -> Draw:
+def _upsample(method: UpsampleOptions, gl: Session, target: Texture) -> Draw:
     low, depth = _low_image(gl, target), scenes.foliage((target.shape[0], target.shape[1])).depth
     depths = [gl.upload(d[..., None]) for d in (downsample_depth(depth, low.shape), depth)]
     source, near, far = (Resident("input", Samples.of(texture)) for texture in (low, *depths))
@@ -113,7 +113,7 @@ def _upsample(method: Method, gl: Session, target: Texture) -> Draw:
 
 def _coverage(filter: str, gl: Session, target: Texture) -> Draw:
     """Its time does not depend on what the texture holds."""
-    shape = Shape(np.random.default_rng(0).integers(0, 256, (64, 128), np.uint8), filter)
+    shape = DrawnTexture(np.random.default_rng(0).integers(0, 256, (64, 128), np.uint8), filter)
     return partial(shape.draw, gl, target, merged=True)
 
 
@@ -173,10 +173,14 @@ def cases() -> Iterator[Case]:
         yield Case(f"coverage/{name}", partial(_coverage, name), (FILTERS[name].fetches or 0) ** 2)
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
-        yield Case(f"upsample/{name}", partial(_upsample, Method(kernel)), 2 * kernel.taps**2 + 1)
-    refined = Method(FILTERS["biquadratic"], REFINED_TOLERANCE, refine=True)
+        yield Case(
+            f"upsample/{name}", partial(_upsample, UpsampleOptions(kernel)), 2 * kernel.taps**2 + 1
+        )
+    refined = UpsampleOptions(FILTERS["biquadratic"], REFINED_TOLERANCE, refine=True)
     yield Case("upsample/refined", partial(_upsample, refined), 19)
-    yield Case("upsample/sharpened", partial(_upsample, Method(FILTERS["biquadratic"], sharpen=1)))
+    yield Case(
+        "upsample/sharpened", partial(_upsample, UpsampleOptions(FILTERS["biquadratic"], sharpen=1))
+    )
     yield Case("upsample/refined-sharpened", partial(_upsample, replace(refined, sharpen=1)))
     yield from sorted(_tracers(), key=lambda case: str(case.group).endswith("-depth"))
 

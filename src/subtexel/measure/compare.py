@@ -14,7 +14,7 @@ from subtexel.base.atomic import PathLike
 from subtexel.distance_textures.coverage import coverage_of
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
-from subtexel.io.files import Source, read
+from subtexel.io.files import InputFile, read
 from subtexel.io.raster import Raster, as_colors, check_blendable, stored_dtype, warn_unless_srgb
 from subtexel.io.side_inputs import read_depth
 from subtexel.measure.effects import study_effect
@@ -72,7 +72,7 @@ def compare(
     kind = kind if depth is None else "effect"
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     title = path.name if path else "your data"
-    origin = Source(path, channel, nodata, tuple(shape) if shape else None) if path else None
+    origin = InputFile(path, channel, nodata, tuple(shape) if shape else None) if path else None
     meshed = is_mesh(path) if path else isinstance(source, tuple)
     if kind is not None and meshed != (kind == "mesh"):
         raise ValueError(f"{title} cannot be compared as a {kind}")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
-from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.texture import MASK_FILTERS, texture_of
 from subtexel.gpu.device import Device
 from subtexel.measure.grids import Rebuild, image_trials, middle
@@ -25,17 +25,17 @@ def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None
     if not 0 < (truth > 0.5).mean() < 1:
         raise ValueError("the mask is empty or full, so it has no outline to compare")
 
-    def rebuild(shape: Shape, *commands: str) -> Rebuild:
+    def rebuild(shape: DrawnTexture, *commands: str) -> Rebuild:
         draw = partial(shape.coverage, truth.shape, device=device)
         export = [*commands, f"subtexel shader coverage --filter {shape.filter}"]
         fetches = filter_export(shape.filter)[0]
         return lambda: draw()[..., None], shape.texels.nbytes, fetches, export
 
     def methods() -> Iterator[tuple[str, Rebuild]]:
-        usual = Shape(texture_of(truth, size, "bilinear", fit=False), "bilinear")
+        usual = DrawnTexture(texture_of(truth, size, "bilinear", fit=False), "bilinear")
         yield "sampled, bilinear", rebuild(usual, f"{command} --no-fit")
         for name in tracked(list(MASK_FILTERS), "fitting"):
-            shape = Shape(texture_of(truth, size, name), name)
+            shape = DrawnTexture(texture_of(truth, size, name), name)
             yield f"fitted, {name}", rebuild(shape, f"{command} --filter {name}")
 
     display = Display(1, False, False, False, 0, 1)

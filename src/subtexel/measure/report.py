@@ -16,7 +16,7 @@ from subtexel.base.atomic import PathLike, replacing
 from subtexel.base.extras import require
 from subtexel.base.shell import shell_word
 from subtexel.gpu.device import Device
-from subtexel.io.files import Source
+from subtexel.io.files import InputFile
 from subtexel.measure.trial import Picture, Study
 from subtexel.render import colormaps
 
@@ -37,7 +37,7 @@ _COLUMNS = {
 class Comparison:
     """What `compare` measured."""
 
-    def __init__(self, source: Source | None, kind: str, study: Study, device: Device) -> None:
+    def __init__(self, source: InputFile | None, kind: str, study: Study, device: Device) -> None:
         self._source, self._study = source, study
         self._trials = sorted(study.trials, key=lambda trial: trial.figures["rms_error"])
         self._software = device.is_software

@@ -15,7 +15,7 @@ import numpy as np
 
 from subtexel.base.arguments import Refusal
 from subtexel.meshes.polygons import Triangles, triangulated
-from subtexel.meshes.tokens import CUT_SHORT, JOIN, Words, decoded, runs
+from subtexel.meshes.tokens import CUT_SHORT, JOIN, Tokens, decoded, runs
 
 _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _XYZ = np.arange(3)
@@ -34,7 +34,7 @@ def read_obj(content: bytes) -> Triangles:
             lambda lines: re.sub(r"\\[ \t]*\n", JOIN, lines[0]),
             text,
         )
-    words = Words(re.sub(r"/\S*", "", text))  # only the first of a corner's numbers is its place
+    words = Tokens(re.sub(r"/\S*", "", text))  # only the first of a corner's numbers is its place
     starts, sizes = words.rows
     keys = words.all[starts]
     if (keys == "surf").any():
@@ -54,7 +54,7 @@ def read_off(content: bytes) -> Triangles:
         raise Refusal("binary, 4-D and n-D OFF are not supported; save it as plain OFF or PLY")
     # The keyword is optional, and the counts may follow it with no space.
     text = re.sub(r"(?m)^[ \t]*(ST)?C?N?OFF", "", _without_comments(decoded(content)), count=1)
-    words = Words(text)
+    words = Tokens(text)
     starts, sizes = words.rows
     words.check_lengths(starts[:1], sizes[:1] < 2)
     points, polygons = (max(words.number(k, int), 0) for k in (0, 1))
@@ -110,7 +110,7 @@ def _text_stl(text: str) -> Triangles:
     if "facet" in text[last:].partition("\n")[2]:
         raise Refusal(CUT_SHORT)
     # A solid's name is any text, up to the end of its line or, in a file of one line, a facet.
-    words = Words(re.sub(r"solid\b(?!.*\bouter\s+loop\b).*", "", text))
+    words = Tokens(re.sub(r"solid\b(?!.*\bouter\s+loop\b).*", "", text))
     loops = np.flatnonzero((words.all[:-1] == "outer") & (words.all[1:] == "loop"))
     marks = np.flatnonzero(words.all == "vertex")
     marks = marks[marks > loops[0]] if len(loops) else marks[:0]

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
 from subtexel.meshes.polygons import Indices, Triangles, from_strip, triangulated
-from subtexel.meshes.tokens import CUT_SHORT, Words, decoded, runs
+from subtexel.meshes.tokens import CUT_SHORT, Tokens, decoded, runs
 
 _TYPES = {
     **{"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"},
@@ -49,7 +49,7 @@ class _Text:
     """Places count words."""
 
     def __init__(self, body: bytes, first_line: int) -> None:
-        self.words = Words(decoded(body), first_line)
+        self.words = Tokens(decoded(body), first_line)
         self.end = len(self.words.all)
 
     def size(self, kind: str) -> int:

@@ -29,7 +29,7 @@ def runs(starts: Indices, sizes: Indices) -> Indices:
     return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
 
 
-class Words:
+class Tokens:
     def __init__(self, text: str, first_line: int = 1) -> None:
         self._text, self._first_line = text, first_line
         self.all: NDArray[Any] = np.array(text.split(), object)

@@ -20,7 +20,7 @@ from subtexel.fields.derivatives import Index
 from subtexel.fitting.bases import Basis
 from subtexel.gpu.tiles import plan_tiles
 
-Grid = NDArray[np.float32]
+Float32s = NDArray[np.float32]
 Matrix = NDArray[np.float64]
 
 
@@ -29,11 +29,11 @@ def _tensor(matrices: Sequence[Matrix]) -> Matrix:
 
 
 @dataclass(frozen=True, eq=False)
-class Hull:
+class BezierBounds:
     """`planes` are the coefficients, one array for each of the derivatives `indices`."""
 
     basis: Basis
-    planes: Sequence[Grid]
+    planes: Sequence[Float32s]
     indices: Sequence[Index]
     centred: bool = False
     """Whether cells are the basis's own pieces, even if those are centred on the nodes."""
@@ -61,8 +61,8 @@ class Hull:
         return np.hstack([_tensor([self._blends[k] for k in index]) for index in self.indices])
 
     def _over_cells(
-        self, matrix: Matrix, planes: Sequence[Grid], *summaries: Callable[[Grid], Grid]
-    ) -> Grid:
+        self, matrix: Matrix, planes: Sequence[Float32s], *summaries: Callable[[Float32s], Float32s]
+    ) -> Float32s:
         """Each summary of (matrix @ coefficients), as (summaries, *cells)."""
         taps, dim = self._blends[0].shape[1], self._dim
         cells = [n - taps + 1 for n in planes[0].shape]
@@ -82,12 +82,12 @@ class Hull:
                 result[tile] = summarise(net).reshape(stored.shape[1:])
         return out
 
-    def extremes(self) -> Grid:
+    def extremes(self) -> Float32s:
         """The lowest and the highest that each cell can be."""
         matrix = self._matrix
         return self._over_cells(matrix, self.planes, lambda net: net.min(0), lambda net: net.max(0))
 
-    def _linear_net(self, values: Grid) -> tuple[Matrix, Grid]:
+    def _linear_net(self, values: Float32s) -> tuple[Matrix, Float32s]:
         """The linear blend of `values` as a patch of this kind: its matrix, and what that takes."""
         basis = self.basis
         border = (self._blends[0].shape[1] - 2) // 2
@@ -96,18 +96,18 @@ class Hull:
         linear = np.pad(np.hstack([1 - place, place]), ((0, 0), (border, border)))
         return _tensor([linear] * self._dim), np.pad(values, border)
 
-    def dip(self, values: Grid) -> Grid:
+    def dip(self, values: Float32s) -> Float32s:
         """How far each cell can lie below the linear blend of `values` at its corners."""
         linear, plane = self._linear_net(values)
         matrix = np.hstack([linear, -self._matrix])
         return self._over_cells(matrix, [plane, *self.planes], lambda net: net.max(0))[0]
 
-    def highest_in_solid(self, values: Grid) -> float:
+    def highest_in_solid(self, values: Float32s) -> float:
         """A bound on the linear blend of `values`, anywhere that the patches are below 0."""
         (linear, plane), own = self._linear_net(values), self._matrix
         matrix = np.block([[linear, 0 * own], [0 * linear, own]])
 
-        def highest(net: Grid) -> Grid:
+        def highest(net: Float32s) -> Float32s:
             blend, patch = np.split(net, 2)
             found, crossed = np.zeros_like(net[0]), (patch.min(0) <= 0) & (blend.max(0) > 0)
             # In the solid, taking off any multiple of the patch can only raise the blend.
@@ -129,7 +129,7 @@ class Hull:
             _tensor([derive if a == b else same for b in range(dim)]) @ net for a in range(dim)
         ]
 
-        def squared_length(found: Grid) -> Grid:
+        def squared_length(found: Float32s) -> Float32s:
             return np.square(found).reshape(dim, -1, found.shape[-1]).sum(0).max(0)
 
         return math.sqrt(self._over_cells(np.vstack(slopes), self.planes, squared_length).max())

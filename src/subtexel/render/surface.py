@@ -22,7 +22,7 @@ from subtexel.fitting.quantization import decoded, enclosing
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
 from subtexel.gpu.textures import Filtered
-from subtexel.render.bezier_bounds import Grid, Hull
+from subtexel.render.bezier_bounds import BezierBounds, Float32s
 
 _EMPTY = 1e18
 _NEAR_STRIDE = {False: 0.3, True: 0.06}
@@ -64,7 +64,7 @@ class Surface:
         self._nodes: Nodes = weakref.proxy(nodes)  # or the cache would keep its own key alive
         self.basis, self.kernel = basis, basis.kernel
         self.dim = nodes.layout.dim
-        self.values: Grid = upright(nodes.data[0])
+        self.values: Float32s = upright(nodes.data[0])
         self.known = nodes.known
         self.is_fitted = nodes.layout.is_fitted and basis is nodes.layout.basis
         """Whether it is read from the very coefficients that were fitted."""
@@ -78,23 +78,25 @@ class Surface:
         return kernel_defines(self.kernel, self.dim) | {"BITS": self.bits * self.is_fitted}
 
     @cached_property
-    def coefficients(self) -> Grid:
+    def coefficients(self) -> Float32s:
         """Of the B-spline through the values, with its border."""
         if self.is_fitted and self._nodes.stored is not None:
             return upright(decoded(self._nodes.stored[0]))
         return self.basis.through(self.values)
 
     @property
-    def _hull(self) -> Hull:
+    def _bounds(self) -> BezierBounds:
         if self.kernel:
-            return Hull(self.basis, [self.coefficients], [(0,) * self.dim], centred=self.dim == 2)
+            return BezierBounds(
+                self.basis, [self.coefficients], [(0,) * self.dim], centred=self.dim == 2
+            )
         indices = [index[::-1] if self.dim == 3 else index for index in self._nodes.layout.indices]
-        return Hull(self.basis, [upright(plane) for plane in self._nodes.data], indices)
+        return BezierBounds(self.basis, [upright(plane) for plane in self._nodes.data], indices)
 
     @cached_property
-    def pyramid(self) -> tuple[Grid, int, tuple[float, float]]:
+    def pyramid(self) -> tuple[Float32s, int, tuple[float, float]]:
         """For trace/heightfield.glsl: the bounds, the top level's number, and the height range."""
-        low, high = self._hull.extremes()
+        low, high = self._bounds.extremes()
         margin = 0.01 * (high - low) + 1e-6 * float(np.abs(self.values).max())
         level = np.stack([margin - low, high + margin], -1)  # negated, so that both are maxima
         if self.known is not None:
@@ -117,13 +119,13 @@ class Surface:
         return atlas, levels, (-float(rows[0, 0, 0]), float(rows[0, 0, 1]))
 
     @cached_property
-    def guide(self) -> Grid:
+    def guide(self) -> Float32s:
         """For trace/sphere.glsl: values whose trilinear solid contains the surface's."""
         values = self.values
         if self.basis is LINEAR:
             return values
         lowest, highest = _over_corners(values, np.minimum), _over_corners(values, np.maximum)
-        dip = np.maximum(self._hull.dip(values), 0) + 3 * _FILTER_ERROR * (highest - lowest)
+        dip = np.maximum(self._bounds.dip(values), 0) + 3 * _FILTER_ERROR * (highest - lowest)
         # A cell that is all inside already, or that no dip brings to 0, needs no lowering.
         dip[(highest <= 0) | (lowest > dip)] = 0
         lowering = _over_corners(np.pad(dip, 1), np.maximum)
@@ -162,7 +164,7 @@ class Surface:
         border = self.basis.border
         heights = self.coefficients if self.kernel else self.values
         inner = heights[(slice(border, -border or None),) * 3]
-        margin = 0.0 if self.basis is LINEAR else self._hull.highest_in_solid(inner)
+        margin = 0.0 if self.basis is LINEAR else self._bounds.highest_in_solid(inner)
         if self.basis is not LINEAR or self.bits == 8:
             margin += 3 * _FILTER_ERROR * self.guide_slope + _BYTE_ERROR * (self.bits == 8)
         return margin
@@ -170,7 +172,7 @@ class Surface:
     @cached_property
     def lipschitz_bound(self) -> float:
         """Of the surface itself, for trace/sphere_plain.glsl."""
-        return self._hull.lipschitz_bound() or 1.0
+        return self._bounds.lipschitz_bound() or 1.0
 
     @cached_property
     def _gradients(self) -> NDArray[Any]:

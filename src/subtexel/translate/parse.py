@@ -13,7 +13,7 @@ from typing import Any
 import tree_sitter
 import tree_sitter_glsl
 
-from subtexel.gpu.sources import Source
+from subtexel.gpu.sources import ShaderSource
 from subtexel.translate.fold import folded
 from subtexel.translate.tree import (
     BOOL,
@@ -52,7 +52,7 @@ def _language() -> tree_sitter.Language:
         return tree_sitter.Language(tree_sitter_glsl.language())
 
 
-def _without_macros(source: Source) -> Iterator[str]:
+def _without_macros(source: ShaderSource) -> Iterator[str]:
     """Line for line, so that each keeps its origin."""
     macros: dict[str, str] = {}
 
@@ -69,7 +69,7 @@ def _without_macros(source: Source) -> Iterator[str]:
             yield _SCALAR.sub(lambda name: name[0].upper(), expanded(code)) + slashes + comment
 
 
-def parse(source: Source) -> list[Declaration]:
+def parse(source: ShaderSource) -> list[Declaration]:
     lines = list(_without_macros(source))
     root = tree_sitter.Parser(_language()).parse("\n".join(lines).encode()).root_node
     return list(_Reader(source.origins, lines).program(root))

@@ -20,8 +20,8 @@ from subtexel.filters.upsample import (
     REFINED_TOLERANCE,
     TOLERANCE,
     UPSAMPLE_FILTERS,
-    Method,
     Upsample,
+    UpsampleOptions,
     check_shapes,
 )
 from subtexel.gpu.device import Device, run
@@ -34,7 +34,7 @@ from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
-from subtexel.io.files import Source, read
+from subtexel.io.files import InputFile, read
 from subtexel.io.raster import as_colors
 from subtexel.io.side_inputs import read_depth
 from subtexel.render.colormaps import Display
@@ -132,7 +132,7 @@ class DepthStage(Stage):
 
         def draw() -> None:
             if side["depth-aware"]:
-                method = Method(
+                method = UpsampleOptions(
                     kernel, self._tolerance(side), side["refine"], None, side["sharpen"]
                 )
                 source, small, full = (Resident("input", part) for part in (low, guide, depth))
@@ -182,7 +182,7 @@ class DepthStage(Stage):
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         if self._paths:
-            image, *depths = map(Source, self._paths)
+            image, *depths = map(InputFile, self._paths)
             setup = python_assigning("low", as_colors(image.read()).data, image, as_colors)
             for name, source in zip(("low_depth", "depth"), depths, strict=True):
                 setup += python_assigning(name, read_depth(source.path).data, source, read_depth)

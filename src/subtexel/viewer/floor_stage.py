@@ -14,7 +14,7 @@ from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.io.files import Source
+from subtexel.io.files import InputFile
 from subtexel.io.raster import as_colors
 from subtexel.viewer.navigation import Pair
 from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keywords, python_assigning
@@ -85,7 +85,7 @@ class FloorStage(Stage):
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         source = "from subtexel.demo import floor\nimage = floor.tiles()\n"
         if self._path:
-            source = python_assigning("image", self._floor.image, Source(self._path), as_colors)
+            source = python_assigning("image", self._floor.image, InputFile(self._path), as_colors)
         sky = [round(255 * value) for value in SKY]
         options = keywords(
             **self._warp_options(side), fill=sky, antialias=side["method"] != "level 0"

@@ -22,8 +22,8 @@ from subtexel.gpu.textures import Texture
 from subtexel.grids.edges import EDGES
 from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.operands import Resident, Streamed
-from subtexel.grids.samples import REACH
-from subtexel.io.files import Source
+from subtexel.grids.samples import PREFILTER_RADIUS
+from subtexel.io.files import InputFile
 from subtexel.io.raster import Raster, as_colors
 from subtexel.io.side_inputs import check_agreement, read_weights
 from subtexel.render.colormaps import Display
@@ -56,7 +56,7 @@ class ImageStage(Stage):
 
     def __init__(
         self,
-        source: Source,
+        source: InputFile,
         raster: Raster,
         start: PanZoom | None = None,
         weights: Path | None = None,
@@ -136,8 +136,10 @@ class ImageStage(Stage):
     def _copy(self, gl: Session, side: Settings, options: Options) -> Streamed:
         """Zoomed out, a copy shrunk by the side's own filter stands in, as a mipmap would."""
         halvings = max(round(-math.log2(self.view.zoom)), 0)
-        if max(self._data.shape[:2]) + 2 * REACH > gl.max_size << halvings:
-            halvings = math.ceil(math.log2((max(self._data.shape[:2]) + 2 * REACH) / gl.max_size))
+        if max(self._data.shape[:2]) + 2 * PREFILTER_RADIUS > gl.max_size << halvings:
+            halvings = math.ceil(
+                math.log2((max(self._data.shape[:2]) + 2 * PREFILTER_RADIUS) / gl.max_size)
+            )
         name, edge, weights = side["filter"], self.settings["edge"], options.weights
         color = self._color(side)
         key = (color, *((halvings, name, edge, weights is None) if halvings else ()))
@@ -216,7 +218,7 @@ class ImageStage(Stage):
             setup += f"image = st.upload(image, {keywords(**self._coding(side))})\n"
         if self._weights_path and self._is_on(side, "weights"):
             shown = read_weights(self._weights_path).data
-            setup += python_assigning("weights", shown, Source(self._weights_path), read_weights)
+            setup += python_assigning("weights", shown, InputFile(self._weights_path), read_weights)
             options += ", weights=weights"
         call = f"sample(image, points, {side['filter']!r}, {options})"
         if FILTERS[

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.shell import command_line
-from subtexel.distance_textures.drawing import Shape
+from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.texture import (
+    DEFAULT_REACH,
     MASK_FILTERS,
     OUTLINE,
-    REACH,
     sampled_texture,
     texture_of,
 )
@@ -22,7 +22,7 @@ from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.io.files import Source
+from subtexel.io.files import InputFile
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import (
@@ -36,7 +36,7 @@ from subtexel.viewer.stage import (
 
 Recipe = tuple[str, bool, int]
 """The filter, whether it is fitted, and the reduction."""
-_BLANK = Shape(np.zeros((1, 1), np.uint8), "bilinear")
+_BLANK = DrawnTexture(np.zeros((1, 1), np.uint8), "bilinear")
 
 
 class MaskStage(Stage):
@@ -48,10 +48,10 @@ class MaskStage(Stage):
     )
     controls = (
         Control("reduction", (2, 3, 4, 6, 8, 12, 16, 24, 32)),
-        Control("offset", limits=(-0.75 * REACH, 0.75 * REACH)),
+        Control("offset", limits=(-0.75 * DEFAULT_REACH, 0.75 * DEFAULT_REACH)),
     )
 
-    def __init__(self, coverage: NDArray[np.float32], source: Source | None = None) -> None:
+    def __init__(self, coverage: NDArray[np.float32], source: InputFile | None = None) -> None:
         """With no `source`, the coverage is the demo's."""
         self.title = source.path.name if source else "letters and a star"
         self._coverage, self._source = coverage, source
@@ -60,10 +60,10 @@ class MaskStage(Stage):
             {"filter": "biquadratic", "fetch": "exact", "fitted": True},
         )
         self.settings = {"reduction": 8 if min(coverage.shape) >= 128 else 2, "offset": 0.0}
-        self._shapes: dict[Recipe, Shape] = {}
+        self._shapes: dict[Recipe, DrawnTexture] = {}
         self._started: set[Recipe] = set()
         """So that one that fails is not tried again."""
-        self._job: Future[dict[Recipe, Shape]] | None = None
+        self._job: Future[dict[Recipe, DrawnTexture]] | None = None
 
     def _recipe(self, side: Settings) -> Recipe:
         return side["filter"], side["fitted"], self.settings["reduction"]
@@ -71,10 +71,10 @@ class MaskStage(Stage):
     def _size(self, reduction: int) -> tuple[int, ...]:
         return tuple(max(round(n / reduction), 1) for n in self._coverage.shape)
 
-    def _make(self, recipe: Recipe) -> dict[Recipe, Shape]:
+    def _make(self, recipe: Recipe) -> dict[Recipe, DrawnTexture]:
         name, fitted, reduction = recipe
         make = partial(texture_of, filter=name) if fitted else sampled_texture
-        return {recipe: Shape(make(self._coverage, self._size(reduction)), name)}
+        return {recipe: DrawnTexture(make(self._coverage, self._size(reduction)), name)}
 
     def update(self, seconds: float) -> None:
         if self._job is not None and self._job.done():
@@ -88,7 +88,7 @@ class MaskStage(Stage):
     def ready(self, side: Settings) -> bool:
         return self._recipe(side) in self._shapes
 
-    def _shown(self, side: Settings) -> Shape:
+    def _shown(self, side: Settings) -> DrawnTexture:
         """Until a side's texture is made, it is blank."""
         return self._shapes.get(self._recipe(side), _BLANK)
 
@@ -100,7 +100,7 @@ class MaskStage(Stage):
         made = f"{'fitted' if side['fitted'] else 'sampled'}, {side['filter']}, {columns} x {rows}"
         return made if self.ready(side) else f"{made} (being made)"
 
-    def _in_texels(self, shape: Shape, place: Pair, size: Pair) -> NDArray[Any]:
+    def _in_texels(self, shape: DrawnTexture, place: Pair, size: Pair) -> NDArray[Any]:
         """(x, y) from the texture's corner."""
         scale = np.divide(shape.texels.shape, self._coverage.shape)[::-1]
         return (np.array(self.view.texel(place, size)) + 0.5) * scale

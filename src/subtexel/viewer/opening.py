@@ -14,7 +14,7 @@ from subtexel.distance_textures.coverage import coverage_if_a_mask
 from subtexel.fields.field import Field
 from subtexel.fields.storage import is_field_file
 from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
-from subtexel.io.files import Source, read
+from subtexel.io.files import InputFile, read
 from subtexel.io.geo.place import Turn
 from subtexel.io.raster import as_colors, warn_unless_srgb
 from subtexel.io.side_inputs import read_depth
@@ -33,7 +33,7 @@ _LONGEST_TERRAIN = _LONGEST_TILE = 4096
 
 
 def _grid_source(
-    origin: Source, heights: Heights, flags: tuple[str, ...] = (), turn: str = "", **options: Any
+    origin: InputFile, heights: Heights, flags: tuple[str, ...] = (), turn: str = "", **options: Any
 ) -> FieldSource:
     full, is_terrain = max(heights.values.shape), heights.values.ndim == 2
     path = origin.path
@@ -68,7 +68,9 @@ def _grid_source(
 def _demo_terrain() -> Stage:
     heights = scenes.terrain()
     spacing = ("--spacing", ",".join(map(str, heights.spacing or ())))
-    source = _grid_source(Source(scenes.TERRAIN), heights, spacing, resolution=64, exaggeration=6.0)
+    source = _grid_source(
+        InputFile(scenes.TERRAIN), heights, spacing, resolution=64, exaggeration=6.0
+    )
     return FieldStage(source)
 
 
@@ -84,7 +86,7 @@ def _demo_distance() -> Stage:
 
 DEMOS: dict[str, Callable[[], Stage]] = {
     "image": lambda: ImageStage(
-        Source(scenes.PHOTOGRAPH), read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
+        InputFile(scenes.PHOTOGRAPH), read(scenes.PHOTOGRAPH), PanZoom((172, 110), 20)
     ),
     "upsample": DepthStage,
     "terrain": _demo_terrain,
@@ -125,7 +127,7 @@ def open_files(
         )
         return {"terrain" if len(field.shape) == 2 else "distance": FieldStage(source)}
 
-    origin = Source(path, **reading)
+    origin = InputFile(path, **reading)
     raster = origin.read()
     data = raster.data
     if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.io.files import Source
+from subtexel.io.files import InputFile
 from subtexel.io.raster import Raster, as_colors
 from subtexel.viewer.navigation import Pair
 
@@ -109,14 +109,14 @@ class Stage(ABC):
         return None
 
 
-def python_reading(source: Source) -> str:
+def python_reading(source: InputFile) -> str:
     """Code that reads the file as a `Raster`."""
     options = keywords(**source.options)
     return f"st.read({str(source.path)!r}{', ' if options else ''}{options})"
 
 
 def python_assigning(
-    name: str, shown: ArrayLike, source: Source, helper: Callable[..., Raster]
+    name: str, shown: ArrayLike, source: InputFile, helper: Callable[..., Raster]
 ) -> str:
     """Code that sets `name` to the values that are `shown` of a file, which `helper` gave.
 

@@ -1,10 +1,9 @@
-"""Floating-point pictures: OpenEXR, Radiance and PFM."""
+"""OpenEXR pictures, with their layers and windows."""
 
 from __future__ import annotations
 
 import io
 import os
-import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -18,30 +17,11 @@ from numpy.typing import NDArray
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.base.atomic import Draft
 from subtexel.base.extras import MissingExtra, require
+from subtexel.io.formats.floats import as_floats
 from subtexel.io.meaning import Band, Colors, Storage
 from subtexel.io.raster import Raster
 
-_PFM_HEADER = (
-    rb"P([fF])\s+0*([1-9]\d{0,9})\s+0*([1-9]\d{0,9})\s+"
-    rb"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)[ \t]*(?:\r\n|\s)"
-)
 _EXR_NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
-
-
-def _as_floats(raster: Raster, kind: str, counts: tuple[int, ...]) -> NDArray[np.float32]:
-    data = np.atleast_3d(raster.data)
-    if data.shape[2] not in counts:
-        allowed = " or ".join(map(str, counts))
-        raise Refusal(f"{kind} holds {allowed} channels, not {data.shape[2]}; use .tif or .npy")
-    if data.dtype == np.uint8 and data.shape[2] >= 3:
-        warnings.warn(f"{kind} is read as linear light, and these are levels to 255", stacklevel=2)
-    with np.errstate(over="ignore"):
-        floats = data.astype(np.float32)
-    if (np.isinf(floats) != np.isinf(data)).any():
-        raise Refusal(f"{kind} cannot hold values this large; use .tif or .npy")
-    if data.dtype.kind in "iu" and (floats != data).any():
-        raise Refusal(f"{kind} cannot hold these integers exactly; use .tif or .npy")
-    return floats
 
 
 @contextmanager
@@ -137,7 +117,7 @@ def write_exr(draft: Draft, raster: Raster) -> None:
     exr = require("OpenEXR", "formats", "writing EXR")
     ids = raster.data.dtype == np.uint32 and np.atleast_3d(raster.data).shape[2] <= 4
     data: NDArray[Any] = (
-        np.atleast_3d(raster.data) if ids else _as_floats(raster, "EXR", (1, 2, 3, 4))
+        np.atleast_3d(raster.data) if ids else as_floats(raster, "EXR", (1, 2, 3, 4))
     )
     if raster.alpha:
         if raster.data.dtype.kind != "f":
@@ -158,62 +138,3 @@ def write_exr(draft: Draft, raster: Raster) -> None:
     except TypeError:  # before OpenEXR 3.5 it takes only a path
         raise MissingExtra("formats", "writing EXR, with a newer OpenEXR,") from None
     draft.write(encoded.getbuffer())
-
-
-def read_radiance(path: Path) -> Raster:
-    codecs = require("imagecodecs", "formats", "reading Radiance")
-    content = path.read_bytes()
-    size = re.search(rb"\n-Y +(\d+) +\+X +(\d+)", content[:65536])
-    if size is None or b"32-bit_rle_xyze" in content[: size.start()]:
-        raise Refusal("only RGB Radiance files stored top row first are supported")
-    check_fits("the image", (int(size[1]), int(size[2]), 3), 4)
-    header, data = content[: size.start()], codecs.rgbe_decode(content)
-    # These say what the pixels have been multiplied by, and there may be several.
-    for factors in re.findall(rb"(?m)^(?:EXPOSURE|COLORCORR)=(.*)", header):
-        data /= np.array(factors.split(), np.float32) + (float(factors.split()[0]) == 0)
-    primaries = re.search(rb"(?m)^PRIMARIES=((?:\s*[-.\de]+){8})", header)
-    given = tuple(map(float, primaries[1].split())) if primaries else ()
-    return Raster(data, _colors=Colors(given if any(given) else None))
-
-
-def write_radiance(draft: Draft, raster: Raster) -> None:
-    codecs = require("imagecodecs", "formats", "writing Radiance")
-    data = _as_floats(raster, "Radiance", (3,))
-    if not (np.isfinite(data).all() and data.min() >= 0):
-        raise Refusal(
-            "Radiance cannot hold negative or missing values; use .exr, or a filter that does "
-            "not overshoot, such as bicubic"
-        )
-    content = bytes(codecs.rgbe_encode(data, header=True, rle=True))
-    if primaries := raster._colors.primaries:
-        line = "\nPRIMARIES= " + " ".join(f"{x:.6g}" for x in primaries) + "\n"
-        content = content.replace(b"\n", line.encode(), 1)
-    draft.write(content)
-
-
-def read_pfm(path: Path) -> Raster:
-    """Pillow reads only grey PFM. The format is three header lines and rows from the bottom."""
-    content = path.read_bytes()
-    header = re.match(_PFM_HEADER, content)
-    if header is None:
-        raise Refusal("its PFM header is damaged")
-    shape = (int(header[3]), int(header[2]), *([3] if header[1] == b"F" else []))
-    check_fits("the image", shape, 4)
-    needed = 4 * int(np.prod(shape))
-    if len(content) - header.end() < needed:
-        raise Refusal(f"it is cut short: the header promises {needed} bytes")
-    if abs(float(header[4])) != 1:  # programs disagree on what it means
-        warnings.warn(
-            f"{path.name} has a scale of {abs(float(header[4])):g}, which is not applied",
-            stacklevel=2,
-        )
-    order = "<" if float(header[4]) < 0 else ">"
-    data = np.frombuffer(content, f"{order}f4", needed // 4, header.end())
-    return Raster(data.reshape(shape)[::-1].astype(np.float32))
-
-
-def write_pfm(draft: Draft, raster: Raster) -> None:
-    data = _as_floats(raster, "PFM", (1, 3))
-    height, width, channels = data.shape
-    header = f"{'PF' if channels == 3 else 'Pf'}\n{width} {height}\n-1.0\n"
-    draft.write(header.encode() + data[::-1].astype("<f4").tobytes())

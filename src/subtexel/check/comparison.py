@@ -16,7 +16,7 @@ COARSEST_FILTER = 2.0**-7
 
 
 @dataclass(frozen=True)
-class Trial:
+class Check:
     name: str
     error: Callable[[], float]
     limit: float
