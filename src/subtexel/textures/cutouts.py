@@ -15,10 +15,8 @@ _CLEAR = 1e-3
 """Alpha up to this is only a trace of ringing, and its colour is not to be trusted."""
 
 
-def keep_coverage(levels: list[Image], threshold: float) -> None:
+def keep_coverage(levels: list[Image], threshold: float, white: float) -> None:
     """Changes each level but the first, so that as much of it passes as of the first."""
-    dtype = levels[0].dtype
-    white = 1 if dtype.kind == "f" else np.iinfo(dtype).max
     coverage = float(np.mean(levels[0][..., -1] >= threshold * white))
     _spread_colors(levels)
     for level in levels[1:]:

@@ -172,5 +172,5 @@ def chain_of(
     if isinstance(source, Streamed):
         run(device, lambda gl: gl.free(source))
     if alpha_test is not None:
-        keep_coverage(levels, alpha_test)
+        keep_coverage(levels, alpha_test, source.color.white)
     return levels
