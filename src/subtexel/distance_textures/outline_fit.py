@@ -1,12 +1,15 @@
-"""Choosing a distance texture's values by least squares, so that a filter finds the outline.
+"""Fitting a distance texture to a mask's outline, by least squares on its zero contour.
 
-Lengths are in texels. The nodes are the texels' centres and one more ring round them, so that the
-cells reach the texture's edges. Each coefficient out there is a texel again, by the edge rule.
+The texture is Green's ("Improved Alpha-Tested Magnification for Vector Textures and Special
+Effects", 2007), and fitting/surface_fit.py has the loop. Lengths are in texels. The nodes are the
+texels' centres and one more ring round them, so that the cells reach the texture's edges. Each
+coefficient out there is a texel again, by the edge rule.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,112 +20,109 @@ from subtexel.distance_textures.outline import Outline, padded
 from subtexel.distance_textures.specks import specks
 from subtexel.fitting.bases import Basis, Floats
 from subtexel.fitting.lattice import Lattice, chunks
-from subtexel.fitting.least_squares import Problem, Rows
+from subtexel.fitting.surface_fit import SurfaceFit, Tuning, cells_within
 
-_ON_OUTLINE = 16
-"""Points for each texel of its length, where the field should be 0. Their weight is about 1."""
+_OUTLINE_DENSITY = 16
+"""Points for each texel of the outline's length, where the field should be 0."""
 _BAND = 2.5
-"""Within this of the outline values should be the true distance, for glows."""
-_OFFSET_FROM, _OFFSET_WEIGHT, _RIPPLING_OFFSET_WEIGHT = 0.6, 0.115, 0.25
-"""From so far outside, the true distance weighs more, or a drawn outline is lumpy."""
-_ALONG = 1.25
-"""The farthest step along a contour, each way from a point."""
+"""Within this of the outline, values should be the true distance, for glows."""
+_FARTHEST_MEASURED = 3
+"""How far past the reach true distances are measured."""
+
+# Each of these weights is a constant, plus a multiple of the basis's `beside_weight`.
+_BAND_WEIGHT = 0.0007, 0.04
+"""The weight of the true distance in the band."""
+_OFFSET_WEIGHT = 0.115, 0.25
+"""What is added to that from _OFFSET_FROM outside, or a drawn outline would be lumpy."""
+_LEVEL_WEIGHT = 0.006, 0.1
+"""The weight that keeps two points on one straight contour at the same value."""
+
+_OFFSET_FROM = 0.6
+_NOISE_WEIGHT, _MOST_NOISE_WEIGHT = 20, 1
+"""The band's weight grows by this times a mask's squared noise, lest the fit follow that."""
+_LONGEST_STEP = 1.25
+"""The farthest step along a contour, in each direction from a point."""
 _STRAIGHT = 0.08
-"""A contour is straight if a step along it changes the distance by less than this share of it."""
-_ON_EDGE, _CLEAR, _EDGE_WEIGHT = 0.25, 3.0, 0.6
-"""So near the outline, and so far from any corner, a ripple weighs far more."""
-_DAMPING = 0.0005
-_SMALL_ERROR = 0.03
-_GUARDED = 0.05
-"""From this far out the field is kept clear of 0, or specks grow and thin strokes break."""
-_GUARD_WEIGHT = 0.6
-_SPECK_WEIGHT = 1.0
-_STRAY = 0.25
-"""A point this far out that has the wrong sign is worth a spare round."""
-_STRAY_ROUNDS = 3
-"""But no more than these: where strokes are too fine for the texture, some always stray."""
-_ROUNDS, _SPARE_ROUNDS, _TURNS = 6, 12, 25
-_URGENCY = 2
-"""Multiplies the guards' weights in the spare rounds. With much more, the solver diverges."""
-_ROUNDED_SHARES = (0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4)
+"""A contour is straight if a step along it changes the distance by under this fraction of it."""
+_ON_EDGE, _CLEAR_OF_CORNERS, _EDGE_WEIGHT = 0.25, 3.0, 0.6
+"""So near the outline, and so far from any corner, a ripple has this far greater weight."""
+_SPECK_VALUE, _SPECK_WEIGHT, _SPARE_SPECK_WEIGHT = 0.08, 1.0, 4.0
+"""What a speck's points are asked to be, and how firmly. With much more, the solver diverges."""
 _BYTES_PER_TEXEL, _BYTES_PER_LENGTH, _BYTES_PER_LENGTH_AND_TAP = 170, 2000, 420
 """The fit's peak memory, as measured. The length is the outline's, in texels."""
 _LATTICE = np.indices((4, 4)).reshape(2, -1).T / 4
-"""Where each cell is guarded. It has the node, since a bilinear field's extremes lie there."""
+"""The points at which a cell is guarded. One is the node, where a bilinear field has extremes."""
 _IN_BAND = [1, 7, 8, 14]
-"""Those of _LATTICE that are asked for the true distance: one in each row and column."""
+"""The points of _LATTICE that are asked for the true distance: one in each row and column."""
+_TUNING = Tuning(
+    rounds=6,
+    spare_rounds=12,
+    stray_rounds=3,
+    iterations=25,
+    outlier_error=0.03,
+    rounding_stages=(0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4),
+    guard_margin=0.05,
+    guard_trigger=0.15,
+    guard_target=(0.25, 0.03),
+    guard_weight=0.6,
+    stray_weight=1.2,
+)
 
 
-class OutlineFit:
+class OutlineFit(SurfaceFit):
     def __init__(self, outline: Outline, basis: Basis, reach: float, step: float) -> None:
         """`step` is the distance between two neighbouring byte values."""
-        shape, self._step = outline.shape, step
         per_length = _BYTES_PER_LENGTH + _BYTES_PER_LENGTH_AND_TAP * len(basis.taps(2))
-        needed = _BYTES_PER_TEXEL * math.prod(shape) + per_length * outline.length
+        needed = _BYTES_PER_TEXEL * math.prod(outline.shape) + per_length * outline.length
         check_memory("the fit", needed, "; make a smaller texture")
-        self._outline, self._basis, self._reach = outline, basis, reach
-        self._nodes, self._shape = tuple(n + 2 for n in shape), shape
-        nodes = np.indices(self._nodes, np.float32).reshape(2, -1).T
-        samples = self._distance(nodes).reshape(self._nodes)
-        rim = basis.border + 1
-        start = basis.through(samples)[rim:-rim, rim:-rim].clip(-reach, reach)
-        texels = np.arange(start.size, dtype=np.int32).reshape(shape)
-        self._texels = padded(texels, rim, outline.wraps).ravel()
-        """The one that each coefficient is."""
-        self._problem = Problem(start.astype(np.float32).ravel(), _DAMPING)
-        self._lattice = Lattice(basis, self._nodes, _LATTICE)
-        middles = (samples[1:, 1:] + samples[:-1, 1:] + samples[1:, :-1] + samples[:-1, :-1]) / 4
-        self._cells = list(chunks(np.argwhere(np.abs(middles) < _BAND)))
-        self._truths: list[Floats] = []
-        """At the lattice of each of those cells, and NaN outside the texture."""
+        self._outline, self._reach, self._step = outline, reach, step
+        nodes, rim = tuple(n + 2 for n in outline.shape), basis.border + 1
+        samples = self._distance(np.indices(nodes, np.float32).reshape(2, -1).T).reshape(nodes)
+        start = basis.through(samples)[rim:-rim, rim:-rim].clip(-reach, reach).astype(np.float32)
+        texels = np.arange(start.size, dtype=np.int32).reshape(start.shape)
+        texel_of = padded(texels, rim, outline.wraps).ravel()
+        super().__init__(basis, nodes, texel_of, start.ravel(), _TUNING, clamp=reach)
+        self._cells = list(chunks(cells_within(samples, _BAND)))
+        self._distances: list[Floats] = []
+        """The true distances at the lattice of each of those cells; NaN outside the texture."""
 
     def run(self) -> Floats:
         """The texels, as whole steps up from -reach."""
-        step = self._step
-        on_outline = self._outline.points(_ON_OUTLINE) + 1
-        zeros = [self._ask(points, np.zeros(len(points)), 1) for points in chunks(on_outline)]
+        self.constrain_surface(self._outline.points(_OUTLINE_DENSITY) + 1)
         for cells in tracked(self._cells, "measuring"):
-            self._measure(cells)
-        for number in tracked(range(_ROUNDS + _SPARE_ROUNDS), "fitting"):
-            is_rounded = number >= _ROUNDS - 1
-            self._improve(zeros, step if is_rounded else 0)
-            urgency = _URGENCY if number >= _ROUNDS else 1
-            any_stray = self._guard(urgency) and number < _ROUNDS + _STRAY_ROUNDS
-            if is_rounded and not (self._fill_specks(urgency) or any_stray):
-                break
-        return np.rint((self._problem.answer + self._reach) / step).reshape(self._shape)
+            self._constrain_band(cells)
+        values = self.solve(self._step, self._reach, progress=True)
+        return np.rint((values + self._reach) / self._step).reshape(self._outline.shape)
 
     def _distance(self, points: Floats) -> Floats:
-        return self._outline.distance(points - 1, self._reach + 3)
+        return self._outline.distance(points - 1, self._reach + _FARTHEST_MEASURED)
 
-    def _ask(self, points: Floats, wanted: Floats, weight: float | Floats) -> Rows:
-        places, weights = self._basis.rows(points, self._nodes)
-        return self._problem.add(self._texels[places], weights, wanted, weight)
+    def _weight(self, terms: tuple[float, float]) -> float:
+        return terms[0] + terms[1] * self.basis.beside_weight
 
-    def _measure(self, cells: NDArray[np.intp]) -> None:
+    def _constrain_band(self, cells: NDArray[np.intp]) -> None:
         """Asks for the true distance in these cells, and for no ripple along its contours."""
-        points, reach = cells[:, None] + _LATTICE, self._reach
+        points = cells[:, None] + _LATTICE
         true = self._distance(points.reshape(-1, 2)).reshape(len(cells), -1)
         within = self._is_within(points)
-        self._truths.append(np.where(within, true, np.nan))
+        self._distances.append(np.where(within, true, np.nan))
         down, across = (np.gradient(true.reshape(-1, 4, 4), 0.25, axis=k) for k in (1, 2))
         asked = within & np.isin(np.arange(len(_LATTICE)), _IN_BAND)
-        along = np.stack([across, np.negative(down)], -1).reshape(points.shape)[asked]
-        points, true, loose = points[asked], true[asked], self._basis.beside_weight
-        # With too little weight, the field would swing widely to follow a jagged mask, or to make
-        # up for the coarse steps of a long reach.
-        weight = 0.0007 + 0.04 * loose + min(20 * self._outline.noise**2 + self._step**2, 1)
-        more = (_OFFSET_WEIGHT + _RIPPLING_OFFSET_WEIGHT * loose) * (true < -_OFFSET_FROM)
-        self._ask(points, true.clip(-reach, reach), weight + more)
-        steps = _ALONG * np.random.default_rng(0).random((len(points), 1)) * along
+        tangents = np.stack([across, np.negative(down)], -1).reshape(points.shape)[asked]
+        points, true = points[asked], true[asked]
+        noise = _NOISE_WEIGHT * self._outline.noise**2 + self._step**2  # a long reach adds its own
+        weight = self._weight(_BAND_WEIGHT) + min(noise, _MOST_NOISE_WEIGHT)
+        weights = weight + self._weight(_OFFSET_WEIGHT) * (true < -_OFFSET_FROM)
+        self.constrain(points, true.clip(-self._reach, self._reach), weights)
+        steps = _LONGEST_STEP * np.random.default_rng(0).random((len(points), 1)) * tangents
         kept = self._is_straight(points, steps, true)
-        self._keep_level(points[kept], steps[kept], 0.006 + 0.1 * loose)
+        self._keep_level(points[kept], steps[kept], self._weight(_LEVEL_WEIGHT))
         kept &= np.abs(true) < _ON_EDGE
-        kept[kept] = self._is_straight(points[kept], _CLEAR * along[kept], true[kept])
+        kept[kept] = self._is_straight(points[kept], _CLEAR_OF_CORNERS * tangents[kept], true[kept])
         self._keep_level(points[kept], steps[kept], _EDGE_WEIGHT)
 
     def _is_straight(self, points: Floats, steps: Floats, true: Floats) -> NDArray[np.bool_]:
-        """Whether a step each way stays on the same contour, and in the texture."""
+        """Whether a step forward and one back both stay on the same contour, and in the texture."""
         slack = _STRAIGHT * np.linalg.norm(steps, axis=1)
         forth, back = (
             self._is_within(ends) & (np.abs(self._distance(ends) - true) < slack)
@@ -131,45 +131,28 @@ class OutlineFit:
         return forth & back
 
     def _keep_level(self, points: Floats, steps: Floats, weight: float) -> None:
+        """Asks that a step forward and one back differ only as their true distances do."""
         pairs = np.stack([points + steps, points - steps], 1).reshape(-1, 2)
         true = self._distance(pairs).clip(-self._reach, self._reach)
-        places, weights = self._basis.rows(pairs, self._nodes)
-        self._problem.add_differences(self._texels[places], weights, true[::2] - true[1::2], weight)
+        self.constrain_pairs(pairs, true[::2] - true[1::2], weight)
 
     def _is_within(self, points: Floats) -> NDArray[np.bool_]:
-        return np.asarray(((points >= 0.5) & (points < np.add(self._shape, 0.5))).all(-1))
+        return np.asarray(((points >= 0.5) & (points < np.add(self._outline.shape, 0.5))).all(-1))
 
-    def _improve(self, zeros: list[Rows], step: float) -> None:
-        problem, reach = self._problem, self._reach
-        problem.improve(_TURNS, np.abs(problem.answer) < reach)
-        problem.answer = problem.answer.clip(-reach, reach)
-        for rows in zeros:
-            rows.forgive(problem.answer, _SMALL_ERROR)
-        if step:
-            problem.round(step, reach, _ROUNDED_SHARES)
+    def suspects(self) -> Iterator[tuple[Floats, Floats, Floats]]:
+        """Every lattice point of the band, whose true distances are known already."""
+        coefficients = self.problem.answer[self.unknown_of]
+        lattice = Lattice(self.basis, self.nodes, _LATTICE)
+        for cells, true in zip(self._cells, self._distances, strict=True):
+            yield cells[:, None] + _LATTICE, lattice.values(coefficients, cells), true
 
-    def _guard(self, urgency: float) -> bool:
-        """Asks more of the points that came out too near 0. Returns whether any has strayed."""
-        coefficients, any_stray = self._problem.answer[self._texels], False
-        for cells, true in zip(self._cells, self._truths, strict=True):
-            clear = self._lattice.values(coefficients, cells) * np.sign(true)
-            beyond = np.minimum(np.abs(true), self._reach) - _GUARDED
-            stray = (np.abs(true) > _STRAY) & (clear <= 0)
-            weak = stray if urgency > 1 else (beyond > 0) & (clear < 0.15 * beyond)
-            cell, place = np.nonzero(weak)
-            if len(cell):
-                wanted = np.sign(true[weak]) * (0.25 * beyond[weak] + 0.03)
-                self._ask(cells[cell] + _LATTICE[place], wanted, _GUARD_WEIGHT * urgency)
-            any_stray |= bool(stray.any())
-        return any_stray
-
-    def _fill_specks(self, urgency: float) -> bool:
-        """Returns whether there was any. Most are the tips of notches, pinched off."""
-        coefficients = self._problem.answer[self._texels]
-        counts = [self._basis.count(n) for n in self._nodes]
-        found = list(specks(self._basis, coefficients.reshape(counts), self._outline))
-        if found:
+    def fill_specks(self, is_spare: bool) -> bool:
+        """Searches the whole texture finely. Most specks are the tips of notches, pinched off."""
+        counts = [self.basis.count(n) for n in self.nodes]
+        coefficients = self.problem.answer[self.unknown_of].reshape(counts)
+        if found := list(specks(self.basis, coefficients, self._outline)):
             points = np.concatenate([points for points, _ in found]) + 1
             signs = np.concatenate([np.full(len(points), sign) for points, sign in found])
-            self._ask(points, min(0.08, self._reach) * signs, _SPECK_WEIGHT * urgency**2)
+            weight = _SPARE_SPECK_WEIGHT if is_spare else _SPECK_WEIGHT
+            self.constrain(points, min(_SPECK_VALUE, self._reach) * signs, weight)
         return bool(found)

@@ -1,4 +1,7 @@
-"""A sparse least-squares problem that grows by rows, and whose answer may have to be rounded."""
+"""A sparse least-squares problem that grows by rows, and whose answer may have to be quantized.
+
+It is solved by conjugate gradients on the normal equations, with a Jacobi preconditioner.
+"""
 
 from __future__ import annotations
 
@@ -13,8 +16,11 @@ from subtexel.base.extras import require
 from subtexel.fitting.bases import Floats
 
 _SOFTENING = 0.1
-"""Keeps the first turns from moving far the coefficients that hardly matter."""
-_ROUNDED_SHARES = (0.1, 0.2, 0.3, 0.4)
+"""Added to the preconditioner, so that early iterations do not fling weakly held unknowns."""
+_TOLERANCE = 1e-7
+"""The relative residual at which float32 can do no better."""
+_ITERATIONS_PER_STAGE = 8
+"""After each stage of quantizing, for the free unknowns to make up for it."""
 
 
 @dataclass
@@ -25,14 +31,14 @@ class Rows:
     wanted: Floats
     weights: Floats
 
-    def forgive(self, answer: Floats, small: float) -> None:
-        """Errors above `small` now count by their size, so a corner does not spoil its sides."""
-        self.weights = 2 / (1 + np.abs(self.matrix @ answer - self.wanted) / small)
+    def reweight(self, answer: Floats, outlier: float) -> None:
+        """Sets robust weights, under which errors above `outlier` count by their size."""
+        self.weights = 2 / (1 + np.abs(self.matrix @ answer - self.wanted) / outlier)
 
 
 class Problem:
     def __init__(self, start: Floats, damping: float) -> None:
-        """`damping` is the weight of each unknown's squared way from `start`."""
+        """`damping` is the weight of each unknown's squared distance from `start`."""
         self._sparse = require("scipy.sparse", "fit", "fitting a field")
         self._linalg = require("scipy.sparse.linalg", "fit", "fitting a field")
         self._start, self._damping = start, damping
@@ -42,7 +48,7 @@ class Problem:
     def add(
         self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float | Floats
     ) -> Rows:
-        """Each row of `columns` names the unknowns that its `factors` multiply."""
+        """Adds rows. Each row of `columns` names the unknowns that its `factors` multiply."""
         starts = np.arange(0, factors.size + 1, factors.shape[1], dtype=np.int32)
         shape = (len(wanted), len(self._start))
         matrix = self._sparse.csr_array((factors.ravel(), columns.ravel(), starts), shape)
@@ -53,7 +59,7 @@ class Problem:
     def add_differences(
         self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float
     ) -> None:
-        """The same for each even row less the odd one that follows it."""
+        """Adds a row for each pair of given rows: the first less the second."""
         shape = len(wanted), 2 * columns.shape[1]
         signs = np.repeat(np.array([1, -1], np.float32), columns.shape[1])
         self.add(columns.reshape(shape), signs * factors.reshape(shape), wanted, weight)
@@ -66,8 +72,8 @@ class Problem:
             total += self._sparse.csr_array(entries, rows.matrix.shape).T @ rows.weights
         return total
 
-    def improve(self, turns: int, free: Any = True) -> None:
-        """By conjugate gradients. Only the unknowns that are `free` move."""
+    def improve(self, iterations: int, free: NDArray[np.bool_]) -> None:
+        """Moves `answer` toward the solution. Only the unknowns that are `free` change."""
 
         def normal(x: Floats) -> Floats:
             pulls = (rows.matrix.T @ (rows.weights * (rows.matrix @ x)) for rows in self._rows)
@@ -82,20 +88,21 @@ class Problem:
         change = self._linalg.cg(
             operator,
             free * (right - normal(self.answer)),
-            atol=1e-7 * np.linalg.norm(right),
-            maxiter=turns,
+            atol=_TOLERANCE * np.linalg.norm(right),
+            maxiter=iterations,
             M=self._sparse.diags_array(1 / (self._influence() + _SOFTENING)),
         )
         self.answer = self.answer + change[0]
 
-    def round(self, step: float, limit: float, shares: Sequence[float] = _ROUNDED_SHARES) -> None:
-        """To whole steps up from -`limit`.
+    def quantize(self, step: float, limit: float, stages: Sequence[float]) -> None:
+        """Rounds `answer` to whole steps up from -`limit`, with error feedback.
 
-        The unknowns that matter most go first, and the others then make up for their errors.
+        Each stage fixes that fraction of the unknowns, those that matter most first, and the
+        others then make up for their errors.
         """
         order, free = np.argsort(-self._influence(), kind="stable"), np.abs(self.answer) < limit
-        for share in (*shares, 1):
-            free[order[: round(share * len(order))]] = False
+        for fraction in (*stages, 1):
+            free[order[: round(fraction * len(order))]] = False
             rounded = np.rint((np.clip(self.answer, -limit, limit) + limit) / step) * step - limit
             self.answer = np.where(free, self.answer, rounded)
-            self.improve(8, free)
+            self.improve(_ITERATIONS_PER_STAGE, free)
