@@ -1,3 +1,4 @@
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -93,3 +94,11 @@ def test_an_interrupted_save_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         st.Field.from_samples([1, 2]).save(tmp_path / "f.npz")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_fields_that_0_3_pickled_still_load():
+    """Each is the plane 2 row + 3 column: sampled in three ways, and fitted in two."""
+    fields = pickle.loads(Path(__file__).with_name("pickled-0.3.pickle").read_bytes())
+    assert [field.basis for field in fields] == [*["hermite"] * 3, "quadratic", "hermite"]
+    for field in fields + pickle.loads(pickle.dumps(fields)):
+        assert field.sample([1.5, 2.25]) == pytest.approx(9.75, abs=0.01)
