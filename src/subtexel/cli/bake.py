@@ -13,9 +13,9 @@ from subtexel.export.snippets import LANGUAGES
 from subtexel.fields.field import Field
 from subtexel.fields.methods import METHODS, OWN
 from subtexel.fields.nodes import TWISTS
-from subtexel.fields.storage import is_field_file
 from subtexel.fitting.bases import BASES
 from subtexel.fitting.quantization import DTYPES
+from subtexel.io.baked import description_of, is_saved_field
 from subtexel.io.fields import MESH_RESOLUTION, Heights, in_bytes, open_field
 from subtexel.io.files import refuse_overwriting
 
@@ -125,7 +125,8 @@ def run(args: argparse.Namespace) -> None:
         )
     if (args.method or args.half or args.language) and suffix == ".npz":
         raise ValueError(f"--language, --method and --half are for textures: {', '.join(SUFFIXES)}")
-    is_baked = args.input.is_file() and is_field_file(args.input)
+    is_baked = is_saved_field(args.input)
+    inputs = [args.input, *[args.input.with_suffix(".json")] * bool(description_of(args.input))]
     check_bundle(output, 8 if is_baked else args.bits or 32, method, args.half, args.language)
     check_destination(output)
     field, _ = field_of(args)
@@ -133,7 +134,7 @@ def run(args: argparse.Namespace) -> None:
     if suffix == ".npz":
         field.save(output)
     else:
-        about = write_textures(field, output, method, args.half, args.language, [args.input])
+        about = write_textures(field, output, method, args.half, args.language, inputs)
         others = [entry["file"] for entry in about["textures"].values()]
         others += [
             output.with_suffix(".json").name,

@@ -228,7 +228,8 @@ class Field:
         """Opens a saved field.
 
         Args:
-            path: What `save` or `subtexel bake` wrote.
+            path: What `save` or `subtexel bake` wrote: an .npz, a bake's JSON file, or its first
+                texture, with the JSON file beside it.
         """
         return field_of(*storage.load(path))
 

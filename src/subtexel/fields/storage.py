@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +20,15 @@ from subtexel.fitting.quantization import DTYPES
 from subtexel.grids.scaling import Scaling
 
 SAMPLED, FITTED = VERSIONS = 1, 2
-"""A sampled field is still saved as version 1, so that earlier releases open it."""
+"""The versions. A sampled field is still saved as version 1, so that earlier releases open it."""
 MARK = "subtexel_field"
 
 Vector = NDArray[np.float64]
+Loaded = tuple[Nodes, Vector, Vector]
+"""A field's nodes, spacing and origin."""
+
+OTHER_READERS: list[Callable[[Path], Loaded | None]] = []
+"""Readers for files that are not .npz. io/baked.py adds its own, as we cannot import it."""
 
 
 def is_field_file(path: Path) -> bool:
@@ -55,10 +61,13 @@ def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
         np.savez(file, **arrays)
 
 
-def load(path: PathLike) -> tuple[Nodes, Vector, Vector]:
+def load(path: PathLike) -> Loaded:
     file = Path(path)
     if not file.is_file():
         raise FileNotFoundError(f"cannot read {path}: there is no such file")
+    for read in OTHER_READERS:
+        if found := read(file):
+            return found
     try:
         version = int(npz.read_member(file, MARK)) if is_field_file(file) else None
         if version in VERSIONS:
@@ -68,14 +77,16 @@ def load(path: PathLike) -> tuple[Nodes, Vector, Vector]:
     except Exception as error:  # zipfile, zlib and NumPy each raise their own kinds
         raise ValueError(f"{path} is a damaged field file: {error}") from error
     if version is None:
-        raise ValueError(f"{path} is not a field file, or it is damaged")
+        raise ValueError(
+            f"{path} is damaged, or is not a field file or a bake's texture beside its JSON"
+        )
     raise ValueError(
         f"{path} has field format version {version}, and this subtexel reads 1 and 2; "
         "upgrade to a newer subtexel"
     )
 
 
-def _load(file: Path, fitted: bool) -> tuple[Nodes, Vector, Vector]:
+def _load(file: Path, fitted: bool) -> Loaded:
     shapes = npz.shapes_in(file)
 
     def member(name: str, dtype: type, shape: tuple[int, ...]) -> NDArray[Any]:
