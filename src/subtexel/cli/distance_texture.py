@@ -10,6 +10,8 @@ from subtexel.distance_textures.coverage import coverage_of
 from subtexel.distance_textures.texture import DEFAULT_REACH, MASK_EDGES, MASK_FILTERS, texture_of
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
+from subtexel.io.derived import on_same_ground
+from subtexel.io.files import write
 
 EXAMPLE = "subtexel distance-texture glyphs.png glyphs_sdf.png --size 64x32"
 
@@ -35,14 +37,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _write_texture(source: Path, output: Path, args: argparse.Namespace, _: Device | None) -> None:
     with converting(shared.source_of(args, source), output, args.inputs) as file:
-        coverage = coverage_of(file.whole(), source)
-        file.save_derived(
-            texture_of(
-                1 - coverage if args.invert else coverage,
-                args.size,
-                args.filter,
-                reach=args.reach,
-                edge=args.edge or "clamp",
-                fit=args.fit,
-            )
-        )
+        mask = file.whole()
+    coverage = coverage_of(mask, source)
+    coverage = 1 - coverage if args.invert else coverage
+    edge = args.edge or "clamp"
+    texture = texture_of(coverage, args.size, args.filter, args.reach, edge, args.fit)
+    write(output, on_same_ground(mask, texture))

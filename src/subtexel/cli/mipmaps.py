@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from subtexel.cli import batch, shared
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
 from subtexel.io.conversion import converting
-from subtexel.io.files import TEXTURE_WRITERS
+from subtexel.io.files import TEXTURE_WRITERS, write_texture
 from subtexel.textures.mipmaps import chain_of
 
 EXAMPLE = "subtexel mipmaps leaves.png leaves.ktx2 --linear --alpha-test 0.5"
@@ -51,11 +54,17 @@ def _write_chain(
             f"cannot write {output}: only {' and '.join(TEXTURE_WRITERS)} hold mip levels"
         )
     with converting(shared.source_of(args, source), output, args.inputs) as file:
-        image = file.operand(args.filter, args.alpha, args.linear)
+        image = file.operand(args.filter, args.alpha, args.linear, args.alpha_test is not None)
         levels = chain_of(
             image, args.filter, args.edge or "clamp", args.antiring, args.alpha_test, device
         )
-        srgb = True if args.srgb is None and image.color.linear else args.srgb
-        stored = file.save_levels(levels, srgb, args.half)
+    if args.half:
+        largest = max(np.abs(level[np.isfinite(level)]).max(initial=0) for level in levels)
+        is_float = levels[0].dtype.kind == "f" and file.header.white in (1, None)
+        if not is_float or largest > np.finfo(np.float16).max:
+            raise ValueError(f"--half is for floats up to 65504, which {source} does not hold")
+        levels = [level.astype(np.float16) for level in levels]
+    srgb = True if args.srgb is None and image.color.linear else args.srgb
+    stored = write_texture(output, [replace(file.header, data=level) for level in levels], srgb)
     rows, columns = image.shape
     print(f"{output}: {columns} x {rows}, {len(levels)} levels of {stored.format.name}")

@@ -8,6 +8,9 @@ from pathlib import Path
 from subtexel.cli import shared
 from subtexel.filters.prefilter import SPLINES, prefilter
 from subtexel.io.conversion import converting
+from subtexel.io.derived import as_shader_reads, with_coefficients
+from subtexel.io.files import write
+from subtexel.io.raster import check_blendable, grid_axes
 
 EXAMPLE = "subtexel prefilter photo.png coefficients.tif --filter bicubic"
 
@@ -25,12 +28,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the B-spline that will read it (default bicubic)",
     )
     shared.add_edge(parser)
-    add("--dim", type=int, default=2, choices=(1, 2, 3), help="the grid's axes, besides channels")
+    help = "the grid's axes, besides channels (default 2, or 3 for a file that says it is a volume)"
+    add("--dim", type=int, choices=(1, 2, 3), help=help)
     shared.add_reading_options(parser)
     shared.add_device(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     with converting(shared.source_of(args, args.input), args.output) as file:
-        options = {"edge": args.edge or "clamp", "dim": args.dim, "device": shared.device_of(args)}
-        file.save_texture(prefilter(file.as_texture(), args.filter, **options))
+        source = file.whole()
+    check_blendable(source, args.input)
+    dim = args.dim or grid_axes(source, args.input)
+    edge, device = args.edge or "clamp", shared.device_of(args)
+    values = prefilter(as_shader_reads(source), args.filter, edge=edge, dim=dim, device=device)
+    write(args.output, with_coefficients(source, values, args.output))

@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> None:
         check_blendable(header, args.grid, args.filter)
         check_agreement(header, grid.shape, weights, str(args.weights))
         rank = header.data.ndim
-        dims = {1: (1,), 2: (2,), 3: (2, 3) if grid.shape[-1] > 4 else (2,), 4: (3,)}.get(rank)
+        dims = {1: (1,), 2: (2,), 3: (2, 3) if header.is_volume else (2,), 4: (3,)}.get(rank)
         if dims is None:
             raise ValueError(f"{args.grid} has {rank} axes; a grid has 1 to 3, and channels")
         table = read_points(

@@ -9,34 +9,37 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
-from subtexel.io.raster import Raster, as_colors, check_blendable
+from subtexel.io.raster import Raster, as_colors, check_blendable, is_picture
 
 _OVERSHOOT = 0.25
-"""Past 0 or 1, which a sharp filter may have left."""
+"""How far coverage may pass 0 or 1, as it does after a sharp filter."""
 _GREY = 0.125
 """The most by which the channels of a grey pixel differ. Ink and paper are seldom quite neutral."""
 _SAME_LEVEL = 0.04
 """Pixels are at one level if they differ by under this fraction of the mask's range."""
 _PLATEAU = 1 / 3
 """The fraction of the brighter pixels that must be at one level, for that level to mean "full"."""
+_MOST_OUTLINE, _LEAST_WHOLE, _NEARLY_WHOLE = 0.15, 0.75, 0.05
+"""At most 15% of a mask's pixels are on an outline, and over 75% are this near to 0 or 1."""
 _TRANSLUCENT = 0.02
 """A flat area that is neither in nor out draws a warning from this fraction of the shape's area."""
 
 
 def coverage_of(mask: Raster | ArrayLike, name: object = "mask") -> NDArray[np.float32]:
-    """(rows, columns), from 0 to 1."""
-    has_alpha = None
-    if isinstance(mask, Raster):
-        check_blendable(mask, name)
-        picture = as_colors(mask)
-        mask, has_alpha = picture.data, picture.alpha
-    values = real_array(str(name), mask)
-    if values.ndim not in (2, 3) or np.atleast_3d(values).shape[2] > 4:
+    """The shape's coverage of each pixel, as (rows, columns) from 0 to 1."""
+    is_labelled = isinstance(mask, Raster)
+    raster = mask if isinstance(mask, Raster) else Raster(real_array(str(name), mask))
+    check_blendable(raster, name)
+    picture = as_colors(raster)
+    values, white = real_array(str(name), picture.data), picture.white or 1
+    if not is_picture(picture):
         raise ValueError(
-            f"{name} must be (rows, columns), or a picture of up to 4 channels; "
+            f"{name} must be (rows, columns), or a picture of up to 4 channels, and not a volume; "
             f"its shape is {values.shape}"
         )
-    white = 256**values.itemsize - 1 if values.dtype.kind == "u" and values.itemsize <= 2 else 1
+    has_alpha = (
+        picture.alpha or picture.premultiplied if is_labelled else values.shape[2:] in ((2,), (4,))
+    )
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         raise ValueError(
             f"{name} has NaN, infinite or missing pixels, which are neither in nor out"
@@ -87,11 +90,9 @@ def _translucent_area(coverage: NDArray[np.float32]) -> int:
     return int(np.count_nonzero(is_flat))
 
 
-def _shape_in(
-    planes: NDArray[Any], has_alpha: bool | None, white: int, name: object
-) -> NDArray[Any]:
+def _shape_in(planes: NDArray[Any], has_alpha: bool, white: int, name: object) -> NDArray[Any]:
     """The alpha, unless that is opaque all over and the picture is drawn in grey."""
-    if planes.shape[2] in (2, 4) if has_alpha is None else has_alpha:
+    if has_alpha:
         planes, alpha = planes[..., :-1], planes[..., -1]
         if alpha.min() < white or (planes == planes[0, 0]).all():
             return alpha
@@ -111,11 +112,12 @@ def outline_steps(coverage: NDArray[np.floating]) -> int:
 
 
 def coverage_if_a_mask(picture: Raster) -> NDArray[np.float32] | None:
-    """A mask has large shapes in it, and most of its pixels are wholly in or out."""
+    """The picture's coverage, if it has large shapes and most pixels are wholly in or out."""
     try:
         with warnings.catch_warnings(action="ignore"):
             coverage = coverage_of(picture)
     except ValueError:
         return None
-    has_shapes = 0 < outline_steps(coverage) < 0.15 * coverage.size
-    return coverage if has_shapes and np.mean(np.abs(coverage - 0.5) > 0.45) > 0.75 else None
+    has_shapes = 0 < outline_steps(coverage) < _MOST_OUTLINE * coverage.size
+    is_crisp = np.mean(np.minimum(coverage, 1 - coverage) < _NEARLY_WHOLE) > _LEAST_WHOLE
+    return coverage if has_shapes and is_crisp else None

@@ -1,7 +1,7 @@
 """The one path from a raster file, through an operation, to another file.
 
-It settles what the values mean, so that a command need not look: classes, missing cells, scale
-and offset, units, band roles, bit depth, colour and place. Each is kept, or a warning names it.
+It asks the `Raster` what the values mean, so that a command need not look: classes, missing cells,
+scale and offset, units, band roles, bit depth, colour and place. Each is kept, or named as lost.
 """
 
 from __future__ import annotations
@@ -25,26 +25,15 @@ from subtexel.grids.operands import Streamed
 from subtexel.grids.scaling import store
 from subtexel.grids.windows import Sliceable
 from subtexel.io import files
-from subtexel.io.formats.texels import Texels
 from subtexel.io.geo import geo_grid
-from subtexel.io.geo.gdal_writing import DRIVERS, create_geo
-from subtexel.io.meaning import Band, Storage
-from subtexel.io.raster import (
-    Raster,
-    as_colors,
-    check_blendable,
-    has_color,
-    is_srgb,
-    rescaled,
-    stored_dtype,
-    straightened,
-    white_of,
-)
+from subtexel.io.geo.gdal_writing import create_geo
+from subtexel.io.meaning import Storage
+from subtexel.io.raster import Raster, check_blendable, check_is_2d, straightened
 
 
 @dataclasses.dataclass(frozen=True)
 class _AsFloats:
-    """Whole numbers, so that a result can be missing."""
+    """A grid of whole numbers, read as floats so that a result can be missing."""
 
     grid: Sliceable
 
@@ -71,7 +60,7 @@ class _Straightened(_AsFloats):
 
 
 def fill_for(header: Raster, fill: ArrayLike) -> NDArray[np.float64]:
-    """The file's nodata value means missing, as it does in the file."""
+    """The fill for a filter: NaN if it is the file's nodata value, which means missing."""
     values = real_array("fill", fill).astype(np.float64)
     if header.nodata is not None and np.isclose(values, header.nodata, 1e-6, 0).all():
         return np.full_like(values, np.nan)
@@ -83,26 +72,24 @@ class Conversion:
 
     def __init__(self, path: Path, grid: Sliceable, header: Raster, output: Path) -> None:
         self.path, self.grid, self.header, self.output = path, grid, header, output
-        self.stored = stored_dtype(header, grid.dtype)
         self._dtype = grid.dtype
-        """The grid's own. `fill` may have it read as floats, so that results can be missing."""
+        """The grid's own dtype. `fill` may have it read as floats, to allow for holes."""
         self._adds_holes = False
 
     @property
     def is_measurement(self) -> bool:
-        """Whether its values are amounts or classes, and not colours that may fade to a fill."""
+        """Whether the values are amounts or classes, and not colours that may fade to a fill."""
         header, storage = self.header, self.header._storage
-        if header.alpha or header._premultiplied:
+        if header._has_alpha:
             return False
         if header.transform or header.nodata is not None:
             return True
         if storage and (storage.scaled or storage.masked or storage.palette):
             return True
-        is_color = has_color(header, self.stored, self.grid.shape[-1])
-        return self.stored.kind in "iu" and not is_color
+        return header._stored.kind in "iu" and not header._is_color
 
     def fill(self, given: ArrayLike | None) -> NDArray[np.float64]:
-        """For cells that have no source. Unless it is given, those of a measurement are missing.
+        """The value of cells that have no source. A measurement's are missing by default.
 
         Ask for this before the `operand`.
         """
@@ -112,42 +99,43 @@ class Conversion:
         self._adds_holes = not np.isfinite(fill).all()
         if self._adds_holes and self.grid.dtype.kind != "f":
             if not self.is_measurement:
-                raise ValueError(f"--fill must be finite, since {self.path} holds {self.stored}")
+                raise ValueError(f"--fill must be finite, since {self.path} holds {self._dtype}")
             self.grid = _AsFloats(self.grid)
         return fill
 
     def operand(
-        self, filter: str | None, alpha: bool | None = None, linear: bool = False, **options: Any
+        self,
+        filter: str | None,
+        alpha: bool | None = None,
+        linear: bool = False,
+        straight: bool = False,
+        **options: Any,
     ) -> Streamed:
-        """To be blended by `filter`, or by None where the command cannot pick the nearest.
+        """The grid, to be blended by `filter`, or by None where a user cannot choose one.
 
-        `alpha` is as the file says unless it is given. The `options` are those of `Streamed`.
+        `alpha` is as the file says unless it is given. With `straight`, any alpha is made so. The
+        `options` are those of `Streamed`.
         """
-        header, channels = self.header, self.grid.shape[-1]
-        if len(self.grid.shape) != 3:
-            shape = header.data.shape
-            raise ValueError(f"{self.path} is not an image or 2-D grid: its shape is {shape}")
+        header = self.header
+        check_is_2d(header, self.path)
         check_blendable(header, self.path, filter)
-        if linear and not is_srgb(header, self.stored, channels):
+        if linear and header.transfer != "srgb":
             warnings.warn(f"{self.path} is not sRGB colour, so --linear is ignored", stacklevel=3)
             linear = False
-        if (
-            header._premultiplied
-            and self.stored.kind == "u"
-            and files.holds_straight_alpha(self.output)
-        ):
-            # Dividing by alpha only after a sharp filter would give wild colours.
-            self.grid = _Straightened(self.grid, np.iinfo(self.stored).max)
-            storage = header._storage or Storage(self.stored.name)
+        # Dividing by alpha only after a sharp filter would give wild colours.
+        straight |= header._stored.kind == "u" and files.holds_straight_alpha(self.output)
+        if straight and header.premultiplied and header.white:
+            self.grid = _Straightened(self.grid, header.white)
+            storage = header._storage or Storage(header._stored.name)
             header = dataclasses.replace(header, alpha=True, _premultiplied=False, _storage=storage)
         self.header = dataclasses.replace(header, alpha=header.alpha if alpha is None else alpha)
-        color = ColorCoding.checked(channels, self.stored, self.header.alpha, linear)
-        if color and (white := white_of(header, self.stored)):
-            color = dataclasses.replace(color, white=white)
+        color = ColorCoding.checked(self.grid.shape[-1], header._stored, self.header.alpha, linear)
+        if color and header.white:
+            color = dataclasses.replace(color, white=header.white)
         return Streamed(self.path.name, self.grid, color, **options)
 
     def save(self, operation: Operation, device: Device | None, **place: Any) -> None:
-        """Runs it. `place` is the result's transform, and anything else that has changed."""
+        """Runs the operation into the output. `place` is its transform, and any other change."""
         header, dtype = dataclasses.replace(self.header, **place), self.grid.dtype
         tiles = stream(operation, self.path.name, device)
         storage = header._storage or Storage(
@@ -164,68 +152,12 @@ class Conversion:
         self._write(header, (*operation.shape, self.grid.shape[2]), dtype, tiles)
 
     def whole(self) -> Raster:
-        """All of it, in memory."""
+        """The whole raster in memory, for a command whose result is not made tile by tile."""
         if not isinstance(self.grid, geo_grid.GeoGrid):
             return self.header
         check_fits("the raster", self.grid.shape, 4)
         data = self.grid[whole_tile(self.grid.shape[:2])]
         return dataclasses.replace(self.header, data=data if data.shape[2] > 1 else data[..., 0])
-
-    def save_derived(self, values: NDArray[Any]) -> None:
-        """Another quantity over the same rectangle, so it keeps the place and nothing else."""
-        header = self.header
-        transform = rescaled(header.transform, self.grid.shape, values.shape, "centers")
-        raster = Raster(values, crs=header.crs, transform=transform)
-        files.write(self.output, dataclasses.replace(raster, pixel_is_point=header.pixel_is_point))
-
-    def as_texture(self) -> NDArray[Any]:
-        """All of it, to be blended as a shader reads it: a picture's white becomes 1."""
-        check_blendable(self.header, self.path)
-        data = self.whole().data
-        has_unit = self.header._storage and any(band.unit for band in self.header._storage.bands)
-        white = None if self.header.transform or has_unit else white_of(self.header, data.dtype)
-        return data / np.float32(white) if white else data
-
-    def save_texture(self, values: NDArray[Any]) -> None:
-        """Floats in the units of `as_texture`, which the file's own storage could not hold."""
-        header, storage = self.header, self.header._storage
-        if storage:
-            bands = tuple(
-                Band(
-                    name=b.name,
-                    unit=b.unit,
-                    role=b.role,
-                    tags={k: v for k, v in b.tags.items() if k != "NBITS"},
-                )
-                for b in storage.bands
-            )
-            storage = Storage(values.dtype.name, bands, tags=storage.tags)
-        is_geotiff = DRIVERS.get(self.output.suffix.lower()) == "GTiff"
-        nodata = np.nan if header.transform and is_geotiff and np.isnan(values).any() else None
-        alpha = header.alpha and is_geotiff  # EXR would multiply by it
-        result = dataclasses.replace(
-            header, data=values, alpha=alpha, nodata=nodata, _storage=storage
-        )
-        files.write(self.output, result)
-
-    def save_levels(self, levels: list[NDArray[Any]], srgb: bool | None, half: bool) -> Texels:
-        """Mip levels, as a texture file. Returns what it holds."""
-        header = self.header
-        if half:
-            largest = max(np.abs(level[np.isfinite(level)]).max(initial=0) for level in levels)
-            if self.stored.kind != "f" or largest > np.finfo(np.float16).max:
-                raise ValueError(
-                    f"--half is for floats up to 65504, which {self.path} does not hold"
-                )
-            levels = [level.astype(np.float16) for level in levels]
-        rasters = [dataclasses.replace(header, data=level) for level in levels]
-        if white_of(header, self.stored) not in (
-            None,
-            255,
-            65535,
-        ):  # a sampler would read it too dark
-            rasters = [as_colors(raster) for raster in rasters]
-        return files.write_texture(self.output, rasters, srgb)
 
     def _write(
         self,
@@ -251,7 +183,7 @@ class Conversion:
             out[tile] = values
         if output.suffix.lower() == ".hdr" and header.data.min(initial=0) >= 0:
             np.maximum(out, 0, out=out)  # Radiance cannot hold a filter's undershoot
-        flat = shape[2] == 1 and header.data.ndim == 2
+        flat = header.data.ndim == 2
         files.write(output, dataclasses.replace(header, data=out[..., 0] if flat else out))
 
 
@@ -267,7 +199,7 @@ def _zeroed(
 def converting(
     source: files.InputFile, output: Path, others: Iterable[Path | None] = ()
 ) -> Iterator[Conversion]:
-    """`others` are further inputs, which the output must not replace either."""
+    """Opens a file to be converted. The output may replace neither it nor the `others`."""
     files.refuse_overwriting(output, [source.path, *others])
     with files.open_grid(source) as (grid, header):
         files.refuse_overwriting(output, grid.files if isinstance(grid, geo_grid.GeoGrid) else [])

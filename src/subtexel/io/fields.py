@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import Refusal, check_fits
-from subtexel.fields import storage
 from subtexel.fields.field import Field, field_of, nodes_of, resampled_shape
 from subtexel.fields.nodes import LONGEST_SIDE, Layout, Nodes
 from subtexel.filters.options import Options
@@ -21,12 +20,13 @@ from subtexel.gpu.device import Device
 from subtexel.grids.driver import stream
 from subtexel.grids.operands import Streamed
 from subtexel.grids.scaling import Scaling
+from subtexel.io.baked import is_saved_field
 from subtexel.io.files import InputFile, open_grid
 from subtexel.io.geo.geo_grid import GeoGrid
 from subtexel.io.geo.ground import cell_metres
 from subtexel.io.geo.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
-from subtexel.io.side_inputs import one_band
+from subtexel.io.side_inputs import scalars_of
 from subtexel.meshes.files import is_mesh
 from subtexel.meshes.solid import MeshLike
 from subtexel.render.surface import surface_of
@@ -41,7 +41,7 @@ class Heights:
     values: NDArray[Any]
     """2-D for a terrain, 3-D for a volume."""
     spacing: tuple[float, ...] | None
-    """None where the file does not say."""
+    """The cell size, or None where the file does not say."""
     ground: Raster | None = None
     """The values as a map, north up."""
     reduction: ArrayLike = 1.0
@@ -49,11 +49,9 @@ class Heights:
 
 
 def heights_of(raster: Raster, name: object) -> Heights:
-    """A grey picture's transparent pixels are holes. A map is turned north up."""
+    """A raster as a terrain or a volume: north up, and with holes where it is transparent."""
     raster = north_up(raster)
-    values = raster.data
-    if values.ndim != 3 or values.shape[2] <= 4 or raster.transform is not None:
-        values = one_band(raster, name, "choose the heights with --channel, by number or name")
+    values = scalars_of(raster, name, "choose the heights with --channel, by number or name")
     if raster.transform is None:
         return Heights(values, None)
     return Heights(values, cell_metres(raster), raster)
@@ -66,7 +64,7 @@ def grid_field(
     device: Device | None = None,
     **options: Any,
 ) -> Field:
-    """`resolution` resamples the grid to that many samples along its longest side, or fits it."""
+    """A grid's field, resampled or fitted to `resolution` samples along its longest side."""
     values = heights.values
     if "basis" in options:
         steps = resampled_grid(heights, None, spacing)[1]
@@ -93,7 +91,7 @@ def in_bytes(exact: Field) -> Field:
 
 
 def mesh_field(mesh: MeshLike, resolution: int, **options: Any) -> Field:
-    """Fitted if the options name a basis, and otherwise sampled."""
+    """A mesh's field: fitted if the options name a basis, and otherwise sampled."""
     return (Field.fit if "basis" in options else Field.from_mesh)(mesh, resolution, **options)
 
 
@@ -124,7 +122,7 @@ def read_heights(
     finer: int = 0,
     device: Device | None = None,
 ) -> Heights:
-    """Where `resolution` is fewer samples than a file has, it is shrunk as it is read.
+    """Reads a terrain or a volume, and shrinks it on the way if `resolution` is fewer samples.
 
     `finer` samples are kept instead, if they are more, and the file is too large to read whole.
     """
@@ -183,7 +181,7 @@ def open_field(
         return mesh_field(path, count, thickness=thickness, **options), None
     if thickness is not None:
         raise ValueError(f"--thickness is for meshes, and {path} is not one")
-    if path.is_file() and storage.is_field_file(path):
+    if is_saved_field(path):
         if options or resolution is not None or spacing is not None:
             raise ValueError(f"{path} is baked already; bake its source to change how it is made")
         return Field.load(path), None
@@ -194,7 +192,7 @@ def open_field(
 
 
 def pleasing_exaggeration(field: Field) -> float:
-    """For heights in unknown units: the factor that makes the relief an eighth of the width."""
+    """The factor that makes the relief an eighth of the width, for heights in unknown units."""
     low, high = field.bounds
     relief = float(np.nanmax(field.values) - np.nanmin(field.values))
     return float(f"{(high - low).max() / 8 / relief:.2g}") if relief else 1.0

@@ -71,7 +71,7 @@ _WRITERS: dict[str, Callable[[Draft, Raster], None]] = {
     ".npz": arrays.write_npz,
 }
 TEXTURE_WRITERS = {".ktx2": ktx2.write_ktx2, ".dds": dds.write_dds}
-"""These take mip levels."""
+"""The writers of the formats that hold mip levels."""
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class InputFile:
 
 
 def _kind(path: Path) -> str:
-    """A reader's key, "npz", "exr", "headerless", one of DRIVERS, or "other" for GDAL to try."""
+    """The file's format: a reader's key, "npz", "exr", "headerless", one of DRIVERS, or "other"."""
     suffix = path.suffix.lower()
     if suffix in (".hgt", ".gtx"):  # these have no signature
         return DRIVERS[suffix]
@@ -145,19 +145,24 @@ def _in_memory(source: InputFile, kind: str) -> Raster:
 
 
 def _one_channel(raster: Raster, channel: str) -> Raster:
-    planes = np.atleast_3d(raster.data)
+    is_plain = raster.data.ndim < 3 + raster._declared_volume
+    planes = raster.data[..., None] if is_plain else raster.data
     if not (channel.isdecimal() and 1 <= int(channel) <= planes.shape[-1]):
         raise Refusal(f"it has no channel {channel!r}; choose 1 to {planes.shape[-1]}")
     data = planes[..., int(channel) - 1].copy()
     if raster.alpha and planes.shape[-1] == 2 and channel == "1" and not planes[..., 1].all():
         data = np.where(planes[..., 1] == 0, np.float32(np.nan), data)  # heights, and their mask
-    return Raster(data, transform=raster.transform, crs=raster.crs)
+    kept = {
+        name: getattr(raster, name) for name in ("transform", "crs", "_bits", "_declared_volume")
+    }
+    is_narrow = data.ndim == 3 and data.shape[2] <= 4  # such a volume keeps its channel axis
+    return Raster(data[..., None] if is_narrow else data, **kept)
 
 
 def _with_gdal(
     stack: ExitStack, source: InputFile, kind: str, subgrids: bool
 ) -> geo_grid.GeoGrid | None:
-    """None if it is for another reader."""
+    """Opens the file with GDAL, or returns None if it is for another reader."""
     path, named = source.path, kind in DRIVERS.values()
     if not (
         named
@@ -325,13 +330,14 @@ def _native(given: Raster | ArrayLike) -> Raster:
 
 
 def write_texture(path: PathLike, levels: Sequence[Raster], srgb: bool | None) -> Texels:
-    """Returns what it stored."""
+    """Writes mip levels as KTX2 or DDS, and returns what it stored."""
     header, profile = levels[0], levels[0].icc_profile
     # The format says whether it is linear or sRGB, so neither of those is lost.
     colors = Colors() if header._colors == Colors(gamma=1.0) else header._colors
     profile = None if profile and is_srgb_profile(profile) else profile
     with writing(
-        path, dataclasses.replace(in_rgb_order(header), icc_profile=profile, _colors=colors)
+        path,
+        dataclasses.replace(in_rgb_order(header), icc_profile=profile, _colors=colors, _bits=None),
     ) as draft:
         TEXTURE_WRITERS[draft.path.suffix.lower()](draft, texels := texels_of(levels, srgb))
     return texels

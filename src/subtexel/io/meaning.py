@@ -1,4 +1,4 @@
-"""What a file says about its values beside the values themselves, and which formats keep it."""
+"""What a file says about its values: how they are stored, and what their colours are."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _SRGB_LIKE_CURVES = (1, 2, 6, 13, 14, 15)
 
 @dataclass(frozen=True)
 class Band:
-    """value = stored * scale + offset."""
+    """One band's notes. A value is stored * scale + offset."""
 
     scale: float = 1.0
     offset: float = 0.0
@@ -43,7 +43,7 @@ class Storage:
     masked: bool = False
     """Whether a mask, and not a nodata value, marks the missing cells."""
     opaque: float | None = None
-    """If that mask is an alpha band, its value at a cell that is not missing."""
+    """If the mask is an alpha band, its value at a cell that is not missing."""
     tags: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -63,7 +63,7 @@ class Storage:
         return set(RGB) <= {band.role for band in self.bands}
 
     def missing(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        """In a photograph, one band at the nodata value is just a saturated colour."""
+        """Which `marked` samples are missing. In a photograph, a pixel is if all its bands are."""
         return marked & marked.all(-1, keepdims=True) if self.rgb else marked
 
     def suits(self, data: NDArray[Any]) -> bool:
@@ -112,6 +112,8 @@ class Colors:
     """stored = light ** gamma, as in PNG. NaN stands for a curve that is given as a table."""
     code_points: tuple[int, int] | None = None
     """The primaries and the transfer curve, as ITU-T H.273 numbers them."""
+    unmarked: bool = False
+    """Whether its texture format is not an sRGB one. Most tools write sRGB colours so anyway."""
     palette: NDArray[np.uint8] | None = field(default=None, compare=False)
     """The RGBA colours that the file's pixels were numbers of."""
 
@@ -147,6 +149,6 @@ def has_srgb_curve(profile: bytes) -> bool:
 
 
 def is_srgb_profile(profile: bytes) -> bool:
-    """Whether its primaries are near sRGB's too."""
+    """Whether an ICC profile's curve and primaries are both near sRGB's."""
     color = (128, 128, 128) if profile[16:20] == b"GRAY" else (200, 90, 60)
     return has_srgb_curve(profile) and bool(np.abs(_as_srgb(profile, color) - color).max() <= 6)

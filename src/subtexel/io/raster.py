@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,64 @@ class Raster:
     _premultiplied: bool = dataclasses.field(default=False, repr=False)
     _storage: Storage | None = dataclasses.field(default=None, repr=False)
     _colors: Colors = dataclasses.field(default=Colors(), repr=False)
+    _bits: int | None = dataclasses.field(default=None, repr=False)
+    """How many bits of a uint16 the file uses, if fewer than all."""
+    _declared_volume: bool = dataclasses.field(default=False, repr=False)
+
+    @cached_property
+    def is_volume(self) -> bool:
+        """Whether it has three axes. In a bare array, over 4 channels are taken for an axis."""
+        has_bands = self.transform is not None or bool(self._storage and self._storage.bands[1:])
+        return self.data.ndim == 4 or (
+            self.data.ndim == 3 and self.data.shape[2] > 4 and not has_bands
+        )
+
+    @property
+    def premultiplied(self) -> bool:
+        """Whether the last channel is alpha that the others are multiplied by, as in an EXR."""
+        return self._premultiplied
+
+    @cached_property
+    def white(self) -> int | None:
+        """The value that a shader reads as 1, such as 255, or 4095 for 12 bits. Floats have 1.
+
+        It is None for signed, wide or scaled integers, which are amounts and not a picture.
+        """
+        if self._stored in NORMALISED:
+            return 2 ** (self._bits or 8 * self._stored.itemsize) - 1
+        return (
+            1
+            if self._stored.kind in "fb" and not (self._storage and self._storage.scaled)
+            else None
+        )
+
+    @cached_property
+    def transfer(self) -> str:
+        """The transfer curve: "srgb" for ordinary colour, "linear" for data, or "other"."""
+        if not self._is_color or self._colors.gamma == 1:
+            return "linear"
+        profile_agrees = not self.icc_profile or has_srgb_curve(self.icc_profile)
+        return "srgb" if self._colors.srgb_curve and profile_agrees else "other"
+
+    @property
+    def _has_alpha(self) -> bool:
+        return self.alpha or self._premultiplied
+
+    @cached_property
+    def _stored(self) -> np.dtype[Any]:
+        """The file's integer type, if the data became floats only to allow for NaN."""
+        storage, dtype = self._storage, self.data.dtype.newbyteorder("=")
+        if storage is None or storage.scaled or dtype.kind != "f":
+            return dtype
+        return dtype if np.dtype(storage.dtype).kind == "f" else np.dtype(storage.dtype)
+
+    @cached_property
+    def _is_color(self) -> bool:
+        """Whether it is a picture of whole numbers. Deep grey, or a grey map, holds heights."""
+        channels = self.data.shape[-1] if self.data.ndim > 2 else 1
+        if self.transform is not None and channels < 3:
+            return False
+        return self._stored == np.uint8 or (self._stored == np.uint16 and channels > 1)
 
     def with_data(self, data: ArrayLike, align: str = "centers") -> Raster:
         """The same picture or ground, holding resized values.
@@ -88,19 +147,6 @@ def rescaled(
     )
 
 
-def has_color(raster: Raster, dtype: np.dtype[Any], channels: int) -> bool:
-    """Whether values are sRGB-like. Floats are linear already, and deep grey is a height."""
-    if raster.transform is not None and channels < 3:
-        return False
-    return dtype == np.uint8 or (dtype == np.uint16 and channels > 1)
-
-
-def is_srgb(raster: Raster, dtype: np.dtype[Any], channels: int) -> bool:
-    """Whether it is colour, and the file names no transfer curve far from sRGB's."""
-    profile_agrees = not raster.icc_profile or has_srgb_curve(raster.icc_profile)
-    return has_color(raster, dtype, channels) and raster._colors.srgb_curve and profile_agrees
-
-
 def check_nodata(nodata: float | None, dtype: np.dtype[Any]) -> None:
     if nodata is not None and dtype.kind != "f":
         limits = np.iinfo(np.uint8 if dtype.kind == "b" else dtype)
@@ -109,7 +155,7 @@ def check_nodata(nodata: float | None, dtype: np.dtype[Any]) -> None:
 
 
 def with_holes(raster: Raster, nodata: float) -> Raster:
-    """With NaN for each sample that is `nodata`. Writing puts the mark back."""
+    """The raster with NaN for each sample that is `nodata`. Writing puts the mark back."""
     data = raster.data
     check_nodata(nodata, data.dtype)
     colored = data.ndim == 3 and data.shape[2] == 3 and data.dtype.kind == "u"
@@ -120,54 +166,36 @@ def with_holes(raster: Raster, nodata: float) -> Raster:
     return dataclasses.replace(raster, data=floats, nodata=nodata, _storage=storage)
 
 
-def stored_dtype(raster: Raster, dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """The file's integer type, if the data became floats only to allow for NaN."""
-    storage = raster._storage
-    if storage is None or storage.scaled or dtype.kind != "f":
-        return dtype
-    return dtype if np.dtype(storage.dtype).kind == "f" else np.dtype(storage.dtype)
-
-
 def as_picture(raster: Raster, for_file: bool = False) -> Raster:
-    """In its file's integer type, with straight alpha.
+    """The raster in its file's integer type, with straight alpha.
 
     A map's missing colours become transparent, and any other picture's holes its nodata value.
     So do those of a map of heights, if it is `for_file`.
     """
-    data, alpha = raster.data, raster.alpha
-    dtype = stored_dtype(raster, data.dtype)
-    if raster._premultiplied and dtype.kind == "u":
-        data, alpha = straightened(data, np.iinfo(dtype).max), True
-    elif dtype == data.dtype:
+    data, alpha, dtype = raster.data, raster.alpha, raster._stored
+    if raster.premultiplied and dtype.kind == "u" and raster.white:
+        data, alpha = straightened(data, raster.white), True
+    elif dtype == data.dtype.newbyteorder("="):
         return raster
     if np.isnan(data).any():
         planes = np.atleast_3d(data)
-        heights = for_file and dtype.kind == "u" and not has_color(raster, dtype, planes.shape[2])
+        heights = for_file and dtype.kind == "u" and not raster._is_color
         if raster.nodata is not None and (raster.transform is None or heights) and raster._storage:
             marked = raster._storage.encode(planes, raster.nodata)
             return dataclasses.replace(raster, data=marked.reshape(data.shape))
         was_alpha = raster._storage and raster._storage.opaque and dtype == np.uint16
-        if not (was_alpha or has_color(raster, dtype, planes.shape[2])):
+        if not (was_alpha or raster._is_color):
             return raster
         if not alpha:
-            planes = np.dstack([planes, np.full_like(planes[..., 0], np.iinfo(dtype).max)])
+            planes = np.dstack([planes, np.full_like(planes[..., 0], raster.white)])
         data, alpha = np.where(np.isnan(planes).any(-1, keepdims=True), 0, planes), True
     out = np.empty(data.shape, dtype)
     store(data, out)
     return dataclasses.replace(raster, data=out, alpha=alpha, _premultiplied=False)
 
 
-def white_of(raster: Raster, dtype: np.dtype[Any]) -> int | None:
-    """The value that a shader would read as 1, if the file holds 8 to 16 bits with no scale."""
-    stored = stored_dtype(raster, dtype).newbyteorder("=")
-    bits = raster._storage.bands[0].tags.get("NBITS") if raster._storage else None
-    if stored not in NORMALISED:
-        return None
-    return 2 ** int(bits) - 1 if bits else int(np.iinfo(stored).max)
-
-
 def in_rgb_order(raster: Raster) -> Raster:
-    """With red, green and blue first, if bands have those roles in another order."""
+    """The raster with red, green and blue first, if bands have those roles in another order."""
     storage = raster._storage
     if not (storage and storage.rgb) or raster.data.shape[2:] != (len(storage.bands),):
         return raster
@@ -190,15 +218,40 @@ def as_colors(raster: Raster) -> Raster:
         if (holes := np.isnan(raster.data)).any():
             data = np.dstack([data, np.where(holes, np.uint8(0), np.uint8(255))])
         return dataclasses.replace(raster, data=data, alpha=bool(holes.any()), _storage=None)
-    white, raster = white_of(raster, raster.data.dtype), as_picture(in_rgb_order(raster))
-    data = raster.data
-    if data.dtype == np.uint16 and white not in (None, 65535):
-        data = np.rint(np.minimum(data / white, 1) * 65535).astype(np.uint16)
-    return dataclasses.replace(raster, data=data)
+    return at_full_scale(as_picture(in_rgb_order(raster)))
+
+
+def at_full_scale(raster: Raster) -> Raster:
+    """The raster with 65535 for white, since a sampler would read fewer bits too dark."""
+    if not (raster._bits and raster.white):
+        return raster
+    levels = np.minimum(raster.data / raster.white, 1) * 65535
+    store(levels, data := np.empty_like(raster.data))
+    return dataclasses.replace(raster, data=data, _bits=None)
+
+
+def is_picture(raster: Raster) -> bool:
+    """Whether it has rows, columns, and up to four channels, so that it can be shown."""
+    return raster.data.ndim == 2 or (raster.data.ndim == 3 and raster.data.shape[2] <= 4)
+
+
+def grid_axes(raster: Raster, name: object) -> int:
+    """How many axes to filter along. A bare array that may be a volume has 2, with a warning."""
+    if raster.is_volume and raster.data.ndim == 3 and not raster._declared_volume:
+        channels = raster.data.shape[2]
+        warnings.warn(f"{name} may be a volume, but is taken as {channels} channels", stacklevel=2)
+        return 2
+    return 3 if raster.is_volume else min(raster.data.ndim, 2)
+
+
+def check_is_2d(raster: Raster, name: object) -> None:
+    if grid_axes(raster, name) != 2 or raster.data.ndim > 3:
+        what = "a volume, and not" if raster.is_volume else "not"
+        raise ValueError(f"{name} is {what} an image or 2-D grid: its shape is {raster.data.shape}")
 
 
 def check_blendable(raster: Raster, name: object, filter: str | None = None) -> None:
-    """Classes and ids are labels, not amounts. Give the `filter` if the user could choose one."""
+    """Refuses to blend classes, and warns of ids. Give the `filter` if the user can choose one."""
     if filter == "nearest" or raster._storage is None:
         return
     advice = "; use --filter nearest" if filter else ""
@@ -211,7 +264,7 @@ def check_blendable(raster: Raster, name: object, filter: str | None = None) -> 
 
 
 def warn_unless_srgb(raster: Raster, name: object) -> None:
-    """For a picture that is about to be shown, or drawn into another."""
+    """Warns of another colour space, in a picture that is to be shown or drawn into another."""
     profile, colors = raster.icc_profile, raster._colors
     if not (
         colors.srgb_primaries and colors.srgb_curve and (not profile or is_srgb_profile(profile))

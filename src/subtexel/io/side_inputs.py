@@ -14,16 +14,16 @@ from numpy.typing import NDArray
 from subtexel.base.atomic import PathLike
 from subtexel.base.extras import require
 from subtexel.io.files import is_exr, read
-from subtexel.io.raster import Raster, check_blendable, stored_dtype, white_of
+from subtexel.io.raster import Raster, check_blendable
 
 
-def one_band(raster: Raster, name: object, advice: str) -> NDArray[Any]:
-    """Amounts, from a raster of one band or a grey picture. Transparent pixels are missing."""
+def scalars_of(raster: Raster, name: object, advice: str) -> NDArray[Any]:
+    """The values of a volume, one band or a grey picture. Transparent pixels are missing."""
     check_blendable(raster, name)
     data = raster.data
-    if data.ndim != 3:
-        return data
-    colors = data[..., :-1] if raster.alpha or raster._premultiplied else data
+    if data.ndim != 3 or raster.is_volume:
+        return data[..., 0] if data.shape[3:] == (1,) else data
+    colors = data[..., :-1] if raster._has_alpha else data
     if not np.array_equal(colors, colors[..., :1].repeat(colors.shape[2], 2), equal_nan=True):
         raise ValueError(f"{name} has {data.shape[2]} channels; {advice}")
     if not raster.alpha:
@@ -44,10 +44,12 @@ def read_depth(
         with suppress(ValueError):
             return read(file, channel="Z", nodata=nodata)
     raster = read(file, channel=channel, nodata=nodata)
-    stored, white = stored_dtype(raster, raster.data.dtype), white_of(raster, raster.data.dtype)
+    stored, white = raster._stored, raster.white
+    if raster.is_volume:
+        raise ValueError(f"{path} has shape {raster.data.shape}; name the channel that is depth")
     if raster.data.shape[2:] == (4,) and not raster.alpha:  # the fourth is an unlabelled alpha
         raster = dataclasses.replace(raster, data=raster.data[..., :3], _premultiplied=False)
-    data = one_band(raster, path, "name the one that is depth")
+    data = scalars_of(raster, path, "name the one that is depth")
     if buffer and stored.kind == "u":
         data = data / (white or np.iinfo(stored).max)
     elif stored.kind in "iu":
@@ -58,8 +60,7 @@ def read_depth(
 def read_weights(path: Path) -> Raster:
     """A file of weights, in which a missing one is 0."""
     raster = read(path)
-    is_volume = raster.data.ndim == 3 and raster.data.shape[2] > 4 and raster.transform is None
-    data = raster.data if is_volume else one_band(raster, path, "weights must have one")
+    data = scalars_of(raster, path, "weights must have one")
     return dataclasses.replace(raster, data=np.where(np.isnan(data), 0, data), alpha=False)
 
 
@@ -90,7 +91,7 @@ def check_agreement(main: Raster, shape: tuple[int, ...], other: Raster | None, 
 
 
 def same_system(first: str | None, second: str | None) -> bool:
-    """One that is not given may be any."""
+    """Whether two coordinate systems agree. One that is not given agrees with any."""
     if not (first and second) or first == second:
         return True
     system = require("rasterio.crs", "geo", "comparing two coordinate systems").CRS

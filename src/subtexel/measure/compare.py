@@ -6,7 +6,6 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.base.arguments import choice, real_array, whole
@@ -15,7 +14,7 @@ from subtexel.distance_textures.coverage import coverage_of
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
 from subtexel.io.files import InputFile, read
-from subtexel.io.raster import Raster, as_colors, check_blendable, stored_dtype, warn_unless_srgb
+from subtexel.io.raster import Raster, as_colors, check_blendable, is_picture, warn_unless_srgb
 from subtexel.io.side_inputs import read_depth
 from subtexel.measure.effects import study_effect
 from subtexel.measure.grids import study_image, study_terrain
@@ -84,15 +83,14 @@ def compare(
         source = read(path, channel=channel, nodata=nodata, shape=shape)
     raster = source if isinstance(source, Raster) else Raster(real_array("source", source))
     data = raster.data
-    if data.ndim not in (2, 3) or np.atleast_3d(data).shape[2] > 4:
-        raise ValueError(f"{title} is not an image or a terrain: its shape is {data.shape}")
+    if not is_picture(raster):
+        what = "a volume, and not" if raster.is_volume else "not"
+        raise ValueError(f"{title} is {what} an image or a terrain: its shape is {data.shape}")
     check_blendable(raster, title)
     if kind == "mask" or (kind is None and data.dtype == bool and data.ndim == 2):
         study = study_mask(coverage_of(raster if raster is source else data, title), factor, device)
         return Comparison(origin, "mask", study, resolve(device))
-    kind = kind or (
-        "terrain" if data.ndim == 2 and stored_dtype(raster, data.dtype) != np.uint8 else "image"
-    )
+    kind = kind or ("terrain" if data.ndim == 2 and raster.white != 255 else "image")
     if kind != "terrain":
         warn_unless_srgb(raster, title)
     if kind == "effect":

@@ -24,7 +24,7 @@ from subtexel.grids.formats import FLOAT, ColorCoding
 from subtexel.grids.operands import Resident, Streamed
 from subtexel.grids.samples import PREFILTER_RADIUS
 from subtexel.io.files import InputFile
-from subtexel.io.raster import Raster, as_colors
+from subtexel.io.raster import Raster, as_colors, is_picture
 from subtexel.io.side_inputs import check_agreement, read_weights
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
@@ -62,12 +62,12 @@ class ImageStage(Stage):
         weights: Path | None = None,
     ) -> None:
         path = source.path
-        if raster.data.ndim not in (2, 3) or np.atleast_3d(raster.data).shape[2] > 4:
+        if not is_picture(raster):
             raise ValueError(f"{path} is not an image or a grid: its shape is {raster.data.shape}")
         self.title, self._source, self._start = path.name, source, start
         self._data = np.atleast_3d(raster.data)
         self._display = Display.of(self._data, raster.alpha)
-        self._weights_path = weights
+        self._weights_path, self._is_srgb = weights, raster.transfer == "srgb"
         found = read_weights(weights) if weights else None
         check_agreement(raster, self._data.shape, found, str(weights))
         self._weights = checked_weights(found.data, self._data.shape[:2], True) if found else None
@@ -101,7 +101,7 @@ class ImageStage(Stage):
             "fetch": kernel.fetches is not None and not (self._has_holes or weighted or limited),
             "prefilter": kernel.pole is not None and not weighted,
             "alpha": is_color and channels in (2, 4),
-            "linear": is_color and not (self._display.ramp or self._display.hdr),
+            "linear": self._is_srgb and not self._display.ramp,
             "weights": takes_weights,
         }.get(name, True)
 

@@ -12,7 +12,7 @@ import numpy as np
 from subtexel.demo import scenes
 from subtexel.distance_textures.coverage import coverage_if_a_mask
 from subtexel.fields.field import Field
-from subtexel.fields.storage import is_field_file
+from subtexel.io.baked import is_saved_field
 from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
 from subtexel.io.files import InputFile, read
 from subtexel.io.geo.place import Turn
@@ -120,7 +120,7 @@ def open_files(
             32,
         )
         return {"distance": FieldStage(source)}
-    if path.is_file() and is_field_file(path):
+    if is_saved_field(path):
         field = Field.load(path)
         source = FieldSource(
             path.name, lambda: field, lambda: f"field = st.Field.load({str(path)!r})", (str(path),)
@@ -130,7 +130,7 @@ def open_files(
     origin = InputFile(path, **reading)
     raster = origin.read()
     data = raster.data
-    if data.ndim == 3 and data.shape[2] > 4 and raster.transform is None:
+    if raster.is_volume:
         return {"distance": FieldStage(_grid_source(origin, heights_of(raster, path)))}
     warn_unless_srgb(raster, path)
     picture = as_colors(raster)

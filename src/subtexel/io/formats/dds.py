@@ -18,6 +18,7 @@ from subtexel.io.formats.texels import (
     raster_of,
     read_texels,
 )
+from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster
 
 MAGIC = b"DDS "
@@ -48,23 +49,16 @@ def write_dds(draft: Draft, texels: Texels) -> None:
 
 
 def read_plain(path: Path, level: int = 0) -> Raster | None:
-    """None if it is a picture for Pillow."""
+    """An uncompressed level, or None if the file is a picture for Pillow to decode."""
     with path.open("rb") as file:
         start = file.read(_HEADER.size + _EXTENSION.size)
         if len(start) < _HEADER.size:
             raise Refusal("it is cut short")
         fields = _HEADER.unpack_from(start)
-        (height, width, _, depth, count), (kind, code, bits), caps = (
-            fields[3:8],
-            fields[9:12],
-            fields[-1],
-        )
-        dxgi, many, alpha, offset = (
-            _OLD_CODES.get(int.from_bytes(code, "little")),
-            caps & _CUBE,
-            0,
-            128,
-        )
+        height, width, _, depth, count = fields[3:8]
+        (kind, code, bits), caps = fields[9:12], fields[-1]
+        dxgi = _OLD_CODES.get(int.from_bytes(code, "little"))
+        many, alpha, offset = caps & _CUBE, 0, _HEADER.size
         if kind & _FOUR_CC and code == b"DX10":
             dxgi, dim, cube, layers, alpha = _EXTENSION.unpack(start[offset:].ljust(20, b"\0"))
             many, offset, caps = cube & 4 or layers > 1, offset + 20, _VOLUME * (dim == 4)
@@ -89,9 +83,9 @@ def read_plain(path: Path, level: int = 0) -> Raster | None:
         offset += sum(texel * math.prod(level_shape(sides, n)) for n in range(level))
         shape = sides if 0 in sides else level_shape(sides, level)
         data = read_texels(file, offset, shape, format.dtype, format.channels)
-    opaque = alpha & 7 == _OPAQUE and format.channels == 4
-    # Most tools write sRGB colours without saying so.
-    return raster_of(Texels([data], format.srgb, opaque, alpha & 7 == _PREMULTIPLIED), False)
+    data = data[..., :3] if alpha & 7 == _OPAQUE else data
+    colors = Colors(unmarked=not format.srgb)
+    return raster_of(data, data.shape[-1] == 4, alpha & 7 == _PREMULTIPLIED, colors)
 
 
 def read_dds(path: Path, level: int = 0) -> Raster:

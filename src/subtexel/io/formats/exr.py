@@ -26,7 +26,7 @@ _EXR_NAMES = {1: "Y", 2: "YA", 3: "RGB", 4: "RGBA"}
 
 @contextmanager
 def _native_output_hidden() -> Iterator[None]:
-    """OpenEXR prints its complaints itself. That is hidden, unless another thread may print."""
+    """Hides the complaints that OpenEXR prints itself, unless another thread may print."""
     if any(not t.daemon and t is not threading.current_thread() for t in threading.enumerate()):
         yield
         return
@@ -42,7 +42,7 @@ def _native_output_hidden() -> Iterator[None]:
 
 
 def read_exr(path: Path, channel: str | None) -> Raster:
-    """EXR's alpha is premultiplied, so it needs no special care and `alpha` stays False."""
+    """The display window of the chosen channels. Any alpha is premultiplied, as EXR has it."""
     exr = require("OpenEXR", "formats", "reading EXR")
     with _native_output_hidden():
         headers = exr.File(str(path), header_only=True).parts
@@ -78,7 +78,7 @@ def read_exr(path: Path, channel: str | None) -> Raster:
 
 
 def _framed(pixels: NDArray[Any], header: dict[str, Any]) -> NDArray[Any]:
-    """A cropped render stores only part of its frame, and an overscanned one more."""
+    """Pads or cuts a plane to the display window, since a render may be cropped or overscanned."""
     (start, end), (low, high) = (
         np.array(header[w], np.int64)[:, ::-1] for w in ("dataWindow", "displayWindow")
     )
@@ -91,7 +91,7 @@ def _framed(pixels: NDArray[Any], header: dict[str, Any]) -> NDArray[Any]:
 
 
 def _exr_channels(names: list[str], wanted: str | None) -> list[str]:
-    """A renderer's "Z" is often "ViewLayer.Depth.Z", and a layer's name means its colour."""
+    """The channels to read. "Z" also finds "ViewLayer.Depth.Z", and a layer means its colour."""
     layers = [name.removesuffix(".R") for name in names if name.endswith(".R")]
     choices = {name: [name] for name in names}
     choices |= {

@@ -52,7 +52,7 @@ FORMATS = {
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    """Our size limit stands in for Pillow's."""
+    """Opens a picture without Pillow's size limit, since we have our own."""
     with _limit_lock, path.open("rb") as file:
         pillow_limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
         try:
@@ -67,7 +67,7 @@ def image_shape(path: Path) -> tuple[int, ...]:
 
 
 def _stored_bits(image: Any, start: bytes) -> int:
-    """Of each sample, from the header. Pillow cuts some deeper formats to 8 bits, in silence."""
+    """The bits in a sample, from the header. Pillow silently cuts some deeper formats to 8."""
     kind = image.format
     if kind in _AT_MOST_8_BITS or kind in ("TIFF", "PNG", "PPM"):
         return 8  # or their depth is seen to by other means
@@ -135,7 +135,8 @@ def read_image(path: Path, page: int = 0) -> Raster:
         orientation = (
             1 if sidecars.world_file(path) else image.getexif().get(ExifTags.Base.Orientation, 1)
         )
-    key, is_png = image.info.get("transparency"), image.format == "PNG"
+    key = image.info.get("transparency")
+    is_png, is_tga = image.format == "PNG", image.format == "TGA"
     if image.mode in ("CMYK", "LAB"):
         image, profile = _to_srgb(image, profile), None
     elif image.mode in ("P", "PA"):
@@ -157,6 +158,9 @@ def read_image(path: Path, page: int = 0) -> Raster:
             # Pillow stretches these to 65535, but they are usually heights or depths.
             data = np.rint(data * (_ppm_white(start) / 65535)).astype(np.uint16)
     alpha = image.mode in ("LA", "RGBA")
+    # A TGA that declares no alpha bits may still use its spare byte, unless that is all zeros.
+    if alpha and is_tga and not start[17] & 15 and not data[..., -1].any():
+        data, alpha = data[..., :3] if data.shape[2] == 4 else data[..., 0], False
     if key is not None and not alpha:
         planes = np.atleast_3d(data)
         opaque = (planes != key).any(-1) * np.iinfo(data.dtype).max
@@ -233,7 +237,7 @@ def write_image(draft: Draft, raster: Raster) -> None:
         png_chunks.write_described(draft, png_chunks.encode_deep(data), raster)
     else:
         encoded = io.BytesIO()
-        (_numbered(data, raster._colors.palette) or _image_of(data)).save(encoded, kind)
+        (_indexed(data, raster._colors.palette) or _image_of(data)).save(encoded, kind)
         png_chunks.write_described(draft, encoded.getvalue(), raster)
 
 
@@ -241,10 +245,10 @@ def _image_of(data: NDArray[Any]) -> Image.Image:
     return Image.fromarray(data[..., 0] if data.shape[2] == 1 else data)
 
 
-def _numbered(data: NDArray[Any], palette: NDArray[np.uint8] | None) -> Image.Image | None:
-    """As numbers in the palette that it was read with, if it has no other colours.
+def _indexed(data: NDArray[Any], palette: NDArray[np.uint8] | None) -> Image.Image | None:
+    """The picture as indices into the palette that it was read with, if it has no other colours.
 
-    Such numbers are often labels, and `nearest` should keep them.
+    Such indices are often labels, and `nearest` should keep them.
     """
     if palette is None or data.dtype != np.uint8 or data.shape[2] < 3:
         return None

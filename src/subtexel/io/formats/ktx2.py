@@ -5,6 +5,10 @@ from __future__ import annotations
 import math
 import struct
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
 from subtexel.base.atomic import Draft
@@ -17,6 +21,7 @@ from subtexel.io.formats.texels import (
     raster_of,
     read_texels,
 )
+from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster
 
 MAGIC = b"\xabKTX 20\xbb\r\n\x1a\n"
@@ -136,10 +141,26 @@ def read_ktx2(path: Path, level: int = 0) -> Raster:
         shape = level_shape(sides, level) if width else sides
         data = read_texels(file, _LEVEL.unpack(entry)[0], shape, format.dtype, format.channels)
     notes = _notes(start[parts[2] :][: parts[3]])
-    for axis, way in zip(
-        range(data.ndim - 2, -1, -1), notes.get(b"KTXorientation", b""), strict=False
-    ):
-        data = data[(slice(None),) * axis + (slice(None, None, -1 if way in b"luo" else 1),)]
-    opaque = notes.get(b"KTXswizzle") == b"rgb1" and format.channels == 4
+    axes = range(data.ndim - 2, -1, -1)
+    orientation = zip(axes, notes.get(b"KTXorientation", b""), strict=False)
+    data = np.flip(data, tuple(axis for axis, direction in orientation if direction in b"luo"))
+    data, alpha = _swizzled(data, notes.get(b"KTXswizzle", b"rgba").decode("latin-1"))
     premultiplied = start[parts[0] + 15 :][:1] == b"\1"
-    return raster_of(Texels([data], format.srgb, opaque, premultiplied), not format.srgb)
+    return raster_of(data, alpha, premultiplied, Colors(gamma=None if format.srgb else 1.0))
+
+
+def _swizzled(texels: NDArray[Any], swizzle: str) -> tuple[NDArray[Any], bool]:
+    """The channels that a sampler would give, less any repeats, and whether the last is alpha."""
+    if len(swizzle) != 4 or set(swizzle) - set("rgba01"):
+        raise Refusal(f"its swizzle {swizzle[:9]!r} is not four of r, g, b, a, 0 and 1")
+    stored = "rgba"[: texels.shape[-1]]
+    wanted = "".join(c if c in f"{stored}01" else "01"[c == "a"] for c in swizzle)
+    if wanted == stored + "0001"[len(stored) :]:
+        return texels, len(stored) == 4
+    alpha = wanted[3] != "1"
+    wanted = wanted[: 1 if len(set(wanted[:3])) == 1 else 3] + wanted[3] * alpha
+    zeros, white = np.zeros_like(texels[..., 0]), Raster(texels).white or 1
+    planes = {"0": zeros, "1": zeros + white} | dict(
+        zip(stored, np.moveaxis(texels, -1, 0), strict=True)
+    )
+    return np.stack([planes[c] for c in wanted], -1), alpha

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.grids.scaling import store
 from subtexel.io.meaning import Colors
-from subtexel.io.raster import Raster, as_picture, has_color, in_rgb_order, is_srgb, stored_dtype
+from subtexel.io.raster import Raster, as_picture, at_full_scale, in_rgb_order
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Format:
 
     @property
     def name(self) -> str:
-        """As OpenGL has it."""
+        """The format's name in OpenGL."""
         kind = {"f2": "16F", "f4": "32F", "u4": "32UI", "u1": "8", "u2": "16"}[self.dtype]
         return "SRGB8_ALPHA8" if self.srgb else "RGBA"[: self.channels] + kind
 
@@ -44,7 +44,7 @@ FORMATS = (
     *(Format("f4", *row) for row in ((1, 100, 41), (2, 103, 16), (4, 109, 2))),
     *(Format("u4", *row) for row in ((1, 98, 42), (2, 101, 17), (4, 107, 3))),
 )
-"""Those that engines load. None has three channels."""
+"""The formats that engines load. None has three channels."""
 
 
 def format_of(texels: NDArray[Any], srgb: bool = False) -> Format:
@@ -74,17 +74,15 @@ def level_shape(shape: Sequence[int], level: int) -> tuple[int, ...]:
 
 
 def texels_of(levels: Sequence[Raster], srgb: bool | None) -> Texels:
-    """An array of three axes is a volume if its last is too long for channels."""
-    levels = [in_rgb_order(level) for level in levels]
-    planes = np.atleast_3d(levels[0].data)
-    if has_color(levels[0], stored_dtype(levels[0], planes.dtype), planes.shape[2]):
+    """Mip levels in a format that engines load. `srgb` is the rasters' own unless it is given."""
+    levels = [at_full_scale(in_rgb_order(level)) for level in levels]
+    if levels[0]._is_color:
+        has_holes = levels[0].data.dtype.kind == "f"
         levels = [as_picture(level) for level in levels]
-        if (
-            levels[0].alpha and planes.dtype.kind == "f"
-        ):  # holes became alpha, where a level has any
+        if levels[0].alpha and has_holes:  # they became alpha, in the levels that have any
             levels = [level if level.alpha else _with_alpha(level) for level in levels]
     first, arrays = levels[0], [level.data for level in levels]
-    if first.data.ndim == 2 or (first.data.ndim == 3 and first.data.shape[2] > 4):
+    if first.data.ndim == 2 + first.is_volume:
         arrays = [array[..., None] for array in arrays]
     *shape, channels = arrays[0].shape
     if len(shape) not in (2, 3) or channels > 4:
@@ -103,20 +101,20 @@ def texels_of(levels: Sequence[Raster], srgb: bool | None) -> Texels:
     arrays = [_storable(array) for array in arrays]
     dtype = arrays[0].dtype
     if srgb is None:
-        srgb = dtype == np.uint8 and channels > 2 and is_srgb(first, dtype, channels)
+        is_marked = first.transfer == "srgb" and not first._colors.unmarked
+        srgb = dtype == np.uint8 and channels > 2 and is_marked
     if srgb and dtype == np.uint16:
         warnings.warn("no 16-bit format is sRGB, so the colours are made linear", stacklevel=2)
         arrays, srgb = [_decoded(array) for array in arrays], False
     if srgb and dtype != np.uint8:
         raise Refusal(f"only 8-bit colour can be marked as sRGB, and this holds {dtype}")
-    if channels < 3 and (
-        srgb or first.alpha
-    ):  # an engine would take grey and alpha for red and green
+    # An engine would take grey and alpha for red and green.
+    if channels < 3 and (srgb or first._has_alpha):
         arrays = [np.concatenate([a[..., :1], a[..., :1], a], -1) for a in arrays]
     if opaque := arrays[0].shape[-1] == 3:
         white = 1 if dtype.kind == "f" else np.iinfo(dtype).max
         arrays = [np.concatenate([a, np.full_like(a[..., :1], white)], -1) for a in arrays]
-    return Texels(arrays, bool(srgb), opaque, first._premultiplied and channels == 4)
+    return Texels(arrays, bool(srgb), opaque, first.premultiplied and channels in (2, 4))
 
 
 def _with_alpha(picture: Raster) -> Raster:
@@ -166,17 +164,14 @@ def read_texels(
     return np.frombuffer(file.read(size), "<" + dtype).reshape(*shape, channels).astype(dtype)
 
 
-def raster_of(texels: Texels, is_linear: bool) -> Raster:
-    """Of its one level. `is_linear` says that the file does not hold sRGB."""
-    data = texels.levels[0][..., :3] if texels.opaque else texels.levels[0]
-    has_alpha, is_color = data.shape[-1] == 4, data.shape[-1] > 2 and data.dtype.kind == "u"
+def raster_of(texels: NDArray[Any], alpha: bool, premultiplied: bool, colors: Colors) -> Raster:
+    """One level of a file, with a channel axis. `colors` apply if it is colour in whole numbers."""
     # A narrow volume keeps its channel axis, or it would pass for a picture.
-    plain = data.shape[-1] == 1 and (data.ndim == 3 or data.shape[2] > 4)
-    raster = Raster(
-        np.ascontiguousarray(data[..., 0] if plain else data),
-        alpha=has_alpha and not texels.premultiplied,
-        _premultiplied=has_alpha and texels.premultiplied,
-    )
-    return (
-        dataclasses.replace(raster, _colors=Colors(gamma=1.0)) if is_linear and is_color else raster
+    is_plain = texels.shape[-1] == 1 and (texels.ndim == 3 or texels.shape[2] > 4)
+    return Raster(
+        np.ascontiguousarray(texels[..., 0] if is_plain else texels),
+        alpha=alpha and not premultiplied,
+        _premultiplied=alpha and premultiplied,
+        _colors=colors if texels.shape[-1] > 2 and texels.dtype.kind == "u" else Colors(),
+        _declared_volume=texels.ndim == 4,
     )

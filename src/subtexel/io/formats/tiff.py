@@ -1,4 +1,4 @@
-"""TIFF that is a picture or a plain grid. Georeferenced TIFF is in geo.py."""
+"""TIFF that is a picture or a plain grid. Georeferenced TIFF is in io/geo."""
 
 from __future__ import annotations
 
@@ -131,6 +131,9 @@ def _read_main_page(path: Path) -> Raster:
         return Raster(
             upright(data, page.tags.valueof("Orientation", 1)),
             alpha=tuple(page.extrasamples[-1:]) == (_STRAIGHT_ALPHA,),
+            _bits=page.bitspersample
+            if data.dtype == np.uint16 and page.bitspersample < 16
+            else None,
             icc_profile=page.tags.valueof("InterColorProfile"),
             _premultiplied=tuple(page.extrasamples[-1:]) == (_PREMULTIPLIED_ALPHA,),
         )
@@ -141,7 +144,7 @@ def write_tiff(draft: Draft, raster: Raster) -> None:
     channels = data.shape[2]
     base = 3 if channels - raster.alpha >= 3 and channels <= 4 else 1
     extras = [0] * (channels - base)
-    if (raster.alpha or raster._premultiplied) and extras:
+    if raster._has_alpha and extras:
         extras[-1] = _STRAIGHT_ALPHA if raster.alpha else _PREMULTIPLIED_ALPHA
     tags: list[Any] = []
     if (primaries := raster._colors.primaries) and min(primaries) >= 0:

@@ -80,7 +80,7 @@ def create_geo(
     bands = list(storage.bands * (shape[2] // len(storage.bands)))
     if storage.opaque:
         bands.append(Band(role="alpha"))
-    elif header.alpha or header._premultiplied:
+    elif header._has_alpha:
         bands[-1] = dataclasses.replace(bands[-1], role="alpha")
     if len(bands) == 4 and [band.role for band in bands] == ["undefined"] * 3 + ["alpha"]:
         bands[:3] = (

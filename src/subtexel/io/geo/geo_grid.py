@@ -23,7 +23,7 @@ from subtexel.io.meaning import Band, Storage
 from subtexel.io.raster import Raster, check_nodata
 
 MAX_CELLS = 1 << 34
-"""In a raster that is streamed: 131072 squared."""
+"""The most cells in a raster that is streamed: 131072 squared."""
 
 _NODE_GRIDS = ("GTX", "NTv2", "CTable2", "NOAA_B", "NGSGEOID", "LOSLAS")
 _APPLIED_TAGS = (
@@ -46,7 +46,7 @@ def check_cells(shape: tuple[int, ...]) -> None:
 
 
 class DamagedInput(Refusal):
-    """Found part way through a file, perhaps while another is being written."""
+    """Damage that is found part way through an input, perhaps while an output is being written."""
 
 
 def _band(dataset: Any, number: int) -> Band:
@@ -67,7 +67,7 @@ def _band(dataset: Any, number: int) -> Band:
 
 
 def _chosen(dataset: Any, channel: str | None) -> tuple[list[int], int | None]:
-    """The bands to read, and an alpha band that is their mask. A picture's is one of them."""
+    """The bands to read, and any alpha band that only masks them. A picture's alpha is read."""
     numbers, roles = list(dataset.indexes), [role.name for role in dataset.colorinterp]
     alpha = roles.index("alpha") + 1 if "alpha" in roles[1:] else None
     if channel is not None:
@@ -100,7 +100,7 @@ def _also_missing(dataset: Any, number: int, stored: NDArray[Any]) -> list[NDArr
 
 
 def _in_degrees(header: Raster, shape: tuple[int, int], east: NDArray[Any] | None) -> Raster:
-    """GDAL takes a NetCDF variable's last axis for x, and names no system unless the file does."""
+    """Puts a NetCDF grid in degrees, with x along `east`. GDAL takes its last axis for x."""
     a, b, c, d, e, f = header.transform or (0,) * 6
     for size, start, step, transform in (
         (shape[1], c, a, (a, b, c, d, e, f)),
@@ -155,7 +155,7 @@ class GeoGrid:
             )
         profile = dataset.tags(ns="COLOR_PROFILE").get("SOURCE_ICC_PROFILE")
         self.header = Raster(
-            np.empty((0, 0)),
+            np.empty((0, 0, len(bands)) if bands[1:] else (0, 0), self.dtype),
             alpha=len(bands) > 1 and bands[-1].role == "alpha",
             icc_profile=base64.b64decode(profile) if profile else None,
             nodata=dataset.nodatavals[self._bands[0] - 1] if nodata is None else nodata,
@@ -169,6 +169,7 @@ class GeoGrid:
             pixel_is_point=dataset.tags().get("AREA_OR_POINT") == "Point"
             or dataset.driver in _NODE_GRIDS,
             _storage=storage,
+            _bits=int(bands[0].tags.get("NBITS", 0)) or None,
         )
         """All that the file says, with no data."""
         if placed and not dataset.crs and dataset.driver == "netCDF":
@@ -176,7 +177,7 @@ class GeoGrid:
         if dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES":
             warnings.warn(f"{path.name} shows 0 as white; its numbers are kept", stacklevel=2)
         self.files = [Path(name) for name in dataset.files]
-        """All that it is read from."""
+        """Every file that the grid is read from."""
         self.subgrids: list[GeoGrid] = []
 
     @uninterrupted()  # to make room in its cache, GDAL may write blocks of an open draft
@@ -229,7 +230,7 @@ class GeoGrid:
 def open_geo(
     path: Path, driver: str | None, channel: str | None, nodata: float | None, subgrids: bool
 ) -> Iterator[GeoGrid]:
-    """With no `driver`, GDAL finds one. With `subgrids`, the grid has the file's other ones."""
+    """Opens a grid, by any driver unless one is given, and with `subgrids` the file's others."""
     with datasets(path, driver, channel) as ((main, *others), band):
         grid = GeoGrid(main, path, band, nodata)
         for other in others if subgrids else ():

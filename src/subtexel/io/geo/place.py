@@ -15,6 +15,10 @@ from subtexel.io.geo.ground import is_in_degrees
 from subtexel.io.raster import Raster, Transform
 
 _LONGEST_DRAPE = 4096
+_BARE = 0.5
+"""The grey of ground that a drape does not cover."""
+_SIGNED_WHITE = 255
+"""White in a drape of signed integers, which have none of their own."""
 
 
 @dataclass(frozen=True)
@@ -96,12 +100,22 @@ def _corners(raster: Raster) -> NDArray[np.float64]:
     ]
 
 
+def _over_grey(picture: Raster) -> Raster:
+    """The picture with bare ground showing where it is transparent, such as at missing cells."""
+    if not (picture._has_alpha and picture.white):
+        return picture
+    values = picture.data / np.float32(picture.white)
+    color, alpha = values[..., :-1], values[..., -1:].clip(0, 1)
+    shown = (color if picture.premultiplied else alpha * color) + (1 - alpha) * _BARE
+    return Raster(shown, transform=picture.transform, crs=picture.crs)
+
+
 def laid_over(picture: Raster, ground: Raster | None) -> NDArray[Any]:
     """The picture's pixels from edge to edge of `ground`, which is north up.
 
     If either has no place, the picture is taken to cover the ground exactly.
     """
-    picture = north_up(picture)
+    picture = _over_grey(north_up(picture))
     if ground is None or ground.transform is None or picture.transform is None:
         return picture.data
     a, b, c, d, e, f = ground.transform
@@ -137,5 +151,4 @@ def laid_over(picture: Raster, ground: Raster | None) -> NDArray[Any]:
         warnings.warn(
             f"the drape does not cover {bare:.0%} of the terrain, which is grey", stacklevel=2
         )
-    white = {"u": 256**planes.itemsize - 1, "i": 255}.get(planes.dtype.kind, 1)
-    return np.nan_to_num(laid / white, nan=0.5).transpose(1, 2, 0)
+    return np.nan_to_num(laid / (picture.white or _SIGNED_WHITE), nan=_BARE).transpose(1, 2, 0)
