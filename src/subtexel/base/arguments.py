@@ -19,7 +19,7 @@ MAX_VALUES = 1 << 32
 
 
 class Refusal(ValueError):
-    """A cause in our own words, which a caller may pass on with the name of the file."""
+    """An error that we worded for the user, so a caller may pass it on with the file's name."""
 
 
 def choice(name: str, value: T, choices: Collection[Any]) -> T:
@@ -29,7 +29,7 @@ def choice(name: str, value: T, choices: Collection[Any]) -> T:
 
 
 def real_array(name: str, value: object, empty: bool = False) -> NDArray[Any]:
-    """`value` as an array of real numbers. What a masked array hides becomes NaN."""
+    """Converts `value` to an array of real numbers. Masked elements become NaN."""
     try:
         array = np.asarray(value)
     except ValueError:
@@ -81,7 +81,7 @@ def vector(name: str, value: ArrayLike) -> NDArray[np.float64]:
 
 
 def per_axis(name: str, value: ArrayLike, dim: int) -> NDArray[np.float64]:
-    """One finite number for each axis, from that or from one for all."""
+    """One finite number for each axis, given either that or a single number for all axes."""
     array = real_array(name, value).astype(np.float64)
     if array.shape not in ((), (dim,)):
         raise ValueError(f"{name} must be one number or {dim}, not shape {array.shape}")

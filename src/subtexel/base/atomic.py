@@ -72,7 +72,7 @@ class Draft:
 class _CheckedFile(io.RawIOBase):
     """A file that records a failed write in its batch, and tells the caller that all went well.
 
-    A library would swallow the error, or print it from C. It has no `fileno` to write round it.
+    A library would swallow the error, or print it from C. There is no `fileno` to bypass it by.
     """
 
     def __init__(self, file: io.FileIO, batch: _Batch) -> None:
@@ -130,7 +130,7 @@ class _Batch:
             self.error = self.error or error
 
     def failure(self) -> OSError:
-        """The recorded error, of the same class and number, with the user's name for the file."""
+        """The recorded error, with its class and errno, reworded to name the user's path."""
         assert self.error
         failure = type(self.error)(f"cannot write {self.path}: {self.error.strerror}")
         failure.errno = self.error.errno

@@ -1,4 +1,4 @@
-"""Holding Ctrl-C back while a step runs that must not stop half way."""
+"""Deferring Ctrl-C during a step that must not stop half way."""
 
 from __future__ import annotations
 

@@ -21,7 +21,7 @@ def _header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
 
 
 def read_array(file: IO[bytes], length: int) -> NDArray[Any]:
-    """One .npy stream of `length` bytes, in this machine's byte order."""
+    """Reads one .npy stream of `length` bytes, into this machine's byte order."""
     shape, dtype = _header(file)
     if dtype.hasobject:
         raise Refusal("it holds pickled Python objects, not numbers")

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 def tracked(items: Sequence[T], label: str, show: bool = True) -> Iterable[T]:
-    """`items`, with a bar once they have taken two seconds, if stderr is a terminal."""
+    """Iterates over `items`, with a progress bar after two seconds if stderr is a terminal."""
     if not (show and len(items) > 1 and sys.stderr and sys.stderr.isatty()):
         return items
     from tqdm import tqdm

@@ -11,7 +11,7 @@ from subtexel.base.arguments import Refusal
 
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
-    """Names the file in a refusal of ours. A decoder's own exception is only chained."""
+    """Rewords read errors to name the file. A decoder's own exception is chained, not quoted."""
     if path.is_dir():
         raise IsADirectoryError(f"cannot read {path}: it is a folder")
     if not path.exists():

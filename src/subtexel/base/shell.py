@@ -10,7 +10,7 @@ from typing import Any
 
 
 def shell_word(word: object) -> str:
-    """Quotes one argument. A path that would pass for a flag gets its folder in front."""
+    """Quotes one argument. A path that looks like a flag is prefixed with the current folder."""
     text = str(word)
     if isinstance(word, os.PathLike) and text.startswith("-"):
         text = os.path.join(os.curdir, text)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 EXACT = 1e-5
 """What docs/reference/conventions.md promises of exact taps, on data from 0 to 1."""
 COARSEST_FILTER = 2.0**-7
-"""The largest error allowed to a texture unit. One that truncates to 8 bits has half of it."""
+"""The largest error allowed to a texture unit. Truncating to 8 bits gives half as much."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def noise(*shape: int, seed: int = 0) -> NDArray[np.float32]:
 
 
 def gaps(found: ArrayLike, expected: ArrayLike) -> NDArray[np.float64]:
-    """Absolute differences. NaN or infinity must be matched, or the gap is infinite."""
+    """Absolute differences, which are infinite where a NaN or an infinity is not matched."""
     a, b = np.broadcast_arrays(np.asarray(found, np.float64), np.asarray(expected, np.float64))
     with np.errstate(invalid="ignore"):
         same = (a == b) | (np.isnan(a) & np.isnan(b))
@@ -36,12 +36,12 @@ def gaps(found: ArrayLike, expected: ArrayLike) -> NDArray[np.float64]:
 
 
 def largest(*pairs: tuple[Any, Any]) -> float:
-    """The largest gap in any (found, expected)."""
+    """The largest absolute difference in any (found, expected) pair."""
     return max(float(gaps(*pair).max()) for pair in pairs)
 
 
 def all_but(share: float, found: NDArray[Any], expected: ArrayLike) -> float:
-    """The largest gap in a row, once the worst `share` of the rows are set aside."""
+    """The largest difference in any row, ignoring the worst `fraction` of the rows."""
     if not len(found):
         return np.inf
     worst = gaps(found, expected).reshape(len(found), -1).max(1)
@@ -49,5 +49,5 @@ def all_but(share: float, found: NDArray[Any], expected: ArrayLike) -> float:
 
 
 def merged_limit(filter_error: float, dim: int) -> float:
-    """For linear fetches: each axis is off by the unit's error, and negative lobes enlarge it."""
+    """The limit for linear fetches: `filter_error` on each axis, doubled for negative lobes."""
     return EXACT + 2 * dim * min(filter_error, COARSEST_FILTER)

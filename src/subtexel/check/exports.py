@@ -1,4 +1,4 @@
-"""Trials of what `subtexel shader` prints, compiled by this device's driver."""
+"""Checks of what `subtexel shader` prints, compiled by this device's driver."""
 
 from __future__ import annotations
 
@@ -77,14 +77,14 @@ def _filter(device: Device, name: str, five: bool = False) -> float:
 
 
 def _area(device: Device) -> float:
-    """It takes the size of a pixel from how uv changes."""
+    """The error of the area export, which takes a pixel's size from the derivatives of uv."""
     grid, uv = noise(6, 7, 4), (np.moveaxis(np.indices((16, 24))[::-1], 0, -1) + 0.5) / (24, 16)
     found = _call(device, "area", uv, {"tex": grid}, size=(7, 6))
     return largest((found, reference.resize(grid, (16, 24), "area")))
 
 
 def _coverage(device: Device, name: str) -> float:
-    """Of a slanting edge, magnified 4 times and moved out by half a texel."""
+    """The error in covering a slanting edge, magnified 4 times and moved out by half a texel."""
     normal, rows, columns = np.array([0.6, 0.8]), *np.indices((16, 24)) + 0.5
     uv = np.dstack([columns / 24, rows / 16]) / 2 + 0.25
     texels = 0.5 + reference_masks.half_plane(np.indices((8, 12)) + 0.5, normal, 6.9) / 16

@@ -1,4 +1,4 @@
-"""Trials of Hermite fields, the tracers, and their light."""
+"""Checks of Hermite fields, the tracers, and their lighting."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from subtexel.render.frame import Frame, render
 SHAPE = (20, 24)
 CAMERA = Camera((1.2, 1.5, 2.2), (0, -0.1, 0), fov=32)
 WRONG_PIXELS = 0.01
-"""The share that may differ, since a ray that grazes a silhouette can fall either way."""
+"""The fraction of pixels that may differ, as a ray that grazes a silhouette can hit or miss."""
 
 
 def hills(points: Array) -> Array:
@@ -51,7 +51,7 @@ def scene(dim: int, holes: bool = False, **options: Any) -> Field:
 
 @cache
 def coded(dim: int, basis: str, bits: int = 8) -> Field:
-    """A field as a fit stores it. Sampled coefficients serve, and need no extra."""
+    """A field stored as a fit would be, but from samples, which need no fitting extra."""
     field, border = scene(dim, order=BASES[basis].order), BASES[basis].border
     widths = [(0, 0)] + [(border, border)] * dim
     coefficients = np.pad(nodes_of(field).data, widths, "reflect", reflect_type="odd")
@@ -61,7 +61,7 @@ def coded(dim: int, basis: str, bits: int = 8) -> Field:
 
 
 def _hits(frame: Frame) -> tuple[Any, Array, Array]:
-    """Which pixels hit, their rays, and where."""
+    """The mask of pixels that hit, their ray directions, and their hit points."""
     found = np.isfinite(frame.depth)
     rays = rays_of(frame.camera, found.shape)[found]
     return found, rays, frame.camera.eye + frame.depth[found, None] * rays
@@ -77,7 +77,7 @@ def _sampled(device: Device, dim: int, **options: Any) -> float:
 
 
 def wrong_pixels(field: Field, method: str, depth: Array, normals: Array) -> float:
-    """The share whose hit is a twentieth of a cell off, or whose normal is a degree off."""
+    """The fraction of pixels whose hit is over 1/20 of a cell off, or normal over a degree off."""
     hit, shaded = ("linear", "hermite") if method == "hermite-normals" else (method, method)
     step = 0.02 if np.isnan(field.values).any() else 0.1  # or it would miss the rim of a hole
     wrong = gaps(depth, marched(field, CAMERA, SHAPE, hit, step)) > 0.05 * field.spacing.min()
@@ -107,7 +107,7 @@ def _tower(points: Array) -> Array:
 def _lit(
     device: Device, dim: int, sun: tuple[float, ...], camera: Camera = CAMERA, **options: Any
 ) -> float:
-    """The colours, given the tracer's own hits and normals, which have their own trials."""
+    """The error in shading, given the tracer's own hits and normals, which are checked apart."""
     field = Field.from_function(
         _tower if dim == 2 else _ball_over_floor, (-1, 1), (24, 40, 30)[:dim]
     )
@@ -144,7 +144,7 @@ def _lit(
 
 
 def _supersampled(device: Device) -> float:
-    """Against the mean of a larger picture, whose colours have their own trials."""
+    """The error of supersampling against a larger render averaged down, which is checked apart."""
     rows, columns = SHAPE
     draw = partial(render, scene(2), camera=CAMERA, outputs=["color"], device=device)
     large = draw((2 * rows, 2 * columns)).color.reshape(rows, 2, columns, 2, 3)

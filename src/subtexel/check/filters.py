@@ -1,4 +1,4 @@
-"""Trials of sampling, resizing and depth-aware upsampling."""
+"""Checks of sampling, resizing and depth-aware upsampling."""
 
 from __future__ import annotations
 
@@ -83,7 +83,7 @@ def _resized_integers(device: Device, dtype: type[np.integer], channels: int, co
 
 
 def _resized_cutout(device: Device) -> float:
-    """Colours where Lanczos leaves almost no alpha, as far as float32 can tell them."""
+    """The error in colour where Lanczos leaves almost no alpha, down to what float32 resolves."""
     image, shape = noise(9, 11, 4), (20, 17)
     image[..., 3] = image[..., 3] > 0.6
     apply = partial(reference.resize, shape=shape, name="lanczos")
@@ -97,7 +97,7 @@ def _resized_cutout(device: Device) -> float:
 
 
 def _resized_texture(device: Device) -> float:
-    """From one texture to another, as inside a host's program."""
+    """The error of a resize from one texture to another, as inside a host's program."""
     image, shape = 0.25 + 0.75 * noise(9, 11, 4), (20, 7)
     edge = ("wrap", "mirror")
 
@@ -112,7 +112,7 @@ def _resized_texture(device: Device) -> float:
 
 
 def _resized_texture_with_hole(device: Device) -> float:
-    """The GPU itself must find the hole, and then draw again."""
+    """The error for a texture with a NaN, which the GPU itself must find and then redraw for."""
     image, shape = noise(9, 11, 1), (20, 7)
     image[4, 5] = np.nan
 
@@ -125,7 +125,7 @@ def _resized_texture_with_hole(device: Device) -> float:
 
 
 def _chained(device: Device) -> float:
-    """An exact pick and then a filter, of a grid that float32 could not hold as it is."""
+    """The error of a nearest resize and then a filter, on values too large for plain float32."""
     image = noise(9, 11, 2).astype(float)
     with upload(image + 1e9, device=device) as grid, resize(grid, (18, 11), "nearest") as picked:
         found, copied = resize(picked, (20, 7), edge="wrap").read(), picked.read()

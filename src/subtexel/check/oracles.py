@@ -15,7 +15,7 @@ _SPLINES = {"quadratic": "biquadratic", "cubic": "bicubic"}
 
 
 def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
-    """The function of points that `method` traces. A Hermite one also takes a derivative."""
+    """The float64 function that `method` traces. A Hermite one also takes a derivative's index."""
     nodes = nodes_of(field)
     if nodes.stored is not None and field.basis in _SPLINES and method in ("hermite", field.basis):
         stored = nodes.stored[0].astype(float)
@@ -44,7 +44,7 @@ def oracle(field: Field, method: str = "hermite") -> Callable[..., Array]:
 
 
 def gap_of(field: Field, method: str = "hermite") -> Callable[[Array], Array]:
-    """Of points in the rendered world: 0 on the surface, and positive outside or above it."""
+    """A function of world points that is 0 on the surface, and positive outside or above it."""
     surface = oracle(field, method)
     if len(field.shape) == 3:
         return surface

@@ -1,4 +1,4 @@
-"""Running every trial."""
+"""Running every check, and reporting the results."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from subtexel.gpu.device import Device, describe, resolve
 def _outcome(trial: Check) -> dict[str, Any]:
     cause = None
     try:
-        with warnings.catch_warnings(action="ignore"):  # a faulty device's numbers provoke them
+        with warnings.catch_warnings(action="ignore"):  # a faulty device's results raise some
             error = trial.error()
     except Exception as failure:  # one shader that will not compile must not hide the others
         error, cause = math.inf, " ".join(str(failure).split()) or type(failure).__name__

@@ -1,4 +1,4 @@
-"""A trial of the viewer's own shaders, with no window."""
+"""A check of the viewer's own shaders, with no window."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Trials of warps, and of filters over a texture's own mip levels."""
+"""Checks of warps, and of filters over a texture's own mip levels."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from subtexel.warps.warp import warp
 _SHAPE = (10, 12)
 _PIXELS = np.moveaxis(np.indices(_SHAPE), 0, -1).reshape(-1, 2).astype(float)
 _LEANING = np.array([[1.7, 0.9, -3.2], [-0.4, 0.6, 4.3], [0.05, 0.02, 1]])
-"""It enlarges some pixels and shrinks others, and all of them read level 0."""
+"""A projective map that magnifies some pixels and minifies others, all within mip level 0."""
 
 
 def _steps(matrix: NDArray[Any]) -> NDArray[Any]:
@@ -49,21 +49,21 @@ def _covered(device: Device) -> float:
 
 
 def _shrunk(device: Device) -> float:
-    """Through three mip levels, and so only nearly a resize."""
+    """The error of a warp that minifies through three mip levels, so only nearly a resize."""
     image = noise(180, 216, 2)
     found = warp(image, [[18, 0, 8.5], [0, 18, 8.5]], _SHAPE, edge="wrap", device=device)
     return largest((found, reference.resize(image, _SHAPE, "catmull-rom", edge="wrap")))
 
 
 def _mip_level(device: Device) -> float:
-    """Bright points on black, round which the kernel rings."""
+    """The error of mip level 1 of bright points on black, round which the kernel rings."""
     image = np.where(noise(26, 22) > 0.96, 65535, 0).astype(np.uint16)
     found = mipmaps(image, antiring=True, device=device)[1] / 65535
     return largest((found, mips.level(image / 65535, (13, 11), "lanczos", "mirror", (0, 1), True)))
 
 
 def _floor(device: Device, method: str) -> float:
-    """Near by it is the kernel. Far off it is the mean, unless the hardware has taken over."""
+    """The floor's error: near, against the kernel; far, for "footprint" only, against the mean."""
     image = (64 + 128 * noise(16, 16, 3)).astype(np.uint8)
 
     def seen(height: float, gl: Session) -> tuple[NDArray[Any], NDArray[Any]]:

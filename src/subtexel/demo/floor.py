@@ -22,11 +22,11 @@ from subtexel.warps.levels import Levels
 from subtexel.warps.mappings import MOST_TEXELS
 
 METHODS = ("trilinear", "anisotropic", "level 0", "auto", "footprint")
-"""The first two are the hardware's, and the rest are exports of a filter."""
+"""Ways to filter the floor: the hardware's two, and then three exports of our filter."""
 SKY = (0.13, 0.145, 0.18)
 
 _FOCAL_LENGTH = 1.1
-"""In heights of the picture."""
+"""The camera's focal length, in picture heights."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,12 @@ class Walker:
     row: float = 700.0
     height: float = 150.0
     heading: float = 14.0
-    """Clockwise from the way that rows count down."""
+    """Clockwise from the direction of decreasing rows."""
     tilt: float = 19.0
-    """Below the horizon."""
+    """The view direction's angle below the horizon."""
 
     def matrix(self, size: Sequence[float]) -> NDArray[np.float64]:
-        """For `subtexel.warp`, in a picture of this width and height."""
+        """The pixel-to-texel homography for `subtexel.warp`. `size` is (width, height)."""
         heading, tilt = math.radians(self.heading), math.radians(self.tilt)
         level = np.array([-math.cos(heading), math.sin(heading), 0])  # (row, column, downward)
         right, floorward = np.array([level[1], -level[0], 0]), np.array([0, 0, 1])
@@ -71,7 +71,7 @@ class Walker:
 
 
 def tiles() -> NDArray[np.uint8]:
-    """512 x 512: a photograph, checks, fine lines and rings."""
+    """The floor's 512 x 512 texture: a photograph, checks, fine lines and rings."""
     y, x = np.indices((256, 256))
     dark, light = np.array([30, 34, 44]), np.array([240, 234, 220])
 

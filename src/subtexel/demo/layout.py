@@ -35,7 +35,7 @@ def sheet(title: str, panels: Sequence[Panel], columns: int) -> Picture:
 def cross_section(
     curve: NDArray[np.floating], samples: NDArray[np.floating], height: int
 ) -> Picture:
-    """A curve of values from 0 to 1, one a pixel, over the samples that it came from."""
+    """Plots a curve of values from 0 to 1, one for each pixel, with the samples it came from."""
     fine = 4  # Pillow draws lines with hard edges, so draw large and reduce
     width = len(curve) * fine
     plot = Image.new("RGB", (width, height * fine), (34, 37, 45))

@@ -28,7 +28,7 @@ GRID = np.array(
 )
 
 HAZE_DEPTH = 40.0
-"""Air hides 63% of what lies this far away."""
+"""The distance at which haze hides 63% (1 - 1/e) of the scene."""
 
 
 def photograph() -> NDArray[np.uint8]:
@@ -69,7 +69,7 @@ def sunset() -> NDArray[np.float32]:
 
 
 def sculpture(points: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Nearly the distance to a ball, a tilted ring and three beads, melted together."""
+    """An approximate signed distance to a smooth union of a ball, a tilted ring and three beads."""
     x, y, z = np.moveaxis(points, -1, 0)
     across, up = 0.9 * x - 0.436 * y, 0.9 * y + 0.436 * x
     parts = [np.sqrt(x**2 + y**2 + z**2) - 0.42, np.hypot(np.hypot(across, z) - 0.72, up) - 0.085]
@@ -81,7 +81,7 @@ def sculpture(points: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 def sculpture_field(resolution: int, **options: Any) -> Field:
-    """Fitted if the options name a basis, and otherwise sampled."""
+    """The sculpture as a Field: fitted if the options name a basis, and otherwise sampled."""
     if "basis" not in options:
         return Field.from_function(sculpture, (-1, 1), (resolution,) * 3, **options)
     fine = sculpture_field(min(3 * resolution, 160), order=0)
@@ -93,7 +93,7 @@ class Foliage:
     color: NDArray[np.float32]
     """What the leaves and the clear sky add, 0 to 1."""
     depth: NDArray[np.float32]
-    """Infinite in the sky."""
+    """The distance from the camera, which is infinite in the sky."""
 
 
 def foliage(shape: tuple[int, int]) -> Foliage:

@@ -20,12 +20,12 @@ _WRAP_AXES = (GL.TEXTURE_WRAP_S, GL.TEXTURE_WRAP_T, GL.TEXTURE_WRAP_R)
 
 
 class Samplers:
-    """They override a texture's own settings, so a host's textures are not altered."""
+    """Sampler objects, which override a texture's settings and so leave a host's unaltered."""
 
     def __init__(self, state: State) -> None:
         self._state, self._raw = state, state.raw
         self._names: dict[int | None, int] = {}
-        """A linear one for each unit, and a nearest one for all."""
+        """GL names: a linear sampler for each unit, and under None a nearest one for all units."""
 
     def bind(self, unit: int, given: Texture | Filtered) -> None:
         linear = given if isinstance(given, Filtered) else None
@@ -60,14 +60,14 @@ class Samplers:
 
 
 class Framebuffer:
-    """One serves every draw, so that none is made for a host's textures."""
+    """The one framebuffer that every draw shares, so that none is made for a host's textures."""
 
     def __init__(self, raw: RawGl) -> None:
         self._raw, self._name = raw, raw.generate("glGenFramebuffers")
         self._attached = 0
 
     def use(self, targets: Sequence[Texture], layer: int = 0) -> None:
-        """`layer` is the slice, if they are volumes."""
+        """Binds the framebuffer with `targets` attached. `layer` picks the slice of 3-D ones."""
         call = self._raw.call
         call("glBindFramebuffer", GL.DRAW_FRAMEBUFFER, self._name)
         points = [GL.COLOR_ATTACHMENT0 + n for n in range(max(len(targets), self._attached))]
@@ -84,7 +84,7 @@ class Framebuffer:
         self._attached = len(targets)
 
     def let_go(self) -> None:
-        """A texture that is attached keeps its memory, even once it has been deleted."""
+        """Detaches the targets, since an attached texture keeps its memory even once deleted."""
         if self._attached:
             self.use([])
 

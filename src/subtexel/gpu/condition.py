@@ -1,4 +1,4 @@
-"""Draws that the GPU skips by itself, so that nothing is read back to decide."""
+"""Conditional rendering: the GPU skips draws by itself, so nothing is read back to decide."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ class Condition:
             self._kinds.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
 
     def forget_host(self) -> None:
-        """At the end of a call, after which the host may open a query."""
+        """Drops the cached query state as a call ends, since the host may then open a query."""
         vars(self).pop("_host_is_counting", None)
 
     @cached_property
     def _host_is_counting(self) -> bool:
-        """Whether an occlusion query is open. There cannot be two."""
+        """Whether the host has an occlusion query open. GL allows only one at a time."""
         names = [(ctypes.c_int * 1)() for _ in self._kinds]
         for kind, name in zip(self._kinds, names, strict=True):
             self._raw.call("glGetQueryiv", kind, GL.CURRENT_QUERY, name)
@@ -32,7 +32,7 @@ class Condition:
 
     @contextmanager
     def if_any_pixel(self, draw: Callable[[], None]) -> Iterator[None]:
-        """The draws within may be skipped if `draw` discards all its pixels."""
+        """Lets the GPU skip the enclosed draws if `draw` discards all its pixels."""
         if not self._host_is_counting:
             self._raw.call("glBeginQuery", GL.ANY_SAMPLES_PASSED, self._query)
             try:
@@ -47,7 +47,7 @@ class Condition:
 
     @contextmanager
     def suspended(self) -> Iterator[None]:
-        """For draws whose results are kept for later calls."""
+        """Draws unconditionally within the block, for results that later calls will reuse."""
         held = self._holds
         self._set(False)
         try:

@@ -3,11 +3,11 @@
 SRGB_FORMATS = frozenset(
     (*range(0x8C40, 0x8C50), 0x8E8D, 0x8FBD, 0x8FBE, 0x9275, 0x9277, 0x9279, *range(0x93D0, 0x93DE))
 )
-"""Plain and S3TC, BPTC, those of one and two channels, ETC2, and ASTC."""
+"""The sRGB internal formats: uncompressed and S3TC, BPTC, R8 and RG8, ETC2, and ASTC."""
 
 
 class GL:
-    """Named as in the specification, without the GL_ prefix."""
+    """GL enums, named as in the specification but without the GL_ prefix."""
 
     ACTIVE_TEXTURE = 0x84E0
     ANY_SAMPLES_PASSED = 0x8C2F

@@ -79,9 +79,9 @@ def close_context(context: moderngl.Context) -> None:
 
 
 def open_context(choice: int | str | None) -> tuple[moderngl.Context, list[str]]:
-    """A context that is current on this thread, and the names of all the renderers.
+    """Opens a context, current on this thread. Returns it and the names of all the renderers.
 
-    `choice` is a place in that list or part of a name. Without it, hardware comes first.
+    `choice` is an index into that list or part of a name. Without it, hardware comes first.
     """
     found = _survey()
     names = [name for name, _ in found]

@@ -30,7 +30,7 @@ _gl_process: int | None = None
 
 
 def _claim_process() -> None:
-    """A driver's threads do not survive a fork, and any GL call in the child would hang."""
+    """Refuses a forked child: a driver's threads do not survive, so any GL call would hang."""
     global _gl_process
     if _gl_process not in (None, os.getpid()):
         raise DeviceError(
@@ -126,7 +126,7 @@ class Device:
             if self._worker is not None:
                 return self._checked(job, steady)
             self._check_open()
-            session.context.clear_errors()  # the host's are not ours to report
+            session.context.clear_errors()  # the host's errors are not ours to report
             try:
                 return self._checked(job, steady)
             finally:
@@ -175,7 +175,7 @@ class Device:
 
 
 def resolve(device: Device | None) -> Device:
-    """`device`, or the shared offscreen one, made on first use."""
+    """Returns `device`, or for None the shared offscreen device, which is made on first use."""
     global _default
     if device is not None:
         if not isinstance(device, Device):
@@ -202,7 +202,7 @@ def run(device: Device | None, job: Callable[[Session], T], steady: bool = False
 
 
 def session_of(device: Device | None) -> Session:
-    """For reading a device's limits outside `run`."""
+    """The device's session, only for reading its limits outside `run`."""
     return resolve(device)._session
 
 

@@ -1,4 +1,4 @@
-"""What goes wrong with OpenGL."""
+"""The exception for OpenGL failures."""
 
 
 class DeviceError(RuntimeError):

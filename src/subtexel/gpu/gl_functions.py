@@ -42,7 +42,7 @@ class RawGl:
         return (found or b"").decode(errors="replace")
 
     def get(self, name: int, count: int = 1, index: int | None = None) -> list[int]:
-        """Whole numbers of the state `name`, or of one draw buffer's."""
+        """Queries `count` integers of the state `name`. `index` picks one draw buffer's."""
         values = (ctypes.c_int * 4)()
         if index is None:
             self.call("glGetIntegerv", name, values)
@@ -61,6 +61,6 @@ class RawGl:
 
     @cached_property
     def most_anisotropy(self) -> int:
-        """It is an extension to GL 3.3."""
+        """The greatest anisotropy of a sampler, or 1 without that extension to GL 3.3."""
         names = {f"GL_{maker}_texture_filter_anisotropic" for maker in ("ARB", "EXT")}
         return self.get(GL.MAX_TEXTURE_MAX_ANISOTROPY)[0] if names & self.context.extensions else 1

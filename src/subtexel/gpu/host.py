@@ -17,7 +17,7 @@ _formats: weakref.WeakKeyDictionary[moderngl.Texture, list[int]] = weakref.WeakK
 
 
 def _format_of(gl: Session, handle: moderngl.Texture) -> list[int]:
-    """Its internal format, and its type of number. moderngl knows only how it was uploaded."""
+    """A texture's internal format and component type. moderngl knows only how it was uploaded."""
     if handle not in _formats:
         gl.state.for_binding(0, 2)
         handle.use(0)
@@ -31,7 +31,7 @@ def _format_of(gl: Session, handle: moderngl.Texture) -> list[int]:
 
 
 def host_texture(gl: Session, name: str, value: Any) -> Texture:
-    """It stays the host's to release."""
+    """Checks and wraps a host's texture, which the host still owns and must release."""
     if not isinstance(value, moderngl.Texture):
         raise TypeError(f"{name} must be a moderngl.Texture, not {type(value).__name__}")
     if not is_same(value.ctx, gl.context):

@@ -1,4 +1,4 @@
-"""All that we need of moderngl's internals, since it has no public way to do these."""
+"""Every use of moderngl's private attributes, for what its public interface cannot do."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def is_same(context: moderngl.Context, other: moderngl.Context) -> bool:
 
 @contextmanager
 def default_context_kept() -> Iterator[None]:
-    """moderngl makes each new context the one that a host's get_context() returns."""
+    """Restores what a host's moderngl.get_context() returns, which each new context replaces."""
     store = moderngl._store  # type: ignore[attr-defined]
     previous = store.default_context
     try:

@@ -18,7 +18,7 @@ _BATCH = 1 << 17
 
 _WIDTH = 512
 _ONE = np.float64(2**32)
-"""In fixed point."""
+"""1.0 in the 32.32 fixed point that the points are uploaded in."""
 
 
 def draw_points(
@@ -31,9 +31,10 @@ def draw_points(
     outputs: int = 1,
     anchor: tuple[Defines, Uniforms] | None = None,
 ) -> Iterator[tuple[slice, list[NDArray[np.float32]]]]:
-    """Batch by batch, each output as (points, channels). `points` is (count, axes), in texels.
+    """Yields each batch's slice of `points`, and each shader output as (points, channels).
 
-    With `anchor`, the shader first runs with those inputs, and then reads that result by that name.
+    `points` is (count, axes), in texels. `anchor` is the defines and uniforms of a first pass of
+    the same shader, whose result the main pass reads as the uniform `anchor`.
     """
     dim = points.shape[1]
     # Pixels are shaded in small squares, which a target of one or two rows would leave half idle.

@@ -40,7 +40,7 @@ class Program:
             self._uniforms[name].value = unit
 
     def bind(self, samplers: Samplers, uniforms: Uniforms) -> None:
-        """Uniforms that the compiler removed are passed over."""
+        """Sets uniforms and binds textures, skipping any that the compiler optimised away."""
         for name, value in uniforms.items():
             if name in self._units:
                 samplers.bind(self._units[name], value)

@@ -69,7 +69,7 @@ class Session(TexturePool):
         return self._programs[key]
 
     def reload_shaders(self) -> None:
-        """Each program is compiled again at its next draw. If that fails, the old one goes on."""
+        """Recompiles each program at its next draw. One that fails keeps its old version."""
         self._stale = set(self._programs)
         self.forget()
         self.reload_error = ""
@@ -88,7 +88,7 @@ class Session(TexturePool):
         """Runs the fragment shader `name` over the targets, or over `box` within them.
 
         `fetches` is the most that one pixel makes. A costly pass is drawn in several bands.
-        A volume is drawn slice by slice, and the shader has the number in the uniform `slice`.
+        A volume is drawn slice by slice, and the shader gets the index in the uniform `slice`.
         With `add`, the results are added to what the targets hold.
         """
         self._pause()
@@ -111,7 +111,7 @@ class Session(TexturePool):
             self._draw_box(name, program, box or (0, 0, width, height), fetches, len(several))
 
     def copy(self, source: Texture, target: Texture, offset: Sequence[int] = (0, 0)) -> None:
-        """Each texel (x, y) of `target` takes the one of `source` at `offset` from it, if any."""
+        """Copies texel (x, y) + `offset` of `source` to (x, y) of `target`, where both exist."""
         x, y = (max(-way, 0) for way in offset)
         width, height = (
             np.minimum(np.subtract(source.size, offset), target.size) - (x, y)
@@ -138,7 +138,7 @@ class Session(TexturePool):
             program.draw()
 
     def _submit(self) -> None:
-        """Windows times out a batch of commands, not a draw, so a long pass is several batches."""
+        """Submits the queued draws, to split a long pass: Windows times out batches, not draws."""
         # A job that reads back waits too, so that Ctrl-C finds no queue. A frame must not stall.
         self.raw.call("glFinish" if self._checkpoint and not self.steady else "glFlush")
         self._queued = 0
@@ -150,7 +150,7 @@ class Session(TexturePool):
 
     @cached_property
     def filter_error(self) -> float:
-        """The texture unit's worst error in a linear blend, as a share of one texel's step."""
+        """The texture unit's worst error in a linear blend, as a fraction of a texel's step."""
         count = 1021
         with self.scope():
             ramp = self.upload(np.array([[[0], [1]]], np.float32))

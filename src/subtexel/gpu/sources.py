@@ -26,7 +26,7 @@ from subtexel.gpu.switches import CASES
 Defines = Mapping[str, int | str]
 
 _EVERYWHERE = "SOFTWARE"
-"""The switch that every program is given, whether or not it asks."""
+"""The switch that every program is given, whether or not it declares it."""
 _DIRECTIVE = re.compile(r"\s*#\s*(\w+)\s*(.*?)\s*(?://.*)?$")
 _CASE = re.compile(rf"\b({'|'.join(CASES)})\b")
 # Mesa writes 0:12(3), NVIDIA 0(12), and AMD, Intel and Apple 0:12:
@@ -69,7 +69,7 @@ class ShaderSource:
 def assemble(
     name: str, defines: Defines, folders: Sequence[Path] = (), version: str = "330 core"
 ) -> ShaderSource:
-    """Shader `name` with its includes. Files in `folders` stand in for the package's own."""
+    """Preprocesses shader `name` and its includes. Files in `folders` override the package's."""
     assembly = _Assembly([*folders, SHADERS])
     declared = assembly.switches_of(name, set())
     if unknown := sorted(set(defines) - declared - {_EVERYWHERE}):
@@ -106,7 +106,7 @@ class _Assembly:
         return path.read_text(encoding="utf-8-sig", errors="replace") if path else None
 
     def switches_of(self, name: str, seen: set[str]) -> set[str]:
-        """Those of a file, and of all that it includes under any condition."""
+        """The switches declared by a file, and by all that it includes under any condition."""
         if name in seen:
             return set()
         seen.add(name)
@@ -145,7 +145,7 @@ class _Assembly:
             raise DeviceError(f"{name}:{number}: #if without #endif")
 
     def _branch(self, branches: list[str], directive: str, rest: str, origin: str) -> None:
-        if directive.startswith("if"):  # one that is within a dead branch is not even tested
+        if directive.startswith("if"):  # an #if within a dead branch is never evaluated
             branches.append("waiting" if set(branches) <= {"live"} else "done")
         elif not branches:
             raise DeviceError(f"{origin}: #{directive} without #if")

@@ -50,7 +50,7 @@ _PIXEL_BUFFERS = (
 
 
 class State:
-    """In a context of our own, `restore` is never called, so each part is set just once."""
+    """Sets GL state and records how to undo it. Our own contexts never restore, so set it once."""
 
     def __init__(self, raw: RawGl) -> None:
         self.raw, version = raw, raw.context.version_code
@@ -62,7 +62,7 @@ class State:
         self._switches = (*_SWITCHES, *clips, *[GL.SCISSOR_TEST] * (not self._has_viewport_array))
 
     def for_programs(self) -> None:
-        """Before any is compiled, given a uniform or drawn with."""
+        """Prepares the pipeline. Call it before compiling, setting a uniform or drawing."""
         if "programs" in self._undo:
             return
         call, get = self.raw.call, self.raw.get
@@ -93,7 +93,7 @@ class State:
             self.raw.call("glViewport", *box)
 
     def set_blending(self, buffers: int, equation: int | None) -> None:
-        """Draws replace what their buffers hold, or combine with it by `equation`."""
+        """Sets the blend equation of the first `buffers` draw buffers. None disables blending."""
         call, get = self.raw.call, self.raw.get
         for buffer in range(buffers):
             if ("buffer", buffer) not in self._undo:
@@ -108,7 +108,7 @@ class State:
                 self._set_equation((buffer,) * self._has_blend_array, equation)
 
     def _set_equation(self, buffer: tuple[int, ...], equation: int) -> None:
-        """For the one buffer given, or else for all."""
+        """Sets blending by `equation` for the one draw buffer in `buffer`, or if empty for all."""
         call, get, suffix = self.raw.call, self.raw.get, "i" * len(buffer)
         factors, equations = f"glBlendFuncSeparate{suffix}", f"glBlendEquationSeparate{suffix}"
         if ("equation", buffer) not in self._undo:
@@ -120,7 +120,7 @@ class State:
         call(equations, *buffer, equation, equation)
 
     def for_binding(self, unit: int, dim: int) -> None:
-        """Before a texture with `dim` axes, or a sampler, is bound to a unit."""
+        """Saves a unit's bindings. Call it before binding a sampler or a `dim`-D texture there."""
         if (unit, dim) in self._undo:
             return
         get, (point, query) = self.raw.get, _TEXTURES[dim]
@@ -134,7 +134,7 @@ class State:
         ]
 
     def for_transfers(self) -> None:
-        """Before a texture is made, written or read."""
+        """Resets the pixel-transfer state. Call it before a texture is made, written or read."""
         if "transfers" in self._undo:
             return
         call, get, context = self.raw.call, self.raw.get, self.raw.context
@@ -153,7 +153,7 @@ class State:
             call("glBindBuffer", point, 0)
 
     def restore(self) -> None:
-        """The latest part first, so that what was saved earliest has the last word."""
+        """Undoes every change, newest first, so that the earliest saved value wins."""
         while self._undo:
             for name, *arguments in self._undo.popitem()[1]:
                 if name == "glUseProgram" and not self.raw.call("glIsProgram", *arguments):

@@ -27,13 +27,13 @@ class Tap(Cases):
     """How a kernel's taps are fetched."""
 
     EXACT = 0
-    """One texelFetch each."""
+    """One texelFetch for each tap."""
     MERGED = 1
     """In pairs, by the texture unit's linear filter."""
     WEIGHTED = 2
-    """Exactly, where samples may be missing or have weights."""
+    """As EXACT, for samples that may be missing or have weights."""
     FIVE = 3
-    """Merged, and without the corners."""
+    """As MERGED, but without the four corners."""
     ANTIRING = 4
 
 
@@ -41,22 +41,22 @@ class Output(Cases):
     """What a pass does to a filtered value before it is written."""
 
     SAME = 0
-    """Returns it to the source's colour coding. So do the next three."""
+    """Restores the source's colour coding. SCALED, ROUNDED and SRGB do that first too."""
     SCALED = 1
-    """Changes its units."""
+    """Converts to the output's units."""
     ROUNDED = 2
-    """Changes its units, and rounds it to whole numbers."""
+    """Converts to the output's units, and rounds to whole numbers."""
     SRGB = 3
-    """Changes its units, and encodes it as sRGB."""
+    """Converts to the output's units, and encodes as sRGB."""
     LINEAR = 4
-    """Nothing: it stays linear and premultiplied, for another pass to read."""
+    """Leaves the value linear and premultiplied, for another pass to read."""
 
 
 class Decides(Cases):
     """Which taps make a result missing, if they are missing."""
 
     WEIGHT = 0
-    """Those that hold over half of the weight."""
+    """Any set of taps that holds over half of the weight."""
     NEAREST = 1
     ANY = 2
 
@@ -73,13 +73,13 @@ class Table(Cases):
 
 
 class Map(Cases):
-    """How a warp finds each pixel's place."""
+    """How a warp finds each pixel's position in the source."""
 
     AFFINE = 0
     PROJECTIVE = 1
     POINTS = 2
     PRECISE_POINTS = 3
-    """Each with the remainder that float32 could not hold."""
+    """As POINTS, plus each coordinate's remainder that float32 could not hold."""
 
 
 class Stretch(Cases):
@@ -87,24 +87,24 @@ class Stretch(Cases):
 
     NEVER = 0
     ALWAYS = 1
-    """Over the one level that it is given."""
+    """Stretched at every pixel, over the one mip level that is given."""
     AS_NEEDED = 2
-    """Each pixel chooses, and chooses its level from an atlas."""
+    """Each pixel decides whether to stretch, and picks its mip level from an atlas."""
 
 
 class Mip(Cases):
     """How a filter reads a texture's mip levels."""
 
     LOD = 0
-    """At a level that it is given."""
+    """Reads the level that the caller gives."""
     AUTO = 1
-    """It hands over to the sampler where the texture is minified."""
+    """Falls back to the hardware sampler where the texture is minified."""
     FOOTPRINT = 2
-    """It is stretched over the pixel's footprint."""
+    """Stretches the kernel over the pixel's footprint."""
 
 
 class Pick(Cases):
-    """Which of the depths under a pixel it takes."""
+    """Which of the depths under a low-resolution pixel is kept when downsampling."""
 
     CENTER = 0
     NEAREST = 1
@@ -123,7 +123,7 @@ class Buffer(Cases):
 class Tracer(Cases):
     FAST = 0
     PLAIN = 1
-    """It reads the patches at every step."""
+    """Fetches the patches at every step."""
     TEXTBOOK = 2
     """The benchmarks' baseline."""
 
@@ -145,7 +145,7 @@ class Tone(Cases):
 
 
 class Sampling(Cases):
-    """What filters the floor."""
+    """How the demo's floor samples its texture."""
 
     HARDWARE = 0
     LEVEL_ZERO = 1
@@ -167,9 +167,9 @@ CASES = {
     for kind in Cases.__subclasses__()
     for case in kind
 }
-"""By their names in GLSL."""
+"""The value of every case, by its name in GLSL."""
 
 
 def spellings(kind: type[Cases]) -> tuple[str, ...]:
-    """As users give them."""
+    """The names of a switch's cases, as users type them."""
     return tuple(case.name.lower() for case in kind)

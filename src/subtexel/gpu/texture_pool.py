@@ -21,7 +21,7 @@ from subtexel.gpu.textures import Pool, Texture
 
 
 class TexturePool:
-    """A texture is scratch, which lasts for a scope; cached, which can be made again; or kept."""
+    """Owns textures: scratch ones last for a scope, cached ones can be remade, kept ones cannot."""
 
     def __init__(self, context: moderngl.Context) -> None:
         self.context, self.raw = context, RawGl(context)
@@ -47,7 +47,7 @@ class TexturePool:
 
     @contextmanager
     def scope(self) -> Iterator[None]:
-        """Textures from `scratch` and `upload` last until this ends."""
+        """A block at whose end the textures from `scratch` and `upload` return to the pool."""
         self._collect()
         start = len(self._endings)
         try:
@@ -126,9 +126,9 @@ class TexturePool:
     def cached(
         self, owner: object, key: Hashable, make: Callable[[], Texture], most: int = 64
     ) -> Texture:
-        """The scratch texture that `make` returns, once.
+        """Calls `make` for a scratch texture the first time, and caches it for `owner` and `key`.
 
-        Of those that were asked for with the same `most`, `owner` holds that many: the latest used.
+        Entries with the same `most` form one least-recently-used cache of that size.
         """
         textures, key = self._cache_of(owner), (most, key)
         if key in textures:
@@ -143,11 +143,11 @@ class TexturePool:
         return texture
 
     def resident(self, owner: object, key: Hashable, make: Callable[[], NDArray[Any]]) -> Texture:
-        """An array that is uploaded once, and freed when `owner` is garbage."""
+        """Uploads the array from `make` once, and caches it until `owner` is garbage collected."""
         return self.cached(owner, key, lambda: self.upload(make()))
 
     def keep(self, owner: object, textures: Iterable[Texture]) -> None:
-        """Makes scratch textures last until `owner` is freed or garbage."""
+        """Makes scratch textures last until `owner` is freed or garbage collected."""
         self._cache_of(owner)
         self._kept[id(owner)] = kept = list(textures)
         self._scratch.difference_update(kept)
@@ -162,7 +162,7 @@ class TexturePool:
         self._collect()  # a new owner may have the id of one that has gone
         if id(owner) not in self._cached:
             self._cached[id(owner)] = {}
-            # The collector may run on any thread, so it only leaves a note.
+            # The garbage collector may run on any thread, so it only queues the id.
             weakref.finalize(owner, self._orphans.append, id(owner))
         return self._cached[id(owner)]
 
@@ -173,7 +173,7 @@ class TexturePool:
                 self._spare_texture(texture)
 
     def forget(self) -> None:
-        """Releases all that can be made again."""
+        """Releases every cached and spare texture, all of which can be made again."""
         for textures in self._cached.values():
             while textures:
                 textures.popitem()[1].release()

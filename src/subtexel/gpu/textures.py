@@ -36,7 +36,7 @@ class Texture:
         self.channels: int = handle.components
         self.nbytes = math.prod(self.shape) * self.channels * int(handle.dtype[-1])
         self.dtype = _DTYPES.get(handle.dtype, _FLOAT)
-        """Float32 stands for any kind that we do not make ourselves."""
+        """The component type, or float32 for any format that we do not make ourselves."""
         self.holds_floats = handle.dtype in ("f2", "f4")
         self.is_srgb = False
         """Whether a shader reads its colours decoded, as only a host's texture may be."""
@@ -70,19 +70,19 @@ class Texture:
         self.handle.write(np.ascontiguousarray(array))
 
     def write_mips(self, levels: Sequence[NDArray[Any]]) -> None:
-        """Levels 1 and up."""
+        """Uploads mip levels 1 and up."""
         self._state.for_transfers()
         self.handle.build_mipmaps(0, len(levels))  # moderngl's only way to allocate them
         for number, level in enumerate(levels, 1):
             self.handle.write(np.ascontiguousarray(level), level=number)
 
     def build_mips(self) -> None:
-        """The driver's own, by averaging."""
+        """Has the driver generate the mip levels, by averaging."""
         self._state.for_transfers()
         self.handle.build_mipmaps()
 
     def read(self, out: NDArray[Any] | None = None) -> NDArray[Any]:
-        """The texels with a channel axis, or the first of each row's numbers in `out`."""
+        """Reads the texels back, with a channel axis. A narrower `out` gets each row's start."""
         dtype = _DTYPES[self.handle.dtype]
         shape = (*self.shape, self.channels)
         if out is not None and (out.size, out.dtype, out.flags.c_contiguous) == (
@@ -121,7 +121,7 @@ class Pool:
         return self._textures.pop(place)
 
     def take(self, key: Hashable) -> Texture | None:
-        """`key` is a shape, a count of channels and a dtype."""
+        """Removes and returns a texture whose (shape, channels, dtype) is `key`, if any."""
         return self._remove(self._keys.index(key)) if key in self._keys else None
 
     def give(self, texture: Texture) -> None:
@@ -130,7 +130,7 @@ class Pool:
         self._bytes += texture.nbytes
 
     def trim(self, sparing: int | None = None) -> None:
-        """The textures of the steady job `sparing` stay, however large they are."""
+        """Releases the oldest until within the limits, but none of the steady job `sparing`."""
         place = 0
         while place < len(self._keys) and (
             len(self._keys) > self._most or self._bytes > self._most_bytes
@@ -157,12 +157,12 @@ class Filtered:
 
 
 def renderable(channels: int) -> int:
-    """GPUs need not render to three channels."""
+    """The channel count for a render target: GPUs need not support rendering to three."""
     return 4 if channels == 3 else channels
 
 
 def with_opaque_alpha(rgb: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """RGB bytes as RGBA. A driver would do this byte by byte, and take three times as long."""
+    """Pads RGB bytes to RGBA. A driver would do it byte by byte, and take three times as long."""
     rgba = np.empty((*rgb.shape[:-1], 4), np.uint8)
     packed, words = np.ascontiguousarray(rgb).reshape(-1), rgba.reshape(-1).view("<u4")
     overlapping: NDArray[Any] = np.ndarray(len(words) - 1, "<u4", packed.data, strides=(3,))

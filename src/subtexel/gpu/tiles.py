@@ -48,7 +48,7 @@ def plan_tiles(
 
 
 def bands(box: Box, fetches: int) -> list[Box]:
-    """`box` in pieces that are each safe to draw at once, when a pixel makes `fetches`."""
+    """Splits `box` into draws short enough for the watchdog, at `fetches` for each pixel."""
     left, bottom, width, height = box
     pixels = FETCHES_PER_DRAW // fetches
     if width * height <= pixels:
@@ -72,7 +72,7 @@ def shape_of_tile(tile: Tile) -> tuple[int, ...]:
 
 
 def overlaps(tile: Tile, others: Iterable[Tile]) -> Iterator[tuple[Tile, Tile]]:
-    """What each of `others` shares with `tile`, and where that lies within `tile`."""
+    """Yields each of `others`' intersection with `tile`: absolute, and relative to `tile`."""
     for other in others:
         sides = zip(tile, other, strict=True)
         shared = tuple(slice(max(a.start, b.start), min(a.stop, b.stop)) for a, b in sides)

@@ -37,10 +37,10 @@ def batch_time(gl: Session, draw: Callable[[], object], repeats: int) -> float:
 def repeats_for(gl: Session, draw: Callable[[], object], once: float, batch: float) -> int:
     """How many draws fill `batch` seconds, given the time of one alone.
 
-    A GPU draws a frame sooner than Python can ask for it and wait, so one alone times only that.
+    A GPU draws a frame sooner than Python can ask for it and wait, so one draw times that overhead.
     """
     repeats = 1
-    # Each estimate still holds some of that cost, so it falls short, and the next is better.
+    # Each estimate still includes some overhead, so it falls short, and the next is better.
     while not gl.software and repeats * once < 0.8 * batch and repeats < _MOST_REPEATS:
         repeats = min(math.ceil(batch / once), _MOST_REPEATS)
         once = batch_time(gl, draw, repeats)

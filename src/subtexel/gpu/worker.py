@@ -23,7 +23,7 @@ if sys.platform == "win32":
     _user32 = ctypes.WinDLL("user32")
 
     def _answer_messages() -> None:
-        """The context has a hidden window. A program that broadcasts waits for its reply."""
+        """Pumps the context's hidden window, as a program that broadcasts awaits its reply."""
         message = ctypes.byref(wintypes.MSG())
         while _user32.PeekMessageW(message, None, 0, 0, _PM_REMOVE):
             _user32.DispatchMessageW(message)
@@ -32,7 +32,7 @@ else:
     _IDLE = None
 
     def _answer_messages() -> None:
-        """Only Windows sends any."""
+        """Does nothing: only Windows sends window messages."""
 
 
 class Abandoned(BaseException):
@@ -40,7 +40,7 @@ class Abandoned(BaseException):
 
 
 class Call(Generic[T]):
-    """A job for the worker. It waits on a bare lock, which is quicker than a Future."""
+    """A job for the worker. Its caller waits on a bare lock, which is quicker than a Future."""
 
     def __init__(self, job: Callable[[], T]) -> None:
         self.abandoned = False
@@ -85,10 +85,10 @@ class Worker(threading.Thread):
             if self._current is None:
                 return
             self._current.perform()
-            self._current = None  # or its arrays would live until the next
+            self._current = None  # or its arrays would live until the next job
 
     def checkpoint(self) -> None:
-        """A job calls this between its draws."""
+        """Pumps messages, and ends the job if it was abandoned. Jobs call this between draws."""
         _answer_messages()
         if self._current is not None and self._current.abandoned:
             raise Abandoned

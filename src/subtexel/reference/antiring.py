@@ -12,7 +12,7 @@ from subtexel.reference.kernels import KERNELS, Array
 
 
 def held(values: Array, weights: Array, away: Array, name: str, deciding: Array) -> Array:
-    """Filters the last axis. `away` is each tap's distance, as the kernel measures it."""
+    """Filters the last axis and clamps its ringing. `away` is each tap's kernel-space distance."""
     known = np.isfinite(values)
     numbers = np.where(known, values, 0)
 
@@ -39,7 +39,7 @@ def held(values: Array, weights: Array, away: Array, name: str, deciding: Array)
 def _along(
     values: Array, x: Array, size: int, pad: int, name: str, edge: str, widen: float
 ) -> Array:
-    """`values` is (..., 1 or len(x), padded samples)."""
+    """Filters one axis at positions `x`. `values` is (..., 1 or len(x), padded samples)."""
     weights, deciding = matrices(name, x, size, pad, edge, widen)
     nodes = np.arange(-pad, size + pad)
     if widen > 1:

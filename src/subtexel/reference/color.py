@@ -28,7 +28,7 @@ def filtered(
     linear: bool,
     anchor: Callable[[Array], Array] | None = None,
 ) -> Array:
-    """`apply`, with each colour weighed by its alpha, or in linear light, or both.
+    """Runs the filter `apply` on premultiplied colour, or in linear light, or both.
 
     `anchor` filters by the magnitudes of the same weights. Where alpha is under both a half and
     the anchor's, a colour moves toward the anchor's, by the square of its ratio to the lesser.

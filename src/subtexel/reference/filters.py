@@ -78,7 +78,7 @@ def _filter(
     weights: ArrayLike | None = None,
     magnitudes: bool = False,
 ) -> Array:
-    """With `magnitudes`, the kernel and any prefilter each weigh by their normalised magnitude."""
+    """Pads and filters a grid. `magnitudes` makes kernel and prefilter use normalised |weights|."""
     grid = np.asarray(array, np.float64)
     if grid.ndim > len(coordinates):
         options = name, edge, fill, prefilter, weights, magnitudes

@@ -30,7 +30,7 @@ def interpolate(
     points: Array,
     wanted: Index | None = None,
 ) -> Array:
-    """Equation 19 at points (count, D), or its derivative `wanted`.
+    """The interpolant (equation 19) at points (count, D), or its derivative `wanted`.
 
     `axes` holds the nodes' coordinates. A derivative that is not given is zero.
     """

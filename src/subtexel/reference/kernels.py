@@ -15,7 +15,7 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Kernel:
-    """Non-zero on [-width / 2, width / 2), and continuous from the right."""
+    """A kernel that is non-zero on [-width / 2, width / 2), and continuous from the right."""
 
     width: int
     function: Callable[[Array], Array]
@@ -25,7 +25,7 @@ class Kernel:
 
 
 def _bspline(degree: int, x: Array) -> Array:
-    """The alternating sum of truncated powers, taken from the nearer end so it keeps its sign."""
+    """A B-spline as a sum of truncated powers, taken from the nearer end so it keeps its sign."""
     inside = (degree + 1) / 2 - np.abs(x)
     terms = [
         (-1) ** k * math.comb(degree + 1, k) * np.maximum(inside - k, 0) ** degree

@@ -14,5 +14,5 @@ def half_plane(places: Array, normal: Array, level: float) -> Array:
 
 
 def ramp(inside: Array, pixel: float | Array) -> Array:
-    """From 0 at half a pixel outside to 1 at half a pixel inside."""
+    """Coverage from signed distance: 0 at half a pixel outside, and 1 at half a pixel inside."""
     return np.clip(0.5 + inside / pixel, 0, 1)

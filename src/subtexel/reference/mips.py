@@ -20,7 +20,7 @@ def level(
     limits: tuple[float, float],
     tamed: bool,
 ) -> Array:
-    """Of one channel. `limits` is what can be stored, and `tamed` asks for antiringing."""
+    """Downsamples one channel. `limits` is the storable range; `tamed` asks for antiringing."""
     plain = filters.resize(image, shape, name, edge=edge)
     held, known = plain.copy(), list(zip(*np.nonzero(np.isfinite(plain)), strict=True))
     if tamed:

@@ -8,7 +8,10 @@ from subtexel.reference.kernels import KERNELS, Array
 
 
 def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Array:
-    """`gaps` are each sample's log depth ratio in tolerances, and NaN if it is discarded."""
+    """Fits a plane in x, y and depth through the taps round `at`, and evaluates it there.
+
+    `gaps` are each sample's log depth ratio in tolerances, and NaN if it is discarded.
+    """
     kernel = KERNELS[name]
     square = np.indices((kernel.width + 2,) * 2).reshape(2, -1).T
     ways = np.floor(at - kernel.width / 2) + square - at

@@ -13,7 +13,7 @@ from subtexel.reference.kernels import Array
 CLAY = (0.58, 0.29, 0.15)
 """A solid's albedo."""
 GLOSS = {2: 0.1, 3: 0.4}
-"""Of a heightfield, and of a solid."""
+"""The strength of the highlight, by dimension: a heightfield's and a solid's."""
 
 _SUNLIGHT = np.array([1.15, 1.06, 0.92])
 _GROUND, _SKY = np.array([0.10, 0.09, 0.08]), np.array([0.22, 0.27, 0.36])
@@ -37,7 +37,7 @@ def colors(
     sunlit: ArrayLike = 1.0,
     openness: ArrayLike = 1.0,
 ) -> Array:
-    """sRGB from 0 to 255. Each normal faces the eye; `sunlit` and `openness` are from 0 to 1."""
+    """Shades to sRGB, 0 to 255. Normals face the eye; `sunlit` and `openness` are from 0 to 1."""
     halfway = (sun - rays) / np.linalg.norm(sun - rays, axis=1, keepdims=True)
     to_sun, to_eye, to_halfway = (
         np.clip(np.sum(normals * way, 1, keepdims=True), 0, None) for way in (sun, -rays, halfway)
@@ -50,12 +50,12 @@ def colors(
 
 
 def clearance_to_sun(gap: Gap, points: Array, sun: Array, distances: Array) -> Array:
-    """The least gap over distance on the way to the sun. It is negative in a shadow."""
+    """The least ratio of gap to distance along the ray to the sun. It is negative in a shadow."""
     return np.min([gap(points + t * sun) / t for t in distances], axis=0)
 
 
 def openness(gap: Gap, points: Array, normals: Array, reach: float) -> Array:
-    """From twelve probes on a spiral, 30 degrees above the surface. Over a plane it is 1."""
+    """Ambient visibility, 1 over a plane, from 12 probes on a spiral at 30 degrees' elevation."""
     across = np.cross(normals, (0.8, 0.02, 0.6))
     across /= np.linalg.norm(across, axis=1, keepdims=True)
     shortfalls = []

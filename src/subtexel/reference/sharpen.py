@@ -16,7 +16,7 @@ def sharpened(
     tolerance: float,
     weights: Array | None = None,
 ) -> Array:
-    """`low` has channels. A sample is discarded if it is not finite or its weight is 0."""
+    """Sharpens `low`, which has channels, ignoring samples that are not finite or weigh 0."""
     x = np.linspace(-3, 3, 60001)
     variance = np.average(x**2, weights=KERNELS[name](x))
     shares = np.isfinite(low).all(-1) * (np.ones(depth.shape) if weights is None else weights)

@@ -15,7 +15,7 @@ _PAD = 16
 
 
 def through(values: Array, name: str) -> Callable[[Array], Array]:
-    """A function of points (count, axes), in which sample i is at coordinate i."""
+    """The spline that interpolates `values`, at points (count, axes). Sample i is at i."""
     kernel = KERNELS[name]
     grid = np.pad(np.asarray(values, np.float64), _PAD, "reflect", reflect_type="odd")
     for axis, size in enumerate(grid.shape):
@@ -26,7 +26,7 @@ def through(values: Array, name: str) -> Callable[[Array], Array]:
 
 
 def of(grid: Array, name: str, border: int) -> Callable[[Array], Array]:
-    """The same from its coefficients, of which `border` lie before coordinate 0."""
+    """The spline with coefficients `grid`, of which `border` lie before coordinate 0."""
     kernel, grid = KERNELS[name], np.pad(grid, 1)  # a tap of no weight may lie just beyond
 
     def spline(points: Array) -> Array:

@@ -22,7 +22,7 @@ def projected(matrix: ArrayLike, pixels: Array) -> Array:
 def supersampled(
     picture: Callable[[Array], Array], shape: Sequence[int], name: str, factor: int
 ) -> Array:
-    """`picture` at any pixels (..., 2), taken `factor` times finer and filtered down."""
+    """Evaluates `picture` of pixels (..., 2) on a grid `factor` times finer, and filters down."""
     reach = KERNELS[name].width / 2
     fine = [np.arange(0.5 / factor - reach, n - 1 + reach, 1 / factor) for n in shape]
     values = picture(np.stack(np.meshgrid(*fine, indexing="ij"), -1))
@@ -34,13 +34,13 @@ def supersampled(
 
 
 def _radii(steps: Array) -> tuple[Array, Array]:
-    """A footprint's axes, and its radii once it is a texel wide and at most 16 times as long."""
+    """A footprint's axes and radii, widened to at least a texel and an anisotropy of at most 16."""
     axes, radii, _ = np.linalg.svd(steps)
     return axes, np.maximum(radii, max(radii[0] / 16, 1))
 
 
 def level_of(steps: Array) -> int:
-    """`steps` has a column for each axis of the result."""
+    """The mip level for a footprint. `steps` is the Jacobian: a column for each output axis."""
     long, short = _radii(steps)[1]
     level = 0
     while long * short >= 16 * 4**level and short >= 8**0.5 * 2**level:
@@ -51,10 +51,10 @@ def level_of(steps: Array) -> int:
 def stretched(
     image: Array, point: Array, steps: Array, name: str, edge: str = "clamp", limited: bool = False
 ) -> Array:
-    """At one point of an image with channels. `limited` is antiringing."""
+    """Filters an image with channels over one pixel's footprint. `limited` is antiringing."""
     axes, radii = _radii(steps)
     frame = np.linalg.cholesky(axes * radii**2 @ axes.T)
-    if not limited:  # the kernel turns with the pixel
+    if not limited:  # the kernel rotates with the pixel
         row, column = np.linalg.solve(frame, steps[:, np.argmax(np.linalg.norm(steps, axis=0))])
         angle = (np.arctan2(row, column) + np.pi / 4) % (np.pi / 2) - np.pi / 4
         angle = np.arctan(np.tan(angle) * min(radii[1] ** 2 - 1, 1))

@@ -1,4 +1,4 @@
-"""Working out what is known of an expression before it runs."""
+"""Constant folding and algebraic simplification of expressions."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def spread(node: Expression, type: Type) -> Expression:
 
 
 def converted(made: Expression) -> Expression:
-    """A constructor whose values are converted first, and then put together."""
+    """Rewrites a constructor so that each argument is first converted to its scalar type."""
     if len(made.parts) == 1 and made.parts[0].type.width == made.type.width:
         return made
     parts = (spread(part, Type.vector(made.type.scalar, part.type.width)) for part in made.parts)
@@ -55,7 +55,7 @@ def converted(made: Expression) -> Expression:
 
 
 def folded(node: Expression) -> Expression:
-    """One node, whose parts have been folded already."""
+    """Simplifies one node, whose operands have been folded already."""
     rule = _RULES.get(node.kind)
     found = rule(node) if rule else None
     return node if found is None else folded(found)
@@ -91,7 +91,7 @@ def _binary(node: Expression) -> Expression | None:
         return spread(b, node.type)
     if x == 0 and sign == "-":
         return spread(Expression("unary", b.type, "-", (b,)), node.type)
-    # Beside a vector, a number serves as well as a vector of it.
+    # A scalar broadcasts against a vector, so `v * vec3(2.0)` is `v * 2.0`.
     if y is not None and b.kind == "make" and a.type == node.type:
         return replace(node, parts=(a, b.parts[0]))
     if x is not None and a.kind == "make" and b.type == node.type:

@@ -21,7 +21,7 @@ from subtexel.translate.tree import (
 
 WIDTH = 110
 _BINDING = ("|| ", "&& ", "| ", "^ ", "& ", "== != ", "< <= > >= ", "<< >> ", "+ - ", "* / % ")
-"""From the loosest operators to the tightest."""
+"""The binary operators by precedence, from the loosest to the tightest."""
 _BREAKS = (
     r"(?<=,)(?<!<function,) ",
     r" (?=\? )",
@@ -42,7 +42,7 @@ def _binding(node: Expression) -> int:
 
 
 def _refilled(comment: re.Match[str]) -> str:
-    """Lines of comment, which may have been indented since they were written."""
+    """Rewraps a block of comment lines, if indenting has made any too long."""
     if max(map(len, comment[0].splitlines())) <= WIDTH:
         return comment[0]
     start, words = f"{comment[1]}// ", comment[0].replace("//", "").split()
@@ -52,7 +52,7 @@ def _refilled(comment: re.Match[str]) -> str:
 
 
 def wrapped(line: str) -> Iterator[str]:
-    """A long line, broken after a comma or before an operator, in as few brackets as can be."""
+    """Breaks a long line after a comma or before an operator, at the shallowest nesting."""
     margin = " " * (len(line) - len(line.lstrip()))
     indent, (code, _, comment) = margin + " " * 8, line.partition("  // ")
     if len(line) > WIDTH and comment and code.strip():
@@ -78,16 +78,16 @@ def wrapped(line: str) -> Iterator[str]:
 
 
 class Glsl:
-    """`call` takes the place of "entry" in a name, and `prefix` starts every other global name."""
+    """The GLSL printer. `call` replaces "entry" in names, and `prefix` starts other globals."""
 
     title: ClassVar[str] = "GLSL 3.30"
     suffix: ClassVar[str] = ".glsl"
-    """Of an include file."""
+    """The extension of an include file."""
     reserved: ClassVar[frozenset[str]] = frozenset()
     mark: ClassVar[str] = ""
-    """Ends the name of each parameter and local variable."""
+    """A suffix for the name of each parameter and local variable."""
     counters_linger: ClassVar[bool] = False
-    """Whether a loop's variable can still be seen after it."""
+    """Whether a loop's counter stays in scope after the loop."""
 
     def __init__(self, call: str, prefix: str) -> None:
         self.call, self.prefix, self.depth, self.origin = call, prefix, 0, ""
@@ -117,7 +117,7 @@ class Glsl:
         return f"#ifndef {guard}\n#define {guard}\n\n{code}\n#endif\n"
 
     def call_line(self, entry: Function) -> str:
-        """Its signature, for a reader."""
+        """The entry point's signature as documentation shows it, without precision qualifiers."""
         self.names |= {parameter: parameter.name for parameter in entry.parameters}
         return self.signature(entry).replace("highp ", "")
 
@@ -134,7 +134,7 @@ class Glsl:
         )
 
     def introduce(self, variable: Variable) -> str:
-        """Gives it a name that hides no other."""
+        """Brings a variable into scope, under a name that shadows no other."""
         choices = (f"{variable.name}{n if n > 1 else ''}" for n in itertools.count(1))
         marked = (name + (self.mark or "_" * (name in self.reserved)) for name in choices)
         self.names[variable] = name = next(name for name in marked if name not in self.visible)
@@ -161,7 +161,7 @@ class Glsl:
         return f"const {typed} = {self.text(statement.parts[0])};"
 
     def setting(self, name: str, value: str) -> list[str]:
-        """A count that the user may change."""
+        """Declares an integer constant that the user may override."""
         return [f"#ifndef {name}", f"#define {name} {value}", "#endif"]
 
     def struct(self, struct: Struct) -> Iterator[str]:
@@ -326,7 +326,7 @@ class Glsl:
         return f"{self.operand(condition, 0)} ? {self.operand(yes, 0)} : {self.text(no)}"
 
     def binary(self, node: Expression) -> str:
-        """Where WGSL or a reader would want brackets that C does not, all languages get them."""
+        """Prints a binary operation, with brackets also where only WGSL or a reader needs them."""
         own = _binding(node)
         least = len(_BINDING) if node.value in _BITWISE else 7 if own in (5, 6) else 2 * (own < 2)
         a, b = node.parts
@@ -342,7 +342,7 @@ class Glsl:
 
 
 class GlslEs(Glsl):
-    """Each declaration names its own precision, so that the host's default is left alone."""
+    """Prints GLSL ES, with a precision on each declaration to leave the host's default alone."""
 
     title = "GLSL ES 3.00"
     suffix = ".es.glsl"

@@ -26,15 +26,15 @@ class Godot(Glsl):
         return tens if float(digits) == 1 else f"({float(digits)} * {tens})"
 
     def declared_type(self, type: Type) -> str:
-        """Its Compatibility renderer has no default precision for a texture of integers."""
+        """Marks integer textures highp: the Compatibility renderer gives them no default."""
         return "highp " * type.name.startswith("usampler") + self.type(type)
 
     def make(self, node: Expression) -> str:
-        """A vector's constructor does not convert each of its values."""
+        """Converts each argument explicitly, which Godot's vector constructors do not."""
         return super().make(converted(node))
 
     def binary(self, node: Expression) -> str:
-        """Both sides of a shift must be signed, or neither, and those of a mask must match."""
+        """Casts operands: a shift's must agree in signedness, and those of &, | and ^ in type."""
         a, b = node.parts
         if node.value in ("<<", ">>"):
             b = folded(spread(b, Type.vector(a.type.scalar, b.type.width)))

@@ -29,7 +29,7 @@ _FUNCTIONS = {
 
 
 class SeparateSamplers(Glsl):
-    """For the languages in which a texture and its sampler are two arguments."""
+    """The base for languages in which a texture and its sampler are two arguments."""
 
     def sampler(self, texture: Expression) -> str:
         if not is_filtered(texture.value):
@@ -45,7 +45,7 @@ class SeparateSamplers(Glsl):
         return ", ".join(map(self.argument, call.value.parameters, call.parts))
 
     def binary(self, node: Expression) -> str:
-        """Vectors are compared one element at a time."""
+        """Wraps == and != of vectors in all() or any(), since they compare by component."""
         text = super().binary(node)
         if node.value in ("==", "!=") and node.parts[0].type.width > 1:
             return f"{'all' if node.value == '==' else 'any'}({text})"
@@ -64,7 +64,7 @@ class Hlsl(SeparateSamplers):
     _depth_texel = "float4"
 
     def definition(self, function: Function) -> Iterator[str]:
-        """A function that reads depths is overloaded, since neither texture type converts."""
+        """Overloads a function that reads depths for float4 and float, as neither converts."""
         yield from super().definition(function)
         if any(parameter.type == _DEPTHS for parameter in function.parameters):
             self._depth_texel = "float"
@@ -97,7 +97,7 @@ class Hlsl(SeparateSamplers):
         return mark + super().heading(statement)
 
     def declaration(self, statement: Statement) -> str:
-        """FXC warns of a struct that is filled only on some paths."""
+        """Zeroes an uninitialised struct, since FXC warns of one filled only on some paths."""
         assert statement.variable
         text, type = super().declaration(statement), statement.variable.type
         return (
@@ -112,7 +112,7 @@ class Hlsl(SeparateSamplers):
         return f"({text})" if is_cast and binding > 10 else text
 
     def make(self, node: Expression) -> str:
-        """One value is spread or converted by a cast, and not by a constructor."""
+        """Prints a constructor, or a cast where a single argument changes width."""
         if len(node.parts) > 1 or node.type.width == node.parts[0].type.width:
             return super().make(node)
         return f"({self.type(node.type)}){self.operand(node.parts[0], 10)}"

@@ -1,4 +1,4 @@
-"""From all of a program to one function, with only the helpers that are worth their names."""
+"""Linking: inlines helpers into a program's entry points, and strips all that is unused."""
 
 from __future__ import annotations
 
@@ -28,20 +28,20 @@ from subtexel.translate.tree import (
 )
 
 _WRAPPER = 12
-"""An entry with no more statements than this takes in even the helpers that explain themselves."""
+"""An entry point of at most this many statements inlines even the helpers that have comments."""
 
 
 def entries_of(program: list[Declaration]) -> list[Function]:
-    """The functions that an export promises."""
+    """The entry points: the functions that an export offers to its user."""
     return [
         item for item in program if isinstance(item, Function) and item.name.startswith("entry")
     ]
 
 
 def linked(program: list[Declaration]) -> list[Declaration]:
-    """What the entries need, tidied, and in the program's order."""
+    """The declarations that the entry points need, simplified, in the program's order."""
     entries = entries_of(program)
-    constants: dict[Variable, Expression] = {}  # a count or a flag is not worth its name
+    constants: dict[Variable, Expression] = {}  # int and bool constants become literals
     for each in _private_constants(program):
         if each.variable and each.variable.type in (INT, BOOL):
             constants[each.variable] = copied([each], constants)[0].parts[0]
@@ -86,7 +86,7 @@ def linked(program: list[Declaration]) -> list[Declaration]:
 
 
 def _private_constants(program: list[Declaration]) -> list[Statement]:
-    """One with a comment above it is for the user too."""
+    """The global constants with no comment above them. A commented one is for the user too."""
     return [s for s in program if isinstance(s, Statement) and s.parts and not any(s.above)]
 
 
@@ -96,7 +96,7 @@ def _called_once(entries: list[Function]) -> set[Function]:
 
 
 def _melts(helper: Function) -> bool:
-    """One that explains its result stays, so that its comment does not lose its subject."""
+    """Whether to inline a single-use helper: not if a comment on its result would be orphaned."""
     return helper.type == VOID or not helper.above
 
 
@@ -117,7 +117,7 @@ def _is_constant(node: Expression) -> bool:
 
 
 def _take_in_fixed_arguments(function: Function, callers: Iterable[Function]) -> None:
-    """A parameter that is always given the same number or constant becomes that."""
+    """Substitutes each parameter to which every call passes the same literal or constant."""
     calls = [call for each in callers for call in _calls(each.body) if call.value is function]
     given = zip(function.parameters, zip(*(call.parts for call in calls), strict=True), strict=True)
     fixed = {
@@ -133,7 +133,7 @@ def _take_in_fixed_arguments(function: Function, callers: Iterable[Function]) ->
 
 
 def _pass_along(given: Variable, functions: list[Function]) -> None:
-    """It becomes the last parameter of each function that needs it. Callees come first."""
+    """Turns a global into the last parameter of each function that needs it. Callees come first."""
     needing: set[Function] = set()
     for function in functions:
         own = Variable(given.name, given.type, "in")
@@ -150,7 +150,7 @@ def _pass_along(given: Variable, functions: list[Function]) -> None:
 
 
 def _move_constants_in(program: list[Declaration], functions: Iterable[Function]) -> None:
-    """One that a single function uses goes at its top, where it needs no prefix."""
+    """Moves each constant that only one function uses to its top, where it needs no prefix."""
     for function in functions:
         others = set(mentions(s for each in functions if each is not function for s in each.body))
         own = set(mentions(function.body)) - others
@@ -178,7 +178,7 @@ def _drop_unused_parameters(function: Function, callers: Iterable[Function]) -> 
 
 
 def _name_filtered_textures(function: Function) -> None:
-    """A helper's texture that only some variants filter gets the name that asks for a sampler."""
+    """Prefixes linear_, which asks for a sampler, to each texture that this variant filters."""
     for node in expressions(function.body):
         if node.kind == "call":
             pairs = zip(node.value.parameters, node.parts, strict=True)
@@ -190,7 +190,7 @@ def _name_filtered_textures(function: Function) -> None:
 
 
 def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
-    """`once` have one caller. The `kept` are never inlined."""
+    """Inlines calls in `block`. Functions in `once` have one caller; `kept` are never inlined."""
     found: Block = []
     for statement in block:
         before: Block = []
@@ -202,14 +202,14 @@ def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
         ) -> Expression:
             if node.kind != "call" or node.value in kept:
                 return node
-            # Statements can be put before their caller only if that calls them exactly once.
+            # A body can be hoisted above a statement only if that makes the call exactly once.
             in_order = owner.kind not in ("for", "while") and (
                 node == owner.parts[-1] or not owner.parts[-1].outputs
             )
             only = node.value in once
             if (short := _as_expression(node, only)) is not None:
                 return short
-            # A number may pick one of a helper's branches, which is then all that is left of it.
+            # A literal argument may select one of a helper's branches, and fold the rest away.
             numbered = any(part.kind == "literal" for part in node.parts)
             specialised = numbered and any(s.kind == "if" for s in node.value.body)
             if in_order and (only or specialised):
@@ -231,7 +231,7 @@ def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
 
 
 def _as_expression(call: Expression, only: bool) -> Expression | None:
-    """The body of a function that only returns a formula, if that is its one use or is trivial."""
+    """Inlines a function that is a single `return`, if this is its only call or it is tiny."""
     function: Function = call.value
     if [s.kind for s in function.body] != ["return"] or call.outputs or not function.body[0].parts:
         return None
@@ -251,7 +251,7 @@ def _as_expression(call: Expression, only: bool) -> Expression | None:
 
 
 def _as_statements(call: Expression, before: Block) -> Expression | None:
-    """Adds the function's body to `before`, and gives its result. None if it cannot be done."""
+    """Inlines a call by appending its body to `before`. Returns its result, or None if unable."""
     function: Function = call.value
     changed, outputs = written(function.body), call.outputs
     values: dict[Variable, Expression] = {}

@@ -53,7 +53,7 @@ def _language() -> tree_sitter.Language:
 
 
 def _without_macros(source: ShaderSource) -> Iterator[str]:
-    """Line for line, so that each keeps its origin."""
+    """Expands #define macros line for line, so that each line keeps its origin."""
     macros: dict[str, str] = {}
 
     def expanded(code: str) -> str:
@@ -120,7 +120,7 @@ class _Reader:
             raise self.refusal(node, "a syntax error")
         for node in root.named_children:
             if node.type == "comment":
-                continue  # one that is above something goes with that
+                continue  # a comment above a declaration is read with that declaration
             if node.type == "function_definition":
                 yield self.function(node)
             elif node.type == "struct_specifier":

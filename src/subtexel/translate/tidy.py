@@ -27,16 +27,16 @@ from subtexel.translate.tree import (
 Block = list[Statement]
 
 _MOST_TURNS, _MOST_UNROLLED = 4, 12
-"""The turns of a loop that is unrolled, and the statements that it may become."""
+"""The most iterations of a loop that is unrolled, and the most statements that it may become."""
 _MOST_NODES = 24
-"""In an expression that takes in a value which only it uses."""
+"""The most nodes in a statement's expressions once a single-use value is substituted into them."""
 _SMALL = 12
-"""Nodes in a value that is clear without its name."""
+"""The most nodes in a value that is still clear without its variable's name."""
 
 
 def tidied(block: Block, outputs: set[Variable], keep_names: bool = False) -> Block:
-    """`outputs` are the parameters that the caller sees."""
-    for naming in (False, not keep_names):  # names are given up only once all else is done
+    """Runs every simplification to a fixed point. `outputs` are the out and inout parameters."""
+    for naming in (False, not keep_names):  # named values are inlined last of all
         before = None
         while block != before:
             before = block
@@ -104,7 +104,7 @@ def turns(loop: Statement) -> list[int] | None:
 
 
 def _unrolled_length(block: Block, depth: int = 0) -> float:
-    """In statements. It is infinite for loops that are long or deep, or hold a branch or a name."""
+    """Statements after unrolling: infinite if a loop is long or deep, branches or declares."""
     length = 0.0
     for statement in block:
         count = len(turns(statement) or ()) if statement.kind == "for" else 0
@@ -117,7 +117,7 @@ def _unrolled_length(block: Block, depth: int = 0) -> float:
 
 
 def _unrolled(block: Block, in_loop: bool = False) -> Block:
-    """A nest of loops is unrolled whole or not at all, but a loop of one turn always is."""
+    """Unrolls each loop nest whole or not at all, but always a loop of at most one iteration."""
     kept: Block = []
     for loop in block:
         values = turns(loop) if loop.kind == "for" else None
@@ -135,7 +135,7 @@ def _unrolled(block: Block, in_loop: bool = False) -> Block:
 
 
 def _with_arrays_apart(block: Block) -> Block:
-    """A local array whose elements are only ever named by number becomes w0, w1 and so on."""
+    """Splits each local array that is only indexed by literals into variables: w0, w1 and so on."""
 
     def is_element(node: Expression) -> bool:
         return node.kind == "index" and [part.kind for part in node.parts] == [
@@ -169,7 +169,7 @@ def _with_arrays_apart(block: Block) -> Block:
 
 
 def _with_late_declarations(block: Block) -> Block:
-    """A variable is declared at its first value, and a sum starts with its first term."""
+    """Merges a declaration into its first assignment, so a sum starts with its first term."""
     block = list(block)
     for place in reversed(range(len(block))):
         declaration = block[place]
@@ -197,7 +197,7 @@ def _size(*parts: Expression) -> int:
 
 
 def _with_values_in_place(block: Block, naming: bool) -> Block:
-    """A variable that only copies another goes, and with `naming`, a small one used once."""
+    """Propagates copies, and with `naming` also inlines small values that are used once."""
     block, place = list(block), 0
     while place < len(block):
         declaration, place = block[place], place + 1
@@ -239,7 +239,7 @@ def _with_values_in_place(block: Block, naming: bool) -> Block:
 
 
 def _without_round_trips(block: Block, whole: Variable) -> Block:
-    """A float that holds a whole number comes back from an int as it went in."""
+    """Replaces float(int(x)) by x, where x is the variable `whole` and holds a whole number."""
     as_int = Expression("make", Type.vector("int", whole.type.width), None, (use(whole),))
     copies = [s.variable for s in block if s.kind == "declare" and s.parts == (as_int,)]
     ints = [as_int, *(use(copy) for copy in copies if copy and copy not in written(block))]

@@ -19,9 +19,9 @@ class Untranslatable(ValueError):
 @dataclass(frozen=True)
 class Type:
     name: str
-    """As in GLSL."""
+    """The GLSL name of the type, or of an array's elements."""
     length: int = 0
-    """Of an array, or else 0."""
+    """The length of an array, or else 0."""
 
     @classmethod
     def vector(cls, scalar: str, width: int) -> Type:
@@ -53,7 +53,7 @@ class Variable:
     name: str
     type: Type
     role: str = "local"
-    """Or "in", "out" or "inout" for a parameter, and "constant" or "global" for a constant.
+    """"local"; "in", "out" or "inout" for a parameter; "constant" or "global" for a constant.
 
     A global with no value is not a constant: the linker passes it to the functions that need it.
     """
@@ -64,7 +64,7 @@ class Variable:
 
 
 def is_filtered(variable: Variable) -> bool:
-    """Whether it is a texture that is read through a sampler."""
+    """Whether a variable is a texture that is read through a sampler."""
     return variable.type.is_texture and variable.name.startswith("linear_")
 
 
@@ -83,7 +83,7 @@ class Expression:
             yield from part.walk()
 
     def mapped(self, change: Callable[[Expression], Expression]) -> Expression:
-        """With `change` applied to every node, the innermost first."""
+        """A copy with `change` applied to every node, the innermost first."""
         parts = tuple(part.mapped(change) for part in self.parts)
         same = all(new is old for new, old in zip(parts, self.parts, strict=True))
         return change(self if same else Expression(self.kind, self.type, self.value, parts))
@@ -94,12 +94,12 @@ class Expression:
 
     @property
     def root(self) -> Variable:
-        """What is changed by assigning to this."""
+        """The variable that an assignment to this expression changes."""
         return self.parts[0].root if self.parts else self.value
 
     @property
     def outputs(self) -> list[Variable]:
-        """Those that its calls write."""
+        """The variables that calls within this expression write, through out or inout."""
         return [
             argument.root
             for node in self.walk()
@@ -120,7 +120,7 @@ def use(variable: Variable) -> Expression:
 
 @dataclass
 class Statement:
-    """By kind, `parts` are:
+    """One statement. What `parts` holds depends on `kind`:
 
     declare: any first value of `variable`     assign: the target and the value
     call: the call                             return: any value
@@ -133,11 +133,11 @@ class Statement:
     parts: tuple[Expression, ...] = ()
     variable: Variable | None = None
     operator: str = ""
-    """Of a compound assignment."""
+    """The operator of a compound assignment, such as "+" for +=."""
     body: list[Statement] = field(default_factory=list)
     otherwise: list[Statement] = field(default_factory=list)
     above: tuple[str, ...] = ()
-    """Lines of comment, or empty ones."""
+    """The comment lines and blank lines above the statement."""
     beside: str = ""
 
     def mapped(self, change: Callable[[Expression], Expression]) -> Statement:
@@ -150,7 +150,7 @@ class Statement:
 
     @property
     def writes(self) -> list[Variable]:
-        """Not counting its body, or a variable's first value."""
+        """The variables that this statement writes, apart from its body and any initialiser."""
         own = [self.parts[0].root] if self.kind == "assign" else []
         own += [self.variable] if self.kind == "for" and self.variable else []
         return own + [variable for part in self.parts for variable in part.outputs]
@@ -178,7 +178,7 @@ def written(block: Iterable[Statement]) -> set[Variable]:
 
 
 def copied(block: Sequence[Statement], values: dict[Variable, Expression]) -> list[Statement]:
-    """With new local variables, and with `values` in place of the variables that they name."""
+    """Clones a block with fresh local variables, substituting `values` for their keys."""
     own = {s.variable: replace(s.variable) for s in statements(block) if s.variable}
     values = {old: use(new) for old, new in own.items()} | values
     copies = [
@@ -210,4 +210,4 @@ class Struct:
 
 
 Declaration = Function | Struct | Statement
-"""A statement among them is a constant."""
+"""A top-level item of a program. A Statement here declares a global, usually a constant."""

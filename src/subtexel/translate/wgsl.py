@@ -33,7 +33,7 @@ _FUNCTIONS = {
 
 
 def _reads_depth(node: Expression) -> bool:
-    """A depth texture gives one number, and not a vector."""
+    """Whether `node` fetches from a depth texture, which gives a scalar and not a vector."""
     return node.value == "texelFetch" and node.parts[0].type.name == "sampler2DDepth"
 
 
@@ -54,7 +54,7 @@ class Wgsl(SeparateSamplers):
         """Lines that the statement being printed needs before it."""
 
     def guarded(self, code: str, name: str) -> str:
-        """It has no preprocessor."""
+        """Adds no include guard, since WGSL has no preprocessor."""
         return f"\n{code}"
 
     def type(self, type: Type) -> str:
@@ -91,7 +91,7 @@ class Wgsl(SeparateSamplers):
         return f"fn {self.global_name(function.name)}({parameters}){result}"
 
     def definition(self, function: Function) -> Iterator[str]:
-        """A parameter cannot be assigned to, so one that would be is copied."""
+        """Copies each parameter that the body assigns to, since WGSL's are immutable."""
         changed = [
             p for p in function.parameters if p in written(function.body) and not p.is_output
         ]
@@ -122,7 +122,7 @@ class Wgsl(SeparateSamplers):
         return f"{word} {self.introduce(variable)} = {value}"
 
     def assignment(self, statement: Statement) -> str:
-        """Only one element of a vector can be assigned to, or else the whole."""
+        """Rebuilds the whole vector for a swizzled target: WGSL assigns one component or all."""
         target, value = statement.parts
         if target.kind == "field" and target.type.width > 1 and target.parts[0].type.width:
             whole, axes = target.parts[0], axes_of(target.value)
@@ -160,7 +160,7 @@ class Wgsl(SeparateSamplers):
         return f"({text})" if text.startswith("*") else text
 
     def listed(self, parts: Sequence[Expression]) -> str:
-        """In a list, "a < b, c > d" would be read as the start of a template."""
+        """Joins arguments, bracketing `a < b` lest "a < b, c > d" be read as a template."""
         opens = [part.kind == "binary" and part.value == "<" for part in parts[:-1]]
         texts = zip(map(self.text, parts), [*opens, False], strict=False)
         return ", ".join(f"({text})" if is_open else text for text, is_open in texts)
