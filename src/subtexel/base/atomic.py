@@ -161,11 +161,11 @@ class _Batch:
         main.check()
         if not main.temporary.exists():
             return
-        leaving = {draft.target for draft in others}
+        displaced = {draft.target for draft in others}
         if main.target.exists():
             renewed = {draft.path for draft in others}
-            leaving |= {old.parent.resolve() / old.name for old in outdated if old not in renewed}
-        moves = [(old, self.temporary_beside(old)) for old in sorted(leaving) if old.is_file()]
+            displaced |= {old.parent.resolve() / old.name for old in outdated if old not in renewed}
+        moves = [(old, self.temporary_beside(old)) for old in sorted(displaced) if old.is_file()]
         with uninterrupted():
             self._move_all([*moves, *((new.temporary, new.target) for new in (*others, main))])
 
@@ -182,9 +182,9 @@ class _Batch:
                 self._folders = folders
                 if not isinstance(error, OSError):
                     raise
-                held = destination if source.parent in folders.values() else source
+                locked = destination if source.parent in folders.values() else source
                 if isinstance(error, PermissionError):
-                    error.strerror = f"{held.name} is read-only, or open in another program"
+                    error.strerror = f"{locked.name} is read-only, or open in another program"
                 self.error = error
                 raise self.failure() from None
 

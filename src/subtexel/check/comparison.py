@@ -40,12 +40,12 @@ def largest(*pairs: tuple[Any, Any]) -> float:
     return max(float(gaps(*pair).max()) for pair in pairs)
 
 
-def all_but(share: float, found: NDArray[Any], expected: ArrayLike) -> float:
+def largest_except(fraction: float, found: NDArray[Any], expected: ArrayLike) -> float:
     """The largest difference in any row, ignoring the worst `fraction` of the rows."""
     if not len(found):
         return np.inf
     worst = gaps(found, expected).reshape(len(found), -1).max(1)
-    return float(np.quantile(worst, 1 - share, method="higher"))
+    return float(np.quantile(worst, 1 - fraction, method="higher"))
 
 
 def merged_limit(filter_error: float, dim: int) -> float:

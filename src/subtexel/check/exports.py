@@ -33,7 +33,7 @@ _FAMILIES = {
 }
 
 
-def _call(
+def _run_export(
     device: Device,
     name: str,
     inputs: NDArray[Any],
@@ -72,14 +72,16 @@ def _filter(device: Device, name: str, five: bool = False) -> float:
     expected = (
         reference.without_corners(grid, points) if five else reference.sample(grid, points, name)
     )
-    found = _call(device, name, uv, {"tex": grid}, {"fetch": "five"} if five else {}, size=(7, 6))
+    found = _run_export(
+        device, name, uv, {"tex": grid}, {"fetch": "five"} if five else {}, size=(7, 6)
+    )
     return largest((found[0], expected))
 
 
 def _area(device: Device) -> float:
     """The error of the area export, which takes a pixel's size from the derivatives of uv."""
     grid, uv = noise(6, 7, 4), (np.moveaxis(np.indices((16, 24))[::-1], 0, -1) + 0.5) / (24, 16)
-    found = _call(device, "area", uv, {"tex": grid}, size=(7, 6))
+    found = _run_export(device, "area", uv, {"tex": grid}, size=(7, 6))
     return largest((found, reference.resize(grid, (16, 24), "area")))
 
 
@@ -90,7 +92,7 @@ def _coverage(device: Device, name: str) -> float:
     texels = 0.5 + reference_masks.half_plane(np.indices((8, 12)) + 0.5, normal, 6.9) / 16
     inputs = np.dstack([uv, np.full((16, 24, 2), (8, 0.5))])
     textures = {"tex": texels.astype(np.float32)[..., None]}
-    found = _call(device, "coverage", inputs, textures, {"filter": name}, size=(12, 8))
+    found = _run_export(device, "coverage", inputs, textures, {"filter": name}, size=(12, 8))
     inside = reference_masks.half_plane(np.stack([rows / 4 + 2, columns / 4 + 3]), normal, 7.4)
     return largest((found[..., 0], reference_masks.ramp(inside, 0.25)))
 
@@ -101,7 +103,7 @@ def _upsample(device: Device) -> float:
     inputs = np.dstack([columns / 24, rows / 16, depth, np.full(depth.shape, 0.2)])
     textures = {"low": low, "low_depth": low_depth[..., None]}
     expected = reference.upsample(low, low_depth, depth, "biquadratic", 0.2)
-    return largest((_call(device, "depth-upsample", inputs, textures, size=(7, 5)), expected))
+    return largest((_run_export(device, "depth-upsample", inputs, textures, size=(7, 5)), expected))
 
 
 def _tracer(device: Device, name: str, dim: int) -> float:
@@ -112,7 +114,7 @@ def _tracer(device: Device, name: str, dim: int) -> float:
         origin = np.insert(origin, 1, about["value_offset"])
         spacing = np.insert(spacing, 1, about["value_scale"])
     eye = tuple((CAMERA.eye - origin) / spacing)
-    found = _call(
+    found = _run_export(
         device, name, rays_of(CAMERA, SHAPE) / spacing, textures, origin=eye, **about["arguments"]
     )
     normals = found[..., 1:] / spacing

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from subtexel.check.comparison import EXACT, Check, all_but, gaps, largest, noise
+from subtexel.check.comparison import EXACT, Check, gaps, largest, largest_except, noise
 from subtexel.check.oracles import gap_of, gradients, marched, oracle, rays_of
 from subtexel.fields.field import Field, field_of, nodes_of
 from subtexel.fields.methods import METHODS
@@ -67,7 +67,7 @@ def _hits(frame: Frame) -> tuple[Any, Array, Array]:
     return found, rays, frame.camera.eye + frame.depth[found, None] * rays
 
 
-def _sampled(device: Device, dim: int, **options: Any) -> float:
+def _sample_error(device: Device, dim: int, **options: Any) -> float:
     field = Field.from_samples(noise(*(5, 6, 7)[:dim]), **options)
     low, high = field.bounds
     points, f = low + (high - low) * noise(200, dim, seed=1), oracle(field)
@@ -89,7 +89,7 @@ def wrong_pixels(field: Field, method: str, depth: Array, normals: Array) -> flo
     return float(wrong.mean())
 
 
-def _traced(device: Device, make: Callable[[], Field], method: str, **options: Any) -> float:
+def _trace_error(device: Device, make: Callable[[], Field], method: str, **options: Any) -> float:
     frame = render(
         make(), SHAPE, CAMERA, method, outputs=["depth", "normal"], device=device, **options
     )
@@ -104,7 +104,7 @@ def _tower(points: Array) -> Array:
     return 0.9 * np.exp(-12 * (points**2).sum(-1)) - 0.3
 
 
-def _lit(
+def _shading_error(
     device: Device, dim: int, sun: tuple[float, ...], camera: Camera = CAMERA, **options: Any
 ) -> float:
     """The error in shading, given the tracer's own hits and normals, which are checked apart."""
@@ -138,12 +138,12 @@ def _lit(
     expected = shading.colors(albedo, shading.GLOSS[dim], normals, rays, towards, sunlit, openness)
     backdrop = np.broadcast_to(shading.backdrop(SHAPE[0])[:, None], frame.color.shape)
     return max(
-        all_but(WRONG_PIXELS, frame.color[found][certain], expected[certain]),
+        largest_except(WRONG_PIXELS, frame.color[found][certain], expected[certain]),
         float(gaps(frame.color, backdrop)[~found].max(initial=0)),
     )
 
 
-def _supersampled(device: Device) -> float:
+def _supersampling_error(device: Device) -> float:
     """The error of supersampling against a larger render averaged down, which is checked apart."""
     rows, columns = SHAPE
     draw = partial(render, scene(2), camera=CAMERA, outputs=["color"], device=device)
@@ -151,7 +151,7 @@ def _supersampled(device: Device) -> float:
     if large.std() < 1:
         return np.inf
     found = draw(SHAPE, supersample=2).color
-    return all_but(WRONG_PIXELS, found.reshape(-1, 3), large.mean((1, 3)).reshape(-1, 3))
+    return largest_except(WRONG_PIXELS, found.reshape(-1, 3), large.mean((1, 3)).reshape(-1, 3))
 
 
 def trials(device: Device, filter_error: float) -> Iterator[Check]:
@@ -162,11 +162,14 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
         "3-D/order-2": (3, {"order": 2}),
     }
     for name, (dim, options) in kinds.items():
-        yield Check(f"field/{name}", partial(_sampled, device, dim, **options), 5 * EXACT)
+        yield Check(f"field/{name}", partial(_sample_error, device, dim, **options), 5 * EXACT)
 
     def traced(name: str, make: Callable[[], Field], method: str, **options: Any) -> Check:
         return Check(
-            name, partial(_traced, device, make, method, **options), WRONG_PIXELS, "of the pixels"
+            name,
+            partial(_trace_error, device, make, method, **options),
+            WRONG_PIXELS,
+            "of the pixels",
         )
 
     for dim, family in ((2, "heightfield"), (3, "distance")):
@@ -181,12 +184,12 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
         "distance/compact/plain", partial(scene, 3, compact=True), "hermite", tracer="plain"
     )
 
-    lit, below = partial(_lit, device), Camera((1.2, -1.9, 2.2), (0, -0.1, 0), fov=32)
+    lit, below = partial(_shading_error, device), Camera((1.2, -1.9, 2.2), (0, -0.1, 0), fov=32)
     for name, error in {
         "terrain/from-below": partial(lit, 2, (1, -1, 0), below),
         "terrain/shadows": partial(lit, 2, (-1, 0.4, -0.6), shadows=True, occlusion=True),
         "solid": partial(lit, 3, (-1, 0.8, -0.2)),
         "solid/shadows": partial(lit, 3, (-1, 0.8, -0.6), shadows=True, occlusion=True),
-        "supersampling": partial(_supersampled, device),
+        "supersampling": partial(_supersampling_error, device),
     }.items():
         yield Check(f"light/{name}", error, 3, "levels")

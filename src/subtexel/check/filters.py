@@ -64,7 +64,7 @@ def _resized(
     return largest((found, reference.resize(image, new, name, **options)))
 
 
-def _limited(device: Device, name: str) -> float:
+def _antiringed(device: Device, name: str) -> float:
     image, points = noise(9, 23, 2), 12 * noise(200, 2, seed=1).astype(float) - 2
     image[noise(9, 23, seed=3) < 0.1] = np.nan
     options: dict[str, Any] = {"antiring": True, "device": device}
@@ -74,12 +74,18 @@ def _limited(device: Device, name: str) -> float:
     )
 
 
-def _resized_integers(device: Device, dtype: type[np.integer], channels: int, coded: bool) -> float:
+def _resized_integers(
+    device: Device, dtype: type[np.integer], channels: int, alpha_linear: bool
+) -> float:
     white = np.iinfo(dtype).max
     image = ((0.25 + 0.75 * noise(9, 11, channels)) * white).astype(dtype)
     apply = partial(reference.resize, shape=(20, 17), name="catmull-rom")
-    expected = white * np.clip(color.filtered(image / white, apply, coded, coded), 0, 1)
-    return largest((resize(image, (20, 17), alpha=coded, linear=coded, device=device), expected))
+    expected = white * np.clip(
+        color.filtered(image / white, apply, alpha_linear, alpha_linear), 0, 1
+    )
+    return largest(
+        (resize(image, (20, 17), alpha=alpha_linear, linear=alpha_linear, device=device), expected)
+    )
 
 
 def _resized_cutout(device: Device) -> float:
@@ -228,7 +234,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
     yield Check("resize/textures", partial(_resized_texture, device), 1e-4)
     yield Check("resize/textures/holes", partial(_resized_texture_with_hole, device), EXACT)
     yield Check("resize/grids", partial(_chained, device), EXACT)
-    yield Check("antiring", partial(_limited, device, "catmull-rom"), EXACT)
+    yield Check("antiring", partial(_antiringed, device, "catmull-rom"), EXACT)
 
     for channels, name in enumerate(UPSAMPLE_FILTERS, 2):
         yield Check(f"upsample/{name}", partial(_upsampled, device, name, channels), 5 * EXACT)

@@ -60,8 +60,10 @@ def gap_of(field: Field, method: str = "hermite") -> Callable[[Array], Array]:
 
 
 def gradients(f: Callable[[Array], Array], points: Array, step: float = 1e-5) -> Array:
-    ways = step * np.eye(points.shape[1])
-    return np.stack([(f(points + way) - f(points - way)) / (2 * step) for way in ways], -1)
+    offsets = step * np.eye(points.shape[1])
+    return np.stack(
+        [(f(points + offset) - f(points - offset)) / (2 * step) for offset in offsets], -1
+    )
 
 
 def rays_of(camera: Camera, shape: Sequence[int]) -> Array:
@@ -75,8 +77,8 @@ def marched(
     low, high = field.bounds
     if len(field.shape) == 2:
         lowest, highest = np.nanmin(field.values), np.nanmax(field.values)
-        spare = 0.4 * (highest - lowest) + 1e-3
-        low = np.array([low[1], lowest - spare, low[0]])
-        high = np.array([high[1], highest + spare, high[0]])
+        margin = 0.4 * (highest - lowest) + 1e-3
+        low = np.array([low[1], lowest - margin, low[0]])
+        high = np.array([high[1], highest + margin, high[0]])
     rays, gap = rays_of(camera, shape), gap_of(field, method)
     return march.first_crossing(gap, camera.eye, rays, (low, high), step * field.spacing.min())

@@ -21,7 +21,7 @@ from subtexel.viewer.navigation import PanZoom
 from subtexel.viewer.painter import Painter
 
 
-def _two_sides(device: Device) -> float:
+def _split_view(device: Device) -> float:
     image = (255 * noise(6, 8, 3)).astype(np.uint8)
     model, painter = Model(), Painter()
     stage = ImageStage(InputFile(Path("noise")), Raster(image), PanZoom((3.5, 2.5), 4))
@@ -42,4 +42,4 @@ def _two_sides(device: Device) -> float:
 
 
 def trials(device: Device, filter_error: float) -> Iterator[Check]:
-    yield Check("viewer/image", partial(_two_sides, device), 1, "levels")
+    yield Check("viewer/image", partial(_split_view, device), 1, "levels")

@@ -21,13 +21,16 @@ from subtexel.warps.warp import warp
 
 _SHAPE = (10, 12)
 _PIXELS = np.moveaxis(np.indices(_SHAPE), 0, -1).reshape(-1, 2).astype(float)
-_LEANING = np.array([[1.7, 0.9, -3.2], [-0.4, 0.6, 4.3], [0.05, 0.02, 1]])
+_PERSPECTIVE = np.array([[1.7, 0.9, -3.2], [-0.4, 0.6, 4.3], [0.05, 0.02, 1]])
 """A projective map that magnifies some pixels and minifies others, all within mip level 0."""
 
 
-def _steps(matrix: NDArray[Any]) -> NDArray[Any]:
+def _jacobians(matrix: NDArray[Any]) -> NDArray[Any]:
     at = partial(warps.projected, matrix)
-    return np.stack([at(_PIXELS + way) - at(_PIXELS - way) for way in 1e-6 * np.eye(2)], -1) / 2e-6
+    return (
+        np.stack([at(_PIXELS + offset) - at(_PIXELS - offset) for offset in 1e-6 * np.eye(2)], -1)
+        / 2e-6
+    )
 
 
 def _warped(device: Device, matrix: NDArray[Any], as_map: bool) -> float:
@@ -35,15 +38,15 @@ def _warped(device: Device, matrix: NDArray[Any], as_map: bool) -> float:
     found = warp(image, points.reshape(*_SHAPE, 2) if as_map else matrix, _SHAPE, device=device)
     expected = [
         warps.stretched(image.astype(float), point, steps, "catmull-rom", "constant")
-        for point, steps in zip(points, _steps(matrix), strict=True)
+        for point, steps in zip(points, _jacobians(matrix), strict=True)
     ]
     return largest((found.reshape(-1, 2), expected))
 
 
-def _covered(device: Device) -> float:
-    image, points = noise(17, 19, 2), warps.projected(_LEANING, _PIXELS)
-    found = warp(image, _LEANING, _SHAPE, "area", device=device)
-    pixels = zip(points, _steps(_LEANING), strict=True)
+def _area_filtered(device: Device) -> float:
+    image, points = noise(17, 19, 2), warps.projected(_PERSPECTIVE, _PIXELS)
+    found = warp(image, _PERSPECTIVE, _SHAPE, "area", device=device)
+    pixels = zip(points, _jacobians(_PERSPECTIVE), strict=True)
     expected = [warps.covered(image.astype(float), *pixel, "constant") for pixel in pixels]
     return largest((found.reshape(-1, 2), expected))
 
@@ -78,9 +81,9 @@ def _floor(device: Device, method: str) -> float:
 
 
 def trials(device: Device, filter_error: float) -> Iterator[Check]:
-    yield Check("warp/projective", partial(_warped, device, _LEANING, False), 5 * EXACT)
-    yield Check("warp/map", partial(_warped, device, _LEANING[:2], True), 5 * EXACT)
-    yield Check("warp/area", partial(_covered, device), 5 * EXACT)
+    yield Check("warp/projective", partial(_warped, device, _PERSPECTIVE, False), 5 * EXACT)
+    yield Check("warp/map", partial(_warped, device, _PERSPECTIVE[:2], True), 5 * EXACT)
+    yield Check("warp/area", partial(_area_filtered, device), 5 * EXACT)
     yield Check("warp/levels", partial(_shrunk, device), 2e-3)
     yield Check("mipmaps", partial(_mip_level, device), 1e-4)
     for method in ("auto", "footprint"):  # the texture has 8 bits

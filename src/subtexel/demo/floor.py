@@ -44,15 +44,15 @@ class Walker:
     def matrix(self, size: Sequence[float]) -> NDArray[np.float64]:
         """The pixel-to-texel homography for `subtexel.warp`. `size` is (width, height)."""
         heading, tilt = math.radians(self.heading), math.radians(self.tilt)
-        level = np.array([-math.cos(heading), math.sin(heading), 0])  # (row, column, downward)
-        right, floorward = np.array([level[1], -level[0], 0]), np.array([0, 0, 1])
-        ahead = math.cos(tilt) * level + math.sin(tilt) * floorward
-        down = math.cos(tilt) * floorward - math.sin(tilt) * level
+        forward = np.array([-math.cos(heading), math.sin(heading), 0])  # (row, column, downward)
+        right, downward = np.array([forward[1], -forward[0], 0]), np.array([0, 0, 1])
+        ahead = math.cos(tilt) * forward + math.sin(tilt) * downward
+        down = math.cos(tilt) * downward - math.sin(tilt) * forward
         corner = (
             _FOCAL_LENGTH * size[1] * ahead - ((size[0] - 1) * right + (size[1] - 1) * down) / 2
         )
-        reach = np.array([[self.height, 0, self.row], [0, self.height, self.column], [0, 0, 1]])
-        return reach @ np.column_stack([down, right, corner])
+        to_floor = np.array([[self.height, 0, self.row], [0, self.height, self.column], [0, 0, 1]])
+        return to_floor @ np.column_stack([down, right, corner])
 
     def walked(self, ahead: float, aside: float = 0.0) -> Walker:
         sin, cos = math.sin(math.radians(self.heading)), math.cos(math.radians(self.heading))
@@ -60,7 +60,7 @@ class Walker:
         return replace(self, column=column, row=row)
 
     def dragged(self, move: Sequence[float], size: Sequence[float], secondary: bool) -> Walker:
-        across, down = (way / size[1] for way in move)
+        across, down = (pixels / size[1] for pixels in move)
         if secondary:
             return self.walked(6 * self.height * down, -3 * self.height * across)
         tilt = min(max(self.tilt - 50 * down, -15), 90)
@@ -75,8 +75,8 @@ def tiles() -> NDArray[np.uint8]:
     y, x = np.indices((256, 256))
     dark, light = np.array([30, 34, 44]), np.array([240, 234, 220])
 
-    def inked(share: NDArray[Any], ink: NDArray[Any] = dark) -> NDArray[Any]:
-        return light + share[..., None] * (ink - light)
+    def inked(coverage: NDArray[Any], ink: NDArray[Any] = dark) -> NDArray[Any]:
+        return light + coverage[..., None] * (ink - light)
 
     photograph = scenes.photograph()[20:276, 110:366]
     checks, lines = inked((x // 16 + y // 16) % 2), inked((x % 16 < 2) | (y % 16 < 2))
@@ -121,22 +121,22 @@ class Floor:
         texture = self.texture(gl)
         rows, columns = texture.shape
         to_uv = np.array([[0, 1 / columns, 0.5 / columns], [1 / rows, 0, 0.5 / rows], [0, 0, 1]])
-        seen = to_uv @ matrix / np.abs(matrix[2]).max()
-        *nearest, divisor = seen @ (*target.shape, 1)
+        pixel_to_uv = to_uv @ matrix / np.abs(matrix[2]).max()
+        *nearest, divisor = pixel_to_uv @ (*target.shape, 1)
         if divisor > 0:  # whole tiles are taken off, so that float32 serves after a long walk
-            seen[:2] -= np.outer(np.floor(np.divide(nearest, divisor)), seen[2])
-        down, across, first = seen.T
-        walks = method == "footprint" and kernel.taps > 1
+            pixel_to_uv[:2] -= np.outer(np.floor(np.divide(nearest, divisor)), pixel_to_uv[2])
+        down, across, first = pixel_to_uv.T
+        stretches = method == "footprint" and kernel.taps > 1
         switches = kernel_defines(kernel) | edge_switches(["wrap"])
-        if walks or method == "auto":
+        if stretches or method == "auto":
             switches["SAMPLING"] = Sampling.MIPMAPPED
         elif method not in ("trilinear", "anisotropic"):
             switches["SAMPLING"] = Sampling.LEVEL_ZERO
         anisotropy = anisotropy if method in ("anisotropic", "auto") else 1
         # Mesa's software drivers blur every fetch of an anisotropic sampler, even at a given level.
         merges = kernel.fetches is not None and not (gl.software and anisotropy > 1)
-        switches |= {"MIP": Mip.FOOTPRINT if walks else Mip.AUTO}
-        switches |= {} if walks else {"TAP_KIND": Tap.MERGED if merges else Tap.EXACT}
+        switches |= {"MIP": Mip.FOOTPRINT if stretches else Mip.AUTO}
+        switches |= {} if stretches else {"TAP_KIND": Tap.MERGED if merges else Tap.EXACT}
         uniforms = {
             "tex": Filtered(texture, ("wrap", "wrap"), anisotropy=anisotropy),
             "size": texture.size,
@@ -145,5 +145,6 @@ class Floor:
             "down": tuple(down),
             "sky": SKY,
         }
-        fetches = 32 + (4 if kernel.is_area else kernel.taps) ** 2 * (MOST_TEXELS if walks else 1)
+        taps = 4 if kernel.is_area else kernel.taps
+        fetches = 32 + taps**2 * (MOST_TEXELS if stretches else 1)
         gl.draw("passes/floor.frag", switches, uniforms, target, fetches=fetches)

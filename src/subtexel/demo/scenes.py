@@ -60,9 +60,9 @@ def terrain() -> Heights:
 def sunset() -> NDArray[np.float32]:
     """32 x 40 pixels of linear light, with a sun that is a thousand times as bright as its sky."""
     y, x = np.indices((32, 40))
-    away = np.hypot(y - 15.3, x - 19.6)
+    distance = np.hypot(y - 15.3, x - 19.6)
     sky = np.array([2.2, 1.5, 1.0]) + (y / 32)[..., None] * np.array([1.0, -0.6, -0.7])
-    sun = 3000 * np.exp(-((away / 2) ** 4)) + 20 / (1 + away**2)
+    sun = 3000 * np.exp(-((distance / 2) ** 4)) + 20 / (1 + distance**2)
     hills = np.clip(y - 24 - 2 * np.sin(x / 4), 0, 1)[..., None]
     light = (sky + sun[..., None] * np.array([1.0, 0.4, 0.0])) * (1 - 0.95 * hills)
     return np.asarray(light, np.float32)
@@ -102,7 +102,7 @@ def foliage(shape: tuple[int, int]) -> Foliage:
     random = np.random.default_rng(3)
     tint = Image.new("RGB", (width, height))
     depth = Image.new("F", (width, height), np.inf)
-    paint, place = ImageDraw.Draw(tint), ImageDraw.Draw(depth)
+    paint, paint_depth = ImageDraw.Draw(tint), ImageDraw.Draw(depth)
 
     def pixels(points: NDArray[Any]) -> list[tuple[float, float]]:
         return [(z.real * width, z.imag * height) for z in points]
@@ -126,16 +126,16 @@ def foliage(shape: tuple[int, int]) -> Foliage:
         headings = heading + bend * along
         stem = np.cumsum(np.exp(1j * headings)) * 0.03
         stem -= stem[0]
-        for draw, ink in ((paint, (52, 40, 30)), (place, distance)):
+        for draw, ink in ((paint, (52, 40, 30)), (paint_depth, distance)):
             draw.line(pixels(stretched(stem)), ink, max(1, height // 160))
         for n in range(2, 24, 2):
             side = 0 if n == 22 else (-1) ** (n // 2)
-            turn = np.exp(1j * (headings[n] + side * random.uniform(0.6, 1.0)))
-            leaf = stretched(stem[n] + outline * turn * random.uniform(0.15, 0.22))
+            rotation = np.exp(1j * (headings[n] + side * random.uniform(0.6, 1.0)))
+            leaf = stretched(stem[n] + outline * rotation * random.uniform(0.15, 0.22))
             green = random.uniform(0.6, 1.2)
             paint.polygon(pixels(leaf), (int(38 * green), int(84 * green), int(30 * green)))
             paint.line(pixels(leaf[[0, 21]]), (int(60 * green), int(112 * green), int(44 * green)))
-            place.polygon(pixels(leaf), distance)
+            paint_depth.polygon(pixels(leaf), distance)
     return Foliage((np.asarray(tint) / 255).astype(np.float32), np.array(depth, np.float32))
 
 

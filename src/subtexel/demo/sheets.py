@@ -27,7 +27,7 @@ from subtexel.render.frame import render
 from subtexel.warps.matrices import turning
 from subtexel.warps.warp import warp
 
-_FIELD, _BORDER = np.array([0.13, 0.145, 0.18]), (52, 84, 140)
+_BACKGROUND, _OUTLINE = np.array([0.13, 0.145, 0.18]), (52, 84, 140)
 
 
 def _cost(kernel: Filter) -> str:
@@ -187,10 +187,10 @@ def glyphs(device: Device | None) -> Picture:
     for name, note in (("bilinear", "the same shader"), ("biquadratic", "4 fetches")):
         shapes[f"fitted, {name}", note] = DrawnTexture(distance_texture(mask, size, name), name)
     exact = resize(mask, shown, "catmull-rom", device=device)[..., None]
-    panels = [("the mask", "512 x 256 pixels", to_picture(_paint(_FIELD, INK, exact)))]
+    panels = [("the mask", "512 x 256 pixels", to_picture(_paint(_BACKGROUND, INK, exact)))]
     for label, shape in shapes.items():
-        picture = _FIELD
-        for offset, color in ((1.0, _BORDER), (0.0, INK)):
+        picture = _BACKGROUND
+        for offset, color in ((1.0, _OUTLINE), (0.0, INK)):
             picture = _paint(picture, color, shape.coverage(shown, offset, device)[..., None])
         panels.append((*label, to_picture(picture)))
     return sheet("Distance textures of 64 x 32 bytes, with an outline one texel wide", panels, 2)

@@ -36,22 +36,26 @@ class Samplers:
         if is_new := key not in self._names:
             self._names[key] = self._raw.generate("glGenSamplers")
         if is_new or linear:
-            self._set(self._names[key], linear or Filtered(texture), linear is not None)
+            self._configure(self._names[key], linear or Filtered(texture), linear is not None)
         self._raw.call("glBindSampler", unit, self._names[key])
 
-    def _set(self, sampler: int, how: Filtered, linear: bool) -> None:
+    def _configure(self, sampler: int, sampling: Filtered, linear: bool) -> None:
         raw, mode = self._raw, GL.LINEAR if linear else GL.NEAREST
         settings = {
             GL.TEXTURE_MAG_FILTER: mode,
-            GL.TEXTURE_MIN_FILTER: GL.LINEAR_MIPMAP_LINEAR if how.anisotropy else mode,
+            GL.TEXTURE_MIN_FILTER: GL.LINEAR_MIPMAP_LINEAR if sampling.anisotropy else mode,
         }
-        for axis, edge in zip(_WRAP_AXES, (*how.edges, "clamp", "clamp", "clamp"), strict=False):
+        for axis, edge in zip(
+            _WRAP_AXES, (*sampling.edges, "clamp", "clamp", "clamp"), strict=False
+        ):
             settings[axis] = _WRAP_MODES[edge]
         if raw.most_anisotropy > 1:
-            settings[GL.TEXTURE_MAX_ANISOTROPY] = min(max(how.anisotropy, 1), raw.most_anisotropy)
+            settings[GL.TEXTURE_MAX_ANISOTROPY] = min(
+                max(sampling.anisotropy, 1), raw.most_anisotropy
+            )
         for name, value in settings.items():
             raw.call("glSamplerParameteri", sampler, name, value)
-        border = (ctypes.c_float * 4)(*how.fill)
+        border = (ctypes.c_float * 4)(*sampling.fill)
         raw.call("glSamplerParameterfv", sampler, GL.TEXTURE_BORDER_COLOR, border)
 
     def release(self) -> None:
@@ -70,20 +74,20 @@ class Framebuffer:
         """Binds the framebuffer with `targets` attached. `layer` picks the slice of 3-D ones."""
         call = self._raw.call
         call("glBindFramebuffer", GL.DRAW_FRAMEBUFFER, self._name)
-        points = [GL.COLOR_ATTACHMENT0 + n for n in range(max(len(targets), self._attached))]
-        for point, target in zip(points, targets, strict=False):
+        attachments = [GL.COLOR_ATTACHMENT0 + n for n in range(max(len(targets), self._attached))]
+        for attachment, target in zip(attachments, targets, strict=False):
             name = target.handle.glo
             if len(target.shape) == 3:
-                call("glFramebufferTextureLayer", GL.DRAW_FRAMEBUFFER, point, name, 0, layer)
+                call("glFramebufferTextureLayer", GL.DRAW_FRAMEBUFFER, attachment, name, 0, layer)
             else:
-                call("glFramebufferTexture", GL.DRAW_FRAMEBUFFER, point, name, 0)
-        for point in points[len(targets) :]:
-            call("glFramebufferTexture", GL.DRAW_FRAMEBUFFER, point, 0, 0)
+                call("glFramebufferTexture", GL.DRAW_FRAMEBUFFER, attachment, name, 0)
+        for attachment in attachments[len(targets) :]:
+            call("glFramebufferTexture", GL.DRAW_FRAMEBUFFER, attachment, 0, 0)
         if targets and len(targets) != self._attached:
-            call("glDrawBuffers", len(targets), (ctypes.c_uint * len(points))(*points))
+            call("glDrawBuffers", len(targets), (ctypes.c_uint * len(attachments))(*attachments))
         self._attached = len(targets)
 
-    def let_go(self) -> None:
+    def detach(self) -> None:
         """Detaches the targets, since an attached texture keeps its memory even once deleted."""
         if self._attached:
             self.use([])

@@ -43,7 +43,7 @@ def _create(settings: dict[str, Any]) -> moderngl.Context:
         return moderngl.create_context(require=330, standalone=True, **settings)
 
 
-def _survey() -> list[tuple[str, dict[str, Any]]]:
+def _working_renderers() -> list[tuple[str, dict[str, Any]]]:
     """Each working renderer with the settings that open it."""
     found: list[tuple[str, dict[str, Any]]] = []
     failures: dict[str, str] = {}
@@ -83,7 +83,7 @@ def open_context(choice: int | str | None) -> tuple[moderngl.Context, list[str]]
 
     `choice` is an index into that list or part of a name. Without it, hardware comes first.
     """
-    found = _survey()
+    found = _working_renderers()
     names = [name for name, _ in found]
     if choice is None:
         matches = sorted(found, key=lambda entry: is_software(entry[0]))

@@ -107,28 +107,28 @@ class Device:
     def _run(self, job: Callable[[Session], T], steady: bool = False) -> T:
         _claim_process()
         if threading.current_thread() is self._thread:
-            return job(self._session) if self._running else self._guarded(job, steady)
+            return job(self._session) if self._running else self._run_outermost(job, steady)
         if self._worker is None:
             raise DeviceError("an attached device works only on the thread that attached it")
         with self._lock:
             self._check_open()
-            call = self._worker.submit(lambda: self._guarded(job, steady))
+            call = self._worker.submit(lambda: self._run_outermost(job, steady))
         return call.result()
 
     def _check_open(self) -> None:
         if self._released:
             raise DeviceError("this device has been released")
 
-    def _guarded(self, job: Callable[[Session], T], steady: bool) -> T:
+    def _run_outermost(self, job: Callable[[Session], T], steady: bool) -> T:
         session = self._session
         self._running = True
         try:
             if self._worker is not None:
-                return self._checked(job, steady)
+                return self._run_job(job, steady)
             self._check_open()
             session.context.clear_errors()  # the host's errors are not ours to report
             try:
-                return self._checked(job, steady)
+                return self._run_job(job, steady)
             finally:
                 session.state.restore()
         except moderngl.Error as error:
@@ -136,13 +136,13 @@ class Device:
         finally:
             self._running = False
 
-    def _checked(self, job: Callable[[Session], T], steady: bool) -> T:
+    def _run_job(self, job: Callable[[Session], T], steady: bool) -> T:
         with self._session.job(steady):
             try:
                 return job(self._session)
             finally:
-                self._session.framebuffer.let_go()
-                self._session.condition.forget_host()
+                self._session.framebuffer.detach()
+                self._session.condition.forget_host_query()
 
     def release(self) -> None:
         """Frees all that the device made. A host's context stays open."""

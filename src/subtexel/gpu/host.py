@@ -40,8 +40,8 @@ def host_texture(gl: Session, name: str, value: Any) -> Texture:
         raise ValueError(f"{name} has been released")
     if value.samples or _format_of(gl, value)[1] in (GL.INT, GL.UNSIGNED_INT):
         raise ValueError(f"{name} must hold floats or normalised integers, and not be multisampled")
-    texture, (internal, number) = Texture(gl.state, value), _format_of(gl, value)
-    texture.holds_floats |= number == GL.FLOAT
+    texture, (internal, component_type) = Texture(gl.state, value), _format_of(gl, value)
+    texture.holds_floats |= component_type == GL.FLOAT
     texture.is_srgb = internal in SRGB_FORMATS
     return texture
 

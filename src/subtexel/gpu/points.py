@@ -17,7 +17,7 @@ _BATCH = 1 << 17
 """Points in one draw: enough to keep a software renderer's threads busy."""
 
 _WIDTH = 512
-_ONE = np.float64(2**32)
+_FIXED_ONE = np.float64(2**32)
 """1.0 in the 32.32 fixed point that the points are uploaded in."""
 
 
@@ -39,12 +39,12 @@ def draw_points(
     dim = points.shape[1]
     # Pixels are shaded in small squares, which a target of one or two rows would leave half idle.
     width = min(_WIDTH, gl.max_size // dim, 1 << max(len(points) - 1 >> 3, 1).bit_length())
-    most = min(_BATCH, width * gl.max_size)
-    for start in range(0, len(points), most):
-        batch = points[start : start + most]
+    batch_size = min(_BATCH, width * gl.max_size)
+    for start in range(0, len(points), batch_size):
+        batch = points[start : start + batch_size]
         count, rows = len(batch), -(-len(batch) // width)
         fixed = np.empty((rows * width, dim), "<i8")
-        np.multiply(batch, _ONE, out=fixed[:count], casting="unsafe")
+        np.multiply(batch, _FIXED_ONE, out=fixed[:count], casting="unsafe")
         fixed[count:] = 0
         with gl.scope():
             texture = gl.upload(fixed.view("<u4").reshape(rows, width * dim, 2))

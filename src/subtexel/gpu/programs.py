@@ -31,7 +31,7 @@ class Program:
         self._quad = context.vertex_array(program, [])
         members: dict[str, Any] = {name: program[name] for name in program}
         self._uniforms = {n: m for n, m in members.items() if isinstance(m, moderngl.Uniform)}
-        self._held: dict[str, Any] = {}
+        self._last_values: dict[str, Any] = {}
         # Some compilers keep a sampler that is never read. Left on unit 0 beside a sampler of
         # another type, it would make every draw fail, so each has a unit of its own.
         samplers = [name for name in self._uniforms if members[name].gl_type in _SAMPLERS]
@@ -45,10 +45,10 @@ class Program:
             if name in self._units:
                 samplers.bind(self._units[name], value)
             # Setting a uniform makes the driver check its state again, so only changes are set.
-            elif name in self._uniforms and self._held.get(name) != value:
+            elif name in self._uniforms and self._last_values.get(name) != value:
                 single = isinstance(value, tuple) and len(value) == 1
                 self._uniforms[name].value = value[0] if single else value
-                self._held[name] = value
+                self._last_values[name] = value
 
     def draw(self, times: int = 1) -> None:
         self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=times)

@@ -24,7 +24,7 @@ from subtexel.gpu.texture_pool import TexturePool
 from subtexel.gpu.textures import Filtered, Texture
 from subtexel.gpu.tiles import FETCHES_PER_DRAW, Box, bands
 
-_FEW_FETCHES = 64
+_DEFAULT_FETCHES = 64
 """Enough for any 2-D filter with a fixed count of taps."""
 
 
@@ -37,7 +37,7 @@ class Session(TexturePool):
         self._checkpoint = checkpoint
         self._samplers, self.framebuffer = Samplers(self.state), Framebuffer(self.raw)
         self.condition = Condition(self.raw)
-        self._queued = 0
+        self._queued_fetches = 0
         """Fetches of this pass that have not been submitted."""
         self.software = is_software(self.renderer)
         self.as_exported = False
@@ -81,7 +81,7 @@ class Session(TexturePool):
         uniforms: Uniforms,
         targets: Texture | Sequence[Texture] | moderngl.Framebuffer,
         *,
-        fetches: int = _FEW_FETCHES,
+        fetches: int = _DEFAULT_FETCHES,
         box: Box | None = None,
         add: bool = False,
     ) -> None:
@@ -91,8 +91,8 @@ class Session(TexturePool):
         A volume is drawn slice by slice, and the shader gets the index in the uniform `slice`.
         With `add`, the results are added to what the targets hold.
         """
-        self._pause()
-        self._queued = 0
+        self._run_checkpoint()
+        self._queued_fetches = 0
         self.state.for_programs()
         program = self._program(name, defines)
         program.bind(self._samplers, uniforms)
@@ -101,18 +101,18 @@ class Session(TexturePool):
             self.raw.call("glBindFramebuffer", GL.DRAW_FRAMEBUFFER, targets.glo)
             self._draw_box(name, program, box or targets.viewport, fetches, 1)
             return
-        several = [targets] if isinstance(targets, Texture) else targets
-        *depth, height, width = several[0].shape
-        self.state.set_blending(len(several), GL.FUNC_ADD if add else None)
+        textures = [targets] if isinstance(targets, Texture) else targets
+        *depth, height, width = textures[0].shape
+        self.state.set_blending(len(textures), GL.FUNC_ADD if add else None)
         for layer in range(depth[0] if depth else 1):
             if depth:
                 program.bind(self._samplers, {"slice": layer})
-            self.framebuffer.use(several, layer)
-            self._draw_box(name, program, box or (0, 0, width, height), fetches, len(several))
+            self.framebuffer.use(textures, layer)
+            self._draw_box(name, program, box or (0, 0, width, height), fetches, len(textures))
 
     def copy(self, source: Texture, target: Texture, offset: Sequence[int] = (0, 0)) -> None:
         """Copies texel (x, y) + `offset` of `source` to (x, y) of `target`, where both exist."""
-        x, y = (max(-way, 0) for way in offset)
+        x, y = (max(-shift, 0) for shift in offset)
         width, height = (
             np.minimum(np.subtract(source.size, offset), target.size) - (x, y)
         ).tolist()
@@ -130,9 +130,9 @@ class Session(TexturePool):
             return
         for number, band in enumerate(bands(box, fetches)):
             cost = band[2] * band[3] * fetches
-            if number or (self._queued and self._queued + cost > FETCHES_PER_DRAW):
+            if number or (self._queued_fetches and self._queued_fetches + cost > FETCHES_PER_DRAW):
                 self._submit()
-            self._queued += cost
+            self._queued_fetches += cost
             self.raw.counts[name] += 1
             self.state.set_viewport(band)
             program.draw()
@@ -141,10 +141,10 @@ class Session(TexturePool):
         """Submits the queued draws, to split a long pass: Windows times out batches, not draws."""
         # A job that reads back waits too, so that Ctrl-C finds no queue. A frame must not stall.
         self.raw.call("glFinish" if self._checkpoint and not self.steady else "glFlush")
-        self._queued = 0
-        self._pause()
+        self._queued_fetches = 0
+        self._run_checkpoint()
 
-    def _pause(self) -> None:
+    def _run_checkpoint(self) -> None:
         if self._checkpoint:
             self._checkpoint()
 

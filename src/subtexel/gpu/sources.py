@@ -25,12 +25,12 @@ from subtexel.gpu.switches import CASES
 
 Defines = Mapping[str, int | str]
 
-_EVERYWHERE = "SOFTWARE"
+_GLOBAL_SWITCH = "SOFTWARE"
 """The switch that every program is given, whether or not it declares it."""
 _DIRECTIVE = re.compile(r"\s*#\s*(\w+)\s*(.*?)\s*(?://.*)?$")
 _CASE = re.compile(rf"\b({'|'.join(CASES)})\b")
 # Mesa writes 0:12(3), NVIDIA 0(12), and AMD, Intel and Apple 0:12:
-_LOG_PLACE = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
+_LOG_LOCATION = re.compile(r"\b0(?::(\d+)(?:\(\d+\))?|\((\d+)\))")
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Eq: operator.eq,
     ast.NotEq: operator.ne,
@@ -54,14 +54,14 @@ class ShaderSource:
     def explain(self, log: str) -> str:
         """A compiler's log, with its line numbers turned into file:line."""
 
-        def place(match: re.Match[str]) -> str:
+        def location(match: re.Match[str]) -> str:
             number = int(match[1] or match[2])
             return self.origins[min(max(number, 1), len(self.origins)) - 1]
 
         lines = [
-            _LOG_PLACE.sub(place, line, count=1)
+            _LOG_LOCATION.sub(location, line, count=1)
             for line in log.splitlines()
-            if _LOG_PLACE.search(line)
+            if _LOG_LOCATION.search(line)
         ]
         return "\n".join(lines) or log.strip()
 
@@ -72,7 +72,7 @@ def assemble(
     """Preprocesses shader `name` and its includes. Files in `folders` override the package's."""
     assembly = _Assembly([*folders, SHADERS])
     declared = assembly.switches_of(name, set())
-    if unknown := sorted(set(defines) - declared - {_EVERYWHERE}):
+    if unknown := sorted(set(defines) - declared - {_GLOBAL_SWITCH}):
         raise DeviceError(
             f"{name} has no switch {unknown[0]}; it has {', '.join(sorted(declared))}"
         )
@@ -114,13 +114,13 @@ class _Assembly:
         included = (self.switches_of(file, seen) for file in re.findall(r'#include "(.*?)"', text))
         return set(re.findall(r"(?m)^#switch (\w+)", text)).union(*included)
 
-    def include(self, name: str, asked_at: str) -> None:
+    def include(self, name: str, included_from: str) -> None:
         if name in self.included:
             return
         self.included.add(name)
         text = self._text(name)
         if text is None:
-            raise DeviceError(f"{asked_at}: no shader file {name!r}")
+            raise DeviceError(f"{included_from}: no shader file {name!r}")
         text = _CASE.sub(lambda name: str(CASES[name[0]]), text)
         branches: list[str] = []  # each open #if is "live", "waiting" or "done"
         for number, line in enumerate(text.splitlines(), 1):
@@ -156,13 +156,13 @@ class _Assembly:
         elif directive in ("ifdef", "ifndef"):
             if (rest in self.macros) == (directive == "ifdef"):
                 branches[-1] = "live"
-        elif directive == "else" or self._holds(rest, origin):
+        elif directive == "else" or self._is_true(rest, origin):
             branches[-1] = "live"
 
-    def _holds(self, condition: str, origin: str) -> bool:
+    def _is_true(self, condition: str, origin: str) -> bool:
         python = re.sub(r"!(?!=)", " not ", condition.replace("&&", " and ").replace("||", " or "))
         try:
-            return bool(self._value(ast.parse(python.strip(), mode="eval").body))
+            return bool(self._evaluate(ast.parse(python.strip(), mode="eval").body))
         except LookupError as error:
             raise DeviceError(
                 f"{origin}: {error.args[0]} is neither a switch nor defined"
@@ -170,19 +170,19 @@ class _Assembly:
         except (SyntaxError, ValueError, ZeroDivisionError):
             raise DeviceError(f"{origin}: cannot evaluate #if {condition}") from None
 
-    def _value(self, node: ast.expr) -> int:
+    def _evaluate(self, node: ast.expr) -> int:
         match node:
             case ast.Constant(value=int(number)):
                 return number
             case ast.Name(id=name):
                 return 1 if self.macros[name].endswith(".glsl") else int(self.macros[name])
             case ast.UnaryOp(op=ast.Not(), operand=operand):
-                return not self._value(operand)
+                return not self._evaluate(operand)
             case ast.BoolOp(op=op, values=values):
-                return (all if isinstance(op, ast.And) else any)(map(self._value, values))
+                return (all if isinstance(op, ast.And) else any)(map(self._evaluate, values))
             case (
                 ast.BinOp(left=a, op=sign, right=b)
                 | ast.Compare(left=a, ops=[sign], comparators=[b])
             ) if type(sign) in _OPERATORS:
-                return int(_OPERATORS[type(sign)](self._value(a), self._value(b)))
+                return int(_OPERATORS[type(sign)](self._evaluate(a), self._evaluate(b)))
         raise ValueError(ast.dump(node))

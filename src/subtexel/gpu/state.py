@@ -15,7 +15,7 @@ from subtexel.gpu.gl_functions import RawGl
 TEXTURE_UNITS = 8
 """Passes bind units 0 to TEXTURE_UNITS - 1, and uploads use the last of them."""
 
-_SWITCHES = (
+_CAPABILITIES = (
     GL.CULL_FACE,
     GL.DEPTH_TEST,
     GL.STENCIL_TEST,
@@ -59,7 +59,11 @@ class State:
         # Where the state is an array, the plain functions would overwrite all of it.
         self._has_blend_array, self._has_viewport_array = version >= 400, version >= 410
         clips = range(GL.CLIP_DISTANCE0, GL.CLIP_DISTANCE0 + raw.get(GL.MAX_CLIP_DISTANCES)[0])
-        self._switches = (*_SWITCHES, *clips, *[GL.SCISSOR_TEST] * (not self._has_viewport_array))
+        self._capabilities = (
+            *_CAPABILITIES,
+            *clips,
+            *[GL.SCISSOR_TEST] * (not self._has_viewport_array),
+        )
 
     def for_programs(self) -> None:
         """Prepares the pipeline. Call it before compiling, setting a uniform or drawing."""
@@ -73,10 +77,10 @@ class State:
             ("glBindVertexArray", *get(GL.VERTEX_ARRAY_BINDING)),
         ]
         call("glPolygonMode", GL.FRONT_AND_BACK, GL.FILL)
-        for switch in self._switches:
-            if call("glIsEnabled", switch):
-                call("glDisable", switch)
-                undo.append(("glEnable", switch))
+        for capability in self._capabilities:
+            if call("glIsEnabled", capability):
+                call("glDisable", capability)
+                undo.append(("glEnable", capability))
         if self._has_viewport_array:
             call("glGetFloatv", GL.VIEWPORT, box := (ctypes.c_float * 4)())
             undo.append(("glViewportIndexedfv", 0, box))

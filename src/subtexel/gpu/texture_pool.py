@@ -36,25 +36,25 @@ class TexturePool:
         self.steady = False
         """Whether this job is one that may be repeated in every frame."""
         self._steady_jobs = 0
-        self._endings: list[Callable[[], None]] = []
+        self._cleanups: list[Callable[[], None]] = []
         self._scratch: set[Texture] = set()
         self._cached: dict[int, dict[tuple[int, Hashable], Texture]] = {}
         self._kept: dict[int, list[Texture]] = {}
-        self._orphans: deque[int] = deque()
+        self._dead_owners: deque[int] = deque()
         self._evicted: list[Texture] = []
-        self._doubtful = False
+        self._had_error = False
         """Whether GL has reported an error since the caches were last emptied."""
 
     @contextmanager
     def scope(self) -> Iterator[None]:
         """A block at whose end the textures from `scratch` and `upload` return to the pool."""
-        self._collect()
-        start = len(self._endings)
+        self._recycle_orphans()
+        start = len(self._cleanups)
         try:
             yield
         finally:
-            while len(self._endings) > start:
-                self._endings.pop()()
+            while len(self._cleanups) > start:
+                self._cleanups.pop()()
 
     @contextmanager
     def job(self, steady: bool = False) -> Iterator[None]:
@@ -73,17 +73,17 @@ class TexturePool:
                 self.check()
             raise
         finally:
-            self._collect()
+            self._recycle_orphans()
             while self._evicted:
-                self._spare_texture(self._evicted.pop())
+                self._recycle(self._evicted.pop())
             self._steady_spare.trim(sparing=self._steady_jobs)
-            if self._doubtful:
+            if self._had_error:
                 self.forget()
 
     def check(self, doing: str = "") -> None:
         if (error := self.context.error) != "GL_NO_ERROR":
             self.context.clear_errors()
-            self._doubtful = True
+            self._had_error = True
             raise DeviceError(f"{doing}OpenGL reported {error} on {self.renderer}")
 
     def create(self, shape: tuple[int, ...], channels: int, dtype: DTypeLike) -> Texture:
@@ -105,15 +105,15 @@ class TexturePool:
         texture = self._spare.take(kind) or self._steady_spare.take(kind) or self.create(*kind)
         texture.steady_job = self._steady_jobs * self.steady
         self._scratch.add(texture)
-        self._endings.append(partial(self._give_back, texture))
+        self._cleanups.append(partial(self._release_scratch, texture))
         return texture
 
-    def _give_back(self, texture: Texture) -> None:
+    def _release_scratch(self, texture: Texture) -> None:
         if texture in self._scratch:
             self._scratch.remove(texture)
-            self._spare_texture(texture)
+            self._recycle(texture)
 
-    def _spare_texture(self, texture: Texture) -> None:
+    def _recycle(self, texture: Texture) -> None:
         (self._steady_spare if texture.steady_job else self._spare).give(texture)
         self._spare.trim()
 
@@ -138,8 +138,8 @@ class TexturePool:
                 texture = make()
                 self._scratch.remove(texture)
         textures[key] = texture
-        if len(textures) > most and len(kin := [k for k in textures if k[0] == most]) > most:
-            self._evicted.append(textures.pop(kin[0]))  # this job may still read it
+        if len(textures) > most and len(peers := [k for k in textures if k[0] == most]) > most:
+            self._evicted.append(textures.pop(peers[0]))  # this job may still read it
         return texture
 
     def resident(self, owner: object, key: Hashable, make: Callable[[], NDArray[Any]]) -> Texture:
@@ -159,18 +159,18 @@ class TexturePool:
         cached.clear()
 
     def _cache_of(self, owner: object) -> dict[tuple[int, Hashable], Texture]:
-        self._collect()  # a new owner may have the id of one that has gone
+        self._recycle_orphans()  # a new owner may have the id of one that has gone
         if id(owner) not in self._cached:
             self._cached[id(owner)] = {}
             # The garbage collector may run on any thread, so it only queues the id.
-            weakref.finalize(owner, self._orphans.append, id(owner))
+            weakref.finalize(owner, self._dead_owners.append, id(owner))
         return self._cached[id(owner)]
 
-    def _collect(self) -> None:
-        while self._orphans:
-            gone = self._orphans.popleft()
+    def _recycle_orphans(self) -> None:
+        while self._dead_owners:
+            gone = self._dead_owners.popleft()
             for texture in [*self._cached.pop(gone).values(), *self._kept.pop(gone, ())]:
-                self._spare_texture(texture)
+                self._recycle(texture)
 
     def forget(self) -> None:
         """Releases every cached and spare texture, all of which can be made again."""
@@ -179,7 +179,7 @@ class TexturePool:
                 textures.popitem()[1].release()
         self._spare.clear()
         self._steady_spare.clear()
-        self._doubtful = False
+        self._had_error = False
 
     def release(self) -> None:
         while self._kept:

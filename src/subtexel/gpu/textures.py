@@ -110,15 +110,15 @@ class Pool:
     """Spare textures, oldest first. `trim` brings them within a count and a size."""
 
     def __init__(self, count: int, nbytes: int) -> None:
-        self._most, self._most_bytes = count, nbytes
+        self._max_count, self._max_bytes = count, nbytes
         self._keys: list[Hashable] = []
         self._textures: list[Texture] = []
         self._bytes = 0
 
-    def _remove(self, place: int) -> Texture:
-        del self._keys[place]
-        self._bytes -= self._textures[place].nbytes
-        return self._textures.pop(place)
+    def _remove(self, index: int) -> Texture:
+        del self._keys[index]
+        self._bytes -= self._textures[index].nbytes
+        return self._textures.pop(index)
 
     def take(self, key: Hashable) -> Texture | None:
         """Removes and returns a texture whose (shape, channels, dtype) is `key`, if any."""
@@ -131,14 +131,14 @@ class Pool:
 
     def trim(self, sparing: int | None = None) -> None:
         """Releases the oldest until within the limits, but none of the steady job `sparing`."""
-        place = 0
-        while place < len(self._keys) and (
-            len(self._keys) > self._most or self._bytes > self._most_bytes
+        index = 0
+        while index < len(self._keys) and (
+            len(self._keys) > self._max_count or self._bytes > self._max_bytes
         ):
-            if self._textures[place].steady_job == sparing:
-                place += 1
+            if self._textures[index].steady_job == sparing:
+                index += 1
             else:
-                self._remove(place).release()
+                self._remove(index).release()
 
     def clear(self) -> None:
         while self._keys:

@@ -13,7 +13,7 @@ Box = tuple[int, int, int, int]
 FETCHES_PER_DRAW = 3 << 30
 """Windows resets a driver that draws for two seconds. A slow GPU makes 2^32 fetches in one."""
 
-_THINNEST = 64
+_MIN_SIDE = 64
 
 
 def plan_tiles(
@@ -37,7 +37,7 @@ def plan_tiles(
         while (
             math.prod(map(span, axes)) > budget
             and counts[axis] > 1
-            and span(axis) > max(_THINNEST, 3 * halos[axis])
+            and span(axis) > max(_MIN_SIDE, 3 * halos[axis])
         ):
             counts[axis] = -(-counts[axis] // 2)
     cuts = [
@@ -54,8 +54,8 @@ def bands(box: Box, fetches: int) -> list[Box]:
     if width * height <= pixels:
         return [box]
     # Rasterisers work in square tiles, which a thin band would leave mostly idle.
-    rows = max(pixels // width // _THINNEST, 1) * _THINNEST
-    columns = width if rows * width <= pixels else max(pixels // rows // _THINNEST, 1) * _THINNEST
+    rows = max(pixels // width // _MIN_SIDE, 1) * _MIN_SIDE
+    columns = width if rows * width <= pixels else max(pixels // rows // _MIN_SIDE, 1) * _MIN_SIDE
     return [
         (left + x, bottom + y, min(columns, width - x), min(rows, height - y))
         for y in range(0, height, rows)

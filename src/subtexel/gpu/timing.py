@@ -11,7 +11,7 @@ import moderngl
 
 from subtexel.gpu.session import Session
 
-_FRAME_BATCH, _MOST_REPEATS = 0.003, 10000
+_FRAME_BATCH_SECONDS, _MAX_REPEATS = 0.003, 10000
 _QUERY_LIMIT = 4.0
 """Seconds. moderngl reads a timer query as 32 bits of nanoseconds."""
 
@@ -41,8 +41,8 @@ def repeats_for(gl: Session, draw: Callable[[], object], once: float, batch: flo
     """
     repeats = 1
     # Each estimate still includes some overhead, so it falls short, and the next is better.
-    while not gl.software and repeats * once < 0.8 * batch and repeats < _MOST_REPEATS:
-        repeats = min(math.ceil(batch / once), _MOST_REPEATS)
+    while not gl.software and repeats * once < 0.8 * batch and repeats < _MAX_REPEATS:
+        repeats = min(math.ceil(batch / once), _MAX_REPEATS)
         once = batch_time(gl, draw, repeats)
     return repeats
 
@@ -50,7 +50,7 @@ def repeats_for(gl: Session, draw: Callable[[], object], once: float, batch: flo
 def frame_time(gl: Session, draw: Callable[[], object]) -> float:
     """Seconds for one draw, from a batch that is short enough to take between frames."""
     once = wall_time(gl, draw)
-    repeats = repeats_for(gl, draw, once, _FRAME_BATCH)
+    repeats = repeats_for(gl, draw, once, _FRAME_BATCH_SECONDS)
     return once if repeats == 1 else batch_time(gl, draw, repeats)
 
 

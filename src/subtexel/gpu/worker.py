@@ -11,27 +11,27 @@ from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 
-_PATIENCE = 0.1
+_POLL_SECONDS = 0.1
 """The longest wait, in seconds. On Windows, Ctrl-C cannot interrupt a wait for a lock."""
 
 
 if sys.platform == "win32":
     from ctypes import wintypes
 
-    _IDLE: float | None = _PATIENCE
+    _IDLE_TIMEOUT: float | None = _POLL_SECONDS
     _PM_REMOVE = 1
     _user32 = ctypes.WinDLL("user32")
 
-    def _answer_messages() -> None:
+    def _pump_messages() -> None:
         """Pumps the context's hidden window, as a program that broadcasts awaits its reply."""
         message = ctypes.byref(wintypes.MSG())
         while _user32.PeekMessageW(message, None, 0, 0, _PM_REMOVE):
             _user32.DispatchMessageW(message)
 
 else:
-    _IDLE = None
+    _IDLE_TIMEOUT = None
 
-    def _answer_messages() -> None:
+    def _pump_messages() -> None:
         """Does nothing: only Windows sends window messages."""
 
 
@@ -58,7 +58,7 @@ class Call(Generic[T]):
 
     def result(self) -> T:
         try:
-            while not self._done.acquire(timeout=_PATIENCE):
+            while not self._done.acquire(timeout=_POLL_SECONDS):
                 pass
         except BaseException:
             self.abandoned = True
@@ -77,9 +77,9 @@ class Worker(threading.Thread):
 
     def run(self) -> None:
         while True:
-            _answer_messages()
+            _pump_messages()
             try:
-                self._current = self._calls.get(timeout=_IDLE)
+                self._current = self._calls.get(timeout=_IDLE_TIMEOUT)
             except queue.Empty:
                 continue
             if self._current is None:
@@ -89,7 +89,7 @@ class Worker(threading.Thread):
 
     def checkpoint(self) -> None:
         """Pumps messages, and ends the job if it was abandoned. Jobs call this between draws."""
-        _answer_messages()
+        _pump_messages()
         if self._current is not None and self._current.abandoned:
             raise Abandoned
 

@@ -11,18 +11,20 @@ from subtexel.reference.filters import extended, matrices, places
 from subtexel.reference.kernels import KERNELS, Array
 
 
-def held(values: Array, weights: Array, away: Array, name: str, deciding: Array) -> Array:
-    """Filters the last axis and clamps its ringing. `away` is each tap's kernel-space distance."""
+def filter_clamped(
+    values: Array, weights: Array, distance: Array, name: str, deciding: Array
+) -> Array:
+    """Filters the last axis and clamps its ringing. Each tap's `distance` is in kernel units."""
     known = np.isfinite(values)
     numbers = np.where(known, values, 0)
 
-    def mean(under: Array) -> Array:
-        return np.asarray((numbers * under).sum(-1) / np.maximum((known * under).sum(-1), 1e-300))
+    def mean(w: Array) -> Array:
+        return np.asarray((numbers * w).sum(-1) / np.maximum((known * w).sum(-1), 1e-300))
 
     kept = (known * weights).sum(-1)
     result = (numbers * weights).sum(-1) + (1 - kept) * mean(np.abs(weights))
-    core, bounds = away <= 1 + 1e-9, []
-    flanks = ~core & (away < 2 - 1e-9)
+    core, bounds = distance <= 1 + 1e-9, []
+    flanks = ~core & (distance < 2 - 1e-9)
     for sign in (1, -1):
         top = np.where(core & known, sign * numbers, -1e300).max(-1)
         shoulder = np.where(flanks, np.where(known, sign * numbers, 1e300), -1e300).max(-1)
@@ -36,19 +38,19 @@ def held(values: Array, weights: Array, away: Array, name: str, deciding: Array)
     return np.where((~known * deciding).sum(-1) > 0.5001, np.nan, result)
 
 
-def _along(
+def _filter_axis(
     values: Array, x: Array, size: int, pad: int, name: str, edge: str, widen: float
 ) -> Array:
     """Filters one axis at positions `x`. `values` is (..., 1 or len(x), padded samples)."""
     weights, deciding = matrices(name, x, size, pad, edge, widen)
     nodes = np.arange(-pad, size + pad)
     if widen > 1:
-        away = np.abs(x[:, None] - nodes) / widen
+        distance = np.abs(x[:, None] - nodes) / widen
     elif name == "biquadratic-noaa":
-        away = np.where(deciding > 0, 0.0, 9.0)
+        distance = np.where(deciding > 0, 0.0, 9.0)
     else:
-        away = np.abs(np.floor(x)[:, None] + 0.5 - nodes)
-    return held(values, weights, away, name, deciding)
+        distance = np.abs(np.floor(x)[:, None] + 0.5 - nodes)
+    return filter_clamped(values, weights, distance, name, deciding)
 
 
 def sample(
@@ -61,7 +63,8 @@ def sample(
     pad = int(max(-at.min(), (at - grid.shape).max(), 0)) + 5
     values = extended(grid, pad, [edge] * grid.ndim, fill)[..., None]
     for axis in reversed(range(grid.ndim)):
-        values = _along(values.swapaxes(-1, -2), at[:, axis], grid.shape[axis], pad, name, edge, 1)
+        lines = values.swapaxes(-1, -2)
+        values = _filter_axis(lines, at[:, axis], grid.shape[axis], pad, name, edge, 1)
     return values
 
 
@@ -74,5 +77,5 @@ def resize(
         x, widen = places(size, shape[axis], "centers")
         pad, lines = int(3 * max(widen, 1)) + 3, np.moveaxis(grid, axis, 0)
         lines = np.moveaxis(extended(lines, pad, [edge], fill), 0, -1)[..., None, :]
-        grid = np.moveaxis(_along(lines, x, size, pad, name, edge, widen), -1, axis)
+        grid = np.moveaxis(_filter_axis(lines, x, size, pad, name, edge, widen), -1, axis)
     return grid

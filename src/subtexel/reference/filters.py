@@ -13,7 +13,7 @@ from subtexel.reference.kernels import KERNELS, Array, overlap
 from subtexel.reference.planes import refined
 
 _PAD_MODES: dict[str, Any] = {"clamp": "edge", "wrap": "wrap", "mirror": "symmetric"}
-_SETTLE = 24
+_PREFILTER_PAD = 24
 """Padding over which the error from ending the prefilter's system dies to 1e-14."""
 
 
@@ -91,12 +91,12 @@ def _filter(
     outside = max(
         max(-x.min(), x.max() - n, 0) for x, n in zip(coordinates, grid.shape, strict=True)
     )
-    pad = int(outside + KERNELS[name].width / 2 * max(*widths, 1)) + 2 + _SETTLE * prefilter
+    pad = int(outside + KERNELS[name].width / 2 * max(*widths, 1)) + 2 + _PREFILTER_PAD * prefilter
     pairs = [
         matrices(name, x, size, pad, rule, widen)
         for x, size, rule, widen in zip(coordinates, grid.shape, edges, widths, strict=True)
     ]
-    kernel, judge = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    kernel, deciding = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
     kernel = [_magnitudes(matrix) for matrix in kernel] if magnitudes else kernel
     grid = extended(grid, pad, edges, fill)
     if prefilter:
@@ -115,7 +115,7 @@ def _filter(
     result = (
         contract(grid * sample_weights, kernel) + (1 - contract(sample_weights, kernel)) * anchor
     )
-    return np.where(contract(1.0 - known, judge) > 0.5001, np.nan, result)
+    return np.where(contract(1.0 - known, deciding) > 0.5001, np.nan, result)
 
 
 def sample(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> Array:
@@ -147,8 +147,8 @@ def gradient(array: ArrayLike, points: ArrayLike, name: str, **options: Any) -> 
     """Central differences of `sample`, for points that are not on a kink."""
     at, step = np.asarray(points, np.float64), 1e-6
     slopes = [
-        sample(array, at + way, name, **options) - sample(array, at - way, name, **options)
-        for way in step * np.eye(at.shape[1])
+        sample(array, at + offset, name, **options) - sample(array, at - offset, name, **options)
+        for offset in step * np.eye(at.shape[1])
     ]
     return np.stack(slopes, -1) / (2 * step)
 

@@ -35,15 +35,15 @@ def first_crossing(
 
     Where `f` is NaN there is no surface. A ray that finds none gets inf.
     """
-    start, ways = np.asarray(eye, np.float64), directions.reshape(-1, 3)
+    start, unit_rays = np.asarray(eye, np.float64), directions.reshape(-1, 3)
     with np.errstate(divide="ignore", invalid="ignore"):
-        ends = np.array([(np.asarray(corner) - start) / ways for corner in box])
+        ends = np.array([(np.asarray(corner) - start) / unit_rays for corner in box])
     enter, leave = np.maximum(np.nanmax(ends.min(0), 1), 0), np.nanmin(ends.max(0), 1)
-    near, far = np.full(len(ways), np.inf), np.full(len(ways), np.inf)
+    near, far = np.full(len(unit_rays), np.inf), np.full(len(unit_rays), np.inf)
     live = np.flatnonzero(enter < leave)
     while len(live):
         t = np.minimum(enter[live, None] + step * np.arange(65), leave[live, None])
-        signs = np.sign(f((start + t[..., None] * ways[live, None]).reshape(-1, 3))).reshape(
+        signs = np.sign(f((start + t[..., None] * unit_rays[live, None]).reshape(-1, 3))).reshape(
             t.shape
         )
         crossed = signs[:, 1:] * signs[:, :-1] <= 0
@@ -52,10 +52,10 @@ def first_crossing(
         enter[live] = t[:, -1]
         live = live[~found & (enter[live] < leave[live])]
     hit = np.isfinite(near)
-    side = np.sign(f(start + near[hit, None] * ways[hit]))
+    side = np.sign(f(start + near[hit, None] * unit_rays[hit]))
     for _ in range(20):
         middle = (near[hit] + far[hit]) / 2
-        before = np.sign(f(start + middle[:, None] * ways[hit])) == side
+        before = np.sign(f(start + middle[:, None] * unit_rays[hit])) == side
         near[hit], far[hit] = (
             np.where(before, middle, near[hit]),
             np.where(before, far[hit], middle),

@@ -8,8 +8,8 @@ from subtexel.reference import antiring, filters
 from subtexel.reference.kernels import Array
 
 
-def _round(place: tuple[int, ...], radius: int) -> tuple[slice, ...]:
-    return tuple(slice(max(n - radius, 0), n + radius + 1) for n in place)
+def _neighbourhood(texel: tuple[int, ...], radius: int) -> tuple[slice, ...]:
+    return tuple(slice(max(n - radius, 0), n + radius + 1) for n in texel)
 
 
 def level(
@@ -18,27 +18,26 @@ def level(
     name: str,
     edge: str,
     limits: tuple[float, float],
-    tamed: bool,
+    antiringing: bool,
 ) -> Array:
-    """Downsamples one channel. `limits` is the storable range; `tamed` asks for antiringing."""
+    """Downsamples one channel. `limits` is the range that can be stored."""
     plain = filters.resize(image, shape, name, edge=edge)
-    held, known = plain.copy(), list(zip(*np.nonzero(np.isfinite(plain)), strict=True))
-    if tamed:
+    clamped, known = plain.copy(), list(zip(*np.nonzero(np.isfinite(plain)), strict=True))
+    if antiringing:
         limited = antiring.resize(image, shape, name, edge)
-        for place in known:
-            beside = limited[_round(place, 1)]
-            held[place] = np.clip(plain[place], np.nanmin(beside), np.nanmax(beside))
-    held = np.clip(held, *limits)
+        for texel in known:
+            beside = limited[_neighbourhood(texel, 1)]
+            clamped[texel] = np.clip(plain[texel], np.nanmin(beside), np.nanmax(beside))
+    clamped = np.clip(clamped, *limits)
 
-    out, (y, x) = held.copy(), np.indices(shape)
-    for place in known:
-        near = _round(place, 2)
-        weights = (
-            np.abs(held[near] - held[place]) / (1 + (y - place[0]) ** 2 + (x - place[1]) ** 2)[near]
-        )
+    out, (y, x) = clamped.copy(), np.indices(shape)
+    for texel in known:
+        near = _neighbourhood(texel, 2)
+        falloff = 1 + (y - texel[0]) ** 2 + (x - texel[1]) ** 2
+        weights = np.abs(clamped[near] - clamped[texel]) / falloff[near]
         if (total := np.nansum(weights)) > 0:
-            out[near] -= weights * np.clip((held[place] - plain[place]) / total, -4, 4)
-    for place in known:
-        near = _round(place, 1)
-        out[place] = np.clip(out[place], np.nanmin(held[near]), np.nanmax(held[near]))
+            out[near] -= weights * np.clip((clamped[texel] - plain[texel]) / total, -4, 4)
+    for texel in known:
+        near = _neighbourhood(texel, 1)
+        out[texel] = np.clip(out[texel], np.nanmin(clamped[near]), np.nanmax(clamped[near]))
     return out

@@ -7,31 +7,32 @@ import numpy as np
 from subtexel.reference.kernels import KERNELS, Array
 
 
-def refined(low: Array, gaps: Array, shares: Array, at: Array, name: str) -> Array:
+def refined(low: Array, gaps: Array, sample_weights: Array, at: Array, name: str) -> Array:
     """Fits a plane in x, y and depth through the taps round `at`, and evaluates it there.
 
     `gaps` are each sample's log depth ratio in tolerances, and NaN if it is discarded.
     """
     kernel = KERNELS[name]
     square = np.indices((kernel.width + 2,) * 2).reshape(2, -1).T
-    ways = np.floor(at - kernel.width / 2) + square - at
-    texels = tuple(np.clip(np.rint(at + ways), 0, np.subtract(gaps.shape, 1)).astype(int).T)
+    offsets = np.floor(at - kernel.width / 2) + square - at
+    texels = tuple(np.clip(np.rint(at + offsets), 0, np.subtract(gaps.shape, 1)).astype(int).T)
     values, gaps, valid = low[texels], gaps[texels], np.isfinite(gaps[texels])
     in_ring = ((square == 0) | (square == kernel.width + 1)).any(1)
 
     best = np.abs(gaps[valid & ~in_ring]).min()
     taps = valid & ~in_ring & (np.abs(gaps) < best + 1)
-    weights = (kernel(-ways).prod(1) + 1e-12) * shares[texels] * (best + 1 - np.abs(gaps))
+    spatial = kernel(-offsets).prod(1) + 1e-12
+    weights = spatial * sample_weights[texels] * (best + 1 - np.abs(gaps))
     roots = np.sqrt(weights[taps] / weights[taps].sum())[:, None]
-    design = np.column_stack([np.ones(taps.sum()), ways[taps], gaps[taps]])
+    design = np.column_stack([np.ones(taps.sum()), offsets[taps], gaps[taps]])
     ridge = [0, 0.01, 0.01, 0.0015 + (best / 10) ** 2]
     matrix = np.vstack([roots * design, np.diag(np.sqrt(ridge))])
     wanted = np.vstack([roots * values[taps], np.zeros((4, low.shape[2]))])
     found = np.clip(np.linalg.lstsq(matrix, wanted)[0][0], values[taps].min(0), values[taps].max(0))
 
-    scores = np.where(valid & in_ring, np.abs(gaps) + 0.01 * (ways**2).sum(1), np.inf)
+    scores = np.where(valid & in_ring, np.abs(gaps) + 0.01 * (offsets**2).sum(1), np.inf)
     closest = scores.argmin()
     if np.isinf(scores[closest]):
         return np.asarray(found)
-    sample_weights = np.clip(2 * (best - scores[closest]) - 1, 0, 1)
-    return np.asarray(found + sample_weights * (values[closest] - found))
+    blend = np.clip(2 * (best - scores[closest]) - 1, 0, 1)
+    return np.asarray(found + blend * (values[closest] - found))

@@ -40,7 +40,7 @@ def colors(
     """Shades to sRGB, 0 to 255. Normals face the eye; `sunlit` and `openness` are from 0 to 1."""
     halfway = (sun - rays) / np.linalg.norm(sun - rays, axis=1, keepdims=True)
     to_sun, to_eye, to_halfway = (
-        np.clip(np.sum(normals * way, 1, keepdims=True), 0, None) for way in (sun, -rays, halfway)
+        np.clip(np.sum(normals * v, 1, keepdims=True), 0, None) for v in (sun, -rays, halfway)
     )
     direct = to_sun * np.reshape(sunlit, (-1, 1))
     ambient = (_SKY + _GROUND + normals[:, 1:2] * (_SKY - _GROUND)) / 2 + 0.1 * to_eye
@@ -59,8 +59,8 @@ def openness(gap: Gap, points: Array, normals: Array, reach: float) -> Array:
     across = np.cross(normals, (0.8, 0.02, 0.6))
     across /= np.linalg.norm(across, axis=1, keepdims=True)
     shortfalls = []
-    for turn, t in enumerate(reach * np.linspace(0.008, 0.063, 12)):
-        angle, tilt = turn * np.pi * (3 - np.sqrt(5)), np.radians(30)
+    for probe, t in enumerate(reach * np.linspace(0.008, 0.063, 12)):
+        angle, tilt = probe * np.pi * (3 - np.sqrt(5)), np.radians(30)
         around = np.cos(angle) * across + np.sin(angle) * np.cross(normals, across)
         probes = points + t * (np.sin(tilt) * normals + np.cos(tilt) * around)
         shortfalls.append(1 - (gap(probes) - gap(points)) / (t * np.sin(tilt)))

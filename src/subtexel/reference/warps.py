@@ -63,17 +63,17 @@ def stretched(
     nodes = np.floor(point).astype(int) + np.moveaxis(np.indices((2 * reach,) * 2), 0, -1) - reach
     pad = int(max(-nodes.min(), (nodes - image.shape[:2]).max() + 1, 0))
     taps = filters.extended(image, pad, [edge] * 2, 0)[nodes[..., 0] + pad, nodes[..., 1] + pad]
-    away = (point - nodes) @ np.linalg.inv(frame).T
-    down, along = np.moveaxis(KERNELS[name](away), -1, 0)
+    offsets = (point - nodes) @ np.linalg.inv(frame).T
+    down, along = np.moveaxis(KERNELS[name](offsets), -1, 0)
     if not limited:
         return np.asarray(np.tensordot(down * along, taps, 2) / (down * along).sum())
     down = down[:, 0] / down[:, 0].sum()
-    used = np.abs(away[:, 0, 0]) <= KERNELS[name].width / 2
+    used = np.abs(offsets[:, 0, 0]) <= KERNELS[name].width / 2
     along = along[used] / along[used].sum(1, keepdims=True)
-    rows = antiring.held(
-        np.moveaxis(taps[used], -1, 0), along, np.abs(away[used, :, 1]), name, along
+    rows = antiring.filter_clamped(
+        np.moveaxis(taps[used], -1, 0), along, np.abs(offsets[used, :, 1]), name, along
     )
-    return antiring.held(rows, down[used], np.abs(away[used, 0, 0]), name, down[used])
+    return antiring.filter_clamped(rows, down[used], np.abs(offsets[used, 0, 0]), name, down[used])
 
 
 def _clipped(corners: Array, axis: int, sign: int, limit: float) -> Array:

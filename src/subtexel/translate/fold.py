@@ -10,12 +10,12 @@ from typing import Any
 from subtexel.translate.tree import INT, Expression, Type, literal
 
 _AXES = "xyzw"
-_ON_NUMBERS: dict[str, Callable[[Any, Any], Any]] = {
+_OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
     **{"==": operator.eq, "!=": operator.ne, "+": operator.add, "-": operator.sub},
     **{"*": operator.mul, "min": min, "max": max},
 }
-_ON_NATURAL_NUMBERS: dict[str, Callable[[Any, Any], Any]] = {
+_NATURAL_OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     **{"/": operator.floordiv, "%": operator.mod, "&": operator.and_, ">>": operator.rshift},
 }
 
@@ -35,23 +35,26 @@ def axes_of(swizzle: str) -> list[int]:
     return [max(_AXES.find(letter), "rgba".find(letter)) for letter in swizzle]
 
 
-def swizzled(whole: Expression, axes: list[int]) -> Expression:
-    if axes == list(range(whole.type.width)):
-        return whole
-    type = Type.vector(whole.type.scalar, len(axes))
-    return Expression("field", type, "".join(_AXES[axis] for axis in axes), (whole,))
+def swizzled(base: Expression, axes: list[int]) -> Expression:
+    if axes == list(range(base.type.width)):
+        return base
+    type = Type.vector(base.type.scalar, len(axes))
+    return Expression("field", type, "".join(_AXES[axis] for axis in axes), (base,))
 
 
-def spread(node: Expression, type: Type) -> Expression:
+def cast_to(node: Expression, type: Type) -> Expression:
     return node if node.type == type else Expression("make", type, None, (node,))
 
 
-def converted(made: Expression) -> Expression:
+def converted(constructor: Expression) -> Expression:
     """Rewrites a constructor so that each argument is first converted to its scalar type."""
-    if len(made.parts) == 1 and made.parts[0].type.width == made.type.width:
-        return made
-    parts = (spread(part, Type.vector(made.type.scalar, part.type.width)) for part in made.parts)
-    return replace(made, parts=tuple(map(folded, parts)))
+    if len(constructor.parts) == 1 and constructor.parts[0].type.width == constructor.type.width:
+        return constructor
+    parts = (
+        cast_to(part, Type.vector(constructor.type.scalar, part.type.width))
+        for part in constructor.parts
+    )
+    return replace(constructor, parts=tuple(map(folded, parts)))
 
 
 def folded(node: Expression) -> Expression:
@@ -71,33 +74,33 @@ def _unary(node: Expression) -> Expression | None:
 
 
 def _binary(node: Expression) -> Expression | None:
-    sign, (a, b) = node.value, node.parts
+    op, (a, b) = node.value, node.parts
     x, y = number(a), number(b)
     if x is not None and y is not None:
-        if sign in _ON_NUMBERS:
-            value = _ON_NUMBERS[sign](x, y)
-            return spread(literal(value, Type(node.type.scalar)), node.type)
-        if sign in _ON_NATURAL_NUMBERS and a.type.scalar == "int" and x >= 0 and y > 0:
-            return spread(literal(_ON_NATURAL_NUMBERS[sign](x, y), INT), node.type)
-    if sign in ("&&", "||") and (x is not None or y is not None):
+        if op in _OPERATIONS:
+            value = _OPERATIONS[op](x, y)
+            return cast_to(literal(value, Type(node.type.scalar)), node.type)
+        if op in _NATURAL_OPERATIONS and a.type.scalar == "int" and x >= 0 and y > 0:
+            return cast_to(literal(_NATURAL_OPERATIONS[op](x, y), INT), node.type)
+    if op in ("&&", "||") and (x is not None or y is not None):
         known, other = (a, b) if x is not None else (b, a)
-        return other if known.value == (sign == "&&") else None if other.outputs else known
-    if sign not in "+-*/":
+        return other if known.value == (op == "&&") else None if other.outputs else known
+    if op not in "+-*/":
         return None
-    nothing = 0 if sign in "+-" else 1
-    if y == nothing:
-        return spread(a, node.type)
-    if x == nothing and sign in "+*":
-        return spread(b, node.type)
-    if x == 0 and sign == "-":
-        return spread(Expression("unary", b.type, "-", (b,)), node.type)
+    identity = 0 if op in "+-" else 1
+    if y == identity:
+        return cast_to(a, node.type)
+    if x == identity and op in "+*":
+        return cast_to(b, node.type)
+    if x == 0 and op == "-":
+        return cast_to(Expression("unary", b.type, "-", (b,)), node.type)
     # A scalar broadcasts against a vector, so `v * vec3(2.0)` is `v * 2.0`.
     if y is not None and b.kind == "make" and a.type == node.type:
         return replace(node, parts=(a, b.parts[0]))
     if x is not None and a.kind == "make" and b.type == node.type:
         return replace(node, parts=(a.parts[0], b))
-    if sign in "+-" and b.kind == "literal":
-        added = y if sign == "+" else -y
+    if op in "+-" and b.kind == "literal":
+        added = y if op == "+" else -y
         if a.kind == "binary" and a.value in ("+", "-") and a.parts[1].kind == "literal":
             total = added + (1 if a.value == "+" else -1) * a.parts[1].value
             if total * 2 % 1 == 0 and abs(added) < 8:  # halves add exactly
@@ -122,28 +125,28 @@ def _make(node: Expression) -> Expression | None:
     if first.type == node.type:
         return first
     if (value := number(first)) is not None and first.type != scalar:
-        return spread(literal(value, scalar), node.type)
+        return cast_to(literal(value, scalar), node.type)
     if first.type.width > node.type.width:
         return replace(node, parts=(swizzled(first, list(range(node.type.width))),))
     return None
 
 
 def _field(node: Expression) -> Expression | None:
-    (whole,) = node.parts
-    if not whole.type.width:
+    (base,) = node.parts
+    if not base.type.width:
         return None
     axes = axes_of(node.value)
-    if whole.kind == "field" and whole.parts[0].type.width:
-        return swizzled(whole.parts[0], [axes_of(whole.value)[axis] for axis in axes])
-    if whole.kind == "make" and all(part.type.width == 1 for part in whole.parts):
-        parts = tuple(whole.parts[axis % len(whole.parts)] for axis in axes)
+    if base.kind == "field" and base.parts[0].type.width:
+        return swizzled(base.parts[0], [axes_of(base.value)[axis] for axis in axes])
+    if base.kind == "make" and all(part.type.width == 1 for part in base.parts):
+        parts = tuple(base.parts[axis % len(base.parts)] for axis in axes)
         return Expression("make", node.type, None, parts)
     return None
 
 
 def _index(node: Expression) -> Expression | None:
-    whole, place = node.parts
-    return swizzled(whole, [place.value]) if whole.type.width and place.kind == "literal" else None
+    base, index = node.parts
+    return swizzled(base, [index.value]) if base.type.width and index.kind == "literal" else None
 
 
 def _choose(node: Expression) -> Expression | None:
@@ -154,9 +157,9 @@ def _choose(node: Expression) -> Expression | None:
 def _builtin(node: Expression) -> Expression | None:
     values = [number(part) for part in node.parts]
     if node.value == "abs" and values[0] is not None:
-        return spread(literal(abs(values[0]), Type(node.type.scalar)), node.type)
+        return cast_to(literal(abs(values[0]), Type(node.type.scalar)), node.type)
     if node.value in ("min", "max") and None not in values:
-        return spread(literal(_ON_NUMBERS[node.value](*values), Type(node.type.scalar)), node.type)
+        return cast_to(literal(_OPERATIONS[node.value](*values), Type(node.type.scalar)), node.type)
     return None
 
 

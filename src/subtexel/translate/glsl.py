@@ -20,7 +20,7 @@ from subtexel.translate.tree import (
 )
 
 WIDTH = 110
-_BINDING = ("|| ", "&& ", "| ", "^ ", "& ", "== != ", "< <= > >= ", "<< >> ", "+ - ", "* / % ")
+_PRECEDENCE = ("|| ", "&& ", "| ", "^ ", "& ", "== != ", "< <= > >= ", "<< >> ", "+ - ", "* / % ")
 """The binary operators by precedence, from the loosest to the tightest."""
 _BREAKS = (
     r"(?<=,)(?<!<function,) ",
@@ -34,14 +34,16 @@ _BREAKS = (
 _BITWISE = ("|", "^", "&", "<<", ">>")
 
 
-def _binding(node: Expression) -> int:
+def _precedence(node: Expression) -> int:
     if node.kind == "binary":
-        return next(n for n, signs in enumerate(_BINDING) if node.value in signs.split())
+        return next(n for n, ops in enumerate(_PRECEDENCE) if node.value in ops.split())
     negative = node.kind == "literal" and node.value < 0
-    return -1 if node.kind == "choose" else len(_BINDING) + (node.kind != "unary" and not negative)
+    return (
+        -1 if node.kind == "choose" else len(_PRECEDENCE) + (node.kind != "unary" and not negative)
+    )
 
 
-def _refilled(comment: re.Match[str]) -> str:
+def _rewrapped(comment: re.Match[str]) -> str:
     """Rewraps a block of comment lines, if indenting has made any too long."""
     if max(map(len, comment[0].splitlines())) <= WIDTH:
         return comment[0]
@@ -84,9 +86,9 @@ class Glsl:
     suffix: ClassVar[str] = ".glsl"
     """The extension of an include file."""
     reserved: ClassVar[frozenset[str]] = frozenset()
-    mark: ClassVar[str] = ""
+    local_suffix: ClassVar[str] = ""
     """A suffix for the name of each parameter and local variable."""
-    counters_linger: ClassVar[bool] = False
+    leaks_loop_counter: ClassVar[bool] = False
     """Whether a loop's counter stays in scope after the loop."""
 
     def __init__(self, call: str, prefix: str) -> None:
@@ -110,7 +112,7 @@ class Glsl:
             texts.append("\n".join([*filter(None, item.above), *parts]))
         text = "\n\n".join(texts) + "\n"
         text = re.sub(r"(?m)^((?:static )?const .*)\n\n(?=(static )?const )", "\\1\n", text)
-        return re.sub(r"(?m)^( *)// .*\n(?:\1// .*\n)*", _refilled, text)
+        return re.sub(r"(?m)^( *)// .*\n(?:\1// .*\n)*", _rewrapped, text)
 
     def guarded(self, code: str, name: str) -> str:
         guard = f"{name.upper()}_INCLUDED"
@@ -136,7 +138,7 @@ class Glsl:
     def introduce(self, variable: Variable) -> str:
         """Brings a variable into scope, under a name that shadows no other."""
         choices = (f"{variable.name}{n if n > 1 else ''}" for n in itertools.count(1))
-        marked = (name + (self.mark or "_" * (name in self.reserved)) for name in choices)
+        marked = (name + (self.local_suffix or "_" * (name in self.reserved)) for name in choices)
         self.names[variable] = name = next(name for name in marked if name not in self.visible)
         self.visible.add(name)
         return name
@@ -221,7 +223,7 @@ class Glsl:
     def compound(self, statement: Statement) -> Iterator[str]:
         outside = set(self.visible)
         heading, body = self.heading(statement), list(self.block(statement.body))
-        self.visible = self.visible if self.counters_linger else outside
+        self.visible = self.visible if self.leaks_loop_counter else outside
         if [s.kind for s in statement.otherwise] == ["if"]:
             first, *rest = self.statement(statement.otherwise[0])
             if rest and rest[-1] == "}":
@@ -264,15 +266,15 @@ class Glsl:
         )
 
     def assignment(self, statement: Statement) -> str:
-        (target, value), sign = statement.parts, statement.operator
+        (target, value), op = statement.parts, statement.operator
         if (
-            sign in ("+", "-")
+            op in ("+", "-")
             and target.type.name == "int"
             and value.kind == "literal"
             and abs(value.value) == 1
         ):
-            return self.text(target) + ("++" if (sign == "+") == (value.value > 0) else "--")
-        return f"{self.text(target)} {sign}= {self.text(value)}"
+            return self.text(target) + ("++" if (op == "+") == (value.value > 0) else "--")
+        return f"{self.text(target)} {op}= {self.text(value)}"
 
     # Expressions
 
@@ -284,11 +286,11 @@ class Glsl:
             case "variable":
                 return self.name(node.value)
             case "field":
-                return f"{self.operand(parts[0], len(_BINDING) + 1)}.{node.value}"
+                return f"{self.operand(parts[0], len(_PRECEDENCE) + 1)}.{node.value}"
             case "index":
-                return f"{self.operand(parts[0], len(_BINDING) + 1)}[{self.text(parts[1])}]"
+                return f"{self.operand(parts[0], len(_PRECEDENCE) + 1)}[{self.text(parts[1])}]"
             case "unary":
-                return node.value + self.operand(parts[0], len(_BINDING) + 1)
+                return node.value + self.operand(parts[0], len(_PRECEDENCE) + 1)
             case "call":
                 return f"{self.global_name(node.value.name)}({self.arguments(node)})"
             case "make":
@@ -299,8 +301,8 @@ class Glsl:
                 return self.choose(node)
         return self.binary(node)
 
-    def operand(self, node: Expression, binding: int) -> str:
-        return self.text(node) if _binding(node) >= binding else f"({self.text(node)})"
+    def operand(self, node: Expression, precedence: int) -> str:
+        return self.text(node) if _precedence(node) >= precedence else f"({self.text(node)})"
 
     def listed(self, parts: Sequence[Expression]) -> str:
         return ", ".join(map(self.text, parts))
@@ -327,8 +329,10 @@ class Glsl:
 
     def binary(self, node: Expression) -> str:
         """Prints a binary operation, with brackets also where only WGSL or a reader needs them."""
-        own = _binding(node)
-        least = len(_BINDING) if node.value in _BITWISE else 7 if own in (5, 6) else 2 * (own < 2)
+        own = _precedence(node)
+        least = (
+            len(_PRECEDENCE) if node.value in _BITWISE else 7 if own in (5, 6) else 2 * (own < 2)
+        )
         a, b = node.parts
         same = a.kind == "binary" and a.value == node.value and own < 2
         sides = [(a, own if same else max(own, least)), (b, max(own + 1, least))]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from subtexel.translate.fold import converted, folded, spread
+from subtexel.translate.fold import cast_to, converted, folded
 from subtexel.translate.glsl import Glsl
 from subtexel.translate.tree import Expression, Type
 
@@ -15,7 +15,7 @@ _SMALLEST = 1e-13
 class Godot(Glsl):
     title = "Godot 4's shading language"
     suffix = ".gdshaderinc"
-    mark = "_"
+    local_suffix = "_"
     """Godot refuses a local name that a uniform has already."""
 
     def literal(self, node: Expression) -> str:
@@ -37,7 +37,7 @@ class Godot(Glsl):
         """Casts operands: a shift's must agree in signedness, and those of &, | and ^ in type."""
         a, b = node.parts
         if node.value in ("<<", ">>"):
-            b = folded(spread(b, Type.vector(a.type.scalar, b.type.width)))
+            b = folded(cast_to(b, Type.vector(a.type.scalar, b.type.width)))
         elif node.value in ("&", "|", "^"):
-            a, b = spread(a, node.type), spread(b, node.type)
+            a, b = cast_to(a, node.type), cast_to(b, node.type)
         return super().binary(replace(node, parts=(a, b)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from subtexel.translate.glsl import Glsl
-from subtexel.translate.tidy import turns
+from subtexel.translate.tidy import iterations
 from subtexel.translate.tree import (
     Expression,
     Function,
@@ -55,7 +55,7 @@ class SeparateSamplers(Glsl):
 class Hlsl(SeparateSamplers):
     title = "HLSL"
     suffix = ".hlsl"
-    counters_linger = True
+    leaks_loop_counter = True
     reserved = frozenset(
         {"half", "line", "linear", "matrix", "pass", "point", "sample", "shared", "string"}
         | {"texture", "triangle", "vector", "frac", "lerp", "rsqrt"}
@@ -92,9 +92,9 @@ class Hlsl(SeparateSamplers):
         )
 
     def heading(self, statement: Statement) -> str:
-        fixed = statement.kind == "for" and turns(statement) is not None
-        mark = "[unroll] " if fixed else "" if statement.kind == "if" else "[loop] "
-        return mark + super().heading(statement)
+        fixed = statement.kind == "for" and iterations(statement) is not None
+        attribute = "[unroll] " if fixed else "" if statement.kind == "if" else "[loop] "
+        return attribute + super().heading(statement)
 
     def declaration(self, statement: Statement) -> str:
         """Zeroes an uninitialised struct, since FXC warns of one filled only on some paths."""
@@ -106,10 +106,10 @@ class Hlsl(SeparateSamplers):
             else f"{text} = ({self.type(type)})0"
         )
 
-    def operand(self, node: Expression, binding: int) -> str:
-        text = super().operand(node, binding)
+    def operand(self, node: Expression, precedence: int) -> str:
+        text = super().operand(node, precedence)
         is_cast = node.kind == "make" and text.startswith("(")
-        return f"({text})" if is_cast and binding > 10 else text
+        return f"({text})" if is_cast and precedence > 10 else text
 
     def make(self, node: Expression) -> str:
         """Prints a constructor, or a cast where a single argument changes width."""
@@ -120,10 +120,10 @@ class Hlsl(SeparateSamplers):
     def builtin(self, node: Expression) -> str:
         texture, *rest = node.parts
         if node.value == "texelFetch":
-            place, level = rest
-            whole = place.kind == "make" and len(place.parts) > 1
-            numbers = self.listed([*(place.parts if whole else [place]), level])
-            return f"{self.text(texture)}.Load(int{place.type.width + 1}({numbers}))"
+            texel, level = rest
+            is_constructor = texel.kind == "make" and len(texel.parts) > 1
+            numbers = self.listed([*(texel.parts if is_constructor else [texel]), level])
+            return f"{self.text(texture)}.Load(int{texel.type.width + 1}({numbers}))"
         if method := {"textureLod": "SampleLevel", "textureGrad": "SampleGrad"}.get(node.value):
             return f"{self.text(texture)}.{method}({self.sampler(texture)}, {self.listed(rest)})"
         return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(node.parts)})"

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from subtexel.translate.fold import number
-from subtexel.translate.tidy import Block, tidied, under
+from subtexel.translate.tidy import Block, tidied, with_comments
 from subtexel.translate.tree import (
     BOOL,
     INT,
@@ -27,7 +27,7 @@ from subtexel.translate.tree import (
     written,
 )
 
-_WRAPPER = 12
+_MAX_WRAPPER_STATEMENTS = 12
 """An entry point of at most this many statements inlines even the helpers that have comments."""
 
 
@@ -45,27 +45,29 @@ def linked(program: list[Declaration]) -> list[Declaration]:
     for each in _private_constants(program):
         if each.variable and each.variable.type in (INT, BOOL):
             constants[each.variable] = copied([each], constants)[0].parts[0]
-    functions, once = _reached(entries), _called_once(entries)
+    functions, once = _reachable(entries), _called_once(entries)
     for function in (item for item in program if isinstance(item, Function) and item in functions):
         outputs = {parameter for parameter in function.parameters if parameter.is_output}
-        body = _inlined(copied(function.body, constants), set(filter(_melts, once)), entries)
+        body = _inlined(
+            copied(function.body, constants), set(filter(_should_inline, once)), entries
+        )
         if function in entries:
             function.body = body = tidied(body, outputs, keep_names=True)
-            if len(list(statements(body))) <= _WRAPPER:
-                body = _inlined(body, set(filter(_runs_once, _called_once(entries))), entries)
+            if len(list(statements(body))) <= _MAX_WRAPPER_STATEMENTS:
+                body = _inlined(body, set(filter(_has_no_while, _called_once(entries))), entries)
         function.body = tidied(body, outputs)
-    functions = _reached(entries)
+    functions = _reachable(entries)
     in_order = [item for item in program if isinstance(item, Function) and item in functions]
     helpers = [function for function in in_order if function not in entries]
     for helper in reversed(helpers):
-        _take_in_fixed_arguments(helper, functions)
+        _propagate_constant_arguments(helper, functions)
     for helper in helpers:
         _drop_unused_parameters(helper, functions)
         _name_filtered_textures(helper)
     for item in program:
         if isinstance(item, Statement) and item.variable and not item.parts:
-            _pass_along(item.variable, in_order)
-    _move_constants_in(program, functions)
+            _global_to_parameter(item.variable, in_order)
+    _localise_constants(program, functions)
 
     needed: set[object] = set(functions)
     names = {type.name for f in functions for type in (f.type, *(p.type for p in f.parameters))}
@@ -91,16 +93,16 @@ def _private_constants(program: list[Declaration]) -> list[Statement]:
 
 
 def _called_once(entries: list[Function]) -> set[Function]:
-    callers = Counter(call.value for each in _reached(entries) for call in _calls(each.body))
+    callers = Counter(call.value for each in _reachable(entries) for call in _calls(each.body))
     return {each for each, count in callers.items() if count == 1} - set(entries)
 
 
-def _melts(helper: Function) -> bool:
+def _should_inline(helper: Function) -> bool:
     """Whether to inline a single-use helper: not if a comment on its result would be orphaned."""
     return helper.type == VOID or not helper.above
 
 
-def _runs_once(helper: Function) -> bool:
+def _has_no_while(helper: Function) -> bool:
     return not any(statement.kind == "while" for statement in statements(helper.body))
 
 
@@ -108,15 +110,17 @@ def _calls(block: Iterable[Statement]) -> list[Expression]:
     return [node for node in expressions(block) if node.kind == "call"]
 
 
-def _reached(functions: Iterable[Function]) -> set[Function]:
-    return set().union(*({f} | _reached(call.value for call in _calls(f.body)) for f in functions))
+def _reachable(functions: Iterable[Function]) -> set[Function]:
+    return set().union(
+        *({f} | _reachable(call.value for call in _calls(f.body)) for f in functions)
+    )
 
 
 def _is_constant(node: Expression) -> bool:
     return node.kind == "variable" and node.value.role == "global"
 
 
-def _take_in_fixed_arguments(function: Function, callers: Iterable[Function]) -> None:
+def _propagate_constant_arguments(function: Function, callers: Iterable[Function]) -> None:
     """Substitutes each parameter to which every call passes the same literal or constant."""
     calls = [call for each in callers for call in _calls(each.body) if call.value is function]
     given = zip(function.parameters, zip(*(call.parts for call in calls), strict=True), strict=True)
@@ -132,7 +136,7 @@ def _take_in_fixed_arguments(function: Function, callers: Iterable[Function]) ->
         function.body = tidied(copied(function.body, fixed), outputs)
 
 
-def _pass_along(given: Variable, functions: list[Function]) -> None:
+def _global_to_parameter(given: Variable, functions: list[Function]) -> None:
     """Turns a global into the last parameter of each function that needs it. Callees come first."""
     needing: set[Function] = set()
     for function in functions:
@@ -149,7 +153,7 @@ def _pass_along(given: Variable, functions: list[Function]) -> None:
             needing.add(function)
 
 
-def _move_constants_in(program: list[Declaration], functions: Iterable[Function]) -> None:
+def _localise_constants(program: list[Declaration], functions: Iterable[Function]) -> None:
     """Moves each constant that only one function uses to its top, where it needs no prefix."""
     for function in functions:
         others = set(mentions(s for each in functions if each is not function for s in each.body))
@@ -158,7 +162,7 @@ def _move_constants_in(program: list[Declaration], functions: Iterable[Function]
         inside = {s.variable: replace(s.variable, role="constant") for s in moved if s.variable}
         top = [replace(s, variable=inside[s.variable], above=()) for s in moved if s.variable]
         body = copied(function.body, {old: use(new) for old, new in inside.items()})
-        function.body = top + under(("",) * (len(top) > 1), body)
+        function.body = top + with_comments(("",) * (len(top) > 1), body)
 
 
 def _drop_unused_parameters(function: Function, callers: Iterable[Function]) -> None:
@@ -203,16 +207,16 @@ def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
             if node.kind != "call" or node.value in kept:
                 return node
             # A body can be hoisted above a statement only if that makes the call exactly once.
-            in_order = owner.kind not in ("for", "while") and (
+            can_hoist = owner.kind not in ("for", "while") and (
                 node == owner.parts[-1] or not owner.parts[-1].outputs
             )
-            only = node.value in once
-            if (short := _as_expression(node, only)) is not None:
+            sole_call = node.value in once
+            if (short := _as_expression(node, sole_call)) is not None:
                 return short
             # A literal argument may select one of a helper's branches, and fold the rest away.
-            numbered = any(part.kind == "literal" for part in node.parts)
-            specialised = numbered and any(s.kind == "if" for s in node.value.body)
-            if in_order and (only or specialised):
+            has_literal = any(part.kind == "literal" for part in node.parts)
+            specialised = has_literal and any(s.kind == "if" for s in node.value.body)
+            if can_hoist and (sole_call or specialised):
                 return _as_statements(node, before) or node
             return node
 
@@ -230,7 +234,7 @@ def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
     return found
 
 
-def _as_expression(call: Expression, only: bool) -> Expression | None:
+def _as_expression(call: Expression, sole_call: bool) -> Expression | None:
     """Inlines a function that is a single `return`, if this is its only call or it is tiny."""
     function: Function = call.value
     if [s.kind for s in function.body] != ["return"] or call.outputs or not function.body[0].parts:
@@ -243,7 +247,11 @@ def _as_expression(call: Expression, only: bool) -> Expression | None:
         )
         for parameter, argument in zip(function.parameters, call.parts, strict=True)
     )
-    if repeats or (function.above and not only) or not (only or len(list(formula.walk())) < 10):
+    if (
+        repeats
+        or (function.above and not sole_call)
+        or not (sole_call or len(list(formula.walk())) < 10)
+    ):
         return None
     return copied(function.body, dict(zip(function.parameters, call.parts, strict=True)))[0].parts[
         0
@@ -273,5 +281,5 @@ def _as_statements(call: Expression, before: Block) -> Expression | None:
     if returns != ([] if function.type == VOID else body[-1:]):
         return None
     above = ("", *function.above) if function.above else ()
-    before += copies + under(above, body[:-1] if returns else body)
+    before += copies + with_comments(above, body[:-1] if returns else body)
     return returns[0].parts[0] if returns else Expression("literal", VOID)

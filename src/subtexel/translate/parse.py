@@ -209,7 +209,7 @@ class _Reader:
             return list(self.declarations(node))
         if node.type == "compound_statement":
             return self.block(node)
-        part, made = (
+        part, result = (
             node.child_by_field_name,
             Statement("", self.origin(node), above=self.above(node)),
         )
@@ -217,40 +217,42 @@ class _Reader:
             case "expression_statement":
                 return [
                     replace(
-                        self.effect(_children(node)[0]), above=made.above, beside=self.beside(node)
+                        self.expression_statement(_children(node)[0]),
+                        above=result.above,
+                        beside=self.beside(node),
                     )
                 ]
             case "return_statement":
                 parts = tuple(map(self.expression, _children(node)))
-                return [replace(made, kind="return", parts=parts, beside=self.beside(node))]
+                return [replace(result, kind="return", parts=parts, beside=self.beside(node))]
             case "if_statement":
                 other = part("alternative")
-                made.otherwise = self.block(_children(other)[0]) if other else []
-                made.kind, made.body = "if", self.block(part("consequence"))
+                result.otherwise = self.block(_children(other)[0]) if other else []
+                result.kind, result.body = "if", self.block(part("consequence"))
             case "while_statement":
-                made.kind, made.body = "while", self.block(part("body"))
+                result.kind, result.body = "while", self.block(part("body"))
             case "for_statement" if all(map(part, ("initializer", "condition", "update"))):
-                return [self.loop(node, made)]
+                return [self.loop(node, result)]
             case _:
                 raise self.refusal(node)
-        made.parts = (self.expression(part("condition")),)
-        return [made]
+        result.parts = (self.expression(part("condition")),)
+        return [result]
 
-    def loop(self, node: Node, made: Statement) -> Statement:
+    def loop(self, node: Node, result: Statement) -> Statement:
         part, self.scope = node.child_by_field_name, self.scope.new_child()
         start, *others = self.statement(part("initializer"))
-        step = self.effect(part("update"))
+        step = self.expression_statement(part("update"))
         counts = start.variable and start.parts and step.operator in ("+", "-")
         if others or not counts or step.parts[0].value is not start.variable:
             raise self.refusal(node, "a for loop that does not count with one variable of its own")
         added = step.parts[1]
         added = added if step.operator == "+" else Expression("unary", added.type, "-", (added,))
-        made.parts = (start.parts[0], self.expression(part("condition")), added)
-        made.kind, made.variable, made.body = "for", start.variable, self.block(part("body"))
+        result.parts = (start.parts[0], self.expression(part("condition")), added)
+        result.kind, result.variable, result.body = "for", start.variable, self.block(part("body"))
         self.scope = self.scope.parents
-        return made
+        return result
 
-    def effect(self, node: Node) -> Statement:
+    def expression_statement(self, node: Node) -> Statement:
         part, origin = node.child_by_field_name, self.origin(node)
         if node.type == "call_expression":
             return Statement("call", origin, (self.expression(node),))
@@ -282,19 +284,19 @@ class _Reader:
                 parts = part("condition"), part("consequence"), part("alternative")
                 return Expression("choose", parts[1].type, None, parts)
             case "binary_expression":
-                sign, a, b = (
+                op, a, b = (
                     _text(node.child_by_field_name("operator")),
                     part("left"),
                     part("right"),
                 )
-                if a.type.scalar != b.type.scalar and sign not in ("<<", ">>"):
-                    raise self.refusal(node, f"{a.type.name} {sign} {b.type.name}; convert one")
+                if a.type.scalar != b.type.scalar and op not in ("<<", ">>"):
+                    raise self.refusal(node, f"{a.type.name} {op} {b.type.name}; convert one")
                 widest = max(a.type, b.type, key=lambda type: type.width)
-                return Expression("binary", BOOL if sign in COMPARISONS else widest, sign, (a, b))
+                return Expression("binary", BOOL if op in COMPARISONS else widest, op, (a, b))
             case "subscript_expression":
-                type = (whole := part("argument")).type
+                type = (base := part("argument")).type
                 element = Type(type.name if type.length else type.scalar)
-                return Expression("index", element, None, (whole, part("index")))
+                return Expression("index", element, None, (base, part("index")))
             case "field_expression":
                 return self.member(node, part("argument"), _text(node.child_by_field_name("field")))
             case "call_expression":
@@ -304,12 +306,12 @@ class _Reader:
                 )
         raise self.refusal(node)
 
-    def member(self, node: Node, whole: Expression, name: str) -> Expression:
-        if name in self.structs.get(whole.type.name, ()):
-            return Expression("field", self.structs[whole.type.name][name], name, (whole,))
-        if whole.type.width < 2 or not re.fullmatch("[xyzw]{1,4}|[rgba]{1,4}", name):
+    def member(self, node: Node, base: Expression, name: str) -> Expression:
+        if name in self.structs.get(base.type.name, ()):
+            return Expression("field", self.structs[base.type.name][name], name, (base,))
+        if base.type.width < 2 or not re.fullmatch("[xyzw]{1,4}|[rgba]{1,4}", name):
             raise self.refusal(node)
-        return Expression("field", Type.vector(whole.type.scalar, len(name)), name, (whole,))
+        return Expression("field", Type.vector(base.type.scalar, len(name)), name, (base,))
 
     def call(self, node: Node, name: str, parts: tuple[Expression, ...]) -> Expression:
         if name in self.functions:

@@ -26,35 +26,35 @@ from subtexel.translate.tree import (
 
 Block = list[Statement]
 
-_MOST_TURNS, _MOST_UNROLLED = 4, 12
+_MAX_ITERATIONS, _MAX_UNROLLED = 4, 12
 """The most iterations of a loop that is unrolled, and the most statements that it may become."""
-_MOST_NODES = 24
+_MAX_NODES = 24
 """The most nodes in a statement's expressions once a single-use value is substituted into them."""
-_SMALL = 12
+_MAX_INLINED_NODES = 12
 """The most nodes in a value that is still clear without its variable's name."""
 
 
 def tidied(block: Block, outputs: set[Variable], keep_names: bool = False) -> Block:
     """Runs every simplification to a fixed point. `outputs` are the out and inout parameters."""
-    for naming in (False, not keep_names):  # named values are inlined last of all
+    for drop_names in (False, not keep_names):  # named values are inlined last of all
         before = None
         while block != before:
             before = block
             block = [statement.mapped(folded) for statement in block]
-            block = _everywhere(block, _without_known_branches)
-            block = _everywhere(_with_arrays_apart(block), _with_late_declarations)
-            block = _everywhere(block, partial(_with_values_in_place, naming=naming))
+            block = _map_blocks(block, _without_constant_branches)
+            block = _map_blocks(_with_arrays_split(block), _with_late_declarations)
+            block = _map_blocks(block, partial(_with_values_inlined, drop_names=drop_names))
             block = _without_dead_code(block, outputs)
             if block == before:
                 block = _unrolled(block)
     return block
 
 
-def _everywhere(block: Block, change: Callable[[Block], Block]) -> Block:
+def _map_blocks(block: Block, change: Callable[[Block], Block]) -> Block:
     """Applies `change` to every block, the innermost first."""
     return change(
         [
-            replace(s, body=_everywhere(s.body, change), otherwise=_everywhere(s.otherwise, change))
+            replace(s, body=_map_blocks(s.body, change), otherwise=_map_blocks(s.otherwise, change))
             if s.body or s.otherwise
             else s
             for s in block
@@ -62,15 +62,15 @@ def _everywhere(block: Block, change: Callable[[Block], Block]) -> Block:
     )
 
 
-def _swapped(variable: Variable | None, value: Expression, node: Expression) -> Expression:
+def _substituted(variable: Variable | None, value: Expression, node: Expression) -> Expression:
     return value if node.kind == "variable" and node.value is variable else node
 
 
-def under(above: tuple[str, ...], block: Block) -> Block:
+def with_comments(above: tuple[str, ...], block: Block) -> Block:
     return [replace(block[0], above=above + block[0].above), *block[1:]] if block else []
 
 
-def _without_known_branches(block: Block) -> Block:
+def _without_constant_branches(block: Block) -> Block:
     kept: Block = []
     for statement in block:
         if statement.kind == "if" and statement.parts[0].kind == "literal":
@@ -86,7 +86,7 @@ def _without_known_branches(block: Block) -> Block:
     return kept
 
 
-def turns(loop: Statement) -> list[int] | None:
+def iterations(loop: Statement) -> list[int] | None:
     """The values of a for loop's variable, if they are fixed and few."""
     start, condition, step = loop.parts
     if start.kind != "literal" or step.kind != "literal" or loop.variable in written(loop.body):
@@ -94,10 +94,10 @@ def turns(loop: Statement) -> list[int] | None:
     values: list[int] = []
     for value in (start.value + step.value * n for n in range(65)):
         here = literal(value, start.type)
-        goes_on = condition.mapped(partial(_swapped, loop.variable, here)).mapped(folded)
-        if goes_on.kind != "literal":
+        continues = condition.mapped(partial(_substituted, loop.variable, here)).mapped(folded)
+        if continues.kind != "literal":
             break
-        if not goes_on.value:
+        if not continues.value:
             return values
         values.append(value)
     return None
@@ -107,9 +107,9 @@ def _unrolled_length(block: Block, depth: int = 0) -> float:
     """Statements after unrolling: infinite if a loop is long or deep, branches or declares."""
     length = 0.0
     for statement in block:
-        count = len(turns(statement) or ()) if statement.kind == "for" else 0
-        deeper, names = depth + (count > 1), any(s.kind == "declare" for s in statement.body)
-        if 0 < count <= _MOST_TURNS and deeper <= 2 and not names:
+        count = len(iterations(statement) or ()) if statement.kind == "for" else 0
+        deeper, declares = depth + (count > 1), any(s.kind == "declare" for s in statement.body)
+        if 0 < count <= _MAX_ITERATIONS and deeper <= 2 and not declares:
             length += count * _unrolled_length(statement.body, deeper)
         else:
             length += math.inf if statement.body else 1
@@ -120,21 +120,21 @@ def _unrolled(block: Block, in_loop: bool = False) -> Block:
     """Unrolls each loop nest whole or not at all, but always a loop of at most one iteration."""
     kept: Block = []
     for loop in block:
-        values = turns(loop) if loop.kind == "for" else None
-        short = not in_loop and _unrolled_length([loop]) <= _MOST_UNROLLED
+        values = iterations(loop) if loop.kind == "for" else None
+        short = not in_loop and _unrolled_length([loop]) <= _MAX_UNROLLED
         if values is None or not loop.variable or not (short or len(values) <= 1):
             inner = _unrolled(loop.body, values is not None)
             kept.append(replace(loop, body=inner, otherwise=_unrolled(loop.otherwise)))
             continue
         for value in values:
-            turn = copied(loop.body, {loop.variable: literal(value, loop.variable.type)})
+            iteration = copied(loop.body, {loop.variable: literal(value, loop.variable.type)})
             if value != values[0]:
-                turn = [replace(statement, above=(), beside="") for statement in turn]
-            kept += under(loop.above if value == values[0] else (), turn)
+                iteration = [replace(statement, above=(), beside="") for statement in iteration]
+            kept += with_comments(loop.above if value == values[0] else (), iteration)
     return kept
 
 
-def _with_arrays_apart(block: Block) -> Block:
+def _with_arrays_split(block: Block) -> Block:
     """Splits each local array that is only indexed by literals into variables: w0, w1 and so on."""
 
     def is_element(node: Expression) -> bool:
@@ -165,30 +165,32 @@ def _with_arrays_apart(block: Block) -> Block:
             for variable in elements.get(s.variable, [s.variable])
         ]
 
-    return _everywhere([s.mapped(element) for s in block], declared) if elements else block
+    return _map_blocks([s.mapped(element) for s in block], declared) if elements else block
 
 
 def _with_late_declarations(block: Block) -> Block:
     """Merges a declaration into its first assignment, so a sum starts with its first term."""
     block = list(block)
-    for place in reversed(range(len(block))):
-        declaration = block[place]
+    for index in reversed(range(len(block))):
+        declaration = block[index]
         variable, start = declaration.variable, declaration.parts
         if declaration.kind != "declare" or not variable or (start and number(start[0]) is None):
             continue
-        later = range(place + 1, len(block))
+        later = range(index + 1, len(block))
         at = next((n for n in later if variable in mentions([block[n]])), None)
         if at is None or block[at].kind != "assign":
             continue
         first, (target, value) = block[at], block[at].parts
         adds = first.operator == "+" and start and number(start[0]) == 0
-        whole = target.kind == "variable" and target.value is variable and value.type == target.type
-        if whole and variable not in value.variables and (adds or not first.operator):
+        assigns_all = (
+            target.kind == "variable" and target.value is variable and value.type == target.type
+        )
+        if assigns_all and variable not in value.variables and (adds or not first.operator):
             block[at] = replace(
                 first, kind="declare", variable=variable, parts=(value,), operator=""
             )
             block[at].beside = first.beside or declaration.beside
-            block[place : place + 2] = under(declaration.above, [block[place + 1]])
+            block[index : index + 2] = with_comments(declaration.above, [block[index + 1]])
     return block
 
 
@@ -196,22 +198,22 @@ def _size(*parts: Expression) -> int:
     return sum(1 for part in parts for _ in part.walk())
 
 
-def _with_values_in_place(block: Block, naming: bool) -> Block:
-    """Propagates copies, and with `naming` also inlines small values that are used once."""
-    block, place = list(block), 0
-    while place < len(block):
-        declaration, place = block[place], place + 1
+def _with_values_inlined(block: Block, drop_names: bool) -> Block:
+    """Propagates copies, and with `drop_names` also inlines small values that are used once."""
+    block, index = list(block), 0
+    while index < len(block):
+        declaration, index = block[index], index + 1
         if declaration.kind != "declare" or not declaration.parts or not declaration.variable:
             continue
-        variable, (value,), rest = declaration.variable, declaration.parts, block[place:]
+        variable, (value,), rest = declaration.variable, declaration.parts, block[index:]
         is_element = value.kind == "field" and value.type.width == 1 and _size(value) == 2
         is_copy = (
             value.kind == "variable"
             or number(value) is not None
-            or (is_element and naming and not declaration.beside)
+            or (is_element and drop_names and not declaration.beside)
         )
-        is_whole = value.kind == "builtin" and value.value == "floor"
-        if not (is_copy or is_whole or naming) or value.outputs:
+        is_floor = value.kind == "builtin" and value.value == "floor"
+        if not (is_copy or is_floor or drop_names) or value.outputs:
             continue
         users = [n for n, statement in enumerate(rest) if variable in mentions([statement])]
         if not users:
@@ -221,34 +223,36 @@ def _with_values_in_place(block: Block, naming: bool) -> Block:
         changed = written(rest[: users[-1] + bool(last.body or last.parts[-1].outputs)])
         if variable in written(rest) or changed & set(value.variables):
             continue
-        if is_whole and (direct := _without_round_trips(rest, variable)) != rest:
-            block[place:] = direct
+        if is_floor and (direct := _without_round_trips(rest, variable)) != rest:
+            block[index:] = direct
             continue
         once = (
-            naming
+            drop_names
             and mentions(rest).count(variable) == 1
             and not (last.body or declaration.beside or any(declaration.above))
-            and _size(value) <= _SMALL
-            and _size(value, *last.parts) <= _MOST_NODES
+            and _size(value) <= _MAX_INLINED_NODES
+            and _size(value, *last.parts) <= _MAX_NODES
         )
         if is_copy or once:
-            rest = [s.mapped(partial(_swapped, variable, value)) for s in rest]
-            place -= 1
-            block[place:] = under(tuple(line for line in declaration.above if not line), rest)
+            rest = [s.mapped(partial(_substituted, variable, value)) for s in rest]
+            index -= 1
+            block[index:] = with_comments(
+                tuple(line for line in declaration.above if not line), rest
+            )
     return block
 
 
-def _without_round_trips(block: Block, whole: Variable) -> Block:
-    """Replaces float(int(x)) by x, where x is the variable `whole` and holds a whole number."""
-    as_int = Expression("make", Type.vector("int", whole.type.width), None, (use(whole),))
+def _without_round_trips(block: Block, floored: Variable) -> Block:
+    """Replaces float(int(x)) by x, where x is the variable `floored` and holds a whole number."""
+    as_int = Expression("make", Type.vector("int", floored.type.width), None, (use(floored),))
     copies = [s.variable for s in block if s.kind == "declare" and s.parts == (as_int,)]
     ints = [as_int, *(use(copy) for copy in copies if copy and copy not in written(block))]
-    trips = [Expression("make", whole.type, None, (each,)) for each in ints]
-    return [s.mapped(lambda node: use(whole) if node in trips else node) for s in block]
+    trips = [Expression("make", floored.type, None, (each,)) for each in ints]
+    return [s.mapped(lambda node: use(floored) if node in trips else node) for s in block]
 
 
 def _without_dead_code(block: Block, outputs: set[Variable]) -> Block:
-    def matters(statement: Statement) -> bool:
+    def is_live(statement: Statement) -> bool:
         own = statement.variable if statement.kind == "declare" else None
         inner = statement.body + statement.otherwise
         return (
@@ -256,12 +260,12 @@ def _without_dead_code(block: Block, outputs: set[Variable]) -> Block:
             or any(
                 variable in live for variable in (own, *statement.writes) if statement.kind != "for"
             )
-            or any(map(matters, inner))
+            or any(map(is_live, inner))
         )
 
     live, count = set(outputs), -1
     while len(live) != count:
         count = len(live)
-        for statement in filter(matters, reversed(list(statements(block)))):
+        for statement in filter(is_live, reversed(list(statements(block)))):
             live.update(variable for part in statement.parts for variable in part.variables)
-    return _everywhere(block, lambda inner: list(filter(matters, inner)))
+    return _map_blocks(block, lambda inner: list(filter(is_live, inner)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from subtexel.translate.fold import axes_of, converted, folded, spread, swizzled
+from subtexel.translate.fold import axes_of, cast_to, converted, folded, swizzled
 from subtexel.translate.hlsl import SeparateSamplers
 from subtexel.translate.tree import (
     VOID,
@@ -50,7 +50,7 @@ class Wgsl(SeparateSamplers):
     def __init__(self, call: str, prefix: str) -> None:
         super().__init__(call, prefix)
         self.changed: set[Variable] = set()
-        self.earlier: list[str] = []
+        self.hoisted: list[str] = []
         """Lines that the statement being printed needs before it."""
 
     def guarded(self, code: str, name: str) -> str:
@@ -104,10 +104,10 @@ class Wgsl(SeparateSamplers):
 
     def statement(self, statement: Statement) -> Iterator[str]:
         first, *rest = super().statement(statement)
-        earlier, self.earlier = self.earlier, []
-        if earlier and statement.body:
+        hoisted, self.hoisted = self.hoisted, []
+        if hoisted and statement.body:
             raise Untranslatable(statement.origin, "the bits of a constant in a condition")
-        yield from (*earlier, first, *rest)
+        yield from (*hoisted, first, *rest)
 
     def one_line(self, heading: str, only: str) -> str:
         return f"{heading} {{ {only} }}"
@@ -125,28 +125,29 @@ class Wgsl(SeparateSamplers):
         """Rebuilds the whole vector for a swizzled target: WGSL assigns one component or all."""
         target, value = statement.parts
         if target.kind == "field" and target.type.width > 1 and target.parts[0].type.width:
-            whole, axes = target.parts[0], axes_of(target.value)
+            vector, axes = target.parts[0], axes_of(target.value)
             if statement.operator:
                 value = Expression("binary", target.type, statement.operator, (target, value))
             if axes == list(range(axes[0], axes[-1] + 1)):
-                ends = [list(range(axes[0])), list(range(axes[-1] + 1, whole.type.width))]
-                before, after = ([swizzled(whole, end)] if end else [] for end in ends)
+                ends = [list(range(axes[0])), list(range(axes[-1] + 1, vector.type.width))]
+                before, after = ([swizzled(vector, end)] if end else [] for end in ends)
                 parts = (*before, value, *after)
             else:
-                held = self.held("part", value)
+                part = self.temporary("part", value)
                 parts = tuple(
-                    swizzled(held, [axes.index(n)]) if n in axes else swizzled(whole, [n])
-                    for n in range(whole.type.width)
+                    swizzled(part, [axes.index(n)]) if n in axes else swizzled(vector, [n])
+                    for n in range(vector.type.width)
                 )
-            return f"{self.text(whole)} = {self.text(Expression('make', whole.type, None, parts))}"
+            rebuilt = Expression("make", vector.type, None, parts)
+            return f"{self.text(vector)} = {self.text(rebuilt)}"
         if statement.operator in ("&", "|", "^", "<<", ">>"):
             value = Expression("binary", target.type, statement.operator, (target, value))
             return f"{self.text(target)} = {self.text(value)}"
         return super().assignment(statement)
 
-    def held(self, name: str, value: Expression) -> Expression:
+    def temporary(self, name: str, value: Expression) -> Expression:
         variable, text = Variable(name, value.type), self.text(value)
-        self.earlier.append(f"let {self.introduce(variable)} = {text};")
+        self.hoisted.append(f"let {self.introduce(variable)} = {text};")
         return use(variable)
 
     def text(self, node: Expression) -> str:
@@ -155,8 +156,8 @@ class Wgsl(SeparateSamplers):
         is_pointer = node.kind == "variable" and node.value.is_output
         return f"*{self.name(node.value)}" if is_pointer else super().text(node)
 
-    def operand(self, node: Expression, binding: int) -> str:
-        text = self.text(node) if node.kind == "choose" else super().operand(node, binding)
+    def operand(self, node: Expression, precedence: int) -> str:
+        text = self.text(node) if node.kind == "choose" else super().operand(node, precedence)
         return f"({text})" if text.startswith("*") else text
 
     def listed(self, parts: Sequence[Expression]) -> str:
@@ -183,10 +184,10 @@ class Wgsl(SeparateSamplers):
     def binary(self, node: Expression) -> str:
         a, b = node.parts
         if node.value in ("<<", ">>"):
-            count = folded(spread(b, Type.vector("uint", b.type.width)))
-            b = spread(count, Type.vector("uint", a.type.width))
+            count = folded(cast_to(b, Type.vector("uint", b.type.width)))
+            b = cast_to(count, Type.vector("uint", a.type.width))
         elif node.value in ("&", "|", "^"):
-            a, b = spread(a, node.type), spread(b, node.type)
+            a, b = cast_to(a, node.type), cast_to(b, node.type)
         return super().binary(replace(node, parts=(a, b)))
 
     def builtin(self, node: Expression) -> str:
@@ -200,10 +201,10 @@ class Wgsl(SeparateSamplers):
             return f"textureSample{kind}({texture}, {self.listed(rest)})"
         if node.value in ("floatBitsToUint", "uintBitsToFloat"):
             # A constant expression may not be NaN, but a value that is held by `let` may.
-            bits = first if first.variables else self.held("bits", first)
+            bits = first if first.variables else self.temporary("bits", first)
             return f"bitcast<{self.type(node.type)}>({self.text(bits)})"
         if node.value in ("min", "max", "clamp", "step", "smoothstep"):
-            parts = tuple(spread(part, node.type) for part in parts)
+            parts = tuple(cast_to(part, node.type) for part in parts)
         if node.value == "dot" and first.type.width == 1:
             return self.operand(Expression("binary", node.type, "*", parts), 11)
         return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(parts)})"
