@@ -147,11 +147,8 @@ def _upsampled(
     refine: bool = False,
     sharpen: float = 0.0,
 ) -> float:
-    low, low_depth, depth = (
-        noise(5, 7, channels),
-        4 + noise(5, 7, seed=1),
-        4 + noise(13, 17, seed=2),
-    )
+    low, low_depth = noise(5, 7, channels), 4 + noise(5, 7, seed=1)
+    depth = 4 + noise(13, 17, seed=2)
     weights = 0.1 + noise(5, 7, seed=4).astype(float) if weighted else None
     low[2, 3] = np.nan
     if refine:  # so that some pixels match no tap

@@ -77,11 +77,8 @@ def pixel_art(device: Device | None) -> Picture:
     for name, note in notes.items():
         picture = warp(sprite, matrix, (side, side), name, edge="clamp", linear=True, device=device)
         panels.append((name, note, picture.repeat(4, 0).repeat(4, 1)))
-    return sheet(
-        f"A sprite turned and enlarged {zoom} times, with each pixel shown 4 times larger",
-        panels,
-        3,
-    )
+    title = f"A sprite turned and enlarged {zoom} times, with each pixel shown 4 times larger"
+    return sheet(title, panels, 3)
 
 
 def floor(device: Device | None) -> Picture:
@@ -118,11 +115,8 @@ def clouds(device: Device | None) -> Picture:
         decibels = -10 * np.log10(np.mean((layer - truth) ** 2))
         note = f"{decibels:.1f} dB against clouds at full resolution"
         panels.append((name, note, np.vstack([picture, zoom])))
-    return sheet(
-        "Quarter-resolution clouds behind full-resolution leaves, and a detail 4 times larger",
-        panels,
-        3,
-    )
+    title = "Quarter-resolution clouds behind full-resolution leaves, and a detail 4 times larger"
+    return sheet(title, panels, 3)
 
 
 def terrain(device: Device | None) -> Picture:

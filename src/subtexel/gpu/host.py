@@ -21,10 +21,9 @@ def _format_of(gl: Session, handle: moderngl.Texture) -> list[int]:
     if handle not in _formats:
         gl.state.for_binding(0, 2)
         handle.use(0)
-        found = [(ctypes.c_int * 1)() for _ in range(2)]
-        for name, value in zip(
-            (GL.TEXTURE_INTERNAL_FORMAT, GL.TEXTURE_RED_TYPE), found, strict=True
-        ):
+        names = (GL.TEXTURE_INTERNAL_FORMAT, GL.TEXTURE_RED_TYPE)
+        found = [(ctypes.c_int * 1)() for _ in names]
+        for name, value in zip(names, found, strict=True):
             gl.raw.call("glGetTexLevelParameteriv", GL.TEXTURE_2D, 0, name, value)
         _formats[handle] = [value[0] for value in found]
     return _formats[handle]

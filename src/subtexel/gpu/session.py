@@ -113,9 +113,8 @@ class Session(TexturePool):
     def copy(self, source: Texture, target: Texture, offset: Sequence[int] = (0, 0)) -> None:
         """Copies texel (x, y) + `offset` of `source` to (x, y) of `target`, where both exist."""
         x, y = (max(-shift, 0) for shift in offset)
-        width, height = (
-            np.minimum(np.subtract(source.size, offset), target.size) - (x, y)
-        ).tolist()
+        end = np.minimum(np.subtract(source.size, offset), target.size)
+        width, height = (end - (x, y)).tolist()
         uniforms = {"source": source, "offset": tuple(offset)}
         self.draw("passes/copy.frag", {}, uniforms, target, fetches=1, box=(x, y, width, height))
 

@@ -13,14 +13,11 @@ from numpy.typing import DTypeLike, NDArray
 from subtexel.gpu.state import State
 
 # uint8 and uint16 read as 0 to 1 in a shader; uint32 reads as itself.
-_FORMATS = {
-    np.dtype(k): v
-    for k, v in {
-        "uint8": "f1",
-        "uint16": "nu2",
-        "float32": "f4",
-        "uint32": "u4",
-    }.items()
+_FORMATS: dict[np.dtype[Any], str] = {
+    np.dtype("uint8"): "f1",
+    np.dtype("uint16"): "nu2",
+    np.dtype("float32"): "f4",
+    np.dtype("uint32"): "u4",
 }
 
 _DTYPES = {code: dtype for dtype, code in _FORMATS.items()}
@@ -85,11 +82,8 @@ class Texture:
         """Reads the texels back, with a channel axis. A narrower `out` gets each row's start."""
         dtype = _DTYPES[self.handle.dtype]
         shape = (*self.shape, self.channels)
-        if out is not None and (out.size, out.dtype, out.flags.c_contiguous) == (
-            math.prod(shape),
-            dtype,
-            True,
-        ):
+        count = math.prod(shape)
+        if out is not None and out.size == count and out.dtype == dtype and out.flags.c_contiguous:
             texels = out
         else:
             texels = np.empty(shape, dtype)

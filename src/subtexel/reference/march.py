@@ -43,9 +43,8 @@ def first_crossing(
     live = np.flatnonzero(enter < leave)
     while len(live):
         t = np.minimum(enter[live, None] + step * np.arange(65), leave[live, None])
-        signs = np.sign(f((start + t[..., None] * unit_rays[live, None]).reshape(-1, 3))).reshape(
-            t.shape
-        )
+        points = start + t[..., None] * unit_rays[live, None]
+        signs = np.sign(f(points.reshape(-1, 3))).reshape(t.shape)
         crossed = signs[:, 1:] * signs[:, :-1] <= 0
         found, first = crossed.any(1), crossed.argmax(1)
         near[live[found]], far[live[found]] = t[found, first[found]], t[found, first[found] + 1]
@@ -56,8 +55,6 @@ def first_crossing(
     for _ in range(20):
         middle = (near[hit] + far[hit]) / 2
         before = np.sign(f(start + middle[:, None] * unit_rays[hit])) == side
-        near[hit], far[hit] = (
-            np.where(before, middle, near[hit]),
-            np.where(before, far[hit], middle),
-        )
+        near[hit] = np.where(before, middle, near[hit])
+        far[hit] = np.where(before, far[hit], middle)
     return near.reshape(directions.shape[:-1])

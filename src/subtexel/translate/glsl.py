@@ -251,10 +251,8 @@ class Glsl:
     def heading(self, statement: Statement) -> str:
         if not statement.variable:
             return f"{statement.kind} ({self.text(statement.parts[0])})"
-        start, counter = (
-            self.declaration(statement),
-            Expression("variable", statement.variable.type, statement.variable),
-        )
+        start = self.declaration(statement)
+        counter = Expression("variable", statement.variable.type, statement.variable)
         step = Statement("assign", self.origin, (counter, statement.parts[2]), operator="+")
         return f"for ({start}; {self.text(statement.parts[1])}; {self.assignment(step)})"
 

@@ -253,9 +253,8 @@ def _as_expression(call: Expression, sole_call: bool) -> Expression | None:
         or not (sole_call or len(list(formula.walk())) < 10)
     ):
         return None
-    return copied(function.body, dict(zip(function.parameters, call.parts, strict=True)))[0].parts[
-        0
-    ]
+    arguments = dict(zip(function.parameters, call.parts, strict=True))
+    return copied(function.body, arguments)[0].parts[0]
 
 
 def _as_statements(call: Expression, before: Block) -> Expression | None:

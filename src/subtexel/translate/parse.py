@@ -209,19 +209,12 @@ class _Reader:
             return list(self.declarations(node))
         if node.type == "compound_statement":
             return self.block(node)
-        part, result = (
-            node.child_by_field_name,
-            Statement("", self.origin(node), above=self.above(node)),
-        )
+        part = node.child_by_field_name
+        result = Statement("", self.origin(node), above=self.above(node))
         match node.type:
             case "expression_statement":
-                return [
-                    replace(
-                        self.expression_statement(_children(node)[0]),
-                        above=result.above,
-                        beside=self.beside(node),
-                    )
-                ]
+                effect = self.expression_statement(_children(node)[0])
+                return [replace(effect, above=result.above, beside=self.beside(node))]
             case "return_statement":
                 parts = tuple(map(self.expression, _children(node)))
                 return [replace(result, kind="return", parts=parts, beside=self.beside(node))]
@@ -284,11 +277,8 @@ class _Reader:
                 parts = part("condition"), part("consequence"), part("alternative")
                 return Expression("choose", parts[1].type, None, parts)
             case "binary_expression":
-                op, a, b = (
-                    _text(node.child_by_field_name("operator")),
-                    part("left"),
-                    part("right"),
-                )
+                op = _text(node.child_by_field_name("operator"))
+                a, b = part("left"), part("right")
                 if a.type.scalar != b.type.scalar and op not in ("<<", ">>"):
                     raise self.refusal(node, f"{a.type.name} {op} {b.type.name}; convert one")
                 widest = max(a.type, b.type, key=lambda type: type.width)

@@ -138,10 +138,8 @@ def _with_arrays_split(block: Block) -> Block:
     """Splits each local array that is only indexed by literals into variables: w0, w1 and so on."""
 
     def is_element(node: Expression) -> bool:
-        return node.kind == "index" and [part.kind for part in node.parts] == [
-            "variable",
-            "literal",
-        ]
+        kinds = [part.kind for part in node.parts]
+        return node.kind == "index" and kinds == ["variable", "literal"]
 
     uses = Counter(mentions(block))
     uses.subtract(node.parts[0].value for node in expressions(block) if is_element(node))
