@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 MAX_VALUES = 1 << 32
 """The most numbers that one array in memory may hold."""
+_ALWAYS_FITS = 1 << 20
+"""An array of fewer values than this is not worth checking."""
 
 
 class Refusal(ValueError):
@@ -93,7 +95,7 @@ def per_axis(name: str, value: ArrayLike, dim: int) -> NDArray[np.float64]:
 def check_fits(what: str, shape: Sequence[int], itemsize: int) -> None:
     """Refuses an absurd array before any of it is allocated."""
     count = math.prod(map(int, shape))
-    if count < 1 << 20:
+    if count < _ALWAYS_FITS:
         return
     size = " x ".join(map(str, shape))
     if count > MAX_VALUES:

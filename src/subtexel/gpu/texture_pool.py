@@ -19,6 +19,9 @@ from subtexel.gpu.gl_functions import RawGl
 from subtexel.gpu.state import State
 from subtexel.gpu.textures import Pool, Texture
 
+_SPARE_LIMITS, _STEADY_SPARE_LIMITS = (24, 128 << 20), (256, 512 << 20)
+"""The most spare textures, and bytes, kept for reuse: from one-off jobs, and from steady ones."""
+
 
 class TexturePool:
     """Owns textures: scratch ones last for a scope, cached ones can be remade, kept ones cannot."""
@@ -32,7 +35,7 @@ class TexturePool:
             self.raw.get(GL.MAX_TEXTURE_SIZE) + self.raw.get(GL.MAX_VIEWPORT_DIMS, 2)
         )
         self.max_size_3d = self.raw.get(GL.MAX_3D_TEXTURE_SIZE)[0]
-        self._spare, self._steady_spare = Pool(24, 128 << 20), Pool(256, 512 << 20)
+        self._spare, self._steady_spare = Pool(*_SPARE_LIMITS), Pool(*_STEADY_SPARE_LIMITS)
         self.steady = False
         """Whether this job is one that may be repeated in every frame."""
         self._steady_jobs = 0

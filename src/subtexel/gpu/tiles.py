@@ -14,6 +14,7 @@ FETCHES_PER_DRAW = 3 << 30
 """Windows resets a driver that draws for two seconds. A slow GPU makes 2^32 fetches in one."""
 
 _MIN_SIDE = 64
+"""In pixels: bands come in multiples of this, and the budget never halves a side this short."""
 
 
 def plan_tiles(

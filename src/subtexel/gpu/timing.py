@@ -12,6 +12,8 @@ import moderngl
 from subtexel.gpu.session import Session
 
 _FRAME_BATCH_SECONDS, _MAX_REPEATS = 0.003, 10000
+_FULL_ENOUGH = 0.8
+"""The fraction of a batch's intended time at which no more repeats are added."""
 _QUERY_LIMIT = 4.0
 """Seconds. moderngl reads a timer query as 32 bits of nanoseconds."""
 
@@ -41,7 +43,7 @@ def repeats_for(gl: Session, draw: Callable[[], object], once: float, batch: flo
     """
     repeats = 1
     # Each estimate still includes some overhead, so it falls short, and the next is better.
-    while not gl.software and repeats * once < 0.8 * batch and repeats < _MAX_REPEATS:
+    while not gl.software and repeats * once < _FULL_ENOUGH * batch and repeats < _MAX_REPEATS:
         repeats = min(math.ceil(batch / once), _MAX_REPEATS)
         once = batch_time(gl, draw, repeats)
     return repeats

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from subtexel.reference.filters import extended, matrices, places
 from subtexel.reference.kernels import KERNELS, Array
 
+_PEAK_RISE = 0.16
+"""How far a smooth peak may overshoot its taps, as a fraction of the lesser drop to its flanks."""
+
 
 def filter_clamped(
     values: Array, weights: Array, distance: Array, name: str, deciding: Array
@@ -28,7 +31,7 @@ def filter_clamped(
     for sign in (1, -1):
         top = np.where(core & known, sign * numbers, -1e300).max(-1)
         shoulder = np.where(flanks, np.where(known, sign * numbers, 1e300), -1e300).max(-1)
-        bound = top + np.maximum(top - shoulder, 0) * 0.16 * (KERNELS[name].width > 3)
+        bound = top + np.maximum(top - shoulder, 0) * _PEAK_RISE * (KERNELS[name].width > 3)
         if sign < 0:  # what was never negative does not become so
             bound = np.where(top <= 0, np.minimum(bound, 0), bound)
         if name == "mitchell":

@@ -22,6 +22,8 @@ from subtexel.translate.tree import (
 WIDTH = 110
 _PRECEDENCE = ("|| ", "&& ", "| ", "^ ", "& ", "== != ", "< <= > >= ", "<< >> ", "+ - ", "* / % ")
 """The binary operators by precedence, from the loosest to the tightest."""
+UNARY, POSTFIX = len(_PRECEDENCE), len(_PRECEDENCE) + 1
+"""The precedences above those: of a sign or a cast, and of a call, a member or an index."""
 _BREAKS = (
     r"(?<=,)(?<!<function,) ",
     r" (?=\? )",
@@ -38,9 +40,7 @@ def _precedence(node: Expression) -> int:
     if node.kind == "binary":
         return next(n for n, ops in enumerate(_PRECEDENCE) if node.value in ops.split())
     negative = node.kind == "literal" and node.value < 0
-    return (
-        -1 if node.kind == "choose" else len(_PRECEDENCE) + (node.kind != "unary" and not negative)
-    )
+    return -1 if node.kind == "choose" else UNARY if node.kind == "unary" or negative else POSTFIX
 
 
 def _rewrapped(comment: re.Match[str]) -> str:
@@ -284,11 +284,11 @@ class Glsl:
             case "variable":
                 return self.name(node.value)
             case "field":
-                return f"{self.operand(parts[0], len(_PRECEDENCE) + 1)}.{node.value}"
+                return f"{self.operand(parts[0], POSTFIX)}.{node.value}"
             case "index":
-                return f"{self.operand(parts[0], len(_PRECEDENCE) + 1)}[{self.text(parts[1])}]"
+                return f"{self.operand(parts[0], POSTFIX)}[{self.text(parts[1])}]"
             case "unary":
-                return node.value + self.operand(parts[0], len(_PRECEDENCE) + 1)
+                return node.value + self.operand(parts[0], POSTFIX)
             case "call":
                 return f"{self.global_name(node.value.name)}({self.arguments(node)})"
             case "make":
@@ -328,9 +328,8 @@ class Glsl:
     def binary(self, node: Expression) -> str:
         """Prints a binary operation, with brackets also where only WGSL or a reader needs them."""
         own = _precedence(node)
-        least = (
-            len(_PRECEDENCE) if node.value in _BITWISE else 7 if own in (5, 6) else 2 * (own < 2)
-        )
+        # Comparisons (levels 5 and 6) never chain, and || and && (0 and 1) never mix.
+        least = UNARY if node.value in _BITWISE else 7 if own in (5, 6) else 2 * (own < 2)
         a, b = node.parts
         same = a.kind == "binary" and a.value == node.value and own < 2
         sides = [(a, own if same else max(own, least)), (b, max(own + 1, least))]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from subtexel.translate.glsl import Glsl
+from subtexel.translate.glsl import UNARY, Glsl
 from subtexel.translate.tidy import iterations
 from subtexel.translate.tree import (
     Expression,
@@ -109,13 +109,13 @@ class Hlsl(SeparateSamplers):
     def operand(self, node: Expression, precedence: int) -> str:
         text = super().operand(node, precedence)
         is_cast = node.kind == "make" and text.startswith("(")
-        return f"({text})" if is_cast and precedence > 10 else text
+        return f"({text})" if is_cast and precedence > UNARY else text
 
     def make(self, node: Expression) -> str:
         """Prints a constructor, or a cast where a single argument changes width."""
         if len(node.parts) > 1 or node.type.width == node.parts[0].type.width:
             return super().make(node)
-        return f"({self.type(node.type)}){self.operand(node.parts[0], 10)}"
+        return f"({self.type(node.type)}){self.operand(node.parts[0], UNARY)}"
 
     def builtin(self, node: Expression) -> str:
         texture, *rest = node.parts

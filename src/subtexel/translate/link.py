@@ -29,6 +29,8 @@ from subtexel.translate.tree import (
 
 _MAX_WRAPPER_STATEMENTS = 12
 """An entry point of at most this many statements inlines even the helpers that have comments."""
+_TINY_NODES = 10
+"""A formula of fewer nodes than this is inlined even if it has several callers."""
 
 
 def entries_of(program: list[Declaration]) -> list[Function]:
@@ -247,11 +249,8 @@ def _as_expression(call: Expression, sole_call: bool) -> Expression | None:
         )
         for parameter, argument in zip(function.parameters, call.parts, strict=True)
     )
-    if (
-        repeats
-        or (function.above and not sole_call)
-        or not (sole_call or len(list(formula.walk())) < 10)
-    ):
+    is_tiny = len(list(formula.walk())) < _TINY_NODES
+    if repeats or not (sole_call or (is_tiny and not function.above)):
         return None
     arguments = dict(zip(function.parameters, call.parts, strict=True))
     return copied(function.body, arguments)[0].parts[0]

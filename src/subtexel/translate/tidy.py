@@ -28,6 +28,8 @@ Block = list[Statement]
 
 _MAX_ITERATIONS, _MAX_UNROLLED = 4, 12
 """The most iterations of a loop that is unrolled, and the most statements that it may become."""
+_MAX_COUNTED = 64
+"""A loop of more iterations than this is treated as having no fixed count."""
 _MAX_NODES = 24
 """The most nodes in a statement's expressions once a single-use value is substituted into them."""
 _MAX_INLINED_NODES = 12
@@ -92,7 +94,7 @@ def iterations(loop: Statement) -> list[int] | None:
     if start.kind != "literal" or step.kind != "literal" or loop.variable in written(loop.body):
         return None
     values: list[int] = []
-    for value in (start.value + step.value * n for n in range(65)):
+    for value in (start.value + step.value * n for n in range(_MAX_COUNTED + 1)):
         here = literal(value, start.type)
         continues = condition.mapped(partial(_substituted, loop.variable, here)).mapped(folded)
         if continues.kind != "literal":

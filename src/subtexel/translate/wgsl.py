@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from subtexel.translate.fold import axes_of, cast_to, converted, folded, swizzled
+from subtexel.translate.glsl import POSTFIX
 from subtexel.translate.hlsl import SeparateSamplers
 from subtexel.translate.tree import (
     VOID,
@@ -206,5 +207,5 @@ class Wgsl(SeparateSamplers):
         if node.value in ("min", "max", "clamp", "step", "smoothstep"):
             parts = tuple(cast_to(part, node.type) for part in parts)
         if node.value == "dot" and first.type.width == 1:
-            return self.operand(Expression("binary", node.type, "*", parts), 11)
+            return self.operand(Expression("binary", node.type, "*", parts), POSTFIX)
         return f"{_FUNCTIONS.get(node.value, node.value)}({self.listed(parts)})"
