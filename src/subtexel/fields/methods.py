@@ -9,17 +9,17 @@ from subtexel.fields.nodes import Layout
 from subtexel.fitting.bases import BASES, LINEAR, Basis
 
 OWN = "own"
-"""The surface that `Field.sample` gives."""
+"""The method that draws a field's own surface, the one that `Field.sample` gives."""
 METHODS = (*BASES, "hermite-normals")
-"""Those that an exported tracer can be asked for, since they make sense without a field."""
+"""The methods that make sense without a field, and so can be asked of an exported tracer."""
 
 
 @dataclass(frozen=True)
 class TraceMethod:
     name: str
-    """Of the exported tracer that draws it: one of METHODS."""
+    """The name of the exported tracer that draws this method: one of METHODS."""
     basis: Basis
-    """Of the surface that rays hit. One that is not the field's own passes through its values."""
+    """The basis of the surface that rays hit. If not the field's own, it interpolates the nodes."""
     hermite_normals: bool = False
     """Whether normals are those of the field's Hermite patches, and not that surface's."""
 
@@ -31,3 +31,13 @@ def method_for(layout: Layout, spelling: str) -> TraceMethod:
     if spelling == "hermite-normals":
         return TraceMethod(spelling, LINEAR, hermite_normals=True)
     return TraceMethod(spelling, BASES[spelling])
+
+
+def basis_needed(spelling: str) -> Basis:
+    """The basis in which to make a field for one of METHODS. Hermite normals need Hermite nodes."""
+    return BASES[spelling.removesuffix("-normals")]
+
+
+def reads_derivatives(spelling: str) -> bool:
+    """Whether one of METHODS reads the nodes' derivatives, so that order and twist matter."""
+    return basis_needed(spelling).order > 0

@@ -18,8 +18,9 @@ import numpy as np
 from subtexel.base.shell import command_line
 from subtexel.export.bundle import write_textures
 from subtexel.fields.field import Field, nodes_of
-from subtexel.fields.methods import METHODS, OWN, method_for
+from subtexel.fields.methods import METHODS, OWN, basis_needed, method_for, reads_derivatives
 from subtexel.fields.nodes import TWISTS, Layout
+from subtexel.fitting.bases import LINEAR
 from subtexel.fitting.quantization import DTYPES
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -123,7 +124,7 @@ class FieldStage(Stage):
         if side.get("fit") == _USUAL:
             return (("resolution", side["resolution"]), ("order", 0), ("in_bytes", True)), "linear"
         if bits := _FITS.get(side.get("fit", "no")):
-            basis = method.removesuffix("-normals")
+            basis = basis_needed(method).name
             recipe = {"resolution": side["resolution"], "basis": basis, "bits": bits}
         return tuple(recipe.items()), method
 
@@ -137,16 +138,11 @@ class FieldStage(Stage):
         if "basis" in given:
             layout = Layout.fitted(field.shape, given["basis"], given["bits"])
         else:
-            layout = Layout.checked(
-                field.shape,
-                given["order"] * method.startswith("hermite"),
-                given.get("twist"),
-                False,
-            )
+            order = given["order"] if reads_derivatives(method) else 0
+            layout = Layout.checked(field.shape, order, given.get("twist"), False)
         size = layout.nbytes / (4 if "in_bytes" in given else 1)
-        size += (
-            4 * math.prod(field.shape) * (not layout.is_fitted and method != "linear")
-        )  # the guide
+        if not layout.is_fitted and basis_needed(method) is not LINEAR:
+            size += 4 * math.prod(field.shape)  # the tracer's trilinear guide, in float32
         side = right["resolution"] * (self._bytes[self._key(right)] / size) ** (1 / 3)
         left["resolution"] = int(np.clip(round(side), 6, 2 * max(self._source.resolutions)))
 
@@ -174,11 +170,8 @@ class FieldStage(Stage):
                 self.settings |= dict.fromkeys(self.settings.keys() & {"same bytes"}, False)
             self._keep(self._pending, *job.result())
         for side, before in zip(self.sides, self._fits, strict=True):
-            if (
-                before not in _FITS
-                and side.get("fit") in _FITS
-                and side["method"].startswith("hermite")
-            ):
+            newly_fitted = before not in _FITS and side.get("fit") in _FITS
+            if newly_fitted and reads_derivatives(side["method"]):
                 side["method"] = "quadratic"  # the best basis for a fit, until another is chosen
         self._fits = [side.get("fit") for side in self.sides]
         self._match_bytes()
@@ -200,7 +193,7 @@ class FieldStage(Stage):
         return self._key(self._shown(side))
 
     def applies(self, side: Settings, name: str) -> bool:
-        hermite = side["method"].startswith("hermite") and side.get("fit", "no") == "no"
+        hermite = reads_derivatives(side["method"]) and side.get("fit", "no") == "no"
         return {
             "method": side.get("fit") != _USUAL,
             "resolution": side is self.sides[1] or not self.settings.get("same bytes"),
@@ -226,14 +219,12 @@ class FieldStage(Stage):
     def label(self, side: Settings) -> str:
         field = self._field(side)
         layout = nodes_of(field).layout
-        details = [
-            method_for(layout, self._method(side)).name,
-            " x ".join(map(str, field.shape)),
-        ]
+        method = method_for(layout, self._method(side)).name
+        details = [method, " x ".join(map(str, field.shape))]
         if layout.is_fitted:
             how = "sampled" if self._shown(side).get("fit") == _USUAL else "fitted"
             details.append(f"{how} in {field.bits} bits")
-        elif details[0].startswith("hermite"):
+        elif reads_derivatives(method):
             details.append(f"order {field.order}")
             if field.twist:
                 details.append(f"{field.twist} twist")
@@ -285,7 +276,7 @@ class FieldStage(Stage):
         field, stem = self._field(side), Path(self.title).stem
         names = (Path(f"{stem}-export{f'-{n}' * (n > 1)}") for n in itertools.count(1))
         folder = next(name for name in names if not os.path.lexists(name))
-        own = nodes_of(field).layout.is_fitted or self._method(side).startswith("hermite")
+        own = nodes_of(field).layout.is_fitted or reads_derivatives(self._method(side))
         suffix = ".dds" if language == "godot" else ".ktx2"
         folder.mkdir()
         try:
