@@ -35,7 +35,7 @@ class DrawnTexture:
         merged: bool = False,
         grid_lines: bool = False,
     ) -> None:
-        """The target shows `extent` from `corner`, both (x, y) in texels; by default, all."""
+        """Draws the region `extent` from `corner`, both (x, y) in texels; by default, all of it."""
         texture = gl.resident(self, "texels", lambda: self.texels[..., None])
         switches = {"TAP_KIND": Tap.MERGED if merged else Tap.EXACT, "GRID_LINES": grid_lines}
         uniforms = {
@@ -52,7 +52,7 @@ class DrawnTexture:
     def coverage(
         self, shape: Sequence[int], offset: float = 0.0, device: Device | None = None
     ) -> NDArray[np.float32]:
-        """All of it, at that many pixels."""
+        """The coverage of the whole texture, drawn at `shape` pixels."""
 
         def job(gl: Session) -> NDArray[np.float32]:
             self.draw(gl, target := gl.scratch(tuple(shape), 1), offset=offset)

@@ -1,6 +1,6 @@
-"""A mask's outline, placed between its pixels, and the signed distance to it.
+"""A mask's sub-pixel outline, by marching squares, and the signed distance to it, by a k-d tree.
 
-Places are (row, column) in texels of the texture to be made, whose first centre is at 0.
+Positions are (row, column) in texels of the texture to be made, whose first centre is at 0.
 """
 
 from __future__ import annotations
@@ -18,8 +18,17 @@ from subtexel.fitting.lattice import chunks
 _MARGIN = 5
 """Pixels that are added round the mask, by the edge rule."""
 _CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0)])
-"""Of a square of four pixel centres, in order round it."""
+"""The offsets of a square's four pixel centres, in order round it."""
 _SATURATED = 0.02
+"""Coverage within this of 0 or 1 counts as wholly outside or inside."""
+_JAGGED_GREYS = 1 / 4
+"""A mask is jagged (aliased) if it has at most this many grey pixels per outline crossing."""
+_JAGGED_BLUR = 0.8
+"""The sigma, in pixels, of the Gaussian that rounds off a jagged mask's steps."""
+_LEAST_INSIDE, _MOST_OUTSIDE = 0.6, 0.4
+"""Limits on the blurred coverage, so that every pixel stays on its own side of the outline."""
+_JAGGED_NOISE, _SMOOTH_NOISE = 0.3, 0.05
+"""The outline's typical error, in pixels, for a jagged mask and for an antialiased one."""
 
 
 def padded(array: Floats, width: int, wraps: Sequence[bool]) -> Floats:
@@ -29,22 +38,22 @@ def padded(array: Floats, width: int, wraps: Sequence[bool]) -> Floats:
     return array
 
 
-def _crossings(coverage: Floats, inner: NDArray[np.intp], way: NDArray[np.intp]) -> Floats:
-    """Where the outline passes between the pixels `inner` and `inner + way`."""
+def _crossings(coverage: Floats, inner: NDArray[np.intp], step: NDArray[np.intp]) -> Floats:
+    """Where the outline passes between the pixels `inner` and `inner + step`."""
     before, first, second, after = (
-        coverage[tuple(np.clip(inner + k * way, 0, np.subtract(coverage.shape, 1)).T)]
+        coverage[tuple(np.clip(inner + k * step, 0, np.subtract(coverage.shape, 1)).T)]
         for k in (-1, 0, 1, 2)
     )
     # Across a crisp straight edge, coverage adds up to the exact place. A soft edge is a ramp.
     is_crisp = (before > 1 - _SATURATED) & (after < _SATURATED)
-    share = np.where(
+    fraction = np.where(
         is_crisp, before + first + second + after - 1.5, (first - 0.5) / (first - second)
     )
-    return inner + share[:, None] * way
+    return inner + fraction[:, None] * step
 
 
 def _segments(coverage: Floats) -> Floats:
-    """(count, 2 ends, 2 axes) in pixels, by marching squares."""
+    """The outline's segments by marching squares, as (count, 2 ends, 2 axes) in pixels."""
     inside = coverage > 0.5
     first = inside[:-1, :-1]
     mixed = (first != inside[:-1, 1:]) | (first != inside[1:, 1:]) | (first != inside[1:, :-1])
@@ -52,8 +61,8 @@ def _segments(coverage: Floats) -> Floats:
     values = coverage[corners[..., 0], corners[..., 1]]
     # A square has two crossings, or four at a saddle. Going round from a corner that is on the
     # same side as the middle pairs them so that the other corners are cut off.
-    turned = (values[:, 0] > 0.5) != (values.mean(1) >= 0.5)
-    corners[turned], values[turned] = (np.roll(a[turned], -1, 1) for a in (corners, values))
+    rotated = (values[:, 0] > 0.5) != (values.mean(1) >= 0.5)
+    corners[rotated], values[rotated] = (np.roll(a[rotated], -1, 1) for a in (corners, values))
     square, side = np.nonzero((values > 0.5) != np.roll(values > 0.5, -1, 1))
     start, stop = corners[square, side], corners[square, (side + 1) % 4]
     leaves = (values[square, side] > 0.5)[:, None]
@@ -63,30 +72,29 @@ def _segments(coverage: Floats) -> Floats:
 
 class Outline:
     def __init__(self, coverage: Floats, shape: Sequence[int], wraps: Sequence[bool]) -> None:
-        """`coverage` runs from 0 to 1, and `shape` is the texture's."""
+        """Traces the outline of `coverage`, which runs from 0 to 1, for a texture of `shape`."""
         spatial = require("scipy.spatial", "fit", "a distance texture")
         self._ndimage = require("scipy.ndimage", "fit", "a distance texture")
         self._coverage = padded(coverage, _MARGIN, wraps)
-        is_jagged = np.count_nonzero((coverage > 0) & (coverage < 1)) <= outline_steps(coverage) / 4
-        if is_jagged:  # a blur rounds off its steps, and every pixel stays on its own side
-            blurred, inside = (
-                self._ndimage.gaussian_filter(self._coverage, 0.8),
-                self._coverage > 0.5,
-            )
-            self._coverage = np.where(inside, blurred.clip(0.6), blurred.clip(max=0.4))
+        greys = np.count_nonzero((coverage > 0) & (coverage < 1))
+        is_jagged = greys <= _JAGGED_GREYS * outline_steps(coverage)
+        if is_jagged:
+            blurred = self._ndimage.gaussian_filter(self._coverage, _JAGGED_BLUR)
+            inside, outside = blurred.clip(_LEAST_INSIDE), blurred.clip(max=_MOST_OUTSIDE)
+            self._coverage = np.where(self._coverage > 0.5, inside, outside)
         self.shape, self.wraps = tuple(shape), tuple(wraps)
-        self._pixels = np.divide(coverage.shape, shape)
-        """For each texel."""
-        ends = (_segments(self._coverage) - _MARGIN + 0.5) / self._pixels - 0.5
+        self._pixels_per_texel = np.divide(coverage.shape, shape)
+        ends = (_segments(self._coverage) - _MARGIN + 0.5) / self._pixels_per_texel - 0.5
         middles = ends.mean(1)
         ends = ends[((middles >= -0.5) & (middles < np.subtract(shape, 0.5) + 1e-9)).all(1)]
-        self._starts, self._ways = ends[:, 0], ends[:, 1] - ends[:, 0]
+        self._starts, self._vectors = ends[:, 0], ends[:, 1] - ends[:, 0]
         self.is_empty = not len(ends)
-        self.length = float(np.linalg.norm(self._ways, axis=1).sum())
-        self.noise = float((0.3 if is_jagged else 0.05) / self._pixels.min())
-        """About how far it is from the shape that the mask was drawn from."""
+        self.length = float(np.linalg.norm(self._vectors, axis=1).sum())
+        noise = _JAGGED_NOISE if is_jagged else _SMOOTH_NOISE
+        self.noise = float(noise / self._pixels_per_texel.min())
+        """About how far, in texels, the outline is from the shape that the mask was drawn from."""
         self._period = np.where(wraps, shape, 4 * sum(shape))
-        """Along an axis that does not wrap, it is too long to matter."""
+        """The k-d tree's period. Along an axis that does not wrap, it is too long to matter."""
         self._tree = spatial.cKDTree(
             self._within_period(ends.mean(1)), boxsize=self._period, balanced_tree=False
         )
@@ -95,40 +103,40 @@ class Outline:
         return (points + 1.0) % self._period
 
     def points(self, density: float) -> Floats:
-        """Spread evenly along it, with `density` of them for each texel of its length."""
-        lengths = np.linalg.norm(self._ways, axis=1)
+        """Points spread evenly along the outline, `density` of them per texel of its length."""
+        lengths = np.linalg.norm(self._vectors, axis=1)
         totals = np.cumsum(lengths)
         count = round(density * lengths.sum())
-        places = (np.arange(count) + 0.5) / density
-        piece = np.minimum(np.searchsorted(totals, places), len(totals) - 1)
-        share = 1 - (totals[piece] - places) / np.maximum(lengths[piece], 1e-9)
-        return self._starts[piece] + share.clip(0, 1)[:, None] * self._ways[piece]
+        arc_lengths = (np.arange(count) + 0.5) / density
+        segment = np.minimum(np.searchsorted(totals, arc_lengths), len(totals) - 1)
+        fraction = 1 - (totals[segment] - arc_lengths) / np.maximum(lengths[segment], 1e-9)
+        return self._starts[segment] + fraction.clip(0, 1)[:, None] * self._vectors[segment]
 
     def distance(self, points: Floats, limit: float) -> Floats:
-        """Positive inside, and held within `limit`."""
-        return np.concatenate(
-            [self._distance(part, limit) for part in [*chunks(points)] or [points]]
-        )
+        """The signed distance to the outline in texels: positive inside, clamped to ±`limit`."""
+        parts = [*chunks(points)] or [points]
+        return np.concatenate([self._distance(part, limit) for part in parts])
 
     def _distance(self, points: Floats, limit: float) -> Floats:
         found = np.full(len(points), limit, np.float32)
         nearest = self._tree.query(
             self._within_period(points), 2, distance_upper_bound=limit + 1, workers=-1
         )[1]
-        for pieces in nearest.T:
-            near = pieces < len(self._starts)
-            ways, offsets = self._ways[pieces[near]], points[near] - self._starts[pieces[near]]
+        for segments in nearest.T:
+            near = segments < len(self._starts)
+            vectors = self._vectors[segments[near]]
+            offsets = points[near] - self._starts[segments[near]]
             offsets -= self._period * np.rint(offsets / self._period)
-            along = np.einsum("pk,pk->p", offsets, ways) / (
-                np.einsum("pk,pk->p", ways, ways) + 1e-18
-            )
-            offsets -= along.clip(0, 1)[:, None] * ways
+            squared_lengths = np.einsum("pk,pk->p", vectors, vectors) + 1e-18
+            along = np.einsum("pk,pk->p", offsets, vectors) / squared_lengths
+            offsets -= along.clip(0, 1)[:, None] * vectors
             found[near] = np.minimum(found[near], np.hypot(*offsets.T))
         return np.where(self.contains(points), found, -found)
 
     def contains(self, points: Floats) -> NDArray[np.bool_]:
-        places = np.where(self.wraps, (points + 0.5) % self.shape, points + 0.5) * self._pixels
+        texels = np.where(self.wraps, (points + 0.5) % self.shape, points + 0.5)
+        pixels = texels * self._pixels_per_texel
         coverage = self._ndimage.map_coordinates(
-            self._coverage, (places - 0.5 + _MARGIN).T, order=1, mode="nearest"
+            self._coverage, (pixels - 0.5 + _MARGIN).T, order=1, mode="nearest"
         )
         return coverage > 0.5

@@ -16,6 +16,7 @@ from subtexel.meshes.solid import PROBE, Solid, snapped
 _MARGIN = 2.0
 """Cells between the mesh and the box, as far as the resolution allows."""
 _ASKEW = np.array([0.13, 0.21, 0.34])
+"""The sign probe's sideways offset, in units of PROBE. It follows no axis or diagonal."""
 _CHUNK = 1 << 19
 
 Vectors = NDArray[np.float64]
@@ -45,20 +46,20 @@ class MeshDistance:
         self._tree = require("igl", "mesh", "baking a mesh").AABB()
         self._tree.init(*self._triangles)
 
-    def __call__(self, places: Vectors) -> tuple[Vectors, Vectors]:
-        """The signed distance at each of `places`, and its unit gradient."""
+    def __call__(self, positions: Vectors) -> tuple[Vectors, Vectors]:
+        """The signed distance at each of `positions`, and its unit gradient."""
         mesh, (vertices, triangles) = self._mesh, self._triangles
-        points = np.ascontiguousarray(snapped((places - mesh.centre) / mesh.scale))
+        points = np.ascontiguousarray(snapped((positions - mesh.centre) / mesh.scale))
         _, faces, closest = self._tree.squared_distance(vertices, triangles, points)
         away = points - closest
         distance = np.linalg.norm(away, axis=1)
-        on = distance < mesh.slack
-        away /= np.where(on, 1, distance)[:, None]
+        on_surface = distance < mesh.slack
+        away /= np.where(on_surface, 1, distance)[:, None]
         # On the surface the closest point gives no direction, so the face's normal does.
-        a, b, c = vertices[triangles[faces[on]]].transpose(1, 0, 2)
+        a, b, c = vertices[triangles[faces[on_surface]]].transpose(1, 0, 2)
         normals = np.cross(b - a, c - a)
-        away[on] = normals / np.linalg.norm(normals, axis=1, keepdims=True)
-        distance[on] = 0
+        away[on_surface] = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+        distance[on_surface] = 0
         if self._thickness:
             return distance * mesh.scale - self._thickness / 2, away
         # The sign is taken a little further out, and a little askew, since it is in doubt
@@ -69,15 +70,15 @@ class MeshDistance:
 
 
 def bake(
-    measure: MeshDistance, grid: BakeGrid, gradients: bool, progress: bool
+    distance_at: MeshDistance, grid: BakeGrid, gradients: bool, progress: bool
 ) -> dict[Index, Array]:
     count = math.prod(grid.shape)
-    wide = np.float64 if not 1e-30 < grid.cell < 1e30 else np.float32
-    results: list[Array] = [np.empty(count, wide) for _ in range(4 if gradients else 1)]
+    dtype = np.float64 if not 1e-30 < grid.cell < 1e30 else np.float32
+    results: list[Array] = [np.empty(count, dtype) for _ in range(4 if gradients else 1)]
     for start in tracked(range(0, count, _CHUNK), "baking", progress):
         part = slice(start, min(start + _CHUNK, count))
         nodes = np.stack(np.unravel_index(np.arange(part.start, part.stop), grid.shape), -1)
-        distance, gradient = measure(grid.origin + nodes * grid.cell)
+        distance, gradient = distance_at(grid.origin + nodes * grid.cell)
         for result, found in zip(results, (distance, *(gradient.T * grid.cell)), strict=False):
             result[part] = found
     indices = [(0, 0, 0), *(along(axis, 3) for axis in range(3))]

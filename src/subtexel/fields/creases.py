@@ -14,42 +14,43 @@ from subtexel.fitting.bases import Floats
 from subtexel.meshes.bodies import edge_numbers
 
 _SHARP = np.cos(np.radians(35))
+"""An edge is sharp if the dot product of its faces' normals is below this."""
 _DENSITY = 6
-"""Points for each cell of an edge's length."""
-_FARTHEST = 12.0
-"""Between the two of a pair, in cells. An edge that lies 5 degrees off the grid repeats in that."""
+"""Points per cell of edge length."""
+_MAX_SEPARATION = 12.0
+"""A pair's greatest separation, in cells: the ripple period of an edge 5 degrees off the grid."""
 
 
 def _sharp_edges(vertices: Floats, faces: NDArray[np.intp]) -> tuple[Floats, Floats, Floats]:
-    """Their starts, their ways, and the unit bisectors between their two faces."""
+    """Each sharp edge's start, its vector to its end, and the unit bisector of its two normals."""
     corners = vertices[faces]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30
     numbers = edge_numbers(faces)
     order = np.argsort(numbers, kind="stable")
     shared = np.flatnonzero(np.diff(numbers[order]) == 0)
-    halves = np.stack([order[shared], order[shared + 1]])
-    halves = halves[:, np.einsum("pk,pk->p", *normals[halves // 3]) < _SHARP]
-    face, corner = np.divmod(halves[0], 3)
-    starts, bisectors = corners[face, corner], normals[halves // 3].sum(0)
+    half_edges = np.stack([order[shared], order[shared + 1]])
+    half_edges = half_edges[:, np.einsum("pk,pk->p", *normals[half_edges // 3]) < _SHARP]
+    face, corner = np.divmod(half_edges[0], 3)
+    starts, bisectors = corners[face, corner], normals[half_edges // 3].sum(0)
     bisectors /= np.linalg.norm(bisectors, axis=1, keepdims=True) + 1e-30
     return starts, corners[face, (corner + 1) % 3] - starts, bisectors
 
 
 def crease_pairs(vertices: Floats, faces: NDArray[np.intp]) -> Floats:
-    """(count, 2, 3) in cells, as the vertices are."""
-    starts, ways, bisectors = _sharp_edges(vertices, faces)
-    lengths = np.linalg.norm(ways, axis=1)
+    """Pairs of points on the same crease, as (count, 2, 3). Points and vertices are in cells."""
+    starts, vectors, bisectors = _sharp_edges(vertices, faces)
+    lengths = np.linalg.norm(vectors, axis=1)
     totals = np.cumsum(lengths)
-    places = (np.arange(int(_DENSITY * lengths.sum())) + 0.5) / _DENSITY
-    edge = np.searchsorted(totals, places)
-    ways, bisectors = ways[edge] / lengths[edge, None], bisectors[edge]
-    points = starts[edge] + (places - totals[edge] + lengths[edge])[:, None] * ways
-    # A straight edge may be many of the mesh's, so a partner is looked for by place and bisector.
-    aims = points + np.random.default_rng(0).uniform(-_FARTHEST, _FARTHEST, (len(points), 1)) * ways
-    tree = require("scipy.spatial", "fit", "fitting a field").KDTree(
-        np.hstack([points, 2 * bisectors])
-    )
-    gaps, partners = tree.query(np.hstack([aims, 2 * bisectors]), distance_upper_bound=0.25)
+    arc_lengths = (np.arange(int(_DENSITY * lengths.sum())) + 0.5) / _DENSITY
+    edge = np.searchsorted(totals, arc_lengths)
+    tangents, bisectors = vectors[edge] / lengths[edge, None], bisectors[edge]
+    points = starts[edge] + (arc_lengths - totals[edge] + lengths[edge])[:, None] * tangents
+    # A straight crease may span many mesh edges, so partners are matched by position and bisector.
+    shifts = np.random.default_rng(0).uniform(-_MAX_SEPARATION, _MAX_SEPARATION, (len(points), 1))
+    targets = points + shifts * tangents
+    spatial = require("scipy.spatial", "fit", "fitting a field")
+    tree = spatial.KDTree(np.hstack([points, 2 * bisectors]))
+    gaps, partners = tree.query(np.hstack([targets, 2 * bisectors]), distance_upper_bound=0.25)
     found = np.flatnonzero(np.isfinite(gaps))
     return points[np.stack([found, partners[found]], 1)]

@@ -15,9 +15,13 @@ Index = tuple[int, ...]
 """How many times to differentiate along each axis."""
 Array = NDArray[np.floating]
 
+_CREASE_RELATIVE, _CREASE_ABSOLUTE = 0.02, 60
+"""Two stencils show a crease if they differ by more than this fraction of the derivative, plus
+this multiple of step² times the mean difference between neighbouring nodes."""
+
 
 def stored_indices(dim: int, order: int, twist: str | None) -> list[Index]:
-    """By total order, and within it with the earlier axes first. Files depend on this order."""
+    """The derivatives at a node, by total order, then earlier axes first. Files depend on this."""
     indices = [
         index
         for index in itertools.product(range(order + 1), repeat=dim)
@@ -47,27 +51,27 @@ def difference(values: Array, axis: int, times: int = 1, points: int = 5) -> Arr
     half, reach = points // 2, points - 1
     padded = np.pad(line, [(reach, reach)] + [(0, 0)] * (line.ndim - 1), constant_values=np.nan)
 
-    def shifted(by: int) -> Array:
-        return padded[reach + by : reach + by + len(line)]
+    def shifted(offset: int) -> Array:
+        return padded[reach + offset : reach + offset + len(line)]
 
     result = np.zeros_like(line)
-    for by, weight in enumerate(_stencil(half, half, times), -half):
-        result += float(weight) * (shifted(by) - line)
+    for offset, weight in enumerate(_stencil(half, half, times), -half):
+        result += float(weight) * (shifted(offset) - line)
 
-    awkward = np.nonzero(np.isnan(result) & ~np.isnan(line))
-    window = np.stack([shifted(by)[awkward] for by in range(-reach, reach + 1)], -1)
+    incomplete = np.nonzero(np.isnan(result) & ~np.isnan(line))
+    window = np.stack([shifted(offset)[incomplete] for offset in range(-reach, reach + 1)], -1)
     window -= window[:, reach, None].copy()
     known = ~np.isnan(window)
     room_before = np.cumprod(known[:, reach - 1 :: -1], 1).sum(1)
     room_after = np.cumprod(known[:, reach + 1 :], 1).sum(1)
     before = np.minimum(room_before, np.maximum(half, reach - room_after))
     after = np.minimum(room_after, reach - before)
-    mended = np.empty(len(window))
+    asymmetric = np.empty(len(window))
     for code in np.unique(before * points + after):
         b, a = divmod(int(code), points)
         rows = (before == b) & (after == a)
-        mended[rows] = window[rows, reach - b : reach + a + 1] @ _stencil(b, a, times)
-    result[awkward] = np.where(before + after > 0, mended, np.nan)
+        asymmetric[rows] = window[rows, reach - b : reach + a + 1] @ _stencil(b, a, times)
+    result[incomplete] = np.where(before + after > 0, asymmetric, np.nan)
     return np.moveaxis(result, 0, axis)
 
 
@@ -144,11 +148,12 @@ def differentiate(
         step = 1 / 4 if values.dtype in (np.float16, np.float32) else 1 / 256
         results[indices[0]][start : start + rows] = values
         with np.errstate(invalid="ignore"):
-            rises = np.abs(np.diff(values.astype(np.float64))).ravel()
-            smooth = 60 * step**2 * rises[np.isfinite(rises)].sum() / rises.size
+            differences = np.abs(np.diff(values.astype(np.float64))).ravel()
+            total = differences[np.isfinite(differences)].sum()
+            tolerance = _CREASE_ABSOLUTE * step**2 * total / differences.size
             for index in indices[1:]:
                 fine, rough = _stencil_sums(at, nodes, index, shape, step)
-                fine[np.abs(fine - rough) > 0.02 * np.abs(fine) + smooth] = np.nan
+                fine[np.abs(fine - rough) > _CREASE_RELATIVE * np.abs(fine) + tolerance] = np.nan
                 results[index][start : start + rows] = fine
     return results
 
@@ -165,13 +170,13 @@ def _stencil_sums(
         return at(nodes).astype(np.float64)
     axis = int(np.flatnonzero(index)[0])
     times, rest = index[axis], (*index[:axis], 0, *index[axis + 1 :])
-    place = nodes[..., axis]
-    before = np.where(place == 0, 0, np.where(place == shape[axis] - 1, 4, 2))
+    position = nodes[..., axis]
+    before = np.where(position == 0, 0, np.where(position == shape[axis] - 1, 4, 2))
     weights = np.zeros((2, 5, 5))
     for b, (first, last) in {0: (0, 3), 2: (1, 3), 4: (1, 4)}.items():
         weights[0, b] = _stencil(b, 4 - b, times)
         weights[1, b, first : last + 1] = _stencil(b - first, last - b, times)
-    total = np.zeros((2, *place.shape))
+    total = np.zeros((2, *position.shape))
     for k in range(5):
         moved = nodes.copy()
         moved[..., axis] += (k - before) * step

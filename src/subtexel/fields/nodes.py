@@ -77,7 +77,7 @@ class Layout:
 
     @property
     def stored_shape(self) -> tuple[int, ...]:
-        """Of the coefficients that a field is made from. A fitted B-spline has a border of them."""
+        """The shape of the stored coefficients, including a fitted B-spline's border."""
         border = self.basis.border
         return (1 if self.compact else len(self.indices), *(n + 2 * border for n in self.shape))
 
@@ -100,15 +100,15 @@ class Layout:
 
     @property
     def planes(self) -> list[list[int | None]]:
-        """For each texel of a node, the place in `indices` of each channel."""
+        """For each texel of a node, the position in `indices` of each channel."""
         if self.order == 0:
             return [[0]]
-        places = {
-            "".join("xyz"[k] * index[axis] for k, axis in enumerate(TEXTURE_AXES[self.dim])): place
-            for place, index in enumerate(self.indices)
+        slots = {
+            "".join("xyz"[k] * index[axis] for k, axis in enumerate(TEXTURE_AXES[self.dim])): slot
+            for slot, index in enumerate(self.indices)
         }
-        planes = [[places.get(n) if n is not None else None for n in p] for p in _PLANES[self.dim]]
-        return [plane for plane in planes if any(place is not None for place in plane)]
+        planes = [[slots.get(n) if n is not None else None for n in p] for p in _PLANES[self.dim]]
+        return [plane for plane in planes if any(slot is not None for slot in plane)]
 
     @property
     def nbytes(self) -> int:
@@ -126,10 +126,10 @@ class Layout:
 class Nodes:
     layout: Layout
     data: NDArray[np.float32]
-    """(derivatives, *shape): all finite, per cell, and encoded by `value_range`."""
+    """Values and derivatives, (indices, *shape): finite, per cell, encoded by `value_range`."""
     value_range: Scaling
     known: NDArray[np.bool_] | None
-    """None if no sample is missing. One that is holds a filled value, continuing the surface."""
+    """The mask of known samples, or None for all. The rest are filled to continue the surface."""
     compact: Compact | None
     stored: NDArray[Any] | None = None
     """A fitted field's own coefficients or codes, from which `data` is worked out."""
@@ -214,17 +214,14 @@ class Nodes:
         if self.compact is not None:
             pairs = np.ascontiguousarray(self.compact.codes, "<i2").view("<u4")[..., 0]
             return np.stack([upright(self.data[0]).view(np.uint32), upright(pairs)], -1)
-        planes, coefficients = (
-            self.layout.planes,
-            self.data if self.stored is None or as_floats else self.stored,
-        )
-        texels = np.zeros(
-            (len(planes), *upright(coefficients[0]).shape, len(planes[0])), coefficients.dtype
-        )
-        for texel, places in zip(texels, planes, strict=True):
-            for channel, place in enumerate(places):
-                if place is not None:
-                    texel[..., channel] = upright(coefficients[place])
+        planes = self.layout.planes
+        coefficients = self.data if self.stored is None or as_floats else self.stored
+        shape = (len(planes), *upright(coefficients[0]).shape, len(planes[0]))
+        texels = np.zeros(shape, coefficients.dtype)
+        for texel, slots in zip(texels, planes, strict=True):
+            for channel, slot in enumerate(slots):
+                if slot is not None:
+                    texel[..., channel] = upright(coefficients[slot])
         if self.layout.dim == 1:
             padded = np.pad(texels[0], ((0, -texels.shape[1] % 1024), (0, 0)))
             return padded.reshape(-1, 1024, texels.shape[-1])
@@ -244,5 +241,5 @@ class Nodes:
 
 
 def upright(array: NDArray[Any]) -> NDArray[Any]:
-    """An array over the nodes, turned so that a volume's x, y and z are its texture's."""
+    """An array over the nodes, transposed so that a volume's x, y and z are its texture's."""
     return array.T if array.ndim == 3 else array

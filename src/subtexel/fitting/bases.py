@@ -1,4 +1,4 @@
-"""The bases that join a field's coefficients. Fitting, tracing and exports all read this table."""
+"""The table of B-spline and Hermite bases, which fitting, tracing and exports all read."""
 
 from __future__ import annotations
 
@@ -20,36 +20,36 @@ Floats = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """One basis, along one axis. Its product over the axes is the field."""
+    """A 1-D piecewise polynomial basis. A field uses its tensor product over the axes."""
 
     name: str
     powers: Floats
-    """Row k is the weight of a piece's coefficient k, as factors of 1, t, t² and so on."""
+    """The basis matrix: row k weights a piece's coefficient k, as factors of 1, t, t² and so on."""
     _: KW_ONLY
     kernel: Filter | None = None
     """The filter that reads a B-spline. Hermite patches have none."""
     order: int = 0
     """How many derivatives a node holds after its value."""
     beside_weight: float = 0.02
-    """In a fit, of the true distance beside the surface. A basis that ripples more needs more."""
+    """A fit's weight on true distances near the surface. A basis that ripples more needs more."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Rows are told apart by identity, which a field keeps on its way from another process."""
+        """Pickles by name, since bases are compared by identity, even across processes."""
         return unpickled, (self.name, self.order)
 
     @property
     def stride(self) -> int:
-        """Coefficients for each node."""
+        """The number of coefficients per node."""
         return self.order + 1
 
     @property
     def border(self) -> int:
-        """Coefficients beyond each end."""
+        """The number of extra coefficients beyond each end of an axis."""
         return (self.kernel.taps - 1) // 2 if self.kernel else 0
 
     @property
     def shift(self) -> float:
-        """A half, if each piece is centred on a node."""
+        """The knots' offset from the nodes: 0.5 if each piece is centred on a node, or else 0."""
         return self.kernel.taps % 2 / 2 if self.kernel else 0.0
 
     @property
@@ -62,7 +62,7 @@ class Basis:
         return bordered_coefficients(values, pole) if pole else values
 
     def control_points(self, start: float = 0, stop: float = 1) -> Floats:
-        """(points, coefficients): the Bézier form of a piece, from t = start to stop."""
+        """The matrix from a piece's coefficients to its Bézier points over t = start to stop."""
         line, counts = np.polynomial.Polynomial([start, stop - start]), range(self.degree + 1)
         moved = [np.pad((line**k).coef, (0, self.degree - k)) for k in counts]
         bezier = [[math.comb(j, k) / math.comb(self.degree, k) for k in counts] for j in counts]
@@ -72,36 +72,33 @@ class Basis:
         return self.stride * nodes + 2 * self.border
 
     def at(self, x: Floats, nodes: int, derivative: int = 0) -> tuple[NDArray[np.int32], Floats]:
-        """For places in cells, the first coefficient that each reads, and the weights from it."""
+        """The first coefficient that each `x` (in cells) reads, and the weights from there on."""
         piece = np.clip(np.floor(x + self.shift), 0, nodes - 2 + 2 * self.shift)
         powers = np.polynomial.polynomial.polyder(self.powers.T, derivative)
         weights = np.polynomial.polynomial.polyval(x + self.shift - piece, powers).T
         return self.stride * piece.astype(np.int32), weights
 
     def taps(self, dim: int) -> NDArray[np.intp]:
-        """(count, dim). A Hermite volume has no mixed derivatives."""
+        """A piece's coefficient offsets, (count, dim). Hermite volumes omit mixed derivatives."""
         every = np.array(list(itertools.product(range(len(self.powers)), repeat=dim)))
         return every[(every % self.stride).sum(1) <= (1 if dim == 3 else dim)]
 
     def rows(self, points: Floats, shape: Sequence[int]) -> tuple[NDArray[np.int32], Floats]:
-        """For points in cells, the flat place and the weight of each coefficient that they read."""
+        """Design matrix rows for points in cells: flat coefficient indices, and their weights."""
         taps, counts = self.taps(len(shape)), [self.count(n) for n in shape]
-        first, along = zip(
-            *(self.at(x, n) for x, n in zip(points.T, shape, strict=True)), strict=True
-        )
+        per_axis = [self.at(x, n) for x, n in zip(points.T, shape, strict=True)]
+        first, along = zip(*per_axis, strict=True)
         weights = np.ones((len(points), len(taps)), np.float32)
         for factors, tap in zip(along, taps.T, strict=True):
             weights *= factors.astype(np.float32)[:, tap]
-        starts, ways = (np.ravel_multi_index(tuple(at), counts) for at in (first, taps.T))
-        return starts.astype(np.int32)[:, None] + ways.astype(np.int32), weights
+        starts, offsets = (np.ravel_multi_index(tuple(at), counts) for at in (first, taps.T))
+        return starts.astype(np.int32)[:, None] + offsets.astype(np.int32), weights
 
     def at_nodes(self, coefficients: Floats) -> Floats:
-        """The field's values there."""
+        """Evaluates a field at its nodes, given its coefficients."""
         for axis, count in enumerate(coefficients.shape):
-            nodes, lines = (
-                (count - 2 * self.border) // self.stride,
-                np.moveaxis(coefficients, axis, 0),
-            )
+            nodes = (count - 2 * self.border) // self.stride
+            lines = np.moveaxis(coefficients, axis, 0)
             weights = self.at(np.zeros(1), nodes)[1][0].astype(coefficients.dtype)
             parts = (w * lines[k :: self.stride][:nodes] for k, w in enumerate(weights) if w)
             coefficients = np.moveaxis(reduce(np.add, parts), 0, axis)
@@ -139,7 +136,7 @@ _QUINTIC = [
     [0, 0, 0, 0.5, -1, 0.5],
 ]
 BY_ORDER = (LINEAR, BASES["hermite"], Basis("hermite", np.array(_QUINTIC), order=2))
-"""Those of fields that are sampled and not fitted."""
+"""The basis of a sampled (not fitted) field, indexed by its order."""
 
 
 def unpickled(name: str, order: int) -> Basis:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 def fill_holes(
     values: NDArray[Any], rings: int, slopes: NDArray[Any] | None = None
 ) -> NDArray[Any]:
-    """A copy in which each hole has shrunk inward, `rings` samples deep; the rest is the mean.
+    """Fills holes by dilation, `rings` samples deep, in a copy. Deeper samples get the mean.
 
     A filled sample is the mean of its known neighbours along the axes. With `slopes`
     (one more axis, per sample step) each neighbour is first continued along its slope.
@@ -22,30 +22,30 @@ def fill_holes(
     # A border that is never known spares every test for the array's ends.
     filled = np.pad(np.where(known, values, 0), 1)
     ready = np.pad(known, 1).ravel()
-    wanted = np.pad(~known, 1).ravel()
+    missing = np.pad(~known, 1).ravel()
     flat = filled.reshape(-1)
     strides = [int(np.prod(filled.shape[axis + 1 :])) for axis in range(values.ndim)]
     steps = [(axis, sign, sign * stride) for axis, stride in enumerate(strides) for sign in (-1, 1)]
     if slopes is not None:
         slopes = np.pad(np.nan_to_num(slopes), [(1, 1)] * values.ndim + [(0, 0)])
         slopes = slopes.reshape(-1, values.ndim)
-    ring = np.flatnonzero(wanted)
+    ring = np.flatnonzero(missing)
     for _ in range(rings):
         ring = ring[np.any([ready[ring + step] for _, _, step in steps], axis=0)]
         if not len(ring):
             break
         total, count = np.zeros(len(ring)), np.zeros(len(ring))
         for axis, sign, step in steps:
-            there = ready[ring + step]
-            total += there * flat[ring + step]
+            is_ready = ready[ring + step]
+            total += is_ready * flat[ring + step]
             if slopes is not None:
-                total -= there * sign * slopes[ring + step, axis]
-            count += there
+                total -= is_ready * sign * slopes[ring + step, axis]
+            count += is_ready
         if slopes is not None:
             slopes[ring] = sum(slopes[ring + step] for _, _, step in steps) / count[:, None]
         flat[ring] = total / count
-        ready[ring], wanted[ring] = True, False
-        beside = np.concatenate([ring + step for _, _, step in steps])
-        ring = np.unique(beside[wanted[beside]])
-    flat[wanted] = values[known].mean(dtype=np.float64) if known.any() else 0
+        ready[ring], missing[ring] = True, False
+        neighbours = np.concatenate([ring + step for _, _, step in steps])
+        ring = np.unique(neighbours[missing[neighbours]])
+    flat[missing] = values[known].mean(dtype=np.float64) if known.any() else 0
     return filled[(slice(1, -1),) * values.ndim]

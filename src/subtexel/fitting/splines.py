@@ -1,5 +1,6 @@
-"""B-spline coefficients that make the spline pass through the samples, for fields.
+"""The B-spline prefilter, which gives coefficients whose spline passes through the samples.
 
+See Unser, Aldroubi and Eden, "B-Spline Signal Processing", IEEE Trans. Signal Processing, 1993.
 A field needs its coefficients in NumPy, to bound its surface. Grids use passes/prefilter.frag.
 """
 
@@ -15,9 +16,9 @@ from subtexel.grids.samples import PREFILTER_RADIUS
 
 
 def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32]:
-    """The coefficients of `window`, which has channels, less PREFILTER_RADIUS at each end.
+    """Prefilters `window`, whose last axis is channels. Other axes lose PREFILTER_RADIUS each end.
 
-    The exact prefilter is a geometric series z^|k| each way. Its first 16 terms factor as
+    The exact prefilter is a geometric series z^|k| on each side. Its first 16 terms factor as
     (1 + zq)(1 + z²q²)(1 + z⁴q⁴)(1 + z⁸q⁸) in the shift q: four additions and no recursion.
     """
     values = window.astype(np.float32, copy=False)
@@ -35,7 +36,7 @@ def spline_coefficients(window: NDArray[Any], pole: float) -> NDArray[np.float32
 
 
 def bordered_coefficients(values: NDArray[Any], pole: float) -> NDArray[np.float32]:
-    """Those of a whole field, with a border of one."""
+    """The B-spline coefficients of a whole field, with one extra beyond each edge."""
     # Odd reflection carries the slope past the border; clamping would flatten it there.
     padded = np.pad(values, PREFILTER_RADIUS + 1, "reflect", reflect_type="odd")
     return spline_coefficients(padded[..., None], pole)[..., 0]
