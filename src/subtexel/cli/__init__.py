@@ -65,7 +65,7 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _with_values_attached(words: Sequence[str]) -> list[str]:
-    """argparse takes -1,2,3 and -3e38 for flags, unless they are joined to their own by "="."""
+    """Joins negative values to their flags by "=", or argparse takes -1,2 and -3e38 for flags."""
     joined: list[str] = []
     for word in words:
         if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-\.?\d", word):
@@ -76,7 +76,7 @@ def _with_values_attached(words: Sequence[str]) -> list[str]:
 
 
 def _make_any_name_printable() -> None:
-    """On Windows a pipe has the legacy code page, which most of the world's names are not in."""
+    """Makes piped output UTF-8, since Windows' legacy code page cannot spell many file names."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")

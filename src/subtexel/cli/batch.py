@@ -31,18 +31,18 @@ def add_files(parser: argparse.ArgumentParser, default_format: str = "the input'
 
 
 def run_all(args: argparse.Namespace, convert: Convert, default_format: str = "") -> int:
-    """A bad file is reported, and does not stop the rest."""
+    """Converts each input, and returns the exit code. A bad file is reported and skipped."""
     output, args.inputs = Path(args.output), shared.expanded(args.inputs)
-    draws = "device" in args
+    needs_device = "device" in args
     if len(args.inputs) == 1 and not (output.is_dir() or args.output.endswith(("/", os.sep))):
         if args.format:
             raise ValueError(f"--format is for an output folder; {output}'s name gives its format")
-        convert(args.inputs[0], output, args, shared.device_of(args) if draws else None)
+        convert(args.inputs[0], output, args, shared.device_of(args) if needs_device else None)
         return 0
     named_as_file = files.is_writable_format(output) and not args.output.endswith(("/", os.sep))
     if output.is_file() or (named_as_file and not output.is_dir()):
         raise ValueError(f"several inputs need an output folder, and {output} is a file")
-    device = resolve(shared.device_of(args)) if draws else None
+    device = resolve(shared.device_of(args)) if needs_device else None
     output.mkdir(parents=True, exist_ok=True)
     written: dict[str, Path] = {}
     for source in tracked(args.inputs, "files"):

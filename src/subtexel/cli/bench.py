@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> None:
         print("\n".join(case.name for case in select(args.cases)))
         return
     folders, device = shared.shader_folders(args), shared.device_of(args)
-    if folders:  # a device of their own, so that none of ours is compiled already
+    if folders:  # a fresh device, on which no built-in shader is compiled already
         device = device or Device()
         session_of(device).shader_folders = folders
     if args.frames:
@@ -40,19 +40,16 @@ def run(args: argparse.Namespace) -> None:
             raise ValueError("--frames counts calls of its own, so give no CASE")
         shape = frames.QUICK if args.quick else frames.FULL
         rows = frames.frame_costs(shape, device)
-        counts = (
-            f"Each repeated call, to {shape[1]}x{shape[0]}\n\n{text_table(*frames.table(rows))}"
-        )
+        title = f"Each repeated call, to {shape[1]}x{shape[0]}"
+        counts = f"{title}\n\n{text_table(*frames.table(rows))}"
         print(json.dumps(rows, indent=2) if args.json else counts)
         return
     report = bench(args.cases, args.quick, device)
     if args.json:
         print(json.dumps(report, indent=2))
         return
-    print(
-        report["renderer"]
-        + (": a CPU, so these are not a GPU's times" if report["software"] else "")
-    )
+    caveat = ": a CPU, so these are not a GPU's times" if report["software"] else ""
+    print(report["renderer"] + caveat)
     print(
         f"{report['width']}x{report['height']}, by the {report['clock']}: the median of "
         f"{report['timings']} timings, and the spread of their middle half\n"

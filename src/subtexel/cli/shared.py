@@ -27,7 +27,7 @@ def report(message: object) -> None:
 
 
 def size(text: str) -> tuple[int, int]:
-    """WxH, as an array's shape."""
+    """Parses WxH into an array's shape, (rows, columns)."""
     match = re.fullmatch(r"(\d+)[xX×](\d+)", text)
     if not match or not int(match[1]) or not int(match[2]):
         raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 1920x1080")
@@ -131,7 +131,7 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:
-    """With * and ? expanded, which the shells of Windows leave to the program."""
+    """Expands * and ? in paths, which the shells of Windows leave to the program."""
     found = []
     for path in paths:
         pattern = str(path).replace("[", "[[]")

@@ -21,8 +21,8 @@ _KEPT_BY_GEOTIFF = {"profile", "place", "nodata", "names", "units", "roles", "ta
 _PLAIN_ROLES = ("gray", "undefined", "palette", "id")
 
 
-def _meanings(raster: Raster) -> dict[str, str]:
-    """What the raster says that a bare array would not, by the keys of `_KEPT`."""
+def _metadata(raster: Raster) -> dict[str, str]:
+    """Describes each kind of metadata that the raster has, under the keys that `_KEPT` uses."""
     colors, storage, found = raster._colors, raster._storage, {}
     if raster.transform is not None:
         found["place"] = "georeferencing"
@@ -33,9 +33,8 @@ def _meanings(raster: Raster) -> dict[str, str]:
     if colors.code_points and not (colors.srgb_primaries and colors.srgb_curve):
         found["code points"] = "the colour primaries and transfer curve"
     elif not colors.srgb_primaries:
-        found["primaries" if min(colors.primaries or (0,)) >= 0 else "wide primaries"] = (
-            "the colour primaries"
-        )
+        key = "primaries" if min(colors.primaries or (0,)) >= 0 else "wide primaries"
+        found[key] = "the colour primaries"
     if not (colors.code_points or colors.srgb_curve):
         found["table" if math.isnan(colors.gamma or 0) else "curve"] = "the transfer curve"
     if storage is None:
@@ -43,23 +42,20 @@ def _meanings(raster: Raster) -> dict[str, str]:
     bands = storage.bands
     roles = [band.role for band in bands if band.role not in _PLAIN_ROLES]
     tags = sorted({tag for band in bands for tag in band.tags})
-    said = {
+    usual_roles = [[], ["alpha"], ["red", "green", "blue", "alpha"][: len(bands)]]
+    band_metadata = {
         "names": (any(band.name for band in bands), "the bands' names"),
         "units": (any(band.unit for band in bands), "the units"),
-        "roles": (
-            len(bands) > 1
-            and roles not in ([], ["alpha"], ["red", "green", "blue", "alpha"][: len(bands)]),
-            "the bands' roles",
-        ),
+        "roles": (len(bands) > 1 and roles not in usual_roles, "the bands' roles"),
         "tags": (tags, f"the band tags {', '.join(tags[:4])}"),
         "classes": (storage.palette, "the classes' colours"),
     }
-    return found | {key: words for key, (present, words) in said.items() if present}
+    return found | {key: words for key, (present, words) in band_metadata.items() if present}
 
 
 def warn_of_losses(raster: Raster, suffix: str, geotiff: bool) -> None:
     kept = _KEPT_BY_GEOTIFF if geotiff else _KEPT.get(suffix, set())
-    lost = {key: words for key, words in _meanings(raster).items() if key not in kept}
+    lost = {key: words for key, words in _metadata(raster).items() if key not in kept}
     if lost:
         advice = "; .tif keeps that" if set(lost) <= _KEPT_BY_GEOTIFF else ""
         warnings.warn(
@@ -68,9 +64,9 @@ def warn_of_losses(raster: Raster, suffix: str, geotiff: bool) -> None:
 
 
 def warn_of_columns(raster: Raster, columns: list[str]) -> None:
-    """A table's columns are only numbered, so it cannot say what a file says of its bands."""
+    """Warns of the bands' names, roles and units, which a table's numbered columns lose."""
     bands = raster._storage.bands if raster._storage else ()
-    has_roles, notes = "roles" in _meanings(raster), []
+    has_roles, notes = "roles" in _metadata(raster), []
     for column, band in zip(columns, bands, strict=False):
         words = [band.name, band.role * has_roles, band.unit and f"in {band.unit}"]
         if any(words) and (band.unit or len(bands) > 1):  # the name of an only band adds nothing

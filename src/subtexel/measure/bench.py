@@ -20,6 +20,9 @@ FULL, QUICK = ((1080, 1920), 15), ((360, 640), 3)
 """The picture's shape, and how many times each case is timed."""
 
 _BATCH_SECONDS = 0.02
+"""A quick draw is repeated to fill about this long in each timing."""
+_CLOCK_TOLERANCE = 0.25
+"""The relative difference within which the timer query agrees with the wall clock."""
 NEAR_EMPTY = 2.0
 """Under this many times the empty pass, most of a row's time is not its shader's."""
 
@@ -47,12 +50,12 @@ def _time_all(
         ready: list[tuple[Draw, int]] = []
         times = np.empty((2, len(chosen), rounds))
         # Cases take turns, so that a drift in clock speed or load falls on all alike.
-        for turn, number in tracked(list(np.ndindex(rounds + 1, len(chosen))), "timing"):
+        for iteration, number in tracked(list(np.ndindex(rounds + 1, len(chosen))), "timing"):
             case = chosen[number]
-            draw = ready[number][0] if turn else case.prepare(gl, targets[case.channels])
+            draw = ready[number][0] if iteration else case.prepare(gl, targets[case.channels])
             with gl.scope():
-                if turn:
-                    times[:, number, turn - 1] = watch(*ready[number])
+                if iteration:
+                    times[:, number, iteration - 1] = watch(*ready[number])
                     continue
                 draw()  # compiles and warms up
                 ready.append((draw, repeats_for(gl, draw, wall_time(gl, draw), _BATCH_SECONDS)))
@@ -69,9 +72,9 @@ def _time_all(
 
 
 def clocks_agree(wall: NDArray[np.float64], query: NDArray[np.float64]) -> bool:
-    """Over the slower half of the cases, where the wall clock's overhead does not matter."""
+    """Whether the clocks agree on the slower half of the cases, where overhead does not matter."""
     slow = wall >= np.median(wall)
-    return bool(np.all(np.abs(query[slow] / wall[slow] - 1) < 0.25))
+    return bool(np.all(np.abs(query[slow] / wall[slow] - 1) < _CLOCK_TOLERANCE))
 
 
 def bench(
@@ -81,15 +84,14 @@ def bench(
     chosen, (shape, rounds) = select(patterns), QUICK if quick else FULL
     wall, query = _time_all(chosen, shape, rounds, device)
     # llvmpipe's query is right for a case of several passes, and far too short for the rest.
-    by_query = not session_of(device).software and clocks_agree(
-        np.median(wall, 1), np.median(query, 1)
-    )
+    is_gpu = not session_of(device).software
+    by_query = is_gpu and clocks_agree(np.median(wall, 1), np.median(query, 1))
     seconds = dict(zip((case.name for case in chosen), query if by_query else wall, strict=True))
 
     def row(case: Case) -> dict[str, Any]:
         low, median, high = map(float, np.quantile(seconds[case.name], (0.25, 0.5, 0.75)))
 
-        def over(other: str | None) -> float | None:
+        def ratio_to(other: str | None) -> float | None:
             return None if other is None else median / float(np.median(seconds[other]))
 
         return {
@@ -98,12 +100,12 @@ def bench(
             "spread_ms": 1000 * (high - low),
             "megapixels_per_second": math.prod(shape) / median / 1e6,
             "fetches": case.fetches,
-            "over_bilinear": over(BILINEAR),
-            "over_empty": over(EMPTY),
+            "over_bilinear": ratio_to(BILINEAR),
+            "over_empty": ratio_to(EMPTY),
             "near_empty": case.name != EMPTY
             and median < NEAR_EMPTY * float(np.median(seconds[EMPTY])),
-            "over_textbook": over(case.baselines[0]),
-            "over_linear": over(case.baselines[1]),
+            "over_textbook": ratio_to(case.baselines[0]),
+            "over_linear": ratio_to(case.baselines[1]),
             "paper_over_linear": case.paper,
         }
 
@@ -121,7 +123,7 @@ def bench(
 
 
 def table(report: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
-    """A * marks a row that is near the empty pass. The paper's ratios are shown only for a GPU."""
+    """The header and rows. A * marks a time near the empty pass; paper ratios need a GPU."""
     time_style = ".3f" if report["cases"][0]["median_ms"] < 1 else ".1f"
     columns = {
         "ms": ("median_ms", time_style),
@@ -135,14 +137,8 @@ def table(report: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
     }
     if not report["software"]:
         columns["paper"] = ("paper_over_linear", ".2f")
-    rows = [
-        [
-            case["name"] + (" *" if case["near_empty"] else ""),
-            *(
-                "" if case[key] is None else format(case[key], style)
-                for key, style in columns.values()
-            ),
-        ]
-        for case in report["cases"]
-    ]
+    rows = []
+    for case in report["cases"]:
+        cells = ["" if case[k] is None else format(case[k], style) for k, style in columns.values()]
+        rows.append([case["name"] + (" *" if case["near_empty"] else ""), *cells])
     return ["case", *columns], rows

@@ -42,7 +42,7 @@ _PAPER_HEIGHTS = {
     512: {"linear": 0.28, "hermite": 0.49, "hermite-normals": 0.31},
 }
 _PAPER_DISTANCES = {0: 0.30, 1: 1.02, 2: 1.94}
-_DEPTH_ALONE = ("textbook", "linear", "hermite", "order-1", "order-2", "quadratic", "fitted-8")
+_DEPTH_ONLY = ("textbook", "linear", "hermite", "order-1", "order-2", "quadratic", "fitted-8")
 
 
 @dataclass(frozen=True)
@@ -51,17 +51,17 @@ class Case:
     prepare: Callable[[Session, Texture], Draw]
     """Uploads the inputs, and returns what fills the target."""
     fetches: int | None = None
-    """For each pixel, where that is fixed."""
+    """Texture fetches per pixel, or None if that varies."""
     group: str | None = None
-    """For a tracer, the start of the names of those that draw the same picture."""
+    """The name prefix shared by the tracers that draw the same picture."""
     paper: float | None = None
     """The paper's time over that of its own linear loop, on a GPU."""
     channels: tuple[int, str] = (4, "uint8")
-    """Of the target, with its dtype."""
+    """The render target's channel count and dtype."""
 
     @property
     def baselines(self) -> tuple[str | None, str | None]:
-        """The group's textbook loop, and our own linear tracer."""
+        """The names of the cases to compare with: the group's textbook loop, and linear tracer."""
         return (f"{self.group}/textbook", f"{self.group}/linear") if self.group else (None, None)
 
 
@@ -94,7 +94,7 @@ def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
 
 
 def _floor(method: str, gl: Session, target: Texture) -> Draw:
-    """Catmull-Rom, with the horizon just above the picture."""
+    """Draws the floor with Catmull-Rom, and the horizon just above the picture."""
     matrix = floor.Walker(height=0.4 * target.shape[0], tilt=26).matrix(target.size)
     return partial(
         floor.Floor(floor.tiles()).draw, gl, matrix, method, FILTERS["catmull-rom"], target
@@ -112,7 +112,7 @@ def _upsample(method: UpsampleOptions, gl: Session, target: Texture) -> Draw:
 
 
 def _coverage(filter: str, gl: Session, target: Texture) -> Draw:
-    """Its time does not depend on what the texture holds."""
+    """Draws a random distance texture, since the time does not depend on what it holds."""
     shape = DrawnTexture(np.random.default_rng(0).integers(0, 256, (64, 128), np.uint8), filter)
     return partial(shape.draw, gl, target, merged=True)
 
@@ -130,7 +130,7 @@ def _fitted_sculpture() -> Field:
 
 
 def close_camera(scene: Scene, aspect: float) -> Camera:
-    """So near that the field fills the picture. Rays that miss cost every tracer the same."""
+    """A camera so near that the field fills the picture. Misses cost every tracer the same."""
     framed = scene.default_camera(aspect)
     if len(scene.field.shape) == 3:
         return Camera((0.55, 0.6, 1.05), (0, 0, 0))
@@ -150,9 +150,9 @@ def _trace(
 def _tracer(
     group: str, name: str, make: Callable[[], Field], options: dict[str, Any], paper: float | None
 ) -> Iterator[Case]:
-    """A shaded picture, and for the main tracers depth alone, where shading hides nothing."""
+    """A tracer's cases: shaded, and for the main ones depth only, so shading hides no cost."""
     yield Case(f"{group}/{name}", partial(_trace, make, options, "color"), None, group, paper)
-    if group in ("heightfield-256", "distance-32") and name in _DEPTH_ALONE:
+    if group in ("heightfield-256", "distance-32") and name in _DEPTH_ONLY:
         group = f"{group}-depth"
         prepare = partial(_trace, make, options, "depth")
         yield Case(f"{group}/{name}", prepare, group=group, channels=OUTPUTS["depth"])
@@ -173,14 +173,12 @@ def cases() -> Iterator[Case]:
         yield Case(f"coverage/{name}", partial(_coverage, name), (FILTERS[name].fetches or 0) ** 2)
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
-        yield Case(
-            f"upsample/{name}", partial(_upsample, UpsampleOptions(kernel)), 2 * kernel.taps**2 + 1
-        )
+        prepare = partial(_upsample, UpsampleOptions(kernel))
+        yield Case(f"upsample/{name}", prepare, 2 * kernel.taps**2 + 1)
     refined = UpsampleOptions(FILTERS["biquadratic"], REFINED_TOLERANCE, refine=True)
     yield Case("upsample/refined", partial(_upsample, refined), 19)
-    yield Case(
-        "upsample/sharpened", partial(_upsample, UpsampleOptions(FILTERS["biquadratic"], sharpen=1))
-    )
+    sharpened = UpsampleOptions(FILTERS["biquadratic"], sharpen=1)
+    yield Case("upsample/sharpened", partial(_upsample, sharpened))
     yield Case("upsample/refined-sharpened", partial(_upsample, replace(refined, sharpen=1)))
     yield from sorted(_tracers(), key=lambda case: str(case.group).endswith("-depth"))
 
@@ -206,9 +204,9 @@ def _tracers() -> Iterator[Case]:
         "quadratic": ({}, {"method": "quadratic"}, None),
         "cubic": ({}, {"method": "cubic"}, None),
     }
-    for name, (made, options, order) in tracers.items():
+    for name, (field_options, options, order) in tracers.items():
         ratio = None if order is None else _PAPER_DISTANCES[order] / _PAPER_DISTANCES[0]
-        make = partial(scenes.sculpture_field, 32, **made)
+        make = partial(scenes.sculpture_field, 32, **field_options)
         yield from _tracer("distance-32", name, make, options, ratio)
     if find_spec("scipy"):
         yield from _tracer("distance-32", "fitted-8", _fitted_sculpture, {}, None)

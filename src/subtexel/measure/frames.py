@@ -1,4 +1,4 @@
-"""What a call costs beside its shaders when it is repeated in every frame: counts, not times."""
+"""The per-frame overhead of a repeated call, as counts of draws, waits and uploads, not times."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ Call = Callable[[], object]
 FULL, QUICK = (2160, 3840), (72, 128)
 COLUMNS = ("draws", "preparing_draws", "waits", "allocations", "uploads", "state_reads")
 
-_TURN = [[0.6, 0.2, 0], [-0.2, 0.6, 0]]
+_ROTATION = [[0.6, 0.2, 0], [-0.2, 0.6, 0]]
 
 
 def _points(shape: Shape) -> NDArray[Any]:
@@ -36,7 +36,7 @@ def _points(shape: Shape) -> NDArray[Any]:
 
 
 def grid_calls(device: Device, shape: Shape, stack: ExitStack) -> Iterator[tuple[str, Call]]:
-    """From a source of half the size."""
+    """Named calls on `Grid`s, each from a source of half of `shape`."""
     half = (shape[0] // 2, shape[1] // 2)
     image, points, low_depth, depth = (
         stack.enter_context(upload(array, device=device))
@@ -48,7 +48,7 @@ def grid_calls(device: Device, shape: Shape, stack: ExitStack) -> Iterator[tuple
         )
     )
     yield "Grid, resize", lambda: resize(image, shape).release()
-    yield "Grid, warp by a matrix", lambda: warp(image, _TURN, shape).release()
+    yield "Grid, warp by a matrix", lambda: warp(image, _ROTATION, shape).release()
     yield "Grid, warp by a map", lambda: warp(image, points).release()
     yield "Grid, upsample", lambda: upsample(image, low_depth, depth).release()
 
@@ -56,7 +56,7 @@ def grid_calls(device: Device, shape: Shape, stack: ExitStack) -> Iterator[tuple
 def host_calls(
     context: moderngl.Context, host: Device, shape: Shape, stack: ExitStack
 ) -> Iterator[tuple[str, Call]]:
-    """The same on the textures of a host, to whose `context` the device is attached."""
+    """Named calls on a host application's textures. `host` is attached to its `context`."""
 
     def texture(array: NDArray[Any], kind: str) -> moderngl.Texture:
         made = context.texture(array.shape[1::-1], array.shape[2], array.tobytes(), dtype=kind)
@@ -68,14 +68,14 @@ def host_calls(
         image = texture(np.zeros((shape[0] // 2, shape[1] // 2, 4), dtype), kind)
         into: dict[str, Any] = {"out": texture(np.zeros((*shape, 4), dtype), kind), "device": host}
         yield f"{name} texture, resize", partial(resize, image, shape, **into)
-        yield f"{name} texture, warp by a matrix", partial(warp, image, _TURN, **into)
+        yield f"{name} texture, warp by a matrix", partial(warp, image, _ROTATION, **into)
         yield f"{name} texture, warp by a map", partial(warp, image, points, **into)
     land, drape = Field.from_samples(np.eye(8)), np.zeros((64, 64, 3), np.uint8)
     yield "render with a drape", partial(render, land, shape, drape=drape, **into)
 
 
 def _counted(device: Device, name: str, call: Call) -> dict[str, Any]:
-    """Those of the second call."""
+    """Counts the GL work of a call's second run, when caches are warm."""
     counts = session_of(device).raw.counts
     call()
     counts.clear()
@@ -94,7 +94,7 @@ def _counted(device: Device, name: str, call: Call) -> dict[str, Any]:
 
 
 def frame_costs(shape: Shape, device: Device | None = None) -> list[dict[str, Any]]:
-    """A row for each call, whose result has this shape."""
+    """A row of counts for each call, with results of `shape`."""
     chosen = resolve(device)
 
     def as_host(gl: Session) -> list[dict[str, Any]]:

@@ -25,22 +25,21 @@ def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None
     if not 0 < (truth > 0.5).mean() < 1:
         raise ValueError("the mask is empty or full, so it has no outline to compare")
 
-    def rebuild(shape: DrawnTexture, *commands: str) -> Rebuild:
-        draw = partial(shape.coverage, truth.shape, device=device)
-        export = [*commands, f"subtexel shader coverage --filter {shape.filter}"]
-        fetches = filter_export(shape.filter)[0]
-        return lambda: draw()[..., None], shape.texels.nbytes, fetches, export
+    def rebuild(texture: DrawnTexture, *commands: str) -> Rebuild:
+        draw = partial(texture.coverage, truth.shape, device=device)
+        export = [*commands, f"subtexel shader coverage --filter {texture.filter}"]
+        fetches = filter_export(texture.filter)[0]
+        return lambda: draw()[..., None], texture.texels.nbytes, fetches, export
 
     def methods() -> Iterator[tuple[str, Rebuild]]:
-        usual = DrawnTexture(texture_of(truth, size, "bilinear", fit=False), "bilinear")
-        yield "sampled, bilinear", rebuild(usual, f"{command} --no-fit")
+        sampled = DrawnTexture(texture_of(truth, size, "bilinear", fit=False), "bilinear")
+        yield "sampled, bilinear", rebuild(sampled, f"{command} --no-fit")
         for name in tracked(list(MASK_FILTERS), "fitting"):
-            shape = DrawnTexture(texture_of(truth, size, name), name)
-            yield f"fitted, {name}", rebuild(shape, f"{command} --filter {name}")
+            fitted = DrawnTexture(texture_of(truth, size, name), name)
+            yield f"fitted, {name}", rebuild(fitted, f"{command} --filter {name}")
 
     display = Display(1, False, False, False, 0, 1)
     original, trials = image_trials(truth[..., None], truth.dtype, display, methods(), 16 * factor)
     method = f"{done} to an 8-bit distance texture, and drawn again from it. "
-    return Study(
-        method + "The mean error is the share of the area that is wrong.", original, trials
-    )
+    method += "The mean error is the share of the area that is wrong."
+    return Study(method, original, trials)

@@ -42,12 +42,12 @@ class Comparison:
         self._trials = sorted(study.trials, key=lambda trial: trial.figures["rms_error"])
         self._software = device.is_software
         self.kind = kind
-        """One of "image", "terrain", "mesh", "effect" and "mask"."""
+        """What was compared: "image", "terrain", "mesh", "effect" or "mask"."""
         self.advice = study.advice
         """For an effect, a sentence that recommends a value of `sharpen`."""
         self.renderer = device.renderer
         self.rows: list[dict[str, Any]] = [dict(trial.figures) for trial in self._trials]
-        """One for each method, least error first: name, rms_error, mean_error, max_error,
+        """A row for each method, least error first: name, rms_error, mean_error, max_error,
         fetches, milliseconds and bytes; and psnr, normal_error or sign_correct where they apply."""
 
     def save(self, path: PathLike) -> None:
@@ -71,27 +71,25 @@ class Comparison:
             [t.figures["name"], "\n".join(t.commands).format(file=file, flags=flags)]
             for t in self._trials
         ]
-        crops = {"original": self._study.original} | {
-            t.figures["name"]: t.crop for t in self._trials
-        }
+        crops = {"original": self._study.original}
+        crops |= {t.figures["name"]: t.crop for t in self._trials}
+        caveat = ", which is a CPU and not a GPU" if self._software else ""
         texts = {
             "title": source.path.name if source else "your data",
             "best": self.rows[0]["name"],
             "advice": self.advice,
             "method": self._study.method,
-            "renderer": self.renderer
-            + (", which is a CPU and not a GPU" if self._software else ""),
+            "renderer": self.renderer + caveat,
             "top": f"{top:.3g}",
         }
-        page = string.Template(
-            Path(__file__).with_name("report.html").read_text("utf-8")
-        ).substitute(
+        template = string.Template(Path(__file__).with_name("report.html").read_text("utf-8"))
+        page = template.substitute(
             {name: html.escape(text) for name, text in texts.items()},
             table=_row("th", header) + "".join(_row("td", row) for row in rows),
             commands="".join(_row("td", row) for row in commands),
             wipe=_wipe(crops),
             cards="\n".join(cards),
-            plot=_address(_plot(self.rows), "svg+xml"),
+            plot=_data_uri(_plot(self.rows), "svg+xml"),
             ramp=_png(colormaps.ramp(colormaps.ERRORS)[None]),
         )
         with replacing(path) as draft:
@@ -108,14 +106,14 @@ def _row(tag: str, cells: list[str]) -> str:
     return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>\n"
 
 
-def _address(content: bytes, kind: str) -> str:
+def _data_uri(content: bytes, kind: str) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def _png(picture: Picture) -> str:
     file = io.BytesIO()
     Image.fromarray(picture).save(file, "PNG")
-    return _address(file.getvalue(), "png")
+    return _data_uri(file.getvalue(), "png")
 
 
 def _card(name: str, note: str, pictures: list[Picture]) -> str:
@@ -128,7 +126,7 @@ def _card(name: str, note: str, pictures: list[Picture]) -> str:
 
 
 def _wipe(pictures: dict[str, Picture]) -> str:
-    """Each side has a button for each picture. Styles alone do the rest, so no script runs."""
+    """HTML for a wipe between any two pictures, chosen by radio buttons. It is CSS, with no JS."""
     rules = [
         f"#wipe:has(#left{n}:checked) .left, #wipe:has(#right{n}:checked) .right "
         f"{{ background-image: url({_png(picture)}) }}"
@@ -151,10 +149,9 @@ def _wipe(pictures: dict[str, Picture]) -> str:
 
 
 def _plot(rows: list[dict[str, Any]]) -> bytes:
-    """Error against time, and against memory if that differs."""
-    figure = require("matplotlib.figure", "report", "the report's plot").Figure(
-        (10, 3.8), layout="constrained"
-    )
+    """An SVG plot of error against time, and against memory if that differs between methods."""
+    figures = require("matplotlib.figure", "report", "the report's plot")
+    figure = figures.Figure((10, 3.8), layout="constrained")
     costs = {"time, ms": [row["milliseconds"] for row in rows]}
     if len({row["bytes"] for row in rows}) > 1:
         costs["memory, kB"] = [row["bytes"] / 1000 for row in rows]

@@ -34,7 +34,8 @@ from subtexel.render.surface import traced_bytes
 _POINTS = 20000
 _PICTURE = (256, 256)
 _YARDSTICK = "hermite, zero twist"
-_USUAL = "linear, 8 bits"
+"""The method whose memory the "equal memory" rows match."""
+_SAMPLED_8_BIT = "linear, 8 bits"
 
 
 class Probes:
@@ -86,20 +87,20 @@ def sampled_in_bytes(source: MeshLike, resolution: int) -> Field:
 
 
 def _resolution_for(wanted: float, like: tuple[int, ...]) -> int:
-    """The one with about that many samples. Five along each axis are the margin's."""
+    """The resolution with about `wanted` samples, shaped as `like`. Five per axis are margin."""
     cells, counts = np.array(like) - 5, np.arange(6, 4 * max(like))
     samples = (np.ceil(np.outer(counts - 5, cells / cells.max())) + 5).prod(1)
     return int(counts[np.abs(np.log(samples / wanted)).argmin()])
 
 
 def _fields(source: MeshLike, resolution: int, fine: Field) -> Iterator[tuple[str, Field, str]]:
-    """Each method at `resolution`, and then at the one that takes about the same memory."""
+    """Each method's field at `resolution`, and then at about the memory of `_YARDSTICK`."""
     sizes = {}
     for label, (method, options) in tracked(list(FIELD_METHODS.items()), "comparing"):
         field = Field.from_mesh(source, resolution, **options)
         sizes[label] = traced_bytes(nodes_of(field), method)
         yield label, field, method
-    yield _USUAL, sampled_in_bytes(source, resolution), "linear"
+    yield _SAMPLED_8_BIT, sampled_in_bytes(source, resolution), "linear"
     for label, (method, options) in FITTED_METHODS.items():
         yield label, Field.fit(source, resolution, **options), method
     for label, (method, options) in tracked(list(FIELD_METHODS.items()), "at equal memory"):
@@ -123,13 +124,11 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
         hit = np.isfinite(frame.depth)
         errors: NDArray[Any] = np.full(_PICTURE, np.nan)
         if hit.any():
-            errors[hit] = np.abs(
-                probes.distance(camera.eye + frame.depth[hit, None] * rays[hit])[0]
-            )
+            points = camera.eye + frame.depth[hit, None] * rays[hit]
+            errors[hit] = np.abs(probes.distance(points)[0])
         figures = probes.figures(label, field, method, milliseconds, device)
-        figures["fetches"], commands = field_export(
-            field, method, max(field.shape), label != _USUAL
-        )
+        fit = label != _SAMPLED_8_BIT
+        figures["fetches"], commands = field_export(field, method, max(field.shape), fit)
         trials.append(Trial(figures, frame.color, errors, commands))
     method = (
         f"The mesh was baked with {resolution} samples along its longest side, and again with as "

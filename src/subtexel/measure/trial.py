@@ -1,4 +1,4 @@
-"""One method's showing in a comparison, and the measurements that all kinds share."""
+"""One method's results in a comparison, and the measurements that all kinds share."""
 
 from __future__ import annotations
 
@@ -46,9 +46,9 @@ class Trial:
     figures: dict[str, Any]
     crop: Picture
     errors: NDArray[np.floating]
-    """A map of their size, NaN where there is nothing to compare."""
+    """A map of the error's magnitude, NaN where there is nothing to compare."""
     commands: Sequence[str]
-    """That export the method, with {file} for the data's path and {flags} for how it is read."""
+    """Commands that export the method. {file} is the data's path, and {flags} how it is read."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Study:
 def filter_export(
     name: str, prefilter: bool = False, antiring: bool = False
 ) -> tuple[int, list[str]]:
-    """The exported filter's fetches, and the commands that take it home."""
+    """The exported filter's fetches, and the commands that export it."""
     kernel, commands = FILTERS[name], [f"subtexel shader {name}"]
     if antiring:
         return kernel.taps**2, [f"{commands[0]} --antiring"]
@@ -81,18 +81,18 @@ def field_export(
     """
     flags = f"--method {method} --order {field.order}"
     flags += f" --twist {field.twist}" if field.order == 1 else ""
-    making = flags
+    bake_flags = flags
     if nodes_of(field).layout.is_fitted:
         flags = f"--method {method} --bits {field.bits}"
-        making = f"{f'--fit --basis {method}' if fit else '--order 0'} --bits {field.bits}"
+        bake_flags = f"{f'--fit --basis {method}' if fit else '--order 0'} --bits {field.bits}"
     name = "trace-heightfield" if len(field.shape) == 2 else "trace-distance"
-    bake = f"subtexel bake {{file}} field.json{{flags}} --resolution {resolution} {making}"
+    bake = f"subtexel bake {{file}} field.json{{flags}} --resolution {resolution} {bake_flags}"
     fetches = surface_of(nodes_of(field), method).patch_fetches
     return fetches, [bake, f"subtexel shader {name} {flags}"]
 
 
 def timed(job: Callable[[], T]) -> tuple[T, float]:
-    """The result, and the median milliseconds of three warm calls."""
+    """The job's result, and the median milliseconds of three warm calls."""
     result, times = job(), []
     for _ in range(3):
         start = time.perf_counter()
@@ -118,7 +118,7 @@ def error_figures(
 
 
 def mean_degrees(a: NDArray[Any], b: NDArray[Any]) -> float:
-    """Between two arrays of vectors of any length."""
+    """The mean angle between two arrays of vectors, which need not be of unit length."""
     angles = np.arctan2(np.linalg.norm(np.cross(a, b), axis=-1), (a * b).sum(-1))
     known = angles[np.isfinite(angles)]
     return float(np.degrees(known.mean())) if known.size else float("nan")
@@ -136,10 +136,8 @@ def sample_surface(
     basis = method_for(nodes_of(field).layout, method).basis
     if basis.name == field.basis or not basis.kernel:
         return field.sample(points, gradient=True, device=device)
-    coefficients, value_range = (
-        surface_of(nodes_of(field), method).coefficients,
-        nodes_of(field).value_range,
-    )
+    coefficients = surface_of(nodes_of(field), method).coefficients
+    value_range = nodes_of(field).value_range
     cells = (points - field.origin) / field.spacing + basis.border
     grid = coefficients.T if coefficients.ndim == 3 else coefficients
     values, slopes = sample(grid, cells, basis.kernel.name, gradient=True, device=device)
@@ -147,7 +145,7 @@ def sample_surface(
 
 
 def busiest(errors: NDArray[Any], side: int) -> tuple[slice, slice]:
-    """The square, of those half a side apart, that holds the most error."""
+    """The square crop with the most error, among crops half a side apart. Holes are penalized."""
     squares = np.nan_to_num(errors) ** 2
     starts = [range(0, max(n - side, 0) + 1, max(side // 2, 1)) for n in errors.shape]
     windows = [(slice(r, r + side), slice(c, c + side)) for r in starts[0] for c in starts[1]]

@@ -13,25 +13,25 @@ from subtexel.fields.field import Field
 
 Points = NDArray[Any]
 Function = Callable[[Points], tuple[NDArray[Any], NDArray[Any]]]
-"""Gives the values and the gradients at points."""
+"""A function from points to the field's values and gradients there."""
 
-_NEEDLES_A_POINT = 16
+_NEEDLES_PER_POINT = 16
 
 
 def random_points(function: Function, field: Field, count: int) -> Points:
-    """At most `count`, spread evenly by area over all of the surface, specks included.
+    """At most `count` points, spread evenly by area over the whole surface, specks included.
 
-    Short needles are thrown at random near it, and each that crosses it gives a point.
+    Short segments (needles) are placed at random near it, and each that crosses it gives a point.
     """
     cell, random = field.spacing[0], np.random.default_rng(0)
     nodes = np.argwhere(np.abs(field.values) < 2 * cell)
     if not len(nodes):
         return np.empty((0, 3))
-    size = (_NEEDLES_A_POINT * count, 3)
+    size = (_NEEDLES_PER_POINT * count, 3)
     middles = field.origin + cell * (random.choice(nodes, size[0]) + random.random(size) - 0.5)
-    ways = random.normal(size=size)
-    ways *= 0.25 * cell / np.linalg.norm(ways, axis=1, keepdims=True)
-    ends = np.stack([middles - ways, middles + ways])
+    half_needles = random.normal(size=size)
+    half_needles *= 0.25 * cell / np.linalg.norm(half_needles, axis=1, keepdims=True)
+    ends = np.stack([middles - half_needles, middles + half_needles])
     inside = np.stack([function(points)[0] < 0 for points in ends])
     crossing = np.flatnonzero(inside[0] != inside[1])[:count]
     ends, starts_inside = ends[:, crossing], inside[0, crossing]
@@ -43,13 +43,13 @@ def random_points(function: Function, field: Field, count: int) -> Points:
 
 
 def distances(function: Function, points: Points, known: Points, cell: float) -> NDArray[Any]:
-    """From `points` to the surface: by Newton's method, or to the nearest `known` point on it."""
+    """Each point's distance to the surface: by Newton's method, or to a nearer `known` point."""
     moved = points
     for _ in range(8):
         values, gradients = function(moved)
         slopes = np.linalg.norm(gradients, axis=1) + 1e-30
-        way = np.clip(values / slopes, -cell / 2, cell / 2)
-        moved = moved - (way / slopes)[:, None] * gradients
-    landed = np.where(np.abs(way) < 1e-3 * cell, np.linalg.norm(moved - points, axis=1), np.inf)
+        step = np.clip(values / slopes, -cell / 2, cell / 2)
+        moved = moved - (step / slopes)[:, None] * gradients
+    converged = np.where(np.abs(step) < 1e-3 * cell, np.linalg.norm(moved - points, axis=1), np.inf)
     tree = require("scipy.spatial", "fit", "comparing fields").KDTree(known)
-    return np.minimum(landed, tree.query(points)[0])
+    return np.minimum(converged, tree.query(points)[0])

@@ -38,13 +38,13 @@ _NAMED_KEYS = {
     glfw.KEY_RIGHT: "right",
 }
 _POLL = 0.4
-"""Seconds between looks at the shader files."""
+"""Seconds between polls of the shader files."""
 _FRAMES_AFTER_INPUT = 3
-"""ImGui takes one queued event a frame, and lays new widgets out over two."""
+"""Frames to draw after input. ImGui takes one event a frame, and lays widgets out over two."""
 
 
 def _fit_to_screen(window: Any) -> None:
-    """At 150% the window is half as large again as was asked for, which may be off the screen."""
+    """Shrinks the window to the work area, which display scaling (say 150%) can make it exceed."""
     monitor = glfw.get_primary_monitor()
     if not monitor:
         return
@@ -105,11 +105,11 @@ class App:
 
         imgui.create_context()
         imgui.get_io().ini_filename = None
-        self._list_is_open = False
+        self._popup_is_open = False
         self.scale = 1.0
         self._measure()
         # macOS and Wayland scale the window's units themselves; Windows and X11 leave it to us.
-        self.scale = max(glfw.get_window_content_scale(window)[0] / self._density, 1.0)
+        self.scale = max(glfw.get_window_content_scale(window)[0] / self._pixel_ratio, 1.0)
         panel.set_style(self.scale)
         self.ui = GlfwRenderer(
             window,
@@ -128,13 +128,13 @@ class App:
     def _measure(self) -> bool:
         """Reads the window's size. Returns whether there is anything to draw on."""
         width, height = glfw.get_framebuffer_size(self.window)
-        self._density = width / max(glfw.get_window_size(self.window)[0], 1) or 1.0
-        wanted = round(panel.WIDTH * self.scale * self._density)
+        self._pixel_ratio = width / max(glfw.get_window_size(self.window)[0], 1) or 1.0
+        wanted = round(panel.WIDTH * self.scale * self._pixel_ratio)
         self.model.roomy = width >= 2 * wanted
-        self._left = wanted if self.model.panel_is_open else 0
+        self._panel_width = wanted if self.model.panel_is_open else 0
         if not (width and height) or glfw.get_window_attrib(self.window, glfw.ICONIFIED):
             return False
-        self.model.size = (max(width - self._left, 1), height)
+        self.model.size = (max(width - self._panel_width, 1), height)
         self.context.screen.viewport = (0, 0, width, height)
         return True
 
@@ -165,9 +165,9 @@ class App:
 
     def _on_move(self, _: Any, x: float, y: float) -> None:
         self._wake()
-        place = (x * self._density - self._left, y * self._density)
-        over = place[0] >= 0 and not imgui.is_any_item_active() and not self._list_is_open
-        self.model.move(place if over or self.model.dragging else None)
+        position = (x * self._pixel_ratio - self._panel_width, y * self._pixel_ratio)
+        over = position[0] >= 0 and not imgui.is_any_item_active() and not self._popup_is_open
+        self.model.move(position if over or self.model.dragging else None)
 
     def _on_button(self, _: Any, button: int, action: int, mods: int) -> None:
         self._wake()
@@ -183,15 +183,16 @@ class App:
 
     def _paint(self, gl: Session) -> None:
         self.painter.refresh(gl, self.model)
-        self.painter.compose(gl, self.model, self.context.screen, self._left)
+        self.painter.compose(gl, self.model, self.context.screen, self._panel_width)
 
     def _draw_controls(self, corner: tuple[float, float]) -> None:
         error = session_of(self.device).reload_error or self.painter.error
-        self.overlay.draw(self.model, error, self._left / self._density, corner, self.scale)
+        left = self._panel_width / self._pixel_ratio
+        self.overlay.draw(self.model, error, left, corner, self.scale)
         renderer = self.device.renderer.split(" (")[0]
         if self.device.is_software:
             renderer += ", which is a CPU and not a GPU"
-        if self._left:
+        if self._panel_width:
             panel.draw_panel(self.model, self.painter, renderer, corner[1], self.scale)
 
     def frame(self) -> None:
@@ -208,7 +209,7 @@ class App:
             self.overlay.announce(model.message or "opening...", corner, self.scale)
         else:
             self._draw_controls(corner)
-        self._list_is_open = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
+        self._popup_is_open = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         imgui.render()
         self.ui.render(imgui.get_draw_data())
         glfw.swap_buffers(self.window)
@@ -237,9 +238,8 @@ class App:
             command = stage.command(stage.sides[1], model.size) if request == "command" else None
             text = command or stage.python(stage.sides[1], model.size)
             why = "no command makes this; " if request == "command" and not command else ""
-            self._copy(
-                text, f"{why}copied the right side's {'command' if command else 'Python call'}"
-            )
+            what = "command" if command else "Python call"
+            self._copy(text, f"{why}copied the right side's {what}")
 
     def _copy(self, text: str, message: str) -> None:
         glfw.set_clipboard_string(self.window, text)
@@ -247,7 +247,7 @@ class App:
         self.model.say(message)
 
     def run(self) -> None:
-        looked = time.monotonic()
+        polled = time.monotonic()
         while not glfw.window_should_close(self.window):
             visible = self._measure()
             if visible and (self._frames_due or self.model.active):
@@ -258,8 +258,8 @@ class App:
                 glfw.wait_events_timeout(0.1 if only_waiting else 0.004)
             else:
                 glfw.wait_events_timeout(_POLL)
-            if time.monotonic() - looked >= _POLL / 2:
-                looked = time.monotonic()
+            if time.monotonic() - polled >= _POLL / 2:
+                polled = time.monotonic()
                 if self.watcher.changed():
                     session_of(self.device).reload_shaders()
                     self.painter.invalidate()

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 
 def in_background(job: Callable[[], T]) -> Future[T]:
-    """On a daemon thread, so that quitting never waits for it."""
+    """Runs `job` on a daemon thread, so that quitting never waits for it."""
     future: Future[T] = Future()
 
     def work() -> None:
@@ -45,14 +45,14 @@ def _bake(path: Path, resolution: int, options: dict[str, Any]) -> tuple[Field, 
 
 
 def bake_in_another_process(path: Path, resolution: int, **options: Any) -> Field:
-    """A thread would not do: libigl holds Python's lock for seconds at a time."""
+    """Bakes a mesh in a subprocess. A thread would not do: libigl holds the GIL for seconds."""
     try:
-        field, complaints = _baker().submit(_bake, path, resolution, options).result()
+        field, messages = _baker().submit(_bake, path, resolution, options).result()
     except BrokenProcessPool:
         _baker.cache_clear()
         raise ValueError(f"baking {path} stopped; it may have run out of memory") from None
-    for complaint in complaints:
-        warnings.warn(complaint, stacklevel=2)
+    for message in messages:
+        warnings.warn(message, stacklevel=2)
     return field
 
 

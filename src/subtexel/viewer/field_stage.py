@@ -37,25 +37,25 @@ from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keyword
 Recipe = tuple[tuple[str, Any], ...]
 """The resolution that a field is made with, and its order and twist, or its basis and bits."""
 _FITS = {f"{bits} bits": bits for bits in DTYPES}
-_USUAL = "no, 8 bits"
-"""In place of a fit: the sampled trilinear texture that most engines ship."""
+_SAMPLED_8_BIT = "no, 8 bits"
+"""The "fit" choice for the sampled 8-bit trilinear texture that most engines ship."""
 
 
 @dataclass(frozen=True)
 class FieldSource:
     title: str
     make: Callable[..., Field]
-    """Takes a recipe as keywords."""
+    """Makes the field, given a recipe as keywords."""
     code: Callable[..., str]
-    """Takes the same, and gives Python that assigns `field`."""
+    """Returns Python code that assigns `field`, given a recipe as keywords."""
     arguments: tuple[str, ...] | None
-    """What names it to `subtexel render`."""
+    """The path and flags that name the source to `subtexel render`, or None if it has no file."""
     resolutions: tuple[int, ...] = ()
-    """Empty for a field that is baked already."""
+    """The resolutions on offer: none for a field that is baked already."""
     resolution: int = 0
     twist: str = "zero"
     exaggeration: float | None = 1.0
-    """None where the heights' unit is unknown."""
+    """The initial vertical exaggeration, or None where the heights' unit is unknown."""
     is_solid: bool = True
 
 
@@ -73,7 +73,7 @@ class FieldStage(Stage):
         self.sides = ({"method": "linear", **made}, {"method": "hermite", **made})
         compares = bool(made) and source.is_solid
         if compares:
-            self.sides[0].update(fit=_USUAL)
+            self.sides[0].update(fit=_SAMPLED_8_BIT)
             self.sides[1].update(method="quadratic", fit="8 bits")
         self.side_controls = [Control("method", METHODS)]
         if made:
@@ -82,18 +82,18 @@ class FieldStage(Stage):
                 Control("order", (0, 1, 2)),
                 Control("twist", TWISTS),
             ]
-            self.side_controls.append(Control("fit", ["no", *[_USUAL] * compares, *_FITS]))
+            self.side_controls.append(Control("fit", ["no", *[_SAMPLED_8_BIT] * compares, *_FITS]))
         self._fields: dict[Recipe, Field] = {}
         self._bytes: dict[tuple[Recipe, str], int] = {}
         self._job: Future[tuple[Field, int]] | None = None
         self._pending: tuple[Recipe, str] = ((), "")
-        self._good = [dict(side) for side in self.sides]
-        self._fits = [side.get("fit") for side in self.sides]
+        self._last_ready = [dict(side) for side in self.sides]
+        self._previous_fits = [side.get("fit") for side in self.sides]
         self.settings = {"same bytes": True} if compares else {}
         for side in reversed(self.sides):
             self._keep(self._key(side), *self._prepare(*self._key(side)))
             self._match_bytes()
-        self._good = [dict(side) for side in self.sides]
+        self._last_ready = [dict(side) for side in self.sides]
 
         first = self._fields[self._key(self.sides[0])[0]]
         self.is_terrain = len(first.shape) == 2
@@ -117,11 +117,10 @@ class FieldStage(Stage):
         self.controls += [Control("same bytes")] * compares
 
     def _key(self, side: Settings) -> tuple[Recipe, str]:
-        method, recipe = (
-            side["method"],
-            {n: v for n, v in side.items() if n not in ("method", "fit")},
-        )
-        if side.get("fit") == _USUAL:
+        """The recipe of a side's field, and the method that draws it."""
+        method = side["method"]
+        recipe = {n: v for n, v in side.items() if n not in ("method", "fit")}
+        if side.get("fit") == _SAMPLED_8_BIT:
             return (("resolution", side["resolution"]), ("order", 0), ("in_bytes", True)), "linear"
         if bits := _FITS.get(side.get("fit", "no")):
             basis = basis_needed(method).name
@@ -149,15 +148,16 @@ class FieldStage(Stage):
     def _prepare(self, recipe: Recipe, method: str) -> tuple[Field, int]:
         if not (field := self._fields.get(recipe)):
             options = dict(recipe)
-            is_usual = options.pop("in_bytes", False)
+            is_8_bit = options.pop("in_bytes", False)
             field = self._source.make(**options)
-            field = in_bytes(field) if is_usual else field
+            field = in_bytes(field) if is_8_bit else field
         Scene(field)  # refuses a 1-D field
         surface_of(nodes_of(field), method).prepare()
         return field, traced_bytes(nodes_of(field), method)
 
     def _keep(self, key: tuple[Recipe, str], field: Field, size: int) -> None:
-        used = {self._key(side)[0] for side in (*self.sides, *self._good)}
+        """Caches a finished field, and evicts those that neither side uses."""
+        used = {self._key(side)[0] for side in (*self.sides, *self._last_ready)}
         self._fields = {r: f for r, f in self._fields.items() if r in used} | {key[0]: field}
         self._bytes = {k: n for k, n in self._bytes.items() if k[0] in self._fields} | {key: size}
 
@@ -165,19 +165,19 @@ class FieldStage(Stage):
         if self._job is not None and self._job.done():
             job, self._job, self.busy = self._job, None, False
             if job.exception():
-                for side, good in zip(self.sides, self._good, strict=True):
-                    side.update(good)
+                for side, last_ready in zip(self.sides, self._last_ready, strict=True):
+                    side.update(last_ready)
                 self.settings |= dict.fromkeys(self.settings.keys() & {"same bytes"}, False)
             self._keep(self._pending, *job.result())
-        for side, before in zip(self.sides, self._fits, strict=True):
+        for side, before in zip(self.sides, self._previous_fits, strict=True):
             newly_fitted = before not in _FITS and side.get("fit") in _FITS
             if newly_fitted and reads_derivatives(side["method"]):
                 side["method"] = "quadratic"  # the best basis for a fit, until another is chosen
-        self._fits = [side.get("fit") for side in self.sides]
+        self._previous_fits = [side.get("fit") for side in self.sides]
         self._match_bytes()
-        for side, good in reversed(list(zip(self.sides, self._good, strict=True))):
+        for side, last_ready in reversed(list(zip(self.sides, self._last_ready, strict=True))):
             if self.ready(side):
-                good.update(side)
+                last_ready.update(side)
             elif self._job is None:
                 self._pending, self.busy = self._key(side), True
                 self._job = in_background(partial(self._prepare, *self._pending))
@@ -186,8 +186,8 @@ class FieldStage(Stage):
         return self._key(side) in self._bytes
 
     def _shown(self, side: Settings) -> Settings:
-        """While a side's field is being made, its last one stays on show."""
-        return side if self.ready(side) else self._good[side is self.sides[1]]
+        """The settings to draw: the side's own, or its last ready ones while its field is made."""
+        return side if self.ready(side) else self._last_ready[side is self.sides[1]]
 
     def content(self, side: Settings) -> Hashable:
         return self._key(self._shown(side))
@@ -195,7 +195,7 @@ class FieldStage(Stage):
     def applies(self, side: Settings, name: str) -> bool:
         hermite = reads_derivatives(side["method"]) and side.get("fit", "no") == "no"
         return {
-            "method": side.get("fit") != _USUAL,
+            "method": side.get("fit") != _SAMPLED_8_BIT,
             "resolution": side is self.sides[1] or not self.settings.get("same bytes"),
             "order": hermite,
             "twist": hermite and side.get("order") == 1,
@@ -222,7 +222,7 @@ class FieldStage(Stage):
         method = method_for(layout, self._method(side)).name
         details = [method, " x ".join(map(str, field.shape))]
         if layout.is_fitted:
-            how = "sampled" if self._shown(side).get("fit") == _USUAL else "fitted"
+            how = "sampled" if self._shown(side).get("fit") == _SAMPLED_8_BIT else "fitted"
             details.append(f"{how} in {field.bits} bits")
         elif reads_derivatives(method):
             details.append(f"order {field.order}")
@@ -242,8 +242,8 @@ class FieldStage(Stage):
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
         camera = self.view.camera
-        way = rays_through(camera, place, size)
-        aimed = Camera(camera.eye, camera.eye + way * self.view.distance, basis(camera)[2])
+        ray = rays_through(camera, place, size)
+        aimed = Camera(camera.eye, camera.eye + ray * self.view.distance, basis(camera)[2])
         stretch = self.settings.get("exaggeration", 1.0)
         frame = render(
             self._field(side),
@@ -257,22 +257,20 @@ class FieldStage(Stage):
         steps = f"{frame.steps[0, 0]} steps"
         if not np.isfinite(frame.depth[0, 0]):
             return f"no hit, {steps}"
-        x, y, z = camera.eye + way * frame.depth[0, 0]
+        x, y, z = camera.eye + ray * frame.depth[0, 0]
         upward = "height" if self.is_terrain else "y"
         return f"x {x:.5g},  {upward} {y / stretch:.5g},  z {z:.5g},  {steps}"
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
-        field, name = (
-            self._field(side),
-            "trace-heightfield" if self.is_terrain else "trace-distance",
-        )
+        field = self._field(side)
+        name = "trace-heightfield" if self.is_terrain else "trace-distance"
         if nodes_of(field).layout.is_fitted:
             return name, {"method": field.basis, "bits": field.bits}
         made = {"order": field.order, "twist": field.twist, "compact": field.compact}
         return name, {"method": self._method(side), **made}
 
     def export(self, side: Settings, language: str, folders: Sequence[Path]) -> Path:
-        """Into a new folder, so that nothing is replaced."""
+        """Saves the side's field, textures and shader in a new folder, so nothing is replaced."""
         field, stem = self._field(side), Path(self.title).stem
         names = (Path(f"{stem}-export{f'-{n}' * (n > 1)}") for n in itertools.count(1))
         folder = next(name for name in names if not os.path.lexists(name))
@@ -292,8 +290,8 @@ class FieldStage(Stage):
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         camera, recipe = self.view.camera, dict(self._key(side)[0])
-        options, is_usual = keywords(**self._options()), recipe.pop("in_bytes", False)
-        rounding = "from subtexel.io.fields import in_bytes\nfield = in_bytes(field)\n" * is_usual
+        options, is_8_bit = keywords(**self._options()), recipe.pop("in_bytes", False)
+        rounding = "from subtexel.io.fields import in_bytes\nfield = in_bytes(field)\n" * is_8_bit
         return (
             f"import subtexel as st\n{self._source.code(**recipe)}\n{rounding}"
             f"camera = st.Camera({camera.eye}, {camera.target})\n"

@@ -18,6 +18,9 @@ from subtexel.render.scene import ramp_texture
 from subtexel.viewer.navigation import PanZoom
 from subtexel.viewer.stage import Look
 
+_OUTSIDE_BRIGHTNESS = 0.22
+"""How brightly a wrap or mirror shows outside the image. A clamp is only streaks, so is hidden."""
+
 
 def draw_flat(
     gl: Session,
@@ -30,7 +33,7 @@ def draw_flat(
     hardware: bool = False,
     **more: Any,
 ) -> None:
-    """`shape` is the image's. The samples are fewer where a reduced copy stands in."""
+    """Draws an image of `shape` under `view`. `reader` may hold a reduced copy of the image."""
     source = reader.source
     switches, uniforms = reader.at_points(hardware, gradient=look.show == "normals")
     reduction = np.divide(source.shape[::-1], shape[1::-1])
@@ -50,7 +53,7 @@ def draw_flat(
         "corner_cell": tuple(map(int, np.floor(corner))),
         "corner_t": tuple(corner - np.floor(corner)),
         "texels_per_pixel": tuple(reduction / view.zoom * look.size / target.size),
-        "beyond": 0.22 if {"wrap", "mirror"} & set(reader.edges) else 0,  # a clamp is only streaks
+        "beyond": _OUTSIDE_BRIGHTNESS if {"wrap", "mirror"} & set(reader.edges) else 0,
         "grid_scale": tuple(1 / reduction),
         "linear_ramp": ramp_texture(gl, colormaps.VALUES),
     }

@@ -20,7 +20,7 @@ from subtexel.viewer.navigation import Pair
 from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keywords, python_assigning
 
 _PACE = 0.25
-"""In the camera's heights a second."""
+"""The walking speed, in camera heights per second."""
 
 
 class FloorStage(Stage):
@@ -29,7 +29,7 @@ class FloorStage(Stage):
     controls = (Control("moving"),)
 
     def __init__(self, path: Path | None = None, image: NDArray[np.uint8] | None = None) -> None:
-        """`image` is the RGB of the file at `path`."""
+        """Tiles the floor with `image`, the RGB of the file at `path`, or else the demo's tiles."""
         self.title, self._path = path.name if path else "a tiled floor", path
         self._floor = Floor(tiles() if image is None else image)
         both = {"filter": "catmull-rom"}
@@ -65,11 +65,11 @@ class FloorStage(Stage):
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
         matrix = self.view.matrix(size)
-        *seen, divisor = matrix @ (place[1] - 0.5, place[0] - 0.5, 1)
-        if divisor <= 0:
+        *seen, w = matrix @ (place[1] - 0.5, place[0] - 0.5, 1)
+        if w <= 0:
             return ""
-        steps = (matrix[:2, :2] - np.outer(seen, matrix[2, :2]) / divisor) / divisor
-        long, short = np.linalg.svd(steps, compute_uv=False)
+        jacobian = (matrix[:2, :2] - np.outer(seen, matrix[2, :2]) / w) / w
+        long, short = np.linalg.svd(jacobian, compute_uv=False)
         return f"a pixel covers {short:.3g} by {long:.3g} texels"
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
@@ -79,7 +79,7 @@ class FloorStage(Stage):
         return side["filter"], {"edge": "wrap", **mip}
 
     def _warp_options(self, side: Settings) -> dict[str, Any]:
-        """`warp` has no hardware filter, so the nearest of its own stands in for one."""
+        """Options for `warp`. It has no hardware filter, so the most similar of its own is used."""
         return {"filter": self.shader(side)[0], "edge": "wrap"}
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:

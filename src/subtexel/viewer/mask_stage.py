@@ -25,14 +25,7 @@ from subtexel.gpu.textures import Texture
 from subtexel.io.files import InputFile
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import (
-    Clock,
-    Control,
-    Look,
-    Settings,
-    Stage,
-    python_reading,
-)
+from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, python_reading
 
 Recipe = tuple[str, bool, int]
 """The filter, whether it is fitted, and the reduction."""
@@ -52,7 +45,7 @@ class MaskStage(Stage):
     )
 
     def __init__(self, coverage: NDArray[np.float32], source: InputFile | None = None) -> None:
-        """With no `source`, the coverage is the demo's."""
+        """Shows `coverage`, which was read from `source`, or is the demo's if that is None."""
         self.title = source.path.name if source else "letters and a star"
         self._coverage, self._source = coverage, source
         self.sides = (
@@ -60,9 +53,9 @@ class MaskStage(Stage):
             {"filter": "biquadratic", "fetch": "exact", "fitted": True},
         )
         self.settings = {"reduction": 8 if min(coverage.shape) >= 128 else 2, "offset": 0.0}
-        self._shapes: dict[Recipe, DrawnTexture] = {}
+        self._textures: dict[Recipe, DrawnTexture] = {}
         self._started: set[Recipe] = set()
-        """So that one that fails is not tried again."""
+        """Every recipe that was started, so that one that fails is not tried again."""
         self._job: Future[dict[Recipe, DrawnTexture]] | None = None
 
     def _recipe(self, side: Settings) -> Recipe:
@@ -79,18 +72,18 @@ class MaskStage(Stage):
     def update(self, seconds: float) -> None:
         if self._job is not None and self._job.done():
             job, self._job, self.busy = self._job, None, False
-            self._shapes |= job.result()
+            self._textures |= job.result()
         for recipe in map(self._recipe, self.sides):
             if self._job is None and recipe not in self._started:
                 self._started.add(recipe)
                 self._job, self.busy = in_background(partial(self._make, recipe)), True
 
     def ready(self, side: Settings) -> bool:
-        return self._recipe(side) in self._shapes
+        return self._recipe(side) in self._textures
 
     def _shown(self, side: Settings) -> DrawnTexture:
-        """Until a side's texture is made, it is blank."""
-        return self._shapes.get(self._recipe(side), _BLANK)
+        """The side's texture, or a blank one until it is made."""
+        return self._textures.get(self._recipe(side), _BLANK)
 
     def home(self, size: Pair) -> PanZoom:
         return PanZoom.fitting(self._coverage.shape, size)
@@ -101,7 +94,7 @@ class MaskStage(Stage):
         return made if self.ready(side) else f"{made} (being made)"
 
     def _in_texels(self, shape: DrawnTexture, place: Pair, size: Pair) -> NDArray[Any]:
-        """(x, y) from the texture's corner."""
+        """Converts a position in the picture to (x, y) in texels from the texture's corner."""
         scale = np.divide(shape.texels.shape, self._coverage.shape)[::-1]
         return (np.array(self.view.texel(place, size)) + 0.5) * scale
 

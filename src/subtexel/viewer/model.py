@@ -31,9 +31,9 @@ KEYS = (
 )
 
 _GRAB = 12
-"""Pixels either side of the divider."""
+"""How near the divider, in pixels, a press grabs it."""
 _SETTLE = 0.2
-"""Seconds of rest before the picture is drawn in full."""
+"""Seconds of rest before the picture is drawn at full resolution."""
 _VIEW_KEYS = {"d": "difference", "n": "normals", "t": "steps"}
 _STEP_KEYS = {"up": (0, -1), "down": (0, 1), "left": (1, -1), "right": (1, 1)}
 
@@ -58,7 +58,7 @@ class Model:
         self.message = ""
         self.is_error = False
         self.requests: list[str] = []
-        """For the window: "screenshot", "command", "python", "shader" and "quit"."""
+        """Actions queued for the window: "screenshot", "command", "python", "shader" or "quit"."""
         self.dragging: str | None = None
         self._clock = clock
         self._updated = clock()
@@ -77,9 +77,8 @@ class Model:
     @property
     def look(self) -> Look:
         """What the sides draw. A difference is made from their pictures."""
-        return Look(
-            self.size, "picture" if self.shown == "difference" else self.shown, self.grid_lines
-        )
+        show = "picture" if self.shown == "difference" else self.shown
+        return Look(self.size, show, self.grid_lines)
 
     @property
     def shown(self) -> str:
@@ -117,7 +116,7 @@ class Model:
 
     @property
     def is_opening(self) -> bool:
-        """Nothing but the message is shown meanwhile, since the last scene is not the new file."""
+        """Whether a file is loading. Only the message shows then, lest the old scene mislead."""
         return self._opening is not None
 
     @property
@@ -180,8 +179,9 @@ class Model:
         if self.dragging == "divider":
             self.divider = min(max(place[0] / self.size[0], 0), 1)
         elif self.dragging:
-            way = (place[0] - last[0], place[1] - last[1])
-            self.stage.view = self.stage.view.dragged(way, self.size, self.dragging == "secondary")
+            delta = (place[0] - last[0], place[1] - last[1])
+            secondary = self.dragging == "secondary"
+            self.stage.view = self.stage.view.dragged(delta, self.size, secondary)
             self.touch()
 
     def scroll(self, clicks: float) -> None:
@@ -204,8 +204,8 @@ class Model:
             self.scene = list(DEMOS)[int(name) - 1]
         elif name in _STEP_KEYS:
             (side, step), control = _STEP_KEYS[name], stage.side_controls[0]
-            place = control.choices.index(stage.sides[side][control.name]) + step
-            stage.sides[side][control.name] = control.choices[place % len(control.choices)]
+            index = control.choices.index(stage.sides[side][control.name]) + step
+            stage.sides[side][control.name] = control.choices[index % len(control.choices)]
         elif name in _VIEW_KEYS:
             self.show = "picture" if self.show == _VIEW_KEYS[name] else _VIEW_KEYS[name]
         elif name in requests:

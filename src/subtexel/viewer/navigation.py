@@ -1,4 +1,4 @@
-"""Where the viewer looks. Places and sizes are (x, y) in the picture's pixels, y down."""
+"""Pan-zoom and orbit controls. Positions and sizes are (x, y) in the picture's pixels, y down."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class PanZoom:
     centre: Pair
     """(column, row) of the sample at the picture's middle."""
     zoom: float
-    """Pixels for each texel."""
+    """The magnification, in pixels per texel."""
 
     @classmethod
     def fitting(cls, shape: tuple[int, ...], size: Pair) -> PanZoom:
@@ -67,13 +67,13 @@ class Orbit:
             camera = self.camera
             _, right, up = basis(camera)
             pixel = self.distance * pixel_size(camera, size[1])
-            return replace(
-                self, target=tuple(self.target + pixel * (move[1] * up - move[0] * right))
-            )
-        turn = 180 / size[1]
-        elevation = min(max(self.elevation + turn * move[1], -89), 89)
-        return replace(self, azimuth=self.azimuth - turn * move[0], elevation=elevation)
+            shift = pixel * (move[1] * up - move[0] * right)
+            return replace(self, target=tuple(self.target + shift))
+        degrees_per_pixel = 180 / size[1]
+        elevation = min(max(self.elevation + degrees_per_pixel * move[1], -89), 89)
+        azimuth = self.azimuth - degrees_per_pixel * move[0]
+        return replace(self, azimuth=azimuth, elevation=elevation)
 
     def scrolled(self, clicks: float, place: Pair, size: Pair) -> Orbit:
-        share = self.distance / self.home_distance / _WHEEL_STEP ** (clicks / 2)
-        return replace(self, distance=self.home_distance * min(max(share, 1e-3), 20))
+        ratio = self.distance / self.home_distance / _WHEEL_STEP ** (clicks / 2)
+        return replace(self, distance=self.home_distance * min(max(ratio, 1e-3), 20))

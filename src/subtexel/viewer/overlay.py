@@ -27,32 +27,25 @@ def _packed(color: Color) -> int:
 
 
 class Overlay:
-    """Lengths here are in ImGui's units, and the model's are in framebuffer pixels."""
+    """Draws over the picture in ImGui's units. The model's lengths are in framebuffer pixels."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._asked: Hashable = None
+        self._inputs: Hashable = None
         self._readouts: list[str] = []
         self._curves: list[NDArray[Any]] = []
         self._scale = 1.0
 
-    def _measure(self, model: Model) -> None:
-        """Asks the GPU only when the question has changed and the view is at rest."""
+    def _update_readouts(self, model: Model) -> None:
+        """Updates readouts and curves if their inputs changed. Readouts wait for a view at rest."""
         stage, cursor = model.stage, model.cursor
         sides = [(*side.values(), stage.ready(side)) for side in stage.sides]
-        asked = (
-            stage,
-            *sides,
-            *stage.settings.values(),
-            stage.view,
-            cursor,
-            model.section,
-            model.size,
-        )
-        if asked == self._asked:
+        scene = (stage, *sides, *stage.settings.values(), stage.view)
+        inputs = (*scene, cursor, model.section, model.size)
+        if inputs == self._inputs:
             return
         self._readouts, self._curves = [], []
-        self._asked = None if model.moving else asked
+        self._inputs = None if model.moving else inputs
         try:
             if cursor is not None and not model.moving:
                 self._readouts = [
@@ -84,7 +77,7 @@ class Overlay:
 
     def draw(self, model: Model, error: str, left: float, corner: Pair, scale: float) -> None:
         self._scale = scale
-        self._measure(model)
+        self._update_readouts(model)
         stage, draw, gap = model.stage, imgui.get_background_draw_list(), 10 * scale
         right, bottom = corner
         labels = [stage.label(side) for side in stage.sides]
@@ -96,22 +89,16 @@ class Overlay:
             x = left + model.divider * (right - left)
             draw.add_line((x, 0), (x, bottom), _packed(_WHITE), 1.5 * scale)
             draw.add_circle_filled((x, bottom / 2), 11 * scale, _packed(_WHITE))
-            for way in (-1, 1):
+            for sign in (-1, 1):
                 points = [
-                    (x + way * dx * scale, bottom / 2 + dy * scale)
+                    (x + sign * dx * scale, bottom / 2 + dy * scale)
                     for dx, dy in ((3, -4), (7, 0), (3, 4))
                 ]
                 draw.add_polyline(points, _packed(_SHADE), imgui.DrawFlags.NONE, 1.5 * scale)
-            for label, room, way, color in zip(
-                labels, (x - left, right - x), (-1, 1), SIDE_COLORS, strict=True
-            ):
-                self._tag(
-                    label,
-                    (x + way * gap, gap),
-                    ((1 - way) / 2, 0),
-                    color,
-                    max(room - 3 * gap, 9 * gap),
-                )
+            rooms = (x - left, right - x)
+            for label, room, sign, color in zip(labels, rooms, (-1, 1), SIDE_COLORS, strict=True):
+                wrap = max(room - 3 * gap, 9 * gap)
+                self._tag(label, (x + sign * gap, gap), ((1 - sign) / 2, 0), color, wrap)
             if model.cursor is not None and model.over_divider(model.cursor):
                 imgui.set_mouse_cursor(imgui.MouseCursor.RESIZE_EW)
 
@@ -126,19 +113,14 @@ class Overlay:
             self._readouts, SIDE_COLORS, (left + gap, right - gap), (0, 1), strict=False
         ):
             if text:
-                height = self._tag(
-                    text, (x, floor - gap), (pivot, 1), color, right - left - 3 * gap
-                )
+                wrap = right - left - 3 * gap
+                height = self._tag(text, (x, floor - gap), (pivot, 1), color, wrap)
                 floor -= height + gap / 2 if crowded else 0
         if not (model.panel_is_open or self._readouts):
             self._tag("Tab shows the panel", (left + gap, floor - gap), (0, 1), _WHITE)
         if model.shown == "steps":
-            self._tag(
-                "steps: black is 0, pale is 64 or more",
-                ((left + right) / 2, floor - 5 * gap),
-                (0.5, 1),
-                _WHITE,
-            )
+            text = "steps: black is 0, pale is 64 or more"
+            self._tag(text, ((left + right) / 2, floor - 5 * gap), (0.5, 1), _WHITE)
 
         y, wrap = 5.5 * gap, max(right - left - 6 * gap, gap)
         for text, color in ((error, _RED), (model.message, _RED if model.is_error else _WHITE)):
@@ -147,12 +129,9 @@ class Overlay:
                 y += self._tag(lines, ((left + right) / 2, y), (0.5, 0), color, wrap) + gap
 
     def _legend(self, middle: Pair, most: float) -> None:
-        """The colours of a difference, from 0 to `most`."""
-        draw, colors, step = (
-            imgui.get_background_draw_list(),
-            ramp(ERRORS, 60) / 255,
-            3 * self._scale,
-        )
+        """Draws the colour bar of the difference view, from 0 to `most`."""
+        draw = imgui.get_background_draw_list()
+        colors, step = ramp(ERRORS, 60) / 255, 3 * self._scale
         start, y = middle[0] - 0.7 * step * len(colors), middle[1]
         for n, (r, g, b) in enumerate(colors):
             corners = (start + n * step, y - 2 * step), (start + (n + 1) * step, y + 2 * step)
@@ -169,11 +148,8 @@ class Overlay:
         least, most = float(known.min()), float(known.max())
         for curve, color in zip(self._curves, SIDE_COLORS, strict=True):
             x = np.linspace(low[0], high[0], len(curve))
-            y = (
-                high[1]
-                - pad
-                - (curve - least) / ((most - least) or 1) * (high[1] - low[1] - 2 * pad)
-            )
+            fraction = (curve - least) / ((most - least) or 1)
+            y = high[1] - pad - fraction * (high[1] - low[1] - 2 * pad)
             for run in np.ma.clump_unmasked(np.ma.masked_invalid(y)):
                 points = np.stack([x[run], y[run]], -1).tolist()
                 draw.add_polyline(points, _packed(color), imgui.DrawFlags.NONE, 1.5 * self._scale)

@@ -20,7 +20,7 @@ from subtexel.render.scene import ramp_texture
 from subtexel.viewer.model import Model
 
 _FRAME_BUDGET = 0.03
-"""Seconds for both sides, while the view moves."""
+"""Seconds allowed for drawing both sides while the view moves. Resolution drops to meet it."""
 
 
 @dataclass
@@ -29,7 +29,7 @@ class _Side:
     method: Hashable = None
     drawn: Hashable = None
     seconds: float = 0.0
-    """At full resolution."""
+    """The time of the last draw at full resolution."""
 
 
 class Painter:
@@ -55,22 +55,10 @@ class Painter:
                     side.texture.release()
                 side.texture, side.drawn = gl.create(shape, 4, "uint8"), None
             switches = [value for value in stage.settings.values() if not isinstance(value, float)]
-            method = (
-                stage,
-                *settings.values(),
-                *switches,
-                look.show,
-                look.grid_lines,
-                stage.ready(settings),
-            )
-            drawn = (
-                method,
-                *stage.settings.values(),
-                stage.view,
-                stage.content(settings),
-                look,
-                clock,
-            )
+            ready, content = stage.ready(settings), stage.content(settings)
+            # Cache keys: a new `method` needs a warm-up draw, and a new `drawn` needs a redraw.
+            method = (stage, *settings.values(), *switches, look.show, look.grid_lines, ready)
+            drawn = (method, *stage.settings.values(), stage.view, content, look, clock)
             if drawn == side.drawn:
                 continue
             side.drawn = drawn
@@ -87,7 +75,7 @@ class Painter:
     def compose(
         self, gl: Session, model: Model, target: Texture | moderngl.Framebuffer, left: int = 0
     ) -> None:
-        """A framebuffer is the screen, whose rows run upward; the picture starts at `left`."""
+        """Composites both sides, from column `left`. A framebuffer is the screen, so is y-up."""
         (width, height), (first, second) = model.size, (side.texture for side in self.sides)
         assert first is not None and second is not None
         uniforms = {

@@ -17,7 +17,7 @@ from subtexel.viewer.stage import Control, Settings
 WIDTH = 372
 SIDE_COLORS = ((0.45, 0.78, 1.0, 1.0), (1.0, 0.77, 0.33, 1.0))
 
-_LABELS = 92
+_LABEL_WIDTH = 92
 _FAINT = (0.6, 0.62, 0.68, 1.0)
 _CHOSEN = (0.22, 0.40, 0.66, 1.0)
 
@@ -38,13 +38,13 @@ def set_style(scale: float) -> None:
 
 
 def _widget(control: Control, settings: Settings, name: str) -> bool:
-    """Returns whether a slider moved."""
+    """Draws a control, and stores its value in `settings`. Returns whether a slider moved."""
     value, label = settings[control.name], f"##{name}"
     imgui.set_next_item_width(-1)
     if control.choices:
         choices = control.choices if value in control.choices else sorted([*control.choices, value])
-        _, place = imgui.combo(label, choices.index(value), list(map(str, choices)), 12)
-        settings[control.name] = choices[place]
+        _, index = imgui.combo(label, choices.index(value), list(map(str, choices)), 12)
+        settings[control.name] = choices[index]
     elif control.limits:
         flags = imgui.SliderFlags.ALWAYS_CLAMP | imgui.SliderFlags.NO_ROUND_TO_FORMAT
         if control.logarithmic:
@@ -61,7 +61,7 @@ def _widget(control: Control, settings: Settings, name: str) -> bool:
 def _table(name: str, columns: int, scale: float) -> bool:
     if not imgui.begin_table(name, columns, imgui.TableFlags.SIZING_STRETCH_SAME):
         return False
-    imgui.table_setup_column("", imgui.TableColumnFlags.WIDTH_FIXED, _LABELS * scale)
+    imgui.table_setup_column("", imgui.TableColumnFlags.WIDTH_FIXED, _LABEL_WIDTH * scale)
     return True
 
 
@@ -125,14 +125,14 @@ def _settings(name: str, controls: Sequence[Control], values: Settings, scale: f
                 _row(control.name)
                 imgui.table_next_column()
                 moved |= _widget(control, values, control.name)
-        if ticks := [c.name for c in controls if not (c.choices or c.limits)]:
-            for number, tick in enumerate(ticks):
+        if checkboxes := [c.name for c in controls if not (c.choices or c.limits)]:
+            for number, box in enumerate(checkboxes):
                 if number % 2:
                     imgui.same_line(0, 14 * scale)
                 else:
                     _row("")
                     imgui.table_next_column()
-                values[tick] = imgui.checkbox(tick, values[tick])[1]
+                values[box] = imgui.checkbox(box, values[box])[1]
         imgui.end_table()
     return moved
 

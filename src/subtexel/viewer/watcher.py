@@ -8,21 +8,21 @@ from pathlib import Path
 
 
 class Watcher:
-    """Polls: there are a few dozen files, and editors save in too many ways for events."""
+    """Polls the shader files: there are few, and editors save in too many ways for events."""
 
     def __init__(self, folders: Sequence[Path]) -> None:
         self._folders = folders
-        self._stamps = self._look()
+        self._mtimes = self._scan()
 
-    def _look(self) -> dict[Path, int]:
-        stamps = {}
+    def _scan(self) -> dict[Path, int]:
+        mtimes = {}
         for folder in self._folders:
             for path in folder.glob("*/*"):
                 if path.suffix in (".glsl", ".frag", ".vert"):
                     with suppress(OSError):  # an editor may be swapping the file
-                        stamps[path] = path.stat().st_mtime_ns
-        return stamps
+                        mtimes[path] = path.stat().st_mtime_ns
+        return mtimes
 
     def changed(self) -> bool:
-        before, self._stamps = self._stamps, self._look()
-        return before != self._stamps
+        before, self._mtimes = self._mtimes, self._scan()
+        return before != self._mtimes

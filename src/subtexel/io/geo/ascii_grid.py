@@ -19,7 +19,7 @@ _HEADING = re.compile(r"(?i)\s*(ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_valu
 
 @contextmanager
 def without_byte_order_mark(path: Path) -> Iterator[Path]:
-    """The file, or a copy of it and its .prj that GDAL will recognise."""
+    """Yields `path`, or a copy (with its .prj) without the UTF-8 BOM, so GDAL recognises it."""
     with path.open("rb") as file:
         if file.read(3) != codecs.BOM_UTF8:
             yield path
@@ -33,9 +33,9 @@ def without_byte_order_mark(path: Path) -> Iterator[Path]:
 
 
 def ascii_grid_type(path: Path) -> str:
-    """GDAL's name for a type that holds every value."""
+    """Validates the grid, and returns GDAL's name for a type that holds every value."""
     header: dict[str, str] = {}
-    count, whole = 0, True
+    count, all_integers = 0, True
     with path.open(encoding="latin-1") as file:
         for number, line in enumerate(file, 1):
             if not count and (heading := _HEADING.match(line)):
@@ -46,20 +46,17 @@ def ascii_grid_type(path: Path) -> str:
             try:
                 values = np.array(line.replace(",", ".").rstrip("\x1a").split(), np.float64)
             except ValueError:
-                word = next(
-                    (w for w in line.split() if not re.fullmatch(r"[-+\d.,eE]*\d.?", w)), line
-                )
+                wrong = (w for w in line.split() if not re.fullmatch(r"[-+\d.,eE]*\d.?", w))
+                word = next(wrong, line)
                 raise Refusal(f"line {number} has {word[:30]!r}, which is not a number") from None
             count += len(values)
-            whole = whole and not re.search("[.,eE]", line) and bool((abs(values) < 2**31).all())
+            all_integers = all_integers and not re.search("[.,eE]", line)
+            all_integers = all_integers and bool((abs(values) < 2**31).all())
     for key in ("ncols", "nrows"):
         if not re.fullmatch(r"\+?[0-9]{1,18}", header.get(key, "0")):
             raise Refusal(f"its {key} is {header[key][:30]!r}, which is not a count")
     columns, rows = (int(header.get(key, 0)) for key in ("ncols", "nrows"))
     if count != columns * rows:
         raise Refusal(f"its header promises {columns} x {rows} values, but it holds {count}")
-    return (
-        "Int32"
-        if whole and re.fullmatch(r"-?\d{1,9}", header.get("nodata_value", "0"))
-        else "Float64"
-    )
+    integer_nodata = re.fullmatch(r"-?\d{1,9}", header.get("nodata_value", "0"))
+    return "Int32" if all_integers and integer_nodata else "Float64"

@@ -35,7 +35,7 @@ _REMOTE = {
 }
 """Drivers for files that only point elsewhere. Opening a file must never reach another machine."""
 _PICTURES = {"BIGGIF", "BMP", "GIF", "TGA", "XPM", "DDS"}
-"""Pillow reads these as colours, where GDAL would give a palette's numbers."""
+"""Drivers left to Pillow, which gives colours where GDAL would give palette indices."""
 
 
 class UnknownToGdal(Refusal):
@@ -63,27 +63,27 @@ def _check_srtm_file(path: Path) -> None:
         raise Refusal("it is cut short, or is not an SRTM tile of 1201 or 3601 rows")
 
 
-def _check_mosaic(rasterio: Any, path: Path) -> None:
-    """GDAL would open the sources of a VRT with any driver, so each is first opened with ours."""
+def _check_vrt(rasterio: Any, path: Path) -> None:
+    """Checks that a VRT's sources open with our local drivers, since GDAL would use any driver."""
     for element in ElementTree.parse(path).iter():
         entries = {
             key.lower(): text for key, text in [*element.items(), (element.tag, element.text)]
         }
         if name := entries.get("sourcefilename") or entries.get("sourcedataset"):
             source = path.parent / name if entries.get("relativetovrt") == "1" else Path(name)
-            if not source.is_file() or _is_mosaic(source):
+            if not source.is_file() or _is_vrt(source):
                 raise Refusal(f"its source {name} is not a plain file on this machine")
             _open(rasterio, source, None).close()
 
 
-def _is_mosaic(path: Path) -> bool:
+def _is_vrt(path: Path) -> bool:
     with path.open("rb") as file:
         return b"<vrtdataset" in file.read(1024).lower()
 
 
 def _open(rasterio: Any, path: Path, driver: str | None, **options: str) -> Any:
-    if driver is None and _is_mosaic(path):
-        _check_mosaic(rasterio, path)
+    if driver is None and _is_vrt(path):
+        _check_vrt(rasterio, path)
         driver = "VRT"
     with rasterio.Env() as environment:
         local = sorted(set(environment.drivers()) - _REMOTE - _PICTURES - {"VRT"})
@@ -122,18 +122,18 @@ def datasets(
             _check_srtm_file(path)
         main = stack.enter_context(_open(rasterio, path, driver, **options))
         # The `subdatasets` property rewrites these names, and breaks on some paths.
-        listed = [
-            text for key, text in main.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")
-        ]
+        tags = main.tags(ns="SUBDATASETS")
+        listed = [text for key, text in tags.items() if key.endswith("_NAME")]
         variables = {name.rpartition(":")[2].strip('"/'): name for name in listed}
 
-        def part(name: str) -> Any:
+        def subdataset(name: str) -> Any:
             return stack.enter_context(rasterio.io.DatasetReader(name, driver=[main.driver]))
 
         if main.count:
             own = main.tags(1).get("NETCDF_VARNAME")
             variable, _, band = (channel or "").partition(":")
-            yield [main, *map(part, listed[1:])], (band or None) if variable == own else channel
+            rest = (band or None) if variable == own else channel
+            yield [main, *map(subdataset, listed[1:])], rest
             return
         grids = [name for name in variables if not name.endswith(("_bnds", "_bounds"))]
         variable, _, band = (channel or (grids[0] if len(grids) == 1 else "")).partition(":")
@@ -144,4 +144,4 @@ def datasets(
                 else f"it has no variable {variable!r}"
             )
             raise Refusal(f"{problem}; it holds {', '.join(variables) or 'no grid'}")
-        yield [part(variables[variable])], band or None
+        yield [subdataset(variables[variable])], band or None

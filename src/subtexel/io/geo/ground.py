@@ -1,4 +1,4 @@
-"""Between a georeferenced grid's cells and places on the ground."""
+"""Converting between a georeferenced grid's cells and coordinates on the ground."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _METRES = {
     **{"km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001},
 }
 _SLACK = 1e-6
-"""In cells: a point on the border stays inside, whatever its rounding."""
+"""A tolerance in cells, so that a point on the border stays inside, whatever its rounding."""
 
 
 def _crs(raster: Raster) -> Any:
@@ -31,7 +31,7 @@ def _crs(raster: Raster) -> Any:
 
 
 def _degrees_per_unit(crs: Any) -> float:
-    """Of a geographic system. Some are in grads."""
+    """The size in degrees of a geographic CRS's angular unit. Some use grads."""
     return round(math.degrees(crs.units_factor[1]), 9) if crs else 1.0
 
 
@@ -42,7 +42,7 @@ def _other_planets_radius(crs: Any) -> float | None:
 
 
 def _is_plain_degrees(crs: Any) -> bool:
-    """From Greenwich, about the true poles. A rotated pole is "geographic" to GDAL too."""
+    """Whether a CRS is degrees from Greenwich, unrotated. GDAL calls rotated poles geographic."""
     terms = crs.to_dict()
     return terms.get("proj") == "longlat" and "pm" not in terms and _degrees_per_unit(crs) == 1
 
@@ -82,13 +82,14 @@ def cell_metres(raster: Raster) -> tuple[float, float]:
 
 
 def _projected(crs: Any, lon: Array, lat: Array) -> Array:
-    """NaN where the projection has no answer. One such point fails a whole call, so halve it."""
+    """Projects longitudes and latitudes into `crs`, with NaN where it has no answer."""
     warp = require("rasterio.warp", "geo", "a georeferenced grid")
     radius = _other_planets_radius(crs)
     degrees = f"+proj=longlat +R={radius}" if radius else "EPSG:4326"
     try:
         found = np.array(warp.transform(degrees, crs, lon, lat)).reshape(2, -1)
     except Exception:  # rasterio's class for GDAL's errors is private
+        # One point with no answer fails the whole call, so bisect the list to isolate it.
         if len(lon) < 2:
             return np.full((2, len(lon)), np.nan)
         halves = zip(np.array_split(lon, 2), np.array_split(lat, 2), strict=True)
@@ -99,9 +100,9 @@ def _projected(crs: Any, lon: Array, lat: Array) -> Array:
 @dataclass(frozen=True)
 class Placed:
     points: Array
-    """(row, column) of each, and NaN for those outside the grid."""
+    """Each point's (row, column), or NaN if it is outside the grid."""
     period: int | None
-    """Columns in one turn, if the grid circles the globe."""
+    """The number of columns in 360 degrees, if the grid circles the globe."""
 
 
 def place(raster: Raster, shape: tuple[int, ...], x: Array, y: Array, degrees: bool) -> Placed:
@@ -118,12 +119,13 @@ def place(raster: Raster, shape: tuple[int, ...], x: Array, y: Array, degrees: b
         middle = c + a * shape[1] / 2 + b * shape[0] / 2
         circle = 360 / _degrees_per_unit(crs)
         x = x - circle * np.round((x - middle) / circle)
-        turn = circle / abs(a) if a else math.inf
-        if not (b or d) and turn < shape[1] + 0.01 and abs(turn - round(turn)) < 0.01:
-            period = round(turn)
+        per_circle = circle / abs(a) if a else math.inf
+        spans_globe = not (b or d) and per_circle < shape[1] + 0.01
+        if spans_globe and abs(per_circle - round(per_circle)) < 0.01:
+            period = round(per_circle)
     columns, rows = np.linalg.solve([[a, b], [d, e]], [x - c, y - f]) - 0.5
     points = np.stack([rows, columns], -1)
-    rim = _SLACK + (0 if raster.pixel_is_point else 0.5)
-    outside = ~((points >= -rim) & (points <= np.array(shape[:2]) - 1 + rim))
+    margin = _SLACK + (0 if raster.pixel_is_point else 0.5)
+    outside = ~((points >= -margin) & (points <= np.array(shape[:2]) - 1 + margin))
     points[outside[:, 0] | (outside[:, 1] & (period is None)) | np.isnan(columns)] = np.nan
     return Placed(points, period)

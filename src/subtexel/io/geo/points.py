@@ -29,7 +29,7 @@ _ROLES = {
     "slice": ("slice",),
 }
 _FRAMES = {"degrees": ("lon", "lat"), "map": ("x", "y", "z"), "index": ("col", "row", "slice")}
-_MARKS = (
+_BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -37,6 +37,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _HEADER_WITHIN = 50
+"""How many non-blank rows are searched for the header."""
 _EMPTY = ("", "na", "n/a", "#n/a", "nan", "null")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[,. '])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
@@ -50,7 +51,7 @@ class PointList:
     rows: list[list[str]]
     """The text of each cell; coordinates are rewritten with a decimal point."""
     coordinates: NDArray[np.float64]
-    """(points, axes), x first, and NaN where the cell is empty."""
+    """The coordinates as (points, axes), x first, and NaN where the cell is empty."""
     frame: str
     """"degrees" for longitude and latitude, "map" for x and y, "index" for column and row."""
 
@@ -58,7 +59,7 @@ class PointList:
 def read_points(
     path: Path, dims: Sequence[int], encoding: str | None = None, columns: Sequence[str] = ()
 ) -> PointList:
-    """Finds a header with as many coordinates as one of `dims`, or the given `columns`."""
+    """Reads a table whose header names as many coordinates as one of `dims`, or `columns`."""
     with reading(path):
         text = _decode(path.read_bytes(), encoding)
         for delimiter in ",;\t| ":
@@ -75,9 +76,8 @@ def read_points(
         wanted = ", ".join(columns) or (
             "x" if max(dims) == 1 else "lon and lat, x and y, or row and col"
         )
-        line, first = next(
-            ((n, s) for n, s in enumerate(text.splitlines(), 1) if s.strip()), (1, "")
-        )
+        non_blank = ((n, s) for n, s in enumerate(text.splitlines(), 1) if s.strip())
+        line, first = next(non_blank, (1, ""))
         raise Refusal(
             f"no header names the columns {wanted} (line {line} is {first[:60]!r}); "
             "add one, or name yours with --columns"
@@ -87,7 +87,7 @@ def read_points(
 def _decode(content: bytes, encoding: str | None) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise Refusal("it is a spreadsheet; save it as CSV")
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    encoding = next((name for mark, name in _BOMS if content.startswith(mark)), encoding)
     if encoding is None and b"\0" in content[:2]:
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
@@ -124,11 +124,9 @@ def _heading(name: str) -> tuple[str, set[str]]:
     unit = re.search(
         r"\s*[(\[].*[)\]]$|([_ °]+(deg|degrees|dd|m|[nsew]|north|south|east|west))+$|[.:°]$", name
     )
-    return (
-        (name[: unit.start()].strip(), set(re.findall("deg(?:rees?)?|[a-z]+", unit[0])))
-        if unit
-        else (name, set())
-    )
+    if not unit:
+        return name, set()
+    return name[: unit.start()].strip(), set(re.findall("deg(?:rees?)?|[a-z]+", unit[0]))
 
 
 def _plain(name: str) -> str:
@@ -136,7 +134,7 @@ def _plain(name: str) -> str:
 
 
 def _factor(name: str, axis: int, frame: str) -> float:
-    """What a header says that its numbers must be multiplied by."""
+    """The factor that a column's header implies: negative for west or south, 180/π for radians."""
     words = _heading(name)[1]
     if frame != "degrees":
         if unit := words & {"km", "ft", "feet", "mi", "miles", "cm", "mm"}:
@@ -157,6 +155,7 @@ def _factor(name: str, axis: int, frame: str) -> float:
 def _coordinate_columns(
     line: int, header: list[str], dims: Sequence[int], columns: Sequence[str]
 ) -> tuple[list[int], str] | None:
+    """The coordinate columns' indices and their frame, or None if this row is not the header."""
     names = [_plain(cell) for cell in header]
     frames = (
         {"map": [(_plain(column),) for column in columns]}
@@ -165,16 +164,16 @@ def _coordinate_columns(
     )
     found = []
     for frame, roles in frames.items():
-        places = [[n for n, name in enumerate(names) if name in role] for role in roles]
-        usable = [dim for dim in dims if dim <= len(places) and all(places[:dim])]
+        matches = [[n for n, name in enumerate(names) if name in role] for role in roles]
+        usable = [dim for dim in dims if dim <= len(matches) and all(matches[:dim])]
         if usable:
-            places = places[: max(usable)]
-            if twice := next((where for where in places if len(where) > 1), None):
+            matches = matches[: max(usable)]
+            if twice := next((where for where in matches if len(where) > 1), None):
                 raise Refusal(
                     f"line {line}: {header[twice[0]]!r} and {header[twice[1]]!r} are the same "
                     "coordinate; choose with --columns"
                 )
-            found.append(([where[0] for where in places], frame))
+            found.append(([where[0] for where in matches], frame))
     if len(found) > 1:
         options = " or ".join(",".join(header[n] for n in where) for where, _ in found)
         raise Refusal(f"line {line} has several sets of coordinates; give --columns {options}")
@@ -225,28 +224,28 @@ def _tidy(cell: str) -> str:
 
 
 def _decimal_mark(texts: list[tuple[int, str, str]], delimiter: str, frame: str) -> str:
-    """The decimal mark that the coordinates show. 1,234 alone shows nothing."""
-    shown: dict[str, tuple[int, str]] = {}
-    doubtful = None
+    """Infers the decimal mark from the coordinates. 1,234 alone is ambiguous."""
+    evidence: dict[str, tuple[int, str]] = {}
+    ambiguous = None
     for line, _, text in texts:
         grouped = None if frame == "degrees" else _GROUPED.fullmatch(text)
         if grouped and not grouped["rest"] and text.count(grouped["mark"]) == 1:
-            doubtful = doubtful or ((line, text) if "," in text else None)
+            ambiguous = ambiguous or ((line, text) if "," in text else None)
         elif grouped and not grouped["rest"] and grouped["mark"] in ".,":
-            shown.setdefault(".,"[grouped["mark"] == "."], (line, text))
+            evidence.setdefault(".,"[grouped["mark"] == "."], (line, text))
         elif marks := re.findall("[.,]", text):
-            shown.setdefault(marks[-1], (line, text))
-    if len(shown) == 2:
-        (line, text), (other_line, other) = shown.values()
+            evidence.setdefault(marks[-1], (line, text))
+    if len(evidence) == 2:
+        (line, text), (other_line, other) = evidence.values()
         raise Refusal(
             f"line {line} has {text} but line {other_line} has {other}: use one decimal mark"
         )
-    if not shown and doubtful and delimiter != ";":
+    if not evidence and ambiguous and delimiter != ";":
         raise Refusal(
-            f"line {doubtful[0]}: the comma in {doubtful[1]} could mark decimals or thousands; "
+            f"line {ambiguous[0]}: the comma in {ambiguous[1]} could mark decimals or thousands; "
             "write it with a decimal point"
         )
-    return next(iter(shown), "," if doubtful else ".")
+    return next(iter(evidence), "," if ambiguous else ".")
 
 
 def _number(line: int, column: str, text: str, mark: str) -> str:
@@ -268,7 +267,7 @@ def _is_formula(cell: str) -> bool:
 
 
 def csv_lines(rows: Iterable[Sequence[str]], keep_formulas: bool) -> Iterator[str]:
-    """A cell that a spreadsheet would run as a formula gets an apostrophe, which marks text."""
+    """Formats rows as CSV. An apostrophe marks as text any cell that would run as a formula."""
     marked = 0
     for row in rows:
         formulas = [not keep_formulas and _is_formula(cell) for cell in row]

@@ -1,4 +1,4 @@
-"""The small files that travel beside a grid."""
+"""Sidecar files beside a grid: world files, .prj, and GDAL's masks, overviews and .aux.xml."""
 
 from __future__ import annotations
 
@@ -18,12 +18,12 @@ def _beside(path: Path, *suffixes: str) -> Path | None:
 
 
 def world_file(path: Path) -> Path | None:
-    end = path.suffix
-    return _beside(path, f"{end[:2]}{end[-1]}w", f"{end}w", ".wld") if end else None
+    suffix = path.suffix
+    return _beside(path, f"{suffix[:2]}{suffix[-1]}w", f"{suffix}w", ".wld") if suffix else None
 
 
 def placed_by_world_file(raster: Raster, path: Path) -> Raster:
-    """A world file's six numbers are a transform to the first pixel's centre."""
+    """Georeferences a raster by its world file, if any, whose origin is the first pixel centre."""
     world = world_file(path)
     if world is None:
         return raster
@@ -43,20 +43,20 @@ def projection(path: Path) -> str | None:
 
 
 def only_gdal_reads(path: Path) -> bool:
-    """Whether a mask, or notes of GDAL's that bear on values or place, lie beside it."""
-    notes = Path(f"{path}.aux.xml")
-    telling = rb"<(GeoTransform|SRS|GCPList|NoDataValue|Scale|Offset)\b"
+    """Whether the file has a .msk, or an .aux.xml that affects its values or georeferencing."""
+    aux = Path(f"{path}.aux.xml")
+    relevant = rb"<(GeoTransform|SRS|GCPList|NoDataValue|Scale|Offset)\b"
     return Path(f"{path}.msk").exists() or (
-        notes.is_file() and bool(re.search(telling, notes.read_bytes()))
+        aux.is_file() and bool(re.search(relevant, aux.read_bytes()))
     )
 
 
 def describing(path: Path) -> list[Path]:
-    """Those that speak of this file's contents, and would be wrong about new contents."""
-    found = [Path(f"{path}{end}") for end in (".msk", ".ovr", ".aux.xml")]
+    """The sidecars that describe this file's contents, and would be stale if it were replaced."""
+    found = [Path(f"{path}{suffix}") for suffix in (".msk", ".ovr", ".aux.xml")]
     if path.suffix.lower() == ".asc":
         found.append(path.with_suffix(".prj"))
-    # Those named by the stem alone may serve another picture too.
+    # Sidecars named by the stem alone may serve another picture too.
     shared = any(
         other.suffix.lower() not in (path.suffix.lower(), ".wld", ".prj", ".xml")
         for other in path.parent.glob(f"{glob.escape(path.stem)}.*")
