@@ -72,9 +72,8 @@ def _filter(device: Device, name: str, five: bool = False) -> float:
     expected = (
         reference.without_corners(grid, points) if five else reference.sample(grid, points, name)
     )
-    found = _run_export(
-        device, name, uv, {"tex": grid}, {"fetch": "five"} if five else {}, size=(7, 6)
-    )
+    options = {"fetch": "five"} if five else {}
+    found = _run_export(device, name, uv, {"tex": grid}, options, size=(7, 6))
     return largest((found[0], expected))
 
 
@@ -135,6 +134,5 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
         yield Check(f"export/coverage/{name}", partial(_coverage, device, name), limit)
     yield Check("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
     for name, dim in (("trace-heightfield", 2), ("trace-distance", 3)):
-        yield Check(
-            f"export/{name}", partial(_tracer, device, name, dim), WRONG_PIXELS, "of the pixels"
-        )
+        error = partial(_tracer, device, name, dim)
+        yield Check(f"export/{name}", error, WRONG_PIXELS, "of the pixels")

@@ -165,12 +165,8 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
         yield Check(f"field/{name}", partial(_sample_error, device, dim, **options), 5 * EXACT)
 
     def traced(name: str, make: Callable[[], Field], method: str, **options: Any) -> Check:
-        return Check(
-            name,
-            partial(_trace_error, device, make, method, **options),
-            WRONG_PIXELS,
-            "of the pixels",
-        )
+        error = partial(_trace_error, device, make, method, **options)
+        return Check(name, error, WRONG_PIXELS, "of the pixels")
 
     for dim, family in ((2, "heightfield"), (3, "distance")):
         for method in METHODS:

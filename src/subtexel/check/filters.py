@@ -74,18 +74,13 @@ def _antiringed(device: Device, name: str) -> float:
     )
 
 
-def _resized_integers(
-    device: Device, dtype: type[np.integer], channels: int, alpha_linear: bool
-) -> float:
+def _resized_integers(device: Device, dtype: type[np.integer], channels: int, coded: bool) -> float:
+    """The error in integer levels. `coded` treats the image as sRGB with straight alpha."""
     white = np.iinfo(dtype).max
     image = ((0.25 + 0.75 * noise(9, 11, channels)) * white).astype(dtype)
     apply = partial(reference.resize, shape=(20, 17), name="catmull-rom")
-    expected = white * np.clip(
-        color.filtered(image / white, apply, alpha_linear, alpha_linear), 0, 1
-    )
-    return largest(
-        (resize(image, (20, 17), alpha=alpha_linear, linear=alpha_linear, device=device), expected)
-    )
+    expected = white * np.clip(color.filtered(image / white, apply, coded, coded), 0, 1)
+    return largest((resize(image, (20, 17), alpha=coded, linear=coded, device=device), expected))
 
 
 def _resized_cutout(device: Device) -> float:
@@ -186,11 +181,8 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
     yield Check("sample/hardware", merged, merged_limit(filter_error, 2))
     yield Check("sample/1-D", partial(sampled, "lanczos", 1, edge="mirror"), EXACT)
     yield Check("sample/3-D", partial(sampled, "biquadratic", 3), EXACT)
-    yield Check(
-        "sample/3-D/hardware",
-        partial(sampled, "bicubic", 3, "hardware"),
-        merged_limit(filter_error, 3),
-    )
+    merged_3d = partial(sampled, "bicubic", 3, "hardware")
+    yield Check("sample/3-D/hardware", merged_3d, merged_limit(filter_error, 3))
     yield Check("sample/holes", partial(sampled, "catmull-rom", holes=True), EXACT)
     yield Check("sample/weights", partial(sampled, "biquadratic", weights=0.1 + noise(6, 7)), EXACT)
     yield Check("sample/prefilter", partial(sampled, "bicubic", prefilter=True), EXACT)
@@ -208,24 +200,16 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
     yield Check(
         "resize/holes", partial(resized, "catmull-rom", (9, 11), (20, 7), holes=True), EXACT
     )
-    yield Check(
-        "resize/weights",
-        partial(resized, "bicubic", (9, 11), (20, 7), weights=0.1 + noise(9, 11)),
-        EXACT,
-    )
+    weighted = partial(resized, "bicubic", (9, 11), (20, 7), weights=0.1 + noise(9, 11))
+    yield Check("resize/weights", weighted, EXACT)
     yield Check(
         "resize/prefilter", partial(resized, "bicubic", (9, 11), (20, 17), prefilter=True), EXACT
     )
-    yield Check("resize/8-bit", partial(_resized_integers, device, np.uint8, 3, False), 1, _LEVELS)
-    yield Check(
-        "resize/16-bit", partial(_resized_integers, device, np.uint16, 1, False), 1, _LEVELS
-    )
-    yield Check(
-        "resize/signed", partial(_resized_integers, device, np.int16, 2, False), 0.6, _LEVELS
-    )
-    yield Check(
-        "resize/alpha-linear", partial(_resized_integers, device, np.uint8, 4, True), 1, _LEVELS
-    )
+    integers = partial(_resized_integers, device)
+    yield Check("resize/8-bit", partial(integers, np.uint8, 3, False), 1, _LEVELS)
+    yield Check("resize/16-bit", partial(integers, np.uint16, 1, False), 1, _LEVELS)
+    yield Check("resize/signed", partial(integers, np.int16, 2, False), 0.6, _LEVELS)
+    yield Check("resize/alpha-linear", partial(integers, np.uint8, 4, True), 1, _LEVELS)
     yield Check("resize/cutout", partial(_resized_cutout, device), 2e-3)
     # A GPU's pow() is good to about 1e-5.
     yield Check("resize/textures", partial(_resized_texture, device), 1e-4)

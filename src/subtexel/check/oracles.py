@@ -61,9 +61,7 @@ def gap_of(field: Field, method: str = "hermite") -> Callable[[Array], Array]:
 
 def gradients(f: Callable[[Array], Array], points: Array, step: float = 1e-5) -> Array:
     offsets = step * np.eye(points.shape[1])
-    return np.stack(
-        [(f(points + offset) - f(points - offset)) / (2 * step) for offset in offsets], -1
-    )
+    return np.stack([(f(points + h) - f(points - h)) / (2 * step) for h in offsets], -1)
 
 
 def rays_of(camera: Camera, shape: Sequence[int]) -> Array:

@@ -27,10 +27,7 @@ _PERSPECTIVE = np.array([[1.7, 0.9, -3.2], [-0.4, 0.6, 4.3], [0.05, 0.02, 1]])
 
 def _jacobians(matrix: NDArray[Any]) -> NDArray[Any]:
     at = partial(warps.projected, matrix)
-    return (
-        np.stack([at(_PIXELS + offset) - at(_PIXELS - offset) for offset in 1e-6 * np.eye(2)], -1)
-        / 2e-6
-    )
+    return np.stack([at(_PIXELS + h) - at(_PIXELS - h) for h in 1e-6 * np.eye(2)], -1) / 2e-6
 
 
 def _warped(device: Device, matrix: NDArray[Any], as_map: bool) -> float:

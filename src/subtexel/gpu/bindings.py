@@ -45,14 +45,12 @@ class Samplers:
             GL.TEXTURE_MAG_FILTER: mode,
             GL.TEXTURE_MIN_FILTER: GL.LINEAR_MIPMAP_LINEAR if sampling.anisotropy else mode,
         }
-        for axis, edge in zip(
-            _WRAP_AXES, (*sampling.edges, "clamp", "clamp", "clamp"), strict=False
-        ):
+        edges = (*sampling.edges, "clamp", "clamp", "clamp")
+        for axis, edge in zip(_WRAP_AXES, edges, strict=False):
             settings[axis] = _WRAP_MODES[edge]
         if raw.most_anisotropy > 1:
-            settings[GL.TEXTURE_MAX_ANISOTROPY] = min(
-                max(sampling.anisotropy, 1), raw.most_anisotropy
-            )
+            wanted = max(sampling.anisotropy, 1)
+            settings[GL.TEXTURE_MAX_ANISOTROPY] = min(wanted, raw.most_anisotropy)
         for name, value in settings.items():
             raw.call("glSamplerParameteri", sampler, name, value)
         border = (ctypes.c_float * 4)(*sampling.fill)

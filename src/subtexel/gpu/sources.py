@@ -73,9 +73,8 @@ def assemble(
     assembly = _Assembly([*folders, SHADERS])
     declared = assembly.switches_of(name, set())
     if unknown := sorted(set(defines) - declared - {_GLOBAL_SWITCH}):
-        raise DeviceError(
-            f"{name} has no switch {unknown[0]}; it has {', '.join(sorted(declared))}"
-        )
+        listing = ", ".join(sorted(declared))
+        raise DeviceError(f"{name} has no switch {unknown[0]}; it has {listing}")
     if version:
         assembly.emit(f"#version {version}", "<header>")
     for key, value in defines.items():
@@ -164,9 +163,8 @@ class _Assembly:
         try:
             return bool(self._evaluate(ast.parse(python.strip(), mode="eval").body))
         except LookupError as error:
-            raise DeviceError(
-                f"{origin}: {error.args[0]} is neither a switch nor defined"
-            ) from None
+            name = error.args[0]
+            raise DeviceError(f"{origin}: {name} is neither a switch nor defined") from None
         except (SyntaxError, ValueError, ZeroDivisionError):
             raise DeviceError(f"{origin}: cannot evaluate #if {condition}") from None
 

@@ -50,7 +50,7 @@ _PIXEL_BUFFERS = (
 
 
 class State:
-    """Sets GL state and records how to undo it. Our own contexts never restore, so set it once."""
+    """Sets GL state, and can undo it. Only a host's is restored, so ours is set just once."""
 
     def __init__(self, raw: RawGl) -> None:
         self.raw, version = raw, raw.context.version_code
@@ -59,11 +59,8 @@ class State:
         # Where the state is an array, the plain functions would overwrite all of it.
         self._has_blend_array, self._has_viewport_array = version >= 400, version >= 410
         clips = range(GL.CLIP_DISTANCE0, GL.CLIP_DISTANCE0 + raw.get(GL.MAX_CLIP_DISTANCES)[0])
-        self._capabilities = (
-            *_CAPABILITIES,
-            *clips,
-            *[GL.SCISSOR_TEST] * (not self._has_viewport_array),
-        )
+        scissor = [] if self._has_viewport_array else [GL.SCISSOR_TEST]
+        self._capabilities = (*_CAPABILITIES, *clips, *scissor)
 
     def for_programs(self) -> None:
         """Prepares the pipeline. Call it before compiling, setting a uniform or drawing."""

@@ -31,9 +31,8 @@ class TexturePool:
         self.state = State(self.raw)
         # Not context.info, which asks for limits that a bare 3.3 driver does not have.
         self.renderer = self.raw.text(GL.RENDERER)
-        self.max_size = min(
-            self.raw.get(GL.MAX_TEXTURE_SIZE) + self.raw.get(GL.MAX_VIEWPORT_DIMS, 2)
-        )
+        limits = self.raw.get(GL.MAX_TEXTURE_SIZE) + self.raw.get(GL.MAX_VIEWPORT_DIMS, 2)
+        self.max_size = min(limits)
         self.max_size_3d = self.raw.get(GL.MAX_3D_TEXTURE_SIZE)[0]
         self._spare, self._steady_spare = Pool(*_SPARE_LIMITS), Pool(*_STEADY_SPARE_LIMITS)
         self.steady = False

@@ -46,15 +46,12 @@ def cast_to(node: Expression, type: Type) -> Expression:
     return node if node.type == type else Expression("make", type, None, (node,))
 
 
-def converted(constructor: Expression) -> Expression:
+def converted(node: Expression) -> Expression:
     """Rewrites a constructor so that each argument is first converted to its scalar type."""
-    if len(constructor.parts) == 1 and constructor.parts[0].type.width == constructor.type.width:
-        return constructor
-    parts = (
-        cast_to(part, Type.vector(constructor.type.scalar, part.type.width))
-        for part in constructor.parts
-    )
-    return replace(constructor, parts=tuple(map(folded, parts)))
+    if len(node.parts) == 1 and node.parts[0].type.width == node.type.width:
+        return node
+    parts = (cast_to(part, Type.vector(node.type.scalar, part.type.width)) for part in node.parts)
+    return replace(node, parts=tuple(map(folded, parts)))
 
 
 def folded(node: Expression) -> Expression:
@@ -68,9 +65,8 @@ def _unary(node: Expression) -> Expression | None:
     (inner,) = node.parts
     if inner.kind != "literal" or node.value == "~":
         return None
-    return literal(
-        {"-": -inner.value, "+": inner.value, "!": not inner.value}[node.value], node.type
-    )
+    results = {"-": -inner.value, "+": inner.value, "!": not inner.value}
+    return literal(results[node.value], node.type)
 
 
 def _binary(node: Expression) -> Expression | None:

@@ -48,9 +48,8 @@ def _rewrapped(comment: re.Match[str]) -> str:
     if max(map(len, comment[0].splitlines())) <= WIDTH:
         return comment[0]
     start, words = f"{comment[1]}// ", comment[0].replace("//", "").split()
-    return (
-        textwrap.fill(" ".join(words), WIDTH, initial_indent=start, subsequent_indent=start) + "\n"
-    )
+    text = textwrap.fill(" ".join(words), WIDTH, initial_indent=start, subsequent_indent=start)
+    return text + "\n"
 
 
 def wrapped(line: str) -> Iterator[str]:
@@ -179,9 +178,8 @@ class Glsl:
 
     def signature(self, function: Function) -> str:
         parameters = ", ".join(map(self.parameter, function.parameters))
-        return (
-            f"{self.declared_type(function.type)} {self.global_name(function.name)}({parameters})"
-        )
+        result = self.declared_type(function.type)
+        return f"{result} {self.global_name(function.name)}({parameters})"
 
     def definition(self, function: Function) -> Iterator[str]:
         self.visible = set()
@@ -259,18 +257,13 @@ class Glsl:
     def declaration(self, statement: Statement) -> str:
         assert statement.variable
         value = [self.text(part) for part in statement.parts[:1]]
-        return " = ".join(
-            [self.typed(self.introduce(statement.variable), statement.variable.type), *value]
-        )
+        typed = self.typed(self.introduce(statement.variable), statement.variable.type)
+        return " = ".join([typed, *value])
 
     def assignment(self, statement: Statement) -> str:
         (target, value), op = statement.parts, statement.operator
-        if (
-            op in ("+", "-")
-            and target.type.name == "int"
-            and value.kind == "literal"
-            and abs(value.value) == 1
-        ):
+        by_one = value.kind == "literal" and abs(value.value) == 1
+        if op in ("+", "-") and target.type.name == "int" and by_one:
             return self.text(target) + ("++" if (op == "+") == (value.value > 0) else "--")
         return f"{self.text(target)} {op}= {self.text(value)}"
 

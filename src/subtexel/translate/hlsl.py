@@ -100,11 +100,8 @@ class Hlsl(SeparateSamplers):
         """Zeroes an uninitialised struct, since FXC warns of one filled only on some paths."""
         assert statement.variable
         text, type = super().declaration(statement), statement.variable.type
-        return (
-            text
-            if statement.parts or type.width or type.length
-            else f"{text} = ({self.type(type)})0"
-        )
+        is_struct = not (type.width or type.length)
+        return f"{text} = ({self.type(type)})0" if is_struct and not statement.parts else text
 
     def operand(self, node: Expression, precedence: int) -> str:
         text = super().operand(node, precedence)

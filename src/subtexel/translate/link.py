@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import compress
 
 from subtexel.translate.fold import number
 from subtexel.translate.tidy import Block, tidied, with_comments
@@ -50,9 +51,8 @@ def linked(program: list[Declaration]) -> list[Declaration]:
     functions, once = _reachable(entries), _called_once(entries)
     for function in (item for item in program if isinstance(item, Function) and item in functions):
         outputs = {parameter for parameter in function.parameters if parameter.is_output}
-        body = _inlined(
-            copied(function.body, constants), set(filter(_should_inline, once)), entries
-        )
+        inlinable = set(filter(_should_inline, once))
+        body = _inlined(copied(function.body, constants), inlinable, entries)
         if function in entries:
             function.body = body = tidied(body, outputs, keep_names=True)
             if len(list(statements(body))) <= _MAX_WRAPPER_STATEMENTS:
@@ -113,9 +113,8 @@ def _calls(block: Iterable[Statement]) -> list[Expression]:
 
 
 def _reachable(functions: Iterable[Function]) -> set[Function]:
-    return set().union(
-        *({f} | _reachable(call.value for call in _calls(f.body)) for f in functions)
-    )
+    trees = ({f} | _reachable(call.value for call in _calls(f.body)) for f in functions)
+    return set().union(*trees)
 
 
 def _is_constant(node: Expression) -> bool:
@@ -173,14 +172,12 @@ def _drop_unused_parameters(function: Function, callers: Iterable[Function]) -> 
     def shortened(node: Expression) -> Expression:
         if node.value is not function:
             return node
-        return replace(
-            node, parts=tuple(p for p, kept in zip(node.parts, used, strict=True) if kept)
-        )
+        return replace(node, parts=tuple(compress(node.parts, used)))
 
     if not all(used):
         for caller in callers:
             caller.body = [statement.mapped(shortened) for statement in caller.body]
-        function.parameters = [p for p, kept in zip(function.parameters, used, strict=True) if kept]
+        function.parameters = list(compress(function.parameters, used))
 
 
 def _name_filtered_textures(function: Function) -> None:
@@ -202,9 +199,7 @@ def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
         before: Block = []
 
         def expanded(
-            node: Expression,
-            owner: Statement = statement,
-            before: Block = before,
+            node: Expression, owner: Statement = statement, before: Block = before
         ) -> Expression:
             if node.kind != "call" or node.value in kept:
                 return node
@@ -222,9 +217,8 @@ def _inlined(block: Block, once: set[Function], kept: list[Function]) -> Block:
                 return _as_statements(node, before) or node
             return node
 
-        statement = replace(
-            statement, parts=tuple(part.mapped(expanded) for part in statement.parts)
-        )
+        parts = tuple(part.mapped(expanded) for part in statement.parts)
+        statement = replace(statement, parts=parts)
         statement.body = _inlined(statement.body, once, kept)
         statement.otherwise = _inlined(statement.otherwise, once, kept)
         if not (statement.kind == "call" and statement.parts[0].kind == "literal"):

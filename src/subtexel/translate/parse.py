@@ -167,9 +167,8 @@ class _Reader:
     def function(self, node: Node) -> Function:
         declarator, parameters = node.child_by_field_name("declarator"), []
         for each in _children(declarator.child_by_field_name("parameters")):
-            role = next(
-                (word.type for word in each.children if word.type in ("out", "inout")), "in"
-            )
+            qualifiers = (word.type for word in each.children if word.type in ("out", "inout"))
+            role = next(qualifiers, "in")
             parameters.append(self.variable(each, each.child_by_field_name("declarator"), role))
         name = _text(declarator.child_by_field_name("declarator"))
         if name in self.functions:
@@ -291,9 +290,8 @@ class _Reader:
                 return self.member(node, part("argument"), _text(node.child_by_field_name("field")))
             case "call_expression":
                 arguments = map(self.expression, _children(node.child_by_field_name("arguments")))
-                return self.call(
-                    node, _text(node.child_by_field_name("function")), tuple(arguments)
-                )
+                callee = _text(node.child_by_field_name("function"))
+                return self.call(node, callee, tuple(arguments))
         raise self.refusal(node)
 
     def member(self, node: Node, base: Expression, name: str) -> Expression:
