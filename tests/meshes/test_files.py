@@ -89,11 +89,11 @@ def test_concave_polygons_far_from_the_origin(tmp_path, name):
 
 
 @pytest.mark.parametrize("start", range(9))
-@pytest.mark.parametrize("way", [1, -1])
-def test_a_concave_polygon_keeps_its_area_its_side_and_every_edge(start, way):
-    mesh = triangulated(POINTS[:9, [2, 0, 1]], np.roll(np.arange(9), start)[::way], 9)
+@pytest.mark.parametrize("winding", [1, -1])
+def test_a_concave_polygon_keeps_its_area_its_side_and_every_edge(start, winding):
+    mesh = triangulated(POINTS[:9, [2, 0, 1]], np.roll(np.arange(9), start)[::winding], 9)
     a, b, c = mesh.vertices[mesh.faces].transpose(1, 0, 2)
-    areas = way * np.cross(b - a, c - a)[:, 0] / 2
+    areas = winding * np.cross(b - a, c - a)[:, 0] / 2
     assert (
         areas.min() >= 0
         and areas.sum() == pytest.approx(7)

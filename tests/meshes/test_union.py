@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import subtexel as st
 from subtexel.meshes.polygons import Triangles
-from subtexel.meshes.winding import WindingNumber, _cut_across
+from subtexel.meshes.winding import WindingNumber, _split_thin_triangles
 from support import assert_close, cube
 
 SIDE = 5
@@ -27,7 +27,7 @@ boxes = some.lists(
 
 
 def mesh_of(boxes):
-    """From each box's (low, high) along each axis, and whether it faces inward."""
+    """A mesh from each box's (low, high) along each axis, and whether it faces inward."""
     corners, quads = cube(0, 1)
     vertices = [np.where(corners, *np.transpose(box)[::-1]) for box, _ in boxes]
     faces = [quads[:, :: -1 if inward else 1] + 8 * n for n, (_, inward) in enumerate(boxes)]
@@ -47,7 +47,7 @@ def filled_cells(boxes):
 
 
 def exact_distance(filled, points):
-    """To the nearest cell of the other kind."""
+    """The distance to the nearest cell of the other kind, solid or air."""
     middles = np.argwhere(np.ones_like(filled)) - 0.5
     gaps = np.linalg.norm(np.maximum(np.abs(points[..., None, :] - middles) - 0.5, 0), axis=-1)
     to_solid, to_air = (gaps[..., cells.ravel()].min(-1) for cells in (filled, ~filled))
@@ -210,7 +210,7 @@ def test_a_tangle_that_is_not_manifold_still_bakes_the_box_beside_it(seed):
 def test_cutting_thin_triangles_changes_no_winding_number():
     rod = trimesh.creation.cylinder(0.05, 1, sections=300)
     mesh = Triangles(np.array(rod.vertices), np.array(rod.faces))
-    cut = _cut_across(mesh)
+    cut = _split_thin_triangles(mesh)
     pieces = trimesh.Trimesh(cut.vertices, cut.faces, process=False)
     assert_close([pieces.area, pieces.volume], [rod.area, rod.volume], 1e-9)
     assert np.ptp(pieces.triangles, axis=1).max() < 0.1

@@ -25,33 +25,33 @@ _CAUSES = {
     ),
     assimp_child.NOT_UTF8: "a name in it is not UTF-8, which Assimp needs; export it as glTF",
     assimp_child.LINES: "it holds lines or points, which Assimp cannot skip; export it as glTF",
-    assimp_child.TOO_MANY: f"its scene has over {limits.MOST_NODES:,} nodes, which is the limit",
+    assimp_child.TOO_MANY: f"its scene has over {limits.MAX_NODES:,} nodes, which is the limit",
 }
-_SECONDS, _SECONDS_A_MEGABYTE = 30, 10
-"""That Assimp may take. It needs under a hundredth of this for a sound file."""
+_TIMEOUT, _TIMEOUT_PER_MEGABYTE = 30, 10
+"""Assimp's time limit. It needs under a hundredth of this for a sound file."""
 
 
-def _check_links(content: bytes, holders: tuple[str, ...], link: str, target: str) -> None:
-    """Assimp copies a node for each `link` to it, with no thought of cycles or of their number."""
+def _check_links(content: bytes, node_tags: tuple[str, ...], link: str, target: str) -> None:
+    """Rejects cyclic or vast instancing in XML, since Assimp copies a node for every `link`."""
     if link.encode() not in content.replace(b"\0", b""):
         return
     children: dict[str, list[str]] = defaultdict(list)
-    inside = [""]
+    ancestors = [""]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
-        if tag in holders:
+        if tag in node_tags:
             name = attributes.get("id") or f"at byte {parser.CurrentByteIndex}"
-            children[inside[-1]].append(name)
-            inside.append(name)
+            children[ancestors[-1]].append(name)
+            ancestors.append(name)
             if alias := attributes.get("name"):  # Assimp falls back on a node's name
                 aliases.setdefault(alias, name)
         elif tag == link and not any(key.endswith(":path") for key in attributes):
-            children[inside[-1]].append(attributes.get(target, "?").removeprefix("#") or "?")
+            children[ancestors[-1]].append(attributes.get(target, "?").removeprefix("#") or "?")
 
     def end(tag: str) -> None:
-        if tag.rpartition(":")[2] in holders:
-            inside.pop()
+        if tag.rpartition(":")[2] in node_tags:
+            ancestors.pop()
 
     aliases: dict[str, str] = {}
     parser = expat.ParserCreate()
@@ -59,7 +59,7 @@ def _check_links(content: bytes, holders: tuple[str, ...], link: str, target: st
     try:
         parser.Parse(content, True)
     except (expat.ExpatError, ValueError, LookupError):
-        return  # Assimp is more lenient, and has its own say
+        return  # Assimp's parser is more lenient, so let it judge the file
 
     def below(name: str) -> list[str]:
         return children.get(name) or children.get(aliases.get(name, name), [])
@@ -82,9 +82,9 @@ def _check_scene(path: Path) -> None:
 def read_with_assimp(path: Path) -> Triangles:
     require("assimp_py", "mesh", f"reading {path.suffix}")
     _check_scene(path)
-    seconds = _SECONDS + _SECONDS_A_MEGABYTE * path.stat().st_size / 1e6
+    seconds = _TIMEOUT + _TIMEOUT_PER_MEGABYTE * path.stat().st_size / 1e6
     with tempfile.TemporaryDirectory() as folder:
-        words = [assimp_child.__file__, path.absolute(), folder, limits.MOST_NODES]
+        words = [assimp_child.__file__, path.absolute(), folder, limits.MAX_NODES]
         try:
             code = subprocess.run(
                 [sys.executable, "-P", *map(str, words)],
@@ -103,5 +103,5 @@ def read_with_assimp(path: Path) -> Triangles:
                 n: triangulated(scene[f"vertices{n}"], scene[f"indices{n}"]) for n in set(numbers)
             }
     count = sum(len(meshes[number].faces) for number in numbers)
-    limits.check_count("triangles", count, limits.MOST_TRIANGLES)
+    limits.check_count("triangles", count, limits.MAX_TRIANGLES)
     return joined([meshes[n].placed(matrix) for n, matrix in zip(numbers, matrices, strict=True)])

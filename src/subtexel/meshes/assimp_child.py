@@ -1,7 +1,7 @@
-"""Run as a program of its own, so that a crash in Assimp ends only this process.
+"""Reads a file with Assimp in a child process, so that a crash ends only that process.
 
 It imports nothing of ours, and so starts quickly. Its arguments are the file, a folder for the
-answer, and the most nodes to place.
+result, and the most nodes to instance.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ UNREADABLE, NOT_UTF8, LINES, TOO_MANY = 10, 11, 12, 13
 """Exit codes."""
 
 
-def main(path: str, folder: str, most_nodes: str) -> int:
+def main(path: str, folder: str, max_nodes: str) -> int:
     assimp_py = importlib.import_module("assimp_py")
 
     try:
@@ -28,16 +28,16 @@ def main(path: str, folder: str, most_nodes: str) -> int:
         return NOT_UTF8
     except ValueError:
         return LINES
-    waiting, numbers, matrices = [(scene.root_node, np.eye(4))], [], []
-    for _ in range(int(most_nodes)):
-        if not waiting:
+    stack, numbers, matrices = [(scene.root_node, np.eye(4))], [], []
+    for _ in range(int(max_nodes)):
+        if not stack:
             break
-        node, parent = waiting.pop()
+        node, parent = stack.pop()
         world = parent @ np.array(node.transformation, np.float64)
         numbers += node.mesh_indices
         matrices += [world] * len(node.mesh_indices)
-        waiting += [(child, world) for child in reversed(node.children)]
-    if waiting:
+        stack += [(child, world) for child in reversed(node.children)]
+    if stack:
         return TOO_MANY
     arrays: dict[str, Any] = {"numbers": numbers, "matrices": matrices}
     for number in set(numbers):

@@ -29,7 +29,7 @@ def is_mesh(path: Path) -> bool:
 
 
 def read_mesh(path: PathLike) -> Triangles:
-    """All of a file's bodies, each where its scene puts it."""
+    """All of a file's triangles, with its scene's transforms applied."""
     file = Path(path)
     with reading(file):
         if not is_mesh(file):
@@ -39,9 +39,7 @@ def read_mesh(path: PathLike) -> Triangles:
             )
         mesh = _READERS[file.suffix.lower()](file)
         if not len(mesh.faces):
-            raise Refusal(
-                "it is a point cloud, with no faces"
-                if len(mesh.vertices)
-                else "it holds no triangles"
-            )
+            has_points = len(mesh.vertices) > 0
+            cause = "it is a point cloud, with no faces" if has_points else "it holds no triangles"
+            raise Refusal(cause)
     return mesh

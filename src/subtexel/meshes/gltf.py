@@ -1,6 +1,6 @@
 """The geometry of a glTF 2.0 scene, as .gltf or .glb.
 
-The libraries at hand pass over quantised and sparse positions, fans, instances or skins in silence.
+Other libraries silently ignore quantised and sparse positions, fans, instances or skins.
 """
 
 from __future__ import annotations
@@ -26,12 +26,12 @@ from subtexel.meshes import limits
 from subtexel.meshes.polygons import Points, Triangles, from_strip, joined, triangulated
 
 _INSTANCING, _DRACO = "EXT_mesh_gpu_instancing", "KHR_draco_mesh_compression"
-_HONOURED = ("KHR_mesh_quantization", _INSTANCING, _DRACO)
+_SUPPORTED = ("KHR_mesh_quantization", _INSTANCING, _DRACO)
 _ONLY_APPEARANCE = ("_material", "_texture", "_light", "_technique", "_xmp", "_audio", "_animation")
 """Parts of the names of extensions that cannot change a shape."""
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _WIDTHS = {"SCALAR": 1, "VEC3": 3, "VEC4": 4, "MAT4": 16}
-_MOST_ZEROS = 1 << 16
+_MAX_IMPLICIT_ZEROS = 1 << 16
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 
 
@@ -69,10 +69,10 @@ class _Document:
                     f"it is compressed with {name}; unpack it with: "
                     f"npx gltfpack -noq -i {shell_word(path)} -o unpacked.glb"
                 )
-            if name not in _HONOURED and not any(part in name for part in _ONLY_APPEARANCE):
+            if name not in _SUPPORTED and not any(part in name for part in _ONLY_APPEARANCE):
                 raise Refusal(f"it requires the glTF extension {name}; export it without that")
         self.buffer, self.joints = cache(self._buffer), cache(self._joints)
-        self.worlds = cache(lambda: dict(self.walk(self.orphans)))
+        self.worlds = cache(lambda: dict(self.walk(self.root_nodes)))
 
     def _buffer(self, number: int) -> bytes:
         uri = self.json["buffers"][number].get("uri")
@@ -106,28 +106,27 @@ class _Document:
             )
         return np.ndarray((count, width), dtype, content, skipped, (stride, dtype.itemsize))
 
-    def accessor(self, number: int, most: int | None = None) -> Points:
-        """One that has no buffer view may claim any count, so it is held to `most`."""
-        about = self.json["accessors"][number]
-        component, count, width = about["componentType"], about["count"], _WIDTHS[about["type"]]
-        if "bufferView" in about:
-            values = self._view(about, component, count, width).astype(np.float64)
-        elif count > (
-            about.get("sparse", {}).get("count", 0) + _MOST_ZEROS if most is None else most
-        ):
-            raise Refusal(f"its accessor {number} has {count} elements, and no data for them")
+    def accessor(self, index: int, limit: int | None = None) -> Points:
+        """An accessor's values. With no buffer view it may claim any count, so `limit` caps it."""
+        accessor = self.json["accessors"][index]
+        component, count = accessor["componentType"], accessor["count"]
+        width = _WIDTHS[accessor["type"]]
+        sparse = accessor.get("sparse", {})
+        if "bufferView" in accessor:
+            values = self._view(accessor, component, count, width).astype(np.float64)
+        elif count > (sparse.get("count", 0) + _MAX_IMPLICIT_ZEROS if limit is None else limit):
+            raise Refusal(f"its accessor {index} has {count} elements, and no data for them")
         else:
-            if sparse := about.get("sparse"):
+            if sparse:  # check that its data exists, before allocating
                 self._view(sparse["values"], component, sparse["count"], width)
             values = np.zeros((count, width))
-        if sparse := about.get("sparse"):
-            rows = self._view(
-                sparse["indices"], sparse["indices"]["componentType"], sparse["count"], 1
-            )
+        if sparse:
+            indices = sparse["indices"]
+            rows = self._view(indices, indices["componentType"], sparse["count"], 1)
             values[rows[:, 0]] = self._view(sparse["values"], component, sparse["count"], width)
-        return _normalised(values, about)
+        return _normalised(values, accessor)
 
-    def _unpacked(self, primitive: dict[str, Any]) -> dict[str, Points]:
+    def _decode_draco(self, primitive: dict[str, Any]) -> dict[str, Points]:
         """The attributes and "indices" that Draco holds for a primitive, if it has any."""
         if not (packed := primitive.get("extensions", {}).get(_DRACO)):
             return {}
@@ -147,7 +146,7 @@ class _Document:
         for primitive in mesh["primitives"]:
             if "POSITION" not in primitive["attributes"]:
                 continue
-            unpacked = self._unpacked(primitive)
+            unpacked = self._decode_draco(primitive)
             attribute = partial(self._attribute, primitive["attributes"], unpacked)
             vertices = attribute("POSITION")
             weights = node.get("weights", mesh.get("weights", ()))
@@ -157,89 +156,88 @@ class _Document:
             mirrored = False
             if joints is not None and "JOINTS_0" in primitive["attributes"]:
                 vertices, mirrored = _skinned(vertices, primitive["attributes"], attribute, joints)
-            order = np.arange(len(vertices))
+            indices = np.arange(len(vertices))
             mode = primitive.get("mode", _TRIANGLES)
             if unpacked:  # Draco gives whole triangles, even for a strip
-                order, mode = unpacked["indices"][:, 0].astype(np.int64), _TRIANGLES
+                indices, mode = unpacked["indices"][:, 0].astype(np.int64), _TRIANGLES
             elif "indices" in primitive:
-                order = self.accessor(primitive["indices"])[:, 0].astype(np.int64)
+                indices = self.accessor(primitive["indices"])[:, 0].astype(np.int64)
             if mode == _STRIP:
-                order = from_strip(order)
+                indices = from_strip(indices)
             elif mode == _FAN:
-                order = np.stack(np.broadcast_arrays(order[:1], order[1:-1], order[2:]), 1)
-            part = triangulated(vertices, order if mode >= _TRIANGLES else [])
+                indices = np.stack(np.broadcast_arrays(indices[:1], indices[1:-1], indices[2:]), 1)
+            part = triangulated(vertices, indices if mode >= _TRIANGLES else [])
             parts.append(Triangles(part.vertices, part.faces[:, ::-1]) if mirrored else part)
         return joined(parts)
 
     def _attribute(
         self,
-        numbers: dict[str, int],
+        accessors: dict[str, int],
         unpacked: dict[str, Points],
         name: str,
-        most: int | None = None,
+        limit: int | None = None,
     ) -> Points:
-        return unpacked[name] if name in unpacked else self.accessor(numbers[name], most)
+        return unpacked[name] if name in unpacked else self.accessor(accessors[name], limit)
 
     def children(self, number: int) -> list[int]:
         return list(self.json["nodes"][number].get("children", ()))
 
-    def counts(self, number: int) -> tuple[int, int]:
-        """How many times a node is placed, and about how many triangles that makes."""
-        node, accessors = self.json["nodes"][number], self.json.get("accessors", [])
-        copies = max((accessors[n]["count"] for n in _instancing(node).values()), default=1)
+    def counts(self, index: int) -> tuple[int, int]:
+        """How many instances a node has, and about how many triangles they make."""
+        node, accessors = self.json["nodes"][index], self.json.get("accessors", [])
+        instances = max((accessors[n]["count"] for n in _instancing(node).values()), default=1)
         triangles = 0
         for primitive in self.json["meshes"][node["mesh"]]["primitives"] if "mesh" in node else ():
             if (points := primitive["attributes"].get("POSITION")) is not None:
                 corners = accessors[primitive.get("indices", points)]["count"]
                 in_threes = primitive.get("mode", _TRIANGLES) <= _TRIANGLES
-                triangles += max(
-                    corners // 3 if in_threes else corners, accessors[points]["count"] // 3, 1
-                )
-        return max(copies, 1), max(copies, 1) * triangles
+                faces = corners // 3 if in_threes else corners
+                triangles += max(faces, accessors[points]["count"] // 3, 1)
+        return max(instances, 1), max(instances, 1) * triangles
 
     def walk(self, roots: list[int]) -> Iterator[tuple[int, Points]]:
-        """Each node beneath the roots, with its place in the world."""
+        """Yields each node beneath the roots, with its world matrix."""
         limits.check_scene(roots, self.children, self.counts)
-        waiting = [(root, np.eye(4)) for root in reversed(roots)]
-        while waiting:
-            number, parent = waiting.pop()
-            node = self.json["nodes"][number]
-            moves = {key: node[key] for key in ("translation", "rotation", "scale") if key in node}
-            own = np.reshape(node["matrix"], (4, 4)).T if "matrix" in node else _matrix(**moves)
-            yield number, (world := parent @ own)
-            waiting += [(child, world) for child in reversed(self.children(number))]
+        stack = [(root, np.eye(4)) for root in reversed(roots)]
+        while stack:
+            index, parent = stack.pop()
+            node = self.json["nodes"][index]
+            trs = {key: node[key] for key in ("translation", "rotation", "scale") if key in node}
+            local = np.reshape(node["matrix"], (4, 4)).T if "matrix" in node else _matrix(**trs)
+            yield index, (world := parent @ local)
+            stack += [(child, world) for child in reversed(self.children(index))]
 
     @property
-    def orphans(self) -> list[int]:
+    def root_nodes(self) -> list[int]:
         nodes = range(len(self.json.get("nodes", [])))
         return sorted(set(nodes) - {child for number in nodes for child in self.children(number)})
 
-    def _joints(self, number: int) -> Points:
-        """Of a skin: each joint's move from the bind pose to where its node is."""
-        skin, worlds = self.json["skins"][number], self.worlds()
+    def _joints(self, index: int) -> Points:
+        """A skin's joint matrices: each joint's world matrix times its inverse bind matrix."""
+        skin, worlds = self.json["skins"][index], self.worlds()
         joints = np.array([worlds[joint] for joint in skin["joints"]])
         if "inverseBindMatrices" not in skin:
             return joints
-        bound = self.accessor(skin["inverseBindMatrices"])[: len(joints)].reshape(-1, 4, 4)
-        return joints @ bound.transpose(0, 2, 1)
+        inverse_bind = self.accessor(skin["inverseBindMatrices"])[: len(joints)].reshape(-1, 4, 4)
+        return joints @ inverse_bind.transpose(0, 2, 1)
 
-    def placed(self, number: int, world: Points) -> Iterator[Triangles]:
-        node = self.json["nodes"][number]
+    def placed(self, index: int, world: Points) -> Iterator[Triangles]:
+        node = self.json["nodes"][index]
         if "mesh" not in node:
             return
-        moves = {key.lower(): self.accessor(n) for key, n in _instancing(node).items()}
-        rows = zip(*moves.values(), strict=True)
-        copies = [_matrix(**dict(zip(moves, row, strict=True))) for row in rows]
+        trs = {key.lower(): self.accessor(n) for key, n in _instancing(node).items()}
+        rows = zip(*trs.values(), strict=True)
+        instances = [_matrix(**dict(zip(trs, row, strict=True))) for row in rows]
         mesh = self.mesh(node, self.joints(node["skin"]) if "skin" in node else None)
         # A skinned mesh's own node does not move it.
-        for copy in copies or [np.eye(4)]:
-            yield mesh.placed(copy if "skin" in node else world @ copy)
+        for instance in instances or [np.eye(4)]:
+            yield mesh.placed(instance if "skin" in node else world @ instance)
 
 
 def _skinned(
     vertices: Points, names: Iterable[str], attribute: Callable[[str, int], Points], joints: Points
 ) -> tuple[Points, bool]:
-    """Where the joints put the vertices, and whether those mirror the mesh."""
+    """Linear blend skinning: the posed vertices, and whether the pose mirrors the mesh."""
     blend, total = np.zeros((len(vertices), 3, 4)), np.zeros(len(vertices))
     for key in (key for key in names if key.startswith("JOINTS_")):
         numbers = attribute(key, len(vertices)).astype(np.int64)
@@ -275,11 +273,8 @@ def read_gltf(path: Path) -> Triangles:
         RecursionError,
         struct.error,
     ) as error:
-        what = (
-            f"lacks {error}"
-            if isinstance(error, KeyError)
-            else "has a value that glTF does not allow"
-        )
+        is_missing = isinstance(error, KeyError)
+        what = f"lacks {error}" if is_missing else "has a value that glTF does not allow"
         raise Refusal(f"its description of the scene {what}") from error
     if not (np.isfinite(mesh.vertices).all() or np.isfinite(mesh.vertices[mesh.faces]).all()):
         raise Refusal("its nodes move vertices to places that are not finite")
@@ -295,5 +290,5 @@ def _main_scene(path: Path) -> Triangles:
                 f"{path.name} has {len(scenes)} scenes; reading its main one", stacklevel=2
             )
     else:
-        roots = document.orphans
+        roots = document.root_nodes
     return joined([part for node in document.walk(roots) for part in document.placed(*node)])

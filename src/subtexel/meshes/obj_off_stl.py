@@ -22,7 +22,7 @@ _XYZ = np.arange(3)
 
 
 def _without_comments(text: str) -> str:
-    """Windows prints a NaN as -1.#IND, which must not pass for -1."""
+    """Strips # comments, but not -1.#IND, a NaN from Windows that must not pass for -1."""
     return re.sub(r"#(?<!1\.#).*", "", text) if "#" in text else text
 
 
@@ -34,7 +34,7 @@ def read_obj(content: bytes) -> Triangles:
             lambda lines: re.sub(r"\\[ \t]*\n", JOIN, lines[0]),
             text,
         )
-    words = Tokens(re.sub(r"/\S*", "", text))  # only the first of a corner's numbers is its place
+    words = Tokens(re.sub(r"/\S*", "", text))  # of v/vt/vn, keep only the vertex index
     starts, sizes = words.rows
     keys = words.all[starts]
     if (keys == "surf").any():
@@ -43,13 +43,13 @@ def read_obj(content: bytes) -> Triangles:
     words.check_lengths(starts, is_vertex & (sizes < 4))
     vertices = words.numbers(starts[is_vertex, None] + 1 + _XYZ)
     counts = sizes[is_face] - 1
-    numbers = words.numbers(runs(starts[is_face] + 1, counts), int)
-    before = np.repeat(np.cumsum(is_vertex)[is_face], counts)
-    return triangulated(vertices, np.where(numbers < 0, numbers + before, numbers - 1), counts)
+    indices = words.numbers(runs(starts[is_face] + 1, counts), int)
+    defined = np.repeat(np.cumsum(is_vertex)[is_face], counts)  # negative indices count back
+    return triangulated(vertices, np.where(indices < 0, indices + defined, indices - 1), counts)
 
 
 def read_off(content: bytes) -> Triangles:
-    """What follows a vertex or a face on its line is a colour, and is passed over."""
+    """Reads OFF. What follows a vertex or a face on its line is a colour, and is ignored."""
     if re.match(rb"\s*(\w*OFF\s+BINARY|\w*[4n]OFF)", content):
         raise Refusal("binary, 4-D and n-D OFF are not supported; save it as plain OFF or PLY")
     # The keyword is optional, and the counts may follow it with no space.
@@ -79,7 +79,7 @@ def read_off(content: bytes) -> Triangles:
 
 
 def read_stl(content: bytes) -> Triangles:
-    """A binary file may start with "solid" too."""
+    """Reads text or binary STL. A binary file may start with "solid" too."""
     start = decoded(content[:4096]).lower()
     if re.match(r"\s*(solid|facet)", start) and "\0" not in (text := decoded(content)):
         return _text_stl(text.lower())
@@ -87,7 +87,7 @@ def read_stl(content: bytes) -> Triangles:
 
 
 def _binary_stl(content: bytes) -> Triangles:
-    """It may be padded, or leave its count at 0, or count only its first body."""
+    """Reads binary STL, which may be padded, leave its count at 0, or count only its first body."""
     room, spare = divmod(len(content) - 84, _STL_FACET.itemsize)
     count = int.from_bytes(content[80:84], "little") or room
     if not 0 <= count <= room:
@@ -112,7 +112,8 @@ def _text_stl(text: str) -> Triangles:
     # A solid's name is any text, up to the end of its line or, in a file of one line, a facet.
     words = Tokens(re.sub(r"solid\b(?!.*\bouter\s+loop\b).*", "", text))
     loops = np.flatnonzero((words.all[:-1] == "outer") & (words.all[1:] == "loop"))
-    marks = np.flatnonzero(words.all == "vertex")
-    marks = marks[marks > loops[0]] if len(loops) else marks[:0]
-    counts = np.diff(np.searchsorted(marks, loops), append=len(marks))
-    return triangulated(words.numbers(marks[:, None] + 1 + _XYZ), np.arange(len(marks)), counts)
+    vertex_words = np.flatnonzero(words.all == "vertex")
+    vertex_words = vertex_words[vertex_words > loops[0]] if len(loops) else vertex_words[:0]
+    counts = np.diff(np.searchsorted(vertex_words, loops), append=len(vertex_words))
+    vertices = words.numbers(vertex_words[:, None] + 1 + _XYZ)
+    return triangulated(vertices, np.arange(len(vertex_words)), counts)

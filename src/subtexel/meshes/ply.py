@@ -25,9 +25,9 @@ _TYPES = {
     **{"float": "f4", "double": "f8", "float16": "f2", "float32": "f4", "float64": "f8"},
     **{f"{sign}int{8 * n}": f"{sign or 'i'}{n}" for sign in ("", "u") for n in (1, 2, 4, 8)},
 }
-_LETTERS = {np.dtype(letter).str[1:]: letter for letter in "bBhHiIqQefd"}
-"""For `struct`."""
-_ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">"}
+_STRUCT_CODES = {np.dtype(letter).str[1:]: letter for letter in "bBhHiIqQefd"}
+"""The `struct` format character of each NumPy type code."""
+_BYTE_ORDERS = {"binary_little_endian": "<", "binary_big_endian": ">"}
 _BAD_LENGTH = f"a list has an impossible length, so {CUT_SHORT} or damaged"
 _CORNERS = ("vertex_indices", "vertex_index")
 
@@ -37,16 +37,16 @@ class Property:
     name: str
     kind: str
     count_kind: str | None
-    """Of a list's length."""
+    """The type of a list's length, or None for a scalar."""
 
 
 Element = tuple[int, list[Property]]
-Places = dict[str, tuple[Property, Indices, Indices]]
+Offsets = dict[str, tuple[Property, Indices, Indices]]
 """For each property, where its values start in each row, and how many there are."""
 
 
 class _Text:
-    """Places count words."""
+    """The body of a text PLY file. Offsets count words."""
 
     def __init__(self, body: bytes, first_line: int) -> None:
         self.words = Tokens(decoded(body), first_line)
@@ -55,15 +55,15 @@ class _Text:
     def size(self, kind: str) -> int:
         return 1
 
-    def take(self, places: Indices, kind: str, whole: bool) -> NDArray[Any]:
-        return self.words.numbers(places, int if whole else float)
+    def take(self, offsets: Indices, kind: str, whole: bool) -> NDArray[Any]:
+        return self.words.numbers(offsets, int if whole else float)
 
-    def length_at(self, place: int, kind: str) -> int:
-        return int(self.words.number(place, int))
+    def length_at(self, offset: int, kind: str) -> int:
+        return int(self.words.number(offset, int))
 
 
 class _Binary:
-    """Places count bytes."""
+    """The body of a binary PLY file. Offsets count bytes."""
 
     def __init__(self, body: bytes, order: str) -> None:
         self._body, self._order, self.end = body, order, len(body)
@@ -73,28 +73,27 @@ class _Binary:
             raise Refusal(f"its header has a type {kind[:30]!r}, which PLY does not have")
         return int(_TYPES[kind][1])
 
-    def take(self, places: Indices, kind: str, whole: bool) -> NDArray[Any]:
+    def take(self, offsets: Indices, kind: str, whole: bool) -> NDArray[Any]:
         count = self.end - self.size(kind) + 1
-        if places.size and places.max() >= count:
+        if offsets.size and offsets.max() >= count:
             raise Refusal(CUT_SHORT)
-        at_each_byte: NDArray[Any] = np.ndarray(
-            max(count, 0), self._order + _TYPES[kind], self._body, 0, (1,)
-        )
+        dtype = self._order + _TYPES[kind]
+        at_each_byte: NDArray[Any] = np.ndarray(max(count, 0), dtype, self._body, 0, (1,))
         with np.errstate(invalid="ignore"):
-            return at_each_byte[places].astype(np.int64 if whole else np.float64)
+            return at_each_byte[offsets].astype(np.int64 if whole else np.float64)
 
-    def length_at(self, place: int, kind: str) -> int:
-        if place + self.size(kind) > self.end:
+    def length_at(self, offset: int, kind: str) -> int:
+        if offset + self.size(kind) > self.end:
             raise Refusal(CUT_SHORT)
-        value = struct.unpack_from(self._order + _LETTERS[_TYPES[kind]], self._body, place)[0]
+        value = struct.unpack_from(self._order + _STRUCT_CODES[_TYPES[kind]], self._body, offset)[0]
         return int(value) if math.isfinite(value) else -1
 
 
-def _walk(
+def _locate_properties(
     body: _Text | _Binary, starts: Indices, properties: list[Property]
-) -> tuple[Places, Indices]:
-    """Through all the rows that start there at once. It also gives where each ends."""
-    places, at = {}, starts
+) -> tuple[Offsets, Indices]:
+    """Locates every property in the rows at `starts`, all at once, and where each row ends."""
+    offsets, at = {}, starts
     for each in properties:
         counts = np.ones(len(at), np.int64)
         if each.count_kind:
@@ -102,19 +101,19 @@ def _walk(
             at = at + body.size(each.count_kind)
             if len(counts) and not 0 <= counts.min() <= counts.max() <= body.end:
                 raise Refusal(_BAD_LENGTH)
-        places[each.name] = each, at, counts
+        offsets[each.name] = each, at, counts
         at = at + counts * body.size(each.kind)
-    return places, at
+    return offsets, at
 
 
-def _in_sequence(body: _Text | _Binary, elements: dict[str, Element]) -> dict[str, Places]:
-    """Each row starts where the last one ends."""
+def _in_sequence(body: _Text | _Binary, elements: dict[str, Element]) -> dict[str, Offsets]:
+    """Locates every element's properties, where each row starts at the end of the last."""
     found, at = {}, 0
     for name, (count, properties) in elements.items():
         if count > body.end - at:
             raise Refusal(CUT_SHORT)
         starts = _row_starts(body, at, count, properties)
-        found[name], ends = _walk(body, starts, properties)
+        found[name], ends = _locate_properties(body, starts, properties)
         if (at := int(ends[-1])) > body.end:
             raise Refusal(CUT_SHORT)
     return found
@@ -122,11 +121,11 @@ def _in_sequence(body: _Text | _Binary, elements: dict[str, Element]) -> dict[st
 
 def _row_starts(body: _Text | _Binary, at: int, count: int, properties: list[Property]) -> Indices:
     # Most often every row is as long as the first.
-    length = int(_walk(body, np.array([at]), properties)[1][0]) - at
+    length = int(_locate_properties(body, np.array([at]), properties)[1][0]) - at
     if at + count * length <= body.end:
         starts = at + length * np.arange(count)
         with suppress(Refusal):
-            if (_walk(body, starts, properties)[1] == starts + length).all():
+            if (_locate_properties(body, starts, properties)[1] == starts + length).all():
                 return starts
     found = []
     steps = [
@@ -142,13 +141,13 @@ def _row_starts(body: _Text | _Binary, at: int, count: int, properties: list[Pro
     return np.array(found)
 
 
-def _by_lines(body: _Text, elements: dict[str, Element]) -> dict[str, Places]:
-    """Each row is a line, and anything after its declared values is passed over."""
+def _by_lines(body: _Text, elements: dict[str, Element]) -> dict[str, Offsets]:
+    """Locates every element's properties, where each row is a line. Extra values are ignored."""
     (starts, sizes), found = body.words.rows, {}
     for name, (count, properties) in elements.items():
         if count > len(starts):
             raise Refusal(CUT_SHORT)
-        found[name], ends = _walk(body, starts[:count], properties)
+        found[name], ends = _locate_properties(body, starts[:count], properties)
         body.words.check_lengths(starts[:count], ends > (starts + sizes)[:count])
         starts, sizes = starts[count:], sizes[count:]
     return found
@@ -181,33 +180,31 @@ def read_ply(content: bytes) -> Triangles:
     (encoding, elements), rest = _header(header), content[end.end() :]
     if not elements.keys() & {"face", "tristrips"}:
         raise Refusal("it is a point cloud, with no faces")
-    body = (
-        _Binary(rest, _ORDERS[encoding])
-        if encoding in _ORDERS
-        else _Text(rest, header.count("\n") + 1)
-    )
-    if isinstance(body, _Binary):
-        places = _in_sequence(body, elements)
+    body: _Text | _Binary
+    if encoding in _BYTE_ORDERS:
+        body = _Binary(rest, _BYTE_ORDERS[encoding])
+        offsets = _in_sequence(body, elements)
     else:
+        body = _Text(rest, header.count("\n") + 1)
         try:
-            places = _by_lines(body, elements)
+            offsets = _by_lines(body, elements)
         except Refusal as by_lines:  # rows may run over several lines, or share one
             try:
-                places = _in_sequence(body, elements)
+                offsets = _in_sequence(body, elements)
             except Refusal:
                 raise by_lines from None
 
     def column(element: str, *names: str) -> tuple[NDArray[Any], Indices]:
-        name = next((name for name in names if name in places.get(element, {})), None)
+        name = next((name for name in names if name in offsets.get(element, {})), None)
         if name is None:
             raise Refusal(f"its header gives each {element} no {names[0]}")
-        each, starts, counts = places[element][name]
+        each, starts, counts = offsets[element][name]
         size = body.size(each.kind)
         at = np.repeat(starts, counts) + size * runs(0 * starts, counts)
         return body.take(at, each.kind, names == _CORNERS), counts
 
-    corners, counts = column("face", *_CORNERS) if "face" in places else (np.zeros(0, int),) * 2
-    if "tristrips" in places:
+    corners, counts = column("face", *_CORNERS) if "face" in offsets else (np.zeros(0, int),) * 2
+    if "tristrips" in offsets:
         numbers, lengths = column("tristrips", *_CORNERS)
         breaks = np.union1d(np.flatnonzero(numbers < 0), np.cumsum(lengths))
         faces = np.concatenate([from_strip(s[s >= 0]) for s in np.split(numbers, breaks)])

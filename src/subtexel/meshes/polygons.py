@@ -1,4 +1,4 @@
-"""Cutting polygons into triangles that stay inside their outlines."""
+"""Triangle meshes, and the triangulation of polygons, convex or concave."""
 
 from __future__ import annotations
 
@@ -18,10 +18,10 @@ Indices = NDArray[np.int64]
 class Triangles:
     vertices: Points
     faces: Indices
-    """(count, 3), in the order of the polygons that they came from."""
+    """Vertex indices, (count, 3), in the order of the polygons that they came from."""
 
     def placed(self, matrix: NDArray[np.float64]) -> Triangles:
-        """Moved by a 4x4 matrix. A mirror would turn the faces inward, so they are turned back."""
+        """The mesh transformed by a 4x4 matrix. A mirror's faces are flipped to stay outward."""
         faces = self.faces[:, ::-1] if np.linalg.det(matrix) < 0 else self.faces
         return Triangles(self.vertices @ matrix[:3, :3].T + matrix[:3, 3], faces)
 
@@ -34,60 +34,58 @@ def joined(parts: list[Triangles]) -> Triangles:
 
 
 def from_strip(strip: Indices) -> Indices:
-    """Each three neighbours are a triangle, and every other one runs backwards."""
+    """The triangles of a triangle strip, with every other one flipped to keep the winding."""
     faces = np.stack([strip[:-2], strip[1:-1], strip[2:]], 1)
     faces[1::2] = faces[1::2, ::-1]
     return faces
 
 
 def triangulated(vertices: ArrayLike, corners: ArrayLike, sizes: ArrayLike = 3) -> Triangles:
-    """`corners` runs through the polygons, and `sizes` counts the corners of each, or of all."""
-    points, numbers = (
-        np.asarray(vertices, np.float64).reshape(-1, 3),
-        np.ravel(corners).astype(np.int64),
-    )
+    """Triangulates polygons. `corners` lists their indices, and `sizes` their corner counts."""
+    points = np.asarray(vertices, np.float64).reshape(-1, 3)
+    indices = np.ravel(corners).astype(np.int64)
     counts = np.asarray(sizes, np.int64)
     if counts.ndim == 0:
-        counts = np.full(len(numbers) // counts, counts)
-    if len(numbers) and not 0 <= numbers.min() <= numbers.max() < len(points):
+        counts = np.full(len(indices) // counts, counts)
+    if len(indices) and not 0 <= indices.min() <= indices.max() < len(points):
         raise Refusal(f"faces must number the vertices, of which there are {len(points)}")
-    if not (np.isfinite(points).all() or np.isfinite(points[numbers]).all()):
+    if not (np.isfinite(points).all() or np.isfinite(points[indices]).all()):
         raise Refusal("the mesh has vertices that are not finite")
     if (counts == 3).all():
-        return Triangles(points, numbers[: 3 * len(counts)].reshape(-1, 3))
+        return Triangles(points, indices[: 3 * len(counts)].reshape(-1, 3))
     # A polygon of n corners has n - 2 triangles. Those of fewer than 3 are points and lines.
-    starts, places = np.cumsum(counts) - counts, np.cumsum([0, *np.maximum(counts - 2, 0)])
-    faces = np.empty((places[-1], 3), np.int64)
+    starts, first_faces = np.cumsum(counts) - counts, np.cumsum([0, *np.maximum(counts - 2, 0)])
+    faces = np.empty((first_faces[-1], 3), np.int64)
     for size in np.unique(counts[counts > 2]):
         chosen = np.flatnonzero(counts == size)
-        outlines = numbers[starts[chosen, None] + np.arange(size)]
-        cuts = _cuts(points[outlines] - points[outlines[:, :1]])
-        rows = places[chosen, None] + np.arange(size - 2)
-        faces[rows] = outlines[np.arange(len(chosen))[:, None, None], cuts]
+        outlines = indices[starts[chosen, None] + np.arange(size)]
+        triangles = _fan_or_ears(points[outlines] - points[outlines[:, :1]])
+        rows = first_faces[chosen, None] + np.arange(size - 2)
+        faces[rows] = outlines[np.arange(len(chosen))[:, None, None], triangles]
     return Triangles(points, faces)
 
 
-def _cuts(outlines: Points) -> Indices:
-    """Which corners make each triangle. A fan serves where all its blades face one way."""
+def _fan_or_ears(outlines: Points) -> Indices:
+    """Triangulates same-sized polygons: as a fan if none of it flips, or else by ear clipping."""
     count, size = outlines.shape[:2]
     fan = np.array([(0, k, k + 1) for k in range(1, size - 1)])
-    cuts = np.tile(fan, (count, 1, 1))
+    triangles = np.tile(fan, (count, 1, 1))
     if size > 3:
-        blades = np.cross(outlines[:, 1:-1], outlines[:, 2:])
-        normals = blades.sum(1)
-        for k in np.flatnonzero((np.einsum("pbk,pk->pb", blades, normals) < 0).any(1)):
+        fan_normals = np.cross(outlines[:, 1:-1], outlines[:, 2:])
+        normals = fan_normals.sum(1)
+        for k in np.flatnonzero((np.einsum("pbk,pk->pb", fan_normals, normals) < 0).any(1)):
             flat = np.delete(outlines[k], np.abs(normals[k]).argmax(), 1)
-            cuts[k] = _ears(flat)
-    return cuts
+            triangles[k] = _clip_ears(flat)
+    return triangles
 
 
-def _ears(outline: Points) -> Indices:
+def _clip_ears(outline: Points) -> Indices:
     earcut = require("mapbox_earcut", "mesh", "cutting a concave polygon")
     size = len(outline)
     found = earcut.triangulate_float64(outline, np.array([size], np.uint32)).reshape(-1, 3)
     # In the outline's order, a triangle faces as the polygon does.
     faces = np.sort(found.astype(np.int64)).tolist()
-    # Corners along a straight side may be left out. Flat triangles join them on again.
+    # Earcut may drop collinear corners. Degenerate triangles join them on again.
     used = np.unique(found).tolist() or [0]
     for start, stop in zip(used, [*used[1:], used[0] + size], strict=True):
         faces += [[start, k % size, (k + 1) % size] for k in range(start + 1, stop)]

@@ -1,4 +1,4 @@
-"""A mesh as people have it, made into one solid."""
+"""Repairs a mesh, which may be open, overlapping or inside out, into one solid."""
 
 from __future__ import annotations
 
@@ -21,21 +21,21 @@ from subtexel.meshes.winding import WindingNumber
 
 SNAP = 2.0**-26
 PROBE = 2e-5
-"""How far from a face its sides are told apart. Winding numbers are computed in float32."""
+"""The offset from a face at which inside is told from outside. Winding numbers are float32."""
 
 MeshLike = PathLike | tuple[ArrayLike, ArrayLike]
 
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    """Its triangles are moved and scaled into a unit box."""
+    """A repaired mesh with an inside test. Its triangles are moved and scaled into a unit box."""
 
     surface: Triangles
-    """Facing outward, with no buried faces."""
+    """The outer triangles, facing outward, without those buried in the solid."""
     bodies: WindingNumber
-    """Of the closed bodies, facing outward, and all cavities, facing inward."""
+    """The winding number of the closed bodies, facing outward, and all cavities, facing inward."""
     sheets: WindingNumber
-    """Of the open bodies, which may enclose something between them."""
+    """The winding number of the open bodies, which may enclose something between them."""
     centre: Points
     extent: Points
     open_edges: int
@@ -55,12 +55,12 @@ class Solid:
 
 
 def snapped(points: Points) -> Points:
-    """Rounded finer than float32, so that ties between faces fall the same way in any units."""
+    """Rounds points, finer than float32, so that ties between faces break alike in any units."""
     return np.rint(points / SNAP) * SNAP + 0.0
 
 
 def is_mesh_like(source: Any) -> TypeGuard[MeshLike]:
-    """A path, or a pair whose first has the shape of vertices."""
+    """Whether `source` is a path, or a pair whose first item has the shape of vertices."""
     is_pair = isinstance(source, tuple | list) and len(source) == 2
     return isinstance(source, str | os.PathLike) or (is_pair and np.shape(source[0])[1:] == (3,))
 
@@ -87,60 +87,59 @@ def _without_slivers(mesh: Triangles, thinnest: float) -> Triangles:
     return Triangles(mesh.vertices, mesh.faces[areas > np.maximum(thinnest * longest, 1e-18)])
 
 
-def _exposed(solid: Solid) -> Triangles:
+def _without_buried_faces(solid: Solid) -> Triangles:
     """The surface without faces that have solid on both sides, at their middle and each corner."""
     mesh = solid.surface
     corners, normals = mesh.vertices[mesh.faces], Body(mesh.vertices, mesh.faces).normals
     normals *= PROBE / np.linalg.norm(normals, axis=1, keepdims=True)
     buried = np.arange(len(corners))
     middle, near_corners = np.full(3, 1 / 3), 0.01 + 0.97 * np.eye(3)
-    for blend, side in itertools.product([middle, *near_corners], (1, -1)):
-        buried = buried[solid.contains(blend @ corners[buried] + side * normals[buried])]
+    for barycentric, side in itertools.product([middle, *near_corners], (1, -1)):
+        buried = buried[solid.contains(barycentric @ corners[buried] + side * normals[buried])]
     return Triangles(mesh.vertices, np.delete(mesh.faces, buried, 0))
 
 
 def prepare(mesh: MeshLike, shell: bool = False) -> Solid:
-    """For a `shell`, every face counts as surface."""
+    """Welds, orients and unites a mesh's bodies. For a `shell`, every face counts as surface."""
     require("igl", "mesh", "baking a mesh")
     given = _triangles(mesh)
-    used, numbers = np.unique(given.faces, return_inverse=True)
-    numbers, points = numbers.reshape(-1, 3), given.vertices[used]
+    used, indices = np.unique(given.faces, return_inverse=True)
+    indices, points = indices.reshape(-1, 3), given.vertices[used]
     centre, extent = (points.min(0) + points.max(0)) / 2, np.ptp(points, axis=0)
 
     # STL repeats every vertex, and OBJ repeats those on a texture seam.
-    vertices, welded = np.unique(
-        snapped((points - centre) / (extent.max() or 1)), False, True, axis=0
-    )
-    faces = welded.ravel()[numbers]
-    proper = np.flatnonzero((faces != np.roll(faces, 1, 1)).all(1))
+    normalised = snapped((points - centre) / (extent.max() or 1))
+    vertices, welded = np.unique(normalised, return_inverse=True, axis=0)
+    faces = welded.ravel()[indices]
+    valid = np.flatnonzero((faces != np.roll(faces, 1, 1)).all(1))
     if not len(_without_slivers(Triangles(vertices, faces), 0).faces):
         raise ValueError("the mesh has no triangle with any area")
-    kept = single_sided(faces[proper])
-    both_ways = has_reverse(faces[proper[kept]], faces[proper[~kept]])
-    both_ways &= not both_ways.all()  # the whole mesh was saved with two sides
-    proper = proper[kept]
-    faces = faces[proper]
+    kept = single_sided(faces[valid])
+    two_sided = has_reverse(faces[valid[kept]], faces[valid[~kept]])
+    two_sided &= not two_sided.all()  # the whole mesh was saved with two sides
+    valid = valid[kept]
+    faces = faces[valid]
     faces_at_edge = np.bincount(edge_numbers(faces))
     open_edges = int((faces_at_edge == 1).sum())
 
-    pieces = split(vertices, faces, numbers[proper], both_ways)
+    pieces = split(vertices, faces, indices[valid], two_sided)
     enclosing = [not shell and piece.encloses for piece in pieces]
     groups = union.solids_and_cavities(list(itertools.compress(pieces, enclosing)))
-    loose = [piece for piece, whole in zip(pieces, enclosing, strict=True) if not whole]
-    unclosed = joined([piece for piece in pieces if piece.rim])
+    loose = [piece for piece, encloses in zip(pieces, enclosing, strict=True) if not encloses]
+    unclosed = joined([piece for piece in pieces if piece.boundary_length])
     if len(unclosed.faces) and Body(unclosed.vertices, unclosed.faces).volume < 0:
-        loose = [piece.turned() for piece in loose]  # as the boxes have been, whose lids they are
-    cavities = [cavity.turned() for _, holes in groups for cavity in holes]
-    bodies = joined([*(solid for solid, _ in groups if not solid.rim), *cavities])
-    sheets = joined([*(solid for solid, _ in groups if solid.rim), *loose])
+        loose = [piece.flipped() for piece in loose]  # lids must flip with their inside-out boxes
+    cavities = [cavity.flipped() for _, holes in groups for cavity in holes]
+    bodies = joined([*(solid for solid, _ in groups if not solid.boundary_length), *cavities])
+    sheets = joined([*(solid for solid, _ in groups if solid.boundary_length), *loose])
     surface, slack = _without_slivers(joined([bodies, sheets]), 0), 2 * SNAP
     if len(groups) > 1 or len(cavities) > 1:
-        # What the swelling leaves of a buried face is a sliver, with a misleading normal.
-        slack = 4 * union.SWELLING
-        surface = _without_slivers(joined([union.cut_and_joined(groups), *loose]), slack / 2)
+        # Inflation leaves slivers of buried faces, and their normals are misleading.
+        slack = 4 * union.INFLATION
+        surface = _without_slivers(joined([union.boolean_union(groups), *loose]), slack / 2)
     closed, opened = WindingNumber(bodies), WindingNumber(sheets)
     solid = Solid(surface, closed, opened, centre, extent, open_edges, slack)
     # Bodies that share edges may have been taken for one, with its walls still inside it.
     if (len(sheets.faces) or (faces_at_edge > 2).any()) and not shell:
-        return replace(solid, surface=_exposed(solid))
+        return replace(solid, surface=_without_buried_faces(solid))
     return solid

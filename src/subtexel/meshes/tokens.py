@@ -14,18 +14,18 @@ from subtexel.meshes.polygons import Indices
 
 CUT_SHORT = "it is cut short"
 JOIN = "\v"
-"""Stands for the end of a line that goes on in the next. It is a space that counts as a line."""
+"""Replaces a continued line's break. It splits as a space, but counts in line numbers."""
 
 
 def decoded(content: bytes) -> str:
-    """With every line ending in a line feed."""
+    """Decodes UTF-8 or UTF-16 text, and turns every line ending into a line feed."""
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if wide else "utf-8-sig", "replace").rstrip("\0\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def runs(starts: Indices, sizes: Indices) -> Indices:
-    """start, start + 1 and so on for each, one run after another."""
+    """The concatenation of range(start, start + size) for each start and size."""
     return np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
 
 
@@ -36,30 +36,30 @@ class Tokens:
 
     @cached_property
     def rows(self) -> tuple[Indices, Indices]:
-        """For each line that has any words, the place of its first, and how many there are."""
+        """For each non-empty line, the index of its first word, and its count of words."""
         sizes = np.fromiter(map(len, map(str.split, self._text.split("\n"))), np.int64)
         sizes = sizes[sizes > 0]
         return np.cumsum(sizes) - sizes, sizes
 
-    def line_of(self, place: int) -> int:
+    def line_of(self, index: int) -> int:
         lines = self._text.replace(JOIN, "\n").split("\n")
         ends = np.cumsum([len(line.split()) for line in lines])
-        return self._first_line + int(np.searchsorted(ends, place, "right"))
+        return self._first_line + int(np.searchsorted(ends, index, "right"))
 
-    def numbers(self, places: Indices, kind: type = float) -> NDArray[Any]:
-        """The words there, as floats or as whole numbers."""
-        if places.size and places.max() >= len(self.all):
+    def numbers(self, indices: Indices, kind: type = float) -> NDArray[Any]:
+        """Parses the words at `indices` as floats or integers."""
+        if indices.size and indices.max() >= len(self.all):
             raise Refusal(CUT_SHORT)
         try:
-            return self.all[places].astype(np.float64 if kind is float else np.int64)
+            return self.all[indices].astype(np.float64 if kind is float else np.int64)
         except (ValueError, OverflowError):
-            return np.array([self.number(int(k), kind) for k in places.flat]).reshape(places.shape)
+            return np.reshape([self.number(int(k), kind) for k in indices.flat], indices.shape)
 
-    def number(self, place: int, kind: type = float) -> Any:
-        """A whole number may be written as 3.0."""
-        if place >= len(self.all):
+    def number(self, index: int, kind: type = float) -> Any:
+        """Parses one word. An integer may be written as 3.0."""
+        if index >= len(self.all):
             raise Refusal(CUT_SHORT)
-        word = self.all[place]
+        word = self.all[index]
         try:
             value = float(word)
             if kind is float or (value.is_integer() and abs(value) < 2**53):
@@ -67,9 +67,9 @@ class Tokens:
         except ValueError:
             pass
         what = "a number" if kind is float else "a whole number"
-        raise Refusal(f"line {self.line_of(place)} has {word[:30]!r}, which is not {what}")
+        raise Refusal(f"line {self.line_of(index)} has {word[:30]!r}, which is not {what}")
 
     def check_lengths(self, starts: Indices, short: NDArray[np.bool_]) -> None:
-        """Of the rows that start there."""
+        """Rejects the first row that is marked `short`. `starts` has each row's first word."""
         if short.any():
             raise Refusal(f"line {self.line_of(starts[short][0])} has too few numbers")

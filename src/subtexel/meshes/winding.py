@@ -13,20 +13,21 @@ from subtexel.base.extras import require
 from subtexel.meshes.polygons import Points, Triangles
 
 _FEW_FACES = 1000
-"""A mesh with no more than this is quick enough as it is."""
+"""A mesh with no more faces than this is quick enough without cutting."""
 _SHORTEST_PIECE = 1 / 100
-"""Of the mesh's size. Nothing is cut finer."""
-_PIECES_PER_FACE, _MOST_PIECES = 16, 4_000_000
+"""The shortest strip that is cut, as a fraction of the mesh's size."""
+_PIECES_PER_FACE, _MAX_PIECES = 16, 4_000_000
 """Limits on the triangles that cutting may add."""
 
 
 class WindingNumber:
-    """Call it with points. It is 1 inside a closed mesh that faces outward, and 0 outside."""
+    """A function of points that is 1 inside a closed mesh that faces outward, and 0 outside."""
 
     def __init__(self, mesh: Triangles, many_queries: bool = True) -> None:
         self._hierarchy = None
         if len(mesh.faces):
-            mesh = _cut_across(mesh) if many_queries and len(mesh.faces) > _FEW_FACES else mesh
+            if many_queries and len(mesh.faces) > _FEW_FACES:
+                mesh = _split_thin_triangles(mesh)
             self._hierarchy = require("igl", "mesh", "baking a mesh").FastWindingNumberBVH()
             self._hierarchy.init(*map(np.ascontiguousarray, (mesh.vertices, mesh.faces)))
 
@@ -36,11 +37,11 @@ class WindingNumber:
         return self._hierarchy.winding_number(np.ascontiguousarray(points))
 
 
-def _cut_across(mesh: Triangles) -> Triangles:
+def _split_thin_triangles(mesh: Triangles) -> Triangles:
     """The same surface, with each thin triangle cut into strips parallel to its shortest edge."""
     corners = mesh.vertices[mesh.faces]
     opposite = np.linalg.norm(np.roll(corners, 1, 1) - np.roll(corners, -1, 1), axis=2)
-    longest, budget = opposite.max(1), min(_PIECES_PER_FACE * len(corners), _MOST_PIECES)
+    longest, budget = opposite.max(1), min(_PIECES_PER_FACE * len(corners), _MAX_PIECES)
     piece = max(2 * longest.sum() / budget, _SHORTEST_PIECE * np.ptp(mesh.vertices, axis=0).max())
     strips = (longest / np.maximum(2 * opposite.min(1), piece)).astype(np.int64)
     thin = np.flatnonzero(strips > 1)
@@ -51,9 +52,6 @@ def _cut_across(mesh: Triangles) -> Triangles:
     ends = (near, left), (far, left), (far, right), (near, right)
     quads = np.stack([tip + along * (corner - tip) for along, corner in ends], 1)
     firsts = len(mesh.vertices) + 4 * np.arange(len(quads))[:, None]
-    faces = (
-        np.delete(mesh.faces, thin, 0),
-        firsts + np.array([0, 1, 2]),
-        firsts + np.array([0, 2, 3]),
-    )
-    return Triangles(np.vstack([mesh.vertices, quads.reshape(-1, 3)]), np.vstack(faces))
+    strip_faces = firsts + np.array([0, 1, 2]), firsts + np.array([0, 2, 3])
+    faces = np.vstack([np.delete(mesh.faces, thin, 0), *strip_faces])
+    return Triangles(np.vstack([mesh.vertices, quads.reshape(-1, 3)]), faces)
