@@ -153,7 +153,7 @@ def test_for_godot_it_says_what_to_write_instead(cli, name, flags, advice):
 @pytest.mark.parametrize("rows", [12, 13, 22, 33])
 @pytest.mark.parametrize("basis", ["linear", "quadratic"])
 def test_a_terrain_that_is_stored_upside_down_traces_mirrored_rays(tmp_path, basis, rows):
-    """As Unity stores it. Its heights rise along the rows, so no row has another's bounds."""
+    """Unity stores it so. The heights rise along the rows, so no row has another's bounds."""
     heights = np.arange(rows)[:, None] / 3 + noise(rows, 9)
     about = write_textures(
         st.Field.fit(heights, rows, basis=basis, bits=8), tmp_path / "rock.dds", language="glsl"
@@ -161,12 +161,14 @@ def test_a_terrain_that_is_stored_upside_down_traces_mirrored_rays(tmp_path, bas
     shaders, (low, high) = {"glsl": (tmp_path / "rock.glsl").read_text()}, np.array(about["box"])
     points = low + (0.02 + 0.96 * noise(np.prod(COUNT), 3)) * (1, 0, 1) * (high - low) + (0, 50, 0)
     found = []
-    for way in 1, -1:
+    for row_order in 1, -1:
         textures = dict(
-            zip(("tex", "bounds"), (t[::way] for t in texels(tmp_path, about)), strict=True)
+            zip(("tex", "bounds"), (t[::row_order] for t in texels(tmp_path, about)), strict=True)
         )
-        inputs = as_inputs(points * (1, 1, way) + (0, 0, (way < 0) * (low[2] + high[2])))
-        body = f"result = vec4(CALL_trace(q.xyz, vec3(0.001, -1.0, {0.001 * way}), 1e9));"
+        inputs = as_inputs(
+            points * (1, 1, row_order) + (0, 0, (row_order < 0) * (low[2] + high[2]))
+        )
+        body = f"result = vec4(CALL_trace(q.xyz, vec3(0.001, -1.0, {0.001 * row_order}), 1e9));"
         found += run_glsl(
             [BakedCase("", {}, textures, inputs, body, None, shaders=shaders)], tmp_path
         )

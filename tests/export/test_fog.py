@@ -48,7 +48,7 @@ def test_the_page_shows_what_upsample_gives_and_its_switch_what_bilinear_does(cl
     assert np.array_equal(low_depth, st.downsample_depth(depth, low.shape[:2], "checkerboard"))
 
     def error(name, fog):
-        """As a share of white."""
+        """The error, as a fraction of white."""
         Path(f"{name}.png").write_bytes(base64.b64decode(found[name].partition(",")[2]))
         shown = to_linear(st.read(f"{name}.png").data[::-1, :, :3] / 255)
         return np.abs(shown - (color * (1 - fog[..., 3:]) + fog)[..., :3].clip(0, 1))

@@ -75,7 +75,7 @@ def depth_buffer(distance, near, far, kind="standard"):
 
 
 def tolerance(fetch, dim=2):
-    """For data from 0 to 1. A GPU's texture unit keeps only about 8 bits of a position."""
+    """The error allowed on data from 0 to 1. A texture unit keeps about 8 bits of a position."""
     return 1e-5 + (2 * dim * describe(None)["filter_error"] if fetch == "hardware" else 0)
 
 
@@ -110,12 +110,12 @@ def python(code, timeout=120, **environment):
 
 
 def differing(depth, expected, cell):
-    """The share of pixels whose hit is more than a twentieth of a cell from the expected one."""
+    """The fraction of pixels whose hit is over a twentieth of a cell from the expected one."""
     return 1 - np.isclose(depth, expected, rtol=0, atol=0.05 * cell).mean()
 
 
 def cube(low=-1.0, high=1.0):
-    """Vertices, and quads that face outward."""
+    """A cube's vertices, and its quads, which face outward."""
     vertices = np.array([(x, y, z) for x in (low, high) for y in (low, high) for z in (low, high)])
     quads = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
     return vertices, np.array(quads)

@@ -20,7 +20,7 @@ def lines_of_code(source):
 
 
 def with_main(source):
-    """Calls the function in the header, with what differs between pixels as an interpolant."""
+    """Adds a main() that calls the header's function, with per-pixel arguments as varyings."""
     header = " ".join(source.replace("//", "").split())
     kind, name, listed = re.search(r"Call: (\w+) (\w+)\((.*?)\)", header).groups()
     textures, constants, outputs, arguments = [], [], [], []

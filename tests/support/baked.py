@@ -35,7 +35,7 @@ class BakedCase(Case):
 
 
 def lopsided(points):
-    """Nearly a distance, and unlike itself under any swap or flip of the axes."""
+    """An approximate distance field that changes under any swap or flip of the axes."""
     return 5 * scenes.sculpture((points - PLACE) / 5)
 
 
@@ -62,7 +62,7 @@ def made(kind, **options):
 
 
 def texels(folder, about):
-    """As a shader reads them, by their files."""
+    """A bake's textures, loaded from their files, with the values that a shader would read."""
     found = []
     for entry in about["textures"].values():
         data = st.read(folder / entry["file"]).data.reshape(*entry["size"][::-1], -1)
@@ -120,11 +120,13 @@ class Truth:
     def occlusion(self, points, normal):
         radius = min(0.55 * self.reach, 0.06 * np.linalg.norm(self.box[1] - self.box[0]))
         corners = np.array(list(np.ndindex(2, 2, 2)))[:, ::-1] - 0.5
-        ways = radius * np.linspace(0.3, 1, 8)[:, None] * (normal + 0.8 * corners)
+        probes = radius * np.linspace(0.3, 1, 8)[:, None] * (normal + 0.8 * corners)
         return np.mean(
             [
-                ((self.clearance(points + w) / 0.8 + self.cell / 20) / (w @ normal)).clip(0, 1)
-                for w in ways
+                ((self.clearance(points + probe) / 0.8 + self.cell / 20) / (probe @ normal)).clip(
+                    0, 1
+                )
+                for probe in probes
             ],
             0,
         )
@@ -232,7 +234,7 @@ KINDS = [
 
 @cache
 def baked_cases():
-    """Under Wine, where scipy cannot be imported, nothing is fitted."""
+    """The cases for baked shaders. Under Wine, where scipy cannot be imported, none is fitted."""
     kinds = [kind for kind in KINDS if "bits" not in kind or find_spec("scipy")]
     with tempfile.TemporaryDirectory() as folder:
         return [case for kind in kinds for case in cases_of(Path(folder), **kind)]

@@ -10,7 +10,7 @@ time speed radius origin direction width height level lod gradient weights sum t
 
 
 def kind_of(case, name):
-    """2D, 3D, 2DArray or Depth."""
+    """A texture's kind: 2D, 3D, 2DArray or Depth."""
     if name == "inputs":
         return "2D"
     if case.options.get("depth_texture") and "depth" in name:
@@ -80,7 +80,7 @@ def wgsl(case, snippet):
 
 
 def godot(case, snippet):
-    """Its target has bytes, so four copies of the picture each hold the bits of one channel.
+    """A Godot caller. Its target is 8-bit, so four copies each hold the bits of one channel.
 
     Before the snippet come uniforms with everyday names, and with those of all its own variables.
     """

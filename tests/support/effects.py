@@ -10,7 +10,7 @@ NOISE = 0.02
 
 
 def motorcycle():
-    """In millimetres. Each hole takes the depth of its nearest pixel."""
+    """The motorcycle's depth map, in millimetres. Each hole takes its nearest pixel's depth."""
     disparity = st.read(real_file("depth/motorcycle_disp.npz")).data[:500, :740]
     nearest = ndimage.distance_transform_edt(np.isinf(disparity), None, False, True)
     return 193.001 * 994.978 / (disparity[tuple(nearest)] + 31.086)

@@ -32,9 +32,9 @@ class Case:
     name: str
     options: dict
     textures: dict
-    """By argument name, as arrays with a channel axis."""
+    """The textures by argument name, as arrays with a channel axis."""
     inputs: np.ndarray
-    """(*COUNT, 4), which `body` sees as `q`."""
+    """The inputs, (*COUNT, 4), which `body` sees as `q`."""
     body: str
     """Sets `result`, with `CALL(` for the function and its textures. Valid GLSL and HLSL."""
     expected: np.ndarray
@@ -56,7 +56,7 @@ class Case:
         return CALLERS[language](self, source_of(self.name, language, self.options, self.folders))
 
     def error(self, found):
-        """The largest, leaving out the allowed outliers."""
+        """The largest error, leaving out the allowed outliers."""
         gaps = np.abs(
             found.reshape(len(self.expected), 4)[:, : self.expected.shape[1]] - self.expected
         )
@@ -77,7 +77,7 @@ def as_inputs(columns):
 
 
 def placed(texture, options):
-    """Among other values in an atlas or an array: with the size, and the arguments that find it."""
+    """Embeds a texture in an atlas or array. Also gives the size, and the arguments to find it."""
     size, extras = texture.shape[-2::-1], ""
     if options.get("region"):
         texture = np.pad(texture, ((3, 2), (1, 5), (0, 0)), constant_values=1e30)
@@ -139,7 +139,7 @@ def filter_case(name, **options):
 
 
 def mip_case(name, mip, chained=True, **options):
-    """Each 2 x 2 block of pixels has its own steps, and the levels are unrelated."""
+    """A mipmapped case. Each 2 x 2 quad has its own derivatives, and the levels are unrelated."""
     shape = (27, 45) if mip != "auto" else (32, 32)
     chain = [noise(shape[0] >> n or 1, shape[1] >> n or 1, 4, seed=n) for n in range(6)]
     edge, limited, blocks = options.get("edge", "clamp"), options.get("antiring"), (8, 12)
@@ -170,8 +170,8 @@ def mip_case(name, mip, chained=True, **options):
         )
 
     if mip == "lod":
-        share = (np.clip(lod, 0, 5) % 1)[:, None]
-        expected = (1 - share) * in_levels(np.floor(lod)) + share * in_levels(np.floor(lod) + 1)
+        blend = (np.clip(lod, 0, 5) % 1)[:, None]
+        expected = (1 - blend) * in_levels(np.floor(lod)) + blend * in_levels(np.floor(lod) + 1)
     elif mip == "auto":
         size = steps[:, 0, 0]
         x = np.clip(2 * (size - 1), 0, 1)[:, None]
@@ -252,8 +252,10 @@ def downsample_case(**options):
     source[noise(37, 59, seed=1) < 0.1 * ("pick" in options and "depth_texture" not in options)] = (
         np.nan
     )
-    turned = options.get("depth") == "reversed"
-    expected = st.downsample_depth(source, COUNT, options.get("pick", "center"), reversed_z=turned)
+    is_reversed = options.get("depth") == "reversed"
+    expected = st.downsample_depth(
+        source, COUNT, options.get("pick", "center"), reversed_z=is_reversed
+    )
     inputs = as_inputs(np.moveaxis(np.indices(COUNT)[::-1], 0, -1))
     body = (
         f"result = vec4(CALL(ivec2(59, 37), {literal(COUNT[::-1])}, ivec2(q.xy)), 0.0, 0.0, 0.0);"
@@ -269,7 +271,7 @@ def downsample_case(**options):
 
 
 def raw_files(folder, about):
-    """Half floats and codes are widened to the floats that a shader would read."""
+    """Loads a bake's raw files, widening half floats and codes to what a shader would read."""
     textures = {}
     for key, entry in about["textures"].items():
         stored = {"32UI": "<u4", "32F": "<f4", "16F": "<f2", "16": "<u2", "8": "u1"}[
@@ -282,7 +284,7 @@ def raw_files(folder, about):
 
 
 def field_case(folder, name, **options):
-    """It reads the raw files, as an engine would."""
+    """A case for a field's export, which reads the baked raw files as an engine would."""
     half = options.pop("half", False)
     asked, method = dict(options), options.pop("method", "hermite")
     fetch, gradient = options.pop("fetch", "auto"), options.pop("gradient", "hermite" in name)
@@ -314,8 +316,8 @@ def field_case(folder, name, **options):
         flip = -1 if dim == 2 else 1
         inside = np.clip(p, 1e-6, last - 1e-6)
         f, world = oracle(made, method), (origin + inside * spacing)[:, ::flip]
-        ways = 5e-7 * np.diag(spacing)[:, ::flip]
-        slopes = [(f(world + way) - f(world - way)) / 1e-6 for way in ways]
+        offsets = 5e-7 * np.diag(spacing)[:, ::flip]
+        slopes = [(f(world + offset) - f(world - offset)) / 1e-6 for offset in offsets]
         expected = np.stack([f(world) - about["value_offset"], *slopes * gradient], -1)
         sizes = ", ".join(literal(given[key]) for key in ("size", "slope_scale") if key in given)
         body = f"vec{dim} g; float v = CALL({sizes}, q.{'xyz'[:dim]}{', g' * gradient});"

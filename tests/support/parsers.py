@@ -173,7 +173,7 @@ def seeds(name):
 
 
 def attempt(name, folder, content):
-    """Whether it was read. It raises anything but a refusal in our own words."""
+    """Returns whether the content parsed. Any error but our own refusal is raised."""
     path = Path(folder, f"a.{name}")
     path.write_bytes(content)
     with warnings.catch_warnings():

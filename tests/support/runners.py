@@ -102,7 +102,7 @@ def run_hlsl(cases, folder):
 
 
 def _jobs(cases, language):
-    """Each texture is its kind, whether it is filtered, and its levels."""
+    """The cases as jobs, with each texture as its kind, whether it is filtered, and its levels."""
     for case in cases:
         textures = {
             name: (
@@ -136,7 +136,7 @@ def run_wgsl_in_chromium(cases, folder):
 
 
 def run_wgsl(cases, folder):
-    """In another process, since wgpu must start before any OpenGL context."""
+    """Runs cases in wgpu, in another process, since it must start before any OpenGL context."""
     (folder / "jobs").write_bytes(pickle.dumps(list(_jobs(cases, "wgsl"))))
     checked(
         sys.executable,
@@ -156,4 +156,4 @@ RUNNERS = {
     "wgsl in Chromium": run_wgsl_in_chromium,
     "godot": run_godot,
 }
-"""Each gives the pixels of every case, or None for one that it can only compile."""
+"""A runner gives the pixels of every case, or None for one that it can only compile."""

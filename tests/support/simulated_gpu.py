@@ -58,7 +58,7 @@ PARSER = tree_sitter.Parser(_language())
 
 
 def divisors(node):
-    """All but those of constant expressions, in which no function may be called."""
+    """The divisors under a node, except in constant expressions, which cannot call a function."""
     is_constant = node.type == "declaration" and re.match(rb"const\b", node.text)
     if is_constant or node.type == "array_declarator":
         return

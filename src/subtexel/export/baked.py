@@ -18,87 +18,88 @@ from subtexel.export.snippets import LANGUAGES, printed
 from subtexel.export.textures import Bake
 from subtexel.fitting.quantization import farthest
 
-_LONGEST_NAME = 32
+_MAX_NAME_LENGTH = 32
+_DISTANCE_SLOPES = (0.7, 1.25)
+"""Values whose typical gradient magnitude is in this range are taken to be distances already."""
 
 
 def identifier(stem: str) -> str:
-    """A file's name as one that starts a function's, in any of our languages."""
+    """Turns a file's stem into a prefix for function names that is valid in every language."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", stem) if not unicodedata.combining(c))
     name = "_".join(re.findall("[A-Za-z0-9]+", plain))
-    if len(name) > _LONGEST_NAME or not plain.isascii():  # what is left out may be all that differs
-        mark = zlib.crc32(stem.encode(errors="replace")) & 0xFFFF
-        name = f"{name[: _LONGEST_NAME - 5]}_{mark:04x}".replace("__", "_")
-    is_taken = re.match(r"(?i)$|[\d_]|(gl|webgl|sv)(_|$)", name)
-    return f"field_{name.lstrip('_')}".rstrip("_") if is_taken else name
+    if len(name) > _MAX_NAME_LENGTH or not plain.isascii():  # a hash keeps shortened names distinct
+        checksum = zlib.crc32(stem.encode(errors="replace")) & 0xFFFF
+        name = f"{name[: _MAX_NAME_LENGTH - 5]}_{checksum:04x}".replace("__", "_")
+    is_reserved = re.match(r"(?i)$|[\d_]|(gl|webgl|sv)(_|$)", name)
+    return f"field_{name.lstrip('_')}".rstrip("_") if is_reserved else name
 
 
-def _inert(name: str) -> str:
-    """It can then end no comment, join no lines, and end no string that holds the shader."""
+def _comment_safe(name: str) -> str:
+    """Makes a file name safe in a shader comment, and in a string literal that holds the shader."""
     return re.sub(r"[^\w .+-]", "_", name, flags=re.ASCII)
 
 
-def _numbers(values: ArrayLike) -> str:
+def _float_literals(values: ArrayLike) -> str:
     return ", ".join(repr(float(str(value))) for value in np.array(values, np.float32, ndmin=1))
 
 
 def _switches(bake: Bake) -> dict[str, Any]:
+    """The values of the switches that exports/baked.glsl declares."""
     about, surface, (low, high) = bake.description, bake.surface, bake.box
-    given, spacing, scale = about["arguments"], np.array(about["spacing"]), about["value_scale"]
+    arguments, spacing, scale = about["arguments"], np.array(about["spacing"]), about["value_scale"]
     reach = np.linalg.norm(high - low) / 4
     switches: dict[str, Any] = {
-        "NODES": ", ".join(map(str, given["size"])),
+        "NODES": ", ".join(map(str, arguments["size"])),
         "STEPS": max(1024, surface.longest_march),
     }
     numbers = {"LOW": low, "HIGH": high, "SMALLEST": spacing.min()}
-    numbers["SLOPES"] = given.get("slope_scale", 1)
+    numbers["SLOPES"] = arguments.get("slope_scale", 1)
     if surface.dim == 2:
         slopes = [np.abs(np.diff(surface.values, axis=1 - k)) * scale / spacing[k] for k in (0, 1)]
-        switches |= {"LEVELS": given["levels"], "GAPS": "known" in bake.textures}
+        switches |= {"LEVELS": arguments["levels"], "GAPS": "known" in bake.textures}
         numbers |= {
             "START": np.insert(about["origin"], 1, about["value_offset"]),
             "UNIT": np.insert(spacing, 1, scale),
-            "HEIGHTS": given["height_range"],
+            "HEIGHTS": arguments["height_range"],
             "STRIDE": round(0.5 / np.clip(max(map(np.max, slopes)), 1, 8), 2),
         }
     else:
         # A mesh's values are distances already, but a volume's may have any scale.
         steepness = scale * surface.steepness(spacing)
-        steepness = 1.0 if 0.7 < steepness < 1.25 else steepness
+        steepness = 1.0 if _DISTANCE_SLOPES[0] < steepness < _DISTANCE_SLOPES[1] else steepness
         reach = min(reach, farthest(surface.values, bake.saturates) * scale / steepness)
         switches["OWN_GUIDE"] = surface.is_own_guide
         numbers |= {"UNIT": spacing, "VALUE_SCALE": scale, "STEEPNESS": steepness}
-        numbers |= {"GUIDE_SLOPE": given["guide_slope"], "GUIDE_MARGIN": surface.guide_margin}
+        numbers |= {"GUIDE_SLOPE": arguments["guide_slope"], "GUIDE_MARGIN": surface.guide_margin}
     numbers["FARTHEST"] = max(reach, spacing.min() / 10)
     if not all(np.abs(value).max() < 1e18 for value in numbers.values()) or spacing.min() < 1e-18:
         raise ValueError("the field's units are too large or too small for a shader's floats")
-    return switches | {name: _numbers(value) for name, value in numbers.items()}
+    return switches | {name: _float_literals(value) for name, value in numbers.items()}
 
 
 def baked_shader(bake: Bake, stem: str, language: str, folders: Sequence[Path] = ()) -> str:
-    """Its files must have been named in the description."""
-    about, name, dim = bake.description, identifier(stem), bake.surface.dim
-    surface = bake.surface
-    tracer = tracer_snippet(
-        dim, **about["options"] | ({"method": surface.basis.name} if surface.kernel else {})
-    )
-    entries = list(about["textures"].values())[: 1 if dim == 3 and surface.is_own_guide else None]
+    """The source of a bake's shader. The description must already name the texture files."""
+    about, name, surface, dim = bake.description, identifier(stem), bake.surface, bake.surface.dim
+    method = {"method": surface.basis.name} if surface.kernel else {}
+    tracer = tracer_snippet(dim, **about["options"] | method)
+    count = 1 if dim == 3 and surface.is_own_guide else None
+    entries = list(about["textures"].values())[:count]
     files = ", and then ".join(
-        f"{_inert(entry['file'])} ({entry['format']}, {' x '.join(map(str, entry['size']))})"
+        f"{_comment_safe(entry['file'])} ({entry['format']}, {' x '.join(map(str, entry['size']))})"
         for entry in entries
     )
     use = f"Each function first takes the texture{'s' * (len(entries) > 1)} {files}. "
     use += "Points, rays and distances are in the field's own units"
     use += "." if dim == 3 else ", with y up, x along the columns, and z along the rows."
+    linear = "linear and clamped, for a texture whose name starts with linear_."
     snippet = Snippet(
         "exports/baked.glsl",
         surface.defines | _switches(bake),
         {},
         use,
-        "linear and clamped, for a texture whose name starts with linear_."
-        if dim == 3
-        else tracer.sampler,
+        linear if dim == 3 else tracer.sampler,
         f"in a trace, {tracer.fetches}",
         tracer.paper,
     )
-    title = f"subtexel's {'distance field' if dim == 3 else 'terrain'} {_inert(stem)}"
+    title = f"subtexel's {'distance field' if dim == 3 else 'terrain'} {_comment_safe(stem)}"
     return printed(snippet, title, LANGUAGES[language](name, name), f"{name}_field", folders)

@@ -24,11 +24,11 @@ from subtexel.io.formats.texels import Texels, format_of
 from subtexel.io.raster import Raster
 
 SUFFIXES = (*TEXTURE_WRITERS, ".png", ".json")
-_WIDEST_SHEET = 16384
+_MAX_SHEET_SIDE = 16384
 
 
 def check_bundle(path: Path, bits: int, method: str, half: bool, language: str | None) -> None:
-    """Refuses what can be seen to fail before a field of so many bits is made."""
+    """Rejects options that cannot be written, before any time is spent on making the field."""
     choice("language", language, (*LANGUAGES, None))
     if path.suffix.lower() == ".png" and (half or bits == 32):
         raise ValueError(
@@ -41,8 +41,8 @@ def check_bundle(path: Path, bits: int, method: str, half: bool, language: str |
         )
 
 
-def _godot_trouble(suffix: str, texels: NDArray[Any]) -> str | None:
-    """What Godot 4.6 would get wrong of a texture, and what to write instead."""
+def _godot_warning(suffix: str, texels: NDArray[Any]) -> str | None:
+    """A warning if Godot 4.6 would misread the texture, with what to write instead."""
     if texels.dtype == np.uint32:
         return "Godot has no format for a compact field; bake it without --compact"
     if texels.dtype == np.uint16 and texels.ndim == 4:
@@ -59,25 +59,24 @@ def _godot_trouble(suffix: str, texels: NDArray[Any]) -> str | None:
 
 def _for_godot(suffix: str, textures: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
     """Widens RG8, which Godot would load as grey and alpha, and warns of any other trouble."""
-    if trouble := _godot_trouble(suffix, next(iter(textures.values()))):
-        warnings.warn(trouble, stacklevel=3)
-    is_rg8 = {name: format_of(texels).name == "RG8" for name, texels in textures.items()}
-    return {
+    if warning := _godot_warning(suffix, next(iter(textures.values()))):
+        warnings.warn(warning, stacklevel=3)
+    widened = {
         name: np.pad(texels, ((0, 0), (0, 0), (0, 2)))
-        if is_rg8[name] and suffix == ".dds"
-        else texels
         for name, texels in textures.items()
+        if format_of(texels).name == "RG8" and suffix == ".dds"
     }
+    return textures | widened
 
 
 def sheet_of(size: Sequence[int]) -> tuple[int, int]:
-    """The columns and rows of a volume's slices in one picture. An importer takes every cell."""
+    """The (columns, rows) of a volume's slice atlas. None is spare: importers read every cell."""
     width, height, count = size
     grids = [(n, count // n) for n in range(1, count + 1) if count % n == 0]
     columns, rows = min(grids, key=lambda grid: max(grid[0] * width, grid[1] * height))
-    if max(columns * width, rows * height) > _WIDEST_SHEET:
+    if max(columns * width, rows * height) > _MAX_SHEET_SIDE:
         raise Refusal(
-            f"{count} slices make no picture under {_WIDEST_SHEET} pixels a side; change the "
+            f"{count} slices make no picture under {_MAX_SHEET_SIDE} pixels a side; change the "
             "resolution, or write .ktx2"
         )
     return columns, rows
@@ -111,7 +110,7 @@ def write_textures(
     inputs: Iterable[Path] = (),
     folders: Sequence[Path] = (),
 ) -> dict[str, Any]:
-    """All of the files are replaced, or none, and never an input. Returns the description."""
+    """Writes all of a bake's files or none, never over an input. Returns the description."""
     check_bundle(path, field.bits, method, half, language)
     bake, is_raw = bake_of(field, method, half), path.suffix.lower() == ".json"
     about = bake.description | {"box": bake.box.tolist()}
@@ -139,9 +138,9 @@ def write_textures(
 
 
 def import_settings(about: dict[str, Any]) -> list[str]:
-    """What to choose in each engine for a bake's PNG files. Other files say it themselves."""
+    """Each engine's import settings for a bake's PNG files. Other formats carry their own."""
     lines = []
-    is_deep = any("16" in entry["format"] for entry in about["textures"].values())
+    is_16_bit = any("16" in entry["format"] for entry in about["textures"].values())
     for entry in about["textures"].values():
         columns, rows = entry.get("slices", (0, 0))
         godot = f"Import As Texture3D, Horizontal {columns}, Vertical {rows}"
@@ -150,11 +149,8 @@ def import_settings(about: dict[str, Any]) -> list[str]:
         unity = f"Texture Shape 3D, Columns {columns}, Rows {rows}, " * bool(rows)
         lines += [
             f"Import {entry['file']} with these settings.",
-            f"  Godot: {'it would cut this to 8 bits, so write .dds' if is_deep else godot}",
+            f"  Godot: {'it would cut this to 8 bits, so write .dds' if is_16_bit else godot}",
             f"  Unity: {unity}sRGB off, Non-Power of 2 None, Generate Mipmaps off, "
             "Compression None, Wrap Mode Clamp, Filter Mode Bilinear",
         ]
-    return [
-        *lines,
-        "Unity stores the last row first, so mirror each point for the shader.",
-    ]
+    return [*lines, "Unity stores the last row first, so mirror each point for the shader."]

@@ -1,4 +1,4 @@
-"""Every export by its name, and those for depth-aware upsampling under any options."""
+"""The table of all exports by name, and the snippets for depth-aware upsampling."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ DEPTHS = spellings(Buffer)
 def _depth_aware(
     filter: str, depth: str, depth_in_alpha: bool, depth_texture: bool, refine: bool = False
 ) -> tuple[Snippet, str]:
-    """What depth-upsample and depth-sharpen share, with a sentence on their depths."""
+    """The snippet that depth-upsample and depth-sharpen build on, and a sentence on its depths."""
     if depth_texture and depth_in_alpha:
         raise ValueError("with depth_in_alpha there is no depth texture")
     kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
@@ -59,12 +59,10 @@ def _upsample(
 ) -> Snippet:
     shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture, refine)
     taps = FILTERS[filter].taps
-    use = (
-        f"Depth-aware {filter} upsampling{', refined by a plane' if refine else ''}. {shared.use} "
-    )
-    use += (
-        f"`depth` is this pixel's{', and becomes the alpha' if depth_in_alpha else ''}. {depths} "
-    )
+    refined = ", refined by a plane" if refine else ""
+    alpha = ", and becomes the alpha" if depth_in_alpha else ""
+    use = f"Depth-aware {filter} upsampling{refined}. {shared.use} "
+    use += f"`depth` is this pixel's{alpha}. {depths} "
     use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
     ring = f", and {4 * taps + 5} more where no tap matches" if refine else ""
     defines = {**shared.defines, "REFINE": bool(refine)}
@@ -93,7 +91,7 @@ def _downsample(
     pick: str = "center", depth: str = "linear", depth_texture: bool = False
 ) -> Snippet:
     searches = choice("pick", pick, PICKS) != "center"
-    turned = choice("depth", depth, DEPTHS) == "reversed" and searches
+    reverse = choice("depth", depth, DEPTHS) == "reversed" and searches
     what = {
         "center": "depth at the centre",
         "nearest": "nearest depth",
@@ -102,8 +100,8 @@ def _downsample(
     }
     return Snippet(
         "exports/downsample.glsl",
-        {"PICK": Pick[pick.upper()], "REVERSED": turned, "DEPTH_TEXTURE": bool(depth_texture)},
-        {pick: searches, "reversed": turned, "depth_texture": depth_texture},
+        {"PICK": Pick[pick.upper()], "REVERSED": reverse, "DEPTH_TEXTURE": bool(depth_texture)},
+        {pick: searches, "reversed": reverse, "depth_texture": depth_texture},
         f"The low-resolution depth for depth-upsample: the {what[pick]} of all that lie under "
         "`pixel`, in a target of `low_size`. `size` is that of `depth`.",
         ANY_STATE,

@@ -27,8 +27,8 @@ _RETURNS = (
 )
 
 
-def _own(bits: int | None) -> str:
-    """The method of a field that was made with no choice of one."""
+def _default_method(bits: int | None) -> str:
+    """The method when none is chosen: quadratic for a fitted field, and otherwise Hermite."""
     return "quadratic" if bits else "hermite"
 
 
@@ -44,7 +44,7 @@ def _layout(
 
 
 def _variant(layout: Layout) -> dict[str, bool]:
-    """In 2-D the twist is the fourth channel either way, so one snippet serves both."""
+    """The words that name a layout's export. In 2-D, one snippet serves either twist."""
     return {
         f"order{layout.order}": layout.order != 1 and not layout.is_fitted,
         "compact": layout.compact,
@@ -83,13 +83,13 @@ def field_snippet(
     fetch: str = "auto",
     gradient: bool = False,
 ) -> Snippet:
-    """It takes the same options and textures as the field's tracer."""
-    method = choice("method", _own(bits) if method is None else method, BASES)
+    """The export that samples a field. It takes the same options and textures as the tracer."""
+    method = choice("method", _default_method(bits) if method is None else method, BASES)
     layout, kernel = _layout(dim, order, twist, compact, bits, method), BASES[method].kernel
-    merges = kernel is not None and (kernel.pole is not None or not gradient)
-    if choice("fetch", fetch, FETCHES) == "hardware" and not merges:
+    can_merge = kernel is not None and (kernel.pole is not None or not gradient)
+    if choice("fetch", fetch, FETCHES) == "hardware" and not can_merge:
         raise ValueError(f"{method} has no hardware path{' with gradient' * bool(kernel)}")
-    hardware = merges and fetch != "exact"
+    hardware = can_merge and fetch != "exact"
     defines, variant, count = layout.defines, _variant(layout), 2**dim * len(layout.planes)
     if kernel:
         defines = kernel_defines(kernel, dim) | {"BITS": bits or 0}
@@ -100,7 +100,12 @@ def field_snippet(
     return Snippet(
         "exports/field.glsl",
         defines | {"TAP_KIND": Tap.MERGED if hardware else Tap.EXACT, "GRADIENT": bool(gradient)},
-        {method: bool(kernel), **variant, "exact": merges and not hardware, "gradient": gradient},
+        {
+            method: bool(kernel),
+            **variant,
+            "exact": can_merge and not hardware,
+            "gradient": gradient,
+        },
         f"The value{' and the gradient, per cell,' * bool(gradient)} of a {'fitted ' * bool(bits)}"
         f"{method if kernel else 'Hermite'} field at p. Node i is at coordinate i, and `size` "
         f"counts the nodes. Beyond them, the nearest point inside serves. {_BAKE.format(flag)}",
@@ -118,8 +123,8 @@ def tracer_snippet(
     compact: bool = False,
     bits: int | None = None,
 ) -> Snippet:
-    """The linear and B-spline methods read only a field's values, whatever else it holds."""
-    method = _own(bits) if method is None else method
+    """The export that traces a field. The linear and B-spline methods read only its values."""
+    method = _default_method(bits) if method is None else method
     if choice("method", method, METHODS) == "hermite-normals" and bits:
         raise ValueError("with bits, method is the basis that the field was fitted in")
     layout = _layout(dim, order, twist, compact, bits, method)
@@ -127,13 +132,11 @@ def tracer_snippet(
     defines, variant, flag = layout.defines, _variant(layout), ""
     sampler = "linear and clamped" + ("." if bits else " for `linear_guide`; any for `nodes`.")
     if traced.name == "hermite" or not (kernel := traced.basis.kernel):
-        surface, cell = (
-            f"a Hermite {'heightfield' if dim == 2 else 'distance field'}",
-            2**dim * len(layout.planes),
-        )
-        fetches = f"1 for each step, and {cell} for each cell that is tested"
+        surface = f"a Hermite {'heightfield' if dim == 2 else 'distance field'}"
+        per_cell = 2**dim * len(layout.planes)
+        fetches = f"1 for each step, and {per_cell} for each cell that is tested"
         if dim == 3:
-            fetches = f"1 linear for each far step, and {cell} unfiltered for each near one"
+            fetches = f"1 linear for each far step, and {per_cell} unfiltered for each near one"
     else:
         surface = "a linear surface with Hermite normals"
         if not traced.hermite_normals:
@@ -143,8 +146,8 @@ def tracer_snippet(
             sampler = sampler if bits else "linear and clamped, for both."
         defines |= kernel_defines(kernel, dim) | {"HERMITE_NORMALS": traced.hermite_normals}
         variant, flag = {method: True, **variant}, "" if bits else f" --method {method}"
-        count, merges = patch_fetches(kernel, dim, bits)
-        kind = "linear" if merges else "unfiltered"
+        count, is_linear = patch_fetches(kernel, dim, bits)
+        kind = "linear" if is_linear else "unfiltered"
         fetches = f"1 for each step, and {count} {kind} for each that is near the surface"
     return Snippet(
         f"exports/{file}.glsl",

@@ -48,25 +48,25 @@ def filter_snippet(
         raise ValueError("layers and region are for a 2-D filter")
     if region and mip:
         raise ValueError("region cannot go with mip, since an atlas's mip levels blend its sprites")
-    folds = region and edge != "clamp"  # a sampler cannot wrap within a rectangle
-    merges = kernel.fetches is not None and not (
-        gradient or weights or antiring or folds or mip == "footprint"
+    wraps_in_region = region and edge != "clamp"  # a sampler cannot wrap within a rectangle
+    can_merge = kernel.fetches is not None and not (
+        gradient or weights or antiring or wraps_in_region or mip == "footprint"
     )
     five = choice("fetch", fetch, EXPORT_FETCHES) == "five"
-    if five and not (merges and kernel.fetches == 3 and dim == 2):
+    if five and not (can_merge and kernel.fetches == 3 and dim == 2):
         raise ValueError("only catmull-rom has a five-fetch form: in 2-D, with no gradient")
-    merged_slopes = fetch == "hardware" and bool(
-        gradient and kernel.pole and not (weights or folds)
+    merged_gradient = fetch == "hardware" and bool(
+        gradient and kernel.pole and not (weights or wraps_in_region)
     )
-    if fetch == "hardware" and not (merges or merged_slopes):
+    if fetch == "hardware" and not (can_merge or merged_gradient):
         why = " with those options" if kernel.fetches else ""
         raise ValueError(f"{kernel.name} has no hardware path{why}")
-    hardware = merged_slopes or (merges and fetch != "exact")
+    hardware = merged_gradient or (can_merge and fetch != "exact")
     variant = {
         f"{dim}d": dim != 2,
         "five": five,
-        "hardware": merged_slopes,
-        "exact": merges and not hardware,
+        "hardware": merged_gradient,
+        "exact": can_merge and not hardware,
         edge: edge != "clamp" and not hardware,
         "weighted": weights,
         "gradient": gradient,
@@ -100,18 +100,12 @@ def filter_snippet(
         defines |= {"WEIGHTS": True, "GRADIENT": bool(gradient)}
     elif mip == "footprint":
         defines["ANTIRING"] = antiring
+    elif antiring or five:
+        defines["TAP_KIND"] = Tap.ANTIRING if antiring else Tap.FIVE
     else:
-        defines["TAP_KIND"] = (
-            Tap.ANTIRING
-            if antiring
-            else Tap.FIVE
-            if five
-            else Tap.MERGED
-            if hardware
-            else Tap.EXACT
-        )
+        defines["TAP_KIND"] = Tap.MERGED if hardware else Tap.EXACT
     count = (kernel.fetches or 0) ** dim if hardware else kernel.taps**dim * (1 + bool(weights))
-    count = 5 if five else count * (1 + dim * (merged_slopes and kernel.taps > 3))
+    count = 5 if five else count * (1 + dim * (merged_gradient and kernel.taps > 3))
     sampler = "linear filtering" + ("." if region else "; its wrap mode is the edge rule.")
     plain = Snippet(
         f"exports/{'weighted' if weights else 'gradient' if gradient else 'filter'}.glsl",
@@ -124,10 +118,10 @@ def filter_snippet(
     )
     advice = " (see --mip)" if dim == 2 and not (gradient or weights or region) else ""
     level_zero = replace(plain, use=f"{use} It reads level 0, so it aliases when minified{advice}.")
-    found = _mipmapped(plain, mip, hardware) if mip else level_zero
+    snippet = _mipmapped(plain, mip, hardware) if mip else level_zero
     if kernel.is_area and mip == "footprint":
-        found = replace(found, fetches="1 unfiltered for each texel that the pixel touches")
-    return replace(found, variant=found.variant | {"array": layers, "region": region})
+        snippet = replace(snippet, fetches="1 unfiltered for each texel that the pixel touches")
+    return replace(snippet, variant=snippet.variant | {"array": layers, "region": region})
 
 
 def coverage_snippet(filter: str = "bilinear", fetch: str = "auto", edge: str = "clamp") -> Snippet:

@@ -75,7 +75,7 @@ def library(language: str, folders: Sequence[Path] = ()) -> str:
 
 
 def write_libraries(folder: Path, folders: Sequence[Path] = ()) -> list[Path]:
-    """All of the files are replaced, or none."""
+    """Writes the include file of every language. All of them are replaced, or none."""
     texts = {
         f"subtexel{printer.suffix}": library(name, folders) for name, printer in LANGUAGES.items()
     }

@@ -14,7 +14,7 @@ class Snippet:
     file: str
     defines: Defines
     variant: dict[str, bool]
-    """Whether each word sets it apart from the default. Those that do go into its GLSL names."""
+    """Words that may tell this export from the default. The true ones go into its GLSL names."""
     use: str
     sampler: str
     fetches: str

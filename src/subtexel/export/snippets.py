@@ -1,4 +1,4 @@
-"""`subtexel.shader`."""
+"""`subtexel.shader`: assembles a snippet, and prints it with its header in any language."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ _INITIALS = {
     **{"weighted": "wt", "auto": "au", "array": "ay", "footprint": "fp", "reversed": "rv"},
     **{"center": "ce", "cubic": "cu", "coverage": "cv"},
 }
-"""For the words whose first letters would not tell two exports apart."""
+"""Abbreviations for the words whose first letters would not tell two exports apart."""
 
 
 def shader(name: str, language: str = "glsl", **options: Any) -> str:
@@ -60,7 +60,7 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
 
 
 def prefix_of(call: str) -> str:
-    """What starts the names of its helpers: st_catmull_rom_antiring has st_cra."""
+    """The prefix of an export's helper functions: st_cra for st_catmull_rom_antiring."""
     words = call.split("_")[1:]
     return "st_" + "".join(_INITIALS.get(w, w[0] + re.sub(r"\D", "", w[1:])) for w in words)
 
@@ -73,7 +73,7 @@ def _tree(source: ShaderSource) -> list[Declaration]:
 def printed(
     snippet: Snippet, title: str, printer: Glsl, guard: str, folders: Sequence[Path]
 ) -> str:
-    """With its header. Files in `folders` stand in for the package's own shaders."""
+    """A snippet's header and source. Files in `folders` override the package's own shaders."""
     declarations = _tree(assemble(snippet.file, snippet.defines, folders, version=""))
     code = printer.guarded(printer.program(declarations), guard)
     facts = [("Call", printer.call_line(entry)) for entry in entries_of(declarations)]
@@ -85,7 +85,7 @@ def printed(
 
 
 def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, Snippet]:
-    """With the name of its call."""
+    """The name of an export's function, and its snippet, for the given options."""
     describe = SNIPPETS[choice("shader", name, SNIPPETS)]
     choice("language", language, LANGUAGES)
     options = {key: value for key, value in options.items() if (key, value) != ("mip", None)}

@@ -19,7 +19,7 @@ Parts = tuple[dict[str, NDArray[Any]], dict[str, Any]]
 
 
 def _sampled(nodes: Nodes, surface: Surface, method: TraceMethod) -> Parts:
-    """The textures that hold the surface, and the options of its snippet."""
+    """The textures that hold a sampled field's surface, and the options of its snippet."""
     layout, textures, is_default = nodes.layout, {}, method.name == "hermite"
     options: dict[str, Any] = {} if is_default else {"method": method.name}
     options |= {"order": layout.order, "twist": layout.twist, "compact": layout.compact}
@@ -41,17 +41,17 @@ def _fitted(nodes: Nodes) -> Parts:
 @dataclass(frozen=True)
 class Bake:
     textures: dict[str, NDArray[Any]]
-    """By the names of a tracer's arguments. The first holds the field itself."""
+    """The textures, keyed by the tracer's argument names. The first holds the field itself."""
     description: dict[str, Any]
-    """All of the JSON file, but for the other files' names."""
+    """The contents of the JSON file, except for the other files' names."""
     nodes: Nodes
     surface: Surface
     saturates: bool
-    """Whether its distances stop rising, as those of 8 or 16 bits do."""
+    """Whether distances are clamped far from the surface, as 8- and 16-bit ones are."""
 
     @property
     def box(self) -> NDArray[np.float64]:
-        """The two corners of all that a ray can hit, in the axes of `render`."""
+        """The bounding box of the surface, as two corners in the axes of `render`."""
         about = self.description
         cells = np.subtract(about["arguments"]["size"], 1)
         box = about["origin"] + np.outer((0, 1), cells * about["spacing"])
