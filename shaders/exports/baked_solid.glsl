@@ -1,9 +1,9 @@
-/// The part of exports/baked.glsl that is a distance field's own.
-#switch VALUE_SCALE   // from what a texture holds to the field's values
-#switch STEEPNESS     // the values' usual change over one of the field's own units
+/// The distance-field half of exports/baked.glsl.
+#switch VALUE_SCALE   // converts a texel to the field's value
+#switch STEEPNESS     // the typical gradient magnitude, in the field's own units
 #switch GUIDE_SLOPE   // as in trace/guide.glsl
 #switch GUIDE_MARGIN
-#switch OWN_GUIDE     // the field's one texture is its guide too
+#switch OWN_GUIDE     // the field's one texture doubles as its guide
 #include "trace/sphere.glsl"
 
 #if OWN_GUIDE
@@ -23,45 +23,45 @@
 #endif
 const float SCALE = VALUE_SCALE;    // from a texel to a distance
 const float SLOPE = GUIDE_SLOPE;    // the most that a texel changes over a cell
-const float MARGIN = GUIDE_MARGIN;  // by which a plain linear fetch may read too high
+const float MARGIN = GUIDE_MARGIN;  // the most that a plain linear fetch may read too high
 
 // The signed distance at p, which is negative inside.
 float entry_distance(TEXTURES, vec3 p) {
-    vec3 place = (p - BOX_MIN) / SPACING;
-    vec3 inside = clamp(place, vec3(0.0), vec3(SIZE - 1));
+    vec3 grid_pos = (p - BOX_MIN) / SPACING;
+    vec3 clamped = clamp(grid_pos, vec3(0.0), vec3(SIZE - 1));
 #if KERNEL
-    float value = SCALE * spline_merged(TEX, SIZE, inside);
+    float value = SCALE * spline_merged(TEX, SIZE, clamped);
 #else
-    float value = SCALE * hermite_value_at(TEX, SIZE, vec3(SLOPES), inside);
+    float value = SCALE * hermite_value_at(TEX, SIZE, vec3(SLOPES), clamped);
 #endif
-    // Beyond the box it goes on rising, and stays safe to step by.
-    float beyond = STEEPNESS * length((place - inside) * SPACING);
+    // Outside the box the distance keeps growing, and is still a safe step.
+    float beyond = STEEPNESS * length((grid_pos - clamped) * SPACING);
     return beyond > 0.0 ? length(vec2(max(value, 0.0), beyond)) : value;
 }
 
 // The outward unit normal at p.
 vec3 entry_normal(TEXTURES, vec3 p) {
-    vec3 place = (p - BOX_MIN) / SPACING;
-    vec3 inside = clamp(place, vec3(0.0), vec3(SIZE - 1));
+    vec3 grid_pos = (p - BOX_MIN) / SPACING;
+    vec3 clamped = clamp(grid_pos, vec3(0.0), vec3(SIZE - 1));
     vec3 gradient;
-    distance_at(TEX, SIZE, vec3(SLOPES), inside, gradient);
-    // Where distances have saturated there is no gradient, so the way from the centre serves.
-    vec3 outward = place / vec3(SIZE - 1) - 0.4999;
+    distance_at(TEX, SIZE, vec3(SLOPES), clamped, gradient);
+    // Saturated distances have no gradient, so fall back on the direction from the centre.
+    vec3 outward = grid_pos / vec3(SIZE - 1) - 0.4999;
     return normalize(gradient / SLOPE * (CELL / SPACING) + 1e-4 * outward);
 }
 
 // The first t, up to max_distance, at which origin + t * direction is on the surface; or -1.
 float entry_trace(TEXTURES, vec3 origin, vec3 direction, float max_distance) {
-    vec3 eye = (origin - BOX_MIN) / SPACING;
-    float stretch = length(direction / SPACING);
-    vec3 unit = direction / SPACING / stretch;
-    vec2 span = ray_box(eye, 1.0 / ray_nonzero(unit), vec3(0.0), vec3(SIZE - 1));
-    span.y = min(span.y, max_distance * stretch);
+    vec3 grid_origin = (origin - BOX_MIN) / SPACING;
+    float t_scale = length(direction / SPACING);
+    vec3 grid_dir = direction / SPACING / t_scale;
+    vec2 span = ray_box(grid_origin, 1.0 / ray_nonzero(grid_dir), vec3(0.0), vec3(SIZE - 1));
+    span.y = min(span.y, max_distance * t_scale);
     int steps_left = MAX_STEPS;
     bool cut;
-    float hit = trace_distance(TEX, GUIDE, SIZE, vec3(SLOPES), SLOPE, MARGIN, eye, unit, span,
-                               steps_left, cut);
-    return hit < 0.0 ? -1.0 : hit / stretch;
+    float hit = trace_distance(TEX, GUIDE, SIZE, vec3(SLOPES), SLOPE, MARGIN, grid_origin, grid_dir,
+                               span, steps_left, cut);
+    return hit < 0.0 ? -1.0 : hit / t_scale;
 }
 
 float clearance(TEXTURES, vec3 p) {

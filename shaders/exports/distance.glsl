@@ -1,5 +1,5 @@
-/// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
-#switch HERMITE_NORMALS  // the gradient is the Hermite patches', though the tent's surface is hit
+/// `trace-distance`: sphere traces a kernel's B-spline, or with no KERNEL the Hermite patches.
+#switch HERMITE_NORMALS  // rays hit the trilinear surface, but the gradient is the Hermite patches'
 #include "trace/sphere.glsl"
 #include "exports/nodes.glsl"
 
@@ -28,20 +28,20 @@ float entry(TEXTURES, SIZE_ARGUMENTS, float guide_slope, float guide_margin,
 float entry(TEXTURES, sampler3D linear_guide, SIZE_ARGUMENTS, float guide_slope,
 #endif
             vec3 origin, vec3 direction, out vec3 gradient) {
-    float stretch = length(direction);
-    vec3 unit = direction / stretch;
+    float t_scale = length(direction);
+    vec3 unit_dir = direction / t_scale;
     int steps_left = 4096;
-    vec2 span = ray_box(origin, 1.0 / ray_nonzero(unit), vec3(0.0), vec3(size - 1));
+    vec2 span = ray_box(origin, 1.0 / ray_nonzero(unit_dir), vec3(0.0), vec3(size - 1));
     bool cut;
-    float hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin, unit, span,
-                               steps_left, cut);
+    float hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin, unit_dir,
+                               span, steps_left, cut);
     gradient = vec3(0.0);
     if (hit < 0.0) return hit;
 
 #if HERMITE_NORMALS
-    hermite_at(nodes, size, SLOPE_SCALE, origin + hit * unit, gradient);
+    hermite_at(nodes, size, SLOPE_SCALE, origin + hit * unit_dir, gradient);
 #else
-    distance_at(SURFACE, size, SLOPE_SCALE, origin + hit * unit, gradient);
+    distance_at(SURFACE, size, SLOPE_SCALE, origin + hit * unit_dir, gradient);
 #endif
-    return hit / stretch;
+    return hit / t_scale;
 }

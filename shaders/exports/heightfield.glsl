@@ -1,5 +1,5 @@
-/// The surface is a kernel's B-spline, or with no KERNEL the Hermite patches.
-#switch HERMITE_NORMALS  // the gradient is the Hermite patches', though the tent's surface is hit
+/// `trace-heightfield`: casts a ray at a kernel's B-spline, or with no KERNEL the Hermite patches.
+#switch HERMITE_NORMALS  // rays hit the bilinear surface, but the gradient is the Hermite patches'
 #include "trace/heightfield.glsl"
 #include "exports/nodes.glsl"
 
@@ -17,13 +17,13 @@
 float entry(TEXTURES, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_range,
             vec3 origin, vec3 direction, out vec2 gradient) {
     float relief = max(height_range.y - height_range.x, 1e-6);
-    float stretch = max(length(direction.xz), abs(direction.y) / relief);
+    float t_scale = max(length(direction.xz), abs(direction.y) / relief);
     int steps_left = 4096;
     float hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
-                                  direction / stretch, 1e37, steps_left, gradient);
+                                  direction / t_scale, 1e37, steps_left, gradient);
     if (hit < 0.0) return hit;
 #if HERMITE_NORMALS
-    hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit / stretch * direction.xz, gradient);
+    hermite_at(nodes, size, SLOPE_SCALE, origin.xz + hit / t_scale * direction.xz, gradient);
 #endif
-    return hit / stretch;
+    return hit / t_scale;
 }

@@ -1,3 +1,5 @@
+/// Tensor-product Hermite interpolation of values and derivatives on a grid, in 1 to 3 dimensions.
+/// Ban and Valasek, "Hermite Interpolation of Scalar Fields in Computer Graphics", 2025, sections 4 to 6.
 #switch ORDER    // how many derivatives a node holds: 0, 1 or 2
 #switch MIXED    // a 3-D node has a second texel, of mixed derivatives
 #switch COMPACT  // a node is packed into two integers
@@ -42,10 +44,10 @@
 #define FACES 2
 #endif
 #if DIM == 3
-// This holds one of the cell's two faces across z. Both at once would spill a GPU's registers.
+// The corners of one of a cell's two z faces. Holding both at once would spill a GPU's registers.
 #endif
 struct Hermite {
-    float base;  // taken off every value, so that slopes do not cancel large numbers
+    float base;  // subtracted from every value, to avoid cancellation in the gradient
     vec4 first[CORNERS];
 #if MIXED
     vec4 mixed[CORNERS];
@@ -55,7 +57,7 @@ struct Hermite {
 #endif
 };
 
-// Fetches the corners.
+// Fetches the nodes at the corners.
 /// Any sampler state serves. Only compact nodes use slope_scale.
 Hermite hermite_load(Nodes nodes, Cell size, vec3 slope_scale, Cell cell) {
     Hermite piece;
@@ -120,7 +122,7 @@ vec3 hermite_sum(Hermite piece, vec2 x[ORDER + 1], vec2 y[ORDER + 1]) {
     for (int j = 0; j < 2; j++) {
         vec4 row = vec4(0.0);  // f, fy, fz, fyz
 #if ORDER == 2
-        vec2 curve = vec2(0.0);  // fyy, fzz
+        vec2 curvature = vec2(0.0);  // fyy, fzz
 #endif
         for (int i = 0; i < 2; i++) {
             int n = 2 * j + i;
@@ -134,7 +136,7 @@ vec3 hermite_sum(Hermite piece, vec2 x[ORDER + 1], vec2 y[ORDER + 1]) {
 #endif
 #if ORDER == 2
             row.x += x[2][i] * piece.second[n].x;
-            curve += x[0][i] * piece.second[n].yz;
+            curvature += x[0][i] * piece.second[n].yz;
 #endif
         }
         face.xy += y[0][j] * row.xz;
@@ -142,13 +144,13 @@ vec3 hermite_sum(Hermite piece, vec2 x[ORDER + 1], vec2 y[ORDER + 1]) {
         face.xy += y[1][j] * row.yw;
 #endif
 #if ORDER == 2
-        face.xz += vec2(y[2][j], y[0][j]) * curve;
+        face.xz += vec2(y[2][j], y[0][j]) * curvature;
 #endif
     }
     return face;
 }
 
-// What the sums over the low face, for k of 0, or the high one add to the whole.
+// One face's contribution to the interpolation along z. k is 0 for the low face, 1 for the high.
 float hermite_across(vec3 face, vec2 z[ORDER + 1], int k) {
     float sum = 0.0;
     for (int m = 0; m <= ORDER; m++) sum += z[m][k] * face[m];
@@ -219,9 +221,9 @@ float hermite_in(Nodes nodes, Cell size, vec3 slope_scale, Cell cell, Point t, o
 
 // The value at p, which is within the box of the nodes.
 float hermite_value_at(Nodes nodes, Cell size, vec3 slope_scale, Point p) {
-    Point whole = clamp(floor(p), Point(0.0), Point(size - 2));
-    Cell cell = Cell(whole);
-    Point t = p - whole;
+    Point corner = clamp(floor(p), Point(0.0), Point(size - 2));
+    Cell cell = Cell(corner);
+    Point t = p - corner;
 #if DIM < 3
     return hermite_value(hermite_load(nodes, size, slope_scale, cell), t);
 #else
@@ -242,7 +244,7 @@ float hermite_value_at(Nodes nodes, Cell size, vec3 slope_scale, Point p) {
 }
 
 // The value and gradient at p, in a field where node i sits at coordinate i.
-// Beyond the border the nearest point inside serves.
+// A point beyond the border is clamped to it.
 float hermite_at(Nodes nodes, Cell size, vec3 slope_scale, Point p, out Point gradient) {
     Point cell = clamp(floor(p), Point(0.0), Point(size - 2));
     return hermite_in(nodes, size, slope_scale, Cell(cell), clamp(p - cell, 0.0, 1.0), gradient);

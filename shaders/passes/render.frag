@@ -1,13 +1,13 @@
-// Traces a heightfield or a distance field, and writes what was found.
+// Traces a heightfield or a distance field, and writes each pixel's colour, depth, normal and step count.
 #switch DIM
 #switch KERNEL
 #switch BITS
-#if DIM == 3 && (!KERNEL || BITS == 8)  // all that is fetched then has a nearest sampler
+#if DIM == 3 && (!KERNEL || BITS == 8)  // the surface is then read only with unfiltered fetches
 #include "sampling/software.glsl"
 #endif
 #include "sampling/space.glsl"
 
-// Each is the number of the render target that takes that output, or -1 if it is not wanted.
+// The render target of each output, or -1 if that output is not wanted.
 #switch OUT_COLOR
 #switch OUT_DEPTH
 #switch OUT_NORMAL
@@ -16,11 +16,11 @@
 uniform Cell size;
 uniform vec3 slope_scale;
 uniform int max_steps;
-uniform Sampler linear_values;  // the field's values alone, for the textbook's tracer
-uniform float value_scale;      // turns those of a distance field into distances
-uniform vec3 scale;             // of a grid unit, where the smallest cell is 1
+uniform Sampler linear_values;  // the field's values alone, for trace/textbook.glsl
+uniform float value_scale;      // converts a distance field's values to distances
+uniform vec3 scale;             // a grid unit's size on each axis, where the smallest cell is 1
 
-// Each of these two gives trace(), clearance(), albedo() and GLOSS.
+// Either file defines trace(), clearance(), albedo() and GLOSS.
 #if DIM == 2
 #include "passes/render_terrain.glsl"
 #else
@@ -28,12 +28,12 @@ uniform vec3 scale;             // of a grid unit, where the smallest cell is 1
 #endif
 #include "passes/render_color.glsl"
 
-uniform vec3 ahead;             // a pixel's ray is ahead + first + x * across + y * down
-uniform vec3 first, across, down;
-uniform float lead;             // rays start that far ahead of a distant camera
-uniform vec3 lead_point;        // in grid space
+uniform vec3 view_axis;         // a pixel's ray is view_axis + to_corner + x * pixel_dx + y * pixel_dy
+uniform vec3 to_corner, pixel_dx, pixel_dy;
+uniform float skipped;          // rays start this far ahead of a distant camera
+uniform vec3 axis_start;        // where the ray along view_axis starts, in grid space
 uniform float cell_size;        // the smallest cell, in the caller's units
-uniform float ray_weight;       // in its pixel, when supersampling
+uniform float ray_weight;       // this ray's weight in its pixel, when supersampling
 uniform bool coverage;          // the colour's alpha marks hits, and not unfinished rays
 
 #if OUT_COLOR >= 0
@@ -50,23 +50,23 @@ layout(location = OUT_STEPS) out float out_steps;
 #endif
 
 void main() {
-    vec3 aside = first + gl_FragCoord.x * across + gl_FragCoord.y * down;
-    vec3 view = normalize(ahead + aside);
-    vec3 eye = lead_point + lead * aside / scale;
+    vec3 off_axis = to_corner + gl_FragCoord.x * pixel_dx + gl_FragCoord.y * pixel_dy;
+    vec3 view = normalize(view_axis + off_axis);
+    vec3 eye = axis_start + skipped * off_axis / scale;
     vec3 gradient;
     int steps_left = max_steps;
     float hit = trace(eye, view / scale, steps_left, gradient);
     int steps = max_steps - steps_left;
-    float depth = hit + lead * length(ahead + aside);
+    float depth = hit + skipped * length(view_axis + off_axis);
     bool found = hit >= 0.0, unfinished = hit == RAY_UNFINISHED;
     vec3 normal = gradient / scale;
     normal = normalize(normal / max(max(abs(normal.x), abs(normal.y)), abs(normal.z)));
 
 #if OUT_COLOR >= 0
-    vec3 place = eye + hit * view / scale;
-    float spread = sqrt(ray_weight) * depth / length(ahead + aside);
-    vec3 color = color_of(found, place, normal, view, steps, depth * length(across),
-                          spread * across, spread * down);
+    vec3 hit_pos = eye + hit * view / scale;
+    float footprint = sqrt(ray_weight) * depth / length(view_axis + off_axis);
+    vec3 color = color_of(found, hit_pos, normal, view, steps, depth * length(pixel_dx),
+                          footprint * pixel_dx, footprint * pixel_dy);
     if (unfinished) color = vec3(1.0, 0.0, 1.0);
     out_color = ray_weight * vec4(color, coverage ? found : unfinished);
 #endif

@@ -3,37 +3,37 @@
 #include "trace/light.glsl"
 
 #switch SHOW        // what the colour shows
-#switch SHADOWS     // the way to the sun is marched
-#switch OCCLUSION   // hollows are darker
+#switch SHADOWS     // shadow rays are marched to the sun
+#switch OCCLUSION   // ambient occlusion is added
 #switch GRID_LINES  // the edges of the cells are drawn
 
 uniform vec3 sun;
-uniform float reach;            // the scene's size
-uniform float farthest;         // see trace/light.glsl
+uniform float scene_size;       // the length of the field's diagonal
+uniform float max_clearance;    // see trace/light.glsl
 uniform vec2 sky_ramp;          // a pixel's height in the picture is x + y * row
 uniform sampler2D linear_heat;  // colours for step counts
 
-// Where a ray that is moved `aside` meets the surface's tangent plane, in grid space.
-vec3 way_over(vec3 aside, vec3 normal, vec3 view) {
+// Ray differential: how far the hit moves on its tangent plane, in grid space, if the ray moves by `offset`.
+vec3 tangent_offset(vec3 offset, vec3 normal, vec3 view) {
     float facing = dot(normal, view);
-    // At a silhouette the plane runs on far past the surface, so the angle is held.
-    return (aside - view * dot(normal, aside) * sign(facing) / max(abs(facing), 0.04)) / scale;
+    // At a silhouette the plane runs on far past the surface, so the angle is clamped.
+    return (offset - view * dot(normal, offset) * sign(facing) / max(abs(facing), 0.04)) / scale;
 }
 
-// dx and dy are the ways from p to the next pixels' rays.
+// The shaded sRGB colour at p. dx and dy are the offsets from p to the next pixels' rays.
 vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 dx, vec3 dy) {
-    // Seen from inside or below. A normal that is not the hit surface's own needs a margin.
+    // Flip the normal if seen from inside or below. One that is not the hit surface's own needs a margin.
     float margin = DIM == 2 && HERMITE_NORMALS == 0 && TRACER == TRACER_FAST ? 0.01 : 0.3;
     vec3 facing = dot(normal, view) > margin ? -normal : normal;
-    float lit = 1.0, open = 1.0;
+    float lit = 1.0, ambient = 1.0;
 #if SHADOWS
-    if (dot(facing, sun) > 0.0) lit = sunlight(scale, reach, farthest, p, facing, sun);
+    if (dot(facing, sun) > 0.0) lit = soft_shadow(scale, scene_size, max_clearance, p, facing, sun);
 #endif
 #if OCCLUSION
-    open = openness(scale, reach, farthest, p, normal);
+    ambient = ambient_occlusion(scale, scene_size, max_clearance, p, normal);
 #endif
-    vec3 paint = albedo(p, way_over(dx, normal, view), way_over(dy, normal, view));
-    vec3 light = min(shade(paint, facing, view, sun, lit, open, GLOSS), 1.0);
+    vec3 base_color = albedo(p, tangent_offset(dx, normal, view), tangent_offset(dy, normal, view));
+    vec3 light = min(shade(base_color, facing, view, sun, lit, ambient, GLOSS), 1.0);
     return linear_to_srgb(vec4(light, 0.0)).rgb;
 }
 

@@ -1,7 +1,7 @@
-// The part of passes/render.frag that is a distance field's own.
+// The distance-field half of passes/render.frag.
 #switch TRACER
 #switch HERMITE_NORMALS  // normals are the Hermite patches', whatever surface was hit
-#switch CENTRAL_NORMALS  // they are found by central differences
+#switch CENTRAL_NORMALS  // normals come from central differences
 #if TRACER == TRACER_PLAIN
 #include "trace/sphere_plain.glsl"
 #else
@@ -33,9 +33,9 @@ vec3 shading_gradient(vec3 p) {
     vec3 gradient;
 #if CENTRAL_NORMALS
     for (int a = 0; a < 3; a++) {
-        vec3 way = 0.5 * vec3(equal(ivec3(a), ivec3(0, 1, 2)));
-        float run = min(p[a] + 0.5, float(size[a] - 1)) - max(p[a] - 0.5, 0.0);
-        gradient[a] = (shading_value(p + way) - shading_value(p - way)) / run;
+        vec3 offset = 0.5 * vec3(equal(ivec3(a), ivec3(0, 1, 2)));
+        float width = min(p[a] + 0.5, float(size[a] - 1)) - max(p[a] - 0.5, 0.0);
+        gradient[a] = (shading_value(p + offset) - shading_value(p - offset)) / width;
     }
 #elif HERMITE_NORMALS
     hermite_at(nodes, size, slope_scale, p, gradient);
@@ -49,23 +49,23 @@ float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 #if TRACER == TRACER_TEXTBOOK
     return trace_textbook(linear_values, size, 1.0 / value_scale, eye, direction, steps_left, gradient);
 #else
-    float stretch = length(direction);
+    float t_scale = length(direction);
     bool cut;
-    vec2 span = ray_box(eye, 1.0 / ray_nonzero(direction / stretch), vec3(0.0), vec3(size - 1));
+    vec2 span = ray_box(eye, 1.0 / ray_nonzero(direction / t_scale), vec3(0.0), vec3(size - 1));
     float hit = trace_distance(surface, linear_guide, size, slope_scale, slope, margin, eye,
-                               direction / stretch, span, steps_left, cut);
-    vec3 p = eye + hit / stretch * direction;
+                               direction / t_scale, span, steps_left, cut);
+    vec3 p = eye + hit / t_scale * direction;
     // Where the box cuts the solid, the normal is that of the box's face.
     vec3 beyond = max(-p, p - vec3(size - 1));
     gradient = -sign(direction) * step(max(max(beyond.x, beyond.y), beyond.z), beyond);
     if (hit >= 0.0 && !cut) gradient = shading_gradient(p) / slope - 1e-12 * direction;  // never 0
-    return hit < 0.0 ? hit : hit / stretch;
+    return hit < 0.0 ? hit : hit / t_scale;
 #endif
 }
 
 float clearance(vec3 p) {
-    vec3 inside = clamp(p, vec3(0.0), vec3(size - 1));
-    return distance_value(surface, size, slope_scale, inside) * value_scale + length((p - inside) * scale);
+    vec3 clamped = clamp(p, vec3(0.0), vec3(size - 1));
+    return distance_value(surface, size, slope_scale, clamped) * value_scale + length((p - clamped) * scale);
 }
 
 vec3 albedo(vec3 p, vec3 dx, vec3 dy) {

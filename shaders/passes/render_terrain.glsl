@@ -1,8 +1,8 @@
-// The part of passes/render.frag that is a heightfield's own.
+// The heightfield half of passes/render.frag.
 #switch TRACER           // TRACER_FAST or TRACER_TEXTBOOK
 #switch HERMITE_NORMALS  // normals are the Hermite patches', whatever surface was hit
 #switch GAPS             // some samples are missing
-#switch DRAPE            // an image lies over it
+#switch DRAPE            // an image is draped over the terrain
 #include "trace/heightfield.glsl"
 #include "trace/textbook.glsl"
 #if HERMITE_NORMALS
@@ -46,27 +46,27 @@ float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
 #endif
 }
 
-// Beyond the border and over a hole, nothing casts a shadow.
+// The height of p above the ground. Beyond the border and over a hole, nothing casts a shadow.
 float clearance(vec3 p) {
-    vec2 place = clamp(p.xz, vec2(0.0), vec2(size - 1));
-    vec2 cell = patch_cell(size, place);
-    float height = patch_value(patch_load(surface, size, slope_scale, ivec2(cell)), place - cell);
+    vec2 ground = clamp(p.xz, vec2(0.0), vec2(size - 1));
+    vec2 cell = patch_cell(size, ground);
+    float height = patch_value(patch_load(surface, size, slope_scale, ivec2(cell)), ground - cell);
 #if GAPS
-    if (texelFetch(known, ivec2(place + 0.5), 0).r < 0.5) height = min(height_range.x, p.y) - 1.0 / scale.y;
+    if (texelFetch(known, ivec2(ground + 0.5), 0).r < 0.5) height = min(height_range.x, p.y) - 1.0 / scale.y;
 #endif
-    return place != p.xz ? 1e6 : (p.y - height) * scale.y;
+    return ground != p.xz ? 1e6 : (p.y - height) * scale.y;
 }
 
-vec2 paint_at(vec4 p) {
+vec2 paint_uv(vec4 p) {
     return vec2(dot(paint_u, p), dot(paint_v, p));
 }
 
-// dx and dy are the ways over the surface to what the next pixels see.
+// The ground's linear colour. dx and dy are the offsets along the surface to the next pixels' hits.
 vec3 albedo(vec3 p, vec3 dx, vec3 dy) {
-    vec2 uv = paint_at(vec4(p, 1.0));
+    vec2 uv = paint_uv(vec4(p, 1.0));
 #if DRAPE
-    vec2 across = paint_at(vec4(dx, 0.0)), down = paint_at(vec4(dy, 0.0));
-    vec3 color = mipmapped_at(linear_paint, textureSize(linear_paint, 0), uv, across, down).rgb;
+    vec2 uv_dx = paint_uv(vec4(dx, 0.0)), uv_dy = paint_uv(vec4(dy, 0.0));
+    vec3 color = mipmapped_at(linear_paint, textureSize(linear_paint, 0), uv, uv_dx, uv_dy).rgb;
 #else
     vec3 color = textureLod(linear_paint, uv, 0.0).rgb;
 #endif

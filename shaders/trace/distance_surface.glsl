@@ -1,4 +1,4 @@
-/// A distance field, as the tracers see it: the B-spline of a kernel, or with none, Hermite patches.
+/// Evaluates a distance field for the tracers: a kernel's B-spline, or with no KERNEL, Hermite patches.
 #switch KERNEL
 #if !KERNEL
 #include "hermite/patch.glsl"
@@ -15,7 +15,7 @@ float distance_at(Surface surface, ivec3 size, vec3 slope_scale, vec3 p, out vec
 #else
 #include "sampling/spline.glsl"
 #define Surface sampler3D
-/// A fitted field's coefficients are its guide too.
+/// A fitted field's coefficient texture doubles as its guide, so the guide has the same border.
 #if BITS
 #define GUIDE_BORDER BORDER
 #else

@@ -1,4 +1,4 @@
-/// One cell of a heightfield, as the tracer sees it: a kernel's B-spline, or with none, Hermite.
+/// Evaluates one heightfield cell for the tracer: a kernel's B-spline, or with no KERNEL, a Hermite patch.
 /// CELL_SHIFT is 0.5 where cells are centred on the nodes.
 #switch KERNEL
 #if !KERNEL
@@ -19,7 +19,7 @@
 #define CELL_SHIFT 0.0
 #endif
 
-// The coefficients over one cell. A kernel wider than the tent has a border of one more.
+// The coefficients of one cell. For kernels wider than bilinear, the texture has a one-texel border.
 struct Patch {
     float c[KERNEL_TAPS * KERNEL_TAPS];
 };
@@ -32,15 +32,15 @@ Patch patch_load(sampler2D surface, ivec2 size, vec3 slope_scale, ivec2 cell) {
     return piece;
 }
 
-// Weighs the coefficients by the x of one list along x, and the y of another along y.
-float patch_sum(Patch piece, vec2 across[KERNEL_TAPS], vec2 down[KERNEL_TAPS]) {
+// The tensor-product sum of the coefficients, less the first, weighted by wx[i].x * wy[j].y.
+float patch_sum(Patch piece, vec2 wx[KERNEL_TAPS], vec2 wy[KERNEL_TAPS]) {
     float sum = 0.0;
     for (int j = 0; j < KERNEL_TAPS; j++) {
         float row = 0.0;
         for (int i = 0; i < KERNEL_TAPS; i++) {
-            row += across[i].x * (piece.c[j * KERNEL_TAPS + i] - piece.c[0]);
+            row += wx[i].x * (piece.c[j * KERNEL_TAPS + i] - piece.c[0]);
         }
-        sum += down[j].y * row;
+        sum += wy[j].y * row;
     }
     return sum;
 }
@@ -59,7 +59,7 @@ vec2 patch_gradient(Patch piece, vec2 t) {
 }
 #endif
 
-// The cell that holds a place within the grid.
-vec2 patch_cell(ivec2 size, vec2 place) {
-    return min(floor(place + CELL_SHIFT), vec2(size - 2) + 2.0 * CELL_SHIFT);
+// The cell that contains a position in the grid.
+vec2 patch_cell(ivec2 size, vec2 grid_pos) {
+    return min(floor(grid_pos + CELL_SHIFT), vec2(size - 2) + 2.0 * CELL_SHIFT);
 }

@@ -1,7 +1,8 @@
-/// The tracers' loops have no break. On Mesa 22.3's llvmpipe, a value that is made in a loop's last
-/// turn and read after it is overwritten while other rays go on, unless the loop carries it.
-/// That driver also runs a `while` loop's body once more with no ray in it, so where the body is
-/// costly, a software device tests at the bottom instead.
+/// Ray-box intersection (the slab test), and the conventions that all tracers share.
+/// Their loops have no break. On Mesa 22.3's llvmpipe, a value set in a loop's last iteration and read
+/// after the loop is overwritten while other rays go on, unless it is a loop-carried variable.
+/// That driver also runs a `while` body once more with no ray active, so where the body is costly,
+/// a software device uses do-while instead.
 #switch SOFTWARE
 
 /// Tracers work in grid space, where node i sits at coordinate i. Each returns the t of its hit,
@@ -9,12 +10,12 @@
 #define RAY_MISSED -1.0
 #define RAY_UNFINISHED -2.0
 
-/// A direction that is safe to divide by, if its length is about 1.
+/// Nudges a direction of about unit length so that it is safe to divide by.
 vec3 ray_nonzero(vec3 direction) {
     return direction + 1e-12;
 }
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 vec2 ray_box(vec3 origin, vec3 inverse_direction, vec3 low, vec3 high) {
     vec3 a = (low - origin) * inverse_direction;
     vec3 b = (high - origin) * inverse_direction;

@@ -1,62 +1,65 @@
+/// Sphere tracing (Hart, "Sphere Tracing", 1996) on a cheap trilinear guide, then a safeguarded secant
+/// search on the smooth field itself. The Hermite fields are those of Ban and Valasek, 2025, section 6.3.
 #include "trace/ray.glsl"
 #include "trace/distance_surface.glsl"
 #include "trace/guide.glsl"
 
 #if KERNEL && KERNEL_IS_TENT && BITS != 8
-// Where the straight line between two samples is 0. Each is a t and its value.
-float crossing(vec2 short_of, vec2 past) {
-    return mix(short_of.x, past.x, short_of.y / max(short_of.y - past.y, 1e-30));
+// The t at which the line through two samples crosses 0. Each sample is (t, value).
+float crossing(vec2 before, vec2 after) {
+    return mix(before.x, after.x, before.y / max(before.y - after.y, 1e-30));
 }
 
-/// Sphere tracing of a trilinear field, which is its own guide. It says whether t is a hit.
+/// Sphere traces a trilinear field, which is its own guide. Returns whether t is a hit.
 bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope, float margin,
-           vec3 origin, vec3 direction, float entered, float end, inout int steps_left, out float t) {
-    vec3 start, way;
-    float zero, scale;
-    aim(size, origin, direction, slope, margin, start, way, zero, scale);
-    float value = guide_at(linear_guide, start, zero, scale);
-    // An eye that is inside the solid sees the same field, negated.
-    float side = value < 0.0 && entered == 0.0 ? -1.0 : 1.0;
-    scale *= side;
+           vec3 origin, vec3 direction, float t_entry, float end, inout int steps_left, out float t) {
+    vec3 uvw_start, uvw_dir;
+    float bias, to_cells;
+    guide_ray(size, origin, direction, slope, margin, uvw_start, uvw_dir, bias, to_cells);
+    float value = guide_at(linear_guide, uvw_start, bias, to_cells);
+    // A ray that starts inside the solid traces the negated field.
+    float side = value < 0.0 && t_entry == 0.0 ? -1.0 : 1.0;
+    to_cells *= side;
     value *= side;
 
     t = 0.0;
-    float before, fall;
-    approach(linear_guide, start, way, zero, scale, 0.0, end, t, value, before, fall, steps_left);
+    float t_before, ray_slope;
+    march_guide(linear_guide, uvw_start, uvw_dir, bias, to_cells, 0.0, end, t, value, t_before, ray_slope,
+                steps_left);
 
     bool found = value <= 0.0 && end > 0.0;
     if (found) {
-        // Narrow the bracket twice. Leaning to its middle keeps a crease from stalling that.
-        vec2 short_of = vec2(before, value + fall * (t - before));
-        vec2 past = vec2(t, value);
-        for (int turn = 0; turn < 2; turn++) {
-            t = mix(crossing(short_of, past), 0.5 * (short_of.x + past.x), 0.3 * float(turn));
-            value = guide_at(linear_guide, start + t * way, zero, scale);
-            if (value > 0.0) short_of = vec2(t, value);
-            else past = vec2(t, value);
+        // Two steps of regula falsi. The second leans to the midpoint, so a crease cannot stall it.
+        vec2 before = vec2(t_before, value + ray_slope * (t - t_before));
+        vec2 after = vec2(t, value);
+        for (int i = 0; i < 2; i++) {
+            t = mix(crossing(before, after), 0.5 * (before.x + after.x), 0.3 * float(i));
+            value = guide_at(linear_guide, uvw_start + t * uvw_dir, bias, to_cells);
+            if (value > 0.0) before = vec2(t, value);
+            else after = vec2(t, value);
         }
-        t = crossing(short_of, past);
+        t = crossing(before, after);
     }
     return found;
 }
 #else
-const float NEAR = 0.1;         // where the far loop hands over, in cells
-const float CLEAR = 0.15;       // where the near loop hands back
-const float TOLERANCE = 0.006;  // of a hit, as the search itself judges it
-const float SHORTEST = 0.02;    // step, over which a texture unit's rounding does not hide the fall
-const float NONE = 1e30;
+const float NEAR = 0.1;         // in cells: closer than this, the secant search takes over
+const float FAR = 0.15;         // farther than this, a receding ray goes back to the guide
+const float TOLERANCE = 0.006;  // the most estimated error that a hit may have, in cells
+const float MIN_STEP = 0.02;    // over less, a texture unit's rounding would hide the slope
+const float NONE = 1e30;        // marks a t or an error that is not known yet
 
-// From a sample to where its fall would bring it to 0.
-float secant_step(float value, float fall, float longest) {
-    return fall > 0.0 ? min(value / fall, longest) : longest;
+// The step to the root that the slope along the ray predicts, up to max_step.
+float secant_step(float value, float ray_slope, float max_step) {
+    return ray_slope > 0.0 ? min(value / ray_slope, max_step) : max_step;
 }
 
-/// Sphere tracing in two loops. It says whether t is a hit. The ray came `entered` to reach `origin`.
+/// Returns whether t is a hit. `t_entry` is how far the ray travelled to reach `origin`.
 bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope, float margin,
-           vec3 origin, vec3 direction, float entered, float end, inout int steps_left, out float t) {
-    vec3 start, way;
-    float zero, scale;
-    aim(size, origin, direction, slope, margin, start, way, zero, scale);
+           vec3 origin, vec3 direction, float t_entry, float end, inout int steps_left, out float t) {
+    vec3 uvw_start, uvw_dir;
+    float bias, to_cells;
+    guide_ray(size, origin, direction, slope, margin, uvw_start, uvw_dir, bias, to_cells);
 
     t = 0.0;
     float side = 1.0;  // -1 if the eye is inside the solid
@@ -67,17 +70,20 @@ bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale
     while (!found && t < end && steps_left > 0) {
 #endif
         // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        float value = guide_at(linear_guide, start + t * way, zero, scale);
-        float before, fall;
-        approach(linear_guide, start, way, zero, scale, NEAR, end, t, value, before, fall, steps_left);
+        float value = guide_at(linear_guide, uvw_start + t * uvw_dir, bias, to_cells);
+        float t_before, ray_slope;
+        march_guide(linear_guide, uvw_start, uvw_dir, bias, to_cells, NEAR, end, t, value, t_before,
+                    ray_slope, steps_left);
 
-        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
-        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
+        // run rays in lockstep, so a costly branch in the loop above would slow every step.
         bool searching = value <= NEAR && steps_left > 0;
-        if (searching) t = clamp(t + secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
-        fall = max(fall, 0.2);
+        if (searching) {
+            t = clamp(t + secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP), t_before, end);
+        }
+        ray_slope = max(ray_slope, 0.2);
         float last_t = NONE;
-        float after = NONE;  // the first t that was past the surface
+        float t_after = NONE;  // the first t that was past the surface
 #if SOFTWARE
         if (searching) do {
 #else
@@ -86,36 +92,37 @@ bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale
             steps_left--;
             float next = distance_value(surface, size, slope_scale, origin + t * direction);
             if (t == 0.0 && next < 0.0) side = -1.0;
-            next *= side * scale;
-            if (next > 0.0) before = t;
-            else after = t;
-            float next_fall = last_t < NONE ? (value - next) / (t - last_t) : fall;
-            // By what fraction that fall may be wrong, to judge by the one before it.
-            float doubt = last_t < NONE ? abs(fall / next_fall - 1.0) + 0.2 : NONE;
+            next *= side * to_cells;
+            if (next > 0.0) t_before = t;
+            else t_after = t;
+            float next_slope = last_t < NONE ? (value - next) / (t - last_t) : ray_slope;
+            // The slope's relative error, estimated from how much it has just changed.
+            float slope_error = last_t < NONE ? abs(ray_slope / next_slope - 1.0) + 0.2 : NONE;
             last_t = t;
             value = next;
-            fall = next_fall;
+            ray_slope = next_slope;
 
-            // A short step means that the surface is close only if the fall can be trusted.
-            float stride = secant_step(value, fall, max(value, 0.0) + SPARE);
-            bool trusted = doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall;
+            // A short step shows that the surface is close only if the slope is reliable.
+            float dt = secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP);
+            bool converged = slope_error < 0.9 && slope_error * abs(dt) < TOLERANCE * ray_slope;
 #if KERNEL && KERNEL_IS_TENT
-            trusted = trusted && after < NONE;  // a creased field may turn back just short of 0
+            converged = converged && t_after < NONE;  // a creased field may turn back just short of 0
 #endif
-            bool blocked = side < 0.0 && entered > 0.0;  // the ray entered the box inside the solid
+            bool clipped = side < 0.0 && t_entry > 0.0;  // the ray entered the box inside the solid
 #if BITS
-            bool leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + margin * scale;
+            bool receding = side > 0.0 && t_after == NONE && ray_slope < 0.0
+                && value > FAR + margin * to_cells;
 #else
-            bool leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR;
+            bool receding = side > 0.0 && t_after == NONE && ray_slope < 0.0 && value > FAR;
 #endif
-            found = blocked || trusted || after - before < 0.002;
+            found = clipped || converged || t_after - t_before < 0.002;
 
-            // Never a step too short to learn from. One that would leave the bracket halves it instead.
-            float next_t = t + (abs(stride) >= SHORTEST ? stride : value > 0.0 ? SHORTEST : -SHORTEST);
-            if (next_t <= before || next_t >= after) next_t = 0.5 * (before + after);
-            if (found) next_t = clamp(t + stride, before, after);
-            if (!blocked && !leaving) t = min(next_t, end);
-            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
+            float next_t = t + (abs(dt) >= MIN_STEP ? dt : value > 0.0 ? MIN_STEP : -MIN_STEP);
+            if (next_t <= t_before || next_t >= t_after) next_t = 0.5 * (t_before + t_after);
+            if (found) next_t = clamp(t + dt, t_before, t_after);
+            if (!clipped && !receding) t = min(next_t, end);
+            searching = !found && !receding && (t_after < NONE || last_t < end) && steps_left > 0;
         }
 #if SOFTWARE
         while (searching);
@@ -128,13 +135,13 @@ bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale
 }
 #endif
 
-/// `slope` and `margin` are the guide's, as in trace/guide.glsl. The direction has unit length.
-/// `span` is the part of the ray to search, which is within the box. `cut` says that the hit is where
-/// the box cuts a solid.
+/// Returns t at the first hit within `span`, a range of t inside the box, along a unit direction.
+/// `slope` and `margin` are the guide's, as in trace/guide.glsl. `cut` is set if the hit is on a face
+/// of the box, where that cuts through the solid.
 float trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope,
                      float margin, vec3 origin, vec3 direction, vec2 span, inout int steps_left,
                      out bool cut) {
-    vec3 entry = origin + span.x * direction;  // t counts from here, which keeps its rounding small
+    vec3 entry = origin + span.x * direction;  // t counts from here, to keep its rounding error small
     float end = span.y - span.x;
 
     float t;

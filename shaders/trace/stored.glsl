@@ -1,5 +1,5 @@
-/// A fitted field's texture may hold whole numbers, which read as 0 to 1. The middle one means 0.
-#switch BITS  // of each number in a fitted field's own textures, or 0 for any other
+/// STORED_ZERO is the texel value that means 0. A fitted field may be UNORM, with 0 at the middle code.
+#switch BITS  // per channel of a fitted field's own textures, or 0 for any other texture
 #if BITS == 8
 #define STORED_ZERO (128.0 / 255.0)
 #elif BITS == 16

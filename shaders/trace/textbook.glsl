@@ -1,55 +1,55 @@
+// The baselines that most engines ship: fixed-step ray marching of a heightfield, and sphere tracing
+// (Hart, 1996), with one hardware fetch a step and no bounds. They can step over thin features, so they
+// serve only for `subtexel bench` to time the others against. `linear_values` is linear and clamped.
 #include "trace/ray.glsl"
 
-// The loops that most engines ship: one hardware fetch a step, and no bounds. They can step over
-// thin features, so they are not offered as tracers. They are what `subtexel bench` times the
-// others against. `linear_values` needs a linear, clamped sampler.
 #if DIM == 2
-float textbook_height(sampler2D linear_values, ivec2 size, vec2 place) {
-    return textureLod(linear_values, (place + 0.5) / vec2(size), 0.0).r;
+float textbook_height(sampler2D linear_values, ivec2 size, vec2 grid_pos) {
+    return textureLod(linear_values, (grid_pos + 0.5) / vec2(size), 0.0).r;
 }
 
-// Steps of one cell along the ground, and then a straight line between the last two.
+// Linear search in steps of one cell along the ground, then one secant step between the last two.
 float trace_textbook(sampler2D linear_values, ivec2 size, vec2 height_range, vec3 origin,
                      vec3 direction, inout int steps_left, out vec3 gradient) {
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0, height_range.x, 0.0),
                         vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
     int count = span.x < span.y ? int((span.y - span.x) * length(direction.xz)) + 1 : 0;
-    float stride = (span.y - span.x) / float(max(count, 1));
+    float dt = (span.y - span.x) / float(max(count, 1));
     vec3 start = origin + span.x * direction;
-    vec3 move = vec3(direction.xz / vec2(size), direction.y) * stride;
+    vec3 delta = vec3(direction.xz / vec2(size), direction.y) * dt;
     vec3 here = vec3((start.xz + 0.5) / vec2(size), start.y);  // u, v and height
 
     float gap = here.z - textureLod(linear_values, here.xy, 0.0).r;
-    float last = gap;
+    float last_gap = gap;
     int steps = 0;
-    while (gap * last > 0.0 && steps < count) {
+    while (gap * last_gap > 0.0 && steps < count) {
         steps++;
-        here += move;
-        last = gap;
+        here += delta;
+        last_gap = gap;
         gap = here.z - textureLod(linear_values, here.xy, 0.0).r;
     }
-    float t = span.x + stride * (float(steps) - gap / (gap - last));
-    vec2 place = origin.xz + t * direction.xz;
-    vec2 way = vec2(0.5, 0.0);
+    float t = span.x + dt * (float(steps) - gap / (gap - last_gap));
+    vec2 grid_pos = origin.xz + t * direction.xz;
+    vec2 offset = vec2(0.5, 0.0);
     gradient = vec3(
-        textbook_height(linear_values, size, place - way.xy) -
-            textbook_height(linear_values, size, place + way.xy),
+        textbook_height(linear_values, size, grid_pos - offset.xy) -
+            textbook_height(linear_values, size, grid_pos + offset.xy),
         1.0,
-        textbook_height(linear_values, size, place - way.yx) -
-            textbook_height(linear_values, size, place + way.yx));
+        textbook_height(linear_values, size, grid_pos - offset.yx) -
+            textbook_height(linear_values, size, grid_pos + offset.yx));
     steps_left -= steps;
-    return steps > 0 && gap * last <= 0.0 ? t : RAY_MISSED;
+    return steps > 0 && gap * last_gap <= 0.0 ? t : RAY_MISSED;
 }
 #else
-// Each step is the distance just read. `slope` is the field's usual change across one cell.
+// Sphere tracing: each step is the distance just read. `slope` is the field's usual change per cell.
 float trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 origin, vec3 direction,
                      inout int steps_left, out vec3 gradient) {
-    const float CLOSE = 0.01;  // in cells
-    float stretch = length(direction);
-    direction /= stretch;
+    const float HIT_DISTANCE = 0.01;  // in cells
+    float t_scale = length(direction);
+    direction /= t_scale;
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(direction), vec3(0.0), vec3(size - 1));
     vec3 start = (origin + 0.5) / vec3(size);
-    vec3 move = direction / vec3(size);
+    vec3 delta = direction / vec3(size);
     float to_cells = 1.0 / slope;
 
     float t = span.x;
@@ -57,22 +57,22 @@ float trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 orig
 #if SOFTWARE
     if (t < span.y) do {
 #else
-    while (radius > CLOSE && t < span.y && steps_left > 0) {
+    while (radius > HIT_DISTANCE && t < span.y && steps_left > 0) {
 #endif
         steps_left--;
-        radius = textureLod(linear_values, start + t * move, 0.0).r * to_cells;
+        radius = textureLod(linear_values, start + t * delta, 0.0).r * to_cells;
         t += radius;
     }
 #if SOFTWARE
-    while (radius > CLOSE && t < span.y && steps_left > 0);
+    while (radius > HIT_DISTANCE && t < span.y && steps_left > 0);
 #endif
-    // Differences over the four corners of a tetrahedron.
+    // The gradient, by finite differences over the four corners of a tetrahedron.
     gradient = -1e-12 * direction;
     for (int n = 0; n < 4; n++) {
-        vec3 tip = 2.0 * vec3(n & 1, n >> 1, (n ^ (n >> 1)) & 1) - 1.0;
-        vec3 uvw = start + t * move + 0.1 * tip / vec3(size);
-        gradient += tip * textureLod(linear_values, uvw, 0.0).r * to_cells;
+        vec3 corner = 2.0 * vec3(n & 1, n >> 1, (n ^ (n >> 1)) & 1) - 1.0;
+        vec3 uvw = start + t * delta + 0.1 * corner / vec3(size);
+        gradient += corner * textureLod(linear_values, uvw, 0.0).r * to_cells;
     }
-    return radius <= CLOSE ? max(t, 0.0) / stretch : RAY_MISSED;
+    return radius <= HIT_DISTANCE ? max(t, 0.0) / t_scale : RAY_MISSED;
 }
 #endif

@@ -101,7 +101,7 @@ def test_the_bounds_hold_for_the_patches(method, options):
     points = noise(40000, 3).astype(float) * (np.array(field.shape) - 1)
     values, guide = f(points), st.sample(surface.guide.T, points)
     assert (values < 0).any() and (guide[values <= 0] <= 0).all()
-    slopes = [(f(points + way) - values) / 1e-6 for way in 1e-6 * np.eye(3)]
+    slopes = [(f(points + offset) - values) / 1e-6 for offset in 1e-6 * np.eye(3)]
     assert np.linalg.norm(slopes, axis=0).max() <= surface.lipschitz_bound
     ends = points[values > 0], points[values <= 0][:, None][:200]
     room = np.linalg.norm(ends[0] - ends[1], axis=-1).min(0)
@@ -120,7 +120,7 @@ def test_normals(method, normals, step):
         oracle(field, method.removesuffix("-normals")),
     )
     expected = np.stack(
-        [(f(points + way) - f(points - way)) / way.sum() for way in step * np.diag(field.spacing)],
+        [(f(points + h) - f(points - h)) / h.sum() for h in step * np.diag(field.spacing)],
         -1,
     )
     expected /= np.linalg.norm(expected, axis=-1, keepdims=True)
@@ -213,7 +213,7 @@ def test_the_bytes_that_are_counted_are_all_that_the_tracer_reads(method, shape,
 
 
 def two_plates(points):
-    """A thin one, which a long step would pass through, and a wall behind it."""
+    """A thin plate, which a long step would pass through, and a wall behind it."""
     x, y = points[..., 0], points[..., 1]
     plate = np.hypot(np.maximum(np.abs(y + 0.35) - 0.25, 0), x) - 0.025
     return np.minimum(plate, np.minimum(y + 0.62, 0.9 - x))
@@ -241,7 +241,7 @@ def test_the_guide_contains_a_surface_that_dips_as_far_as_its_bound(method, opti
 
 @pytest.mark.parametrize("method", ["hermite", "quadratic"])
 def test_a_thin_rod_casts_the_shadow_of_the_surface_that_is_drawn(method):
-    """It lies between the nodes, so the linear surface has no rod at all."""
+    """The rod lies between the nodes, so the linear surface has no rod at all."""
 
     def scene(points):
         x, y, _ = np.moveaxis(points, -1, 0)

@@ -20,11 +20,11 @@ uniform sampler3D linear_guide;
 uniform float slope, margin;
 out float result;
 void main() {
-    vec3 p = texelFetch(points, ivec2(gl_FragCoord.xy), 0).xyz, start, way;
-    float zero, scale;
+    vec3 p = texelFetch(points, ivec2(gl_FragCoord.xy), 0).xyz, uvw, uvw_dir;
+    float bias, to_cells;
     ivec3 size = textureSize(linear_guide, 0) - 2 * GUIDE_BORDER;
-    aim(size, p, p, slope, margin, start, way, zero, scale);
-    result = guide_at(linear_guide, start, zero, scale);
+    guide_ray(size, p, p, slope, margin, uvw, uvw_dir, bias, to_cells);
+    result = guide_at(linear_guide, uvw, bias, to_cells);
 }"""
 
 

@@ -77,7 +77,7 @@ def test_hits_lie_on_the_surface_with_its_normal(method, hit, normal):
     found, points = hits(frame)
     ground, f = points[:, [2, 0]], oracle(field, normal)
     assert np.quantile(np.abs(points[:, 1] - oracle(field, hit)(ground)), 0.998) < 0.01
-    dz, dx = ((f(ground + way) - f(ground - way)) / 2e-4 for way in 1e-4 * np.eye(2))
+    dz, dx = ((f(ground + offset) - f(ground - offset)) / 2e-4 for offset in 1e-4 * np.eye(2))
     expected = np.stack([-dx, np.ones_like(dx), -dz], -1)
     expected /= np.linalg.norm(expected, axis=-1, keepdims=True)
     assert np.quantile(np.abs(frame.normal[found] - expected), 0.998) < 1e-3

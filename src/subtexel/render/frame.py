@@ -24,7 +24,7 @@ Targets = TypeVar("Targets", moderngl.Texture, Mapping[str, moderngl.Texture])
 
 _drapes: weakref.WeakKeyDictionary[Field, deque[tuple[NDArray[Any], NDArray[np.uint8]]]]
 _drapes = weakref.WeakKeyDictionary()
-"""A copy of each field's latest drapes, and each as RGB."""
+"""A cache of each field's latest drapes, as (a copy of the image given, its RGB bytes)."""
 
 
 class Frame:
@@ -44,7 +44,7 @@ class Frame:
 
     @property
     def color(self) -> NDArray[np.uint8]:
-        """sRGB, (rows, columns, 3)."""
+        """The picture as sRGB bytes, (rows, columns, 3)."""
         return self._output("color")
 
     @property
@@ -144,7 +144,7 @@ def render(  # type: ignore[misc]
         Scene.sun if sun is None else tuple(vector("sun", sun)),
         shadows,
         occlusion,
-        None if drape is None else _drape_of(field, drape),
+        None if drape is None else _cached_drape(field, drape),
         supersample,
         normals,
         tracer,
@@ -164,10 +164,8 @@ def render(  # type: ignore[misc]
     view = camera or scene.default_camera(shape[1] / shape[0])
 
     def draw(gl: Session) -> None:
-        size = tuple(shape)
-        scene.draw(
-            gl, view, {n: host_output(gl, f"out's {n}", textures[n], size) for n in names}, True
-        )
+        targets = {n: host_output(gl, f"out's {n}", textures[n], tuple(shape)) for n in names}
+        scene.draw(gl, view, targets, for_host=True)
 
     if out is not None:
         run(device, draw, steady=True)
@@ -187,8 +185,8 @@ def check_picture(shape: Sequence[int], device: Device | None) -> None:
     check_fits("the picture", shape, 16)
 
 
-def _drape_of(field: Field, drape: ArrayLike) -> NDArray[np.uint8]:
-    """The very same array as before, and so the same texture, unless the picture has changed."""
+def _cached_drape(field: Field, drape: ArrayLike) -> NDArray[np.uint8]:
+    """A drape as RGB bytes. An unchanged image gives the same array, so its texture is reused."""
     image = np.ascontiguousarray(real_array("drape", drape))
     recent = _drapes.setdefault(field, deque(maxlen=2)) if isinstance(field, Field) else deque()
     for given, rgb in list(recent):
@@ -210,7 +208,7 @@ def _as_rgb(image: NDArray[Any]) -> NDArray[np.uint8]:
 
 
 def _unpack(texels: dict[str, NDArray[Any]], camera: Camera, max_steps: int) -> Frame:
-    """Every output carries the mark of an unfinished ray, so none is read just for that."""
+    """Builds a Frame from read-back texels. Any output marks the unfinished rays, to count them."""
     outputs, unfinished = {}, 0
     for name, data in texels.items():
         if name == "depth":
@@ -218,7 +216,7 @@ def _unpack(texels: dict[str, NDArray[Any]], camera: Camera, max_steps: int) -> 
         elif name == "steps":
             outputs[name], marked = np.abs(data[..., 0]).astype(np.int32), data < 0
         else:
-            outputs[name], marked = _without_fourth(data), data[..., 3]
+            outputs[name], marked = _drop_alpha(data), data[..., 3]
         unfinished = max(unfinished, int(np.count_nonzero(marked)))
     if unfinished:
         warnings.warn(
@@ -228,7 +226,7 @@ def _unpack(texels: dict[str, NDArray[Any]], camera: Camera, max_steps: int) -> 
     return Frame(outputs, camera, unfinished)
 
 
-def _without_fourth(texels: NDArray[Any]) -> NDArray[Any]:
+def _drop_alpha(texels: NDArray[Any]) -> NDArray[Any]:
     out = np.empty((*texels.shape[:2], 3), texels.dtype)
     for channel in range(3):  # far quicker than one strided copy
         out[..., channel] = texels[..., channel]

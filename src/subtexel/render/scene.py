@@ -1,4 +1,4 @@
-"""A field with how to draw it, and the pass that draws it into textures."""
+"""`Scene`: a field and its render settings, and the pass that draws it into textures."""
 
 from __future__ import annotations
 
@@ -40,11 +40,13 @@ OUTPUTS = {
 TRACERS = ("fast", "plain")
 NORMALS = ("exact", "central")
 SUN = (-50.0, 35.0)
-"""Azimuth and elevation."""
+"""The default sun's azimuth and elevation, in degrees."""
 MAX_STEPS = 4096
 
 _SHADOW_PROBES, _OCCLUSION_PROBES = 161, 13
-"""The most that trace/light.glsl makes."""
+"""The most times that trace/light.glsl reads the field, for a shadow and for occlusion."""
+_MAX_CLEARANCE = 0.48
+"""The largest 8- or 16-bit value that is trusted as a distance. The codes saturate at 0.5."""
 
 
 def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
@@ -52,14 +54,14 @@ def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
 
 
 def _mipmapped(gl: Session, rgb: NDArray[np.uint8]) -> Texture:
-    """The driver's own mip levels serve, since ours would stall a host with a readback."""
+    """Uploads a drape with the driver's mipmaps. Ours would stall a host with a readback."""
     texture = gl.upload(with_opaque_alpha(rgb))
     texture.build_mips()
     return texture
 
 
 def _terrain_outline(nodes: Nodes) -> Vector:
-    """In grid space, the corners of a coarse lattice of boxes, each round the heights in it."""
+    """Grid-space points for framing a terrain: the corners of up to 8 x 8 bounding boxes."""
     values = nodes.data[0]
     cuts = [np.unique(np.linspace(0, n, 9).astype(int)) for n in values.shape]
     heights = values if nodes.known is None else np.where(nodes.known, values, np.nan)
@@ -75,7 +77,7 @@ def _terrain_outline(nodes: Nodes) -> Vector:
 
 
 def _solid_outline(nodes: Nodes) -> Vector:
-    """In grid space, points just round the solid's surface, or round the box if it has none."""
+    """Grid-space points for framing a solid: just round its surface, or its box if it has none."""
     values = nodes.data[0]
     crossings = np.diff(values <= 0, axis=2, prepend=False, append=False)
     points = np.argwhere(crossings) - np.array([0, 0, 0.5])
@@ -93,13 +95,13 @@ class Scene:
     shadows: bool = False
     occlusion: bool = False
     drape: NDArray[np.uint8] | None = None
-    """RGB. It is uploaded once, so it must not change."""
+    """An RGB image to lay over a terrain. It is uploaded once, so it must not change."""
     supersample: int = 1
     normals: str = "exact"
     tracer: str = "fast"
     max_steps: int = MAX_STEPS
     show: str = "picture"
-    """What the colour shows: that, "normals" or "steps"."""
+    """What the colour output shows: "picture", "normals" or "steps"."""
     grid_lines: bool = False
     textbook: bool = False
     """Whether the benchmarks' baseline, trace/textbook.glsl, stands in for the linear tracer."""
@@ -115,7 +117,7 @@ class Scene:
         choice("tracer", self.tracer, TRACERS)
         positive("exaggeration", self.exaggeration)
         whole("supersample", self.supersample, 1, 8)
-        # llvmpipe ends all of a shader's loops, in silence, after 65535 turns between them.
+        # llvmpipe silently ends all of a shader's loops after 65535 iterations in total.
         whole("max_steps", self.max_steps, 1, 8192)
         if not any(self.sun):
             raise ValueError("sun must be a direction, not zero")
@@ -124,8 +126,8 @@ class Scene:
         if dim == 2 and (self.normals != "exact" or self.tracer != "fast"):
             raise ValueError("normals and tracer are for distance fields, and this field is 2-D")
 
-    def _placement(self) -> tuple[Vector, Vector]:
-        """world = origin + grid * step, for grid space (column, height, row) or (x, y, z)."""
+    def _grid_to_world(self) -> tuple[Vector, Vector]:
+        """Returns (origin, step): world = origin + grid * step. A terrain's grid y is height."""
         field = self.field
         if len(field.shape) == 3:
             return field.origin, field.spacing
@@ -134,12 +136,11 @@ class Scene:
         return origin, np.array([dx, heights.scale * self.exaggeration, dz])
 
     def default_camera(self, aspect: float) -> Camera:
-        """Frames the terrain, or the solid."""
+        """A camera that frames the whole terrain or solid."""
         nodes = nodes_of(self.field)
-        outline, elevation = (
-            (_terrain_outline, 35.0) if nodes.layout.dim == 2 else (_solid_outline, 20.0)
-        )
-        origin, step = self._placement()
+        outline = _terrain_outline if nodes.layout.dim == 2 else _solid_outline
+        elevation = 35.0 if nodes.layout.dim == 2 else 20.0
+        origin, step = self._grid_to_world()
         return framing(origin + outline(nodes) * step, aspect, 30.0, elevation)
 
     def prepare(self, max_size: int) -> None:
@@ -166,12 +167,12 @@ class Scene:
         instead: row 0 is the bottom, and alpha is coverage.
         """
         shape = next(iter(targets.values())).shape
-        defines, uniforms = self._inputs(gl)
+        defines, uniforms = self._defines_and_uniforms(gl)
         fetches = self.costliest_ray()
 
         def trace(
             into: Mapping[str, Texture],
-            shift: tuple[float, float],
+            jitter: tuple[float, float],
             weight: float,
             add: bool = False,
         ) -> None:
@@ -179,10 +180,8 @@ class Scene:
                 f"OUT_{name.upper()}": list(into).index(name) if name in into else -1
                 for name in OUTPUTS
             }
-            rays = self._rays(camera, shape, shift, for_host) | {
-                "ray_weight": weight,
-                "coverage": for_host,
-            }
+            rays = self._rays(camera, shape, jitter, for_host)
+            rays |= {"ray_weight": weight, "coverage": for_host}
             gl.draw(
                 "passes/render.frag",
                 defines | outputs,
@@ -193,14 +192,14 @@ class Scene:
             )
 
         count = self.supersample
-        once = {name: t for name, t in targets.items() if name != "color" or count == 1}
-        if once:
-            trace(once, (0, 0), 1)
+        single_ray = {name: t for name, t in targets.items() if name != "color" or count == 1}
+        if single_ray:
+            trace(single_ray, (0, 0), 1)
         if "color" in targets and count > 1:
             total = {"color": gl.scratch(shape, 4)}
             shifts = itertools.product((np.arange(count) + 0.5) / count - 0.5, repeat=2)
-            for number, shift in enumerate(shifts):
-                trace(total, shift, 1 / count**2, number > 0)
+            for number, jitter in enumerate(shifts):
+                trace(total, jitter, 1 / count**2, number > 0)
             gl.copy(total["color"], targets["color"])
 
     def _rays(
@@ -209,9 +208,9 @@ class Scene:
         height, width = shape
         forward, right, up = basis(camera)
         pixel = pixel_size(camera, height)
-        across, down = right * pixel, up * (pixel if flip else -pixel)
-        corner = (shift[0] - width / 2) * across + (shift[1] - height / 2) * down
-        origin, step = self._placement()
+        pixel_dx, pixel_dy = right * pixel, up * (pixel if flip else -pixel)
+        corner = (shift[0] - width / 2) * pixel_dx + (shift[1] - height / 2) * pixel_dy
+        origin, step = self._grid_to_world()
         # Rays skip, in float64, to a plane well short of the field; float32 could not aim so far.
         field = self.field
         low, high = np.zeros(3), np.array(nodes_of(field).layout.size) - 1.0
@@ -219,23 +218,22 @@ class Scene:
             low[1], top = surface_of(nodes_of(field), "linear").extremes
             high = np.insert(high, 1, top)
         middle, diagonal = origin + step * (low + high) / 2, np.linalg.norm(step * (high - low))
-        lead = max(float(forward @ (middle - camera.eye) - 4 * diagonal), 0.0)
+        skipped = max(float(forward @ (middle - camera.eye) - 4 * diagonal), 0.0)
         return {
-            "lead": lead / field.spacing.min(),
-            "lead_point": tuple((camera.eye - origin + lead * forward) / step),
-            "ahead": tuple(forward),
-            "first": tuple(corner),
-            "across": tuple(across),
-            "down": tuple(down),
+            "skipped": skipped / field.spacing.min(),
+            "axis_start": tuple((camera.eye - origin + skipped * forward) / step),
+            "view_axis": tuple(forward),
+            "to_corner": tuple(corner),
+            "pixel_dx": tuple(pixel_dx),
+            "pixel_dy": tuple(pixel_dy),
             "sky_ramp": (0, 1 / height) if flip else (1, -1 / height),
         }
 
-    def _inputs(self, gl: Session) -> tuple[Switches, dict[str, Any]]:
+    def _defines_and_uniforms(self, gl: Session) -> tuple[Switches, dict[str, Any]]:
         nodes, plain = nodes_of(self.field), self.tracer == "plain"
         surface, linear = surface_of(nodes, self.method), surface_of(nodes, "linear")
-        hermite_normals = (
-            method_for(nodes.layout, self.method).hermite_normals and nodes.layout.order > 0
-        )
+        method = method_for(nodes.layout, self.method)
+        hermite_normals = method.hermite_normals and nodes.layout.order > 0
         defines = surface.defines | {
             "HERMITE_NORMALS": hermite_normals,
             "CENTRAL_NORMALS": self.normals == "central",
@@ -248,16 +246,16 @@ class Scene:
             "GRID_LINES": self.grid_lines,
         }
         if hermite_normals:
-            # The linear surface is in floats, and one program reads one kind of number.
+            # The linear surface is floats, and a program has one BITS, so read the nodes as floats.
             defines |= nodes.layout.defines | {"BITS": 0}
         cell = float(self.field.spacing.min())
         uniforms = surface.uniforms(gl, nodes, plain) | {
             "size": nodes.layout.size,
             "slope_scale": nodes.slope_scale,
             "max_steps": self.max_steps,
-            "scale": tuple(self._placement()[1] / cell),
+            "scale": tuple(self._grid_to_world()[1] / cell),
             "cell_size": cell,
-            "reach": float(np.linalg.norm(self.field.spacing * self.field.shape)) / cell,
+            "scene_size": float(np.linalg.norm(self.field.spacing * self.field.shape)) / cell,
             "sun": tuple(np.array(self.sun) / np.linalg.norm(self.sun)),
         }
         if self.show == "steps":
@@ -267,17 +265,17 @@ class Scene:
         if self.textbook:
             values = linear.uniforms(gl, nodes, False)["surface"]
             uniforms["linear_values"] = values if isinstance(values, Filtered) else Filtered(values)
-        uniforms["farthest"] = 1e9
+        uniforms["max_clearance"] = 1e9
         if surface.dim == 3 and (self.shadows or self.occlusion or self.textbook):
-            uniforms["value_scale"] = scale = 1 / linear.steepness(self._placement()[1] / cell)
+            uniforms["value_scale"] = scale = 1 / linear.steepness(self._grid_to_world()[1] / cell)
             if nodes.layout.bits < 32:
-                uniforms["farthest"] = 0.48 * scale  # its codes end at a half
+                uniforms["max_clearance"] = _MAX_CLEARANCE * scale
         if surface.dim == 2:
-            uniforms |= self._paint(gl, linear.extremes)
+            uniforms |= self._albedo_uniforms(gl, linear.extremes)
         return defines, uniforms
 
-    def _paint(self, gl: Session, heights: tuple[float, float]) -> dict[str, Any]:
-        """A drape covers the grid from pixel edge to pixel edge."""
+    def _albedo_uniforms(self, gl: Session, heights: tuple[float, float]) -> dict[str, Any]:
+        """The uniforms that colour a terrain. A drape spans the grid from pixel edge to edge."""
         rows, columns = self.field.shape
         u: tuple[float, ...]
         v: tuple[float, ...]

@@ -25,12 +25,14 @@ from subtexel.gpu.textures import Filtered
 from subtexel.render.bezier_bounds import BezierBounds, Float32s
 
 _EMPTY = 1e18
-_NEAR_STRIDE = {False: 0.3, True: 0.06}
-"""In cells: the least step of trace/guide.glsl along a surface, sampled or fitted."""
+_MIN_STEP = {False: 0.3, True: 0.06}
+"""A grazing ray's step in cells, by whether the field is fitted: OVERSTEP in trace/guide.glsl."""
 _FILTER_ERROR = 1 / 256
-"""Of a GPU's texture unit along each axis, in cells."""
+"""The position error of a GPU's linear filtering along each axis, in cells."""
 _BYTE_ERROR = 2 / 255
-"""Of one that rounds each of its blends to 8 bits."""
+"""The value error of a texture unit that rounds each of its blends to 8 bits."""
+_TAPER = 0.35
+"""How fast the guide's lowering may fade from node to node, as a fraction of the field's slope."""
 
 _surfaces: weakref.WeakKeyDictionary[Nodes, dict[Basis, Surface]] = weakref.WeakKeyDictionary()
 
@@ -43,20 +45,20 @@ def surface_of(nodes: Nodes, method: str) -> Surface:
 
 def patch_fetches(kernel: Filter, dim: int, bits: int | None) -> tuple[int, bool]:
     """How many fetches a tracer takes for one value of a B-spline, and whether they are linear."""
-    merges = dim == 3 and bits != 8
-    return (kernel.fetches or 0 if merges else kernel.taps) ** dim, merges
+    is_linear = dim == 3 and bits != 8
+    return (kernel.fetches or 0 if is_linear else kernel.taps) ** dim, is_linear
 
 
 def widest_heightfield(max_size: int) -> int:
-    """The pyramid of bounds is twice as wide, and a little more."""
+    """The most columns a heightfield can have. Its bounds texture is just over twice as wide."""
     return max_size // 2 - 16
 
 
 def traced_bytes(nodes: Nodes, method: str) -> int:
-    """All that `render` reads of a field to draw it with `method`."""
+    """The bytes of texture that `render` reads to draw a field with `method`."""
     layout = nodes.layout
-    shades = method_for(layout, method).hermite_normals and layout.order > 0
-    return surface_of(nodes, method).nbytes + shades * layout.nbytes * 32 // layout.bits
+    reads_normals = method_for(layout, method).hermite_normals and layout.order > 0
+    return surface_of(nodes, method).nbytes + reads_normals * layout.nbytes * 32 // layout.bits
 
 
 class Surface:
@@ -67,7 +69,7 @@ class Surface:
         self.values: Float32s = upright(nodes.data[0])
         self.known = nodes.known
         self.is_fitted = nodes.layout.is_fitted and basis is nodes.layout.basis
-        """Whether it is read from the very coefficients that were fitted."""
+        """Whether the surface is read directly from the fitted coefficients."""
         self.reads_nodes = self.is_fitted or not self.kernel
         self.bits = nodes.layout.bits if self.is_fitted else 32
 
@@ -79,7 +81,7 @@ class Surface:
 
     @cached_property
     def coefficients(self) -> Float32s:
-        """Of the B-spline through the values, with its border."""
+        """The coefficients of the B-spline that interpolates the values, with their border."""
         if self.is_fitted and self._nodes.stored is not None:
             return upright(decoded(self._nodes.stored[0]))
         return self.basis.through(self.values)
@@ -95,13 +97,14 @@ class Surface:
 
     @cached_property
     def pyramid(self) -> tuple[Float32s, int, tuple[float, float]]:
-        """For trace/heightfield.glsl: the bounds, the top level's number, and the height range."""
+        """The min-max mipmap of trace/heightfield.glsl, its top level, and the height range."""
         low, high = self._bounds.extremes()
         margin = 0.01 * (high - low) + 1e-6 * float(np.abs(self.values).max())
         level = np.stack([margin - low, high + margin], -1)  # negated, so that both are maxima
         if self.known is not None:
             centred = low.shape == self.known.shape
-            level[~(self.known if centred else _over_corners(self.known, np.logical_or))] = -_EMPTY
+            known = self.known if centred else _reduce_corners(self.known, np.logical_or)
+            level[~known] = -_EMPTY
         width = 2 * self.values.shape[1]
         levels = (max(low.shape) - 1).bit_length()
         atlas = np.full((len(low), width + 2 * levels + 2, 2), -_EMPTY, np.float32)
@@ -112,25 +115,26 @@ class Surface:
                 for axis in (0, 1) if number else ():
                     rows = np.maximum.reduceat(rows, np.arange(0, rows.shape[axis], 2), axis)
                 column = width - (width >> number) + 2 * number
-                place = view[: len(rows), column : column + rows.shape[1]]
-                np.maximum(place, rows, out=place)
+                region = view[: len(rows), column : column + rows.shape[1]]
+                np.maximum(region, rows, out=region)
         atlas[..., 0] *= -1
         atlas = atlas if self.bits == 32 else enclosing(atlas, self.bits)
         return atlas, levels, (-float(rows[0, 0, 0]), float(rows[0, 0, 1]))
 
     @cached_property
     def guide(self) -> Float32s:
-        """For trace/sphere.glsl: values whose trilinear solid contains the surface's."""
+        """The conservative field of trace/guide.glsl: its trilinear solid contains the true one."""
         values = self.values
         if self.basis is LINEAR:
             return values
-        lowest, highest = _over_corners(values, np.minimum), _over_corners(values, np.maximum)
-        dip = np.maximum(self._bounds.dip(values), 0) + 3 * _FILTER_ERROR * (highest - lowest)
+        lowest, highest = _reduce_corners(values, np.minimum), _reduce_corners(values, np.maximum)
+        undershoot = np.maximum(self._bounds.max_undershoot(values), 0)
+        dip = undershoot + 3 * _FILTER_ERROR * (highest - lowest)
         # A cell that is all inside already, or that no dip brings to 0, needs no lowering.
         dip[(highest <= 0) | (lowest > dip)] = 0
-        lowering = _over_corners(np.pad(dip, 1), np.maximum)
+        lowering = _reduce_corners(np.pad(dip, 1), np.maximum)
         # A sudden lowering would steepen the guide, and the steepest place slows every step.
-        taper = np.float32(0.35 * self.steepness())
+        taper = np.float32(_TAPER * self.steepness())
         for axis in (0, 1, 2) * 3:
             line = np.moveaxis(lowering, axis, 0)
             np.maximum(line[1:], line[:-1] - taper, out=line[1:])
@@ -145,20 +149,19 @@ class Surface:
         a step passes the surface by less than half a cell.
         """
         heights = self.values
-        reached, slopes = _over_corners(heights > 0, np.logical_or), np.zeros(1, np.float32)
+        reached, slopes = _reduce_corners(heights > 0, np.logical_or), np.zeros(1, np.float32)
         corners = {
             at: heights[tuple(slice(k, n - 1 + k) for k, n in zip(at, heights.shape, strict=True))]
             for at in np.ndindex(2, 2, 2)
         }
         for a, b in itertools.combinations(corners, 2):
-            slopes = np.maximum(
-                slopes, np.abs(corners[a] - corners[b]) / np.float32(math.dist(a, b))
-            )
+            slope = np.abs(corners[a] - corners[b]) / np.float32(math.dist(a, b))
+            slopes = np.maximum(slopes, slope)
         return float(slopes[reached].max(initial=0) or slopes.max()) or 1.0
 
     @cached_property
     def guide_margin(self) -> float:
-        """A fitted field's first channel is its guide, once it is lowered by this."""
+        """What to subtract from a fitted field's first channel to make it a conservative guide."""
         if not self.is_fitted:
             return 0.0
         border = self.basis.border
@@ -171,26 +174,26 @@ class Surface:
 
     @cached_property
     def lipschitz_bound(self) -> float:
-        """Of the surface itself, for trace/sphere_plain.glsl."""
+        """A bound on the true field's gradient, per cell, for trace/sphere_plain.glsl."""
         return self._bounds.lipschitz_bound() or 1.0
 
     @cached_property
     def _gradients(self) -> NDArray[Any]:
-        """Per cell, as (x, y, z), at some nodes beside a distance field's surface."""
+        """Gradients per cell, as (x, y, z), at up to 4096 nodes beside the zero level set."""
         outside, crossed = self.values > 0, np.zeros(self.values.shape, bool)
         for axis in range(3):
             crossed |= np.diff(outside, axis=axis, prepend=outside.take([0], axis))
-        found = np.stack([np.gradient(self.values, axis=k)[crossed] for k in (2, 1, 0)], -1)
-        return found[:: len(found) // 4096 + 1].astype(np.float64)
+        gradients = np.stack([np.gradient(self.values, axis=k)[crossed] for k in (2, 1, 0)], -1)
+        return gradients[:: len(gradients) // 4096 + 1].astype(np.float64)
 
     def steepness(self, cell: ArrayLike = 1.0) -> float:
-        """What turns a distance field's values into distances, where its cells have that size."""
+        """The median gradient magnitude at the surface. Values divided by it are distances."""
         lengths = np.linalg.norm(self._gradients / cell, axis=1)
         return (float(np.median(lengths)) if len(lengths) else 0) or 1.0
 
     @property
     def patch_fetches(self) -> int:
-        """To evaluate the surface in one cell."""
+        """How many fetches it takes to evaluate the surface in one cell."""
         if not self.kernel:
             return 2**self.dim * len(self._nodes.layout.planes)
         return patch_fetches(self.kernel, self.dim, self.bits)[0]
@@ -200,7 +203,7 @@ class Surface:
         """About how many steps the fast tracer takes for a ray that grazes the whole field."""
         if self.dim == 2:
             return 2 * sum(self.values.shape)  # it climbs the pyramid between cells
-        return math.ceil(2 * math.hypot(*self.values.shape) / _NEAR_STRIDE[self.is_fitted])
+        return math.ceil(2 * math.hypot(*self.values.shape) / _MIN_STEP[self.is_fitted])
 
     @cached_property
     def extremes(self) -> tuple[float, float]:
@@ -217,7 +220,7 @@ class Surface:
             raise ValueError(f"this device renders heightfields up to {widest} columns wide")
 
     def prepare(self, plain: bool = False) -> None:
-        """Does the slow work ahead of the first draw."""
+        """Computes the bounds or the guide, which is slow, ahead of the first draw."""
         if self.dim == 2:
             _ = self.pyramid
         else:
@@ -225,43 +228,41 @@ class Surface:
 
     @property
     def nbytes(self) -> int:
-        """Of every texture that the fast tracer reads: the surface, and its bounds or guide."""
+        """The bytes of all that the fast tracer reads: the surface, and its bounds or guide."""
         own = self._nodes.layout.nbytes if self.reads_nodes else self.coefficients.nbytes
         if self.dim == 2:
             return own + self.pyramid[0].nbytes + (0 if self.known is None else self.known.size)
         return own + (0 if self.is_own_guide else self.values.nbytes)
 
     def uniforms(self, gl: Session, nodes: Nodes, plain: bool) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+        uniforms: dict[str, Any] = {}
         if self.dim == 2:
             self.check_fits(gl.max_size)
-            _, found["levels"], found["height_range"] = self.pyramid
-            found["bounds"] = gl.resident(self, "bounds", lambda: self.pyramid[0])
+            _, uniforms["levels"], uniforms["height_range"] = self.pyramid
+            uniforms["bounds"] = gl.resident(self, "bounds", lambda: self.pyramid[0])
             if (known := self.known) is not None:
-                found["known"] = gl.resident(
+                uniforms["known"] = gl.resident(
                     self, "known", lambda: known[..., None] * np.uint8(255)
                 )
         if self.reads_nodes:
-            own = nodes.texture(gl)
+            texture = nodes.texture(gl)
         else:
-            own = gl.resident(self, "coefficients", lambda: self.coefficients[..., None])
-        merges = self.kernel and patch_fetches(self.kernel, self.dim, self.bits)[1]
-        found["surface"] = Filtered(own) if merges else own
+            texture = gl.resident(self, "coefficients", lambda: self.coefficients[..., None])
+        is_linear = self.kernel and patch_fetches(self.kernel, self.dim, self.bits)[1]
+        uniforms["surface"] = Filtered(texture) if is_linear else texture
         if self.dim == 3 and plain:
-            found["slope"] = self.lipschitz_bound
+            uniforms["slope"] = self.lipschitz_bound
         elif self.dim == 3:
-            found["slope"], found["margin"] = self.guide_slope, self.guide_margin
-            guide = (
-                own
-                if self.is_own_guide
-                else gl.resident(self, "guide", lambda: self.guide[..., None])
-            )
-            found["linear_guide"] = Filtered(guide)
-        return found
+            uniforms["slope"], uniforms["margin"] = self.guide_slope, self.guide_margin
+            guide = texture
+            if not self.is_own_guide:
+                guide = gl.resident(self, "guide", lambda: self.guide[..., None])
+            uniforms["linear_guide"] = Filtered(guide)
+        return uniforms
 
 
-def _over_corners(nodes: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
-    """For each cell, its corners combined."""
+def _reduce_corners(nodes: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
+    """Reduces the values at each cell's corners with `combine`."""
     for axis in range(nodes.ndim):
         line = np.moveaxis(nodes, axis, 0)
         nodes = np.moveaxis(combine(line[1:], line[:-1]), 0, axis)
