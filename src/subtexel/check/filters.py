@@ -79,7 +79,8 @@ def _resized_integers(device: Device, dtype: type[np.integer], channels: int, co
     white = np.iinfo(dtype).max
     image = ((0.25 + 0.75 * noise(9, 11, channels)) * white).astype(dtype)
     apply = partial(reference.resize, shape=(20, 17), name="catmull-rom")
-    expected = white * np.clip(color.filtered(image / white, apply, coded, coded), 0, 1)
+    anchor = partial(apply, magnitudes=True)
+    expected = white * np.clip(color.filtered(image / white, apply, coded, coded, anchor), 0, 1)
     return largest((resize(image, (20, 17), alpha=coded, linear=coded, device=device), expected))
 
 
@@ -109,7 +110,10 @@ def _resized_texture(device: Device) -> float:
         return target.read()
 
     apply = partial(reference.resize, shape=shape, name="mitchell", edge=edge)
-    return largest((run(device, job), color.filtered(image.astype(float), apply, True, True)))
+    anchor = partial(apply, magnitudes=True)
+    return largest(
+        (run(device, job), color.filtered(image.astype(float), apply, True, True, anchor))
+    )
 
 
 def _resized_texture_with_hole(device: Device) -> float:
