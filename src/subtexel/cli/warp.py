@@ -68,7 +68,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _matrix(args: argparse.Namespace, source: tuple[int, ...]) -> tuple[NDArray[Any], Any]:
-    """With the result's shape, or None for `warp`'s default."""
+    """The matrix that the flags give, and the result's shape or None for `warp`'s default."""
     if args.rotate is not None:
         return turning(args.rotate, source, args.size)
     if args.corners is not None:

@@ -91,7 +91,7 @@ def _translucent_area(coverage: NDArray[np.float32]) -> int:
 
 
 def _shape_in(planes: NDArray[Any], has_alpha: bool, white: int, name: object) -> NDArray[Any]:
-    """The alpha, unless that is opaque all over and the picture is drawn in grey."""
+    """The channel that holds the shape: alpha, or the grey of a picture that is all opaque."""
     if has_alpha:
         planes, alpha = planes[..., :-1], planes[..., -1]
         if alpha.min() < white or (planes == planes[0, 0]).all():

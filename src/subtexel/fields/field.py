@@ -253,7 +253,7 @@ class Field:
 
     @property
     def twist(self) -> str | None:
-        """None where there is no choice: in 1-D, and for orders 0 and 2."""
+        """The mixed derivative's rule, or None in 1-D and for orders 0 and 2."""
         return self._nodes.layout.twist
 
     @property
@@ -263,12 +263,12 @@ class Field:
 
     @property
     def basis(self) -> str:
-        """Unless it was fitted in another, "hermite"; or "linear" for order 0."""
+        """The basis that it was fitted in; or else "hermite", or "linear" for order 0."""
         return self._nodes.layout.basis.name
 
     @property
     def bits(self) -> int:
-        """Of each stored coefficient."""
+        """The bits in each stored coefficient."""
         return self._nodes.layout.bits
 
     @property
@@ -295,7 +295,7 @@ class Field:
 
     @property
     def nbytes(self) -> int:
-        """Of the nodes on the GPU. `render` also reads bounds or a guide."""
+        """The bytes that its nodes take on the GPU. `render` also reads bounds or a guide."""
         return self._nodes.layout.nbytes
 
     @overload
@@ -354,7 +354,7 @@ def field_of(nodes: Nodes, spacing: Vector, origin: Vector) -> Field:
 
 
 def nodes_of(field: Field) -> Nodes:
-    """For the other packages. It is no method, since all of a Field's are public."""
+    """A field's nodes, for other packages. A method would be part of the public API."""
     return field._nodes
 
 
@@ -366,7 +366,7 @@ def resampled_shape(shape: tuple[int, ...], resolution: int) -> tuple[int, ...]:
 
 
 def _warn_if_placed(values: object, spacing: ArrayLike) -> None:
-    """Of a Raster that says how large its cells are."""
+    """Warns that a Raster's cell size is ignored, unless a spacing is given."""
     if isinstance(getattr(values, "transform", None), tuple) and np.array_equal(spacing, 1):
         warnings.warn(
             "the Raster's cell size is ignored, so each cell is 1 wide; give spacing in the "
@@ -385,7 +385,7 @@ def _placed(spacing: ArrayLike, origin: ArrayLike, dim: int) -> tuple[Vector, Ve
 def _mesh_grid(
     mesh: MeshLike, resolution: int, thickness: float | None
 ) -> tuple[Solid, BakeGrid, float]:
-    """With the shell's thickness, or 0."""
+    """The prepared mesh, the grid round it, and the shell's thickness or 0."""
     resolution = whole("resolution", resolution, 4, LONGEST_SIDE[3])
     shell = 0.0 if thickness is None else positive("thickness", thickness)
     prepared = prepare(mesh, shell > 0)

@@ -21,7 +21,7 @@ from subtexel.meshes.bodies import Body
 from subtexel.meshes.solid import Solid
 
 _FAR_WEIGHT = 0.02
-"""Of a volume's samples away from its surface, where those on it have 1."""
+"""The weight of a volume's samples away from its surface, where those on it have 1."""
 _BYTES_PER_COEFFICIENT, _BYTES_PER_SAMPLE, _BYTES_PER_TERRAIN_NODE = 64, 64, 300
 _BYTES_PER_AREA, _BYTES_PER_AREA_AND_TAP = 3000, 400
 """A fit's peak memory, as measured. A mesh's area is in cells, and each holds some 50 equations."""
@@ -79,9 +79,9 @@ def _coefficient_bytes(layout: Layout) -> int:
 def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Floats) -> Floats:
     """Points on both sides of the faces, and round their rims, moved onto the shell."""
     middles = surface_points(triangles)
-    ways = np.random.default_rng(0).normal(size=middles.shape)
+    directions = np.random.default_rng(0).normal(size=middles.shape)
     points = np.concatenate(
-        [middles + sign * radius * ways / np.linalg.norm(ways, axis=1)[:, None] for sign in (1, -1)]
+        [middles + sign * radius * directions / np.linalg.norm(directions, axis=1)[:, None] for sign in (1, -1)]
     )
     # A thick shell has far more surface than its faces have, so the nodes beside it serve too.
     points = np.concatenate([points, np.argwhere(np.abs(samples) < 1)])
@@ -136,7 +136,7 @@ def _places_of(index: tuple[int, ...]) -> tuple[slice, ...]:
 def _nodes(
     layout: Layout, coefficients: Floats, value_range: Scaling, limit: float, known: Floats | None
 ) -> Nodes:
-    """Numbers saturate at `limit`, unless they are kept as floats."""
+    """Stores the coefficients. They saturate at `limit`, unless they are kept as floats."""
     planes = coefficients[None]
     if layout.order:
         planes = np.stack([coefficients[_places_of(index)] for index in layout.indices])

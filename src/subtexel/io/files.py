@@ -92,7 +92,7 @@ class InputFile:
 
     @property
     def flags(self) -> list[str]:
-        """The same options, as words of a command line."""
+        """The reading options that were given, as words of a command line."""
         given = self.options | ({"shape": "{1}x{0}".format(*self.shape)} if self.shape else {})
         return [word for name, value in given.items() for word in (f"--{name}", str(value))]
 

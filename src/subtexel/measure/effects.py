@@ -24,9 +24,9 @@ from subtexel.render.colormaps import Display
 _ONE_SURFACE = 0.02
 """The relative difference within which neighbouring depths are taken for the same surface."""
 _AMOUNTS = (0.0, 0.25, -0.25, 0.5, -0.5, 0.75, -0.75, 1.0, -1.0)
-"""Of `sharpen`. The least wins a tie."""
+"""The values of `sharpen` that are tried. The least wins a tie."""
 _SHARPEN_FETCHES = 18
-"""For each low-resolution sample: nine values and their depths."""
+"""The sharpening pass's fetches for each low-resolution sample: nine values and their depths."""
 
 
 def _at_centres(effect: NDArray[Any], depth: NDArray[Any], factor: int) -> NDArray[Any]:
@@ -46,7 +46,7 @@ def _at_centres(effect: NDArray[Any], depth: NDArray[Any], factor: int) -> NDArr
 def study_effect(
     raster: Raster, depth: Any, planes: dict[str, Any], factor: int, device: Device | None
 ) -> Study:
-    """`planes` are the near, far and reversed_z of `upsample`."""
+    """Ranks the upsamplers. `planes` are the near, far and reversed_z of `upsample`."""
     buffer = DepthBuffer.checked(**planes)
     depth = depth_map("depth", depth, buffer)
     if depth.shape != raster.data.shape[:2]:

@@ -58,7 +58,7 @@ def middle(data: NDArray[Any], kind: str, factor: int) -> tuple[NDArray[Any], st
 
 
 def seen_values(data: NDArray[Any], alpha: bool, display: Display) -> NDArray[Any]:
-    """As floats, with NaN for holes. Colour that cannot be seen does not count."""
+    """The data as premultiplied floats with NaN for holes, so that hidden colour does not count."""
     truth = data.astype(np.result_type(data, np.float32))
     truth[~np.isfinite(truth)] = np.nan
     if alpha:
@@ -73,7 +73,7 @@ def image_trials(
     methods: Iterable[tuple[str, Rebuild]],
     side: int = _CROP,
 ) -> tuple[Picture, list[Trial]]:
-    """With the part of the original that they show."""
+    """The crop of the original that is shown, and each method's scores and pictures."""
     trials, crop = [], None
     for label, (rebuild, size, fetches, commands) in methods:
         rebuilt, milliseconds = timed(rebuild)

@@ -43,9 +43,9 @@ def ramp(stops: Stops, count: int = 256) -> NDArray[np.uint8]:
 def colorize(
     values: NDArray[Any], low: float, high: float, stops: Stops = VALUES
 ) -> NDArray[np.uint8]:
-    share = np.clip((values.astype(np.float64) - low) / ((high - low) or 1), 0, 1)
-    colors = ramp(stops, 1024)[np.rint(np.nan_to_num(share) * 1023).astype(np.intp)]
-    colors[np.isnan(share)] = MISSING
+    fraction = np.clip((values.astype(np.float64) - low) / ((high - low) or 1), 0, 1)
+    colors = ramp(stops, 1024)[np.rint(np.nan_to_num(fraction) * 1023).astype(np.intp)]
+    colors[np.isnan(fraction)] = MISSING
     return colors
 
 
@@ -76,5 +76,5 @@ class Display:
         if self.ramp:
             return colorize(data[..., 0], self.low, self.high)
         color = data[..., :3] if self.channels >= 3 else data[..., :1].repeat(3, -1)
-        share = np.clip(np.nan_to_num((color - self.low) / (self.high - self.low)), 0, 1)
-        return np.rint(255 * share ** (1 / 2.2 if self.hdr else 1)).astype(np.uint8)
+        fraction = np.clip(np.nan_to_num((color - self.low) / (self.high - self.low)), 0, 1)
+        return np.rint(255 * fraction ** (1 / 2.2 if self.hdr else 1)).astype(np.uint8)

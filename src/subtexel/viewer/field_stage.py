@@ -140,7 +140,7 @@ class FieldStage(Stage):
             order = given["order"] if reads_derivatives(method) else 0
             layout = Layout.checked(field.shape, order, given.get("twist"), False)
         size = layout.nbytes / (4 if "in_bytes" in given else 1)
-        if not layout.is_fitted and basis_needed(method) is not LINEAR:
+        if not layout.is_fitted and method_for(layout, method).basis is not LINEAR:
             size += 4 * math.prod(field.shape)  # the tracer's trilinear guide, in float32
         side = right["resolution"] * (self._bytes[self._key(right)] / size) ** (1 / 3)
         left["resolution"] = int(np.clip(round(side), 6, 2 * max(self._source.resolutions)))

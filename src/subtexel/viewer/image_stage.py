@@ -109,7 +109,7 @@ class ImageStage(Stage):
         return bool(side[name] and self.applies(side, name))
 
     def _keywords(self, side: Settings) -> dict[str, Any]:
-        """Those that `resize` and `sample` share, apart from the weights."""
+        """The options that `resize` and `sample` share, apart from the weights."""
         fetch = side["fetch"] if self.applies(side, "fetch") else "exact"
         ticks = {name: self._is_on(side, name) for name in ("prefilter", "antiring")}
         return {"edge": self.settings["edge"], "fetch": fetch, **ticks}
@@ -134,7 +134,7 @@ class ImageStage(Stage):
         return f"{kernel.name}{notes}, {count} {'fetches' if count > 1 else 'fetch'}"
 
     def _copy(self, gl: Session, side: Settings, options: Options) -> Streamed:
-        """Zoomed out, a copy shrunk by the side's own filter stands in, as a mipmap would."""
+        """The image to draw. Zoomed out, it is a copy that the side's own filter has shrunk."""
         halvings = max(round(-math.log2(self.view.zoom)), 0)
         if max(self._data.shape[:2]) + 2 * PREFILTER_RADIUS > gl.max_size << halvings:
             halvings = math.ceil(

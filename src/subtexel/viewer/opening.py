@@ -151,7 +151,7 @@ def open_files(
 
 
 def _in_upsampling_order(paths: Sequence[Path]) -> list[Path]:
-    """Files are dropped in any order. The largest is the depth; colour or a name tells the rest."""
+    """Sorts three files into image, its depth and the full depth, by size, colour and name."""
 
     def rank(path: Path) -> tuple[int, bool, bool]:
         try:

@@ -82,7 +82,7 @@ class Stage(ABC):
 
     @abstractmethod
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
-        """The same as a command line, or None if the scene has no files or no command does it."""
+        """A command line that makes the side's picture, or None if there is none."""
 
     @abstractmethod
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:

@@ -13,7 +13,7 @@ from subtexel.base.atomic import Draft
 from subtexel.io.raster import Raster, as_picture
 
 DTYPES = {".r8": ("u1",), ".r16": ("<u2",), ".r32": ("<f4",), ".raw": ("<u2", "u1", "<f4")}
-"""What each name may hold. Without a shape, it is the first."""
+"""The types that each suffix may hold. Unless a shape is given, the first is assumed."""
 
 
 def layout(

@@ -20,7 +20,7 @@ _PFM_HEADER = (
 
 
 def read_pfm(path: Path) -> Raster:
-    """Pillow reads only grey PFM. The format is three header lines and rows from the bottom."""
+    """Reads three header lines, and rows from the bottom. Pillow reads only grey PFM."""
     content = path.read_bytes()
     header = re.match(_PFM_HEADER, content)
     if header is None:

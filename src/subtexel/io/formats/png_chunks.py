@@ -21,7 +21,7 @@ from subtexel.io.raster import Raster
 
 
 def describe(path: Path) -> tuple[int, int, Colors]:
-    """The bits and the samples in a pixel, and the colours."""
+    """A PNG's bit depth, its count of channels, and what it says of its colours."""
     with path.open("rb") as file:
         chunks = dict(
             itertools.takewhile(lambda chunk: chunk[0] != b"IDAT", png.Reader(file).chunks())

@@ -55,7 +55,7 @@ def format_of(texels: NDArray[Any], srgb: bool = False) -> Format:
 @dataclass(frozen=True)
 class Texels:
     levels: Sequence[NDArray[Any]]
-    """Each is ([slices,] rows, columns, channels)."""
+    """The mip levels, each ([slices,] rows, columns, channels)."""
     srgb: bool = False
     opaque: bool = False
     """Whether the fourth channel only fills the place of alpha."""

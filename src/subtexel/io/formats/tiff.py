@@ -63,7 +63,7 @@ def needs_gdal(path: Path) -> bool:
 
 
 def _pictures(file: Any) -> list[Any]:
-    """The pages that are not previews or masks. A preview's own may hang beneath it."""
+    """The pages that are not previews or masks. A preview may have subpages."""
     pages = [page for top in file.pages for page in (top, *(top.pages or ()))]
     return [page for page in pages if not (page.is_reduced or page.is_mask)] or pages[:1]
 

@@ -135,7 +135,7 @@ def create_geo(
 
 
 def _photometric(roles: list[str], premultiplied: bool) -> dict[str, str]:
-    """TIFF's own tags can say only grey or RGB, and then alpha. GDAL notes any other roles."""
+    """The creation options for band roles. TIFF's own tags know only grey or RGB, and alpha."""
     first = len(RGB) if tuple(roles[:3]) == RGB else 1
     alpha = "unspecified"
     if roles[first : first + 1] == ["alpha"]:
@@ -158,7 +158,7 @@ def _describe(dataset: Any, storage: Storage, bands: list[Band], roles: Any) -> 
 
 
 def _check_srtm(path: Path, header: Raster, shape: tuple[int, ...]) -> None:
-    """An .hgt file has no header: its size and its name say where it is."""
+    """Refuses a grid that its .hgt name would misplace, since that format has no header."""
     a, _, c, _, e, f = header.transform or (0,) * 6
     west, south = c + a / 2, f + e * (shape[0] - 0.5)
     corner = np.round([west, south])

@@ -86,7 +86,7 @@ def _chosen(dataset: Any, channel: str | None) -> tuple[list[int], int | None]:
 
 
 def _also_missing(dataset: Any, number: int, stored: NDArray[Any]) -> list[NDArray[np.bool_]]:
-    """What GDAL's own mask leaves out: NetCDF's other marks, and nodata beside a mask."""
+    """Missing cells that GDAL's own mask leaves out: NetCDF's marks, and nodata beside a mask."""
     tags, marks, found = dataset.tags(number), [], []
     flags = {flag.name for flag in dataset.mask_flag_enums[number - 1]}
     if "nodata" not in flags and dataset.nodatavals[number - 1] is not None:

@@ -40,7 +40,7 @@ class Turn:
 
     @property
     def python(self) -> str:
-        """What `array` does to a 2-D array, as code to put after it."""
+        """Python that does the turn, to put after a 2-D array's name."""
         flips = "" if self.steps == (1, 1) else "[::{}, ::{}]".format(*self.steps)
         return (".T" if self.swap else "") + flips
 

@@ -16,7 +16,7 @@ from subtexel.io.geo.points import PointList
 from subtexel.io.raster import Raster
 
 Sampler = Callable[[Sliceable, NDArray[Any], Any], NDArray[Any]]
-"""Takes a grid, points as sample numbers, and the edge rule that suits them."""
+"""Filters a grid at points that are sample numbers, under the edge rule that suits them."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class _View:
 def values_at(
     table: PointList, grids: list[tuple[Sliceable, Raster]], sample: Sampler, edge_given: bool
 ) -> NDArray[Any]:
-    """Each point is read from the finest of `grids` that holds it, as PROJ does with subgrids."""
+    """The value at each point, from the finest of `grids` that holds it, as in PROJ."""
     grid, header = grids[0]
     empty: NDArray[np.bool_] = np.isnan(table.coordinates.sum(1))
     outside = np.zeros_like(empty)
