@@ -86,6 +86,15 @@ def test_colours_stay_near_those_that_are_visible(name):
     assert colors.min() > 0.2 and colors.max() < 0.8
 
 
+def test_colours_stay_in_range_where_a_warps_mip_levels_ring():
+    """Lanczos levels ring far round each speck, so the anchor's levels must reach as far."""
+    seen = noise(256, 256, 1, seed=1) < 0.005
+    specks = np.dstack([0.4 + 0.2 * noise(256, 256, 3).round(), seen]).astype(np.float32)
+    found = st.warp(specks, 4.2 * TURN, (100, 100), edge="wrap", alpha=True)
+    colors = found[found[..., 3] > 1e-5][:, :3]
+    assert colors.min() > 0.2 and colors.max() < 0.8
+
+
 def test_every_texel_of_a_cutouts_levels_has_a_colour_of_the_leaves():
     for antiring in False, True:
         levels = st.mipmaps(PATCHES, alpha_test=0.5, antiring=antiring)[1:]
