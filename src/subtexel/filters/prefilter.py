@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, real_array
-from subtexel.filters.axis import Axis, taps_for
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.options import Options
-from subtexel.filters.passes import draw_separable
 from subtexel.filters.reader import Reader
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -45,20 +43,14 @@ class Prefilter(Operation):
         sides = zip(tile, self.margins, strict=True)
         return self.options.window((part.start + m, part.stop + m) for part, m in sides)
 
-    def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
-        return Samples.blank(gl, part.format, part.index, shape, packed=read_back)
-
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
-        """Picks each coefficient. A Reader makes them, and knows which samples were missing."""
-        nearest = FILTERS["nearest"]
-        taps = [
-            taps_for(Axis.between(n, n), part.start + m, part.stop + m, nearest, "clamp")
-            for n, part, m in zip(self.source.shape, tile, self.margins, strict=True)
-        ]
+        """Copies the tile out of a Reader's coefficients, in which holes have been filled."""
+        start = np.add([side.start for side in tile], self.margins)
         for part, result in zip(parts, results, strict=True):
             reader = Reader.of(gl, part.holding(gl, self.reach(gl, tile)), self.options)
-            reader = replace(reader, kernel=nearest, edges=("clamp",) * len(taps))
-            draw_separable(gl, reader, taps, result)
+            border = tuple((reader.first - start)[::-1].tolist())  # negative, so it crops
+            uniforms = reader.uniforms | {"border": border}
+            gl.draw("passes/decode.frag", {"DIM": len(tile)}, uniforms, result.texture)
 
 
 def prefilter(
@@ -99,4 +91,6 @@ def prefilter(
     if dim == 1:
         grid, edges, margins = grid[None], ("mirror", *edges), [0, *margins]
     operation = Prefilter(Streamed("array", grid), replace(options, edges=edges), margins)
-    return np.asarray(perform(operation, device=device)).reshape(data.shape)
+    coefficients = np.asarray(perform(operation, device=device)).reshape(data.shape)
+    coefficients[~np.isfinite(data)] = np.nan
+    return coefficients
