@@ -271,3 +271,11 @@ def test_grids_and_textures_give_the_same():
 def test_bad_input(transform, options, cause):
     with pytest.raises(ValueError, match=cause):
         st.warp(np.zeros((4, 4), np.uint8), transform, **options)
+
+
+def test_a_nan_fill_does_not_spread_when_a_level_is_as_large_as_its_source():
+    """With its border, the first mip level of 24 x 24 samples has 24 x 24 texels too."""
+    image, matrix = noise(24, 24), [[12, 2, -120], [-2, 12, -120], [0.01, 0, 1]]
+    expected = st.warp(image, matrix, (30, 30), fill=np.nan)
+    found = st.warp(st.upload(image), matrix, (30, 30), fill=np.nan).read()
+    assert np.isfinite(expected).any() and (np.isnan(found) == np.isnan(expected)).all()

@@ -31,15 +31,22 @@ _MOST_TAPS_ON_DEVICE = 1 << 13
 
 
 class Resize(Operation):
+    """A separable resize. `axes`, if given, place the output samples instead of `align`."""
+
     def __init__(
-        self, source: Operand, shape: tuple[int, ...], options: Options, align: str = "centers"
+        self,
+        source: Operand,
+        shape: tuple[int, ...],
+        options: Options,
+        align: str = "centers",
+        axes: tuple[Axis, ...] | None = None,
     ) -> None:
         self.source, self.shape, self.options = source, shape, options
-        self.align = choice("align", align, ALIGNMENTS)
-        self.axes = tuple(
-            Axis.between(n, m, align) for n, m in zip(source.shape, shape, strict=True)
-        )
-        self.others, self.copies = [options.weights], options.only_picks(source.shape, shape)
+        choice("align", align, ALIGNMENTS)
+        sides = zip(source.shape, shape, strict=True)
+        self.axes = axes or tuple(Axis.between(n, m, align) for n, m in sides)
+        self.others = [options.weights]
+        self.copies = axes is None and options.only_picks(source.shape, shape)
         self.adds_holes = options.weights is not None or (
             options.fills_with_holes and not self.copies
         )
@@ -72,7 +79,7 @@ class Resize(Operation):
 
     def anchor(self) -> Resize | None:
         options = self.options.anchor()
-        return Resize(self.source, self.shape, options, self.align) if options else None
+        return Resize(self.source, self.shape, options, axes=self.axes) if options else None
 
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         format = part.format.for_result(self.adds_holes or part.format.holes)

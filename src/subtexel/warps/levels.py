@@ -81,11 +81,9 @@ class Halving(Resize):
         self, below: Part, old: Sequence[Extent], new: Sequence[Extent], options: Options
     ) -> None:
         edges = tuple(side.edge for side in old)
-        options = Options(
-            _halving_kernel(options), edges, options.fill, False, None, "exact", False
-        )
-        super().__init__(OnePart(below), tuple(side.texels for side in new), options)
-        self.axes, self.copies = tuple(map(_axis_between, old, new)), False
+        kernel, axes = _halving_kernel(options), tuple(map(_axis_between, old, new))
+        options = Options(kernel, edges, options.fill, False, None, "exact", False)
+        super().__init__(OnePart(below), tuple(side.texels for side in new), options, axes=axes)
 
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         format = TexelFormat.linear(self.adds_holes or part.format.holes)
