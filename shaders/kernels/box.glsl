@@ -1,4 +1,4 @@
-// Box: the nearest sample. t is in [-0.5, 0.5).
+// nearest: the box kernel, which takes the nearest sample. t is in [-0.5, 0.5).
 #define KERNEL_TAPS 1
 #define KERNEL_FETCHES 1
 

@@ -1,4 +1,5 @@
-// Quadratic B-spline over samples -1, 0, 1. C1, never negative; it smooths. t is in [-0.5, 0.5).
+// biquadratic: the quadratic B-spline over samples -1, 0, 1. C1, never negative; it smooths.
+// t is in [-0.5, 0.5).
 #define KERNEL_TAPS 3
 #define KERNEL_FETCHES 2
 

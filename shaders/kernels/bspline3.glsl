@@ -1,4 +1,4 @@
-// Cubic B-spline over samples -1 to 2. C2, never negative; it smooths. t is in [0, 1).
+// bicubic: the cubic B-spline over samples -1 to 2. C2, never negative; it smooths. t is in [0, 1).
 #define KERNEL_TAPS 4
 #define KERNEL_FETCHES 2
 
@@ -24,17 +24,17 @@ void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     d[3] = 0.5 * t * t;
 }
 
-// Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+// Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
 void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
     Point w[KERNEL_TAPS];
     kernel_weights(t, w);
-    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     offset[0] = w[1] / gain[0] - 1.0;
     offset[1] = w[3] / gain[1] + 1.0;
 }
 
-// The first two slopes are never positive, and the last two never negative.
+// The derivative's taps merge too: the first two are never positive, and the last two never negative.
 void kernel_slope_fetches(Point t, out Point offset[2], out Point gain[2]) {
     Point d[KERNEL_TAPS];
     kernel_slopes(t, d);

@@ -1,4 +1,4 @@
-// Catmull-Rom over samples -1 to 2: the Hermite cubic whose slopes are central differences
+// catmull-rom: the Hermite cubic over samples -1 to 2 whose slopes are central differences
 // (Keys, a = -0.5). C1, passes through the samples, overshoots a little. t is in [0, 1).
 #define KERNEL_TAPS 4
 #define KERNEL_FETCHES 3
@@ -25,7 +25,7 @@ void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     d[3] = t * (0.5 - 1.5 * u);
 }
 
-// Only the middle pair shares a sign, so only it can share a fetch.
+// Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
 void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
     Point w[KERNEL_TAPS];
     kernel_weights(t, w);

@@ -1,4 +1,4 @@
-// The cubic through samples -1 to 2. Exact for cubics, but only C0. t is in [0, 1).
+// lagrange: the cubic through samples -1 to 2. Exact for cubics, but only C0. t is in [0, 1).
 #define KERNEL_TAPS 4
 
 Point kernel_at(Point x) {

@@ -1,5 +1,5 @@
-// Mitchell-Netravali with B = C = 1/3, over samples -1 to 2. C1; between the cubic B-spline's
-// blur and Catmull-Rom's ringing. t is in [0, 1).
+// mitchell: Mitchell-Netravali with B = C = 1/3, over samples -1 to 2. C1; between the cubic
+// B-spline's blur and Catmull-Rom's ringing. t is in [0, 1).
 #define KERNEL_TAPS 4
 #define KERNEL_SMOOTHS 1
 

@@ -1,14 +1,14 @@
-// The parabola through samples -1, 0, 1. It jumps half way between samples, so it is no use
-// for normals. t is in [-0.5, 0.5), and reaches -1 or 1 where the window has slid off a border.
+// biquadratic-noaa: the parabola through samples -1, 0, 1. It jumps midway between samples, so is
+// no use for normals. t is in [-0.5, 0.5), and reaches -1 or 1 where the window slides at a border.
 #define KERNEL_TAPS 3
 #define KERNEL_SLIDES 1
 
 Point kernel_at(Point x) {
     Point r = abs(x);
-    Point past = x + 1e-6;  // a point that is on a jump, but for rounding, takes its right side
-    Point inner = step(-0.5, past) - step(0.5, past);
-    Point within = step(-1.5, past) - step(1.5, past);
-    return within * mix(0.5 * (r - 1.0) * (r - 2.0), 1.0 - r * r, inner);
+    Point nudged = x + 1e-6;  // a point within rounding of a discontinuity takes its right side
+    Point inner = step(-0.5, nudged) - step(0.5, nudged);
+    Point support = step(-1.5, nudged) - step(1.5, nudged);
+    return support * mix(0.5 * (r - 1.0) * (r - 2.0), 1.0 - r * r, inner);
 }
 
 void kernel_weights(Point t, out Point w[KERNEL_TAPS]) {

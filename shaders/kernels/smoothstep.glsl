@@ -1,4 +1,4 @@
-// Smoothstep: the cubic from sample 0 to sample 1 that is flat at both. C1. t is in [0, 1).
+// smoothstep: the cubic from sample 0 to sample 1 that is flat at both. C1. t is in [0, 1).
 #define KERNEL_TAPS 2
 #define KERNEL_FETCHES 1
 
@@ -17,7 +17,7 @@ void kernel_slopes(Point t, out Point d[KERNEL_TAPS]) {
     d[0] = -d[1];
 }
 
-// A linear fetch at a warped position has the same two weights.
+// One linear fetch at the smoothstepped position gives both weights.
 void kernel_fetches(Point t, out Point offset[KERNEL_FETCHES], out Point gain[KERNEL_FETCHES]) {
     Point w[KERNEL_TAPS];
     kernel_weights(t, w);

@@ -1,4 +1,4 @@
-// Tent: a straight line between samples 0 and 1. C0. t is in [0, 1).
+// bilinear: the tent kernel, a straight line between samples 0 and 1. C0. t is in [0, 1).
 #define KERNEL_TAPS 2
 #define KERNEL_IS_TENT 1
 #define KERNEL_FETCHES 1

@@ -8,13 +8,13 @@
 #include "passes/output.glsl"
 
 #switch AXIS    // 0 for x, 1 for y, 2 for z. Its edge rule is EDGE_X: a constant only without GAPS.
-#switch TAPS    // how many the whole kernel has, or 0 to take all `table_rows` rows of the table
+#switch TAPS    // the kernel's tap count, or 0 to take all `table_rows` rows of the table
 #switch PACK    // if 1 to 3: the source has that many channels, and they are written four to a texel
-#switch PACKED  // the same count, if an earlier pass has done that
+#switch PACKED  // the value of PACK in an earlier pass, if the source is packed
 #switch GAPS    // samples may be missing, or have weights
-#switch LOBES   // and the kernel has negative lobes
-#switch FIRST   // it reads samples, and not the sums of an earlier pass
-#switch LAST    // it writes results, and not sums
+#switch LOBES   // with GAPS: the kernel has negative lobes
+#switch FIRST   // this pass reads samples, and not the sums of an earlier pass
+#switch LAST    // this pass writes results, and not sums
 #switch DECIDES // which taps make a result missing
 #switch WEIGHTS // each sample has a weight of its own
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing
@@ -29,7 +29,7 @@ uniform Sampler source, kept, lost, anchor_value, anchor_kept;  // an earlier pa
 uniform vec4 fill;
 uniform sampler2D table, places;
 uniform int start;       // the texel from which `places` counts
-uniform int size;        // of the source along the axis
+uniform int size;        // the source's size along the axis
 uniform int table_rows;
 #if LAST
 layout(location = 0) out vec4 result[1];
@@ -128,7 +128,7 @@ Texel filtered_at(int x) {
     return filtered(pixel);
 }
 
-// What belongs in this fragment's texel.
+// The sums for this fragment's texel, which holds parts of several pixels if it is packed.
 Texel gathered() {
     int x = int(gl_FragCoord.x);
 #if PACK == 1

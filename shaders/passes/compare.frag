@@ -16,7 +16,7 @@ void main() {
     vec3 b = texelFetch(right, texel, 0).rgb;
     result = vec4(pixel.x < divider ? a : b, 1.0);
     if (gain > 0.0) {
-        vec3 gap = abs(a - b);
-        result = textureLod(linear_ramp, vec2(gain * max(gap.r, max(gap.g, gap.b)), 0.5), 0.0);
+        vec3 diff = abs(a - b);
+        result = textureLod(linear_ramp, vec2(gain * max(diff.r, max(diff.g, diff.b)), 0.5), 0.0);
     }
 }

@@ -1,6 +1,6 @@
 // Copies a texture, or a part of one.
 uniform sampler2D source;
-uniform ivec2 offset;  // from a texel of the target to its own in the source
+uniform ivec2 offset;  // source texel = target texel + offset
 out vec4 result;
 
 void main() {

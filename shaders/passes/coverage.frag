@@ -5,20 +5,20 @@
 
 uniform sampler2D tex;
 uniform ivec2 size;
-uniform vec2 origin;  // the target's corner, in texels from that of the texture
+uniform vec2 origin;  // the target's corner, in texels from the texture's corner
 uniform vec2 texels_per_pixel;
 uniform float reach, offset;
 out vec4 result;
 
 void main() {
-    vec2 place = origin + gl_FragCoord.xy * texels_per_pixel;
-    float value = level_at(tex, 0, size, place / vec2(size)).r;
+    vec2 position = origin + gl_FragCoord.xy * texels_per_pixel;
+    float value = level_at(tex, 0, size, position / vec2(size)).r;
     vec2 dx = vec2(texels_per_pixel.x, 0.0), dy = vec2(0.0, texels_per_pixel.y);
     vec3 color = vec3(coverage_of(value, dx, dy, reach, offset));
 #if GRID_LINES
-    vec2 lines = step(fract(place), texels_per_pixel) * smoothstep(3.0, 8.0, 1.0 / texels_per_pixel);
+    vec2 lines = step(fract(position), texels_per_pixel) * smoothstep(3.0, 8.0, 1.0 / texels_per_pixel);
     color = mix(color, vec3(0.5), 0.5 * max(lines.x, lines.y));
 #endif
-    bool outside = any(lessThan(place, vec2(0.0))) || any(greaterThan(place, vec2(size)));
+    bool outside = any(lessThan(position, vec2(0.0))) || any(greaterThan(position, vec2(size)));
     result = vec4(outside ? vec3(0.07, 0.075, 0.09) : color, 1.0);
 }

@@ -1,11 +1,11 @@
-// A grid as linear colour, or in other units, with a border round it that its edge rules fill.
+// Copies a grid as linear colour, or in other units, with a border that its edge rules fill.
 #include "sampling/software.glsl"
 #include "sampling/edge.glsl"
 #include "passes/pixel.glsl"
 #include "passes/output.glsl"
 
 uniform Sampler source;
-uniform Cell size, border;
+uniform Cell size, border;  // a negative border crops
 uniform vec4 fill;
 out vec4 result;
 

@@ -1,4 +1,4 @@
-// A low-resolution depth map.
+// Downsamples a depth map, by picking one depth for each pixel.
 #include "sampling/depth_pick.glsl"
 #include "passes/output.glsl"
 

@@ -1,6 +1,6 @@
 // A field's value and gradient at a list of points.
 #include "sampling/points.glsl"
-#switch KERNEL  // that of a fitted B-spline, or none for Hermite patches
+#switch KERNEL  // a fitted B-spline's kernel, or none for Hermite patches
 #include "hermite/patch.glsl"
 #if KERNEL
 #include "sampling/spline.glsl"

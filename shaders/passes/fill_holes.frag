@@ -11,11 +11,11 @@ out vec4 result;
 void main() {
     vec4 sum = vec4(0.0), count = vec4(0.0);
     for (int axis = 0; axis < DIM; axis++) for (int side = -1; side <= 1; side += 2) {
-        Cell way = side * Cell(ivec3(equal(ivec3(axis), ivec3(0, 1, 2))));
-        vec4 value = texel_at(source, edge_texel(this_pixel() + way, size));
+        Cell offset = side * Cell(ivec3(equal(ivec3(axis), ivec3(0, 1, 2))));
+        vec4 value = texel_at(source, edge_texel(this_pixel() + offset, size));
         sum += replaced(value, gaps_in(value), vec4(0.0));
         count += 1.0 - gaps_in(value);
     }
-    vec4 own = texel_at(source, this_pixel());
-    result = replaced(own, gaps_in(own) * min(count, 1.0), sum / max(count, 1.0));
+    vec4 center = texel_at(source, this_pixel());
+    result = replaced(center, gaps_in(center) * min(count, 1.0), sum / max(count, 1.0));
 }

@@ -1,5 +1,5 @@
 // A tiled floor in perspective, filtered as an engine would. Row 0 of the target is the top.
-#switch SAMPLING  // what filters it
+#switch SAMPLING  // how the texture is filtered
 #include "sampling/mip.glsl"
 
 uniform sampler2D tex;
@@ -9,15 +9,15 @@ uniform vec3 sky;
 out vec4 result;
 
 void main() {
-    vec3 seen = first + gl_FragCoord.x * across + gl_FragCoord.y * down;
-    float divisor = max(seen.z, 1e-9);
-    vec2 uv = seen.xy / divisor;
+    vec3 uvw = first + gl_FragCoord.x * across + gl_FragCoord.y * down;
+    float divisor = max(uvw.z, 1e-9);
+    vec2 uv = uvw.xy / divisor;
     vec2 dx = (across.xy - uv * across.z) / divisor, dy = (down.xy - uv * down.z) / divisor;
 #if AREA && MIP != MIP_FOOTPRINT && SAMPLING != SAMPLING_HARDWARE
     uv = area_uv(uv, size, dx, dy);
 #endif
     result = vec4(sky, 1.0);
-    if (seen.z > 1e-9) {
+    if (uvw.z > 1e-9) {
 #if SAMPLING == SAMPLING_HARDWARE
         result = textureGrad(tex, uv, dx, dy);
 #elif SAMPLING == SAMPLING_LEVEL_ZERO

@@ -1,4 +1,4 @@
-// A grid's filtered value at any place. filters/reader.py gives these their values.
+// A grid's filtered value at any position. filters/reader.py sets the switches and uniforms.
 #switch TAP_KIND     // how the taps are fetched
 #switch GRADIENT     // the gradient is wanted too
 #switch PREFILTERED  // `source` holds coefficients; `samples` says which samples were missing

@@ -20,7 +20,7 @@ void main() {
     float depth = texelFetch(low_depth, pixel, 0).r;
     float stored = depth;
     depth = is_nan(stored) ? unknown : depth_range.x + depth_range.y * stored;
-    // A depth buffer's values may have been turned round, so the stored sign decides.
+    // A depth buffer's values may have been flipped, so the stored sign decides.
     if (unknown > 0.0) depth = stored < 0.0 ? -1.0 : max(depth, 0.0);
     float weight = 1.0;
 #if WEIGHTS

@@ -10,7 +10,7 @@ uniform sampler2D source, samples;
 uniform sampler2D x_table, y_table, x_places, y_places;
 uniform ivec2 size;
 uniform ivec2 start;     // the texel from which the places count
-uniform ivec2 counts;    // of the taps
+uniform ivec2 counts;    // the number of taps along each axis
 uniform ivec2 deciders;  // for each axis, as DECIDES in passes/axis.frag
 out vec4 result;
 

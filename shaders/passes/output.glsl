@@ -5,7 +5,7 @@
 
 uniform vec4 output_offset;
 uniform float output_scale;
-uniform vec4 whole;  // how many steps make 1 in the texture, the least and greatest, and one step
+uniform vec4 whole;  // for integers: (steps in a texel value of 1, least, greatest, 1 / steps)
 
 vec4 in_output_units(vec4 stored) {
 #if OUTPUT != OUTPUT_SAME && OUTPUT != OUTPUT_LINEAR
@@ -19,7 +19,7 @@ vec4 in_output_units(vec4 stored) {
     return stored;
 }
 
-// `gaps` is 1 for each channel that is missing.
+// Encodes a filtered colour for the result's texture. `gaps` is 1 for each missing channel.
 vec4 finished(vec4 color, vec4 gaps) {
 #if OUTPUT != OUTPUT_LINEAR
     color = from_linear(color);

@@ -8,7 +8,7 @@
 
 uniform usampler2D points;
 uniform sampler2D anchor;
-uniform Cell first;  // the number of the sample in the first texel
+uniform Cell first;  // the grid index of the sample in the first texel
 #if GRADIENT
 layout(location = 0) out vec4 result[DIM + 1];
 #else

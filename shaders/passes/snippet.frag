@@ -1,7 +1,7 @@
 // Calls an exported snippet once for each texel of `inputs`, for `subtexel check`.
-#switch SNIPPET  // its file
-#switch ENTRY    // its function
-#switch FAMILY   // which arguments that takes
+#switch SNIPPET  // the snippet's file
+#switch ENTRY    // the snippet's function
+#switch FAMILY   // which arguments the function takes
 #include SNIPPET
 
 uniform sampler2D inputs;

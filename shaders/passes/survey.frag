@@ -1,10 +1,10 @@
 // Says which draw of passes/warp.frag makes each pixel: its level, plus 32 times its block.
-// Level 0 is the kernel as it is. From 1 on, it is stretched over mip level 0, 1 and so on.
+// Level 0 is the unstretched kernel. From 1 on, it is stretched over mip level 0, 1 and so on.
 #include "sampling/software.glsl"
 #include "passes/mapping.glsl"
 
 uniform vec2 block_size;  // in samples, at the first level
-uniform vec2 blocks;      // how many there are along each axis
+uniform vec2 blocks;      // the number of blocks along each axis
 out float result;
 
 void main() {

@@ -2,15 +2,15 @@
 // are the sample's first tap, and then the weight of each tap.
 #include "sampling/kernel.glsl"
 
-uniform sampler2D places;  // the first tap, and the way from it, or from tap 0 of the kernel
+uniform sampler2D places;  // the first tap, and the offset from it or from the kernel's sample 0
 uniform sampler2D totals;
 uniform int stage;         // TABLE_OWN; or for a widened kernel TABLE_TOTALS, and then TABLE_WIDENED
 uniform int count;
 uniform float start;       // the texel from which `places` counts
-uniform float spacing;     // of a widened kernel's taps, as the kernel measures distance
+uniform float spacing;     // between a widened kernel's taps, in the kernel's units
 out vec4 result;
 
-vec4 own_weights(float t, ivec4 taps) {
+vec4 unwidened_weights(float t, ivec4 taps) {
     float w[KERNEL_TAPS];
     kernel_weights(t, w);
     vec4 chosen = vec4(0.0);
@@ -22,8 +22,8 @@ vec4 own_weights(float t, ivec4 taps) {
     return chosen / total;
 }
 
-float widened_weight(float way, int tap) {
-    float x = way - float(tap) * spacing;
+float widened_weight(float offset, int tap) {
+    float x = offset - float(tap) * spacing;
 #if AREA
     float weight = clamp((0.5 - abs(x)) / spacing + 0.5, 0.0, 1.0);  // how much of the sample is covered
 #else
@@ -45,7 +45,7 @@ void main() {
         for (int c = 0; c < 4; c++) result[c] = widened_weight(place.y, taps[c]);
         result /= texelFetch(totals, ivec2(pixel.x, 0), 0).x;
     } else {
-        result = own_weights(place.y, taps);
+        result = unwidened_weights(place.y, taps);
     }
     if (pixel.y == 0) result.x = start + place.x;
 }

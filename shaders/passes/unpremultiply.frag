@@ -1,4 +1,4 @@
-// The last pass of a sharp filter on a picture with alpha.
+// Divides a sharp filter's colours by alpha, and keeps them in range by their anchor.
 #include "sampling/anchor.glsl"
 #include "passes/pixel.glsl"
 #include "passes/output.glsl"

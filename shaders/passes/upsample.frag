@@ -21,14 +21,14 @@ void main() {
     ivec2 cell;
     vec2 t;
     lattice_locate(pixel, start, stride, divisor, cell, t);
-    float here = texelFetch(depth, pixel, 0).r;
-    bool unknown = is_nan(here);  // then there is no reason to prefer any tap
-    here = unknown ? 1.0 : depth_range.x + depth_range.y * here;
+    float pixel_z = texelFetch(depth, pixel, 0).r;
+    bool unknown = is_nan(pixel_z);  // then there is no reason to prefer any tap
+    pixel_z = unknown ? 1.0 : depth_range.x + depth_range.y * pixel_z;
     float total;
 #if REFINE
-    vec4 color = refined_at(low, low_depth, size, cell, t, here, unknown ? 0.0 : falloff, 0.0, total);
+    vec4 color = refined_at(low, low_depth, size, cell, t, pixel_z, unknown ? 0.0 : falloff, 0.0, total);
 #else
-    vec4 color = upsample_at(low, low_depth, size, cell, t, here, unknown ? 1e37 : tolerance, 0.0, total);
+    vec4 color = upsample_at(low, low_depth, size, cell, t, pixel_z, unknown ? 1e37 : tolerance, 0.0, total);
 #endif
 #if DEPTH_IN_ALPHA
     color.a = 1.0;

@@ -1,7 +1,7 @@
 // The viewer's pan and zoom over an image or a grid. Row 0 of the target is the top.
 #include "passes/grid.glsl"
 
-#switch CHANNELS    // how many the image has
+#switch CHANNELS    // the image's channel count
 #switch TONE        // how values become colours
 #switch OVERLAY     // a second picture is added
 #switch GRID_LINES  // the edges of the texels are drawn
@@ -9,7 +9,7 @@
 uniform sampler2D overlay;
 uniform sampler2D linear_ramp;
 uniform ivec2 image_size;
-uniform ivec2 first;             // the number of the sample in the first texel
+uniform ivec2 first;             // the grid index of the sample in the first texel
 uniform vec4 shown_offset;       // from texels to the range that is shown, 0 to 1
 uniform float shown_scale;
 uniform ivec2 corner_cell;       // the target's corner in the source, as a cell and a fraction
@@ -21,10 +21,10 @@ uniform float relief;            // slope per texel that tilts a normal by 45 de
 out vec4 result;
 
 void main() {
-    vec2 place = corner_t + gl_FragCoord.xy * texels_per_pixel;
-    vec2 whole = floor(place + 0.5 * float(KERNEL_TAPS % 2));
+    vec2 position = corner_t + gl_FragCoord.xy * texels_per_pixel;
+    vec2 whole = floor(position + 0.5 * float(KERNEL_TAPS % 2));
     ivec2 cell = corner_cell + ivec2(whole);
-    vec2 t = place - whole;
+    vec2 t = position - whole;
 #if AREA
     t = area_t(t, texels_per_pixel);
 #endif
@@ -53,7 +53,7 @@ void main() {
 #endif
     color = gaps.r > 0.0 ? checks : clamp(color, 0.0, 1.0);
 
-    vec2 from_edge = vec2(corner_cell) + place + 0.5;
+    vec2 from_edge = vec2(corner_cell) + position + 0.5;
 #if GRID_LINES
     vec2 pitch = texels_per_pixel * grid_scale;
     vec2 lines = step(fract(from_edge * grid_scale), pitch) * smoothstep(3.0, 8.0, 1.0 / pitch);

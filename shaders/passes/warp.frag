@@ -8,22 +8,22 @@
 
 uniform sampler2D survey;
 uniform float number;
-uniform ivec2 first;      // the number, in its level, of the sample in the first texel
-uniform vec2 spacing;     // of the level's samples
-uniform vec2 walls;       // 1 for an axis whose edge is constant
-uniform vec4 nowhere;     // the fill, as it is stored
+uniform ivec2 first;      // the index, in its level, of the sample in the first texel
+uniform vec2 spacing;     // between the level's samples
+uniform vec2 constant_edges;  // 1 for an axis whose edge is constant
+uniform vec4 stored_fill;     // the fill, not yet decoded to linear colour
 out vec4 result;
 
 #if STRETCH == STRETCH_AS_NEEDED
 // `source` is level 0, and the atlas holds the rest.
 uniform sampler2D atlas;
-uniform ivec4 level_boxes[31];  // each one's corner and size there
+uniform ivec4 level_boxes[31];  // each level's corner and size in the atlas
 uniform vec2 level_spacings[31];
 uniform ivec2 level_first;
 
 ivec2 level_corner = ivec2(0);
 
-// A texel of -1, which stands for the fill, is left so.
+// Fetches from the current level of the atlas. A coordinate of -1, meaning the fill, is not offset.
 vec4 atlas_tap(sampler2D tex, int level, ivec2 texel, vec4 beyond) {
     return tap(tex, level, texel + (level_corner & ~(texel >> 31)), beyond);
 }
@@ -33,25 +33,25 @@ vec4 atlas_tap(sampler2D tex, int level, ivec2 texel, vec4 beyond) {
 #include "sampling/stretched.glsl"
 #endif
 
-// The texel that is `cell` in a level. Any place this far out gives the same as one further.
+// The texel of `cell` in a level. The clamp is so far out that it changes no result.
 ivec2 texel_of(vec2 cell, ivec2 first_sample) {
     return ivec2(clamp(cell - vec2(first_sample), -4e6, 4e6));
 }
 
-bool is_beyond_walls(ivec2 texel, ivec2 texels, vec2 reach) {
+bool sees_only_fill(ivec2 texel, ivec2 texels, vec2 reach) {
     vec2 beyond = max(-vec2(texel), vec2(texel - texels)) - reach;
-    return dot(walls, step(2.0, beyond)) > 0.0;
+    return dot(constant_edges, step(2.0, beyond)) > 0.0;
 }
 
 vec4 filled() {
-    vec4 color = to_linear(nowhere);
+    vec4 color = to_linear(stored_fill);
     return finished(color, gaps_in(color));
 }
 
 vec4 unstretched(Place place) {
     vec2 nearer = float(KERNEL_TAPS % 2) * step(0.5, place.t);
     ivec2 texel = texel_of(place.cell + nearer, first);
-    if (!place.exists || is_beyond_walls(texel, size, vec2(KERNEL_TAPS / 2))) return filled();
+    if (!place.exists || sees_only_fill(texel, size, vec2(KERNEL_TAPS / 2))) return filled();
 #if AREA
     place.t = area_t(place.t, sqrt(place.dx * place.dx + place.dy * place.dy));
 #endif
@@ -61,18 +61,18 @@ vec4 unstretched(Place place) {
 }
 
 #if STRETCH != STRETCH_NEVER
-// Over one level, whose samples are `apart`. `is_source` says that `tex` is `source`.
-vec4 stretched(Place place, sampler2D tex, ivec2 texels, ivec2 first_sample, vec2 apart, bool is_source) {
-    vec2 cell = floor(place.cell / apart);
-    vec2 t = clamp((place.cell - cell * apart + place.t + 0.5) / apart - 0.5, -2.0, 2.0);
+// Filters a footprint in one level, whose sample spacing is `pitch`. `is_source`: `tex` is `source`.
+vec4 stretched(Place place, sampler2D tex, ivec2 texels, ivec2 first_sample, vec2 pitch, bool is_source) {
+    vec2 cell = floor(place.cell / pitch);
+    vec2 t = clamp((place.cell - cell * pitch + place.t + 0.5) / pitch - 0.5, -2.0, 2.0);
     ivec2 texel = texel_of(cell, first_sample);
-    Footprint shape = footprint_of(place.dx / apart, place.dy / apart);
+    Footprint shape = footprint_of(place.dx / pitch, place.dy / pitch);
 #if AREA
     vec2 reach = reach_of(shape) + 1.0;
 #else
     vec2 reach = 0.71 * float(KERNEL_TAPS) * (shape.stretch + vec2(abs(shape.shear) * shape.stretch.y, 0.0));
 #endif
-    if (!place.exists || is_beyond_walls(texel, texels, reach)) return filled();
+    if (!place.exists || sees_only_fill(texel, texels, reach)) return filled();
     vec4 color = stretched_at(tex, 0, texels, texel, t, shape, fill);
 #if PREFILTERED
     // Coefficients have no holes, so the samples say where those are.

@@ -5,10 +5,11 @@
 // weights' magnitudes, so its straight colour is a true mean of the visible samples.
 #include "sampling/color.glsl"
 
-// A colour is left as it is if its alpha reaches this, or the anchor's.
+// A colour is left unchanged once its alpha reaches the lesser of this and the anchor's alpha.
 const float TRUSTED_ALPHA = 0.5;
 
-// Both are linear and premultiplied, and `color` has no missing channel. Its alpha is kept.
+// Blends `color` towards the anchor's colour as its alpha falls, and keeps that alpha.
+// Both are linear and premultiplied, and `color` has no missing channel.
 vec4 anchored(vec4 color, vec4 anchor) {
     float alpha = color[ALPHA], anchor_alpha = anchor[ALPHA];
     if (is_missing(anchor_alpha) || anchor_alpha < 1e-6) return color;

@@ -1,4 +1,4 @@
-/// Antiringing filters one axis at a time, and holds each result within the range of the taps under the
+/// Antiringing filters one axis at a time, and clamps each result to the range of the taps under the
 /// kernel's main lobe. The taps beside those are its flanks.
 #include "sampling/kernel.glsl"
 #include "sampling/missing.glsl"
@@ -6,19 +6,19 @@
 #switch HOLES    // samples may be missing
 #switch SHIFTED  // an offset has been taken off the values, so their signs mean nothing
 
-/// `blurred` is the value under the positive weights alone, which cannot ring. A kernel that misses
-/// the samples may always give that.
+/// Widens the clamp range to admit smooth extrema. A kernel that does not interpolate may also reach
+/// `blurred`, the value under its positive weights alone, which cannot ring.
 void widen(inout vec4 low, inout vec4 high, vec4 flank_low, vec4 flank_high, vec4 blurred) {
 #if KERNEL_TAPS > 3
     /// Three taps cannot tell a peak from an edge.
-    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
-    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    // Unlike an edge, a smooth peak stands above the taps on both sides. It may overshoot by 0.16 of
+    // the smaller drop, a little more than a parabola does. A trough may undershoot likewise.
     high = max(high, high + 0.16 * (high - flank_high));
 #if SHIFTED
     low = min(low, low + 0.16 * (low - flank_low));
 #else
-    vec4 least = min(1e18 * low, 0.0);  // what was not negative does not become so
-    low = max(min(low, low + 0.16 * (low - flank_low)), least);
+    vec4 lower_limit = min(1e18 * low, 0.0);  // taps that are not negative never give a negative result
+    low = max(min(low, low + 0.16 * (low - flank_low)), lower_limit);
 #endif
 #endif
 #if KERNEL_SMOOTHS
@@ -27,7 +27,7 @@ void widen(inout vec4 low, inout vec4 high, vec4 flank_low, vec4 flank_high, vec
 #endif
 }
 
-// The taps along one axis. Low and high are of those under the kernel's main lobe, or of its flanks.
+// Sums over the taps along one axis, with the range of those under the main lobe and of those beside it.
 struct Run {
     vec4 sum;
     float total;
@@ -61,13 +61,13 @@ Run empty_run() {
     return run;
 }
 
-/// `away` is the tap's distance as the kernel measures it. `decides` is its weight in making the
-/// result missing, if it is missing itself.
-void add_to(inout Run run, vec4 value, float weight, float away, float decides) {
-    vec4 sample_weight = vec4(1.0), unknown = vec4(0.0);
+/// Accumulates one tap. `tap_distance` is in the kernel's units. If the tap is missing, `decides` is
+/// its weight towards making the result missing.
+void add_to(inout Run run, vec4 value, float weight, float tap_distance, float decides) {
+    vec4 sample_weight = vec4(1.0), exclusion = vec4(0.0);
 #if HOLES
     sample_weight -= gaps_in(value);
-    unknown = 1e37 * (1.0 - sample_weight);
+    exclusion = 1e37 * (1.0 - sample_weight);
     value = replaced(value, 1.0 - sample_weight, vec4(0.0));
     run.kept += weight * sample_weight;
     run.anchor_value += abs(weight) * value;
@@ -80,12 +80,12 @@ void add_to(inout Run run, vec4 value, float weight, float away, float decides) 
 #endif
     run.sum += weight * value;
     run.total += weight;
-    if (away < 1.0001) {
-        run.low = min(run.low, value + unknown);
-        run.high = max(run.high, value - unknown);
-    } else if (away < 1.9999) {
-        run.flank_low = min(run.flank_low, value - unknown);
-        run.flank_high = max(run.flank_high, value + unknown);
+    if (tap_distance < 1.0001) {
+        run.low = min(run.low, value + exclusion);
+        run.high = max(run.high, value - exclusion);
+    } else if (tap_distance < 1.9999) {
+        run.flank_low = min(run.flank_low, value - exclusion);
+        run.flank_high = max(run.flank_high, value + exclusion);
     }
 }
 
@@ -98,8 +98,8 @@ vec4 result_of(Run run) {
 #endif
 #if HOLES
     Sums sums = Sums(run.sum / run.total, run.kept / run.total, run.anchor_value, run.anchor_kept);
-    vec4 held = min(max(renormalised(sums), low), high);
-    return replaced(held, gaps_after(sums.anchor_kept, run.lost / run.total), vec4(missing_value()));
+    vec4 clamped = min(max(renormalised(sums), low), high);
+    return replaced(clamped, gaps_after(sums.anchor_kept, run.lost / run.total), vec4(missing_value()));
 #else
     return clamp(run.sum / run.total, low, high);
 #endif

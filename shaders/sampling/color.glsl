@@ -14,7 +14,7 @@ vec4 linear_to_srgb(vec4 c) {
     return mix(c * 12.92, curve, greaterThan(c, vec4(0.0031308)));
 }
 
-// `stored` may have missing channels, which stay so.
+// Decodes a stored colour to linear, premultiplied colour. Missing channels stay missing.
 vec4 to_linear(vec4 stored) {
     vec4 color = stored;
 #if ALPHA || LINEAR
@@ -23,23 +23,23 @@ vec4 to_linear(vec4 stored) {
     color = srgb_to_linear(color);
 #endif
 #if ALPHA
-    // An unseen colour does not matter; any other gap takes its alpha with it.
+    // A fully transparent colour does not matter. Otherwise, one missing channel makes all missing.
     float alpha = stored[ALPHA];
-    bool unseen = gaps[ALPHA] == 0.0 && alpha == 0.0;
-    color = unseen ? vec4(0.0) : color * alpha;
+    bool transparent = gaps[ALPHA] == 0.0 && alpha == 0.0;
+    color = transparent ? vec4(0.0) : color * alpha;
     color[ALPHA] = alpha;
-    gaps = vec4(!unseen && gaps != vec4(0.0));
+    gaps = vec4(!transparent && gaps != vec4(0.0));
 #endif
     color = replaced(color, gaps, vec4(missing_value()));
 #endif
     return color;
 }
 
-// `color` has none.
+// Encodes linear, premultiplied colour for storage. No channel may be missing.
 vec4 from_linear(vec4 color) {
     vec4 stored = color;
 #if ALPHA
-    stored *= color[ALPHA] < 1e-6 ? 0.0 : 1.0 / color[ALPHA];  // under that, it is rounding noise
+    stored *= color[ALPHA] < 1e-6 ? 0.0 : 1.0 / color[ALPHA];  // less alpha is rounding noise
 #endif
 #if LINEAR
     stored = linear_to_srgb(stored);

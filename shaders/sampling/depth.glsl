@@ -14,7 +14,7 @@ vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t
     window_at(size, cell, t, texel, w, d);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = comparable(depth, bias);
+    float pixel_z = comparable(depth, bias);
 #if DEPTH_IN_ALPHA
     vec4 values[KERNEL_TAPS * KERNEL_TAPS];
 #endif
@@ -23,7 +23,7 @@ vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t
     float best = 1e37;
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
-        // The floor lets a tap at the kernel's very rim serve when it is the only match.
+        // The epsilon lets a tap of zero kernel weight count when it is the only match.
         weights[n] = w[i].x * w[j].y + 1e-12;
 #if DEPTH_IN_ALPHA
         values[n] = texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
@@ -35,20 +35,20 @@ vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t
 #else
         float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
 #endif
-        float clamped = comparable(tap_depth, bias);
-        mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+        float tap_z = comparable(tap_depth, bias);
+        mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
         best = min(best, mismatches[n]);
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum = vec4(0.0);
     total = 0.0;
     float falloff = 1.0 / tolerance;
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
         float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-        // Steep at first, since what is upsampled varies with depth even on one surface.
+        // The falloff starts steeply, since the effect varies with depth even on one surface.
         float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
 #if DEPTH_IN_ALPHA
         sum += weight * values[n];

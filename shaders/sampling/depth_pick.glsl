@@ -6,7 +6,7 @@
 #endif
 
 // The result is one of the real depths, since a mean would be that of no surface.
-/// Its divisions are unsigned, since FXC warns of signed ones.
+/// The divisions are unsigned, since FXC warns of signed ones.
 float picked_depth(Depths depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
 #if PICK == PICK_CENTER
     return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
@@ -18,11 +18,11 @@ float picked_depth(Depths depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
 #endif
     ivec2 first = ivec2(uvec2(pixel * size) / uvec2(low_size));
     ivec2 end = ivec2(uvec2((pixel + 1) * size) / uvec2(low_size));
-    float found = texelFetch(depth, first, 0).r;
+    float best = texelFetch(depth, first, 0).r;
     for (int y = first.y; y < end.y; y++) for (int x = first.x; x < end.x; x++) {
-        float here = texelFetch(depth, ivec2(x, y), 0).r;
-        if (!is_nan(here) && (is_nan(found) || (greatest ? here > found : here < found))) found = here;
+        float tap_z = texelFetch(depth, ivec2(x, y), 0).r;
+        if (!is_nan(tap_z) && (is_nan(best) || (greatest ? tap_z > best : tap_z < best))) best = tap_z;
     }
-    return found;
+    return best;
 #endif
 }

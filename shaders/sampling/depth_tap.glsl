@@ -4,7 +4,7 @@
 #switch BUFFER          // whether depths are linear, or a depth buffer's
 
 #if BUFFER != BUFFER_LINEAR
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 #endif
 float comparable(float stored, float bias) {

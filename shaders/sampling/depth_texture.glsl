@@ -1,4 +1,4 @@
-/// WGSL has a type of its own for a depth buffer. Only its printer knows the name that stands for that.
+/// sampler2DDepth is a placeholder for WGSL's depth texture type. Only the WGSL printer knows it.
 #switch DEPTH_TEXTURE
 #if DEPTH_TEXTURE
 #define Depths sampler2DDepth

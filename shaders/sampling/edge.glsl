@@ -9,7 +9,7 @@ Cell modulo(Cell i, Cell n) {
     return i - n * Cell(floor((Point(i) + 0.5) / Point(n)));
 }
 
-// The texel that stands for sample i of n under one rule, or -1 for the constant.
+// The texel that an edge rule gives for sample i of n, or -1 beyond a constant edge.
 Cell folded(Cell i, Cell n, int rule) {
     if (rule == EDGE_WRAP) return modulo(i, n);
     if (rule == EDGE_MIRROR) {
@@ -32,7 +32,7 @@ Cell edge_texel(Cell i, Cell size) {
 }
 
 #if EDGE_X == EDGE_CONSTANT || EDGE_Y == EDGE_CONSTANT || EDGE_Z == EDGE_CONSTANT
-// A texel from edge_texel, or `fill` where any of its numbers is -1.
+// Fetches a texel, or returns `fill` where the edge rule has set any of its coordinates to -1.
 #endif
 vec4 tap(Sampler tex, int level, Cell texel, vec4 fill) {
 #if EDGE_X == EDGE_CONSTANT || EDGE_Y == EDGE_CONSTANT || EDGE_Z == EDGE_CONSTANT

@@ -14,7 +14,7 @@ vec4 exact_at(Sampler tex, int level, Cell size, Cell cell, Point t, vec4 fill) 
     return sum;
 }
 
-/// The same from the same fetches, with the derivative along each axis, per texel.
+/// The filtered value and its derivative along each axis, per texel, from exact_at's fetches.
 vec4 gradient_at(Sampler tex, Cell size, Cell cell, Point t, vec4 fill, out vec4 gradient[DIM]) {
     Cell texel[KERNEL_TAPS];
     Point w[KERNEL_TAPS], d[KERNEL_TAPS];

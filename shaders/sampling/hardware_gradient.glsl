@@ -3,18 +3,18 @@
 #if KERNEL_TAPS == 3
 /// The value and the gradient of a quadratic B-spline, from the same linear fetches.
 vec4 hardware_gradient_at(Sampler linear_tex, Cell size, Cell cell, Point t, out vec4 gradient[DIM]) {
-    Point offset[2], gain[2], at[2];
+    Point offset[2], gain[2], coord[2];
     kernel_fetches(t, offset, gain);
-    for (int n = 0; n < 2; n++) at[n] = fetch_place(size, cell, offset[n]);
+    for (int n = 0; n < 2; n++) coord[n] = fetch_place(size, cell, offset[n]);
 
-    // The slope along an axis is twice the difference between those two blends.
+    // The slope along an axis is twice the difference between its two linear fetches.
     vec4 sum = vec4(0.0);
     for (int a = 0; a < DIM; a++) gradient[a] = vec4(0.0);
     for (int i = 0; i < 2; i++) for (int j = 0; j < FETCHES_Y; j++) {
         for (int k = 0; k < FETCHES_Z; k++) {
-            vec4 value = linear_at(linear_tex, 0, corner_point(at[i], at[j], at[k]));
-            Point way = Point(4 * Cell(ivec3(i, j, k)) - 2);
-            Point slope = tap_slope(gain[i], gain[j], gain[k], way, way, way);
+            vec4 value = linear_at(linear_tex, 0, corner_point(coord[i], coord[j], coord[k]));
+            Point gain_slope = Point(4 * Cell(ivec3(i, j, k)) - 2);
+            Point slope = tap_slope(gain[i], gain[j], gain[k], gain_slope, gain_slope, gain_slope);
             sum += product(gain[i], gain[j], gain[k]) * value;
             for (int b = 0; b < DIM; b++) gradient[b] += along(slope, b) * value;
         }
@@ -40,11 +40,11 @@ vec4 hardware_gradient_at(Sampler linear_tex, Cell size, Cell cell, Point t, out
     kernel_fetches(t, offset, gain);
     kernel_slope_fetches(t, slope_offset, slope_gain);
     for (int axis = 0; axis < DIM; axis++) {
-        Point chosen = Point(vec3(axis == 0, axis == 1, axis == 2));
+        Point axis_mask = Point(vec3(axis == 0, axis == 1, axis == 2));
         Point offsets[2], gains[2];
         for (int n = 0; n < 2; n++) {
-            offsets[n] = mix(offset[n], slope_offset[n], chosen);
-            gains[n] = mix(gain[n], slope_gain[n], chosen);
+            offsets[n] = mix(offset[n], slope_offset[n], axis_mask);
+            gains[n] = mix(gain[n], slope_gain[n], axis_mask);
         }
         gradient[axis] = fetched_sum(linear_tex, size, cell, offsets, gains);
     }

@@ -2,10 +2,10 @@
 ///   kernel_at(x)             its value at any distance from a sample
 ///   kernel_weights(t, w)     its values at its taps, which is quicker
 ///   kernel_slopes(t, d)      their derivatives
-///   kernel_fetches(t, ...)   the places and gains of KERNEL_FETCHES linear fetches, if it has any
+///   kernel_fetches(t, ...)   the offsets and gains of KERNEL_FETCHES linear fetches, if it has any
 ///   kernel_slope_fetches     the same for its derivative, if it is the cubic B-spline
-#switch KERNEL  // that file
-#switch AREA    // it is the area filter, whose weights depend on the pixel's size
+#switch KERNEL  // the kernel's file
+#switch AREA    // the area filter, whose weights depend on the pixel's size
 #switch ANCHOR  // weights are replaced by their magnitudes, for sampling/anchor.glsl
 #include "sampling/space.glsl"
 #include KERNEL
@@ -28,9 +28,11 @@ void anchor_weights(Point t, out Point w[KERNEL_TAPS]) {
 #define kernel_weights anchor_weights
 #endif
 
-/// The file may also set these: for weights that must be divided by their sum; for NOAA's rules,
-/// by which the window slides at a clamped border and needs all its taps; for a kernel that has
-/// negative lobes, yet misses the samples; and for the tent, whose surface a ray meets in closed form.
+/// A kernel's file may also set these:
+///   KERNEL_IS_TENT     it is the tent, whose surface a ray meets in closed form
+///   KERNEL_SMOOTHS     it has negative lobes, yet does not interpolate
+///   KERNEL_NORMALISE   its weights must be divided by their sum
+///   KERNEL_SLIDES      NOAA's rules: the window slides at a clamped border, and needs all its taps
 #ifndef KERNEL_IS_TENT
 #define KERNEL_IS_TENT 0
 #endif
@@ -44,8 +46,8 @@ void anchor_weights(Point t, out Point w[KERNEL_TAPS]) {
 #define KERNEL_SLIDES 0
 #endif
 
-/// Counts along y and z, so that one nest of three loops serves any number of axes. Loops of one
-/// turn go innermost: Mesa would not unroll one round a large body, and ran at half the speed.
+/// Counts along y and z, so that three nested loops serve any number of axes. Single-iteration
+/// loops go innermost: Mesa would not unroll one round a large body, and ran at half the speed.
 #if DIM == 1
 #define TAPS_Y 1
 #define FETCHES_Y 1

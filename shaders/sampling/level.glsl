@@ -1,4 +1,4 @@
-#switch TAP_KIND  // how the taps are fetched: any way but TAP_WEIGHTED
+#switch TAP_KIND  // how the taps are fetched: any kind but TAP_WEIGHTED
 #include "sampling/locate.glsl"
 #if TAP_KIND == TAP_MERGED
 #include "sampling/hardware.glsl"
@@ -15,7 +15,7 @@
 #define TEX tex
 #endif
 
-/// The filtered value at uv in one mip level, whose size this is.
+/// The filtered value at uv in one mip level. `size` is that level's size.
 vec4 level_at(Sampler TEX, int level, Cell size, Point uv) {
     Cell cell;
     Point t;

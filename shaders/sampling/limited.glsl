@@ -5,13 +5,13 @@
 vec4 limited_run(vec4 taps[KERNEL_TAPS], Point w[KERNEL_TAPS], Point t, int axis) {
     Run run = empty_run();
     for (int n = 0; n < KERNEL_TAPS; n++) {
-        float away = abs(float(n) - 0.5 * float(KERNEL_TAPS - 1));
-        add_to(run, taps[n], along(w[n], axis), away, along(decides_at(t, n), axis));
+        float tap_distance = abs(float(n) - 0.5 * float(KERNEL_TAPS - 1));
+        add_to(run, taps[n], along(w[n], axis), tap_distance, along(decides_at(t, n), axis));
     }
     return result_of(run);
 }
 #else
-// Filters along one axis, and holds the result within the range of the middle taps.
+// Filters along one axis, and clamps the result to the range of the middle taps.
 vec4 limited_run(vec4 taps[KERNEL_TAPS], Point w[KERNEL_TAPS], Point t, int axis) {
     vec4 sum = vec4(0.0), blur = vec4(0.0);
     float blur_total = 0.0;

@@ -16,11 +16,11 @@ ivec2 level_size(ivec2 size, int level) {
 
 #if MIP == MIP_LOD
 vec4 mipmapped_at(Sampler TEX, ivec2 size, vec2 uv, float lod) {
-    float held = clamp(lod, 0.0, float(last_level(size)));
-    int level = int(held);
+    float clamped_lod = clamp(lod, 0.0, float(last_level(size)));
+    int level = int(clamped_lod);
     vec4 value = level_at(TEX, level, level_size(size, level), uv);
-    if (held > float(level)) {
-        value = mix(value, level_at(TEX, level + 1, level_size(size, level + 1), uv), fract(held));
+    if (clamped_lod > float(level)) {
+        value = mix(value, level_at(TEX, level + 1, level_size(size, level + 1), uv), fract(clamped_lod));
     }
     return value;
 }
@@ -37,7 +37,7 @@ vec4 mipmapped_at(Sampler linear_tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
 vec4 mipmapped_at(Sampler tex, ivec2 size, vec2 uv, vec2 dx, vec2 dy) {
     int level = min(level_for(dx * vec2(size), dy * vec2(size)), last_level(size));
     ivec2 texels = level_size(size, level);
-    // A side that has shrunk to one texel goes on halving, or its footprint would be long.
+    // An axis that is down to one texel keeps halving its scale, or the footprint would grow long.
     vec2 scale = min(vec2(texels), vec2(size) * exp2(-float(level)));
     Footprint shape = footprint_of(dx * scale, dy * scale);
     vec2 p = clamp(uv * vec2(texels) - 0.5, -4e6, 4e6);

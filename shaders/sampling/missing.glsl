@@ -4,7 +4,7 @@ bool is_missing(float value) {
     return (floatBitsToUint(value) & 0x7f800000u) == 0x7f800000u;
 }
 
-// The bits are tested because compilers may assume that isnan() is false.
+// Tests for NaN by its bits, because compilers may assume that isnan() is false.
 bool is_nan(float value) {
     return (floatBitsToUint(value) & 0x7fffffffu) > 0x7f800000u;
 }
@@ -27,9 +27,9 @@ vec4 replaced(vec4 value, vec4 gaps, vec4 other) {
 // What a filter adds up where samples may be missing. A tap's sample_weight is 0 if it is missing,
 // and otherwise its sample's own weight.
 struct Sums {
-    vec4 value;         // of kernel * sample_weight * value
-    vec4 kept;          // of kernel * sample_weight
-    vec4 anchor_value;  // and the same two under |kernel|
+    vec4 value;         // sum of kernel * sample_weight * value
+    vec4 kept;          // sum of kernel * sample_weight
+    vec4 anchor_value;  // and the same two sums under |kernel|
     vec4 anchor_kept;
 };
 
@@ -44,8 +44,8 @@ vec4 renormalised(Sums sums) {
     return sums.value + (1.0 - sums.kept) * anchor_of(sums);
 }
 
-// 1 for each channel of a result that is missing: where no weight is kept, or where `lost`, the
-// weight of its deciding samples that are missing, is over a half.
+// 1 for each channel of a result that is missing: where no weight is kept, or where `lost` is over
+// a half. `lost` is the weight of the missing samples among those that decide, such as the nearest.
 vec4 gaps_after(vec4 anchor_kept, vec4 lost) {
     return max(step(0.5001, lost), step(anchor_kept, vec4(1e-37)));
 }

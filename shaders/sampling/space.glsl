@@ -1,9 +1,9 @@
 /// The types of a grid. Components are in GL's order: x is the array's last axis.
-#switch DIM  // how many axes it has. A 1-D grid is a 2-D texture with one row.
+#switch DIM  // the number of axes. A 1-D grid is a 2-D texture with one row.
 
 /// In an export, a variable that is declared with no value becomes the last argument of the call.
 #switch LAYERS  // a 2-D grid is one layer of a texture array
-#switch REGION  // it is one rectangle of an atlas
+#switch REGION  // a 2-D grid is one rectangle of an atlas
 #if LAYERS
 int layer;
 #endif
@@ -29,7 +29,7 @@ ivec4 region;
 #define Point vec3
 #endif
 
-/// A separable filter works out each tap's place and weight for all axes at once. The tap that
+/// A separable filter works out each tap's position and weight for all axes at once. The tap that
 /// is number i along x, j along y and k along z then takes x from the first, y from the second...
 #if DIM == 1
 Cell corner(Cell x, Cell y, Cell z) { return x; }
@@ -70,7 +70,7 @@ vec4 linear_at(Sampler linear_tex, int level, Point uv) {
 vec4 texel_at(Sampler tex, Cell texel) { return texel_in(tex, 0, texel); }
 
 #if REGION
-// Holds a linear fetch within the centres of the region's outermost texels.
+// Clamps a linear fetch to the centres of the region's outermost texels.
 vec2 within_region(ivec2 size, vec2 uv) {
     vec2 margin = 2e-7 * vec2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
     vec2 first = (vec2(region.xy) + 0.5) / vec2(size) + margin;

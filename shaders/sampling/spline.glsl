@@ -15,7 +15,7 @@ Point spline_cell(Cell size, Point p) {
 #endif
 }
 
-// The field's value at p, from each coefficient by itself.
+// The field's value at p, with one fetch for each coefficient.
 float spline_value(Sampler coefficients, Cell size, Point p) {
     Point cell = spline_cell(size, p);
     Point w[KERNEL_TAPS];
@@ -97,7 +97,7 @@ float spline_merged(Sampler linear_coefficients, Cell size, Point p) {
 #else
     Point cell = spline_cell(size, p);
     Cell texels = size + 2 * BORDER;   // the coefficients have a border
-    Cell texel = Cell(cell) + BORDER;  // of the cell's own node
+    Cell texel = Cell(cell) + BORDER;  // the texel of the cell's own node
     return hardware_at(linear_coefficients, 0, texels, texel, p - cell).r - STORED_ZERO;
 #endif
 }

@@ -1,7 +1,7 @@
 /// The kernel, stretched over a footprint. A pass whose KERNEL serves something else may first
-/// define STRETCHED_TAPS and stretched_kernel, and one that reads an atlas stretched_tap.
+/// define STRETCHED_TAPS and stretched_kernel, and one that reads an atlas may define stretched_tap.
 /// Godot refuses a loop whose condition starts with the name of a type.
-#switch ANTIRING  // results are held as sampling/antiring.glsl says
+#switch ANTIRING  // results are clamped as sampling/antiring.glsl says
 #switch HOLES     // samples may be missing
 #include "sampling/edge.glsl"
 #include "sampling/footprint.glsl"
@@ -20,10 +20,10 @@
 #endif
 
 #if AREA
-// The mean over the footprint at cell + t, in which each texel weighs as much as is covered of it.
+// The mean over the footprint at cell + t, with each texel weighted by its covered area.
 vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
     vec4 rise = shape.y.yzwx - shape.y;
-    vec4 slant = (shape.x.yzwx - shape.x) * rise / max(rise * rise, 1e-20);
+    vec4 dx_dy = (shape.x.yzwx - shape.x) * rise / max(rise * rise, 1e-20);
     float reach = reach_of(shape).y + 0.5;
 
     vec4 sum = vec4(0.0);
@@ -35,18 +35,18 @@ vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footpr
         // The part of each side that lies in this row: its signed height, and its two ends along x.
         vec4 from = clamp(shape.y, float(y) - t.y - 0.5, float(y) - t.y + 0.5);
         vec4 height = from.yzwx - from;
-        vec4 start = shape.x + slant * (from - shape.y);
-        vec4 left = start + min(slant * height, 0.0), right = start + max(slant * height, 0.0);
-        vec4 unused = 1e9 * step(abs(height), vec4(0.0));
-        vec2 least = min(left.xy + unused.xy, left.zw + unused.zw);
-        vec2 most = max(right.xy - unused.xy, right.zw - unused.zw);
-        int end = int(floor(max(max(most.x, most.y), -200.0) + t.x + 0.5));
+        vec4 start = shape.x + dx_dy * (from - shape.y);
+        vec4 left = start + min(dx_dy * height, 0.0), right = start + max(dx_dy * height, 0.0);
+        vec4 exclusion = 1e9 * step(abs(height), vec4(0.0));
+        vec2 min_x = min(left.xy + exclusion.xy, left.zw + exclusion.zw);
+        vec2 max_x = max(right.xy - exclusion.xy, right.zw - exclusion.zw);
+        int end = int(floor(max(max(max_x.x, max_x.y), -200.0) + t.x + 0.5));
         float covered = 0.0;
-        for (int x = int(floor(min(min(least.x, least.y), 200.0) + t.x + 0.5)); x <= end; x++) {
-            // The area as far as this texel's right edge is the sides' mean x, held to that, by height.
-            float wall = min(float(x) - t.x + 0.5, max(most.x, most.y));
-            vec4 within = clamp(vec4(wall), left, right) - left;
-            vec4 mean = min(right - wall, 0.0) - 0.5 * within * within / max(right - left, 1e-20);
+        for (int x = int(floor(min(min(min_x.x, min_x.y), 200.0) + t.x + 0.5)); x <= end; x++) {
+            // The area left of this texel's right edge sums each side's height times its mean clamped x.
+            float edge_x = min(float(x) - t.x + 0.5, max(max_x.x, max_x.y));
+            vec4 within = clamp(vec4(edge_x), left, right) - left;
+            vec4 mean = min(right - edge_x, 0.0) - 0.5 * within * within / max(right - left, 1e-20);
             float weight = max(dot(height, mean) - covered, 0.0);
             covered += weight;
             vec4 value = stretched_tap(tex, level, edge_texel(cell + ivec2(x, y), size), fill);
@@ -88,12 +88,12 @@ vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footpr
 #else
 // The filtered value at cell + t, from the part of each row that the footprint covers.
 vec4 stretched_at(Sampler tex, int level, ivec2 size, ivec2 cell, vec2 t, Footprint shape, vec4 fill) {
-    // One texel along a row, and one row down, as the kernel measures distance.
-    vec2 across = vec2(shape.turn.x, -shape.turn.y) / shape.stretch.x;
-    vec2 down = shape.turn.yx / shape.stretch.y - shape.shear * across;
+    // A step of one texel along a row, and of one row down, in the kernel's coordinates.
+    vec2 across = vec2(shape.rotation.x, -shape.rotation.y) / shape.stretch.x;
+    vec2 down = shape.rotation.yx / shape.stretch.y - shape.shear * across;
     vec2 texels = 1.0 / vec2(across.x, abs(across.y) > 1e-9 ? across.y : 1e-9);
     float radius = 0.5 * float(STRETCHED_TAPS);
-    float reach = radius * shape.stretch.y * (shape.turn.x + abs(shape.turn.y));
+    float reach = radius * shape.stretch.y * (shape.rotation.x + abs(shape.rotation.y));
 
     vec4 sum = vec4(0.0);
     float total = 0.0;

@@ -12,13 +12,13 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
     Cell texel[KERNEL_TAPS];
     Point w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
-    Point decides[KERNEL_TAPS];  // 1 for the taps that make the result missing if they are
+    Point decides[KERNEL_TAPS];  // 1 for a tap that, if missing, makes the result missing
     for (int n = 0; n < KERNEL_TAPS; n++) decides[n] = decides_at(t, n);
 
     vec4 sum = vec4(0.0), kept = vec4(0.0), lost = vec4(0.0);
     vec4 sum_slope[DIM], kept_slope[DIM];
 #if !WEIGHTS
-    // The same under |kernel|, for the anchor.
+    // The same sums under |kernel|, for the anchor.
     vec4 anchor_sum = vec4(0.0), anchor_kept = vec4(0.0), anchor_sum_slope[DIM], anchor_kept_slope[DIM];
 #endif
     for (int a = 0; a < DIM; a++) {
@@ -31,12 +31,12 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
     }
     for (int i = 0; i < KERNEL_TAPS; i++) for (int j = 0; j < TAPS_Y; j++) {
         for (int k = 0; k < TAPS_Z; k++) {
-            Cell here = corner(texel[i], texel[j], texel[k]);
-            vec4 value = tap(tex, 0, here, fill);
+            Cell index = corner(texel[i], texel[j], texel[k]);
+            vec4 value = tap(tex, 0, index, fill);
             vec4 absent = gaps_in(value);
             lost += product(decides[i], decides[j], decides[k]) * absent;
 #if WEIGHTS
-            vec4 sample_weight = (1.0 - absent) * max(tap(weights, 0, here, vec4(fill_weight)).r, 0.0);
+            vec4 sample_weight = (1.0 - absent) * max(tap(weights, 0, index, vec4(fill_weight)).r, 0.0);
 #else
             vec4 sample_weight = 1.0 - absent;
 #endif
@@ -45,9 +45,9 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
             sum += weight * value;
             kept += weight * sample_weight;
 #if !WEIGHTS
-            float lobe = weight < 0.0 ? -1.0 : 1.0;
-            anchor_sum += lobe * weight * value;
-            anchor_kept += lobe * weight * sample_weight;
+            float lobe_sign = weight < 0.0 ? -1.0 : 1.0;
+            anchor_sum += lobe_sign * weight * value;
+            anchor_kept += lobe_sign * weight * sample_weight;
 #endif
 #if GRADIENT
             Point slope = tap_slope(w[i], w[j], w[k], d[i], d[j], d[k]);
@@ -55,8 +55,8 @@ vec4 weighted_at(Sampler tex, Sampler weights, Cell size, Cell cell, Point t, ve
                 kept_slope[a] += along(slope, a) * sample_weight;
                 sum_slope[a] += along(slope, a) * value;
 #if !WEIGHTS
-                anchor_sum_slope[a] += lobe * along(slope, a) * value;
-                anchor_kept_slope[a] += lobe * along(slope, a) * sample_weight;
+                anchor_sum_slope[a] += lobe_sign * along(slope, a) * value;
+                anchor_kept_slope[a] += lobe_sign * along(slope, a) * sample_weight;
 #endif
             }
 #endif

@@ -14,16 +14,18 @@ from support import EDGES, assert_close, noise
 sides = some.integers(1, 60)
 
 
-def steps_of(matrix, pixel):
-    ways = 1e-6 * np.eye(2)
-    return (warps.projected(matrix, pixel + ways) - warps.projected(matrix, pixel - ways)).T / 2e-6
+def jacobian_of(matrix, pixel):
+    nudges = 1e-6 * np.eye(2)
+    return (
+        warps.projected(matrix, pixel + nudges) - warps.projected(matrix, pixel - nudges)
+    ).T / 2e-6
 
 
 def covered(image, matrix, shape, **options):
     pixels = np.moveaxis(np.indices(shape), 0, -1).reshape(-1, 2).astype(float)
     found = [
         warps.covered(
-            image.astype(float), warps.projected(matrix, at), steps_of(matrix, at), **options
+            image.astype(float), warps.projected(matrix, at), jacobian_of(matrix, at), **options
         )
         for at in pixels
     ]
@@ -102,7 +104,7 @@ def test_a_footprint_with_no_area_or_no_end_is_still_a_mean(steps):
 def test_a_sliding_sprite_keeps_its_light_where_nearest_flickers():
     sprite = np.pad(np.eye(5, dtype=np.float32), 3)
     for name, steady in (("area", True), ("nearest", False)):
-        slides = [[[0.37, 0.1, way - 2], [-0.1, 0.37, 1]] for way in np.linspace(0, 0.37, 5)]
+        slides = [[[0.37, 0.1, shift - 2], [-0.1, 0.37, 1]] for shift in np.linspace(0, 0.37, 5)]
         sums = [st.warp(sprite, matrix, (36, 36), name).sum() for matrix in slides]
         assert (np.ptp(sums) < 1e-3) == steady
 

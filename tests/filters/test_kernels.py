@@ -26,7 +26,7 @@ DEGREE = {
 
 
 def weights(name, x):
-    """Of samples 0 to 11, and their slopes."""
+    """The weights of samples 0 to 11 at x, and their slopes."""
     values, slopes = st.sample(np.eye(12), [x], name, gradient=True)
     return values, slopes[:, 0]
 

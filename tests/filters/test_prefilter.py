@@ -7,7 +7,7 @@ from support import EDGES, assert_close, noise
 
 
 def rebuilt(coefficients, shape, name, edge):
-    """At the samples, by the plain B-spline under that edge rule, as a pasted shader would."""
+    """Evaluates the plain B-spline at the samples under `edge`, as a pasted shader would."""
     points = np.indices(shape).reshape(len(shape), -1).T
     return reference.sample(coefficients, points, name, edge=edge).reshape(coefficients.shape)
 

@@ -135,7 +135,7 @@ def test_integers_and_tiles(small_textures):
 
 
 def decibels(depth, fog):
-    """Of plain bilinear, depth-aware bilinear, and the default."""
+    """The PSNR of plain bilinear, depth-aware bilinear, and the default."""
     low_shape = (-(-depth.shape[0] // 4), -(-depth.shape[1] // 4))
     low, low_depth = st.resize(fog, low_shape, "nearest"), st.downsample_depth(depth, low_shape)
     results = (

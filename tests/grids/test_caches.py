@@ -34,7 +34,7 @@ COLOURS = [{}, {"alpha": True}, {"linear": True}, {"alpha": True, "linear": True
 
 @pytest.mark.parametrize("call", CALLS)
 def test_a_call_is_not_changed_by_the_one_before(call):
-    """Against a fresh Grid, for calls that each differ in one thing from the last."""
+    """A reused Grid matches a fresh one, over calls that each change one option."""
     image, colours = 0.2 + 0.8 * noise(40, 40, 2), COLOURS[: 1 if call == "sample" else 4]
 
     def result(grid, *options):
@@ -54,7 +54,7 @@ def test_a_call_is_not_changed_by_the_one_before(call):
 
 
 def test_a_grid_serves_in_any_role():
-    """As weights, a map and colours, its numbers are scaled in different ways."""
+    """A Grid's numbers are scaled differently as weights, as a map and as colours."""
     numbers = (1000 + 9 * noise(9, 9)).astype(np.int32)
     image, grid = noise(9, 9), st.upload(numbers)
     for _ in range(2):

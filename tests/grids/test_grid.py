@@ -1,4 +1,4 @@
-"""Grids that stay on the device, against the oracle and against the way through arrays."""
+"""Grids that stay on the device, against the oracle and against the same calls on arrays."""
 
 import copy
 import gc

@@ -43,8 +43,8 @@ def test_every_level_keeps_the_share_that_passes_and_takes_no_tint(name, thresho
     assert (first == image).all()
     for level in levels:
         alpha = level[..., 3].astype(float) / white
-        for share in (np.mean(alpha >= threshold), np.mean(alpha > threshold)):
-            assert abs(share - np.mean(image[..., 3] >= threshold * white)) <= 0.501 / alpha.size
+        for fraction in (np.mean(alpha >= threshold), np.mean(alpha > threshold)):
+            assert abs(fraction - np.mean(image[..., 3] >= threshold * white)) <= 0.501 / alpha.size
         if name != "clear":
             assert_close(
                 level[..., :3] * (255 / white), np.resize(GREEN, level[..., :3].shape), 1.5

@@ -30,7 +30,7 @@ def test_an_image_that_no_one_texture_holds(small_textures, shape):
 
 
 def pictures():
-    """Each makes a sharp kernel ring past the range from 0 to 1."""
+    """Test pictures that make a sharp kernel ring past the range from 0 to 1."""
     y, x = np.indices((126, 150))
     stars = noise(126, 150) > 0.995
     yield from (stars, ~stars, (y % 37 == 0) | (x % 29 == 0), np.pad(np.ones((124, 148)), 1))

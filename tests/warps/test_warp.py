@@ -96,7 +96,7 @@ def test_a_perspective_with_no_horizon_reads_every_level_that_it_needs():
 
 
 def test_no_seam_shows_as_the_scale_changes():
-    """One pixel, as its footprint grows past each change of pass and of level."""
+    """Follows one pixel as its footprint grows past each change of pass and of level."""
     image = scenes.photograph()[:256, :256, 1] / np.float32(255)
     turn = turning(20, (1, 1))[0][:, :2]
     for scale in (1.001, 4, 8, 16):

@@ -49,7 +49,7 @@ class Axis:
         return self.stride > self.divisor
 
     def locate(self, part: slice, centred: bool) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-        """The sample at or below each output (the nearest, if `centred`), and the way from it."""
+        """The sample at or below each output (the nearest, if `centred`), and the offset."""
         places = self.start + self.stride * np.arange(part.start, part.stop, dtype=np.int64)
         cells = (places + centred * self.divisor // 2) // self.divisor
         return cells, (places - cells * self.divisor) / self.divisor
@@ -74,7 +74,7 @@ class Axis:
 
     @property
     def widest_lattice(self) -> int:
-        """The most output samples whose places fit sampling/lattice.glsl's 32-bit integers."""
+        """The most output samples whose positions fit sampling/lattice.glsl's 32-bit integers."""
         return max(1, (2**31 - 16 * self.divisor) // max(self.stride, 1))
 
 
@@ -92,17 +92,17 @@ def lattice(
 
 @dataclass(frozen=True, eq=False)
 class Taps:
-    """For each of some outputs along an axis, `count` taps in a row from sample `first`."""
+    """The taps of a run of outputs along one axis: for each, `count` samples from `first`."""
 
     axis: Axis
     kernel: Filter
     first: NDArray[np.int64]
-    way: NDArray[np.float64]
-    """The kernel's t; or, if it is widened, its own measure of the way from the first tap."""
+    t: NDArray[np.float64]
+    """The kernel's t; or, if it is widened, the offset from the first tap in the kernel's units."""
     nearest: NDArray[np.int64]
     count: int
     whole: Taps | None = None
-    """The taps that these are a piece of."""
+    """The full set of taps, if `split` cut these from it."""
 
     @property
     def outputs(self) -> int:
@@ -120,7 +120,7 @@ class Taps:
             replace(
                 self,
                 first=self.first + skipped,
-                way=self.way - skipped / self.axis.step,
+                t=self.t - skipped / self.axis.step,
                 count=min(most, self.count - skipped),
                 whole=self,
             )
@@ -128,10 +128,10 @@ class Taps:
         ]
 
     def places(self, gl: Session) -> Texture:
-        """For passes/table.frag. Samples are numbered from the start of `span`."""
+        """Each output's first tap, t and nearest sample, counted from `span`, as a texture."""
 
         def make() -> NDArray[np.float32]:
-            columns = (self.first - self.span[0], self.way, self.nearest - self.span[0], self.way)
+            columns = (self.first - self.span[0], self.t, self.nearest - self.span[0], self.t)
             # Spare columns serve the pixels that pad out the last packed texel of a row.
             spare = min(3, gl.max_size - self.outputs)
             return np.pad(np.stack(columns, -1), ((0, spare), (0, 0)), "edge")[None].astype("f4")
@@ -147,11 +147,11 @@ class Taps:
             if whole.count == self.kernel.taps:
                 self._draw(gl, Table.OWN, table, start=start)
             else:
-                totals = gl.cached(whole, "totals", lambda: add_up(whole))
+                totals = gl.cached(whole, "totals", lambda: sum_weights(whole))
                 self._draw(gl, Table.WIDENED, table, start=start, totals=totals)
             return table
 
-        def add_up(whole: Taps) -> Texture:
+        def sum_weights(whole: Taps) -> Texture:
             totals = gl.scratch(whole.places(gl).shape, 1)
             for number, piece in enumerate(whole.split(_TAPS_A_LOOP)):
                 piece._draw(gl, Table.TOTALS, totals, add=number > 0)
@@ -171,13 +171,13 @@ class Taps:
 
 @lru_cache(256)
 def taps_for(axis: Axis, start: int, stop: int, kernel: Filter, edge: str) -> Taps:
-    """For the outputs from start to stop. Shrinking widens the kernel, to lessen aliasing."""
+    """The taps of the outputs from start to stop. Shrinking widens the kernel, against aliasing."""
     part, count = slice(start, stop), axis.tap_count(kernel)
     cells, t = axis.locate(part, kernel.taps % 2 == 1)
     if count > kernel.taps:
         radius = axis.support(kernel) / (2 * axis.divisor)
         first = cells + np.floor(t - radius).astype(np.int64) + 1
-        # The nudge makes a sample on one of the kernel's jumps take its right side.
+        # The nudge makes a sample on a discontinuity of the kernel take its right side.
         t = (t - (first - cells)) / axis.step + 5e-7 * kernel.slides
     else:
         if kernel.slides and edge == "clamp" and axis.size >= kernel.taps:

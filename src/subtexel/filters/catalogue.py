@@ -12,7 +12,7 @@ from subtexel.gpu.switches import Switches
 
 @dataclass(frozen=True)
 class Filter:
-    """One separable filter. Counts are along one axis. Those from `file` on are internal."""
+    """One separable filter. Counts are along one axis. Fields from `file` on are internal."""
 
     name: str
     summary: str
@@ -21,19 +21,19 @@ class Filter:
     fetches: int | None = None
     """Linear fetches on the hardware path, or None where there is no such path."""
     interpolates: bool = True
-    """Whether it passes through the samples."""
+    """Whether the filter passes through the samples."""
     negative_lobes: bool = False
     file: str
-    """In shaders/kernels."""
+    """The kernel's file in shaders/kernels, without its extension."""
     paper: str = ""
     pole: float | None = None
-    """Of the prefilter that makes a B-spline interpolate."""
+    """The pole of the prefilter that makes a B-spline interpolate."""
     slides: bool = False
     """NOAA's rules: the window slides at a clamped border, and needs all its taps."""
     is_area: bool = False
-    """It takes the mean over a pixel, as sampling/area.glsl says, and is never merely stretched."""
+    """Whether it is the mean over a pixel (sampling/area.glsl), and never a stretched kernel."""
     is_anchor: bool = False
-    """Its weights are replaced by their magnitudes. See `anchor_of`."""
+    """Whether the weights are replaced by their magnitudes. See `anchor_of`."""
 
     @property
     def radius(self) -> int:

@@ -29,19 +29,19 @@ from subtexel.grids.windows import Window
 
 PICKS = spellings(Pick)
 
-_MOST_UNDER_A_PIXEL = 1 << 14
+_MOST_UNDER_A_PIXEL = 1 << 14  # depths that one pixel's loop may search
 
 
 @dataclass(frozen=True)
 class DepthBuffer:
-    """A value becomes one in proportion to 1 over its distance, as in sampling/depth_tap.glsl."""
+    """Maps a depth buffer's values to a multiple of 1 / distance, like sampling/depth_tap.glsl."""
 
     bias: float
     reversed_z: bool
 
     @classmethod
     def checked(cls, near: float | None, far: float | None, reversed_z: bool) -> DepthBuffer | None:
-        """None if depths are linear."""
+        """Checks the planes and returns their buffer, or None if depths are linear."""
         if near is None:
             if far is not None or reversed_z:
                 raise ValueError("far and reversed_z describe a depth buffer, so give near too")
@@ -52,10 +52,10 @@ class DepthBuffer:
         return cls(near / (float(far) - near), bool(reversed_z))
 
     def scaling(self, stored: Scaling, dtype: np.dtype[Any]) -> Scaling:
-        """From texels to nearness, where `stored` takes them to values of `dtype`."""
-        way, white = 1 if self.reversed_z else -1, _white(dtype)
-        start = (not self.reversed_z) + way * float(np.ravel(stored.offset)[0]) / white
-        return Scaling(start + self.bias, way * stored.scale / white)
+        """The scaling from texels to inverse depth. `stored` takes them to values of `dtype`."""
+        sign, white = 1 if self.reversed_z else -1, _white(dtype)
+        start = (not self.reversed_z) + sign * float(np.ravel(stored.offset)[0]) / white
+        return Scaling(start + self.bias, sign * stored.scale / white)
 
 
 def _white(dtype: np.dtype[Any]) -> int:
@@ -80,12 +80,11 @@ def depth_map(name: str, depth: object, buffer: DepthBuffer | None = None) -> ND
 
 
 def warn_if_misread(depth: NDArray[Any], buffer: DepthBuffer | None) -> None:
-    """A depth buffer crowds nearly a whole scene at its far end."""
-    some = depth[:: len(depth) // 32 + 1, :: depth.shape[1] // 32 + 1]
+    """Warns if depths look wrongly described. A buffer crowds most of a scene at its far end."""
+    subset = depth[:: len(depth) // 32 + 1, :: depth.shape[1] // 32 + 1]
     if buffer:
-        nearness = (
-            some / _white(depth.dtype) if buffer.reversed_z else 1 - some / _white(depth.dtype)
-        )
+        stored = subset / _white(depth.dtype)
+        nearness = stored if buffer.reversed_z else 1 - stored
         # With planes that are close together, a scene may well lie just behind the near one.
         if buffer.bias < 0.1 and np.mean(nearness > 0.9) > 0.9:
             warnings.warn(
@@ -94,8 +93,9 @@ def warn_if_misread(depth: NDArray[Any], buffer: DepthBuffer | None) -> None:
                 stacklevel=3,
             )
         return
-    before = some[some < 1]
-    if depth.dtype.kind == "f" and before.size and not (some > 1).any() and np.median(before) > 0.9:
+    under_1 = subset[subset < 1]
+    is_0_to_1 = depth.dtype.kind == "f" and not (subset > 1).any()
+    if is_0_to_1 and under_1.size and np.median(under_1) > 0.9:
         warnings.warn(
             "the depths crowd just under 1, as a depth buffer's do; if they are one, give near "
             "and far, or surfaces will bleed into each other",
@@ -108,7 +108,7 @@ def depth_operand(name: str, depth: Any, buffer: DepthBuffer | None, as_texture:
         return operand(name, depth, as_texture=True)
     array = depth_map(name, depth, buffer)
     format = TexelFormat.plain()
-    if buffer:  # standard Z has its precision just under 1, so it is turned round in float64
+    if buffer:  # standard Z has its precision just under 1, so it is flipped in float64
         white = float(_white(array.dtype))
         scaling = Scaling(0.0, white) if buffer.reversed_z else Scaling(white, -white)
         format = replace(format, dtype=array.dtype, scaling=scaling)
@@ -135,15 +135,15 @@ class DownsampleDepth(Operation):
         return Window.whole(self.source.shape)
 
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
-        under = 1 if self.pick == Pick.CENTER else math.prod(-(-n // m) for n, m in self.sides)
-        if under > _MOST_UNDER_A_PIXEL:
-            raise ValueError(f"a pixel would search {under:,} depths; reduce it in two steps")
+        searched = 1 if self.pick == Pick.CENTER else math.prod(-(-n // m) for n, m in self.sides)
+        if searched > _MOST_UNDER_A_PIXEL:
+            raise ValueError(f"a pixel would search {searched:,} depths; reduce it in two steps")
         source, (result,) = parts[0].holding(gl, self.reach(gl, tile)), results
         output, writing = result.format.writing(source.format)
         switches = {"PICK": self.pick, "REVERSED": self.reversed_z, "OUTPUT": output}
         sizes = {"size": source.texture.size, "low_size": self.shape[::-1]}
         uniforms = {"depth": source.texture, **sizes, **writing}
-        gl.draw("passes/downsample.frag", switches, uniforms, result.texture, fetches=1 + under)
+        gl.draw("passes/downsample.frag", switches, uniforms, result.texture, fetches=1 + searched)
 
     def copied(self, tile: Tile) -> NDArray[Any]:
         depth = self.source.value[..., 0]
@@ -154,8 +154,8 @@ class DownsampleDepth(Operation):
         least, greatest = (
             f.reduceat(f.reduceat(depth, rows), columns, 1) for f in (np.fmin, np.fmax)
         )
-        by_turns = self.pick == Pick.CHECKERBOARD
-        farthest = np.indices(self.shape).sum(0) % 2 if by_turns else self.pick == Pick.FARTHEST
+        alternates = self.pick == Pick.CHECKERBOARD
+        farthest = np.indices(self.shape).sum(0) % 2 if alternates else self.pick == Pick.FARTHEST
         return np.where(np.not_equal(farthest, self.reversed_z), greatest, least)
 
 

@@ -21,6 +21,9 @@ from subtexel.grids.windows import Span, Window
 
 FETCHES = ("auto", "exact", "hardware")
 
+_LOBES_GAIN, _PREFILTER_GAIN = 1.6, 27
+"""How much negative lobes, and a prefilter, can enlarge the error of a linear fetch."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -32,7 +35,7 @@ class Options:
     weights: Operand | None
     fetch: str
     antiring: bool
-    """Never for a kernel that cannot ring."""
+    """Always False for a kernel that cannot ring."""
 
     @classmethod
     def checked(
@@ -85,16 +88,16 @@ class Options:
         return replace(self, kernel=anchor_of(self.kernel), antiring=False)
 
     def window(self, spans: Iterable[Span]) -> Window:
-        """All that is needed for taps in `spans`."""
-        more = PREFILTER_RADIUS * self.prefilter
-        return Window(tuple((a - more, b + more) for a, b in spans), self.edges, self.fill)
+        """The window that taps in `spans` need, with any prefilter's margin."""
+        margin = PREFILTER_RADIUS * self.prefilter
+        return Window(tuple((a - margin, b + margin) for a, b in spans), self.edges, self.fill)
 
     def only_picks(self, old: Sequence[int], new: Sequence[int]) -> bool:
         """Whether each result of a resize is a copy of one sample."""
         if self.kernel.taps == 1:
             return not self.prefilter and self.weights is None
-        through_samples = self.kernel.interpolates or self.prefilter
-        return tuple(old) == tuple(new) and through_samples and self.weights is None
+        interpolates = self.kernel.interpolates or self.prefilter
+        return tuple(old) == tuple(new) and interpolates and self.weights is None
 
     def wants_hardware(self, gl: Session, dtype: np.dtype[Any], size: int) -> bool:
         """Whether to merge fetches, on a grid whose longest side is `size`."""
@@ -106,9 +109,9 @@ class Options:
         if gl.software or self.kernel.taps == 1:
             return False
         # Each axis can be off by the unit's precision plus the rounding of a float32 coordinate,
-        # times the step between texels. Negative lobes and the prefilter enlarge that.
+        # times the step between texels.
         error = len(self.edges) * (gl.filter_error + size * 2.0**-23)
-        error *= (1.6 if self.kernel.negative_lobes else 1) * (27 if self.prefilter else 1)
+        error *= _LOBES_GAIN**self.kernel.negative_lobes * _PREFILTER_GAIN**self.prefilter
         allowed = 0.5 / 256**dtype.itemsize if dtype.kind in "iu" else 1e-5
         return bool(error <= allowed)
 
@@ -122,7 +125,7 @@ def check_takes_weights(kernel: Filter) -> None:
 
 
 def checked_weights(weights: Any, grid: tuple[int, ...], with_fill: bool = False) -> Operand:
-    """An array is scaled so that the largest weight is 1. A constant edge weighs 1 before that."""
+    """Checks weights, and scales an array's largest to 1. A constant edge weighs 1 before that."""
     if on_device(weights):
         resident = Resident("weights", weights)
         if resident.channels > 1 or resident.shape != grid:

@@ -19,18 +19,18 @@ from subtexel.grids.edges import edge_switches
 from subtexel.grids.samples import Samples
 
 _UNROLLED_TAPS = {1: 24, 3: 8, 5: 8}
-"""By the count of sums. Up to this many taps are unrolled, which is quicker than a loop."""
-_MOST_HOLED_TAPS = 1 << 12
+"""The most taps that are unrolled, which is quicker than a loop, by the count of sums."""
+_MOST_HOLED_TAPS = 1 << 12  # for one pixel of passes/holed.frag
 _PIXELS_A_TEXEL = (1, 4, 2, 2)
-"""That passes/axis.frag filters, by PACK."""
+"""How many pixels passes/axis.frag filters for one texel, by the value of PACK."""
 _SUMS = ("source", "kept", "lost", "anchor_value", "anchor_kept")
-"""The names under which it reads the sums of an earlier pass."""
+"""The names under which passes/axis.frag reads the sums of an earlier pass."""
 
 
 def draw_separable(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
     """Filters each axis in turn into `result`."""
     if reader.antiring:
-        _draw_limited(gl, reader, taps, result)
+        _draw_antiringed(gl, reader, taps, result)
     else:
         _draw_axes(gl, reader, taps, result, result.pack)
 
@@ -41,9 +41,9 @@ def draw_in_pieces(
     pieces: Sequence[Sequence[Taps]],
     result: Samples,
 ) -> None:
-    """The sums are linear, so a kernel that is too long for one pass is added up in `pieces`.
+    """Filters with a kernel that may be too long for one pass, by adding up its `pieces`.
 
-    `read` gives what a piece's taps reach.
+    That is exact, since the sums are linear. `read` gives a Reader for a piece's taps.
     """
     if len(pieces) == 1:
         return draw_separable(gl, read(pieces[0]), pieces[0], result)
@@ -54,8 +54,8 @@ def draw_in_pieces(
         with gl.scope():
             reader = read(taps)
             _draw_axes(gl, reader, taps, totals[: _sum_count(reader)], result.pack, add=number > 0)
-    same = taps_for(Axis.between(shape[0], shape[0]), 0, shape[0], FILTERS["nearest"], "clamp")
-    _draw_axis(gl, reader, same, 0, totals[: _sum_count(reader)], result, {"PACK": 0})
+    identity = taps_for(Axis.between(shape[0], shape[0]), 0, shape[0], FILTERS["nearest"], "clamp")
+    _draw_axis(gl, reader, identity, 0, totals[: _sum_count(reader)], result, {"PACK": 0})
 
 
 def _sum_count(reader: Reader) -> int:
@@ -113,7 +113,7 @@ def _draw_axis(
     packing: dict[str, int],
     add: bool = False,
 ) -> None:
-    """From the `sums` of an earlier pass, or else from the samples."""
+    """Filters one axis, from the `sums` of an earlier pass or else from the samples."""
     dim, kernel = reader.source.dim, taps.kernel
     copying = kernel.name != reader.kernel.name
     origin = 0 if copying else reader.first[axis]
@@ -155,7 +155,7 @@ def _decider(taps: Taps) -> Decides:
 
 
 def draw_holed(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
-    """An image with missing samples in one pass, unless its kernel is too long for that."""
+    """Resizes an image with missing samples in one pass, unless its kernel is too long."""
     count = math.prod(along.count for along in taps)
     if count > _MOST_HOLED_TAPS:  # it shrinks so far that the sums between two passes are small
         draw_separable(gl, reader, taps, result)
@@ -174,8 +174,8 @@ def draw_holed(gl: Session, reader: Reader, taps: Sequence[Taps], result: Sample
     gl.draw("passes/holed.frag", switches, uniforms, result.texture, fetches=2 * count)
 
 
-def _draw_limited(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
-    """With antiringing, whose result depends on the order of the axes: always the last first."""
+def _draw_antiringed(gl: Session, reader: Reader, taps: Sequence[Taps], result: Samples) -> None:
+    """Filters with antiringing. The order of the axes matters, so the last always goes first."""
     source, dim = reader.uniforms["source"], reader.source.dim
     output, writing = result.format.writing(reader.source.format)
     for axis in reversed(range(dim)):
@@ -198,16 +198,15 @@ def _draw_limited(gl: Session, reader: Reader, taps: Sequence[Taps], result: Sam
             "count": along.count,
             "spacing": 1 / max(along.axis.step, 1),
         }
-        gl.draw(
-            "passes/limited.frag", switches, uniforms | writing, target, fetches=2 * along.count
-        )
+        uniforms |= writing
+        gl.draw("passes/limited.frag", switches, uniforms, target, fetches=2 * along.count)
         source = target
 
 
 def draw_magnified(
     gl: Session, reader: Reader, axes: Sequence[Axis], tile: Tile, result: Samples, hardware: bool
 ) -> None:
-    """One pass through the same functions that are exported."""
+    """Enlarges in one pass, through the same shader functions that are exported."""
     switches, uniforms = reader.at_points(hardware)
     output, writing = result.format.writing(reader.source.format)
     uniforms |= writing | lattice(axes, tile, reader.first)
@@ -219,8 +218,7 @@ def draw_picked(gl: Session, source: Texture, axes: Sequence[Axis], target: Text
     nearest = FILTERS["nearest"]
     taps = [taps_for(a, 0, n, nearest, "clamp") for a, n in zip(axes, target.shape, strict=True)]
     places = [along.places(gl) for along in reversed(taps)]
-    uniforms: dict[str, Any] = dict(
-        zip(("x_places", "y_places", "z_places"), places * 2, strict=False)
-    )
+    names = ("x_places", "y_places", "z_places")
+    uniforms: dict[str, Any] = dict(zip(names, places * 2, strict=False))
     uniforms |= {"source": source, "start": tuple(along.span[0] for along in reversed(taps))}
     gl.draw("passes/pick.frag", {"DIM": len(axes), "BITS": source.holds_bits}, uniforms, target)

@@ -77,9 +77,8 @@ def prefilter(
     if data.ndim - dim not in (0, 1):
         raise ValueError(f"an array of shape {data.shape} is not a grid of dim={dim}")
     grid = data.reshape(*data.shape[:dim], -1).astype(np.result_type(data, np.float32), copy=False)
-    options = Options.checked(
-        Streamed("array", grid), choice("filter", filter, SPLINES), edge, prefilter=True
-    )
+    filter = choice("filter", filter, SPLINES)
+    options = Options.checked(Streamed("array", grid), filter, edge, prefilter=True)
 
     # A shader applies its edge rule to the coefficients, and at a sample reads only one beyond
     # the end. To clamp that one is to mirror it, and it is 0 if the samples are odd about it.

@@ -17,7 +17,7 @@ from subtexel.grids.formats import ColorCoding, vec4
 from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 
 FILL_BORDER = 3
-"""Samples of a constant edge that stand for all of it, even to a window that slides."""
+"""How many samples of fill pad a constant edge. That is enough even for a window that slides."""
 
 
 @dataclass(frozen=True)
@@ -26,15 +26,15 @@ class Reader:
     kernel: Filter
     edges: tuple[str, ...]
     first: tuple[int, ...]
-    """The number, in the whole grid, of the sample in the textures' first texel."""
+    """The index, in the whole grid, of the sample in the textures' first texel."""
     holes: bool
     uniforms: dict[str, Any]
-    """Those that passes/grid.glsl and passes/axis.frag share."""
+    """The uniforms that passes/grid.glsl and passes/axis.frag share."""
     antiring: bool
 
     @classmethod
     def of(cls, gl: Session, source: Samples, options: Options, summed: bool = False) -> Reader:
-        """`summed` says that results will be added up, which needs any constant edge as samples."""
+        """Prepares the textures. Results that will be `summed` need a constant edge as padding."""
         edges, format, pole = source.beyond(options.edges), source.format, options.kernel.pole
         fill: tuple[float, ...] = (0.0,) * 4
         holes, border = bool(format.holes), (0,) * source.dim
@@ -42,28 +42,26 @@ class Reader:
         if "constant" in edges:
             with np.errstate(over="ignore"):
                 fill = vec4(format.scaling.encode(options.fill[source.index]))
-            if (
-                np.isfinite(fill[: source.channels]).sum()
-                < np.isfinite(options.fill[source.index]).sum()
-            ):
+            finite_given = np.isfinite(options.fill[source.index]).sum()
+            if np.isfinite(fill[: source.channels]).sum() < finite_given:
                 raise ValueError("fill is too large for float32 to hold beside this grid's values")
             holes = holes or not np.isfinite(fill).all()
             if summed or holes or weights or format.color:
                 border = tuple(FILL_BORDER * (rule == "constant") for rule in edges)
         if options.prefilter:
-            # Coefficients follow the edge rule at once only where the samples are periodic.
+            # Coefficients obey the samples' edge rule only if it is periodic. Others need padding.
             sides = zip(options.edges, source.at_an_end, strict=True)
             border = tuple(
                 PREFILTER_RADIUS * (ends and rule not in PERIODS) for rule, ends in sides
             )
 
+        uniforms: dict[str, Any] = {}
         if options.prefilter and pole:
             texture = source.coefficients(gl, pole, edges, fill, border, holes)
-            uniforms: dict[str, Any] = (
-                {"samples": source.linear(gl, edges, fill, border)} if holes else {}
-            )
+            if holes:
+                uniforms["samples"] = source.linear(gl, edges, fill, border)
         else:
-            texture, uniforms = source.linear(gl, edges, fill, border), {}
+            texture = source.linear(gl, edges, fill, border)
         uniforms |= {"source": texture, "size": texture.size[: source.dim], "fill": fill}
         if weights:
             largest = weights.format.scaling.extent
@@ -80,21 +78,21 @@ class Reader:
 
     @property
     def switches(self) -> Switches:
-        """Those that go with `uniforms`."""
+        """The switches that go with `uniforms`."""
         given = {"WEIGHTS": "weights" in self.uniforms, "PREFILTERED": "samples" in self.uniforms}
         return self.source.format.switches(self.source.channels) | given
 
     @property
     def antiring_switches(self) -> Switches:
-        """Those of sampling/antiring.glsl."""
+        """The switches of sampling/antiring.glsl."""
         return {"HOLES": self.holes, "SHIFTED": bool(np.any(self.source.format.scaling.offset))}
 
     def at_points(self, hardware: bool, gradient: bool = False) -> tuple[Switches, dict[str, Any]]:
         """The switches and uniforms of passes/grid.glsl."""
-        skips = self.has_gaps and "samples" not in self.uniforms
-        hardware = hardware and not (skips or gradient or self.antiring)
+        weighted = self.has_gaps and "samples" not in self.uniforms
+        hardware = hardware and not (weighted or gradient or self.antiring)
         switches = kernel_defines(self.kernel, self.source.dim) | edge_switches(self.edges)
-        kind = Tap.WEIGHTED if skips else Tap.MERGED if hardware else Tap.EXACT
+        kind = Tap.WEIGHTED if weighted else Tap.MERGED if hardware else Tap.EXACT
         switches |= {"TAP_KIND": kind, "GRADIENT": gradient}
         if self.antiring and not gradient:
             switches |= {"TAP_KIND": Tap.ANTIRING, **self.antiring_switches}

@@ -26,7 +26,7 @@ from subtexel.grids.windows import Window
 
 _TILE_VALUES = 1 << 23
 _MOST_TAPS = {2: 1024, 3: 128}
-"""In one pass over a block, by dimension. This bounds the block."""
+"""The most taps in one pass over a block, by dimension. This bounds the block's size."""
 _MOST_TAPS_ON_DEVICE = 1 << 13
 
 
@@ -47,14 +47,13 @@ class Resize(Operation):
         self.axes = axes or tuple(Axis.between(n, m, align) for n, m in sides)
         self.others = [options.weights]
         self.copies = axes is None and options.only_picks(source.shape, shape)
-        self.adds_holes = options.weights is not None or (
-            options.fills_with_holes and not self.copies
-        )
+        reads_nan_fill = options.fills_with_holes and not self.copies
+        self.adds_holes = options.weights is not None or reads_nan_fill
 
     def tiles(self, gl: Session) -> list[Tile]:
         source, options = self.source, self._options(gl)
         if (
-            self._is_long(gl, options)
+            self._needs_pieces(gl, options)
             and isinstance(source, Streamed)
             and source.fits(gl, Window.whole(source.shape))
             and max(self.shape) <= longest_side(gl, len(self.shape))
@@ -63,15 +62,8 @@ class Resize(Operation):
         # Linear colour and coefficients are further copies of a window, as floats.
         budget = _TILE_VALUES // source.channels // (2 if source.color or options.prefilter else 1)
         halo = 2 + 2 * PREFILTER_RADIUS * options.prefilter
-        return _plan(
-            self.axes,
-            self.shape,
-            options.kernel,
-            self._most_taps(gl),
-            halo,
-            self._limit(gl),
-            budget,
-        )
+        most_taps, limit = self._most_taps(gl), self._limit(gl)
+        return _plan_tiles(self.axes, self.shape, options.kernel, most_taps, halo, limit, budget)
 
     def reach(self, gl: Session, tile: Tile) -> Window:
         options = self._options(gl)
@@ -84,8 +76,8 @@ class Resize(Operation):
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
         format = part.format.for_result(self.adds_holes or part.format.holes)
         options = self.options  # a very long kernel makes so few results that packing only costs
-        in_axes = not (options.antiring or self._merges(gl, format.dtype))
-        packed = read_back and in_axes and not self._is_long(gl, options)
+        separable = not (options.antiring or self._merges_fetches(gl, format.dtype))
+        packed = read_back and separable and not self._needs_pieces(gl, options)
         return Samples.blank(gl, format, part.index, shape, packed)
 
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
@@ -114,7 +106,7 @@ class Resize(Operation):
             part = part.with_holes()
         with gl.scope():
             reader = Reader.of(gl, part, options, summed=len(pieces) > 1)
-            if not (result.pack or reader.has_gaps) and self._merges(gl, part.stored):
+            if not (result.pack or reader.has_gaps) and self._merges_fetches(gl, part.stored):
                 draw_magnified(gl, reader, self.axes, tile, result, True)
             else:
                 draw_in_pieces(gl, lambda _: reader, pieces, result)
@@ -154,24 +146,23 @@ class Resize(Operation):
         room = self._limit(gl) - 2 * PREFILTER_RADIUS * self.options.prefilter
         return min(_MOST_TAPS[len(self.shape)], room // 2 - 2)
 
-    def _is_long(self, gl: Session, options: Options) -> bool:
+    def _needs_pieces(self, gl: Session, options: Options) -> bool:
         return max(axis.tap_count(options.kernel) for axis in self.axes) > self._most_taps(gl)
 
     def _options(self, gl: Session) -> Options:
-        """Antiringing cannot be added up in pieces, so a kernel that needs them becomes a tent."""
-        if self.options.antiring and self._is_long(gl, self.options):
+        """The options in effect. Antiringing cannot be split, so too long a kernel is a tent."""
+        if self.options.antiring and self._needs_pieces(gl, self.options):
             return replace(self.options, kernel=FILTERS["bilinear"], antiring=False)
         return self.options
 
-    def _merges(self, gl: Session, dtype: np.dtype[Any]) -> bool:
+    def _merges_fetches(self, gl: Session, dtype: np.dtype[Any]) -> bool:
         side = min(max(self.source.shape), gl.max_size)
-        return not any(a.shrinks for a in self.axes) and self.options.wants_hardware(
-            gl, dtype, side
-        )
+        shrinks = any(axis.shrinks for axis in self.axes)
+        return not shrinks and self.options.wants_hardware(gl, dtype, side)
 
 
 @lru_cache(64)
-def _plan(
+def _plan_tiles(
     axes: tuple[Axis, ...],
     shape: tuple[int, ...],
     kernel: Filter,

@@ -97,11 +97,11 @@ def sample(
         An array of floats in the grid's units.
     """
     data = array if isinstance(array, Grid) else real_array("array", array)
-    places = real_array("points", points, empty=True)
-    dim = places.shape[-1] if places.ndim else 0
+    positions = real_array("points", points, empty=True)
+    dim = positions.shape[-1] if positions.ndim else 0
     if not 1 <= dim <= 3 or len(data.shape) - dim not in (0, 1):
         raise ValueError(
-            f"points of shape {places.shape} do not suit an array of shape {data.shape}: their "
+            f"points of shape {positions.shape} do not suit an array of shape {data.shape}: their "
             "last axis must hold 1, 2 or 3 coordinates, one for each axis but the channels"
         )
     if gradient and antiring and lookup(filter).negative_lobes:
@@ -109,8 +109,10 @@ def sample(
     check_out(None, data, weights)
     if isinstance(data, Grid):
         source: Operand = Resident("array", data)
-        if (own := len(source.shape)) != dim:
-            raise ValueError(f"the grid has dim={own}, so each point needs {own} coordinates")
+        if (grid_dim := len(source.shape)) != dim:
+            raise ValueError(
+                f"the grid has dim={grid_dim}, so each point needs {grid_dim} coordinates"
+            )
         if gradient and source.color:
             raise ValueError(
                 "gradient needs plain values; upload the grid without alpha and linear"
@@ -119,27 +121,27 @@ def sample(
         source = as_floats(data if data.ndim > dim else data[..., None])
     options = Options.checked(source, filter, edge, fill, prefilter, weights, fetch, antiring)
     device = device_of(device, array=data, weights=weights)
-    found = sample_grid(source, places.reshape(-1, dim), options, bool(gradient), device)
-    shape = places.shape[:-1] + data.shape[dim:]
+    found = sample_grid(source, positions.reshape(-1, dim), options, bool(gradient), device)
+    shape = positions.shape[:-1] + data.shape[dim:]
     if gradient:
         return found[0].reshape(shape), np.stack(list(found[1:]), -1).reshape(*shape, dim)
     return found[0].reshape(shape)
 
 
 def as_floats(grid: Sliceable, color: ColorCoding | None = None) -> Streamed:
-    """An array or a file, for `sample_grid`."""
+    """Wraps an array or a file as an input of `sample_grid`, whose results are floats."""
     return Streamed("array", grid, color, dtype=np.result_type(grid.dtype, FLOAT))
 
 
 def sample_grid(
     source: Operand, points: NDArray[Any], options: Options, gradient: bool, device: Device | None
 ) -> Floats:
-    """An array (outputs, points, channels): the values, then any derivative along each axis."""
+    """Samples a grid, to (outputs, points, channels): the values, then any derivatives."""
     shape, dtype = source.shape, np.result_type(source.value.dtype, FLOAT)
     out = np.empty((1 + len(shape) * gradient, len(points), source.channels), dtype)
     if not len(points):
         return out
-    coordinates, lost = _bring_near(points, shape, options)
+    coordinates, not_finite = _near_grid(points, shape, options)
     side = min(_BLOCK_SIDES[len(shape)], longest_side(session_of(device), len(shape)))
     # A few points on a large grid are often close together, and then need only a window of it.
     sparse = math.prod(shape) * source.channels > max(1 << 18, 64 * len(points))
@@ -153,12 +155,12 @@ def sample_grid(
             part = np.empty((len(out), len(local), out.shape[2]), dtype)
             run(device, partial(_draw, source, options.window(spans), options, local, part))
             out[:, chosen] = part
-    if lost is not None:
-        out[:, lost] = np.nan
+    if not_finite is not None:
+        out[:, not_finite] = np.nan
     return out
 
 
-def _bring_near(
+def _near_grid(
     points: NDArray[Any], shape: Sequence[int], options: Options
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None]:
     """Equivalent coordinates close to the grid, and which points are not finite."""
@@ -167,18 +169,18 @@ def _bring_near(
     if coordinates.min() >= -margin and coordinates.max() <= min(shape) + margin:
         return coordinates, None
     coordinates = coordinates.copy()
-    lost = None
+    not_finite = None
     for along, size, edge in zip(coordinates.T, shape, options.edges, strict=False):
         if along.min() >= -margin and along.max() <= size + margin:
             continue
         bad = ~np.isfinite(along)
         along[bad] = 0
-        lost = bad if lost is None else lost | bad
+        not_finite = bad if not_finite is None else not_finite | bad
         if edge in ("wrap", "mirror"):
             along %= size if edge == "wrap" else 2 * size
         else:
             np.clip(along, -margin, size + margin, out=along)
-    return coordinates, lost
+    return coordinates, not_finite
 
 
 def _blocks(
@@ -216,12 +218,19 @@ def _draw(
         if samples.format.color.alpha and (smooth := options.anchor()):
             anchor = Reader.of(gl, samples, smooth).at_points(hardware=False)
             switches |= {"ANCHORED": True}
-        places = coordinates
+        positions = coordinates
         if max(map(abs, reader.first)) > 1 << 30:  # a cell has 32 bits
-            places, uniforms["first"] = coordinates - reader.first, (0,) * samples.dim
+            positions, uniforms["first"] = coordinates - reader.first, (0,) * samples.dim
             anchor = anchor and (anchor[0], anchor[1] | {"first": uniforms["first"]})
         for batch, found in draw_points(
-            gl, "passes/sample.frag", switches, uniforms, places, samples.channels, len(out), anchor
+            gl,
+            "passes/sample.frag",
+            switches,
+            uniforms,
+            positions,
+            samples.channels,
+            len(out),
+            anchor,
         ):
             out[0, batch][:, samples.index] = scaling.decode(found[0])
             for axis in range(1, len(out)):

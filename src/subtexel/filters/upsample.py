@@ -32,6 +32,7 @@ UPSAMPLE_FILTERS = ("bilinear", "biquadratic", "bicubic")
 TOLERANCE, REFINED_TOLERANCE = 0.1, 0.3
 
 _TILE_PIXELS = 1 << 21
+_HALO = (12, 12)  # low-resolution samples that a tile may read beyond its own, in all
 
 
 @dataclass(frozen=True)
@@ -135,10 +136,8 @@ def upsample(  # type: ignore[misc]
         The dtype of `low`; a `Grid` if that is one. It is NaN only where all the taps are
         discarded.
     """
-    method, as_texture = (
-        UpsampleOptions.checked(filter, refine, tolerance, near, far, reversed_z, sharpen),
-        out is not None,
-    )
+    method = UpsampleOptions.checked(filter, refine, tolerance, near, far, reversed_z, sharpen)
+    as_texture = out is not None
     buffer = method.buffer
     source = operand("low", low, 2, alpha, linear, as_texture=as_texture)
     small = depth_operand("low_depth", low_depth, buffer, as_texture)
@@ -179,7 +178,7 @@ class Upsample(Operation):
     def tiles(self, gl: Session) -> list[Tile]:
         limit = min(gl.max_size, *(axis.widest_lattice for axis in self.axes))
         budget = _TILE_PIXELS // -(-self.source.channels // 4)
-        return plan_tiles(self.shape, [axis.step for axis in self.axes], (12, 12), limit, budget)
+        return plan_tiles(self.shape, [axis.step for axis in self.axes], _HALO, limit, budget)
 
     def reach(self, gl: Session, tile: Tile) -> Window:
         radius = self.method.kernel.radius + self.method.refine + 2 * bool(self.method.sharpen)
@@ -196,13 +195,11 @@ class Upsample(Operation):
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
         method, lows = self.method, [part.holding(gl, self.reach(gl, tile)) for part in parts]
         window, shape = lows[0].window(("clamp", "clamp")), lows[0].shape
-        low_depth, depth = (
-            self.low_depth.holding(gl, window),
-            self.depth.holding(gl, Window.of(tile)),
-        )
+        low_depth = self.low_depth.holding(gl, window)
+        depth = self.depth.holding(gl, Window.of(tile))
         switches = {"WEIGHTS": self.weights is not None}
         switches["DEPTH_IN_ALPHA"] = self.weights is None and self.source.channels < 4
-        given: dict[str, Any] = {
+        shared: dict[str, Any] = {
             "low_depth": low_depth.texture,
             "depth_range": self._depth_range(low_depth),
             "unknown": 1e18 if method.buffer else 0.0,
@@ -210,20 +207,19 @@ class Upsample(Operation):
         if self.weights is not None:
             weights = self.weights.holding(gl, window)
             largest = weights.format.scaling.extent
-            given["weights"] = weights.converted(gl, largest, ColorCoding()).texture
+            shared["weights"] = weights.converted(gl, largest, ColorCoding()).texture
 
         # Each part adds its holes to the guide, so that the last guide discards those of them all.
         values: list[Texture] = []
         for low in lows:
             values.append(gl.scratch(shape, 4))
-            targets = (
-                [values[-1]] if switches["DEPTH_IN_ALPHA"] else [values[-1], gl.scratch(shape, 2)]
-            )
+            guides = [] if switches["DEPTH_IN_ALPHA"] else [gl.scratch(shape, 2)]
+            targets = [values[-1], *guides]
             color = low.format.switches(low.channels)
-            gl.draw("passes/guide.frag", switches | color, {"low": low.texture, **given}, targets)
-            given |= {"low_depth": targets[-1], "depth_range": (0, 1)}
+            gl.draw("passes/guide.frag", switches | color, {"low": low.texture, **shared}, targets)
+            shared |= {"low_depth": targets[-1], "depth_range": (0, 1)}
 
-        given |= lattice(self.axes, tile, lows[0].origin[:2]) | {
+        shared |= lattice(self.axes, tile, lows[0].origin[:2]) | {
             "depth": depth.texture,
             "depth_range": self._depth_range(depth),
             "tolerance": method.tolerance,
@@ -231,11 +227,11 @@ class Upsample(Operation):
         }
         for low, texture, result in zip(lows, values, results, strict=True):
             if method.sharpen:
-                texture = self._sharpened(gl, low, texture, given["low_depth"], switches)
+                texture = self._sharpened(gl, low, texture, shared["low_depth"], switches)
             output, writing = result.format.writing(low.format)
             defines = kernel_defines(method.kernel) | switches | low.format.switches(low.channels)
             defines |= {"REFINE": method.refine, "OUTPUT": output}
-            uniforms = {"low": texture, "size": texture.size, **given, **writing}
+            uniforms = {"low": texture, "size": texture.size, **shared, **writing}
             gl.draw("passes/upsample.frag", defines, uniforms, result.texture)
 
     def _sharpened(
@@ -256,7 +252,7 @@ class Upsample(Operation):
         return target
 
     def _depth_range(self, depth: Samples) -> tuple[float, float]:
-        """The offset and scale from its texels to distances, or to 1 over them."""
+        """The offset and scale from a depth map's texels to distances, or to 1 / distance."""
         scaling, buffer = depth.format.scaling, self.method.buffer
         scaling = buffer.scaling(scaling, depth.format.dtype) if buffer else scaling
         return float(np.ravel(scaling.offset)[0]), scaling.scale

@@ -1,1 +1,1 @@
-"""Samples on a device, and the ways in and out of it."""
+"""Samples on a device, with their upload, tiling and readback."""

@@ -30,18 +30,18 @@ from subtexel.grids.windows import Window
 
 
 class Operation(ABC):
-    """Makes a grid from another. Its constructor checks the arguments, and sets these."""
+    """Makes one grid from another. A constructor checks the arguments and sets the attributes."""
 
     source: Operand
-    """The result has its channels and its dtype."""
+    """The main input, whose channels and dtype the result has."""
     others: Sequence[Operand | None] = ()
     """Any further inputs. `draw` asks each for the window that it needs."""
     shape: tuple[int, ...]
-    """The result's, without the channels."""
+    """The result's shape, without the channels."""
     adds_holes = False
     """Whether a result may be missing although no sample is."""
     copies = False
-    """Whether each result is a copy of one sample. An array's are then made by `copied`."""
+    """Whether each result is a copy of one sample. If so, `copied` serves an array."""
 
     @abstractmethod
     def tiles(self, gl: Session) -> list[Tile]:
@@ -49,18 +49,18 @@ class Operation(ABC):
 
     @abstractmethod
     def reach(self, gl: Session, tile: Tile) -> Window:
-        """What a tile reads of the source."""
+        """The window of the source that a tile reads."""
 
     @abstractmethod
     def draw(self, gl: Session, tile: Tile, parts: list[Part], results: list[Samples]) -> None:
-        """Fills each of `results`, which are `tile` of the whole, from its part of the source."""
+        """Draws one tile: each of `results` from the matching channel group in `parts`."""
 
     def anchor(self) -> Operation | None:
         """The same operation with no negative weights, or None if it has none already."""
         return None
 
     def room(self, gl: Session, part: Part, shape: tuple[int, ...], read_back: bool) -> Samples:
-        """Where one part's results go."""
+        """Allocates the texture for one part's results."""
         format = part.format.for_result(self.adds_holes or part.format.holes)
         return Samples.blank(gl, format, part.index, shape)
 
@@ -68,20 +68,20 @@ class Operation(ABC):
         result.read(out)
 
     def finished(self, values: NDArray[Any]) -> NDArray[Any]:
-        """An array of results, from what was read back into it."""
+        """Converts the array that was read back into the array that the caller gets."""
         return values
 
     def copied(self, tile: Tile) -> NDArray[Any]:
-        """With no arithmetic, an upload would only cost time and bits."""
+        """Copies a tile's samples in NumPy, since an upload would only cost time and precision."""
         raise NotImplementedError
 
     def copied_bits(self, gl: Session, words: list[Texture]) -> list[Texture]:
-        """The result's own 32-bit words, from a Grid's, if it has any."""
+        """Copies a Grid's raw 32-bit words to the result, if the operation only copies."""
         return []
 
 
 def perform(operation: Operation, out: Any = None, device: Device | None = None) -> Any:
-    """The result goes to the host's texture `out`, or else is of the kind that the source is."""
+    """Runs an operation into the host's texture `out`, or to an array or Grid like its source."""
     inputs = {o.name: o.value for o in (operation.source, *operation.others) if o is not None}
     check_out(out, *inputs.values())
     if out is None and isinstance(operation.source, Streamed):
@@ -105,7 +105,7 @@ def check_out(out: object, first: object, *others: object) -> None:
 def draw_results(
     gl: Session, operation: Operation, tile: Tile, parts: list[Part], results: list[Samples]
 ) -> None:
-    """Draws a tile. Colours that are divided by alpha are held in range by their anchor."""
+    """Draws a tile. Colours that are divided by alpha are kept in range by their anchor."""
     divides = parts[0].format.color.alpha and results[0].format.output != Output.LINEAR
     anchor = operation.anchor() if divides and not operation.copies else None
     if anchor is None:
@@ -124,7 +124,7 @@ def draw_results(
 def draw_tiles(
     operation: Operation, outs: Iterable[tuple[Tile, NDArray[Any]]], gl: Session
 ) -> None:
-    """Each tile into its array. Neighbours that read the same window share its upload."""
+    """Draws each tile into its array. Neighbours that read the same window share its upload."""
     for window, group in groupby(outs, lambda pair: operation.reach(gl, pair[0])):
         with gl.scope():
             parts = operation.source.parts(gl, window)
@@ -139,7 +139,7 @@ def draw_tiles(
 def stream(
     operation: Operation, label: str, device: Device | None
 ) -> Iterator[tuple[Tile, NDArray[Any]]]:
-    """An array's or a file's result, a tile at a time, under a progress bar."""
+    """Yields the result for an array or a file, a tile at a time, under a progress bar."""
     source = operation.source
     assert isinstance(source, Streamed)
     for tile in tracked(operation.tiles(session_of(device)), label):
@@ -189,7 +189,7 @@ def _to_host(operation: Operation, out: Any, gl: Session) -> Any:
 
 
 def _needs_encoding(source: Part, target: Texture) -> bool:
-    """Beside an sRGB texture, whole numbers hold encoded colour and floats hold linear colour."""
+    """Whether to write sRGB. Beside an sRGB texture, integers are encoded and floats are linear."""
     format = source.format
     if isinstance(source, Samples) and source.texture.is_srgb:
         return not target.holds_floats

@@ -9,13 +9,13 @@ from subtexel.gpu.switches import Edge, Switches, spellings
 
 EDGES = spellings(Edge)
 PERIODS = {"wrap": 1, "mirror": 2}
-"""Of the rules that repeat, in sizes of the axis."""
+"""The period of each rule that repeats, as a multiple of the axis's size."""
 
 _RULES = dict(zip(EDGES, Edge, strict=True))
 
 
 def edges_of(edge: str | Sequence[str], dim: int, rules: Sequence[str] = EDGES) -> tuple[str, ...]:
-    """One of `rules` for each axis, from that or from one for all."""
+    """Checks `edge`, which is one rule or one for each axis, and returns one for each axis."""
     edges = tuple(edge) if isinstance(edge, tuple | list) else (edge,) * dim
     if len(edges) != dim:
         raise ValueError(f"edge must be one rule or {dim}, one for each axis; got {edge}")
@@ -23,6 +23,6 @@ def edges_of(edge: str | Sequence[str], dim: int, rules: Sequence[str] = EDGES) 
 
 
 def edge_switches(edges: Sequence[str]) -> Switches:
-    """`edges` are in array order. An axis that the grid lacks takes the rule of x."""
+    """The switches of sampling/edge.glsl, from rules in array order. An absent axis takes x's."""
     z, y, x = (edges[-1], edges[-1], *edges)[-3:]
     return {"EDGE_X": _RULES[x], "EDGE_Y": _RULES[y], "EDGE_Z": _RULES[z]}

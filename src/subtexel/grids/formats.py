@@ -13,7 +13,7 @@ from subtexel.grids.scaling import Scaling, store
 
 FLOAT = np.dtype(np.float32)
 NORMALISED = (np.dtype(np.uint8), np.dtype(np.uint16))
-"""A texture holds these as they are, and a shader reads them as 0 to 1."""
+"""The dtypes that a texture holds as normalised integers, which a shader reads as 0 to 1."""
 
 Channels = slice | list[int]
 
@@ -53,11 +53,11 @@ class ColorCoding:
 @dataclass(frozen=True)
 class TexelFormat:
     dtype: np.dtype[Any]
-    """Of the values, as the user gives and gets them."""
+    """The values' dtype, as the user gives and gets them."""
     texel: np.dtype[Any]
-    """Of the texture: float32, or one of NORMALISED."""
+    """The texture's dtype: float32, or one of NORMALISED."""
     scaling: Scaling
-    """From what a shader reads to the values."""
+    """Maps what a shader reads to the values."""
     color: ColorCoding
     holes: bool | None
     """Whether any sample may be missing. None if only a look at the texture can tell."""
@@ -66,12 +66,12 @@ class TexelFormat:
 
     @classmethod
     def plain(cls, holes: bool | None = False, scaling: Scaling | None = None) -> TexelFormat:
-        """Floats, with no colour coding."""
+        """The format of floats with no colour coding."""
         return cls(FLOAT, FLOAT, scaling or Scaling(), ColorCoding(), holes)
 
     @classmethod
     def linear(cls, holes: bool | None) -> TexelFormat:
-        """For results that another pass reads: a filter's sums, in its source's texel units."""
+        """The format of an intermediate result: a filter's sums, in its source's texel units."""
         return replace(cls.plain(holes), output=Output.LINEAR)
 
     @classmethod
@@ -82,7 +82,7 @@ class TexelFormat:
         dtype: np.dtype[Any] | None = None,
         fill: NDArray[Any] | None = None,
     ) -> TexelFormat:
-        """For `values` with a channel axis, and any `fill` beside them. Results are of `dtype`."""
+        """Picks the format for `values` (channels last) and any `fill`. Results are of `dtype`."""
         dtype = dtype or values.dtype
         if (
             values.dtype == dtype
@@ -91,7 +91,7 @@ class TexelFormat:
         ):
             return cls(dtype, dtype, Scaling(scale=np.iinfo(dtype).max), color, False)
         if color or (dtype.kind != "f" and dtype.itemsize <= 2):
-            # Colours and whole numbers mean something only while zero stays in its place.
+            # Colours and integers mean something only while zero stays in its place.
             found = Scaling.of(values, keep_zero=True) if values.dtype.kind == "f" else Scaling()
             scaling = Scaling(0.0, color.white if color else found.scale, found.has_holes)
         else:
@@ -104,7 +104,7 @@ class TexelFormat:
         return replace(self, scaling=replace(self.scaling, offset=self.scaling.offset[channels]))
 
     def for_result(self, holes: bool | None) -> TexelFormat:
-        """Only a texture of floats can show a hole."""
+        """The format of a filtered result. One with `holes` needs floats, to hold NaN."""
         if self.dtype not in NORMALISED:
             return self if holes == self.holes else replace(self, holes=holes)
         scaling = Scaling(scale=np.iinfo(self.dtype).max)
@@ -141,21 +141,21 @@ class TexelFormat:
                 np.copyto(out, texels, "same_kind", np.isinf(texels))
 
     def switches(self, channels: int) -> Switches:
-        """Of sampling/color.glsl."""
+        """The switches of sampling/color.glsl."""
         return {"ALPHA": channels - 1 if self.color.alpha else 0, "LINEAR": self.color.linear}
 
     def from_texels_of(self, other: TexelFormat) -> tuple[float, tuple[float, ...]]:
         """The scale and offset that turn the texels of `other` into these."""
-        ours, theirs = self.scaling, other.scaling
-        shift = (theirs.offset - ours.offset) / ours.scale
-        return theirs.scale / ours.scale, (shift,) * 4 if isinstance(shift, float) else vec4(shift)
+        new, old = self.scaling, other.scaling
+        shift = (old.offset - new.offset) / new.scale
+        return old.scale / new.scale, (shift,) * 4 if isinstance(shift, float) else vec4(shift)
 
     def matches(self, other: TexelFormat) -> bool:
         """Whether the same texel means the same value."""
         return self.from_texels_of(other) == (1, (0, 0, 0, 0)) and not self.output
 
     def writing(self, source: TexelFormat) -> tuple[Output, dict[str, Any]]:
-        """OUTPUT and the uniforms of passes/output.glsl, for results that are made of `source`."""
+        """OUTPUT and the uniforms of passes/output.glsl, to write `source`'s texels as these."""
         scale, offset = self.from_texels_of(source)
         uniforms: dict[str, Any] = {"output_scale": scale, "output_offset": offset}
         if self.output:

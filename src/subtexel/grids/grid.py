@@ -22,7 +22,7 @@ class Grid:
     """Samples that stay on a device. `subtexel.upload` makes one.
 
     `resize`, `warp` and `upsample` return a Grid when given one, and `sample` reads from it. Its
-    memory is freed by `release`, at the end of a `with` block, or when it is garbage.
+    memory is freed by `release`, at the end of a `with` block, or when it is garbage collected.
     """
 
     _device: Device
@@ -37,17 +37,17 @@ class Grid:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """That of the array which `read` returns."""
+        """The shape of the array that `read` returns."""
         return self._shape
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """That of the array which `read` returns."""
+        """The dtype of the array that `read` returns."""
         return self._dtype
 
     @property
     def nbytes(self) -> int:
-        """Of the textures that hold the samples, and 0 once they are released."""
+        """The size in bytes of the grid's textures, or 0 once they are released."""
         if not is_open(self._device):
             return 0
         return sum(part.texture.nbytes for part in self._parts) + sum(t.nbytes for t in self._bits)
@@ -69,7 +69,7 @@ class Grid:
         return run(device_of(None, **{"this grid": self}), job)
 
     def release(self) -> None:
-        """Frees its textures. It cannot be used afterwards."""
+        """Frees the grid's textures. The grid cannot be used afterwards."""
 
         def job(gl: Session) -> None:
             for owner in (self, *self._parts):
@@ -175,7 +175,7 @@ def bits_of(grid: Grid) -> list[Texture]:
 
 
 def device_of(device: Device | None, **inputs: object) -> Device:
-    """The device that a call runs on: the one that is named, or else that of its grids."""
+    """The device that a call runs on: `device` if given, or else that of its Grid inputs."""
     for name, value in inputs.items():
         if isinstance(value, Grid):
             parts_of(name, value)

@@ -1,4 +1,4 @@
-"""An operation's inputs: arrays and files, which go up in windows, and what is on the device."""
+"""An operation's inputs: arrays and files, uploaded in windows, and data already on the device."""
 
 from __future__ import annotations
 
@@ -22,18 +22,18 @@ from subtexel.grids.samples import PREFILTER_RADIUS, Samples
 from subtexel.grids.scaling import Scaling, extremes
 from subtexel.grids.windows import Sliceable, Window
 
-_MOST_AT_ONCE = 1 << 27
-_SLAB_VALUES = 1 << 23
+_MOST_AT_ONCE = 1 << 27  # values in one upload
+_SLAB_VALUES = 1 << 23  # read at a time, when a file is scanned for its range
 
 
 class Operand(ABC):
-    """One input. It can be described, and so checked, without a device."""
+    """One input of an operation, which can be described and checked without a device."""
 
     name: str
     value: Any
-    """As the caller gave it."""
+    """The input as the caller gave it."""
     shape: tuple[int, ...]
-    """Without the channels."""
+    """The input's shape, without the channels."""
     channels: int
     channel_axis: tuple[int, ...]
     """What a result's shape ends with: nothing, if the input has no axis for its channels."""
@@ -44,7 +44,7 @@ class Operand(ABC):
         """Each group of up to four channels, with at least the samples of `window`."""
 
     def holding(self, gl: Session, window: Window) -> Samples:
-        """The same, for an input that has only one group."""
+        """Samples that cover `window`, for an input of up to four channels."""
         return self.parts(gl, window)[0].holding(gl, window)
 
     def __str__(self) -> str:
@@ -54,7 +54,7 @@ class Operand(ABC):
 
 
 class Resident(Operand):
-    """A Grid, a host's texture, or samples of our own."""
+    """An input that is already on the device: a Grid, a host's texture, or Samples."""
 
     def __init__(
         self,
@@ -63,34 +63,34 @@ class Resident(Operand):
         alpha: bool = False,
         linear: bool = False,
     ) -> None:
-        self.name, self.value, self._asked = name, value, (bool(alpha), bool(linear))
+        self.name, self.value, self._requested = name, value, (bool(alpha), bool(linear))
         if isinstance(value, moderngl.Texture):
             self.shape, self.channel_axis = value.size[::-1], (value.components,)
             self.color = ColorCoding()
         else:
             first = parts_of(name, value)[0] if isinstance(value, Grid) else value
             self.shape, self.color = first.shape, first.format.color
-            self.channel_axis = (
-                value.shape[first.dim :] if isinstance(value, Grid) else (value.channels,)
-            )
+            is_grid = isinstance(value, Grid)
+            self.channel_axis = value.shape[first.dim :] if is_grid else (first.channels,)
         self.channels = math.prod(self.channel_axis)
         if alpha and not self.color.alpha and self.channels > 4:
             raise ValueError(f"{name} has over 4 channels, so alpha=True must be given to upload")
 
     def parts(self, gl: Session, window: Window) -> list[Part]:
-        value, (alpha, linear), had = self.value, self._asked, self.color
+        value, (alpha, linear), existing = self.value, self._requested, self.color
         if isinstance(value, moderngl.Texture):
             texture = host_texture(gl, self.name, value)
-            found = [
-                Samples.of(texture, TexelFormat.plain(None if texture.holds_floats else False))
-            ]
+            holes = None if texture.holds_floats else False
+            found = [Samples.of(texture, TexelFormat.plain(holes))]
             linear = linear and not texture.is_srgb  # the texture unit has decoded it
         else:
             found = parts_of(self.name, value) if isinstance(value, Grid) else [value]
-        if alpha <= had.alpha and linear <= had.linear:
+        if alpha <= existing.alpha and linear <= existing.linear:
             return [*found]
         dtype = found[0].format.dtype
-        color = ColorCoding.checked(self.channels, dtype, alpha or had.alpha, linear or had.linear)
+        color = ColorCoding.checked(
+            self.channels, dtype, alpha or existing.alpha, linear or existing.linear
+        )
         return [part.converted(gl, color.white, color) for part in found]
 
 
@@ -125,7 +125,7 @@ class Streamed(Operand):
         """Whether several operations read it, so that an upload of all of it should be `kept`."""
 
     def fits(self, gl: Session, window: Window) -> bool:
-        """Whether it can be uploaded at once, and then be given a border."""
+        """Whether the window can be uploaded at once, with room left for a border."""
         sides = [stop - start for start, stop in window.held(self.shape)]
         return (
             max(sides) <= longest_side(gl, len(sides))
@@ -136,9 +136,8 @@ class Streamed(Operand):
         groups = self.color.groups(self.channels)
         if not self.fits(gl, window):
             if window not in self._scanned:
-                self._scanned = {
-                    window: self._format or self._format_of(self._extremes(window), window)
-                }
+                format = self._format or self._format_of(self._extremes(window), window)
+                self._scanned = {window: format}
             return [Blocks(self.value, self._scanned[window], index) for index in groups]
         if self.is_reused and len(groups) == 1 and window.is_all_of(self.shape):
             return [self.kept(gl)]
@@ -148,7 +147,7 @@ class Streamed(Operand):
         return [Samples.upload(gl, texels, format, index, **place) for index in groups]
 
     def kept(self, gl: Session) -> Samples:
-        """All of an image of up to four channels, uploaded once for as long as this lasts."""
+        """A whole image of up to four channels, uploaded once and cached on this operand."""
         format, index = self._whole_format, slice(0, self.channels)
 
         def upload() -> Texture:
@@ -168,7 +167,7 @@ class Streamed(Operand):
         return replace(format, texel=FLOAT) if self._floats else format
 
     def _extremes(self, window: Window) -> NDArray[Any]:
-        """Values that have the same range and holes. A file is looked through a slab at a time."""
+        """Values with the same range and holes as the window. A file is scanned in slabs."""
         if isinstance(self.value, np.ndarray):
             return window.read(self.value)
         if self.value.dtype == self.dtype and self.dtype.kind != "f" and self.dtype.itemsize <= 2:
@@ -186,7 +185,7 @@ class Blocks:
 
     grid: Sliceable
     whole_format: TexelFormat
-    """That of all the grid's channels."""
+    """The format of all the grid's channels."""
     index: Channels
 
     @property
@@ -221,7 +220,7 @@ def _place(window: Window, shape: tuple[int, ...]) -> dict[str, Any]:
 
 
 def longest_side(gl: Session, dim: int = 2) -> int:
-    """Of a window, so that there is room for a prefilter's border."""
+    """The longest side that a window may have, leaving room for a prefilter's border."""
     limit = gl.max_size_3d if dim == 3 else gl.max_size
     return limit - min(2 * PREFILTER_RADIUS, limit // 2)
 
@@ -240,9 +239,9 @@ def operand(
     as_texture: bool = False,
     **options: Any,
 ) -> Operand:
-    """What a caller gave as a grid. The operation checks that its shape has `dim` axes.
+    """Wraps a caller's array, Grid or texture. The operation checks that its shape has `dim` axes.
 
-    With `as_texture`, an array stands in for a host's texture, so whole numbers run from 0 to 1.
+    With `as_texture`, an array stands in for a host's texture, so integers run from 0 to 1.
     The other `options` are those of `Streamed`.
     """
     if on_device(value):
@@ -260,8 +259,7 @@ def operand(
             grid = grid.astype(texel if texel in NORMALISED else FLOAT, copy=False)
         color = ColorCoding.checked(grid.shape[2], FLOAT, alpha, linear)
         holes = grid.dtype == FLOAT and not np.isfinite(grid).all()
-        return Streamed(
-            name, grid, color, format=TexelFormat(FLOAT, grid.dtype, Scaling(), color, holes)
-        )
+        format = TexelFormat(FLOAT, grid.dtype, Scaling(), color, holes)
+        return Streamed(name, grid, color, format=format)
     color = ColorCoding.checked(grid.shape[-1], grid.dtype, alpha, linear)
     return Streamed(name, grid, color, has_channel_axis=has_channel_axis, **options)

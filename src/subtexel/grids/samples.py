@@ -21,9 +21,9 @@ from subtexel.grids.windows import Window
 PREFILTER_RADIUS = 15
 """Samples that the prefilter reads on each side. The next would count for 7e-10."""
 
-_KEPT_TEXTURES = 6
+_KEPT_TEXTURES = 6  # derived textures that are cached for one owner
 _FILLED_RINGS = 9
-"""Round a hole, before the prefilter. What lies deeper in it counts for under 1e-5."""
+"""Rings of a hole that are filled before the prefilter. What lies deeper counts for under 1e-5."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,22 +35,22 @@ class Samples:
     dim: int
     channels: int
     index: Channels
-    """Which of the whole grid's channels they are."""
+    """Which of the full grid's channels this texture holds."""
     owner: object = None
     """Derived textures last as long as this does, or else as long as the samples."""
     pack: int = 0
     """If 1 to 3: there are that many channels, and each row's numbers lie four to a texel."""
 
     origin: tuple[int, ...] = (0, 0, 0)
-    """The number of its first sample along each axis, if it is a window of a larger grid."""
+    """The index of the first sample along each axis, if this is a window of a larger grid."""
     whole: tuple[int, ...] | None = None
-    """The shape of that grid."""
+    """The shape of the full grid, if the texture is a window of it."""
 
     @classmethod
     def upload(
         cls, gl: Session, texels: NDArray[Any], format: TexelFormat, index: Channels, **place: Any
     ) -> Samples:
-        """The channels `index` of what `format` has encoded. They last until the scope ends."""
+        """Uploads the channels `index` of encoded texels, to last until the scope ends."""
         part = texels[..., index]
         sent = with_opaque_alpha(part) if part.shape[-1] == 3 and part.dtype == np.uint8 else part
         texture = gl.upload(sent[None] if part.ndim == 2 else sent)
@@ -58,11 +58,9 @@ class Samples:
 
     @classmethod
     def of(cls, texture: Texture, format: TexelFormat | None = None) -> Samples:
-        """By default, the values are the numbers that a shader reads from the texture."""
-        count = texture.channels
-        return cls(
-            texture, format or TexelFormat.plain(), len(texture.shape), count, slice(0, count)
-        )
+        """Wraps a texture. By default, its values are the numbers that a shader reads."""
+        count, format = texture.channels, format or TexelFormat.plain()
+        return cls(texture, format, len(texture.shape), count, slice(0, count))
 
     @classmethod
     def blank(
@@ -73,7 +71,7 @@ class Samples:
         shape: Sequence[int],
         packed: bool = False,
     ) -> Samples:
-        """Room for the channels `index` of a result. Packed ones serve only to be read back."""
+        """Allocates the channels `index` of a result. A packed result can only be read back."""
         count = count_of(index)
         pack = count % 4 if packed and not format.color.alpha else 0
         if pack:
@@ -91,17 +89,17 @@ class Samples:
         return self.format.dtype if self.format.dtype != FLOAT else self.texture.dtype
 
     def holding(self, gl: Session, window: Window) -> Samples:
-        """Samples that are on the device hold every window that is asked of them."""
+        """Returns these samples, which already cover the window. `Blocks.holding` uploads it."""
         return self
 
     def window(self, edges: tuple[str, ...]) -> Window:
-        """That which they are of their grid."""
+        """The window of the full grid that this texture holds."""
         sides = zip(self.origin, self.shape, strict=False)
         return Window(tuple((start, start + size) for start, size in sides), edges)
 
     @property
     def at_an_end(self) -> list[bool]:
-        """For each axis, whether they reach either end of their grid."""
+        """For each axis, whether the texture reaches either end of the full grid."""
         sides = zip(self.origin, self.shape, self.whole or self.shape, strict=False)
         return [start in (0, whole - size) for start, size, whole in sides]
 
@@ -116,11 +114,11 @@ class Samples:
         )
 
     def with_holes(self) -> Samples:
-        """The same, to be read as if some were missing."""
+        """The same samples, marked as possibly having missing values."""
         return replace(self, format=replace(self.format, holes=True))
 
     def read(self, out: NDArray[Any]) -> None:
-        """Into the channels `index` of `out`."""
+        """Reads the texture back into the channels `index` of `out`."""
         part = out[..., self.index]
         if self.format.is_direct and (self.pack or self.texture.channels == self.channels):
             self.texture.read(part)
@@ -133,7 +131,7 @@ class Samples:
             out[..., self.index] = part
 
     def converted(self, gl: Session, scale: float, color: ColorCoding) -> Samples:
-        """The same values, such that a shader reads each as value / scale."""
+        """The same values, rescaled so that a shader reads each as value / scale."""
         old = self.format
         format = TexelFormat(old.dtype, FLOAT, Scaling(scale=scale), color, old.holes)
         if format.matches(old):
@@ -151,19 +149,18 @@ class Samples:
     def linear(
         self, gl: Session, edges: Sequence[str], fill: tuple[float, ...], border: tuple[int, ...]
     ) -> Texture:
-        """What a filter adds up, with `border` samples of the edge rule beyond each end."""
+        """The linear, premultiplied samples, padded by the edge rule with `border` at each end."""
         if not (self.format.color or any(border)):
             return self.texture
 
         def make() -> Texture:
-            switches = (
-                {"DIM": self.dim} | edge_switches(edges) | self.format.switches(self.channels)
-            )
+            switches = edge_switches(edges) | self.format.switches(self.channels)
+            switches["DIM"] = self.dim
             uniforms = {"border": border[::-1], "fill": fill}
             shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
             return self._decoded(gl, switches, uniforms, shape)
 
-        return self.derived(gl, ("linear", _key(edges, fill, border)), make)
+        return self.derived(gl, ("linear", _border_key(edges, fill, border)), make)
 
     def coefficients(
         self,
@@ -174,24 +171,24 @@ class Samples:
         border: tuple[int, ...],
         holes: bool,
     ) -> Texture:
-        """Those of the B-spline that passes through `linear`, whose prefilter has this pole."""
+        """The coefficients of the B-spline through `linear`, by the prefilter with this pole."""
         beyond = [rule if not extra else "clamp" for rule, extra in zip(edges, border, strict=True)]
 
         def make() -> Texture:
             shape = [n + 2 * extra for n, extra in zip(self.shape, border, strict=True)]
-            turns = itertools.cycle([self._floats(gl, shape) for _ in range(2)])
+            ping_pong = itertools.cycle([self._float_scratch(gl, shape) for _ in range(2)])
             # Where it can, the first pass adds the border itself, which saves a copy.
             direct = not (holes or self.format.color)
             source = self.texture if direct else self.linear(gl, edges, fill, border)
 
             def draw(name: str, switches: Switches, **uniforms: Any) -> Texture:
                 uniforms |= {"source": source, "size": source.size[: self.dim]}
-                gl.draw(name, switches | {"DIM": self.dim}, uniforms, target := next(turns))
+                gl.draw(name, switches | {"DIM": self.dim}, uniforms, target := next(ping_pong))
                 return target
 
             for _ in range(_FILLED_RINGS * holes):
                 source = draw("passes/fill_holes.frag", edge_switches(beyond))
-            for axis, apart in itertools.product(reversed(range(self.dim)), (1, 4)):
+            for axis, spacing in itertools.product(reversed(range(self.dim)), (1, 4)):
                 extra = border if source is self.texture else (0,) * self.dim
                 rules = [
                     edges[k] if extra[k] else beyond[k] if k == axis else "clamp"
@@ -200,40 +197,40 @@ class Samples:
                 source = draw(
                     "passes/prefilter.frag",
                     edge_switches(rules) | {"HOLES": holes},
-                    way=tuple(apart * (k == axis) for k in reversed(range(self.dim))),
-                    weights=_seven(pole**apart),
+                    stride=tuple(spacing * (k == axis) for k in reversed(range(self.dim))),
+                    weights=_prefilter_weights(pole**spacing),
                     border=extra[::-1],
                     fill=fill,
                 )
             return source
 
-        key = ("coefficients", pole, holes, tuple(edges), _key(edges, fill, border))
+        key = ("coefficients", pole, holes, tuple(edges), _border_key(edges, fill, border))
         return self.derived(gl, key, make)
 
     def derived(
         self, gl: Session, key: Hashable, make: Callable[[], Texture], most: int = _KEPT_TEXTURES
     ) -> Texture:
-        """What `make` draws from these samples, once."""
+        """The texture that `make` draws from these samples, cached under `key`."""
         return gl.cached(self.owner or self, (key, self.format.color, id(self.texture)), make, most)
 
-    def _floats(self, gl: Session, shape: Sequence[int]) -> Texture:
+    def _float_scratch(self, gl: Session, shape: Sequence[int]) -> Texture:
         return gl.scratch((1, *shape) if self.dim == 1 else shape, renderable(self.channels))
 
     def _decoded(
         self, gl: Session, switches: dict[str, Any], uniforms: dict[str, Any], shape: Sequence[int]
     ) -> Texture:
-        target = self._floats(gl, shape)
+        target = self._float_scratch(gl, shape)
         uniforms = {"source": self.texture, "size": self.shape[::-1], **uniforms}
         gl.draw("passes/decode.frag", switches, uniforms, target)
         return target
 
 
-def _key(edges: Sequence[str], fill: tuple[float, ...], border: tuple[int, ...]) -> str:
-    """As text, since a NaN does not equal itself."""
+def _border_key(edges: Sequence[str], fill: tuple[float, ...], border: tuple[int, ...]) -> str:
+    """The cache key of a border. It is text, since a NaN fill would not equal itself."""
     return repr((tuple(edges), fill, border)) if any(border) else ""
 
 
-def _seven(z: float) -> tuple[float, ...]:
+def _prefilter_weights(z: float) -> tuple[float, ...]:
     """The outer weights of passes/prefilter.frag: the factors with the poles z and z², as one."""
     taps = np.convolve([z, 1 + z**2, z], [z**2, 0, 1 + z**4, 0, z**2])
     return tuple((taps / taps.sum())[4:].tolist())

@@ -13,7 +13,7 @@ from subtexel.base.arguments import Refusal
 
 
 def _range(values: NDArray[Any]) -> tuple[float, float, bool]:
-    """The least and greatest finite value, and whether there is any other."""
+    """The least and greatest finite value, and whether any value is not finite."""
     low, high = float(values.min()), float(values.max())
     if math.isfinite(low) and math.isfinite(high):
         return low, high, False
@@ -33,13 +33,14 @@ def extremes(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _offset(low: float, high: float, dtype: np.dtype[Any]) -> float:
+    """What to subtract from values: nothing, unless they lie over 4 times their range from 0."""
     if max(abs(low), abs(high)) <= 4 * (high - low):
         return 0.0
     return low if dtype.kind == "f" else low - low % 2  # so that halves still round to even
 
 
 def _scale(extent: float) -> float:
-    """Huge values shrink no more than they must, or ordinary ones beside them would vanish."""
+    """A power of 2 to divide by. Huge values shrink only as needed, or small ones would vanish."""
     if extent == 0 or 1e-12 < extent < 1e12:
         return 1.0
     return 2.0 ** (math.frexp(extent)[1] - (39 if extent > 1 else 1))
@@ -62,7 +63,7 @@ class Scaling:
 
     @classmethod
     def of_channels(cls, values: NDArray[Any], fill: NDArray[Any] | None = None) -> Scaling:
-        """For an array with a channel axis. A `fill` must fit too, but does not move the offset."""
+        """The scaling for values with channels. A `fill` must fit too, but moves no offset."""
         # Only data wider than float32 is worth the slow search of each channel.
         if values.itemsize <= 4 and fill is None:
             return cls.of(values)
@@ -78,11 +79,8 @@ class Scaling:
         if fill is not None:
             low, high, _ = _range(fill - offsets)
             extent = max(extent, -low, high)
-        return cls(
-            np.resize(offsets, values.shape[-1]) if offsets.any() else 0.0,
-            _scale(extent),
-            has_holes,
-        )
+        offset = np.resize(offsets, values.shape[-1]) if offsets.any() else 0.0
+        return cls(offset, _scale(extent), has_holes)
 
     @property
     def is_identity(self) -> bool:

@@ -31,7 +31,7 @@ class Window:
     spans: tuple[Span, ...]
     edges: tuple[str, ...]
     fill: NDArray[np.float64] | None = field(default=None, compare=False)
-    """Beyond a constant edge. A texture's format must be able to hold it."""
+    """The value beyond a constant edge. A texture's format must be able to hold it."""
 
     @classmethod
     def whole(cls, shape: Sequence[int]) -> Window:
@@ -42,7 +42,7 @@ class Window:
         return cls(tuple((part.start, part.stop) for part in tile), ("clamp",) * len(tile))
 
     def held(self, shape: Sequence[int]) -> list[Span]:
-        """What a texture must hold of it, in a grid of `shape`. A shader makes up the rest."""
+        """The spans to upload from a grid of `shape`. A shader's edge rule supplies the rest."""
         spans = []
         for (start, stop), size, edge in zip(self.spans, shape, self.edges, strict=False):
             if edge not in PERIODS:
@@ -55,7 +55,7 @@ class Window:
         return self.held(shape) == [(0, size) for size in shape]
 
     def read(self, grid: Sliceable) -> NDArray[Any]:
-        """The samples that are `held`: a view, unless they run round the end of a period."""
+        """Reads the `held` spans: as a view, unless they cross a wrapped or mirrored edge."""
         sides = list(zip(self.held(grid.shape), grid.shape, self.edges, strict=False))
         if all(start >= 0 and stop <= size for (start, stop), size, _ in sides):
             return grid[tuple(slice(*span) for span, _, _ in sides)]

@@ -16,18 +16,17 @@ _CLEAR = 1e-3
 
 
 def keep_coverage(levels: list[Image], threshold: float, white: float) -> None:
-    """Changes each level but the first, so that as much of it passes as of the first."""
+    """Rescales the alpha of levels from 1 on, so that the same fraction passes as of level 0."""
     coverage = float(np.mean(levels[0][..., -1] >= threshold * white))
     _spread_colors(levels)
     for level in levels[1:]:
-        level[..., -1] = _passing(
-            level[..., -1], round(coverage * level[..., -1].size), threshold * white, white
-        )
+        count = round(coverage * level[..., -1].size)
+        level[..., -1] = _rescaled_alpha(level[..., -1], count, threshold * white, white)
 
 
-def _passing(alpha: Image, count: int, threshold: float, white: float) -> Image:
+def _rescaled_alpha(alpha: Image, count: int, threshold: float, white: float) -> Image:
     """Alpha, stretched so that just its `count` greatest texels are over the threshold."""
-    # Ties are broken by an even pattern, since a fine fence leaves a level one value.
+    # The R2 low-discrepancy pattern breaks ties, since a fine fence leaves a level uniform.
     rows, columns = np.arange(len(alpha))[:, None], np.arange(alpha.shape[1])
     pattern = (0.7548776662 * columns + 0.5698402910 * rows) % 1
     values = np.clip(np.nan_to_num(alpha.astype(np.float64)), 0, white).ravel()
@@ -36,34 +35,33 @@ def _passing(alpha: Image, count: int, threshold: float, white: float) -> Image:
     cut = np.clip((ranked[count] + ranked[count + 1]) / 2, 1e-6 * white, (1 - 1e-6) * white)
     if ranked[count + 1] < threshold < ranked[count]:
         return alpha
-    store(
-        np.interp(values, (0, cut, white), (0, threshold, white)),
-        found := np.empty(values.shape, alpha.dtype),
-    )
+    rescaled = np.empty(values.shape, alpha.dtype)
+    store(np.interp(values, (0, cut, white), (0, threshold, white)), rescaled)
 
     # Engines differ on alpha that equals the threshold, so none does.
     if alpha.dtype.kind == "f":
         below, above = (
-            np.nextafter(alpha.dtype.type(threshold), alpha.dtype.type(way)) for way in (0, 1)
+            np.nextafter(alpha.dtype.type(threshold), alpha.dtype.type(towards))
+            for towards in (0, 1)
         )
     else:
         below, above = np.ceil(threshold) - 1, np.floor(threshold) + 1
-    found[order[:count]] = np.maximum(found[order[:count]], above)
-    found[order[count:]] = np.minimum(found[order[count:]], below)
-    return found.reshape(alpha.shape)
+    rescaled[order[:count]] = np.maximum(rescaled[order[:count]], above)
+    rescaled[order[count:]] = np.minimum(rescaled[order[count:]], below)
+    return rescaled.reshape(alpha.shape)
 
 
 def _spread_colors(levels: list[Image]) -> None:
-    """A sampler blends colours whatever their alpha, so clear texels take those that are near."""
+    """Gives clear texels a nearby colour, since a sampler blends colours whatever their alpha."""
     weights = np.nan_to_num(levels[0][..., -1:]).clip(0).astype(np.float32)
     total = (np.nan_to_num(levels[0][..., :-1]) * weights).sum((0, 1), dtype=np.float64)
     coarser = np.empty((1, 1, len(total)), levels[0].dtype)
     store(total / (weights.sum(dtype=np.float64) or 1), coarser)
     for level in reversed(levels[1:]):
         rows, columns = np.nonzero(~(level[..., -1] > _CLEAR))
-        places = (
+        parents = (
             rows * coarser.shape[0] // level.shape[0],
             columns * coarser.shape[1] // level.shape[1],
         )
-        level[rows, columns, :-1] = coarser[places]
+        level[rows, columns, :-1] = coarser[parents]
         coarser = level[..., :-1]

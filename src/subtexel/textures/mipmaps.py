@@ -26,11 +26,11 @@ from subtexel.textures.cutouts import keep_coverage
 
 _TILE_PIXELS = 1 << 20
 _HALO = 5
-"""Texels of a level on which one depends: 1 for passes/hold.frag, and 2 for each pass after it."""
+"""The radius that a texel depends on: 1 for passes/hold.frag, and 2 for each pass after it."""
 
 
-class HeldLevel(Operation):
-    """A mip level whose ringing is cut off, by its dtype or by antiringing, and keeps its mean."""
+class ClampedLevel(Operation):
+    """A mip level that keeps its mean, though its dtype or antiringing clamps its ringing."""
 
     def __init__(self, source: Operand, shape: tuple[int, ...], options: Options) -> None:
         self.source, self.shape = source, shape
@@ -51,21 +51,20 @@ class HeldLevel(Operation):
         wide = self._widened(tile)
         shape = shape_of_tile(wide)
         for part, result in zip(parts, results, strict=True):
-            given: dict[str, Any] = _storable(part.format) | {"start": (0, 0)}
+            uniforms: dict[str, Any] = _storable_range(part.format) | {"start": (0, 0)}
             for name, resize in (("source", self.plain), ("limited", self.limited)):
                 if resize:
-                    given[name] = _filtered(gl, resize, wide, part)
+                    uniforms[name] = _filtered(gl, resize, wide, part)
             color = part.format.switches(result.channels)
             held, rates = (gl.scratch(shape, renderable(result.channels)) for _ in range(2))
             switches = {"ALPHA": color["ALPHA"], "ANTIRING": self.limited is not None}
-            gl.draw("passes/hold.frag", switches, given, held)
-            gl.draw("passes/repay.frag", {}, given | {"held": held}, rates)
+            gl.draw("passes/hold.frag", switches, uniforms, held)
+            gl.draw("passes/repay.frag", {}, uniforms | {"held": held}, rates)
             output, writing = result.format.writing(part.format)
             start = tuple(own.start - at.start for own, at in zip(tile, wide, strict=True))
-            given |= {"held": held, "rates": rates, "start": start[::-1], **writing}
-            gl.draw(
-                "passes/repay.frag", color | {"LAST": True, "OUTPUT": output}, given, result.texture
-            )
+            uniforms |= {"held": held, "rates": rates, "start": start[::-1], **writing}
+            last = color | {"LAST": True, "OUTPUT": output}
+            gl.draw("passes/repay.frag", last, uniforms, result.texture)
 
     def _widened(self, tile: Tile) -> Tile:
         sides = zip(tile, self.shape, strict=True)
@@ -73,7 +72,7 @@ class HeldLevel(Operation):
 
 
 def _filtered(gl: Session, resize: Resize, tile: Tile, part: Part) -> Texture:
-    """A tile of the level in linear floats: in smaller tiles, if what it reads is in blocks."""
+    """Filters a tile of the level to linear floats, in smaller tiles if the source is in blocks."""
     level = Samples.blank(gl, TexelFormat.linear(None), part.index, shape_of_tile(tile))
     if isinstance(part, Samples):
         resize.draw(gl, tile, [part], [level])
@@ -86,7 +85,7 @@ def _filtered(gl: Session, resize: Resize, tile: Tile, part: Part) -> Texture:
     return level.texture
 
 
-def _storable(format: TexelFormat) -> dict[str, Any]:
+def _storable_range(format: TexelFormat) -> dict[str, Any]:
     """The range of a dtype, in the texture's units."""
     if format.dtype.kind == "f":
         return {"low": (-1e37,) * 4, "high": (1e37,) * 4}
@@ -125,8 +124,8 @@ def mipmaps(  # type: ignore[misc]
         linear: Whether the values are sRGB, to be filtered in linear light.
         antiring: Keeps a sharp filter from overshooting beside edges.
         alpha_test: The threshold, between 0 and 1, at which an engine will cut this picture out.
-            Every level then keeps the share of texels that pass, and not alpha's mean. It implies
-            `alpha`.
+            Every level then keeps the fraction of texels that pass, and not alpha's mean. It
+            implies `alpha`.
         device: The `Device` to draw on. The default is one that is opened on first use.
 
     Returns:
@@ -155,17 +154,15 @@ def chain_of(
         if not source.color.alpha or source.channels not in (2, 4):
             raise ValueError(f"alpha_test needs a picture with alpha, and {source.name} has none")
     options = Options.checked(source, filter, edge, antiring=antiring)
-    options = replace(
-        options, edges=tuple("wrap" if e == "wrap" else "mirror" for e in options.edges)
-    )
+    edges = tuple("wrap" if edge == "wrap" else "mirror" for edge in options.edges)
+    options = replace(options, edges=edges)
     kind = source.value.dtype.kind
-    is_cut = kind in "iu" or options.antiring or source.color.alpha
-    level = HeldLevel if options.kernel.negative_lobes and is_cut and kind != "b" else Resize
+    is_clamped = kind in "iu" or options.antiring or source.color.alpha
+    level = ClampedLevel if options.kernel.negative_lobes and is_clamped and kind != "b" else Resize
     rows, columns = source.shape
     shapes = [(rows >> n or 1, columns >> n or 1) for n in range(max(source.shape).bit_length())]
-    levels = [
-        perform(Resize(source, source.shape, Options.checked(source, "nearest")), device=device)
-    ]
+    copy = Resize(source, source.shape, Options.checked(source, "nearest"))
+    levels = [perform(copy, device=device)]
     if isinstance(source, Streamed):
         source.is_reused = True
     levels += [perform(level(source, shape, options), device=device) for shape in shapes[1:]]

@@ -31,10 +31,10 @@ from subtexel.grids.windows import Sliceable, Span, Window
 from subtexel.warps.mappings import MOST_LEVELS, Level
 
 _BORDER = 6
-"""All the halvings together reach no further."""
-_KEPT_LEVELS = 40
+"""Texels of border round a level. All the halvings together reach no further."""
+_KEPT_LEVELS = 40  # cached for one source
 _KEPT_VALUES = 1 << 24
-"""In the largest level of a source in blocks that is kept as an array."""
+"""For a source in blocks: the most values in a level that is kept as an array."""
 
 
 @dataclass(frozen=True)
@@ -65,11 +65,11 @@ def extents(shape: Sequence[int], edges: Sequence[str], level: Level) -> list[Ex
 
 
 def _halving_kernel(options: Options) -> Filter:
-    # What must not ring cannot be given levels that do. Nor can their ringing be cut off: that
+    # A result that must not ring needs levels that do not. Clamping their ringing is no cure: that
     # adds light round a bright point, and would add more at every halving.
     if options.kernel.negative_lobes and not options.antiring:
         return FILTERS["lanczos"]
-    if options.kernel.is_anchor:
+    if options.kernel.is_anchor:  # an anchor must reach as far as the sharp levels ring
         return anchor_of(FILTERS["lanczos"])
     return FILTERS["area" if options.kernel.is_area else "smoothstep"]
 
@@ -97,7 +97,7 @@ def _axis_between(old: Extent, new: Extent) -> Axis:
     return Axis(old.texels, step - 1 + 2 * (old.border - step * new.border), 2 * step, 2)
 
 
-class _Drawn:
+class _LazyLevel:
     """A level that is too large to keep. It reads like an array, and draws what is read."""
 
     dtype = FLOAT
@@ -114,7 +114,7 @@ class _Drawn:
 
 
 class Levels:
-    """Those of one part of a source. Each is made when it is first read."""
+    """The mip levels of one part of a source. Each is made when it is first read."""
 
     def __init__(self, source: Part, options: Options) -> None:
         self.source, self.options = source, options
@@ -125,7 +125,7 @@ class Levels:
         return extents(self.source.shape, self.options.edges, level)
 
     def reader(self, gl: Session, level: Level, spans: Sequence[Span]) -> Reader:
-        """One that holds at least the samples `spans` of the level."""
+        """A Reader that holds at least the samples `spans` of the level."""
         sides = self.sides(level)
         borders, edges = [side.border for side in sides], tuple(side.edge for side in sides)
         spans = [(start + n, stop + n) for (start, stop), n in zip(spans, borders, strict=True)]
@@ -136,15 +136,14 @@ class Levels:
             return Reader.of(gl, samples, self.options)
         reader = Reader.of(gl, samples, replace(self.options, edges=edges, prefilter=False))
         coded = replace(samples, format=self.source.format, index=self.source.index)
-        return replace(
-            reader, source=coded, first=tuple(np.subtract(reader.first, borders).tolist())
-        )
+        first = tuple(np.subtract(reader.first, borders).tolist())
+        return replace(reader, source=coded, first=first)
 
     def atlas(self, gl: Session, top: int) -> dict[str, Any]:
-        """Levels 1 to `top` of whole samples in one texture, as uniforms of passes/warp.frag."""
+        """Packs levels 1 to `top` into one texture, and returns passes/warp.frag's uniforms."""
         source, levels = self.source, [self.sides((n, n)) for n in range(top + 1)]
         assert isinstance(source, Samples)
-        # The second and those after it lie in a column beside the first.
+        # Levels from 2 on lie in a column beside level 1.
         boxes, y = [(0, 0, 0, 0)], 0
         for number, (rows, columns) in enumerate(levels[1:], 1):
             boxes.append((boxes[1][2] if number > 1 else 0, y, columns.texels, rows.texels))
@@ -173,7 +172,7 @@ class Levels:
         return options.edges, repr(options.fill), _halving_kernel(options).name
 
     def _halving(self, below: Part, level: Level) -> Halving:
-        return Halving(below, self.sides(_below(level)), self.sides(level), self.options)
+        return Halving(below, self.sides(_finer_level(level)), self.sides(level), self.options)
 
     def _halved(self, gl: Session, below: Part, level: Level) -> Samples:
         halving = self._halving(below, level)
@@ -186,18 +185,18 @@ class Levels:
         if isinstance(source, Samples) and any(level):
 
             def make() -> Texture:
-                return self._halved(gl, self.part(gl, _below(level)), level).texture
+                return self._halved(gl, self.part(gl, _finer_level(level)), level).texture
 
             texture = source.derived(gl, ("level", level, self._key), make, _KEPT_LEVELS)
             return Samples(texture, format, 2, source.channels, slice(0, source.channels))
         if level not in self._made:
-            halving = self._halving(self.part(gl, _below(level)), level)
-            grid: Sliceable = _Drawn(gl, halving)
+            halving = self._halving(self.part(gl, _finer_level(level)), level)
+            grid: Sliceable = _LazyLevel(gl, halving)
             if math.prod(grid.shape) <= _KEPT_VALUES:
                 grid = grid[whole_tile(halving.shape)]
             self._made[level] = Blocks(grid, format, slice(0, grid.shape[2]))
         return self._made[level]
 
 
-def _below(level: Level) -> Level:
+def _finer_level(level: Level) -> Level:
     return tuple(n - (n == max(level)) for n in level)

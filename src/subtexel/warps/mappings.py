@@ -26,29 +26,29 @@ Level = tuple[int, ...]
 Inputs = tuple[Switches, dict[str, Any]]
 
 MOST_LEVELS = 31
-"""As in passes/warp.frag."""
+"""The length of the arrays of levels in passes/warp.frag."""
 MOST_TEXELS = 128
-"""That a footprint covers."""
+"""The most texels that a footprint covers."""
 AREA_FINENESS = 4
 """The area filter reads levels that many times finer, as sampling/footprint.glsl does."""
 
-_BLOCK = 16
-_KEPT_ANCHORS = 16
-_LONGEST = 45
-"""The longest footprint that sampling/footprint.glsl walks, in texels."""
+_BLOCK = 16  # pixels a side that share one origin, as in passes/mapping.glsl
+_KEPT_ORIGINS = 16
+_LONGEST_FOOTPRINT = 45
+"""The longest footprint that sampling/footprint.glsl allows, in texels."""
 _LEVELS_PAST_ONE_TEXEL = 6
-"""By then the whole source has a hundred-thousandth of a pixel's weight."""
+"""Levels past 1 x 1. By then the whole source has a hundred-thousandth of a pixel's weight."""
 
 
 def every_level(source: tuple[int, ...]) -> list[Level | None]:
-    """None stands for the kernel as it is, not stretched."""
+    """Every level that a warp of this source can read. None stands for the unstretched kernel."""
     top = min((max(source) - 1).bit_length() + _LEVELS_PAST_ONE_TEXEL, MOST_LEVELS - 1)
     return [None, *((n, n) for n in range(top + 1))]
 
 
 @dataclass(frozen=True)
 class Projection:
-    """From (row, column, 1) to a multiple of that in the source, which is positive in front."""
+    """A homography from a pixel's (row, column, 1) to the source's, with w positive in front."""
 
     matrix: Matrix
 
@@ -77,7 +77,7 @@ class Projection:
     def levels(
         self, source: tuple[int, ...], shape: tuple[int, ...], kernel: Filter
     ) -> list[Level | None]:
-        """All that a pixel may read."""
+        """All the levels that a pixel may read."""
         matrix, levels = self.matrix, every_level(source)
         if self.is_affine and kernel.is_area:
             return [_level_for(matrix[:2, :2] / AREA_FINENESS, len(levels) - 2) or (0, 0)]
@@ -86,9 +86,9 @@ class Projection:
         corners = matrix @ _corners(shape)
         if corners[2].min() <= 0:
             return levels
-        # A step times the divisor squared is affine in the pixel, so it is greatest at a corner.
-        steps = matrix[:2, :2, None] * corners[2] - corners[:2, None] * matrix[2, :2, None]
-        longest = np.linalg.norm(steps, axis=(0, 1)).max() / corners[2].min() ** 2
+        # The Jacobian times the divisor squared is affine in the pixel, so it peaks at a corner.
+        jacobian = matrix[:2, :2, None] * corners[2] - corners[:2, None] * matrix[2, :2, None]
+        longest = np.linalg.norm(jacobian, axis=(0, 1)).max() / corners[2].min() ** 2
         return levels[: 1 + math.ceil(math.log2(max(longest, 2)))]
 
     def bounds(self, tile: Tile) -> Matrix:
@@ -100,7 +100,7 @@ class Projection:
         return np.stack([f(corners[:2] / corners[2], 1) for f in (np.min, np.max)])
 
     def texels(self, spacing: Sequence[float]) -> int:
-        """The most that a footprint covers, in a level whose samples are so far apart."""
+        """The most texels that a footprint covers, in a level with this sample spacing."""
         if not self.is_affine:
             return MOST_TEXELS
         radii = np.linalg.svd(self.matrix[:2, :2] / np.array(spacing)[:, None], compute_uv=False)
@@ -109,16 +109,14 @@ class Projection:
     def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
         matrix = self.matrix[[1, 0, 2]][:, [1, 0, 2]]  # x first, as a shader has it
         key = (matrix.tobytes(), str(tile), periods)
-        anchors = gl.cached(
-            gl, key, lambda: gl.upload(self._anchors(matrix, tile, periods)), _KEPT_ANCHORS
+        origins = gl.cached(
+            gl, key, lambda: gl.upload(self._origins(matrix, tile, periods)), _KEPT_ORIGINS
         )
         uniforms = {"steps": tuple(matrix[:2, :2].T.ravel()), "tilt": tuple(matrix[2, :2])}
-        return {"MAP": Map.AFFINE if self.is_affine else Map.PROJECTIVE}, {
-            "map": anchors,
-            **uniforms,
-        }
+        kind = Map.AFFINE if self.is_affine else Map.PROJECTIVE
+        return {"MAP": kind}, {"map": origins, **uniforms}
 
-    def _anchors(self, matrix: Matrix, tile: Tile, periods: tuple[int, ...]) -> NDArray[Any]:
+    def _origins(self, matrix: Matrix, tile: Tile, periods: tuple[int, ...]) -> NDArray[Any]:
         y, x = (np.arange(part.start, part.stop, _BLOCK) for part in tile)
         first = x[:, None] * matrix[:, 0] + y[:, None, None] * matrix[:, 1] + matrix[:, 2]
         # A block's cell is that of its corner which is furthest from any horizon.
@@ -157,9 +155,8 @@ class PointMap:
 
     def inputs(self, gl: Session, tile: Tile, periods: tuple[int, ...]) -> Inputs:
         if isinstance(self.points, Operand):
-            texture = (
-                self.points.holding(gl, Window.of(tile)).converted(gl, 1, ColorCoding()).texture
-            )
+            points = self.points.holding(gl, Window.of(tile))
+            texture = points.converted(gl, 1, ColorCoding()).texture
             start, kind = (0, 0), Map.POINTS
         else:
             window = tuple(slice(max(part.start - 2, 0), part.stop + 2) for part in tile)
@@ -171,10 +168,8 @@ class PointMap:
                 texels = exact.astype(FLOAT, copy=False)
                 if not np.can_cast(exact.dtype, FLOAT):
                     texels = np.concatenate([texels, exact - texels], -1, dtype=FLOAT)
-            texture, kind = (
-                gl.upload(texels),
-                Map.POINTS if texels.shape[-1] == 2 else Map.PRECISE_POINTS,
-            )
+            texture = gl.upload(texels)
+            kind = Map.POINTS if texels.shape[-1] == 2 else Map.PRECISE_POINTS
         return {"MAP": kind}, {"map": texture, "map_size": texture.size, "map_start": start[::-1]}
 
 
@@ -184,7 +179,7 @@ Mapping = Projection | PointMap
 def mapping_of(
     transform: object, source: tuple[int, ...], shape: tuple[int, ...] | None
 ) -> tuple[Mapping, tuple[int, ...]]:
-    """With the result's shape."""
+    """Checks a warp's `transform`, and returns its mapping and the result's shape."""
     given: NDArray[Any] | Operand
     if on_device(transform):
         given = operand("transform", transform)
@@ -218,16 +213,19 @@ def _is_negated(matrix: Matrix, source: tuple[int, ...]) -> bool:
     return bool(np.linalg.det(matrix) < 0 < (inverse_last_row @ _corners(source)).min())
 
 
-def _level_for(steps: Matrix, top: int) -> Level | None:
-    """Each axis is halved while the footprint is 4 texels wide along it, so a long one is cheap."""
-    if np.linalg.norm(steps, 2) <= 1 + 1e-6:
+def _level_for(jacobian: Matrix, top: int) -> Level | None:
+    """The level for an affine warp, or None if it does not shrink.
+
+    Each axis is halved while the footprint is 4 texels wide along it, so a long one is cheap.
+    """
+    if np.linalg.norm(jacobian, 2) <= 1 + 1e-6:
         return None
     level = np.zeros(2, int)
     while level.max() < top:
-        axes, radii, _ = np.linalg.svd(steps / 2.0 ** level[:, None])
+        axes, radii, _ = np.linalg.svd(jacobian / 2.0 ** level[:, None])
         widths = 1 / np.linalg.norm(axes / np.maximum(radii, 1), axis=1)
         halves = widths >= 4 - 1e-9
-        if not halves.any() and radii[0] <= _LONGEST:
+        if not halves.any() and radii[0] <= _LONGEST_FOOTPRINT:
             break
         level += halves if halves.any() else 1
     return tuple(level.tolist())

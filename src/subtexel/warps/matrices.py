@@ -12,26 +12,26 @@ Shape = tuple[int, ...]
 
 
 def turning(degrees: float, source: Shape, shape: Shape | None = None) -> tuple[Matrix, Shape]:
-    """Anticlockwise about the middle. The default shape just holds the whole source."""
+    """A rotation, anticlockwise about the centre. The default shape just holds the whole source."""
     if not math.isfinite(degrees):
         raise ValueError(f"the angle must be finite, not {degrees}")
     angle = math.radians(degrees % 360)
     cos, sin = (round(value, 15) for value in (math.cos(angle), math.sin(angle)))  # 90 is exact
-    turn = np.array([[cos, sin], [-sin, cos]])
-    shape = shape or tuple(math.ceil(n - 1e-6) for n in np.abs(turn) @ source)
-    offset = (np.subtract(source, 1) - turn @ np.subtract(shape, 1)) / 2
-    return np.column_stack([turn, offset]), shape
+    rotation = np.array([[cos, sin], [-sin, cos]])
+    shape = shape or tuple(math.ceil(n - 1e-6) for n in np.abs(rotation) @ source)
+    offset = (np.subtract(source, 1) - rotation @ np.subtract(shape, 1)) / 2
+    return np.column_stack([rotation, offset]), shape
 
 
 def rectifying(corners: Matrix, shape: Shape | None = None) -> tuple[Matrix, Shape]:
-    """Takes the result's outer corners, clockwise from the top left, to these (row, column).
+    """The homography from the result's outer corners, clockwise from top left, to `corners`.
 
-    The default shape has the longer of each pair of opposite sides.
+    `corners` are (row, column). The default shape has the longer of each pair of opposite sides.
     """
     sides = np.roll(corners, -1, 0) - corners
     after = np.roll(sides, -1, 0)
-    bends = sides[:, 0] * after[:, 1] - sides[:, 1] * after[:, 0]
-    if not (np.isfinite(corners).all() and (bends.min() > 0 or bends.max() < 0)):
+    cross_products = sides[:, 0] * after[:, 1] - sides[:, 1] * after[:, 0]
+    if not (np.isfinite(corners).all() and (cross_products.min() > 0 or cross_products.max() < 0)):
         raise ValueError("the corners must go in order round a convex shape, no three in a line")
     top, right, bottom, left = np.linalg.norm(sides, axis=1)
     shape = shape or (max(round(max(left, right)), 1), max(round(max(top, bottom)), 1))

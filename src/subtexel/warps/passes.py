@@ -24,11 +24,11 @@ _LARGEST_BLOCK = 4096 + 512
 _HALO = 200
 """The furthest that a stretched kernel or a prefilter reaches, in texels."""
 _LEVELS_A_BLOCK = 32
-"""As in passes/survey.frag."""
+"""passes/survey.frag numbers each pixel as its level plus this many times its block."""
 
 
 class WarpPass:
-    """Fills `result`, which is `tile` of the whole. `levels` are all that a pixel may read."""
+    """Draws one tile of a warp into `result`. `levels` are all that a pixel may read."""
 
     def __init__(
         self,
@@ -52,7 +52,7 @@ class WarpPass:
         }
 
     def draw_at_once(self) -> None:
-        """From samples that are whole on the device. It never waits, so it makes every level."""
+        """Draws in one pass from resident samples. It makes every level, so it never waits."""
         whole = [(0, n) for n in self.shape]
         if len(self.levels) == 1:
             return self._draw(self.levels[0], whole, {}, {})
@@ -64,10 +64,10 @@ class WarpPass:
         gl, levels, largest = self.gl, self.levels, min(_LARGEST_BLOCK, longest_side(self.gl))
         halo, lengths = min(_HALO, largest // 3), np.maximum(self.periods, self.shape)
         block_size = (largest - 2 * halo - 2) * 2 ** np.array(levels[0] or (0, 0))
-        is_cut = isinstance(self.source.source, Blocks) & (np.array(self.shape) > largest)
-        blocks = np.where(is_cut, -(-lengths // block_size), 1)
+        is_split = isinstance(self.source.source, Blocks) & (np.array(self.shape) > largest)
+        blocks = np.where(is_split, -(-lengths // block_size), 1)
 
-        low, high = self._reached(lengths)
+        low, high = self._source_range(lengths)
 
         numbers, surveyed = [0], {}
         if len(levels) > 1 or blocks.max() > 1:
@@ -80,8 +80,8 @@ class WarpPass:
         for number in numbers:
             block, step = divmod(number, _LEVELS_A_BLOCK)
             level, size = levels[step], block_size << max(step - 1, 0)
-            start = np.where(is_cut, size * np.unravel_index(block, tuple(blocks)), 0)
-            stop = np.where(is_cut, np.minimum(start + size, lengths), lengths)
+            start = np.where(is_split, size * np.unravel_index(block, tuple(blocks)), 0)
+            stop = np.where(is_split, np.minimum(start + size, lengths), lengths)
             start, stop = np.clip(low, start, stop), np.clip(high, start, stop)
             spans = [
                 (math.floor(first / side.spacing) - halo, math.ceil(last / side.spacing) + halo)
@@ -89,7 +89,7 @@ class WarpPass:
                     start, stop, self.source.sides(level or (0, 0)), strict=True
                 )
             ]
-            # The survey and this draw may round a place to either side of the period's end.
+            # The survey and this draw may round a position to either side of the period's end.
             chosen = {
                 "fold_start": tuple(((start + stop - self.periods) // 2)[::-1]),
                 "number": number,
@@ -97,8 +97,8 @@ class WarpPass:
             with gl.scope():
                 self._draw(level, spans, {"SURVEYED": bool(surveyed)}, surveyed | chosen)
 
-    def _reached(self, lengths: NDArray[Any]) -> NDArray[np.int64]:
-        """From where to where the tile's places lie, along each axis of a source in blocks."""
+    def _source_range(self, lengths: NDArray[Any]) -> NDArray[np.int64]:
+        """The range of the tile's source positions, along each axis of a source in blocks."""
         if not isinstance(self.source.source, Blocks):
             return np.array([0 * lengths, lengths])
         low, high = self.mapping.bounds(self.tile) + np.array([[-1], [2]])
@@ -114,28 +114,26 @@ class WarpPass:
         uniforms: dict[str, Any],
     ) -> None:
         reader, options = self.source.reader(self.gl, level or (0, 0), spans), self.source.options
-        format, spacing = (
-            reader.source.format,
-            [s.spacing for s in self.source.sides(level or (0, 0))],
-        )
-        own, read = reader.at_points(hardware=False)
+        format = reader.source.format
+        spacing = [side.spacing for side in self.source.sides(level or (0, 0))]
+        draw_switches, draw_uniforms = reader.at_points(hardware=False)
         if level is not None:
-            own |= {"STRETCH": Stretch.ALWAYS, "ANTIRING": reader.antiring}
-            own |= reader.antiring_switches
-        own["OUTPUT"], writing = self.result.format.writing(format)
+            draw_switches |= {"STRETCH": Stretch.ALWAYS, "ANTIRING": reader.antiring}
+            draw_switches |= reader.antiring_switches
+        draw_switches["OUTPUT"], writing = self.result.format.writing(format)
         with np.errstate(over="ignore"):
-            nowhere = vec4(format.scaling.encode(options.fill[reader.source.index]))
-        read |= {
+            stored_fill = vec4(format.scaling.encode(options.fill[reader.source.index]))
+        draw_uniforms |= {
             "spacing": tuple(spacing[::-1]),
-            "walls": tuple(float(edge == "constant") for edge in reversed(options.edges)),
-            "nowhere": nowhere,
+            "constant_edges": tuple(float(edge == "constant") for edge in reversed(options.edges)),
+            "stored_fill": stored_fill,
         }
         texels = 1 if level is None else self.mapping.texels(spacing)
         texels *= AREA_FINENESS if options.kernel.is_area else 1  # with its 4 taps, that squared
         self.gl.draw(
             "passes/warp.frag",
-            self.switches | own | switches,
-            self.uniforms | read | writing | uniforms,
+            self.switches | draw_switches | switches,
+            self.uniforms | draw_uniforms | writing | uniforms,
             self.result.texture,
             fetches=16 + options.kernel.taps**2 * texels,
         )

@@ -118,14 +118,14 @@ def warp(  # type: ignore[misc]
 def warp_of_array(
     source: Streamed, mapping: Mapping, shape: tuple[int, ...], options: Options, antialias: bool
 ) -> Warp:
-    """Or of a file."""
+    """Builds the warp for an array or a file."""
     if options.kernel.taps == 1:
         return _NearestWarp(source, mapping, shape, options)
     return Warp(source, mapping, shape, options, antialias, may_wait=True)
 
 
 class Warp(Operation):
-    """`may_wait` lets it read back which levels it needs, as the result will be read back too."""
+    """The operation behind `warp`. If it `may_wait`, it reads back which levels it needs."""
 
     def __init__(
         self,
@@ -142,12 +142,11 @@ class Warp(Operation):
         self.levels = mapping.levels(source.shape, shape, options.kernel) if stretches else [None]
         points = None if isinstance(mapping, Projection) else mapping.points
         self.others = [points if isinstance(points, Operand) else None]
-        everywhere = isinstance(mapping, Projection) and mapping.is_affine
-        self.adds_holes = options.fills_with_holes or not (
-            everywhere or np.isfinite(options.fill).all()
-        )
-        self._chains: dict[int, Levels] = {}
-        """Those of a source in blocks serve every tile."""
+        is_affine = isinstance(mapping, Projection) and mapping.is_affine
+        may_lose_pixels = not (is_affine or np.isfinite(options.fill).all())
+        self.adds_holes = options.fills_with_holes or may_lose_pixels
+        self._mip_chains: dict[int, Levels] = {}
+        """The mip levels of each part of a source in blocks, which serve every tile."""
         self._anchor: Warp | None = None
 
     def tiles(self, gl: Session) -> list[Tile]:
@@ -168,7 +167,7 @@ class Warp(Operation):
         for number, (part, result) in enumerate(zip(parts, results, strict=True)):
             source = Levels(part, self.options)
             if isinstance(part, Blocks):
-                source = self._chains.setdefault(number, source)
+                source = self._mip_chains.setdefault(number, source)
             draws = WarpPass(gl, source, self.mapping, self.levels, tile, result)
             if self.may_wait or isinstance(part, Blocks):
                 draws.draw_surveyed()
@@ -183,13 +182,12 @@ class Warp(Operation):
             rough, exact = np.empty((2, len(fill)), out.dtype)
             store(scaling.decode(scaling.encode(fill)), rough)
             store(fill, exact)
-            out[..., result.index] = np.where(
-                out[..., result.index] == rough, exact, out[..., result.index]
-            )
+            part = out[..., result.index]
+            out[..., result.index] = np.where(part == rough, exact, part)
 
 
 class _Words:
-    """A grid's bits, as small whole numbers."""
+    """A view of a grid's raw bits as uint8 or uint16 channels."""
 
     def __init__(self, grid: Sliceable) -> None:
         self._grid, self.dtype = grid, NORMALISED[grid.dtype.itemsize > 1]
@@ -200,7 +198,7 @@ class _Words:
 
 
 class _NearestWarp(Warp):
-    """It only copies, so any dtype's bits can travel as words."""
+    """A nearest-neighbour warp. It only copies, so any dtype's bits can travel as words."""
 
     def __init__(
         self, source: Streamed, mapping: Mapping, shape: tuple[int, ...], options: Options
