@@ -43,23 +43,23 @@
 #define ST_BICUBIC_INCLUDED
 
 vec4 st_bicubic(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    vec2 t_ = p_ - base_;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
-    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 at0_ = (whole_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + offset1_) / vec2(size_);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low_ = mix(textureLod(linear_tex_, at0_, 0.0), textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0),
-            gain1_.x);
-    vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0), textureLod(linear_tex_, at1_, 0.0),
-            gain1_.x);
-    return mix(low_, high_, gain1_.y);
+    vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
+            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
+            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    return mix(row0_, row1_, gain1_.y);
 }
 
 #endif
@@ -75,22 +75,22 @@ vec4 st_bicubic(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 #define ST_BIQUADRATIC_INCLUDED
 
 vec4 st_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_ + 0.5);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_ + 0.5);
+    vec2 t_ = p_ - base_;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0_ = 0.5 * t_ - 0.25;
     vec2 gain1_ = 0.5 + t_;
-    vec2 at0_ = (whole_ + 0.5 + offset0_) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low_ = mix(textureLod(linear_tex_, at0_, 0.0), textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0),
-            gain1_.x);
-    vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0), textureLod(linear_tex_, at1_, 0.0),
-            gain1_.x);
-    return mix(low_, high_, gain1_.y);
+    vec2 coord0_ = (base_ + 0.5 + offset0_) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
+            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
+            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    return mix(row0_, row1_, gain1_.y);
 }
 
 #endif
@@ -105,29 +105,29 @@ vec4 st_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 #define ST_CATMULL_ROM_INCLUDED
 
 vec4 st_catmull_rom(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    vec2 t_ = p_ - base_;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     vec2 s_ = 1.0 - t_;
     vec2 w2_ = 1.0 + s_ * s_ * (1.5 * s_ - 2.5);
     vec2 gain0_ = -0.5 * t_ * s_ * s_;
     vec2 gain1_ = 1.0 + t_ * t_ * (1.5 * t_ - 2.5) + w2_;
     vec2 gain2_ = -0.5 * s_ * t_ * t_;
-    vec2 at0_ = (whole_ - 0.5) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + w2_ / gain1_) / vec2(size_);
-    vec2 at2_ = (whole_ + 2.5) / vec2(size_);
-    vec4 sum_ = gain0_.x * gain0_.y * textureLod(linear_tex_, at0_, 0.0);
-    sum_ += gain0_.x * gain1_.y * textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0);
-    sum_ += gain0_.x * gain2_.y * textureLod(linear_tex_, vec2(at0_.x, at2_.y), 0.0);
-    sum_ += gain1_.x * gain0_.y * textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0);
-    sum_ += gain1_.x * gain1_.y * textureLod(linear_tex_, at1_, 0.0);
-    sum_ += gain1_.x * gain2_.y * textureLod(linear_tex_, vec2(at1_.x, at2_.y), 0.0);
-    sum_ += gain2_.x * gain0_.y * textureLod(linear_tex_, vec2(at2_.x, at0_.y), 0.0);
-    sum_ += gain2_.x * gain1_.y * textureLod(linear_tex_, vec2(at2_.x, at1_.y), 0.0);
-    sum_ += gain2_.x * gain2_.y * textureLod(linear_tex_, at2_, 0.0);
+    vec2 coord0_ = (base_ - 0.5) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + w2_ / gain1_) / vec2(size_);
+    vec2 coord2_ = (base_ + 2.5) / vec2(size_);
+    vec4 sum_ = gain0_.x * gain0_.y * textureLod(linear_tex_, coord0_, 0.0);
+    sum_ += gain0_.x * gain1_.y * textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0);
+    sum_ += gain0_.x * gain2_.y * textureLod(linear_tex_, vec2(coord0_.x, coord2_.y), 0.0);
+    sum_ += gain1_.x * gain0_.y * textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0);
+    sum_ += gain1_.x * gain1_.y * textureLod(linear_tex_, coord1_, 0.0);
+    sum_ += gain1_.x * gain2_.y * textureLod(linear_tex_, vec2(coord1_.x, coord2_.y), 0.0);
+    sum_ += gain2_.x * gain0_.y * textureLod(linear_tex_, vec2(coord2_.x, coord0_.y), 0.0);
+    sum_ += gain2_.x * gain1_.y * textureLod(linear_tex_, vec2(coord2_.x, coord1_.y), 0.0);
+    sum_ += gain2_.x * gain2_.y * textureLod(linear_tex_, coord2_, 0.0);
     return sum_;
 }
 
@@ -144,26 +144,26 @@ vec4 st_catmull_rom(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 #define ST_CATMULL_ROM_FIVE_INCLUDED
 
 vec4 st_catmull_rom_five(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    vec2 t_ = p_ - base_;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     vec2 s_ = 1.0 - t_;
     vec2 w2_ = 1.0 + s_ * s_ * (1.5 * s_ - 2.5);
     vec2 gain0_ = -0.5 * t_ * s_ * s_;
     vec2 gain1_ = 1.0 + t_ * t_ * (1.5 * t_ - 2.5) + w2_;
     vec2 gain2_ = -0.5 * s_ * t_ * t_;
-    vec2 at0_ = (whole_ - 0.5) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + w2_ / gain1_) / vec2(size_);
-    vec2 at2_ = (whole_ + 2.5) / vec2(size_);
-    vec4 sum_ = gain0_.x * gain1_.y * textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0);
-    sum_ += gain1_.x * gain1_.y * textureLod(linear_tex_, at1_, 0.0);
-    sum_ += gain2_.x * gain1_.y * textureLod(linear_tex_, vec2(at2_.x, at1_.y), 0.0);
-    sum_ += gain1_.x * gain0_.y * textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0);
-    sum_ += gain1_.x * gain2_.y * textureLod(linear_tex_, vec2(at1_.x, at2_.y), 0.0);
-    // The four corners are left out, and these five make up their weight.
+    vec2 coord0_ = (base_ - 0.5) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + w2_ / gain1_) / vec2(size_);
+    vec2 coord2_ = (base_ + 2.5) / vec2(size_);
+    vec4 sum_ = gain0_.x * gain1_.y * textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0);
+    sum_ += gain1_.x * gain1_.y * textureLod(linear_tex_, coord1_, 0.0);
+    sum_ += gain2_.x * gain1_.y * textureLod(linear_tex_, vec2(coord2_.x, coord1_.y), 0.0);
+    sum_ += gain1_.x * gain0_.y * textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0);
+    sum_ += gain1_.x * gain2_.y * textureLod(linear_tex_, vec2(coord1_.x, coord2_.y), 0.0);
+    // The four corner fetches are left out, so renormalise the other five.
     vec2 outer_ = 1.0 - gain1_;
     return sum_ / (1.0 - outer_.x * outer_.y);
 }
@@ -180,7 +180,7 @@ vec4 st_catmull_rom_five(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 #ifndef ST_CATMULL_ROM_ANTIRING_INCLUDED
 #define ST_CATMULL_ROM_ANTIRING_INCLUDED
 
-// Filters along one axis, and holds the result within the range of the middle taps.
+// Filters along one axis, and clamps the result to the range of the middle taps.
 vec4 st_cra_limited_run(vec4 taps_[4], vec2 w_[4], int axis_) {
     vec4 sum_ = w_[0][axis_] * taps_[0];
     sum_ += w_[1][axis_] * taps_[1];
@@ -188,20 +188,20 @@ vec4 st_cra_limited_run(vec4 taps_[4], vec2 w_[4], int axis_) {
     sum_ += w_[3][axis_] * taps_[3];
     vec4 low_ = min(taps_[1], taps_[2]);
     vec4 high_ = max(taps_[1], taps_[2]);
-    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
-    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    // Unlike an edge, a smooth peak stands above the taps on both sides. It may overshoot by 0.16 of
+    // the smaller drop, a little more than a parabola does. A trough may undershoot likewise.
     high_ = max(high_, high_ + 0.16 * (high_ - max(taps_[0], taps_[3])));
-    vec4 least_ = min(1e18 * low_, 0.0);  // what was not negative does not become so
-    low_ = max(min(low_, low_ + 0.16 * (low_ - min(taps_[0], taps_[3]))), least_);
+    vec4 lower_limit_ = min(1e18 * low_, 0.0);  // taps that are not negative never give a negative result
+    low_ = max(min(low_, low_ + 0.16 * (low_ - min(taps_[0], taps_[3]))), lower_limit_);
     return max(min(sum_, high_), low_);
 }
 
 vec4 st_catmull_rom_antiring(sampler2D tex_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    ivec2 cell_ = ivec2(whole_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    ivec2 cell_ = ivec2(base_);
+    vec2 t_ = p_ - base_;
     ivec2 texel_[4];
     vec2 w_[4];
 
@@ -237,31 +237,32 @@ vec4 st_catmull_rom_antiring(sampler2D tex_, ivec2 size_, vec2 uv_) {
 #define ST_LANCZOS_INCLUDED
 
 // sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
-// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+// series at r, the offset from the nearest integer n: sinc(x) = (-1)^n sinc(r) r / x.
 vec2 st_lz_kernel_sinc(vec2 x_, out vec2 slope_) {
     vec2 n_ = floor(x_ + 0.5);
     vec2 r_ = x_ - n_;
-    vec2 q_ = 9.8696044 * r_ * r_;
+    vec2 q_ = 9.8696044 * r_ * r_;  // (pi r)^2
     vec2 series_ = vec2(1.0);
-    vec2 rate_ = vec2(0.0);  // of the series in q
+    vec2 derivative_ = vec2(0.0);  // d series / d q
     for (int k_ = 6; k_ > 0; k_--) {
         float factor_ = 1.0 / float(4 * k_ * k_ + 2 * k_);
-        rate_ = -factor_ * (series_ + q_ * rate_);
+        derivative_ = -factor_ * (series_ + q_ * derivative_);
         series_ = 1.0 - factor_ * q_ * series_;
     }
     // Where n is 0, r / x is 1, though both may be 0.
-    vec2 central_ = 1.0 - min(abs(n_), 1.0);
-    vec2 flip_ = (1.0 - 4.0 * fract(0.5 * n_)) / (x_ + central_);
-    slope_ = flip_ * ((r_ + central_) * rate_ * 19.7392088 * r_ + series_ * n_ / (x_ + central_));
-    return flip_ * (r_ + central_) * series_;
+    vec2 at_zero_ = 1.0 - min(abs(n_), 1.0);
+    vec2 sign_over_x_ = (1.0 - 4.0 * fract(0.5 * n_)) / (x_ + at_zero_);
+    slope_ = sign_over_x_ * ((r_ + at_zero_) * derivative_ * 19.7392088 * r_
+            + series_ * n_ / (x_ + at_zero_));
+    return sign_over_x_ * (r_ + at_zero_) * series_;
 }
 
 vec4 st_lanczos(sampler2D tex_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    ivec2 cell_ = ivec2(whole_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    ivec2 cell_ = ivec2(base_);
+    vec2 t_ = p_ - base_;
     ivec2 texel_[6];
     vec2 w_[6];
 
@@ -304,11 +305,11 @@ vec4 st_area(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
     vec2 dx_ = dFdx(uv_);
     vec2 dy_ = dFdy(uv_);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    vec2 width_ = sqrt(dx_ * dx_ + dy_ * dy_) * vec2(size_);  // of the pixel, in texels
+    vec2 width_ = sqrt(dx_ * dx_ + dy_ * dy_) * vec2(size_);  // the pixel's size, in texels
     vec2 p_ = uv_ * vec2(size_);
     vec2 edge_ = floor(p_ + 0.5);
-    vec2 moved_ = (edge_ + clamp((p_ - edge_) / clamp(width_, 1e-6, 1.0), -0.5, 0.5)) / vec2(size_);
-    return textureLod(linear_tex_, moved_, 0.0);
+    vec2 shifted_uv_ = (edge_ + clamp((p_ - edge_) / clamp(width_, 1e-6, 1.0), -0.5, 0.5)) / vec2(size_);
+    return textureLod(linear_tex_, shifted_uv_, 0.0);
 }
 
 #endif
@@ -329,16 +330,16 @@ vec4 st_area_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 region_)
     vec2 dx_ = dFdx(uv_);
     vec2 dy_ = dFdy(uv_);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    vec2 width_ = sqrt(dx_ * dx_ + dy_ * dy_) * vec2(size_);  // of the pixel, in texels
+    vec2 width_ = sqrt(dx_ * dx_ + dy_ * dy_) * vec2(size_);  // the pixel's size, in texels
     vec2 p_ = uv_ * vec2(size_);
     vec2 edge_ = floor(p_ + 0.5);
-    vec2 moved_ = (edge_ + clamp((p_ - edge_) / clamp(width_, 1e-6, 1.0), -0.5, 0.5)) / vec2(size_);
+    vec2 shifted_uv_ = (edge_ + clamp((p_ - edge_) / clamp(width_, 1e-6, 1.0), -0.5, 0.5)) / vec2(size_);
 
-    // Holds a linear fetch within the centres of the region's outermost texels.
+    // Clamps a linear fetch to the centres of the region's outermost texels.
     vec2 margin_ = 2e-7 * vec2(min(region_.zw - 1, 1));  // for rounding; one texel has no room for it
     vec2 last_ = (vec2(region_.xy + region_.zw) - 0.5) / vec2(size_) - margin_;
-    return textureLod(linear_tex_, min(max(moved_, (vec2(region_.xy) + 0.5) / vec2(size_) + margin_), last_),
-            0.0);
+    return textureLod(linear_tex_, min(max(shifted_uv_, (vec2(region_.xy) + 0.5) / vec2(size_) + margin_),
+            last_), 0.0);
 }
 
 #endif
@@ -354,7 +355,7 @@ vec4 st_area_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 region_)
 #ifndef ST_BICUBIC_REGION_INCLUDED
 #define ST_BICUBIC_REGION_INCLUDED
 
-// Holds a linear fetch within the centres of the region's outermost texels.
+// Clamps a linear fetch to the centres of the region's outermost texels.
 vec2 st_bcr_within_region(ivec2 size_, vec2 uv_, ivec4 region_) {
     vec2 margin_ = 2e-7 * vec2(min(region_.zw - 1, 1));  // for rounding; one texel has no room for it
     vec2 last_ = (vec2(region_.xy + region_.zw) - 0.5) / vec2(size_) - margin_;
@@ -362,24 +363,24 @@ vec2 st_bcr_within_region(ivec2 size_, vec2 uv_, ivec4 region_) {
 }
 
 vec4 st_bicubic_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 region_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    vec2 t_ = p_ - base_;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
-    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 at0_ = st_bcr_within_region(size_, (whole_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_),
+    vec2 coord0_ = st_bcr_within_region(size_, (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_),
             region_);
-    vec2 at1_ = st_bcr_within_region(size_, (whole_ + 0.5 + offset1_) / vec2(size_), region_);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low_ = mix(textureLod(linear_tex_, at0_, 0.0), textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0),
-            gain1_.x);
-    vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0), textureLod(linear_tex_, at1_, 0.0),
-            gain1_.x);
-    return mix(low_, high_, gain1_.y);
+    vec2 coord1_ = st_bcr_within_region(size_, (base_ + 0.5 + offset1_) / vec2(size_), region_);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
+            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
+            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    return mix(row0_, row1_, gain1_.y);
 }
 
 #endif
@@ -395,23 +396,23 @@ vec4 st_bicubic_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 regio
 #define ST_BICUBIC_ARRAY_INCLUDED
 
 vec4 st_bicubic_array(sampler2DArray linear_tex_, ivec2 size_, vec2 uv_, int layer_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    vec2 t_ = p_ - base_;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
-    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 at0_ = (whole_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + offset1_) / vec2(size_);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low_ = mix(textureLod(linear_tex_, vec3(at0_, float(layer_)), 0.0),
-            textureLod(linear_tex_, vec3(vec2(at1_.x, at0_.y), float(layer_)), 0.0), gain1_.x);
-    vec4 high_ = mix(textureLod(linear_tex_, vec3(vec2(at0_.x, at1_.y), float(layer_)), 0.0),
-            textureLod(linear_tex_, vec3(at1_, float(layer_)), 0.0), gain1_.x);
-    return mix(low_, high_, gain1_.y);
+    vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0_ = mix(textureLod(linear_tex_, vec3(coord0_, float(layer_)), 0.0),
+            textureLod(linear_tex_, vec3(vec2(coord1_.x, coord0_.y), float(layer_)), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec3(vec2(coord0_.x, coord1_.y), float(layer_)), 0.0),
+            textureLod(linear_tex_, vec3(coord1_, float(layer_)), 0.0), gain1_.x);
+    return mix(row0_, row1_, gain1_.y);
 }
 
 #endif
@@ -427,25 +428,25 @@ vec4 st_bicubic_array(sampler2DArray linear_tex_, ivec2 size_, vec2 uv_, int lay
 #define ST_BICUBIC_3D_INCLUDED
 
 vec4 st_bicubic_3d(sampler3D linear_tex_, ivec3 size_, vec3 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec3 p_ = uv_ * vec3(size_) - 0.5;
-    vec3 whole_ = floor(p_);
-    vec3 t_ = p_ - whole_;
+    vec3 base_ = floor(p_);
+    vec3 t_ = p_ - base_;
     vec3 gain_[2];
-    vec3 at_[2];
+    vec3 coord_[2];
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec3 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
-    gain_[1] = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // samples 1 and 2
+    gain_[1] = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain_[0] = 1.0 - gain_[1];
     vec3 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain_[1] + 1.0;
-    at_[0] = (whole_ + 0.5 + (w1_ / gain_[0] - 1.0)) / vec3(size_);
-    at_[1] = (whole_ + 0.5 + offset1_) / vec3(size_);
+    coord_[0] = (base_ + 0.5 + (w1_ / gain_[0] - 1.0)) / vec3(size_);
+    coord_[1] = (base_ + 0.5 + offset1_) / vec3(size_);
     vec4 sum_ = vec4(0.0);
     for (int i_ = 0; i_ < 2; i_++) {
         for (int j_ = 0; j_ < 2; j_++) {
             for (int k_ = 0; k_ < 2; k_++) {
-                vec3 uv2_ = vec3(at_[i_].x, at_[j_].y, at_[k_].z);
+                vec3 uv2_ = vec3(coord_[i_].x, coord_[j_].y, coord_[k_].z);
                 sum_ += gain_[i_].x * (gain_[j_].y * gain_[k_].z) * textureLod(linear_tex_, uv2_, 0.0);
             }
         }
@@ -467,11 +468,11 @@ vec4 st_bicubic_3d(sampler3D linear_tex_, ivec3 size_, vec3 uv_) {
 #define ST_BICUBIC_GRADIENT_INCLUDED
 
 vec4 st_bicubic_gradient(sampler2D tex_, ivec2 size_, vec2 uv_, out vec4 gradient_[2]) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    ivec2 cell_ = ivec2(whole_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    ivec2 cell_ = ivec2(base_);
+    vec2 t_ = p_ - base_;
     ivec2 texel_[4];
     vec2 w_[4];
     vec2 d_[4];
@@ -519,32 +520,32 @@ vec4 st_bicubic_gradient(sampler2D tex_, ivec2 size_, vec2 uv_, out vec4 gradien
 #define ST_BICUBIC_LOD_INCLUDED
 
 vec4 st_bcl_level_at(sampler2D linear_tex_, int level_, ivec2 size_, vec2 uv_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_);
+    vec2 t_ = p_ - base_;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
-    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 at0_ = (whole_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + offset1_) / vec2(size_);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low_ = mix(textureLod(linear_tex_, at0_, float(level_)),
-            textureLod(linear_tex_, vec2(at1_.x, at0_.y), float(level_)), gain1_.x);
-    vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), float(level_)),
-            textureLod(linear_tex_, at1_, float(level_)), gain1_.x);
-    return mix(low_, high_, gain1_.y);
+    vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, float(level_)),
+            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), float(level_)), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), float(level_)),
+            textureLod(linear_tex_, coord1_, float(level_)), gain1_.x);
+    return mix(row0_, row1_, gain1_.y);
 }
 
 vec4 st_bicubic_lod(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float lod_) {
-    float held_ = clamp(lod_, 0.0, float(int(log2(float(max(size_.x, size_.y)) + 0.5))));
-    int level_ = int(held_);
+    float clamped_lod_ = clamp(lod_, 0.0, float(int(log2(float(max(size_.x, size_.y)) + 0.5))));
+    int level_ = int(clamped_lod_);
     vec4 value_ = st_bcl_level_at(linear_tex_, level_, max(size_ >> level_, 1), uv_);
-    if (held_ > float(level_)) {
+    if (clamped_lod_ > float(level_)) {
         value_ = mix(value_, st_bcl_level_at(linear_tex_, level_ + 1, max(size_ >> (level_ + 1), 1), uv_),
-                fract(held_));
+                fract(clamped_lod_));
     }
     return value_;
 }
@@ -570,23 +571,23 @@ vec4 st_bicubic_auto(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
     vec4 value_ = vec4(0.0);
     if (weight_ > 0.0) value_ = weight_ * textureGrad(linear_tex_, uv_, dx_, dy_);
     if (weight_ < 1.0) {
-        // The kernel's sample 0, and the distance t from it, in texels.
+        // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
         vec2 p_ = uv_ * vec2(size_) - 0.5;
-        vec2 whole_ = floor(p_);
-        vec2 t_ = p_ - whole_;
+        vec2 base_ = floor(p_);
+        vec2 t_ = p_ - base_;
 
-        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
         vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
-        vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // samples 1 and 2
+        vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
         vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-        vec2 at0_ = (whole_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-        vec2 at1_ = (whole_ + 0.5 + offset1_) / vec2(size_);
-        // The two gains sum to 1, so three blends do for the four products.
-        vec4 low_ = mix(textureLod(linear_tex_, at0_, 0.0),
-                textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0), gain1_.x);
-        vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0),
-                textureLod(linear_tex_, at1_, 0.0), gain1_.x);
-        value_ += (1.0 - weight_) * mix(low_, high_, gain1_.y);
+        vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+        vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+        // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+        vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
+                textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
+        vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
+                textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+        value_ += (1.0 - weight_) * mix(row0_, row1_, gain1_.y);
     }
     return value_;
 }
@@ -609,9 +610,10 @@ vec4 st_bicubic_auto(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 float st_coverage(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, float offset_) {
     vec2 dx_ = dFdx(uv_) * vec2(size_);
     vec2 dy_ = dFdy(uv_) * vec2(size_);
-    float inside_ = (2.0 * textureLod(linear_tex_, uv_, 0.0).r - 1.0) * reach_ + offset_;  // in texels
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    // Signed distance, in texels.
+    float inside_ = (2.0 * textureLod(linear_tex_, uv_, 0.0).r - 1.0) * reach_ + offset_;
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel_ = sqrt(min(dot(dx_, dx_), dot(dy_, dy_)));
     float width_ = max(length(vec2(dFdx(inside_), dFdy(inside_))), pixel_ * min(pixel_, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -636,26 +638,27 @@ float st_coverage(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, fl
 #define ST_COVERAGE_BIQUADRATIC_INCLUDED
 
 float st_coverage_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, float offset_) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_ + 0.5);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_ + 0.5);
+    vec2 t_ = p_ - base_;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0_ = 0.5 * t_ - 0.25;
     vec2 gain1_ = 0.5 + t_;
-    vec2 at0_ = (whole_ + 0.5 + offset0_) / vec2(size_);
-    vec2 at1_ = (whole_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low_ = mix(textureLod(linear_tex_, at0_, 0.0), textureLod(linear_tex_, vec2(at1_.x, at0_.y), 0.0),
-            gain1_.x);
-    vec4 high_ = mix(textureLod(linear_tex_, vec2(at0_.x, at1_.y), 0.0), textureLod(linear_tex_, at1_, 0.0),
-            gain1_.x);
+    vec2 coord0_ = (base_ + 0.5 + offset0_) / vec2(size_);
+    vec2 coord1_ = (base_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
+            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
+            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
     vec2 dx_ = dFdx(uv_) * vec2(size_);
     vec2 dy_ = dFdy(uv_) * vec2(size_);
-    float inside_ = (2.0 * mix(low_, high_, gain1_.y).r - 1.0) * reach_ + offset_;  // in texels
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    // Signed distance, in texels.
+    float inside_ = (2.0 * mix(row0_, row1_, gain1_.y).r - 1.0) * reach_ + offset_;
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel_ = sqrt(min(dot(dx_, dx_), dot(dy_, dy_)));
     float width_ = max(length(vec2(dFdx(inside_), dFdy(inside_))), pixel_ * min(pixel_, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -696,11 +699,11 @@ vec4 st_depth_upsample(sampler2D low_, sampler2D low_depth_, ivec2 size_, vec2 u
         float tolerance_) {
     const float DISCARDED_ = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_ + 0.5);
-    ivec2 cell_ = ivec2(whole_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_ + 0.5);
+    ivec2 cell_ = ivec2(base_);
+    vec2 t_ = p_ - base_;
     ivec2 texel_[3];
     vec2 w_[3];
 
@@ -713,24 +716,24 @@ vec4 st_depth_upsample(sampler2D low_, sampler2D low_depth_, ivec2 size_, vec2 u
     texel_[2] = clamp(cell_ + 1, ivec2(0), size_ - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here_ = clamp(depth_, pow(10.0, -18.0), 1e18);
+    float pixel_z_ = clamp(depth_, pow(10.0, -18.0), 1e18);
     float weights_[9];
     float mismatches_[9];
     float best_ = 1e37;
     for (int j_ = 0; j_ < 3; j_++) {
         for (int i_ = 0; i_ < 3; i_++) {
             int n_ = j_ * 3 + i_;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights_[n_] = w_[i_].x * w_[j_].y + 1e-12;
             float tap_depth_ = texelFetch(low_depth_, ivec2(texel_[i_].x, texel_[j_].y), 0).r;
-            float clamped_ = clamp(tap_depth_, pow(10.0, -18.0), 1e18);
-            mismatches_[n_] = tap_depth_ < 0.0 ? DISCARDED_ : abs(clamped_ - here_) / min(clamped_, here_);
+            float tap_z_ = clamp(tap_depth_, pow(10.0, -18.0), 1e18);
+            mismatches_[n_] = tap_depth_ < 0.0 ? DISCARDED_ : abs(tap_z_ - pixel_z_) / min(tap_z_, pixel_z_);
             best_ = min(best_, mismatches_[n_]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum_ = vec4(0.0);
     float total_ = 0.0;
     float falloff_ = 1.0 / tolerance_;
@@ -738,7 +741,7 @@ vec4 st_depth_upsample(sampler2D low_, sampler2D low_depth_, ivec2 size_, vec2 u
         for (int i_ = 0; i_ < 3; i_++) {
             int n_ = j_ * 3 + i_;
             float excess_ = clamp((mismatches_[n_] - best_) * falloff_, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight_ = (weights_[n_] - weights_[n_] * excess_) / (1.0 + 16.0 * excess_);
             sum_ += weight_ * texelFetch(low_, ivec2(texel_[i_].x, texel_[j_].y), 0);
             total_ += weight_;
@@ -761,7 +764,7 @@ vec4 st_depth_upsample(sampler2D low_, sampler2D low_depth_, ivec2 size_, vec2 u
 #ifndef ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
 #define ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dus_comparable(float stored_, float bias_) {
     return clamp(1.0 - stored_ + bias_, pow(10.0, -18.0), 1e18);
@@ -772,11 +775,11 @@ vec4 st_depth_upsample_standard(sampler2D low_, sampler2D low_depth_, ivec2 size
     const float DISCARDED_ = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias_ = planes_.x / (planes_.y - planes_.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_ + 0.5);
-    ivec2 cell_ = ivec2(whole_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_ + 0.5);
+    ivec2 cell_ = ivec2(base_);
+    vec2 t_ = p_ - base_;
     ivec2 texel_[3];
     vec2 w_[3];
 
@@ -789,24 +792,24 @@ vec4 st_depth_upsample_standard(sampler2D low_, sampler2D low_depth_, ivec2 size
     texel_[2] = clamp(cell_ + 1, ivec2(0), size_ - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here_ = st_dus_comparable(depth_, bias_);
+    float pixel_z_ = st_dus_comparable(depth_, bias_);
     float weights_[9];
     float mismatches_[9];
     float best_ = 1e37;
     for (int j_ = 0; j_ < 3; j_++) {
         for (int i_ = 0; i_ < 3; i_++) {
             int n_ = j_ * 3 + i_;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights_[n_] = w_[i_].x * w_[j_].y + 1e-12;
             float tap_depth_ = texelFetch(low_depth_, ivec2(texel_[i_].x, texel_[j_].y), 0).r;
-            float clamped_ = st_dus_comparable(tap_depth_, bias_);
-            mismatches_[n_] = tap_depth_ < 0.0 ? DISCARDED_ : abs(clamped_ - here_) / min(clamped_, here_);
+            float tap_z_ = st_dus_comparable(tap_depth_, bias_);
+            mismatches_[n_] = tap_depth_ < 0.0 ? DISCARDED_ : abs(tap_z_ - pixel_z_) / min(tap_z_, pixel_z_);
             best_ = min(best_, mismatches_[n_]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum_ = vec4(0.0);
     float total_ = 0.0;
     float falloff_ = 1.0 / tolerance_;
@@ -814,7 +817,7 @@ vec4 st_depth_upsample_standard(sampler2D low_, sampler2D low_depth_, ivec2 size
         for (int i_ = 0; i_ < 3; i_++) {
             int n_ = j_ * 3 + i_;
             float excess_ = clamp((mismatches_[n_] - best_) * falloff_, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight_ = (weights_[n_] - weights_[n_] * excess_) / (1.0 + 16.0 * excess_);
             sum_ += weight_ * texelFetch(low_, ivec2(texel_[i_].x, texel_[j_].y), 0);
             total_ += weight_;
@@ -837,7 +840,7 @@ vec4 st_depth_upsample_standard(sampler2D low_, sampler2D low_depth_, ivec2 size
 #ifndef ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
 #define ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_durv_comparable(float stored_, float bias_) {
     return clamp(stored_ + bias_, pow(10.0, -18.0), 1e18);
@@ -848,11 +851,11 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
     const float DISCARDED_ = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias_ = planes_.x / (planes_.y - planes_.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p_ = uv_ * vec2(size_) - 0.5;
-    vec2 whole_ = floor(p_ + 0.5);
-    ivec2 cell_ = ivec2(whole_);
-    vec2 t_ = p_ - whole_;
+    vec2 base_ = floor(p_ + 0.5);
+    ivec2 cell_ = ivec2(base_);
+    vec2 t_ = p_ - base_;
     ivec2 texel_[3];
     vec2 w_[3];
 
@@ -865,24 +868,24 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
     texel_[2] = clamp(cell_ + 1, ivec2(0), size_ - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here_ = st_durv_comparable(depth_, bias_);
+    float pixel_z_ = st_durv_comparable(depth_, bias_);
     float weights_[9];
     float mismatches_[9];
     float best_ = 1e37;
     for (int j_ = 0; j_ < 3; j_++) {
         for (int i_ = 0; i_ < 3; i_++) {
             int n_ = j_ * 3 + i_;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights_[n_] = w_[i_].x * w_[j_].y + 1e-12;
             float tap_depth_ = texelFetch(low_depth_, ivec2(texel_[i_].x, texel_[j_].y), 0).r;
-            float clamped_ = st_durv_comparable(tap_depth_, bias_);
-            mismatches_[n_] = tap_depth_ < 0.0 ? DISCARDED_ : abs(clamped_ - here_) / min(clamped_, here_);
+            float tap_z_ = st_durv_comparable(tap_depth_, bias_);
+            mismatches_[n_] = tap_depth_ < 0.0 ? DISCARDED_ : abs(tap_z_ - pixel_z_) / min(tap_z_, pixel_z_);
             best_ = min(best_, mismatches_[n_]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum_ = vec4(0.0);
     float total_ = 0.0;
     float falloff_ = 1.0 / tolerance_;
@@ -890,7 +893,7 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
         for (int i_ = 0; i_ < 3; i_++) {
             int n_ = j_ * 3 + i_;
             float excess_ = clamp((mismatches_[n_] - best_) * falloff_, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight_ = (weights_[n_] - weights_[n_] * excess_) / (1.0 + 16.0 * excess_);
             sum_ += weight_ * texelFetch(low_, ivec2(texel_[i_].x, texel_[j_].y), 0);
             total_ += weight_;
@@ -916,56 +919,58 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const float ST_DS_UNBLUR = 1.0 / 8.0;
 
-float st_ds_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
-        vec4 own_, out vec4 value_) {
+float st_ds_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float pixel_z_, float falloff_,
+        vec4 original_, out vec4 value_) {
     value_ = texelFetch(low_, texel_, 0);
     float stored_ = texelFetch(low_depth_, texel_, 0).r;
-    float there_ = clamp(stored_, pow(10.0, -18.0), 1e18);
-    float weight_ = stored_ < 0.0 ? 0.0 : max(1.0 - falloff_ * abs(there_ - here_) / min(there_, here_), 0.0);
-    value_ = weight_ > 0.0 ? value_ : own_;
+    float tap_z_ = clamp(stored_, pow(10.0, -18.0), 1e18);
+    float weight_ = stored_ < 0.0 ? 0.0
+            : max(1.0 - falloff_ * abs(tap_z_ - pixel_z_) / min(tap_z_, pixel_z_), 0.0);
+    value_ = weight_ > 0.0 ? value_ : original_;
     return weight_;
 }
 
 vec4 st_depth_sharpen(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 pixel_, float sharpen_,
         float tolerance_) {
-    vec4 own_ = texelFetch(low_, pixel_, 0);
+    vec4 original_ = texelFetch(low_, pixel_, 0);
     float stored_ = texelFetch(low_depth_, pixel_, 0).r;
-    float here_ = clamp(stored_, pow(10.0, -18.0), 1e18);
+    float pixel_z_ = clamp(stored_, pow(10.0, -18.0), 1e18);
     float falloff_ = 1.0 / tolerance_;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    vec4 bend_ = vec4(0.0);
-    vec4 lowest_ = own_;
-    vec4 highest_ = own_;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    vec4 laplacian_ = vec4(0.0);
+    vec4 lowest_ = original_;
+    vec4 highest_ = original_;
     vec4 valley_ = vec4(0.0);
     vec4 crest_ = vec4(0.0);
     for (int axis_ = 0; axis_ < 2; axis_++) {
         vec4 rises_[2];
-        float both_ = 1.0;
+        float all_match_ = 1.0;
         for (int side_ = 0; side_ < 2; side_++) {
-            ivec2 way_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
-            ivec2 beyond_ = clamp(pixel_ + 2 * way_, ivec2(0), size_ - 1);
+            ivec2 direction_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
             vec4 inner_;
             vec4 outer_;
-            float weight_ = st_ds_matching(low_, low_depth_, clamp(pixel_ + way_, ivec2(0), size_ - 1), here_,
-                    falloff_, own_, inner_);
-            both_ = min(both_, min(weight_,
-                    st_ds_matching(low_, low_depth_, beyond_, here_, falloff_, own_, outer_)));
-            bend_ += weight_ * (inner_ - own_);
+            float weight_ = st_ds_matching(low_, low_depth_, clamp(pixel_ + direction_, ivec2(0), size_ - 1),
+                    pixel_z_, falloff_, original_, inner_);
+            float outer_weight_ = st_ds_matching(low_, low_depth_,
+                    clamp(pixel_ + 2 * direction_, ivec2(0), size_ - 1), pixel_z_, falloff_, original_,
+                    outer_);
+            all_match_ = min(all_match_, min(weight_, outer_weight_));
+            laplacian_ += weight_ * (inner_ - original_);
             lowest_ = min(lowest_, inner_);
             highest_ = max(highest_, inner_);
             rises_[side_] = outer_ - inner_;
         }
-        valley_ += both_ * max(min(rises_[0], rises_[1]), 0.0);
-        crest_ -= both_ * min(max(rises_[0], rises_[1]), 0.0);
+        valley_ += all_match_ * max(min(rises_[0], rises_[1]), 0.0);
+        crest_ -= all_match_ * min(max(rises_[0], rises_[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    vec4 result_ = own_ - sharpen_ * (sharpen_ > 0.0 ? ST_DS_UNBLUR : 0.2) * bend_;
+    vec4 result_ = original_ - sharpen_ * (sharpen_ > 0.0 ? ST_DS_UNBLUR : 0.2) * laplacian_;
     lowest_ -= min(ST_DS_UNBLUR * valley_, abs(lowest_));
     result_ = min(max(result_, lowest_), highest_ + ST_DS_UNBLUR * crest_);
-    return stored_ < 0.0 ? own_ : result_;
+    return stored_ < 0.0 ? original_ : result_;
 }
 
 #endif
@@ -983,7 +988,7 @@ vec4 st_depth_sharpen(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 p
 #ifndef ST_DEPTH_SHARPEN_STANDARD_INCLUDED
 #define ST_DEPTH_SHARPEN_STANDARD_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dss_comparable(float stored_, float bias_) {
     return clamp(1.0 - stored_ + bias_, pow(10.0, -18.0), 1e18);
@@ -992,57 +997,59 @@ float st_dss_comparable(float stored_, float bias_) {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const float ST_DSS_UNBLUR = 1.0 / 8.0;
 
-float st_dss_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
-        float bias_, vec4 own_, out vec4 value_) {
+float st_dss_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float pixel_z_, float falloff_,
+        float bias_, vec4 original_, out vec4 value_) {
     value_ = texelFetch(low_, texel_, 0);
     float stored_ = texelFetch(low_depth_, texel_, 0).r;
-    float there_ = st_dss_comparable(stored_, bias_);
-    float weight_ = stored_ < 0.0 ? 0.0 : max(1.0 - falloff_ * abs(there_ - here_) / min(there_, here_), 0.0);
-    value_ = weight_ > 0.0 ? value_ : own_;
+    float tap_z_ = st_dss_comparable(stored_, bias_);
+    float weight_ = stored_ < 0.0 ? 0.0
+            : max(1.0 - falloff_ * abs(tap_z_ - pixel_z_) / min(tap_z_, pixel_z_), 0.0);
+    value_ = weight_ > 0.0 ? value_ : original_;
     return weight_;
 }
 
 vec4 st_depth_sharpen_standard(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 pixel_,
         float sharpen_, float tolerance_, vec2 planes_) {
     float bias_ = planes_.x / (planes_.y - planes_.x);
-    vec4 own_ = texelFetch(low_, pixel_, 0);
+    vec4 original_ = texelFetch(low_, pixel_, 0);
     float stored_ = texelFetch(low_depth_, pixel_, 0).r;
-    float here_ = st_dss_comparable(stored_, bias_);
+    float pixel_z_ = st_dss_comparable(stored_, bias_);
     float falloff_ = 1.0 / tolerance_;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    vec4 bend_ = vec4(0.0);
-    vec4 lowest_ = own_;
-    vec4 highest_ = own_;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    vec4 laplacian_ = vec4(0.0);
+    vec4 lowest_ = original_;
+    vec4 highest_ = original_;
     vec4 valley_ = vec4(0.0);
     vec4 crest_ = vec4(0.0);
     for (int axis_ = 0; axis_ < 2; axis_++) {
         vec4 rises_[2];
-        float both_ = 1.0;
+        float all_match_ = 1.0;
         for (int side_ = 0; side_ < 2; side_++) {
-            ivec2 way_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
-            ivec2 beyond_ = clamp(pixel_ + 2 * way_, ivec2(0), size_ - 1);
+            ivec2 direction_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
             vec4 inner_;
             vec4 outer_;
-            float weight_ = st_dss_matching(low_, low_depth_, clamp(pixel_ + way_, ivec2(0), size_ - 1),
-                    here_, falloff_, bias_, own_, inner_);
-            both_ = min(both_, min(weight_,
-                    st_dss_matching(low_, low_depth_, beyond_, here_, falloff_, bias_, own_, outer_)));
-            bend_ += weight_ * (inner_ - own_);
+            float weight_ = st_dss_matching(low_, low_depth_, clamp(pixel_ + direction_, ivec2(0), size_ - 1),
+                    pixel_z_, falloff_, bias_, original_, inner_);
+            float outer_weight_ = st_dss_matching(low_, low_depth_,
+                    clamp(pixel_ + 2 * direction_, ivec2(0), size_ - 1), pixel_z_, falloff_, bias_, original_,
+                    outer_);
+            all_match_ = min(all_match_, min(weight_, outer_weight_));
+            laplacian_ += weight_ * (inner_ - original_);
             lowest_ = min(lowest_, inner_);
             highest_ = max(highest_, inner_);
             rises_[side_] = outer_ - inner_;
         }
-        valley_ += both_ * max(min(rises_[0], rises_[1]), 0.0);
-        crest_ -= both_ * min(max(rises_[0], rises_[1]), 0.0);
+        valley_ += all_match_ * max(min(rises_[0], rises_[1]), 0.0);
+        crest_ -= all_match_ * min(max(rises_[0], rises_[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    vec4 result_ = own_ - sharpen_ * (sharpen_ > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend_;
+    vec4 result_ = original_ - sharpen_ * (sharpen_ > 0.0 ? ST_DSS_UNBLUR : 0.2) * laplacian_;
     lowest_ -= min(ST_DSS_UNBLUR * valley_, abs(lowest_));
     result_ = min(max(result_, lowest_), highest_ + ST_DSS_UNBLUR * crest_);
-    return stored_ < 0.0 ? own_ : result_;
+    return stored_ < 0.0 ? original_ : result_;
 }
 
 #endif
@@ -1060,7 +1067,7 @@ vec4 st_depth_sharpen_standard(sampler2D low_, sampler2D low_depth_, ivec2 size_
 #ifndef ST_DEPTH_SHARPEN_REVERSED_INCLUDED
 #define ST_DEPTH_SHARPEN_REVERSED_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dsrv_comparable(float stored_, float bias_) {
     return clamp(stored_ + bias_, pow(10.0, -18.0), 1e18);
@@ -1069,57 +1076,60 @@ float st_dsrv_comparable(float stored_, float bias_) {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
-float st_dsrv_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float here_, float falloff_,
-        float bias_, vec4 own_, out vec4 value_) {
+float st_dsrv_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float pixel_z_, float falloff_,
+        float bias_, vec4 original_, out vec4 value_) {
     value_ = texelFetch(low_, texel_, 0);
     float stored_ = texelFetch(low_depth_, texel_, 0).r;
-    float there_ = st_dsrv_comparable(stored_, bias_);
-    float weight_ = stored_ < 0.0 ? 0.0 : max(1.0 - falloff_ * abs(there_ - here_) / min(there_, here_), 0.0);
-    value_ = weight_ > 0.0 ? value_ : own_;
+    float tap_z_ = st_dsrv_comparable(stored_, bias_);
+    float weight_ = stored_ < 0.0 ? 0.0
+            : max(1.0 - falloff_ * abs(tap_z_ - pixel_z_) / min(tap_z_, pixel_z_), 0.0);
+    value_ = weight_ > 0.0 ? value_ : original_;
     return weight_;
 }
 
 vec4 st_depth_sharpen_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size_, ivec2 pixel_,
         float sharpen_, float tolerance_, vec2 planes_) {
     float bias_ = planes_.x / (planes_.y - planes_.x);
-    vec4 own_ = texelFetch(low_, pixel_, 0);
+    vec4 original_ = texelFetch(low_, pixel_, 0);
     float stored_ = texelFetch(low_depth_, pixel_, 0).r;
-    float here_ = st_dsrv_comparable(stored_, bias_);
+    float pixel_z_ = st_dsrv_comparable(stored_, bias_);
     float falloff_ = 1.0 / tolerance_;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    vec4 bend_ = vec4(0.0);
-    vec4 lowest_ = own_;
-    vec4 highest_ = own_;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    vec4 laplacian_ = vec4(0.0);
+    vec4 lowest_ = original_;
+    vec4 highest_ = original_;
     vec4 valley_ = vec4(0.0);
     vec4 crest_ = vec4(0.0);
     for (int axis_ = 0; axis_ < 2; axis_++) {
         vec4 rises_[2];
-        float both_ = 1.0;
+        float all_match_ = 1.0;
         for (int side_ = 0; side_ < 2; side_++) {
-            ivec2 way_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
-            ivec2 beyond_ = clamp(pixel_ + 2 * way_, ivec2(0), size_ - 1);
+            ivec2 direction_ = ivec2(1 - axis_, axis_) * (2 * side_ - 1);
             vec4 inner_;
             vec4 outer_;
-            float weight_ = st_dsrv_matching(low_, low_depth_, clamp(pixel_ + way_, ivec2(0), size_ - 1),
-                    here_, falloff_, bias_, own_, inner_);
-            both_ = min(both_, min(weight_,
-                    st_dsrv_matching(low_, low_depth_, beyond_, here_, falloff_, bias_, own_, outer_)));
-            bend_ += weight_ * (inner_ - own_);
+            float weight_ = st_dsrv_matching(low_, low_depth_,
+                    clamp(pixel_ + direction_, ivec2(0), size_ - 1), pixel_z_, falloff_, bias_, original_,
+                    inner_);
+            float outer_weight_ = st_dsrv_matching(low_, low_depth_,
+                    clamp(pixel_ + 2 * direction_, ivec2(0), size_ - 1), pixel_z_, falloff_, bias_, original_,
+                    outer_);
+            all_match_ = min(all_match_, min(weight_, outer_weight_));
+            laplacian_ += weight_ * (inner_ - original_);
             lowest_ = min(lowest_, inner_);
             highest_ = max(highest_, inner_);
             rises_[side_] = outer_ - inner_;
         }
-        valley_ += both_ * max(min(rises_[0], rises_[1]), 0.0);
-        crest_ -= both_ * min(max(rises_[0], rises_[1]), 0.0);
+        valley_ += all_match_ * max(min(rises_[0], rises_[1]), 0.0);
+        crest_ -= all_match_ * min(max(rises_[0], rises_[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    vec4 result_ = own_ - sharpen_ * (sharpen_ > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend_;
+    vec4 result_ = original_ - sharpen_ * (sharpen_ > 0.0 ? ST_DSRV_UNBLUR : 0.2) * laplacian_;
     lowest_ -= min(ST_DSRV_UNBLUR * valley_, abs(lowest_));
     result_ = min(max(result_, lowest_), highest_ + ST_DSRV_UNBLUR * crest_);
-    return stored_ < 0.0 ? own_ : result_;
+    return stored_ < 0.0 ? original_ : result_;
 }
 
 #endif
@@ -1135,27 +1145,27 @@ vec4 st_depth_sharpen_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size_
 #define ST_FIELD_3D_QUADRATIC_FITTED8_INCLUDED
 
 float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 size_, vec3 p_) {
-    vec3 inside_ = clamp(p_, vec3(0.0), vec3(size_ - 1));
+    vec3 clamped_ = clamp(p_, vec3(0.0), vec3(size_ - 1));
 
     // The field's value at p, from linear fetches that each blend several coefficients.
-    vec3 cell_ = floor(inside_ + 0.5);
+    vec3 cell_ = floor(clamped_ + 0.5);
     ivec3 texels_ = size_ + 2;  // the coefficients have a border
-    ivec3 texel_ = ivec3(cell_) + 1;  // of the cell's own node
-    vec3 t_ = inside_ - cell_;
+    ivec3 texel_ = ivec3(cell_) + 1;  // the texel of the cell's own node
+    vec3 t_ = clamped_ - cell_;
     vec3 gain_[2];
-    vec3 at_[2];
+    vec3 coord_[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec3 offset0_ = 0.5 * t_ - 0.25;
     gain_[0] = 0.5 - t_;
     gain_[1] = 0.5 + t_;
-    at_[0] = (vec3(texel_) + 0.5 + offset0_) / vec3(texels_);
-    at_[1] = (vec3(texel_) + 0.5 + (0.5 * t_ + 0.25)) / vec3(texels_);
+    coord_[0] = (vec3(texel_) + 0.5 + offset0_) / vec3(texels_);
+    coord_[1] = (vec3(texel_) + 0.5 + (0.5 * t_ + 0.25)) / vec3(texels_);
     vec4 sum_ = vec4(0.0);
     for (int i_ = 0; i_ < 2; i_++) {
         for (int j_ = 0; j_ < 2; j_++) {
             for (int k_ = 0; k_ < 2; k_++) {
-                vec3 uv_ = vec3(at_[i_].x, at_[j_].y, at_[k_].z);
+                vec3 uv_ = vec3(coord_[i_].x, coord_[j_].y, coord_[k_].z);
                 sum_ += gain_[i_].x * (gain_[j_].y * gain_[k_].z)
                         * textureLod(linear_coefficients_, uv_, 0.0);
             }
@@ -1180,23 +1190,23 @@ float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 size_,
 
 float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients_, ivec3 size_, vec3 p_,
         out vec3 gradient_) {
-    vec3 inside_ = clamp(p_, vec3(0.0), vec3(size_ - 1));
-    vec3 cell_ = floor(inside_ + 0.5);
+    vec3 clamped_ = clamp(p_, vec3(0.0), vec3(size_ - 1));
+    vec3 cell_ = floor(clamped_ + 0.5);
     ivec3 texels_ = size_ + 2;  // the coefficients have a border
     ivec3 texel_ = ivec3(cell_) + 1;  // of the cell's own node
     vec4 slopes_[3];
-    vec3 t_ = inside_ - cell_;
+    vec3 t_ = clamped_ - cell_;
     vec3 gain_[2];
-    vec3 at_[2];
+    vec3 coord_[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec3 offset0_ = 0.5 * t_ - 0.25;
     gain_[0] = 0.5 - t_;
     gain_[1] = 0.5 + t_;
-    at_[0] = (vec3(texel_) + 0.5 + offset0_) / vec3(texels_);
-    at_[1] = (vec3(texel_) + 0.5 + (0.5 * t_ + 0.25)) / vec3(texels_);
+    coord_[0] = (vec3(texel_) + 0.5 + offset0_) / vec3(texels_);
+    coord_[1] = (vec3(texel_) + 0.5 + (0.5 * t_ + 0.25)) / vec3(texels_);
 
-    // The slope along an axis is twice the difference between those two blends.
+    // The slope along an axis is twice the difference between its two linear fetches.
     vec4 sum_ = vec4(0.0);
     slopes_[0] = vec4(0.0);
     slopes_[1] = vec4(0.0);
@@ -1204,10 +1214,12 @@ float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients_, ive
     for (int i_ = 0; i_ < 2; i_++) {
         for (int j_ = 0; j_ < 2; j_++) {
             for (int k_ = 0; k_ < 2; k_++) {
-                vec4 value_ = textureLod(linear_coefficients_, vec3(at_[i_].x, at_[j_].y, at_[k_].z), 0.0);
-                vec3 way_ = vec3(4 * ivec3(i_, j_, k_) - 2);
-                vec3 slope_ = vec3(way_.x * (gain_[j_].y * gain_[k_].z), gain_[i_].x * (way_.y * gain_[k_].z),
-                        gain_[i_].x * (gain_[j_].y * way_.z));
+                vec4 value_ = textureLod(linear_coefficients_, vec3(coord_[i_].x, coord_[j_].y, coord_[k_].z),
+                        0.0);
+                vec3 gain_slope_ = vec3(4 * ivec3(i_, j_, k_) - 2);
+                vec3 slope_ = vec3(gain_slope_.x * (gain_[j_].y * gain_[k_].z),
+                        gain_[i_].x * (gain_slope_.y * gain_[k_].z),
+                        gain_[i_].x * (gain_[j_].y * gain_slope_.z));
                 sum_ += gain_[i_].x * (gain_[j_].y * gain_[k_].z) * value_;
                 for (int b_ = 0; b_ < 3; b_++) slopes_[b_] += slope_[b_] * value_;
             }
@@ -1232,7 +1244,7 @@ float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients_, ive
 #ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
 #define ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 vec2 st_tdqf8_ray_box(vec3 origin_, vec3 inverse_direction_, vec3 high_) {
     vec3 a_ = -origin_ * inverse_direction_;
     vec3 b_ = (high_ - origin_) * inverse_direction_;
@@ -1247,7 +1259,7 @@ void st_tdqf8_kernel_weights(vec3 t_, out vec3 w_[3]) {
     w_[2] = (t_ + 0.5) * (t_ + 0.5) * 0.5;
 }
 
-// The field's value at p, from each coefficient by itself.
+// The field's value at p, with one fetch for each coefficient.
 float st_tdqf8_spline_value(sampler3D coefficients_, vec3 p_) {
     vec3 cell_ = floor(p_ + 0.5);
     vec3 w_[3];
@@ -1294,98 +1306,100 @@ float st_tdqf8_spline_at(sampler3D coefficients_, vec3 p_, out vec3 gradient_) {
     return sum_.x - 128.0 / 255.0;
 }
 
-// From a sample to where its fall would bring it to 0.
-float st_tdqf8_secant_step(float value_, float fall_, float longest_) {
-    return fall_ > 0.0 ? min(value_ / fall_, longest_) : longest_;
+// The step to the root that the slope along the ray predicts, up to max_step.
+float st_tdqf8_secant_step(float value_, float ray_slope_, float max_step_) {
+    return ray_slope_ > 0.0 ? min(value_ / ray_slope_, max_step_) : max_step_;
 }
 
 float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 size_, float guide_slope_,
         float guide_margin_, vec3 origin_, vec3 direction_, out vec3 gradient_) {
-    const float SPARE_ = 0.3;  // the most that a step adds to the distance that was read
-    const float NEAR_ = 0.1;  // where the far loop hands over, in cells
-    const float CLEAR_ = 0.15;  // where the near loop hands back
-    const float TOLERANCE_ = 0.006;  // of a hit, as the search itself judges it
-    const float SHORTEST_ = 0.02;  // step, over which a texture unit's rounding does not hide the fall
-    const float NONE_ = 1e30;
+    const float OVERSTEP_ = 0.3;  // the most that a step adds to the distance that was read
+    const float NEAR_ = 0.1;  // in cells: closer than this, the secant search takes over
+    const float FAR_ = 0.15;  // farther than this, a receding ray goes back to the guide
+    const float TOLERANCE_ = 0.006;  // the most estimated error that a hit may have, in cells
+    const float MIN_STEP_ = 0.02;  // over less, a texture unit's rounding would hide the slope
+    const float NONE_ = 1e30;  // marks a t or an error that is not known yet
 
-    float stretch_ = length(direction_);
-    vec3 unit_ = direction_ / stretch_;
+    float t_scale_ = length(direction_);
+    vec3 unit_dir_ = direction_ / t_scale_;
     int steps_left_ = 4096;
-    vec2 span_ = st_tdqf8_ray_box(origin_, 1.0 / (unit_ + 1e-12), vec3(size_ - 1));
-    vec3 entry_ = origin_ + span_.x * unit_;  // t counts from here, which keeps its rounding small
+    vec2 span_ = st_tdqf8_ray_box(origin_, 1.0 / (unit_dir_ + 1e-12), vec3(size_ - 1));
+    vec3 entry_ = origin_ + span_.x * unit_dir_;  // t counts from here, to keep its rounding error small
     float end_ = span_.y - span_.x;
 
-    // The ray in texture coordinates, and what turns a texel into a distance in cells.
-    vec3 start_ = (entry_ + 1.5) / vec3(size_ + 2);
-    vec3 way_ = unit_ / vec3(size_ + 2);
-    float zero_ = guide_margin_ + 128.0 / 255.0;
-    float scale_ = 1.0 / guide_slope_;
+    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+    vec3 uvw_start_ = (entry_ + 1.5) / vec3(size_ + 2);
+    vec3 uvw_dir_ = unit_dir_ / vec3(size_ + 2);
+    float bias_ = guide_margin_ + 128.0 / 255.0;
+    float to_cells_ = 1.0 / guide_slope_;
 
     float t_ = 0.0;
     float side_ = 1.0;  // -1 if the eye is inside the solid
     bool found_ = false;
     while (!found_ && t_ < end_ && steps_left_ > 0) {
         // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        float value_ = (textureLod(linear_coefficients_, start_ + t_ * way_, 0.0).r - zero_) * scale_;
-        float before_ = t_;  // the last t that was short of the surface
-        float fall_ = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        float value_ = (textureLod(linear_coefficients_, uvw_start_ + t_ * uvw_dir_, 0.0).r - bias_)
+                * to_cells_;
+        float t_before_ = t_;  // the last t that was short of the surface
+        float ray_slope_ = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
         steps_left_--;
         while (value_ > NEAR_ && t_ < end_ && steps_left_ > 0) {
-            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
             steps_left_--;
-            before_ = t_;
-            t_ = min(t_ + min(value_ + SPARE_, value_ / max(fall_, 1e-6) + 0.008), end_);
-            float next_ = (textureLod(linear_coefficients_, start_ + t_ * way_, 0.0).r - zero_) * scale_;
-            fall_ = (value_ - next_) / (t_ - before_);
+            t_before_ = t_;
+            t_ = min(t_ + min(value_ + OVERSTEP_, value_ / max(ray_slope_, 1e-6) + 0.008), end_);
+            float next_ = (textureLod(linear_coefficients_, uvw_start_ + t_ * uvw_dir_, 0.0).r - bias_)
+                    * to_cells_;
+            ray_slope_ = (value_ - next_) / (t_ - t_before_);
             value_ = next_;
         }
 
-        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
-        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
+        // run rays in lockstep, so a costly branch in the loop above would slow every step.
         bool searching_ = value_ <= NEAR_ && steps_left_ > 0;
         if (searching_) {
-            t_ = clamp(t_ + st_tdqf8_secant_step(value_, fall_, max(value_, 0.0) + SPARE_), before_, end_);
+            t_ = clamp(t_ + st_tdqf8_secant_step(value_, ray_slope_, max(value_, 0.0) + OVERSTEP_), t_before_,
+                    end_);
         }
-        fall_ = max(fall_, 0.2);
+        ray_slope_ = max(ray_slope_, 0.2);
         float last_t_ = NONE_;
-        float after_ = NONE_;  // the first t that was past the surface
+        float t_after_ = NONE_;  // the first t that was past the surface
         while (searching_) {
             steps_left_--;
-            float next_ = st_tdqf8_spline_value(linear_coefficients_, entry_ + t_ * unit_);
+            float next_ = st_tdqf8_spline_value(linear_coefficients_, entry_ + t_ * unit_dir_);
             if (t_ == 0.0 && next_ < 0.0) side_ = -1.0;
-            next_ *= side_ * scale_;
-            if (next_ > 0.0) before_ = t_;
-            else after_ = t_;
-            float next_fall_ = last_t_ < NONE_ ? (value_ - next_) / (t_ - last_t_) : fall_;
-            // By what fraction that fall may be wrong, to judge by the one before it.
-            float doubt_ = last_t_ < NONE_ ? abs(fall_ / next_fall_ - 1.0) + 0.2 : NONE_;
+            next_ *= side_ * to_cells_;
+            if (next_ > 0.0) t_before_ = t_;
+            else t_after_ = t_;
+            float next_slope_ = last_t_ < NONE_ ? (value_ - next_) / (t_ - last_t_) : ray_slope_;
+            // The slope's relative error, estimated from how much it has just changed.
+            float slope_error_ = last_t_ < NONE_ ? abs(ray_slope_ / next_slope_ - 1.0) + 0.2 : NONE_;
             last_t_ = t_;
             value_ = next_;
-            fall_ = next_fall_;
+            ray_slope_ = next_slope_;
 
-            // A short step means that the surface is close only if the fall can be trusted.
-            float stride_ = st_tdqf8_secant_step(value_, fall_, max(value_, 0.0) + SPARE_);
-            bool blocked_ = side_ < 0.0 && span_.x > 0.0;  // the ray entered the box inside the solid
-            bool leaving_ = side_ > 0.0 && after_ == NONE_ && fall_ < 0.0
-                    && value_ > CLEAR_ + guide_margin_ * scale_;
-            found_ = blocked_ || (doubt_ < 0.9 && doubt_ * abs(stride_) < TOLERANCE_ * fall_)
-                    || after_ - before_ < 0.002;
+            // A short step shows that the surface is close only if the slope is reliable.
+            float dt_ = st_tdqf8_secant_step(value_, ray_slope_, max(value_, 0.0) + OVERSTEP_);
+            bool clipped_ = side_ < 0.0 && span_.x > 0.0;  // the ray entered the box inside the solid
+            bool receding_ = side_ > 0.0 && t_after_ == NONE_ && ray_slope_ < 0.0
+                    && value_ > FAR_ + guide_margin_ * to_cells_;
+            found_ = clipped_ || (slope_error_ < 0.9 && slope_error_ * abs(dt_) < TOLERANCE_ * ray_slope_)
+                    || t_after_ - t_before_ < 0.002;
 
-            // Never a step too short to learn from. One that would leave the bracket halves it instead.
-            float next_t_ = t_ + (abs(stride_) >= SHORTEST_ ? stride_ : value_ > 0.0
-                    ? SHORTEST_ : -SHORTEST_);
-            if (next_t_ <= before_ || next_t_ >= after_) next_t_ = 0.5 * (before_ + after_);
-            if (found_) next_t_ = clamp(t_ + stride_, before_, after_);
-            if (!blocked_ && !leaving_) t_ = min(next_t_, end_);
-            searching_ = !found_ && !leaving_ && (after_ < NONE_ || last_t_ < end_) && steps_left_ > 0;
+            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
+            float next_t_ = t_ + (abs(dt_) >= MIN_STEP_ ? dt_ : value_ > 0.0 ? MIN_STEP_ : -MIN_STEP_);
+            if (next_t_ <= t_before_ || next_t_ >= t_after_) next_t_ = 0.5 * (t_before_ + t_after_);
+            if (found_) next_t_ = clamp(t_ + dt_, t_before_, t_after_);
+            if (!clipped_ && !receding_) t_ = min(next_t_, end_);
+            searching_ = !found_ && !receding_ && (t_after_ < NONE_ || last_t_ < end_) && steps_left_ > 0;
         }
     }
     float hit_ = found_ ? span_.x + t_ : t_ < end_ ? -2.0 : -1.0;
     gradient_ = vec3(0.0);
     if (hit_ < 0.0) return hit_;
 
-    st_tdqf8_spline_at(linear_coefficients_, origin_ + hit_ * unit_, gradient_);
-    return hit_ / stretch_;
+    st_tdqf8_spline_at(linear_coefficients_, origin_ + hit_ * unit_dir_, gradient_);
+    return hit_ / t_scale_;
 }
 
 #endif
@@ -1403,7 +1417,7 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 
 #ifndef ST_TRACE_HEIGHTFIELD_INCLUDED
 #define ST_TRACE_HEIGHTFIELD_INCLUDED
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 vec2 st_th_ray_box(vec3 origin_, vec3 inverse_direction_, vec3 low_, vec3 high_) {
     vec3 a_ = (low_ - origin_) * inverse_direction_;
     vec3 b_ = (high_ - origin_) * inverse_direction_;
@@ -1413,15 +1427,15 @@ vec2 st_th_ray_box(vec3 origin_, vec3 inverse_direction_, vec3 low_, vec3 high_)
 }
 
 // The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
-// Element k weighs the k-th derivative: x at node 0, y at node 1.
+// w[k] holds the weights of the k-th derivative: .x at node 0, .y at node 1.
 void st_th_hermite_weights(float t_, out vec2 w_[2]) {
     float s_ = 1.0 - t_;
-    float rise_ = t_ * t_ * (3.0 - 2.0 * t_);
-    w_[0] = vec2(1.0 - rise_, rise_);
+    float blend_ = t_ * t_ * (3.0 - 2.0 * t_);
+    w_[0] = vec2(1.0 - blend_, blend_);
     w_[1] = t_ * s_ * vec2(s_, -t_);
 }
 
-// Their derivatives.
+// The derivatives of the Hermite polynomials with respect to t.
 void st_th_hermite_slopes(float t_, out vec2 d_[2]) {
     float s_ = 1.0 - t_;
     d_[0] = 6.0 * t_ * s_ * vec2(-1.0, 1.0);
@@ -1429,11 +1443,11 @@ void st_th_hermite_slopes(float t_, out vec2 d_[2]) {
 }
 
 struct st_th_Hermite {
-    float base;  // taken off every value, so that slopes do not cancel large numbers
+    float base;  // subtracted from every value, to avoid cancellation in the gradient
     vec4 first[4];
 };
 
-// Fetches the corners.
+// Fetches the nodes at the corners.
 st_th_Hermite st_th_hermite_load(sampler2D nodes_, ivec2 cell_) {
     st_th_Hermite piece_;
     piece_.first[0] = texelFetch(nodes_, cell_, 0);
@@ -1484,54 +1498,54 @@ vec2 st_th_hermite_gradient(st_th_Hermite piece_, vec2 t_) {
     return vec2(st_th_hermite_sum(piece_, dx_, y_), st_th_hermite_sum(piece_, x_, dy_));
 }
 
-// How far the ray's point p is above the patch. p.xz is measured from the cell.
+// The gap: the signed height of p above the patch. p.xz is relative to the cell.
 float st_th_height_gap(st_th_Hermite piece_, vec3 p_) {
     return p_.y - st_th_hermite_value(piece_, p_.xz);
 }
 
-// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
-// The bracket is (s, s, gap, gap), before and after.
-bool st_th_height_bracket(st_th_Hermite piece_, vec3 start_, vec3 run_, out vec4 bracket_) {
-    float part_ = 1.0 / 4.0;
+// Brackets the gap's first sign change along start + s * delta, for s from 0 to 1.
+// The bracket is (s before, s after, gap before, gap after).
+bool st_th_height_bracket(st_th_Hermite piece_, vec3 start_, vec3 delta_, out vec4 bracket_) {
+    float ds_ = 1.0 / 4.0;
     float gap_[5];
-    for (int i_ = 0; i_ <= 4; i_++) gap_[i_] = st_th_height_gap(piece_, start_ + float(i_) * part_ * run_);
+    for (int i_ = 0; i_ <= 4; i_++) gap_[i_] = st_th_height_gap(piece_, start_ + float(i_) * ds_ * delta_);
     float side_ = gap_[0] < 0.0 ? -1.0 : 1.0;
 
     bracket_ = vec4(2.0, 2.0, 0.0, 0.0);
     for (int j_ = 4; j_ > 0; j_--) {
         if (side_ * gap_[j_] <= 0.0) {
-            bracket_ = vec4(float(j_ - 1) * part_, float(j_) * part_, gap_[j_ - 1], gap_[j_]);
+            bracket_ = vec4(float(j_ - 1) * ds_, float(j_) * ds_, gap_[j_ - 1], gap_[j_]);
         }
     }
-    // A grazing ray can dip in and out between samples. Test the deepest dip that the
-    // parabolas through each three of them foresee before that bracket.
+    // A grazing ray can dip in and out between samples. Fit a parabola to each three in a row,
+    // and test the lowest minimum that comes before the bracket.
     float deepest_ = 1e37;
-    vec3 dip_ = vec3(0.0, 0.0, gap_[0]);  // s before it, s at it, gap before it
+    vec3 dip_ = vec3(0.0, 0.0, gap_[0]);  // (s before the minimum, s at it, gap before it)
     for (int k_ = 1; k_ < 4; k_++) {
         float slope_ = 0.5 * side_ * (gap_[k_ + 1] - gap_[k_ - 1]);
-        float bend_ = side_ * (gap_[k_ + 1] - 2.0 * gap_[k_] + gap_[k_ - 1]);
-        float shift_ = -slope_ / max(bend_, pow(10.0, -30.0));
+        float curvature_ = side_ * (gap_[k_ + 1] - 2.0 * gap_[k_] + gap_[k_ - 1]);
+        float shift_ = -slope_ / max(curvature_, pow(10.0, -30.0));
         float depth_ = side_ * gap_[k_] + 0.5 * slope_ * shift_;
-        float s_ = (float(k_) + shift_) * part_;
+        float s_ = (float(k_) + shift_) * ds_;
         if (abs(shift_) < 1.0 && depth_ < deepest_ && s_ < bracket_.x) {
             deepest_ = depth_;
-            dip_ = vec3(float(k_ - 1) * part_, s_, gap_[k_ - 1]);
+            dip_ = vec3(float(k_ - 1) * ds_, s_, gap_[k_ - 1]);
         }
     }
-    float lowest_ = st_th_height_gap(piece_, start_ + dip_.y * run_);
+    float lowest_ = st_th_height_gap(piece_, start_ + dip_.y * delta_);
     if (side_ * lowest_ <= 0.0) bracket_ = vec4(dip_, lowest_);
     return bracket_.x < 2.0;
 }
 
 // Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
-float st_th_height_refine(st_th_Hermite piece_, vec3 start_, vec3 run_, vec4 bracket_) {
+float st_th_height_refine(st_th_Hermite piece_, vec3 start_, vec3 delta_, vec4 bracket_) {
     for (int i_ = 0; i_ < 4; i_++) {
         float s_ = mix(bracket_.x, bracket_.y,
                 abs(bracket_.z) / (abs(bracket_.z) + abs(bracket_.w) + pow(10.0, -37.0)));
-        float gap_ = st_th_height_gap(piece_, start_ + s_ * run_);
+        float gap_ = st_th_height_gap(piece_, start_ + s_ * delta_);
         if ((gap_ < 0.0) == (bracket_.w < 0.0)) {
-            float kept_ = 1.0 - abs(gap_) / (abs(bracket_.w) + pow(10.0, -37.0));
-            bracket_ = vec4(bracket_.x, s_, bracket_.z * (kept_ > 0.1 ? kept_ : 0.5), gap_);
+            float damping_ = 1.0 - abs(gap_) / (abs(bracket_.w) + pow(10.0, -37.0));
+            bracket_ = vec4(bracket_.x, s_, bracket_.z * (damping_ > 0.1 ? damping_ : 0.5), gap_);
         } else {
             bracket_ = vec4(bracket_.y, s_, bracket_.w, gap_);
         }
@@ -1542,86 +1556,86 @@ float st_th_height_refine(st_th_Hermite piece_, vec3 start_, vec3 run_, vec4 bra
 
 float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int levels_, vec2 height_range_,
         vec3 origin_, vec3 direction_, out vec2 gradient_) {
-    float stretch_ = max(length(direction_.xz),
+    float t_scale_ = max(length(direction_.xz),
             abs(direction_.y) / max(height_range_.y - height_range_.x, 1e-6));
     int steps_left_ = 4096;
     vec3 origin2_ = origin_;
-    vec3 direction2_ = direction_ / stretch_;
+    vec3 direction2_ = direction_ / t_scale_;
 
-    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // Returns t at the ray's first hit on a heightfield, from above or below, and the gradient there.
     // The ray is in (column, height, row), with direction.xz no longer than about 1.
     //
-    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-    // run rays in groups, and all would pay for a costly branch inside that loop.
+    // `bounds` is a min-max mipmap of the patches' heights, overshoot included. Level n starts at
+    // column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap inner loop descends it to a cell that the ray may hit, and only then is a patch fetched:
+    // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2_ = direction2_ + 1e-12;
     vec3 inverse_direction_ = 1.0 / direction2_;
     vec2 span_ = st_th_ray_box(origin2_, inverse_direction_, vec3(0.0, height_range_.x, 0.0),
             vec3(float(size_.x - 1), height_range_.y, float(size_.y - 1)));
-    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
-    float entry_ = max(span_.x - 0.01, 0.0);
-    origin2_ += entry_ * direction2_;
-    float t_ = span_.x - entry_;
-    float end_ = min(span_.y, 1e37) - entry_;
+    // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
+    float t_entry_ = max(span_.x - 0.01, 0.0);
+    origin2_ += t_entry_ * direction2_;
+    float t_ = span_.x - t_entry_;
+    float end_ = min(span_.y, 1e37) - t_entry_;
 
-    float slack_ = float(max(size_.x, size_.y) + 256) * 5e-7;  // above that rounding, in cells
+    float epsilon_ = float(max(size_.x, size_.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     vec2 forward_ = step(0.0, direction2_.xz);
-    vec2 nudged_ = origin2_.xz + (2.0 * forward_ - 1.0) * slack_;
+    vec2 nudged_ = origin2_.xz + (2.0 * forward_ - 1.0) * epsilon_;
     vec2 last_cell_ = vec2(size_ - 2);
     int level_ = max(levels_ - 3, 0);
 
     bool found_ = false;
     st_th_Hermite piece_;
     vec3 start_ = vec3(0.0);
-    vec3 run_ = vec3(0.0);
+    vec3 delta_ = vec3(0.0);
     vec4 bracket_ = vec4(0.0);
-    vec2 inside_ = vec2(0.0);
+    vec2 t_range_ = vec2(0.0);
     while (!found_ && t_ <= end_ && steps_left_ > 0) {
         ivec2 cell_ = ivec2(0);
-        bool reached_ = false;
-        while (!reached_ && t_ <= end_ && steps_left_ > 0) {
+        bool at_leaf_ = false;
+        while (!at_leaf_ && t_ <= end_ && steps_left_ > 0) {
             steps_left_--;
             cell_ = ivec2(clamp(floor(nudged_ + t_ * direction2_.xz), vec2(0.0), last_cell_));
             ivec2 node_ = cell_ >> level_;
             int column_ = 2 * size_.x - ((2 * size_.x) >> level_) + 2 * level_;
             vec2 slab_ = texelFetch(bounds_, ivec2(column_ + node_.x, node_.y), 0).xy;
             slab_ = ((direction2_.y < 0.0 ? slab_.yx : slab_) - origin2_.y) * inverse_direction_.y;
-            ivec2 beyond_ = node_ + ivec2(forward_);
-            vec2 walls_ = (vec2(beyond_ << level_) - origin2_.xz) * inverse_direction_.xz;
-            float leave_ = min(walls_.x, walls_.y);
-            inside_ = vec2(max(t_, slab_.x), min(min(leave_, end_), slab_.y));
-            bool touches_ = inside_.x <= inside_.y + slack_;
-            reached_ = touches_ && level_ == 0;
-            if (touches_ && level_ > 0) {
-                t_ = min(inside_.x, max(inside_.y, t_));
+            ivec2 exit_wall_ = node_ + ivec2(forward_);
+            vec2 t_walls_ = (vec2(exit_wall_ << level_) - origin2_.xz) * inverse_direction_.xz;
+            float t_exit_ = min(t_walls_.x, t_walls_.y);
+            t_range_ = vec2(max(t_, slab_.x), min(min(t_exit_, end_), slab_.y));
+            bool overlaps_ = t_range_.x <= t_range_.y + epsilon_;
+            at_leaf_ = overlaps_ && level_ == 0;
+            if (overlaps_ && level_ > 0) {
+                t_ = min(t_range_.x, max(t_range_.y, t_));
                 level_--;
             } else {
-                t_ = leave_ > t_ ? leave_ : end_ + 1.0;  // no further wall: the ray has left the grid
-                // An even wall is also the parent's, so the next node may be skipped with its own.
-                int wall_ = walls_.x < walls_.y ? beyond_.x : beyond_.y;
+                t_ = t_exit_ > t_ ? t_exit_ : end_ + 1.0;  // no further wall: the ray has left the grid
+                // An even wall is also the parent node's, so go up a level to skip more at once.
+                int wall_ = t_walls_.x < t_walls_.y ? exit_wall_.x : exit_wall_.y;
                 level_ = min(level_ + 1 - (wall_ & 1), levels_);
             }
         }
-        if (reached_) {
-            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
-            inside_ = vec2(max(inside_.x - 2.0 * slack_, 0.0), inside_.y + 2.0 * slack_);
+        if (at_leaf_) {
+            // Neighbouring ray segments overlap a little, so no root falls between them.
+            t_range_ = vec2(max(t_range_.x - 2.0 * epsilon_, 0.0), t_range_.y + 2.0 * epsilon_);
             piece_ = st_th_hermite_load(nodes_, cell_);
             start_ = origin2_ - vec3(float(cell_.x), 0.0, float(cell_.y));
-            start_ += inside_.x * direction2_;
-            run_ = (inside_.y - inside_.x) * direction2_;
-            found_ = st_th_height_bracket(piece_, start_, run_, bracket_);
+            start_ += t_range_.x * direction2_;
+            delta_ = (t_range_.y - t_range_.x) * direction2_;
+            found_ = st_th_height_bracket(piece_, start_, delta_, bracket_);
         }
     }
     float hit_ = t_ <= end_ ? -2.0 : -1.0;
     gradient_ = vec2(0.0);
     if (found_) {
-        float s_ = st_th_height_refine(piece_, start_, run_, bracket_);
-        hit_ = entry_ + mix(inside_.x, inside_.y, s_);
-        gradient_ = st_th_hermite_gradient(piece_, start_.xz + s_ * run_.xz);
+        float s_ = st_th_height_refine(piece_, start_, delta_, bracket_);
+        hit_ = t_entry_ + mix(t_range_.x, t_range_.y, s_);
+        gradient_ = st_th_hermite_gradient(piece_, start_.xz + s_ * delta_.xz);
     }
     if (hit_ < 0.0) return hit_;
-    return hit_ / stretch_;
+    return hit_ / t_scale_;
 }
 
 #endif

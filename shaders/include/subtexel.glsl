@@ -44,23 +44,23 @@
 #define ST_BICUBIC_INCLUDED
 
 vec4 st_bicubic(sampler2D linear_tex, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    vec2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-    vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
-            gain1.x);
-    vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
-            gain1.x);
-    return mix(low, high, gain1.y);
+    vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
+            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
+            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 #endif
@@ -76,22 +76,22 @@ vec4 st_bicubic(sampler2D linear_tex, ivec2 size, vec2 uv) {
 #define ST_BIQUADRATIC_INCLUDED
 
 vec4 st_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p + 0.5);
-    vec2 t = p - whole;
+    vec2 base = floor(p + 0.5);
+    vec2 t = p - base;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0 = 0.5 * t - 0.25;
     vec2 gain1 = 0.5 + t;
-    vec2 at0 = (whole + 0.5 + offset0) / vec2(size);
-    vec2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
-            gain1.x);
-    vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
-            gain1.x);
-    return mix(low, high, gain1.y);
+    vec2 coord0 = (base + 0.5 + offset0) / vec2(size);
+    vec2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
+            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
+            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 #endif
@@ -106,29 +106,29 @@ vec4 st_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv) {
 #define ST_CATMULL_ROM_INCLUDED
 
 vec4 st_catmull_rom(sampler2D linear_tex, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    vec2 t = p - base;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     vec2 s = 1.0 - t;
     vec2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
     vec2 gain0 = -0.5 * t * s * s;
     vec2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     vec2 gain2 = -0.5 * s * t * t;
-    vec2 at0 = (whole - 0.5) / vec2(size);
-    vec2 at1 = (whole + 0.5 + w2 / gain1) / vec2(size);
-    vec2 at2 = (whole + 2.5) / vec2(size);
-    vec4 sum = gain0.x * gain0.y * textureLod(linear_tex, at0, 0.0);
-    sum += gain0.x * gain1.y * textureLod(linear_tex, vec2(at0.x, at1.y), 0.0);
-    sum += gain0.x * gain2.y * textureLod(linear_tex, vec2(at0.x, at2.y), 0.0);
-    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(at1.x, at0.y), 0.0);
-    sum += gain1.x * gain1.y * textureLod(linear_tex, at1, 0.0);
-    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(at1.x, at2.y), 0.0);
-    sum += gain2.x * gain0.y * textureLod(linear_tex, vec2(at2.x, at0.y), 0.0);
-    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(at2.x, at1.y), 0.0);
-    sum += gain2.x * gain2.y * textureLod(linear_tex, at2, 0.0);
+    vec2 coord0 = (base - 0.5) / vec2(size);
+    vec2 coord1 = (base + 0.5 + w2 / gain1) / vec2(size);
+    vec2 coord2 = (base + 2.5) / vec2(size);
+    vec4 sum = gain0.x * gain0.y * textureLod(linear_tex, coord0, 0.0);
+    sum += gain0.x * gain1.y * textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0);
+    sum += gain0.x * gain2.y * textureLod(linear_tex, vec2(coord0.x, coord2.y), 0.0);
+    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0);
+    sum += gain1.x * gain1.y * textureLod(linear_tex, coord1, 0.0);
+    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(coord1.x, coord2.y), 0.0);
+    sum += gain2.x * gain0.y * textureLod(linear_tex, vec2(coord2.x, coord0.y), 0.0);
+    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(coord2.x, coord1.y), 0.0);
+    sum += gain2.x * gain2.y * textureLod(linear_tex, coord2, 0.0);
     return sum;
 }
 
@@ -145,26 +145,26 @@ vec4 st_catmull_rom(sampler2D linear_tex, ivec2 size, vec2 uv) {
 #define ST_CATMULL_ROM_FIVE_INCLUDED
 
 vec4 st_catmull_rom_five(sampler2D linear_tex, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    vec2 t = p - base;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     vec2 s = 1.0 - t;
     vec2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
     vec2 gain0 = -0.5 * t * s * s;
     vec2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     vec2 gain2 = -0.5 * s * t * t;
-    vec2 at0 = (whole - 0.5) / vec2(size);
-    vec2 at1 = (whole + 0.5 + w2 / gain1) / vec2(size);
-    vec2 at2 = (whole + 2.5) / vec2(size);
-    vec4 sum = gain0.x * gain1.y * textureLod(linear_tex, vec2(at0.x, at1.y), 0.0);
-    sum += gain1.x * gain1.y * textureLod(linear_tex, at1, 0.0);
-    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(at2.x, at1.y), 0.0);
-    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(at1.x, at0.y), 0.0);
-    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(at1.x, at2.y), 0.0);
-    // The four corners are left out, and these five make up their weight.
+    vec2 coord0 = (base - 0.5) / vec2(size);
+    vec2 coord1 = (base + 0.5 + w2 / gain1) / vec2(size);
+    vec2 coord2 = (base + 2.5) / vec2(size);
+    vec4 sum = gain0.x * gain1.y * textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0);
+    sum += gain1.x * gain1.y * textureLod(linear_tex, coord1, 0.0);
+    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(coord2.x, coord1.y), 0.0);
+    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0);
+    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(coord1.x, coord2.y), 0.0);
+    // The four corner fetches are left out, so renormalise the other five.
     vec2 outer = 1.0 - gain1;
     return sum / (1.0 - outer.x * outer.y);
 }
@@ -181,7 +181,7 @@ vec4 st_catmull_rom_five(sampler2D linear_tex, ivec2 size, vec2 uv) {
 #ifndef ST_CATMULL_ROM_ANTIRING_INCLUDED
 #define ST_CATMULL_ROM_ANTIRING_INCLUDED
 
-// Filters along one axis, and holds the result within the range of the middle taps.
+// Filters along one axis, and clamps the result to the range of the middle taps.
 vec4 st_cra_limited_run(vec4 taps[4], vec2 w[4], int axis) {
     vec4 sum = w[0][axis] * taps[0];
     sum += w[1][axis] * taps[1];
@@ -189,20 +189,20 @@ vec4 st_cra_limited_run(vec4 taps[4], vec2 w[4], int axis) {
     sum += w[3][axis] * taps[3];
     vec4 low = min(taps[1], taps[2]);
     vec4 high = max(taps[1], taps[2]);
-    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
-    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    // Unlike an edge, a smooth peak stands above the taps on both sides. It may overshoot by 0.16 of
+    // the smaller drop, a little more than a parabola does. A trough may undershoot likewise.
     high = max(high, high + 0.16 * (high - max(taps[0], taps[3])));
-    vec4 least = min(1e18 * low, 0.0);  // what was not negative does not become so
-    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), least);
+    vec4 lower_limit = min(1e18 * low, 0.0);  // taps that are not negative never give a negative result
+    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), lower_limit);
     return max(min(sum, high), low);
 }
 
 vec4 st_catmull_rom_antiring(sampler2D tex, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    ivec2 cell = ivec2(whole);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    ivec2 cell = ivec2(base);
+    vec2 t = p - base;
     ivec2 texel[4];
     vec2 w[4];
 
@@ -237,31 +237,31 @@ vec4 st_catmull_rom_antiring(sampler2D tex, ivec2 size, vec2 uv) {
 #define ST_LANCZOS_INCLUDED
 
 // sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
-// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+// series at r, the offset from the nearest integer n: sinc(x) = (-1)^n sinc(r) r / x.
 vec2 st_lz_kernel_sinc(vec2 x, out vec2 slope) {
     vec2 n = floor(x + 0.5);
     vec2 r = x - n;
-    vec2 q = 9.8696044 * r * r;
+    vec2 q = 9.8696044 * r * r;  // (pi r)^2
     vec2 series = vec2(1.0);
-    vec2 rate = vec2(0.0);  // of the series in q
+    vec2 derivative = vec2(0.0);  // d series / d q
     for (int k = 6; k > 0; k--) {
         float factor = 1.0 / float(4 * k * k + 2 * k);
-        rate = -factor * (series + q * rate);
+        derivative = -factor * (series + q * derivative);
         series = 1.0 - factor * q * series;
     }
     // Where n is 0, r / x is 1, though both may be 0.
-    vec2 central = 1.0 - min(abs(n), 1.0);
-    vec2 flip = (1.0 - 4.0 * fract(0.5 * n)) / (x + central);
-    slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
-    return flip * (r + central) * series;
+    vec2 at_zero = 1.0 - min(abs(n), 1.0);
+    vec2 sign_over_x = (1.0 - 4.0 * fract(0.5 * n)) / (x + at_zero);
+    slope = sign_over_x * ((r + at_zero) * derivative * 19.7392088 * r + series * n / (x + at_zero));
+    return sign_over_x * (r + at_zero) * series;
 }
 
 vec4 st_lanczos(sampler2D tex, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    ivec2 cell = ivec2(whole);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    ivec2 cell = ivec2(base);
+    vec2 t = p - base;
     ivec2 texel[6];
     vec2 w[6];
 
@@ -304,11 +304,11 @@ vec4 st_area(sampler2D linear_tex, ivec2 size, vec2 uv) {
     vec2 dx = dFdx(uv);
     vec2 dy = dFdy(uv);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    vec2 width = sqrt(dx * dx + dy * dy) * vec2(size);  // of the pixel, in texels
+    vec2 width = sqrt(dx * dx + dy * dy) * vec2(size);  // the pixel's size, in texels
     vec2 p = uv * vec2(size);
     vec2 edge = floor(p + 0.5);
-    vec2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
-    return textureLod(linear_tex, moved, 0.0);
+    vec2 shifted_uv = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
+    return textureLod(linear_tex, shifted_uv, 0.0);
 }
 
 #endif
@@ -331,15 +331,16 @@ vec4 st_area_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region) {
     vec2 dx = dFdx(uv);
     vec2 dy = dFdy(uv);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    vec2 width = sqrt(dx * dx + dy * dy) * vec2(size);  // of the pixel, in texels
+    vec2 width = sqrt(dx * dx + dy * dy) * vec2(size);  // the pixel's size, in texels
     vec2 p = uv * vec2(size);
     vec2 edge = floor(p + 0.5);
-    vec2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
+    vec2 shifted_uv = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / vec2(size);
 
-    // Holds a linear fetch within the centres of the region's outermost texels.
+    // Clamps a linear fetch to the centres of the region's outermost texels.
     vec2 margin = 2e-7 * vec2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
     vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - margin;
-    return textureLod(linear_tex, min(max(moved, (vec2(region.xy) + 0.5) / vec2(size) + margin), last), 0.0);
+    return textureLod(linear_tex, min(max(shifted_uv, (vec2(region.xy) + 0.5) / vec2(size) + margin), last),
+            0.0);
 }
 
 #endif
@@ -356,7 +357,7 @@ vec4 st_area_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region) {
 #ifndef ST_BICUBIC_REGION_INCLUDED
 #define ST_BICUBIC_REGION_INCLUDED
 
-// Holds a linear fetch within the centres of the region's outermost texels.
+// Clamps a linear fetch to the centres of the region's outermost texels.
 vec2 st_bcr_within_region(ivec2 size, vec2 uv, ivec4 region) {
     vec2 margin = 2e-7 * vec2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
     vec2 last = (vec2(region.xy + region.zw) - 0.5) / vec2(size) - margin;
@@ -364,23 +365,23 @@ vec2 st_bcr_within_region(ivec2 size, vec2 uv, ivec4 region) {
 }
 
 vec4 st_bicubic_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    vec2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 at0 = st_bcr_within_region(size, (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size), region);
-    vec2 at1 = st_bcr_within_region(size, (whole + 0.5 + offset1) / vec2(size), region);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
-            gain1.x);
-    vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
-            gain1.x);
-    return mix(low, high, gain1.y);
+    vec2 coord0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size), region);
+    vec2 coord1 = st_bcr_within_region(size, (base + 0.5 + offset1) / vec2(size), region);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
+            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
+            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 #endif
@@ -396,23 +397,23 @@ vec4 st_bicubic_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region) 
 #define ST_BICUBIC_ARRAY_INCLUDED
 
 vec4 st_bicubic_array(sampler2DArray linear_tex, ivec2 size, vec2 uv, int layer) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    vec2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-    vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low = mix(textureLod(linear_tex, vec3(at0, float(layer)), 0.0),
-            textureLod(linear_tex, vec3(vec2(at1.x, at0.y), float(layer)), 0.0), gain1.x);
-    vec4 high = mix(textureLod(linear_tex, vec3(vec2(at0.x, at1.y), float(layer)), 0.0),
-            textureLod(linear_tex, vec3(at1, float(layer)), 0.0), gain1.x);
-    return mix(low, high, gain1.y);
+    vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0 = mix(textureLod(linear_tex, vec3(coord0, float(layer)), 0.0),
+            textureLod(linear_tex, vec3(vec2(coord1.x, coord0.y), float(layer)), 0.0), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec3(vec2(coord0.x, coord1.y), float(layer)), 0.0),
+            textureLod(linear_tex, vec3(coord1, float(layer)), 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 #endif
@@ -428,25 +429,25 @@ vec4 st_bicubic_array(sampler2DArray linear_tex, ivec2 size, vec2 uv, int layer)
 #define ST_BICUBIC_3D_INCLUDED
 
 vec4 st_bicubic_3d(sampler3D linear_tex, ivec3 size, vec3 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec3 p = uv * vec3(size) - 0.5;
-    vec3 whole = floor(p);
-    vec3 t = p - whole;
+    vec3 base = floor(p);
+    vec3 t = p - base;
     vec3 gain[2];
-    vec3 at[2];
+    vec3 coord[2];
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec3 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     vec3 offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
-    at[0] = (whole + 0.5 + (w1 / gain[0] - 1.0)) / vec3(size);
-    at[1] = (whole + 0.5 + offset1) / vec3(size);
+    coord[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / vec3(size);
+    coord[1] = (base + 0.5 + offset1) / vec3(size);
     vec4 sum = vec4(0.0);
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
             for (int k = 0; k < 2; k++) {
-                vec3 uv2 = vec3(at[i].x, at[j].y, at[k].z);
+                vec3 uv2 = vec3(coord[i].x, coord[j].y, coord[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z) * textureLod(linear_tex, uv2, 0.0);
             }
         }
@@ -468,11 +469,11 @@ vec4 st_bicubic_3d(sampler3D linear_tex, ivec3 size, vec3 uv) {
 #define ST_BICUBIC_GRADIENT_INCLUDED
 
 vec4 st_bicubic_gradient(sampler2D tex, ivec2 size, vec2 uv, out vec4 gradient[2]) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    ivec2 cell = ivec2(whole);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    ivec2 cell = ivec2(base);
+    vec2 t = p - base;
     ivec2 texel[4];
     vec2 w[4];
     vec2 d[4];
@@ -519,32 +520,32 @@ vec4 st_bicubic_gradient(sampler2D tex, ivec2 size, vec2 uv, out vec4 gradient[2
 #define ST_BICUBIC_LOD_INCLUDED
 
 vec4 st_bcl_level_at(sampler2D linear_tex, int level, ivec2 size, vec2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p);
-    vec2 t = p - whole;
+    vec2 base = floor(p);
+    vec2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-    vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low = mix(textureLod(linear_tex, at0, float(level)),
-            textureLod(linear_tex, vec2(at1.x, at0.y), float(level)), gain1.x);
-    vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), float(level)),
-            textureLod(linear_tex, at1, float(level)), gain1.x);
-    return mix(low, high, gain1.y);
+    vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0 = mix(textureLod(linear_tex, coord0, float(level)),
+            textureLod(linear_tex, vec2(coord1.x, coord0.y), float(level)), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), float(level)),
+            textureLod(linear_tex, coord1, float(level)), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 vec4 st_bicubic_lod(sampler2D linear_tex, ivec2 size, vec2 uv, float lod) {
-    float held = clamp(lod, 0.0, float(int(log2(float(max(size.x, size.y)) + 0.5))));
-    int level = int(held);
+    float clamped_lod = clamp(lod, 0.0, float(int(log2(float(max(size.x, size.y)) + 0.5))));
+    int level = int(clamped_lod);
     vec4 value = st_bcl_level_at(linear_tex, level, max(size >> level, 1), uv);
-    if (held > float(level)) {
+    if (clamped_lod > float(level)) {
         value = mix(value, st_bcl_level_at(linear_tex, level + 1, max(size >> (level + 1), 1), uv),
-                fract(held));
+                fract(clamped_lod));
     }
     return value;
 }
@@ -571,23 +572,23 @@ vec4 st_bicubic_auto(sampler2D linear_tex, ivec2 size, vec2 uv) {
     vec4 value = vec4(0.0);
     if (weight > 0.0) value = weight * textureGrad(linear_tex, uv, dx, dy);
     if (weight < 1.0) {
-        // The kernel's sample 0, and the distance t from it, in texels.
+        // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
         vec2 p = uv * vec2(size) - 0.5;
-        vec2 whole = floor(p);
-        vec2 t = p - whole;
+        vec2 base = floor(p);
+        vec2 t = p - base;
 
-        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
         vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-        vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+        vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
         vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-        vec2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-        vec2 at1 = (whole + 0.5 + offset1) / vec2(size);
-        // The two gains sum to 1, so three blends do for the four products.
-        vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
-                gain1.x);
-        vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
-                gain1.x);
-        value += (1.0 - weight) * mix(low, high, gain1.y);
+        vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+        vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+        // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+        vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
+                textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
+        vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
+                textureLod(linear_tex, coord1, 0.0), gain1.x);
+        value += (1.0 - weight) * mix(row0, row1, gain1.y);
     }
     return value;
 }
@@ -612,9 +613,10 @@ vec4 st_bicubic_auto(sampler2D linear_tex, ivec2 size, vec2 uv) {
 float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset) {
     vec2 dx = dFdx(uv) * vec2(size);
     vec2 dy = dFdy(uv) * vec2(size);
-    float inside = (2.0 * textureLod(linear_tex, uv, 0.0).r - 1.0) * reach + offset;  // in texels
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    // Signed distance, in texels.
+    float inside = (2.0 * textureLod(linear_tex, uv, 0.0).r - 1.0) * reach + offset;
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
     float width = max(length(vec2(dFdx(inside), dFdy(inside))), pixel * min(pixel, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -641,26 +643,26 @@ float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float 
 #define ST_COVERAGE_BIQUADRATIC_INCLUDED
 
 float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p + 0.5);
-    vec2 t = p - whole;
+    vec2 base = floor(p + 0.5);
+    vec2 t = p - base;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0 = 0.5 * t - 0.25;
     vec2 gain1 = 0.5 + t;
-    vec2 at0 = (whole + 0.5 + offset0) / vec2(size);
-    vec2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    vec4 low = mix(textureLod(linear_tex, at0, 0.0), textureLod(linear_tex, vec2(at1.x, at0.y), 0.0),
-            gain1.x);
-    vec4 high = mix(textureLod(linear_tex, vec2(at0.x, at1.y), 0.0), textureLod(linear_tex, at1, 0.0),
-            gain1.x);
+    vec2 coord0 = (base + 0.5 + offset0) / vec2(size);
+    vec2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
+            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
+            textureLod(linear_tex, coord1, 0.0), gain1.x);
     vec2 dx = dFdx(uv) * vec2(size);
     vec2 dy = dFdy(uv) * vec2(size);
-    float inside = (2.0 * mix(low, high, gain1.y).r - 1.0) * reach + offset;  // in texels
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float inside = (2.0 * mix(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
     float width = max(length(vec2(dFdx(inside), dFdy(inside))), pixel * min(pixel, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -702,11 +704,11 @@ vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, 
         float tolerance) {
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p + 0.5);
-    ivec2 cell = ivec2(whole);
-    vec2 t = p - whole;
+    vec2 base = floor(p + 0.5);
+    ivec2 cell = ivec2(base);
+    vec2 t = p - base;
     ivec2 texel[3];
     vec2 w[3];
 
@@ -719,24 +721,24 @@ vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, 
     texel[2] = clamp(cell + 1, ivec2(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = clamp(depth, 1e-18, 1e18);
+    float pixel_z = clamp(depth, 1e-18, 1e18);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     for (int j = 0; j < 3; j++) {
         for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
-            float clamped = clamp(tap_depth, 1e-18, 1e18);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum = vec4(0.0);
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -744,7 +746,7 @@ vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, 
         for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -767,7 +769,7 @@ vec4 st_depth_upsample(sampler2D low, sampler2D low_depth, ivec2 size, vec2 uv, 
 #ifndef ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
 #define ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dus_comparable(float stored, float bias) {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -778,11 +780,11 @@ vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, 
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p + 0.5);
-    ivec2 cell = ivec2(whole);
-    vec2 t = p - whole;
+    vec2 base = floor(p + 0.5);
+    ivec2 cell = ivec2(base);
+    vec2 t = p - base;
     ivec2 texel[3];
     vec2 w[3];
 
@@ -795,24 +797,24 @@ vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, 
     texel[2] = clamp(cell + 1, ivec2(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = st_dus_comparable(depth, bias);
+    float pixel_z = st_dus_comparable(depth, bias);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     for (int j = 0; j < 3; j++) {
         for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
-            float clamped = st_dus_comparable(tap_depth, bias);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum = vec4(0.0);
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -820,7 +822,7 @@ vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, 
         for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -843,7 +845,7 @@ vec4 st_depth_upsample_standard(sampler2D low, sampler2D low_depth, ivec2 size, 
 #ifndef ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
 #define ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_durv_comparable(float stored, float bias) {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -854,11 +856,11 @@ vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, 
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     vec2 p = uv * vec2(size) - 0.5;
-    vec2 whole = floor(p + 0.5);
-    ivec2 cell = ivec2(whole);
-    vec2 t = p - whole;
+    vec2 base = floor(p + 0.5);
+    ivec2 cell = ivec2(base);
+    vec2 t = p - base;
     ivec2 texel[3];
     vec2 w[3];
 
@@ -871,24 +873,24 @@ vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, 
     texel[2] = clamp(cell + 1, ivec2(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = st_durv_comparable(depth, bias);
+    float pixel_z = st_durv_comparable(depth, bias);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     for (int j = 0; j < 3; j++) {
         for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
-            float clamped = st_durv_comparable(tap_depth, bias);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     vec4 sum = vec4(0.0);
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -896,7 +898,7 @@ vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, 
         for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * texelFetch(low, ivec2(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -922,55 +924,56 @@ vec4 st_depth_upsample_reversed(sampler2D low, sampler2D low_depth, ivec2 size, 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const float ST_DS_UNBLUR = 1.0 / 8.0;
 
-float st_ds_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float here, float falloff, vec4 own,
-        out vec4 value) {
+float st_ds_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float pixel_z, float falloff,
+        vec4 original, out vec4 value) {
     value = texelFetch(low, texel, 0);
     float stored = texelFetch(low_depth, texel, 0).r;
-    float there = clamp(stored, 1e-18, 1e18);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = clamp(stored, 1e-18, 1e18);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 vec4 st_depth_sharpen(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 pixel, float sharpen,
         float tolerance) {
-    vec4 own = texelFetch(low, pixel, 0);
+    vec4 original = texelFetch(low, pixel, 0);
     float stored = texelFetch(low_depth, pixel, 0).r;
-    float here = clamp(stored, 1e-18, 1e18);
+    float pixel_z = clamp(stored, 1e-18, 1e18);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    vec4 bend = vec4(0.0);
-    vec4 lowest = own;
-    vec4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    vec4 laplacian = vec4(0.0);
+    vec4 lowest = original;
+    vec4 highest = original;
     vec4 valley = vec4(0.0);
     vec4 crest = vec4(0.0);
     for (int axis = 0; axis < 2; axis++) {
         vec4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         for (int side = 0; side < 2; side++) {
-            ivec2 way = ivec2(1 - axis, axis) * (2 * side - 1);
-            ivec2 beyond = clamp(pixel + 2 * way, ivec2(0), size - 1);
+            ivec2 direction = ivec2(1 - axis, axis) * (2 * side - 1);
             vec4 inner;
             vec4 outer;
-            float weight = st_ds_matching(low, low_depth, clamp(pixel + way, ivec2(0), size - 1), here,
-                    falloff, own, inner);
-            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_ds_matching(low, low_depth, clamp(pixel + direction, ivec2(0), size - 1),
+                    pixel_z, falloff, original, inner);
+            float outer_weight = st_ds_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, ivec2(0), size - 1), pixel_z, falloff, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    vec4 result = own - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * bend;
+    vec4 result = original - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 #endif
@@ -988,7 +991,7 @@ vec4 st_depth_sharpen(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 pixe
 #ifndef ST_DEPTH_SHARPEN_STANDARD_INCLUDED
 #define ST_DEPTH_SHARPEN_STANDARD_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dss_comparable(float stored, float bias) {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -997,57 +1000,58 @@ float st_dss_comparable(float stored, float bias) {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const float ST_DSS_UNBLUR = 1.0 / 8.0;
 
-float st_dss_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float here, float falloff, float bias,
-        vec4 own, out vec4 value) {
+float st_dss_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float pixel_z, float falloff,
+        float bias, vec4 original, out vec4 value) {
     value = texelFetch(low, texel, 0);
     float stored = texelFetch(low_depth, texel, 0).r;
-    float there = st_dss_comparable(stored, bias);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = st_dss_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 vec4 st_depth_sharpen_standard(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 pixel, float sharpen,
         float tolerance, vec2 planes) {
     float bias = planes.x / (planes.y - planes.x);
-    vec4 own = texelFetch(low, pixel, 0);
+    vec4 original = texelFetch(low, pixel, 0);
     float stored = texelFetch(low_depth, pixel, 0).r;
-    float here = st_dss_comparable(stored, bias);
+    float pixel_z = st_dss_comparable(stored, bias);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    vec4 bend = vec4(0.0);
-    vec4 lowest = own;
-    vec4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    vec4 laplacian = vec4(0.0);
+    vec4 lowest = original;
+    vec4 highest = original;
     vec4 valley = vec4(0.0);
     vec4 crest = vec4(0.0);
     for (int axis = 0; axis < 2; axis++) {
         vec4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         for (int side = 0; side < 2; side++) {
-            ivec2 way = ivec2(1 - axis, axis) * (2 * side - 1);
-            ivec2 beyond = clamp(pixel + 2 * way, ivec2(0), size - 1);
+            ivec2 direction = ivec2(1 - axis, axis) * (2 * side - 1);
             vec4 inner;
             vec4 outer;
-            float weight = st_dss_matching(low, low_depth, clamp(pixel + way, ivec2(0), size - 1), here,
-                    falloff, bias, own, inner);
-            both = min(both, min(weight,
-                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_dss_matching(low, low_depth, clamp(pixel + direction, ivec2(0), size - 1),
+                    pixel_z, falloff, bias, original, inner);
+            float outer_weight = st_dss_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, ivec2(0), size - 1), pixel_z, falloff, bias, original,
+                    outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    vec4 result = own - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend;
+    vec4 result = original - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 #endif
@@ -1065,7 +1069,7 @@ vec4 st_depth_sharpen_standard(sampler2D low, sampler2D low_depth, ivec2 size, i
 #ifndef ST_DEPTH_SHARPEN_REVERSED_INCLUDED
 #define ST_DEPTH_SHARPEN_REVERSED_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dsrv_comparable(float stored, float bias) {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -1074,57 +1078,58 @@ float st_dsrv_comparable(float stored, float bias) {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
-float st_dsrv_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float here, float falloff, float bias,
-        vec4 own, out vec4 value) {
+float st_dsrv_matching(sampler2D low, sampler2D low_depth, ivec2 texel, float pixel_z, float falloff,
+        float bias, vec4 original, out vec4 value) {
     value = texelFetch(low, texel, 0);
     float stored = texelFetch(low_depth, texel, 0).r;
-    float there = st_dsrv_comparable(stored, bias);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = st_dsrv_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 vec4 st_depth_sharpen_reversed(sampler2D low, sampler2D low_depth, ivec2 size, ivec2 pixel, float sharpen,
         float tolerance, vec2 planes) {
     float bias = planes.x / (planes.y - planes.x);
-    vec4 own = texelFetch(low, pixel, 0);
+    vec4 original = texelFetch(low, pixel, 0);
     float stored = texelFetch(low_depth, pixel, 0).r;
-    float here = st_dsrv_comparable(stored, bias);
+    float pixel_z = st_dsrv_comparable(stored, bias);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    vec4 bend = vec4(0.0);
-    vec4 lowest = own;
-    vec4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    vec4 laplacian = vec4(0.0);
+    vec4 lowest = original;
+    vec4 highest = original;
     vec4 valley = vec4(0.0);
     vec4 crest = vec4(0.0);
     for (int axis = 0; axis < 2; axis++) {
         vec4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         for (int side = 0; side < 2; side++) {
-            ivec2 way = ivec2(1 - axis, axis) * (2 * side - 1);
-            ivec2 beyond = clamp(pixel + 2 * way, ivec2(0), size - 1);
+            ivec2 direction = ivec2(1 - axis, axis) * (2 * side - 1);
             vec4 inner;
             vec4 outer;
-            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, ivec2(0), size - 1), here,
-                    falloff, bias, own, inner);
-            both = min(both, min(weight,
-                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + direction, ivec2(0), size - 1),
+                    pixel_z, falloff, bias, original, inner);
+            float outer_weight = st_dsrv_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, ivec2(0), size - 1), pixel_z, falloff, bias, original,
+                    outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    vec4 result = own - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend;
+    vec4 result = original - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 #endif
@@ -1140,27 +1145,27 @@ vec4 st_depth_sharpen_reversed(sampler2D low, sampler2D low_depth, ivec2 size, i
 #define ST_FIELD_3D_QUADRATIC_FITTED8_INCLUDED
 
 float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size, vec3 p) {
-    vec3 inside = clamp(p, vec3(0.0), vec3(size - 1));
+    vec3 clamped = clamp(p, vec3(0.0), vec3(size - 1));
 
     // The field's value at p, from linear fetches that each blend several coefficients.
-    vec3 cell = floor(inside + 0.5);
+    vec3 cell = floor(clamped + 0.5);
     ivec3 texels = size + 2;  // the coefficients have a border
-    ivec3 texel = ivec3(cell) + 1;  // of the cell's own node
-    vec3 t = inside - cell;
+    ivec3 texel = ivec3(cell) + 1;  // the texel of the cell's own node
+    vec3 t = clamped - cell;
     vec3 gain[2];
-    vec3 at[2];
+    vec3 coord[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec3 offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    at[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
-    at[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
+    coord[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
+    coord[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
     vec4 sum = vec4(0.0);
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
             for (int k = 0; k < 2; k++) {
-                vec3 uv = vec3(at[i].x, at[j].y, at[k].z);
+                vec3 uv = vec3(coord[i].x, coord[j].y, coord[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z) * textureLod(linear_coefficients, uv, 0.0);
             }
         }
@@ -1183,23 +1188,23 @@ float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size, v
 
 float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients, ivec3 size, vec3 p,
         out vec3 gradient) {
-    vec3 inside = clamp(p, vec3(0.0), vec3(size - 1));
-    vec3 cell = floor(inside + 0.5);
+    vec3 clamped = clamp(p, vec3(0.0), vec3(size - 1));
+    vec3 cell = floor(clamped + 0.5);
     ivec3 texels = size + 2;  // the coefficients have a border
     ivec3 texel = ivec3(cell) + 1;  // of the cell's own node
     vec4 slopes[3];
-    vec3 t = inside - cell;
+    vec3 t = clamped - cell;
     vec3 gain[2];
-    vec3 at[2];
+    vec3 coord[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec3 offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    at[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
-    at[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
+    coord[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
+    coord[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
 
-    // The slope along an axis is twice the difference between those two blends.
+    // The slope along an axis is twice the difference between its two linear fetches.
     vec4 sum = vec4(0.0);
     slopes[0] = vec4(0.0);
     slopes[1] = vec4(0.0);
@@ -1207,10 +1212,10 @@ float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients, ivec
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
             for (int k = 0; k < 2; k++) {
-                vec4 value = textureLod(linear_coefficients, vec3(at[i].x, at[j].y, at[k].z), 0.0);
-                vec3 way = vec3(4 * ivec3(i, j, k) - 2);
-                vec3 slope = vec3(way.x * (gain[j].y * gain[k].z), gain[i].x * (way.y * gain[k].z),
-                        gain[i].x * (gain[j].y * way.z));
+                vec4 value = textureLod(linear_coefficients, vec3(coord[i].x, coord[j].y, coord[k].z), 0.0);
+                vec3 gain_slope = vec3(4 * ivec3(i, j, k) - 2);
+                vec3 slope = vec3(gain_slope.x * (gain[j].y * gain[k].z),
+                        gain[i].x * (gain_slope.y * gain[k].z), gain[i].x * (gain[j].y * gain_slope.z));
                 sum += gain[i].x * (gain[j].y * gain[k].z) * value;
                 for (int b = 0; b < 3; b++) slopes[b] += slope[b] * value;
             }
@@ -1235,7 +1240,7 @@ float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients, ivec
 #ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
 #define ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 vec2 st_tdqf8_ray_box(vec3 origin, vec3 inverse_direction, vec3 high) {
     vec3 a = -origin * inverse_direction;
     vec3 b = (high - origin) * inverse_direction;
@@ -1250,7 +1255,7 @@ void st_tdqf8_kernel_weights(vec3 t, out vec3 w[3]) {
     w[2] = (t + 0.5) * (t + 0.5) * 0.5;
 }
 
-// The field's value at p, from each coefficient by itself.
+// The field's value at p, with one fetch for each coefficient.
 float st_tdqf8_spline_value(sampler3D coefficients, vec3 p) {
     vec3 cell = floor(p + 0.5);
     vec3 w[3];
@@ -1296,94 +1301,97 @@ float st_tdqf8_spline_at(sampler3D coefficients, vec3 p, out vec3 gradient) {
     return sum.x - 128.0 / 255.0;
 }
 
-// From a sample to where its fall would bring it to 0.
-float st_tdqf8_secant_step(float value, float fall, float longest) {
-    return fall > 0.0 ? min(value / fall, longest) : longest;
+// The step to the root that the slope along the ray predicts, up to max_step.
+float st_tdqf8_secant_step(float value, float ray_slope, float max_step) {
+    return ray_slope > 0.0 ? min(value / ray_slope, max_step) : max_step;
 }
 
 float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size, float guide_slope,
         float guide_margin, vec3 origin, vec3 direction, out vec3 gradient) {
-    const float SPARE = 0.3;  // the most that a step adds to the distance that was read
-    const float NEAR = 0.1;  // where the far loop hands over, in cells
-    const float CLEAR = 0.15;  // where the near loop hands back
-    const float TOLERANCE = 0.006;  // of a hit, as the search itself judges it
-    const float SHORTEST = 0.02;  // step, over which a texture unit's rounding does not hide the fall
-    const float NONE = 1e30;
+    const float OVERSTEP = 0.3;  // the most that a step adds to the distance that was read
+    const float NEAR = 0.1;  // in cells: closer than this, the secant search takes over
+    const float FAR = 0.15;  // farther than this, a receding ray goes back to the guide
+    const float TOLERANCE = 0.006;  // the most estimated error that a hit may have, in cells
+    const float MIN_STEP = 0.02;  // over less, a texture unit's rounding would hide the slope
+    const float NONE = 1e30;  // marks a t or an error that is not known yet
 
-    float stretch = length(direction);
-    vec3 unit = direction / stretch;
+    float t_scale = length(direction);
+    vec3 unit_dir = direction / t_scale;
     int steps_left = 4096;
-    vec2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-12), vec3(size - 1));
-    vec3 entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
+    vec2 span = st_tdqf8_ray_box(origin, 1.0 / (unit_dir + 1e-12), vec3(size - 1));
+    vec3 entry = origin + span.x * unit_dir;  // t counts from here, to keep its rounding error small
     float end = span.y - span.x;
 
-    // The ray in texture coordinates, and what turns a texel into a distance in cells.
-    vec3 start = (entry + 1.5) / vec3(size + 2);
-    vec3 way = unit / vec3(size + 2);
-    float zero = guide_margin + 128.0 / 255.0;
-    float scale = 1.0 / guide_slope;
+    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+    vec3 uvw_start = (entry + 1.5) / vec3(size + 2);
+    vec3 uvw_dir = unit_dir / vec3(size + 2);
+    float bias = guide_margin + 128.0 / 255.0;
+    float to_cells = 1.0 / guide_slope;
 
     float t = 0.0;
     float side = 1.0;  // -1 if the eye is inside the solid
     bool found = false;
     while (!found && t < end && steps_left > 0) {
         // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        float value = (textureLod(linear_coefficients, start + t * way, 0.0).r - zero) * scale;
-        float before = t;  // the last t that was short of the surface
-        float fall = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        float value = (textureLod(linear_coefficients, uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
+        float t_before = t;  // the last t that was short of the surface
+        float ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
         steps_left--;
         while (value > NEAR && t < end && steps_left > 0) {
-            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
             steps_left--;
-            before = t;
-            t = min(t + min(value + SPARE, value / max(fall, 1e-6) + 0.008), end);
-            float next = (textureLod(linear_coefficients, start + t * way, 0.0).r - zero) * scale;
-            fall = (value - next) / (t - before);
+            t_before = t;
+            t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
+            float next = (textureLod(linear_coefficients, uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
+            ray_slope = (value - next) / (t - t_before);
             value = next;
         }
 
-        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
-        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
+        // run rays in lockstep, so a costly branch in the loop above would slow every step.
         bool searching = value <= NEAR && steps_left > 0;
-        if (searching) t = clamp(t + st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
-        fall = max(fall, 0.2);
+        if (searching) {
+            t = clamp(t + st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP), t_before, end);
+        }
+        ray_slope = max(ray_slope, 0.2);
         float last_t = NONE;
-        float after = NONE;  // the first t that was past the surface
+        float t_after = NONE;  // the first t that was past the surface
         while (searching) {
             steps_left--;
-            float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit);
+            float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit_dir);
             if (t == 0.0 && next < 0.0) side = -1.0;
-            next *= side * scale;
-            if (next > 0.0) before = t;
-            else after = t;
-            float next_fall = last_t < NONE ? (value - next) / (t - last_t) : fall;
-            // By what fraction that fall may be wrong, to judge by the one before it.
-            float doubt = last_t < NONE ? abs(fall / next_fall - 1.0) + 0.2 : NONE;
+            next *= side * to_cells;
+            if (next > 0.0) t_before = t;
+            else t_after = t;
+            float next_slope = last_t < NONE ? (value - next) / (t - last_t) : ray_slope;
+            // The slope's relative error, estimated from how much it has just changed.
+            float slope_error = last_t < NONE ? abs(ray_slope / next_slope - 1.0) + 0.2 : NONE;
             last_t = t;
             value = next;
-            fall = next_fall;
+            ray_slope = next_slope;
 
-            // A short step means that the surface is close only if the fall can be trusted.
-            float stride = st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE);
-            bool blocked = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
-            bool leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + guide_margin * scale;
-            found = blocked || (doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall)
-                    || after - before < 0.002;
+            // A short step shows that the surface is close only if the slope is reliable.
+            float dt = st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP);
+            bool clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+            bool receding = side > 0.0 && t_after == NONE && ray_slope < 0.0
+                    && value > FAR + guide_margin * to_cells;
+            found = clipped || (slope_error < 0.9 && slope_error * abs(dt) < TOLERANCE * ray_slope)
+                    || t_after - t_before < 0.002;
 
-            // Never a step too short to learn from. One that would leave the bracket halves it instead.
-            float next_t = t + (abs(stride) >= SHORTEST ? stride : value > 0.0 ? SHORTEST : -SHORTEST);
-            if (next_t <= before || next_t >= after) next_t = 0.5 * (before + after);
-            if (found) next_t = clamp(t + stride, before, after);
-            if (!blocked && !leaving) t = min(next_t, end);
-            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
+            float next_t = t + (abs(dt) >= MIN_STEP ? dt : value > 0.0 ? MIN_STEP : -MIN_STEP);
+            if (next_t <= t_before || next_t >= t_after) next_t = 0.5 * (t_before + t_after);
+            if (found) next_t = clamp(t + dt, t_before, t_after);
+            if (!clipped && !receding) t = min(next_t, end);
+            searching = !found && !receding && (t_after < NONE || last_t < end) && steps_left > 0;
         }
     }
     float hit = found ? span.x + t : t < end ? -2.0 : -1.0;
     gradient = vec3(0.0);
     if (hit < 0.0) return hit;
 
-    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit, gradient);
-    return hit / stretch;
+    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit_dir, gradient);
+    return hit / t_scale;
 }
 
 #endif
@@ -1401,7 +1409,7 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 s
 #ifndef ST_TRACE_HEIGHTFIELD_INCLUDED
 #define ST_TRACE_HEIGHTFIELD_INCLUDED
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 vec2 st_th_ray_box(vec3 origin, vec3 inverse_direction, vec3 low, vec3 high) {
     vec3 a = (low - origin) * inverse_direction;
     vec3 b = (high - origin) * inverse_direction;
@@ -1411,15 +1419,15 @@ vec2 st_th_ray_box(vec3 origin, vec3 inverse_direction, vec3 low, vec3 high) {
 }
 
 // The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
-// Element k weighs the k-th derivative: x at node 0, y at node 1.
+// w[k] holds the weights of the k-th derivative: .x at node 0, .y at node 1.
 void st_th_hermite_weights(float t, out vec2 w[2]) {
     float s = 1.0 - t;
-    float rise = t * t * (3.0 - 2.0 * t);
-    w[0] = vec2(1.0 - rise, rise);
+    float blend = t * t * (3.0 - 2.0 * t);
+    w[0] = vec2(1.0 - blend, blend);
     w[1] = t * s * vec2(s, -t);
 }
 
-// Their derivatives.
+// The derivatives of the Hermite polynomials with respect to t.
 void st_th_hermite_slopes(float t, out vec2 d[2]) {
     float s = 1.0 - t;
     d[0] = 6.0 * t * s * vec2(-1.0, 1.0);
@@ -1427,11 +1435,11 @@ void st_th_hermite_slopes(float t, out vec2 d[2]) {
 }
 
 struct st_th_Hermite {
-    float base;  // taken off every value, so that slopes do not cancel large numbers
+    float base;  // subtracted from every value, to avoid cancellation in the gradient
     vec4 first[4];
 };
 
-// Fetches the corners.
+// Fetches the nodes at the corners.
 st_th_Hermite st_th_hermite_load(sampler2D nodes, ivec2 cell) {
     st_th_Hermite piece;
     piece.first[0] = texelFetch(nodes, cell, 0);
@@ -1482,51 +1490,51 @@ vec2 st_th_hermite_gradient(st_th_Hermite piece, vec2 t) {
     return vec2(st_th_hermite_sum(piece, dx, y), st_th_hermite_sum(piece, x, dy));
 }
 
-// How far the ray's point p is above the patch. p.xz is measured from the cell.
+// The gap: the signed height of p above the patch. p.xz is relative to the cell.
 float st_th_height_gap(st_th_Hermite piece, vec3 p) {
     return p.y - st_th_hermite_value(piece, p.xz);
 }
 
-// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
-// The bracket is (s, s, gap, gap), before and after.
-bool st_th_height_bracket(st_th_Hermite piece, vec3 start, vec3 run, out vec4 bracket) {
-    float part = 1.0 / 4.0;
+// Brackets the gap's first sign change along start + s * delta, for s from 0 to 1.
+// The bracket is (s before, s after, gap before, gap after).
+bool st_th_height_bracket(st_th_Hermite piece, vec3 start, vec3 delta, out vec4 bracket) {
+    float ds = 1.0 / 4.0;
     float gap[5];
-    for (int i = 0; i <= 4; i++) gap[i] = st_th_height_gap(piece, start + float(i) * part * run);
+    for (int i = 0; i <= 4; i++) gap[i] = st_th_height_gap(piece, start + float(i) * ds * delta);
     float side = gap[0] < 0.0 ? -1.0 : 1.0;
 
     bracket = vec4(2.0, 2.0, 0.0, 0.0);
     for (int j = 4; j > 0; j--) {
-        if (side * gap[j] <= 0.0) bracket = vec4(float(j - 1) * part, float(j) * part, gap[j - 1], gap[j]);
+        if (side * gap[j] <= 0.0) bracket = vec4(float(j - 1) * ds, float(j) * ds, gap[j - 1], gap[j]);
     }
-    // A grazing ray can dip in and out between samples. Test the deepest dip that the
-    // parabolas through each three of them foresee before that bracket.
+    // A grazing ray can dip in and out between samples. Fit a parabola to each three in a row,
+    // and test the lowest minimum that comes before the bracket.
     float deepest = 1e37;
-    vec3 dip = vec3(0.0, 0.0, gap[0]);  // s before it, s at it, gap before it
+    vec3 dip = vec3(0.0, 0.0, gap[0]);  // (s before the minimum, s at it, gap before it)
     for (int k = 1; k < 4; k++) {
         float slope = 0.5 * side * (gap[k + 1] - gap[k - 1]);
-        float bend = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
-        float shift = -slope / max(bend, 1e-30);
+        float curvature = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
+        float shift = -slope / max(curvature, 1e-30);
         float depth = side * gap[k] + 0.5 * slope * shift;
-        float s = (float(k) + shift) * part;
+        float s = (float(k) + shift) * ds;
         if (abs(shift) < 1.0 && depth < deepest && s < bracket.x) {
             deepest = depth;
-            dip = vec3(float(k - 1) * part, s, gap[k - 1]);
+            dip = vec3(float(k - 1) * ds, s, gap[k - 1]);
         }
     }
-    float lowest = st_th_height_gap(piece, start + dip.y * run);
+    float lowest = st_th_height_gap(piece, start + dip.y * delta);
     if (side * lowest <= 0.0) bracket = vec4(dip, lowest);
     return bracket.x < 2.0;
 }
 
 // Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
-float st_th_height_refine(st_th_Hermite piece, vec3 start, vec3 run, vec4 bracket) {
+float st_th_height_refine(st_th_Hermite piece, vec3 start, vec3 delta, vec4 bracket) {
     for (int i = 0; i < 4; i++) {
         float s = mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
-        float gap = st_th_height_gap(piece, start + s * run);
+        float gap = st_th_height_gap(piece, start + s * delta);
         if ((gap < 0.0) == (bracket.w < 0.0)) {
-            float kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
-            bracket = vec4(bracket.x, s, bracket.z * (kept > 0.1 ? kept : 0.5), gap);
+            float damping = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
+            bracket = vec4(bracket.x, s, bracket.z * (damping > 0.1 ? damping : 0.5), gap);
         } else {
             bracket = vec4(bracket.y, s, bracket.w, gap);
         }
@@ -1536,85 +1544,85 @@ float st_th_height_refine(st_th_Hermite piece, vec3 start, vec3 run, vec4 bracke
 
 float st_trace_heightfield(sampler2D nodes, sampler2D bounds, ivec2 size, int levels, vec2 height_range,
         vec3 origin, vec3 direction, out vec2 gradient) {
-    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    float t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
     int steps_left = 4096;
     vec3 origin2 = origin;
-    vec3 direction2 = direction / stretch;
+    vec3 direction2 = direction / t_scale;
 
-    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // Returns t at the ray's first hit on a heightfield, from above or below, and the gradient there.
     // The ray is in (column, height, row), with direction.xz no longer than about 1.
     //
-    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-    // run rays in groups, and all would pay for a costly branch inside that loop.
+    // `bounds` is a min-max mipmap of the patches' heights, overshoot included. Level n starts at
+    // column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap inner loop descends it to a cell that the ray may hit, and only then is a patch fetched:
+    // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2 = direction2 + 1e-12;
     vec3 inverse_direction = 1.0 / direction2;
     vec2 span = st_th_ray_box(origin2, inverse_direction, vec3(0.0, height_range.x, 0.0),
             vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
-    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
-    float entry = max(span.x - 0.01, 0.0);
-    origin2 += entry * direction2;
-    float t = span.x - entry;
-    float end = min(span.y, 1e37) - entry;
+    // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
+    float t_entry = max(span.x - 0.01, 0.0);
+    origin2 += t_entry * direction2;
+    float t = span.x - t_entry;
+    float end = min(span.y, 1e37) - t_entry;
 
-    float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
+    float epsilon = float(max(size.x, size.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     vec2 forward = step(0.0, direction2.xz);
-    vec2 nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
+    vec2 nudged = origin2.xz + (2.0 * forward - 1.0) * epsilon;
     vec2 last_cell = vec2(size - 2);
     int level = max(levels - 3, 0);
 
     bool found = false;
     st_th_Hermite piece;
     vec3 start = vec3(0.0);
-    vec3 run = vec3(0.0);
+    vec3 delta = vec3(0.0);
     vec4 bracket = vec4(0.0);
-    vec2 inside = vec2(0.0);
+    vec2 t_range = vec2(0.0);
     while (!found && t <= end && steps_left > 0) {
         ivec2 cell = ivec2(0);
-        bool reached = false;
-        while (!reached && t <= end && steps_left > 0) {
+        bool at_leaf = false;
+        while (!at_leaf && t <= end && steps_left > 0) {
             steps_left--;
             cell = ivec2(clamp(floor(nudged + t * direction2.xz), vec2(0.0), last_cell));
             ivec2 node = cell >> level;
             int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
             vec2 slab = texelFetch(bounds, ivec2(column + node.x, node.y), 0).xy;
             slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
-            ivec2 beyond = node + ivec2(forward);
-            vec2 walls = (vec2(beyond << level) - origin2.xz) * inverse_direction.xz;
-            float leave = min(walls.x, walls.y);
-            inside = vec2(max(t, slab.x), min(min(leave, end), slab.y));
-            bool touches = inside.x <= inside.y + slack;
-            reached = touches && level == 0;
-            if (touches && level > 0) {
-                t = min(inside.x, max(inside.y, t));
+            ivec2 exit_wall = node + ivec2(forward);
+            vec2 t_walls = (vec2(exit_wall << level) - origin2.xz) * inverse_direction.xz;
+            float t_exit = min(t_walls.x, t_walls.y);
+            t_range = vec2(max(t, slab.x), min(min(t_exit, end), slab.y));
+            bool overlaps = t_range.x <= t_range.y + epsilon;
+            at_leaf = overlaps && level == 0;
+            if (overlaps && level > 0) {
+                t = min(t_range.x, max(t_range.y, t));
                 level--;
             } else {
-                t = leave > t ? leave : end + 1.0;  // no further wall: the ray has left the grid
-                // An even wall is also the parent's, so the next node may be skipped with its own.
-                int wall = walls.x < walls.y ? beyond.x : beyond.y;
+                t = t_exit > t ? t_exit : end + 1.0;  // no further wall: the ray has left the grid
+                // An even wall is also the parent node's, so go up a level to skip more at once.
+                int wall = t_walls.x < t_walls.y ? exit_wall.x : exit_wall.y;
                 level = min(level + 1 - (wall & 1), levels);
             }
         }
-        if (reached) {
-            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
-            inside = vec2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
+        if (at_leaf) {
+            // Neighbouring ray segments overlap a little, so no root falls between them.
+            t_range = vec2(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
             piece = st_th_hermite_load(nodes, cell);
             start = origin2 - vec3(float(cell.x), 0.0, float(cell.y));
-            start += inside.x * direction2;
-            run = (inside.y - inside.x) * direction2;
-            found = st_th_height_bracket(piece, start, run, bracket);
+            start += t_range.x * direction2;
+            delta = (t_range.y - t_range.x) * direction2;
+            found = st_th_height_bracket(piece, start, delta, bracket);
         }
     }
     float hit = t <= end ? -2.0 : -1.0;
     gradient = vec2(0.0);
     if (found) {
-        float s = st_th_height_refine(piece, start, run, bracket);
-        hit = entry + mix(inside.x, inside.y, s);
-        gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
+        float s = st_th_height_refine(piece, start, delta, bracket);
+        hit = t_entry + mix(t_range.x, t_range.y, s);
+        gradient = st_th_hermite_gradient(piece, start.xz + s * delta.xz);
     }
     if (hit < 0.0) return hit;
-    return hit / stretch;
+    return hit / t_scale;
 }
 
 #endif

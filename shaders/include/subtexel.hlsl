@@ -44,23 +44,23 @@
 #define ST_BICUBIC_INCLUDED
 
 float4 st_bicubic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    float2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-    float2 at1 = (whole + 0.5 + offset1) / float2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
-    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
-    return lerp(low, high, gain1.y);
+    float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 coord1 = (base + 0.5 + offset1) / float2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    return lerp(row0, row1, gain1.y);
 }
 
 #endif
@@ -77,22 +77,22 @@ float4 st_bicubic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, i
 #define ST_BIQUADRATIC_INCLUDED
 
 float4 st_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    float2 t = p - base;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float2 offset0 = 0.5 * t - 0.25;
     float2 gain1 = 0.5 + t;
-    float2 at0 = (whole + 0.5 + offset0) / float2(size);
-    float2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / float2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
-    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
-    return lerp(low, high, gain1.y);
+    float2 coord0 = (base + 0.5 + offset0) / float2(size);
+    float2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / float2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    return lerp(row0, row1, gain1.y);
 }
 
 #endif
@@ -108,29 +108,29 @@ float4 st_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
 #define ST_CATMULL_ROM_INCLUDED
 
 float4 st_catmull_rom(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    float2 t = p - base;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     float2 s = 1.0 - t;
     float2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
     float2 gain0 = -0.5 * t * s * s;
     float2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     float2 gain2 = -0.5 * s * t * t;
-    float2 at0 = (whole - 0.5) / float2(size);
-    float2 at1 = (whole + 0.5 + w2 / gain1) / float2(size);
-    float2 at2 = (whole + 2.5) / float2(size);
-    float4 sum = gain0.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, at0, 0.0);
-    sum += gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0);
-    sum += gain0.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at2.y), 0.0);
-    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0);
-    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, at1, 0.0);
-    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at2.y), 0.0);
-    sum += gain2.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(at2.x, at0.y), 0.0);
-    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at2.x, at1.y), 0.0);
-    sum += gain2.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, at2, 0.0);
+    float2 coord0 = (base - 0.5) / float2(size);
+    float2 coord1 = (base + 0.5 + w2 / gain1) / float2(size);
+    float2 coord2 = (base + 2.5) / float2(size);
+    float4 sum = gain0.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, coord0, 0.0);
+    sum += gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0);
+    sum += gain0.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord2.y), 0.0);
+    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0);
+    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, coord1, 0.0);
+    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord2.y), 0.0);
+    sum += gain2.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(coord2.x, coord0.y), 0.0);
+    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(coord2.x, coord1.y), 0.0);
+    sum += gain2.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, coord2, 0.0);
     return sum;
 }
 
@@ -149,26 +149,27 @@ float4 st_catmull_rom(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
 
 float4 st_catmull_rom_five(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size,
         float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    float2 t = p - base;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     float2 s = 1.0 - t;
     float2 w2 = 1.0 + s * s * (1.5 * s - 2.5);
     float2 gain0 = -0.5 * t * s * s;
     float2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     float2 gain2 = -0.5 * s * t * t;
-    float2 at0 = (whole - 0.5) / float2(size);
-    float2 at1 = (whole + 0.5 + w2 / gain1) / float2(size);
-    float2 at2 = (whole + 2.5) / float2(size);
-    float4 sum = gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0);
-    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, at1, 0.0);
-    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(at2.x, at1.y), 0.0);
-    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0);
-    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at2.y), 0.0);
-    // The four corners are left out, and these five make up their weight.
+    float2 coord0 = (base - 0.5) / float2(size);
+    float2 coord1 = (base + 0.5 + w2 / gain1) / float2(size);
+    float2 coord2 = (base + 2.5) / float2(size);
+    float4 sum = gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y),
+            0.0);
+    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, coord1, 0.0);
+    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(coord2.x, coord1.y), 0.0);
+    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0);
+    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord2.y), 0.0);
+    // The four corner fetches are left out, so renormalise the other five.
     float2 outer = 1.0 - gain1;
     return sum / (1.0 - outer.x * outer.y);
 }
@@ -185,7 +186,7 @@ float4 st_catmull_rom_five(Texture2D<float4> linear_tex, SamplerState linear_tex
 #ifndef ST_CATMULL_ROM_ANTIRING_INCLUDED
 #define ST_CATMULL_ROM_ANTIRING_INCLUDED
 
-// Filters along one axis, and holds the result within the range of the middle taps.
+// Filters along one axis, and clamps the result to the range of the middle taps.
 float4 st_cra_limited_run(float4 taps[4], float2 w[4], int axis) {
     float4 sum = w[0][axis] * taps[0];
     sum += w[1][axis] * taps[1];
@@ -193,20 +194,20 @@ float4 st_cra_limited_run(float4 taps[4], float2 w[4], int axis) {
     sum += w[3][axis] * taps[3];
     float4 low = min(taps[1], taps[2]);
     float4 high = max(taps[1], taps[2]);
-    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
-    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    // Unlike an edge, a smooth peak stands above the taps on both sides. It may overshoot by 0.16 of
+    // the smaller drop, a little more than a parabola does. A trough may undershoot likewise.
     high = max(high, high + 0.16 * (high - max(taps[0], taps[3])));
-    float4 least = min(1e18 * low, 0.0);  // what was not negative does not become so
-    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), least);
+    float4 lower_limit = min(1e18 * low, 0.0);  // taps that are not negative never give a negative result
+    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), lower_limit);
     return max(min(sum, high), low);
 }
 
 float4 st_catmull_rom_antiring(Texture2D<float4> tex, int2 size, float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[4];
     float2 w[4];
 
@@ -241,31 +242,31 @@ float4 st_catmull_rom_antiring(Texture2D<float4> tex, int2 size, float2 uv) {
 #define ST_LANCZOS_INCLUDED
 
 // sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
-// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+// series at r, the offset from the nearest integer n: sinc(x) = (-1)^n sinc(r) r / x.
 float2 st_lz_kernel_sinc(float2 x, out float2 slope) {
     float2 n = floor(x + 0.5);
     float2 r = x - n;
-    float2 q = 9.8696044 * r * r;
+    float2 q = 9.8696044 * r * r;  // (pi r)^2
     float2 series = (float2)1.0;
-    float2 rate = (float2)0.0;  // of the series in q
+    float2 derivative = (float2)0.0;  // d series / d q
     [unroll] for (int k = 6; k > 0; k--) {
         float factor = 1.0 / float(4 * k * k + 2 * k);
-        rate = -factor * (series + q * rate);
+        derivative = -factor * (series + q * derivative);
         series = 1.0 - factor * q * series;
     }
     // Where n is 0, r / x is 1, though both may be 0.
-    float2 central = 1.0 - min(abs(n), 1.0);
-    float2 flip = (1.0 - 4.0 * frac(0.5 * n)) / (x + central);
-    slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
-    return flip * (r + central) * series;
+    float2 at_zero = 1.0 - min(abs(n), 1.0);
+    float2 sign_over_x = (1.0 - 4.0 * frac(0.5 * n)) / (x + at_zero);
+    slope = sign_over_x * ((r + at_zero) * derivative * 19.7392088 * r + series * n / (x + at_zero));
+    return sign_over_x * (r + at_zero) * series;
 }
 
 float4 st_lanczos(Texture2D<float4> tex, int2 size, float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[6];
     float2 w[6];
 
@@ -307,11 +308,11 @@ float4 st_area(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
     float2 dx = ddx(uv);
     float2 dy = ddy(uv);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    float2 width = sqrt(dx * dx + dy * dy) * float2(size);  // of the pixel, in texels
+    float2 width = sqrt(dx * dx + dy * dy) * float2(size);  // the pixel's size, in texels
     float2 p = uv * float2(size);
     float2 edge = floor(p + 0.5);
-    float2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
-    return linear_tex.SampleLevel(linear_tex_state, moved, 0.0);
+    float2 shifted_uv = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
+    return linear_tex.SampleLevel(linear_tex_state, shifted_uv, 0.0);
 }
 
 #endif
@@ -334,16 +335,16 @@ float4 st_area_region(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
     float2 dx = ddx(uv);
     float2 dy = ddy(uv);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    float2 width = sqrt(dx * dx + dy * dy) * float2(size);  // of the pixel, in texels
+    float2 width = sqrt(dx * dx + dy * dy) * float2(size);  // the pixel's size, in texels
     float2 p = uv * float2(size);
     float2 edge = floor(p + 0.5);
-    float2 moved = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
+    float2 shifted_uv = (edge + clamp((p - edge) / clamp(width, 1e-6, 1.0), -0.5, 0.5)) / float2(size);
 
-    // Holds a linear fetch within the centres of the region's outermost texels.
+    // Clamps a linear fetch to the centres of the region's outermost texels.
     float2 margin = 2e-7 * float2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
     float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - margin;
     return linear_tex.SampleLevel(linear_tex_state,
-            min(max(moved, (float2(region.xy) + 0.5) / float2(size) + margin), last), 0.0);
+            min(max(shifted_uv, (float2(region.xy) + 0.5) / float2(size) + margin), last), 0.0);
 }
 
 #endif
@@ -360,7 +361,7 @@ float4 st_area_region(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
 #ifndef ST_BICUBIC_REGION_INCLUDED
 #define ST_BICUBIC_REGION_INCLUDED
 
-// Holds a linear fetch within the centres of the region's outermost texels.
+// Clamps a linear fetch to the centres of the region's outermost texels.
 float2 st_bcr_within_region(int2 size, float2 uv, int4 region) {
     float2 margin = 2e-7 * float2(min(region.zw - 1, 1));  // for rounding; one texel has no room for it
     float2 last = (float2(region.xy + region.zw) - 0.5) / float2(size) - margin;
@@ -369,24 +370,24 @@ float2 st_bcr_within_region(int2 size, float2 uv, int4 region) {
 
 float4 st_bicubic_region(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
         int4 region) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    float2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 at0 = st_bcr_within_region(size, (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size),
+    float2 coord0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size),
             region);
-    float2 at1 = st_bcr_within_region(size, (whole + 0.5 + offset1) / float2(size), region);
-    // The two gains sum to 1, so three blends do for the four products.
-    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
-    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
-    return lerp(low, high, gain1.y);
+    float2 coord1 = st_bcr_within_region(size, (base + 0.5 + offset1) / float2(size), region);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    return lerp(row0, row1, gain1.y);
 }
 
 #endif
@@ -404,24 +405,25 @@ float4 st_bicubic_region(Texture2D<float4> linear_tex, SamplerState linear_tex_s
 
 float4 st_bicubic_array(Texture2DArray<float4> linear_tex, SamplerState linear_tex_state, int2 size,
         float2 uv, int layer) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    float2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-    float2 at1 = (whole + 0.5 + offset1) / float2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, float3(at0, float(layer)), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float3(float2(at1.x, at0.y), float(layer)), 0.0),
+    float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 coord1 = (base + 0.5 + offset1) / float2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, float3(coord0, float(layer)), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float3(float2(coord1.x, coord0.y), float(layer)), 0.0),
             gain1.x);
-    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float3(float2(at0.x, at1.y), float(layer)),
-            0.0), linear_tex.SampleLevel(linear_tex_state, float3(at1, float(layer)), 0.0), gain1.x);
-    return lerp(low, high, gain1.y);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state,
+            float3(float2(coord0.x, coord1.y), float(layer)), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float3(coord1, float(layer)), 0.0), gain1.x);
+    return lerp(row0, row1, gain1.y);
 }
 
 #endif
@@ -438,25 +440,25 @@ float4 st_bicubic_array(Texture2DArray<float4> linear_tex, SamplerState linear_t
 #define ST_BICUBIC_3D_INCLUDED
 
 float4 st_bicubic_3d(Texture3D<float4> linear_tex, SamplerState linear_tex_state, int3 size, float3 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float3 p = uv * float3(size) - 0.5;
-    float3 whole = floor(p);
-    float3 t = p - whole;
+    float3 base = floor(p);
+    float3 t = p - base;
     float3 gain[2];
-    float3 at[2];
+    float3 coord[2];
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     float3 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     float3 offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
-    at[0] = (whole + 0.5 + (w1 / gain[0] - 1.0)) / float3(size);
-    at[1] = (whole + 0.5 + offset1) / float3(size);
+    coord[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / float3(size);
+    coord[1] = (base + 0.5 + offset1) / float3(size);
     float4 sum = (float4)0.0;
     [unroll] for (int i = 0; i < 2; i++) {
         [unroll] for (int j = 0; j < 2; j++) {
             [unroll] for (int k = 0; k < 2; k++) {
-                float3 uv2 = float3(at[i].x, at[j].y, at[k].z);
+                float3 uv2 = float3(coord[i].x, coord[j].y, coord[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * linear_tex.SampleLevel(linear_tex_state, uv2, 0.0);
             }
@@ -480,11 +482,11 @@ float4 st_bicubic_3d(Texture3D<float4> linear_tex, SamplerState linear_tex_state
 #define ST_BICUBIC_GRADIENT_INCLUDED
 
 float4 st_bicubic_gradient(Texture2D<float4> tex, int2 size, float2 uv, out float4 gradient[2]) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[4];
     float2 w[4];
     float2 d[4];
@@ -533,33 +535,33 @@ float4 st_bicubic_gradient(Texture2D<float4> tex, int2 size, float2 uv, out floa
 
 float4 st_bcl_level_at(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int level, int2 size,
         float2 uv) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p);
-    float2 t = p - whole;
+    float2 base = floor(p);
+    float2 t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-    float2 at1 = (whole + 0.5 + offset1) / float2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, float(level)),
-            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), float(level)), gain1.x);
-    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), float(level)),
-            linear_tex.SampleLevel(linear_tex_state, at1, float(level)), gain1.x);
-    return lerp(low, high, gain1.y);
+    float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 coord1 = (base + 0.5 + offset1) / float2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, float(level)),
+            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), float(level)), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), float(level)),
+            linear_tex.SampleLevel(linear_tex_state, coord1, float(level)), gain1.x);
+    return lerp(row0, row1, gain1.y);
 }
 
 float4 st_bicubic_lod(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
         float lod) {
-    float held = clamp(lod, 0.0, float(int(log2(float(max(size.x, size.y)) + 0.5))));
-    int level = int(held);
+    float clamped_lod = clamp(lod, 0.0, float(int(log2(float(max(size.x, size.y)) + 0.5))));
+    int level = int(clamped_lod);
     float4 value = st_bcl_level_at(linear_tex, linear_tex_state, level, max(size >> level, 1), uv);
-    if (held > float(level)) {
+    if (clamped_lod > float(level)) {
         value = lerp(value, st_bcl_level_at(linear_tex, linear_tex_state, level + 1,
-                max(size >> (level + 1), 1), uv), frac(held));
+                max(size >> (level + 1), 1), uv), frac(clamped_lod));
     }
     return value;
 }
@@ -586,23 +588,23 @@ float4 st_bicubic_auto(Texture2D<float4> linear_tex, SamplerState linear_tex_sta
     float4 value = (float4)0.0;
     if (weight > 0.0) value = weight * linear_tex.SampleGrad(linear_tex_state, uv, dx, dy);
     if (weight < 1.0) {
-        // The kernel's sample 0, and the distance t from it, in texels.
+        // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
         float2 p = uv * float2(size) - 0.5;
-        float2 whole = floor(p);
-        float2 t = p - whole;
+        float2 base = floor(p);
+        float2 t = p - base;
 
-        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
         float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-        float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+        float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
         float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-        float2 at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-        float2 at1 = (whole + 0.5 + offset1) / float2(size);
-        // The two gains sum to 1, so three blends do for the four products.
-        float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
-                linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
-        float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
-                linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
-        value += (1.0 - weight) * lerp(low, high, gain1.y);
+        float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+        float2 coord1 = (base + 0.5 + offset1) / float2(size);
+        // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+        float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
+                linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
+        float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
+                linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+        value += (1.0 - weight) * lerp(row0, row1, gain1.y);
     }
     return value;
 }
@@ -627,10 +629,10 @@ float st_coverage(Texture2D<float4> linear_tex, SamplerState linear_tex_state, i
         float reach, float offset) {
     float2 dx = ddx(uv) * float2(size);
     float2 dy = ddy(uv) * float2(size);
-    // In texels.
+    // Signed distance, in texels.
     float inside = (2.0 * linear_tex.SampleLevel(linear_tex_state, uv, 0.0).r - 1.0) * reach + offset;
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
     float width = max(length(float2(ddx(inside), ddy(inside))), pixel * min(pixel, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -656,26 +658,26 @@ float st_coverage(Texture2D<float4> linear_tex, SamplerState linear_tex_state, i
 
 float st_coverage_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size,
         float2 uv, float reach, float offset) {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    float2 t = p - base;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float2 offset0 = 0.5 * t - 0.25;
     float2 gain1 = 0.5 + t;
-    float2 at0 = (whole + 0.5 + offset0) / float2(size);
-    float2 at1 = (whole + 0.5 + (0.5 * t + 0.25)) / float2(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    float4 low = lerp(linear_tex.SampleLevel(linear_tex_state, at0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(at1.x, at0.y), 0.0), gain1.x);
-    float4 high = lerp(linear_tex.SampleLevel(linear_tex_state, float2(at0.x, at1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, at1, 0.0), gain1.x);
+    float2 coord0 = (base + 0.5 + offset0) / float2(size);
+    float2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / float2(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
     float2 dx = ddx(uv) * float2(size);
     float2 dy = ddy(uv) * float2(size);
-    float inside = (2.0 * lerp(low, high, gain1.y).r - 1.0) * reach + offset;  // in texels
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    float inside = (2.0 * lerp(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
     float width = max(length(float2(ddx(inside), ddy(inside))), pixel * min(pixel, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -721,11 +723,11 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float4> low_depth, int
         float depth, float tolerance) {
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[3];
     float2 w[3];
 
@@ -738,24 +740,24 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float4> low_depth, int
     texel[2] = clamp(cell + 1, (int2)0, size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = clamp(depth, 1e-18, 1e18);
+    float pixel_z = clamp(depth, 1e-18, 1e18);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     [unroll] for (int j = 0; j < 3; j++) {
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
-            float clamped = clamp(tap_depth, 1e-18, 1e18);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     float4 sum = (float4)0.0;
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -763,7 +765,7 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float4> low_depth, int
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j2 * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
             total += weight;
@@ -777,11 +779,11 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float> low_depth, int2
         float tolerance) {
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[3];
     float2 w[3];
 
@@ -794,24 +796,24 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float> low_depth, int2
     texel[2] = clamp(cell + 1, (int2)0, size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = clamp(depth, 1e-18, 1e18);
+    float pixel_z = clamp(depth, 1e-18, 1e18);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     [unroll] for (int j = 0; j < 3; j++) {
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
-            float clamped = clamp(tap_depth, 1e-18, 1e18);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     float4 sum = (float4)0.0;
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -819,7 +821,7 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float> low_depth, int2
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j2 * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
             total += weight;
@@ -842,7 +844,7 @@ float4 st_depth_upsample(Texture2D<float4> low, Texture2D<float> low_depth, int2
 #ifndef ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
 #define ST_DEPTH_UPSAMPLE_STANDARD_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dus_comparable(float stored, float bias) {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -853,11 +855,11 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float4> low_d
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[3];
     float2 w[3];
 
@@ -870,24 +872,24 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float4> low_d
     texel[2] = clamp(cell + 1, (int2)0, size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = st_dus_comparable(depth, bias);
+    float pixel_z = st_dus_comparable(depth, bias);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     [unroll] for (int j = 0; j < 3; j++) {
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
-            float clamped = st_dus_comparable(tap_depth, bias);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     float4 sum = (float4)0.0;
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -895,7 +897,7 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float4> low_d
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j2 * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
             total += weight;
@@ -910,11 +912,11 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float> low_de
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[3];
     float2 w[3];
 
@@ -927,24 +929,24 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float> low_de
     texel[2] = clamp(cell + 1, (int2)0, size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = st_dus_comparable(depth, bias);
+    float pixel_z = st_dus_comparable(depth, bias);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     [unroll] for (int j = 0; j < 3; j++) {
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
-            float clamped = st_dus_comparable(tap_depth, bias);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     float4 sum = (float4)0.0;
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -952,7 +954,7 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float> low_de
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j2 * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
             total += weight;
@@ -975,7 +977,7 @@ float4 st_depth_upsample_standard(Texture2D<float4> low, Texture2D<float> low_de
 #ifndef ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
 #define ST_DEPTH_UPSAMPLE_REVERSED_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_durv_comparable(float stored, float bias) {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -986,11 +988,11 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_d
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[3];
     float2 w[3];
 
@@ -1003,24 +1005,24 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_d
     texel[2] = clamp(cell + 1, (int2)0, size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = st_durv_comparable(depth, bias);
+    float pixel_z = st_durv_comparable(depth, bias);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     [unroll] for (int j = 0; j < 3; j++) {
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
-            float clamped = st_durv_comparable(tap_depth, bias);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     float4 sum = (float4)0.0;
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -1028,7 +1030,7 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float4> low_d
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j2 * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
             total += weight;
@@ -1043,11 +1045,11 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float> low_de
     const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     float bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     float2 p = uv * float2(size) - 0.5;
-    float2 whole = floor(p + 0.5);
-    int2 cell = int2(whole);
-    float2 t = p - whole;
+    float2 base = floor(p + 0.5);
+    int2 cell = int2(base);
+    float2 t = p - base;
     int2 texel[3];
     float2 w[3];
 
@@ -1060,24 +1062,24 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float> low_de
     texel[2] = clamp(cell + 1, (int2)0, size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    float here = st_durv_comparable(depth, bias);
+    float pixel_z = st_durv_comparable(depth, bias);
     float weights[9];
     float mismatches[9];
     float best = 1e37;
     [unroll] for (int j = 0; j < 3; j++) {
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             float tap_depth = low_depth.Load(int3(texel[i].x, texel[j].y, 0)).r;
-            float clamped = st_durv_comparable(tap_depth, bias);
-            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(clamped - here) / min(clamped, here);
+            float tap_z = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     float4 sum = (float4)0.0;
     float total = 0.0;
     float falloff = 1.0 / tolerance;
@@ -1085,7 +1087,7 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float> low_de
         [unroll] for (int i = 0; i < 3; i++) {
             int n = j2 * 3 + i;
             float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             float weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * low.Load(int3(texel[i].x, texel[j2].y, 0));
             total += weight;
@@ -1111,108 +1113,110 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float> low_de
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 static const float ST_DS_UNBLUR = 1.0 / 8.0;
 
-float st_ds_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float here,
-        float falloff, float4 own, out float4 value) {
+float st_ds_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float pixel_z,
+        float falloff, float4 original, out float4 value) {
     value = low.Load(int3(texel, 0));
     float stored = low_depth.Load(int3(texel, 0)).r;
-    float there = clamp(stored, 1e-18, 1e18);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = clamp(stored, 1e-18, 1e18);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 // The same, for depths in a Texture2D<float>.
-float st_ds_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float here, float falloff,
-        float4 own, out float4 value) {
+float st_ds_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float pixel_z,
+        float falloff, float4 original, out float4 value) {
     value = low.Load(int3(texel, 0));
     float stored = low_depth.Load(int3(texel, 0)).r;
-    float there = clamp(stored, 1e-18, 1e18);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = clamp(stored, 1e-18, 1e18);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 float4 st_depth_sharpen(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance) {
-    float4 own = low.Load(int3(pixel, 0));
+    float4 original = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
-    float here = clamp(stored, 1e-18, 1e18);
+    float pixel_z = clamp(stored, 1e-18, 1e18);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    float4 bend = (float4)0.0;
-    float4 lowest = own;
-    float4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    float4 laplacian = (float4)0.0;
+    float4 lowest = original;
+    float4 highest = original;
     float4 valley = (float4)0.0;
     float4 crest = (float4)0.0;
     [unroll] for (int axis = 0; axis < 2; axis++) {
         float4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         [unroll] for (int side = 0; side < 2; side++) {
-            int2 way = int2(1 - axis, axis) * (2 * side - 1);
-            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            int2 direction = int2(1 - axis, axis) * (2 * side - 1);
             float4 inner;
             float4 outer;
-            float weight = st_ds_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
-                    falloff, own, inner);
-            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_ds_matching(low, low_depth, clamp(pixel + direction, (int2)0, size - 1),
+                    pixel_z, falloff, original, inner);
+            float outer_weight = st_ds_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, (int2)0, size - 1), pixel_z, falloff, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * bend;
+    float4 result = original - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 // The same, for depths in a Texture2D<float>.
 float4 st_depth_sharpen(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance) {
-    float4 own = low.Load(int3(pixel, 0));
+    float4 original = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
-    float here = clamp(stored, 1e-18, 1e18);
+    float pixel_z = clamp(stored, 1e-18, 1e18);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    float4 bend = (float4)0.0;
-    float4 lowest = own;
-    float4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    float4 laplacian = (float4)0.0;
+    float4 lowest = original;
+    float4 highest = original;
     float4 valley = (float4)0.0;
     float4 crest = (float4)0.0;
     [unroll] for (int axis = 0; axis < 2; axis++) {
         float4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         [unroll] for (int side = 0; side < 2; side++) {
-            int2 way = int2(1 - axis, axis) * (2 * side - 1);
-            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            int2 direction = int2(1 - axis, axis) * (2 * side - 1);
             float4 inner;
             float4 outer;
-            float weight = st_ds_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
-                    falloff, own, inner);
-            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_ds_matching(low, low_depth, clamp(pixel + direction, (int2)0, size - 1),
+                    pixel_z, falloff, original, inner);
+            float outer_weight = st_ds_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, (int2)0, size - 1), pixel_z, falloff, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * bend;
+    float4 result = original - sharpen * (sharpen > 0.0 ? ST_DS_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 #endif
@@ -1230,7 +1234,7 @@ float4 st_depth_sharpen(Texture2D<float4> low, Texture2D<float> low_depth, int2 
 #ifndef ST_DEPTH_SHARPEN_STANDARD_INCLUDED
 #define ST_DEPTH_SHARPEN_STANDARD_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dss_comparable(float stored, float bias) {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -1239,112 +1243,112 @@ float st_dss_comparable(float stored, float bias) {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 static const float ST_DSS_UNBLUR = 1.0 / 8.0;
 
-float st_dss_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float here,
-        float falloff, float bias, float4 own, out float4 value) {
+float st_dss_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float pixel_z,
+        float falloff, float bias, float4 original, out float4 value) {
     value = low.Load(int3(texel, 0));
     float stored = low_depth.Load(int3(texel, 0)).r;
-    float there = st_dss_comparable(stored, bias);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = st_dss_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 // The same, for depths in a Texture2D<float>.
-float st_dss_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float here,
-        float falloff, float bias, float4 own, out float4 value) {
+float st_dss_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float pixel_z,
+        float falloff, float bias, float4 original, out float4 value) {
     value = low.Load(int3(texel, 0));
     float stored = low_depth.Load(int3(texel, 0)).r;
-    float there = st_dss_comparable(stored, bias);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = st_dss_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 float4 st_depth_sharpen_standard(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance, float2 planes) {
     float bias = planes.x / (planes.y - planes.x);
-    float4 own = low.Load(int3(pixel, 0));
+    float4 original = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
-    float here = st_dss_comparable(stored, bias);
+    float pixel_z = st_dss_comparable(stored, bias);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    float4 bend = (float4)0.0;
-    float4 lowest = own;
-    float4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    float4 laplacian = (float4)0.0;
+    float4 lowest = original;
+    float4 highest = original;
     float4 valley = (float4)0.0;
     float4 crest = (float4)0.0;
     [unroll] for (int axis = 0; axis < 2; axis++) {
         float4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         [unroll] for (int side = 0; side < 2; side++) {
-            int2 way = int2(1 - axis, axis) * (2 * side - 1);
-            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            int2 direction = int2(1 - axis, axis) * (2 * side - 1);
             float4 inner;
             float4 outer;
-            float weight = st_dss_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
-                    falloff, bias, own, inner);
-            both = min(both, min(weight,
-                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_dss_matching(low, low_depth, clamp(pixel + direction, (int2)0, size - 1),
+                    pixel_z, falloff, bias, original, inner);
+            float outer_weight = st_dss_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, (int2)0, size - 1), pixel_z, falloff, bias, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend;
+    float4 result = original - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 // The same, for depths in a Texture2D<float>.
 float4 st_depth_sharpen_standard(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance, float2 planes) {
     float bias = planes.x / (planes.y - planes.x);
-    float4 own = low.Load(int3(pixel, 0));
+    float4 original = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
-    float here = st_dss_comparable(stored, bias);
+    float pixel_z = st_dss_comparable(stored, bias);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    float4 bend = (float4)0.0;
-    float4 lowest = own;
-    float4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    float4 laplacian = (float4)0.0;
+    float4 lowest = original;
+    float4 highest = original;
     float4 valley = (float4)0.0;
     float4 crest = (float4)0.0;
     [unroll] for (int axis = 0; axis < 2; axis++) {
         float4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         [unroll] for (int side = 0; side < 2; side++) {
-            int2 way = int2(1 - axis, axis) * (2 * side - 1);
-            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            int2 direction = int2(1 - axis, axis) * (2 * side - 1);
             float4 inner;
             float4 outer;
-            float weight = st_dss_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
-                    falloff, bias, own, inner);
-            both = min(both, min(weight,
-                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_dss_matching(low, low_depth, clamp(pixel + direction, (int2)0, size - 1),
+                    pixel_z, falloff, bias, original, inner);
+            float outer_weight = st_dss_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, (int2)0, size - 1), pixel_z, falloff, bias, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * bend;
+    float4 result = original - sharpen * (sharpen > 0.0 ? ST_DSS_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 #endif
@@ -1362,7 +1366,7 @@ float4 st_depth_sharpen_standard(Texture2D<float4> low, Texture2D<float> low_dep
 #ifndef ST_DEPTH_SHARPEN_REVERSED_INCLUDED
 #define ST_DEPTH_SHARPEN_REVERSED_INCLUDED
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 float st_dsrv_comparable(float stored, float bias) {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -1371,112 +1375,112 @@ float st_dsrv_comparable(float stored, float bias) {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 static const float ST_DSRV_UNBLUR = 1.0 / 8.0;
 
-float st_dsrv_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float here,
-        float falloff, float bias, float4 own, out float4 value) {
+float st_dsrv_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float pixel_z,
+        float falloff, float bias, float4 original, out float4 value) {
     value = low.Load(int3(texel, 0));
     float stored = low_depth.Load(int3(texel, 0)).r;
-    float there = st_dsrv_comparable(stored, bias);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = st_dsrv_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 // The same, for depths in a Texture2D<float>.
-float st_dsrv_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float here,
-        float falloff, float bias, float4 own, out float4 value) {
+float st_dsrv_matching(Texture2D<float4> low, Texture2D<float> low_depth, int2 texel, float pixel_z,
+        float falloff, float bias, float4 original, out float4 value) {
     value = low.Load(int3(texel, 0));
     float stored = low_depth.Load(int3(texel, 0)).r;
-    float there = st_dsrv_comparable(stored, bias);
-    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(there - here) / min(there, here), 0.0);
-    value = weight > 0.0 ? value : own;
+    float tap_z = st_dsrv_comparable(stored, bias);
+    float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+    value = weight > 0.0 ? value : original;
     return weight;
 }
 
 float4 st_depth_sharpen_reversed(Texture2D<float4> low, Texture2D<float4> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance, float2 planes) {
     float bias = planes.x / (planes.y - planes.x);
-    float4 own = low.Load(int3(pixel, 0));
+    float4 original = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
-    float here = st_dsrv_comparable(stored, bias);
+    float pixel_z = st_dsrv_comparable(stored, bias);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    float4 bend = (float4)0.0;
-    float4 lowest = own;
-    float4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    float4 laplacian = (float4)0.0;
+    float4 lowest = original;
+    float4 highest = original;
     float4 valley = (float4)0.0;
     float4 crest = (float4)0.0;
     [unroll] for (int axis = 0; axis < 2; axis++) {
         float4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         [unroll] for (int side = 0; side < 2; side++) {
-            int2 way = int2(1 - axis, axis) * (2 * side - 1);
-            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            int2 direction = int2(1 - axis, axis) * (2 * side - 1);
             float4 inner;
             float4 outer;
-            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
-                    falloff, bias, own, inner);
-            both = min(both, min(weight,
-                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + direction, (int2)0, size - 1),
+                    pixel_z, falloff, bias, original, inner);
+            float outer_weight = st_dsrv_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, (int2)0, size - 1), pixel_z, falloff, bias, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend;
+    float4 result = original - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 // The same, for depths in a Texture2D<float>.
 float4 st_depth_sharpen_reversed(Texture2D<float4> low, Texture2D<float> low_depth, int2 size, int2 pixel,
         float sharpen, float tolerance, float2 planes) {
     float bias = planes.x / (planes.y - planes.x);
-    float4 own = low.Load(int3(pixel, 0));
+    float4 original = low.Load(int3(pixel, 0));
     float stored = low_depth.Load(int3(pixel, 0)).r;
-    float here = st_dsrv_comparable(stored, bias);
+    float pixel_z = st_dsrv_comparable(stored, bias);
     float falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    float4 bend = (float4)0.0;
-    float4 lowest = own;
-    float4 highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    float4 laplacian = (float4)0.0;
+    float4 lowest = original;
+    float4 highest = original;
     float4 valley = (float4)0.0;
     float4 crest = (float4)0.0;
     [unroll] for (int axis = 0; axis < 2; axis++) {
         float4 rises[2];
-        float both = 1.0;
+        float all_match = 1.0;
         [unroll] for (int side = 0; side < 2; side++) {
-            int2 way = int2(1 - axis, axis) * (2 * side - 1);
-            int2 beyond = clamp(pixel + 2 * way, (int2)0, size - 1);
+            int2 direction = int2(1 - axis, axis) * (2 * side - 1);
             float4 inner;
             float4 outer;
-            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, (int2)0, size - 1), here,
-                    falloff, bias, own, inner);
-            both = min(both, min(weight,
-                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, outer)));
-            bend += weight * (inner - own);
+            float weight = st_dsrv_matching(low, low_depth, clamp(pixel + direction, (int2)0, size - 1),
+                    pixel_z, falloff, bias, original, inner);
+            float outer_weight = st_dsrv_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, (int2)0, size - 1), pixel_z, falloff, bias, original, outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), 0.0);
-        crest -= both * min(max(rises[0], rises[1]), 0.0);
+        valley += all_match * max(min(rises[0], rises[1]), 0.0);
+        crest -= all_match * min(max(rises[0], rises[1]), 0.0);
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    float4 result = own - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * bend;
+    float4 result = original - sharpen * (sharpen > 0.0 ? ST_DSRV_UNBLUR : 0.2) * laplacian;
     lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
-    return stored < 0.0 ? own : result;
+    return stored < 0.0 ? original : result;
 }
 
 #endif
@@ -1494,27 +1498,27 @@ float4 st_depth_sharpen_reversed(Texture2D<float4> low, Texture2D<float> low_dep
 
 float st_field_3d_quadratic_fitted8(Texture3D<float4> linear_coefficients,
         SamplerState linear_coefficients_state, int3 size, float3 p) {
-    float3 inside = clamp(p, (float3)0.0, float3(size - 1));
+    float3 clamped = clamp(p, (float3)0.0, float3(size - 1));
 
     // The field's value at p, from linear fetches that each blend several coefficients.
-    float3 cell = floor(inside + 0.5);
+    float3 cell = floor(clamped + 0.5);
     int3 texels = size + 2;  // the coefficients have a border
-    int3 texel = int3(cell) + 1;  // of the cell's own node
-    float3 t = inside - cell;
+    int3 texel = int3(cell) + 1;  // the texel of the cell's own node
+    float3 t = clamped - cell;
     float3 gain[2];
-    float3 at[2];
+    float3 coord[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float3 offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    at[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
-    at[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
+    coord[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
+    coord[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
     float4 sum = (float4)0.0;
     [unroll] for (int i = 0; i < 2; i++) {
         [unroll] for (int j = 0; j < 2; j++) {
             [unroll] for (int k = 0; k < 2; k++) {
-                float3 uv = float3(at[i].x, at[j].y, at[k].z);
+                float3 uv = float3(coord[i].x, coord[j].y, coord[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * linear_coefficients.SampleLevel(linear_coefficients_state, uv, 0.0);
             }
@@ -1538,23 +1542,23 @@ float st_field_3d_quadratic_fitted8(Texture3D<float4> linear_coefficients,
 
 float st_field_3d_quadratic_fitted8_gradient(Texture3D<float4> linear_coefficients,
         SamplerState linear_coefficients_state, int3 size, float3 p, out float3 gradient) {
-    float3 inside = clamp(p, (float3)0.0, float3(size - 1));
-    float3 cell = floor(inside + 0.5);
+    float3 clamped = clamp(p, (float3)0.0, float3(size - 1));
+    float3 cell = floor(clamped + 0.5);
     int3 texels = size + 2;  // the coefficients have a border
     int3 texel = int3(cell) + 1;  // of the cell's own node
     float4 slopes[3];
-    float3 t = inside - cell;
+    float3 t = clamped - cell;
     float3 gain[2];
-    float3 at[2];
+    float3 coord[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float3 offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    at[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
-    at[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
+    coord[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
+    coord[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
 
-    // The slope along an axis is twice the difference between those two blends.
+    // The slope along an axis is twice the difference between its two linear fetches.
     float4 sum = (float4)0.0;
     slopes[0] = (float4)0.0;
     slopes[1] = (float4)0.0;
@@ -1563,10 +1567,10 @@ float st_field_3d_quadratic_fitted8_gradient(Texture3D<float4> linear_coefficien
         [unroll] for (int j = 0; j < 2; j++) {
             [unroll] for (int k = 0; k < 2; k++) {
                 float4 value = linear_coefficients.SampleLevel(linear_coefficients_state,
-                        float3(at[i].x, at[j].y, at[k].z), 0.0);
-                float3 way = float3(4 * int3(i, j, k) - 2);
-                float3 slope = float3(way.x * (gain[j].y * gain[k].z), gain[i].x * (way.y * gain[k].z),
-                        gain[i].x * (gain[j].y * way.z));
+                        float3(coord[i].x, coord[j].y, coord[k].z), 0.0);
+                float3 gain_slope = float3(4 * int3(i, j, k) - 2);
+                float3 slope = float3(gain_slope.x * (gain[j].y * gain[k].z),
+                        gain[i].x * (gain_slope.y * gain[k].z), gain[i].x * (gain[j].y * gain_slope.z));
                 sum += gain[i].x * (gain[j].y * gain[k].z) * value;
                 [unroll] for (int b = 0; b < 3; b++) slopes[b] += slope[b] * value;
             }
@@ -1592,7 +1596,7 @@ float st_field_3d_quadratic_fitted8_gradient(Texture3D<float4> linear_coefficien
 #ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
 #define ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 float2 st_tdqf8_ray_box(float3 origin, float3 inverse_direction, float3 high) {
     float3 a = -origin * inverse_direction;
     float3 b = (high - origin) * inverse_direction;
@@ -1607,7 +1611,7 @@ void st_tdqf8_kernel_weights(float3 t, out float3 w[3]) {
     w[2] = (t + 0.5) * (t + 0.5) * 0.5;
 }
 
-// The field's value at p, from each coefficient by itself.
+// The field's value at p, with one fetch for each coefficient.
 float st_tdqf8_spline_value(Texture3D<float4> coefficients, float3 p) {
     float3 cell = floor(p + 0.5);
     float3 w[3];
@@ -1653,97 +1657,100 @@ float st_tdqf8_spline_at(Texture3D<float4> coefficients, float3 p, out float3 gr
     return sum.x - 128.0 / 255.0;
 }
 
-// From a sample to where its fall would bring it to 0.
-float st_tdqf8_secant_step(float value, float fall, float longest) {
-    return fall > 0.0 ? min(value / fall, longest) : longest;
+// The step to the root that the slope along the ray predicts, up to max_step.
+float st_tdqf8_secant_step(float value, float ray_slope, float max_step) {
+    return ray_slope > 0.0 ? min(value / ray_slope, max_step) : max_step;
 }
 
 float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
         SamplerState linear_coefficients_state, int3 size, float guide_slope, float guide_margin,
         float3 origin, float3 direction, out float3 gradient) {
-    const float SPARE = 0.3;  // the most that a step adds to the distance that was read
-    const float NEAR = 0.1;  // where the far loop hands over, in cells
-    const float CLEAR = 0.15;  // where the near loop hands back
-    const float TOLERANCE = 0.006;  // of a hit, as the search itself judges it
-    const float SHORTEST = 0.02;  // step, over which a texture unit's rounding does not hide the fall
-    const float NONE = 1e30;
+    const float OVERSTEP = 0.3;  // the most that a step adds to the distance that was read
+    const float NEAR = 0.1;  // in cells: closer than this, the secant search takes over
+    const float FAR = 0.15;  // farther than this, a receding ray goes back to the guide
+    const float TOLERANCE = 0.006;  // the most estimated error that a hit may have, in cells
+    const float MIN_STEP = 0.02;  // over less, a texture unit's rounding would hide the slope
+    const float NONE = 1e30;  // marks a t or an error that is not known yet
 
-    float stretch = length(direction);
-    float3 unit = direction / stretch;
+    float t_scale = length(direction);
+    float3 unit_dir = direction / t_scale;
     int steps_left = 4096;
-    float2 span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-12), float3(size - 1));
-    float3 entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
+    float2 span = st_tdqf8_ray_box(origin, 1.0 / (unit_dir + 1e-12), float3(size - 1));
+    float3 entry = origin + span.x * unit_dir;  // t counts from here, to keep its rounding error small
     float end = span.y - span.x;
 
-    // The ray in texture coordinates, and what turns a texel into a distance in cells.
-    float3 start = (entry + 1.5) / float3(size + 2);
-    float3 way = unit / float3(size + 2);
-    float zero = guide_margin + 128.0 / 255.0;
-    float scale = 1.0 / guide_slope;
+    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+    float3 uvw_start = (entry + 1.5) / float3(size + 2);
+    float3 uvw_dir = unit_dir / float3(size + 2);
+    float bias = guide_margin + 128.0 / 255.0;
+    float to_cells = 1.0 / guide_slope;
 
     float t = 0.0;
     float side = 1.0;  // -1 if the eye is inside the solid
     bool found = false;
     [loop] while (!found && t < end && steps_left > 0) {
         // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        float value = (linear_coefficients.SampleLevel(linear_coefficients_state, start + t * way, 0.0).r
-                - zero) * scale;
-        float before = t;  // the last t that was short of the surface
-        float fall = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        float value = (linear_coefficients.SampleLevel(linear_coefficients_state, uvw_start + t * uvw_dir,
+                0.0).r - bias) * to_cells;
+        float t_before = t;  // the last t that was short of the surface
+        float ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
         steps_left--;
         [loop] while (value > NEAR && t < end && steps_left > 0) {
-            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
             steps_left--;
-            before = t;
-            t = min(t + min(value + SPARE, value / max(fall, 1e-6) + 0.008), end);
-            float next = (linear_coefficients.SampleLevel(linear_coefficients_state, start + t * way, 0.0).r
-                    - zero) * scale;
-            fall = (value - next) / (t - before);
+            t_before = t;
+            t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
+            float next = (linear_coefficients.SampleLevel(linear_coefficients_state, uvw_start + t * uvw_dir,
+                    0.0).r - bias) * to_cells;
+            ray_slope = (value - next) / (t - t_before);
             value = next;
         }
 
-        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
-        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
+        // run rays in lockstep, so a costly branch in the loop above would slow every step.
         bool searching = value <= NEAR && steps_left > 0;
-        if (searching) t = clamp(t + st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
-        fall = max(fall, 0.2);
+        if (searching) {
+            t = clamp(t + st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP), t_before, end);
+        }
+        ray_slope = max(ray_slope, 0.2);
         float last_t = NONE;
-        float after = NONE;  // the first t that was past the surface
+        float t_after = NONE;  // the first t that was past the surface
         [loop] while (searching) {
             steps_left--;
-            float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit);
+            float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit_dir);
             if (t == 0.0 && next < 0.0) side = -1.0;
-            next *= side * scale;
-            if (next > 0.0) before = t;
-            else after = t;
-            float next_fall = last_t < NONE ? (value - next) / (t - last_t) : fall;
-            // By what fraction that fall may be wrong, to judge by the one before it.
-            float doubt = last_t < NONE ? abs(fall / next_fall - 1.0) + 0.2 : NONE;
+            next *= side * to_cells;
+            if (next > 0.0) t_before = t;
+            else t_after = t;
+            float next_slope = last_t < NONE ? (value - next) / (t - last_t) : ray_slope;
+            // The slope's relative error, estimated from how much it has just changed.
+            float slope_error = last_t < NONE ? abs(ray_slope / next_slope - 1.0) + 0.2 : NONE;
             last_t = t;
             value = next;
-            fall = next_fall;
+            ray_slope = next_slope;
 
-            // A short step means that the surface is close only if the fall can be trusted.
-            float stride = st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE);
-            bool blocked = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
-            bool leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + guide_margin * scale;
-            found = blocked || (doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall)
-                    || after - before < 0.002;
+            // A short step shows that the surface is close only if the slope is reliable.
+            float dt = st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP);
+            bool clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+            bool receding = side > 0.0 && t_after == NONE && ray_slope < 0.0
+                    && value > FAR + guide_margin * to_cells;
+            found = clipped || (slope_error < 0.9 && slope_error * abs(dt) < TOLERANCE * ray_slope)
+                    || t_after - t_before < 0.002;
 
-            // Never a step too short to learn from. One that would leave the bracket halves it instead.
-            float next_t = t + (abs(stride) >= SHORTEST ? stride : value > 0.0 ? SHORTEST : -SHORTEST);
-            if (next_t <= before || next_t >= after) next_t = 0.5 * (before + after);
-            if (found) next_t = clamp(t + stride, before, after);
-            if (!blocked && !leaving) t = min(next_t, end);
-            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
+            float next_t = t + (abs(dt) >= MIN_STEP ? dt : value > 0.0 ? MIN_STEP : -MIN_STEP);
+            if (next_t <= t_before || next_t >= t_after) next_t = 0.5 * (t_before + t_after);
+            if (found) next_t = clamp(t + dt, t_before, t_after);
+            if (!clipped && !receding) t = min(next_t, end);
+            searching = !found && !receding && (t_after < NONE || last_t < end) && steps_left > 0;
         }
     }
     float hit = found ? span.x + t : t < end ? -2.0 : -1.0;
     gradient = (float3)0.0;
     if (hit < 0.0) return hit;
 
-    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit, gradient);
-    return hit / stretch;
+    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit_dir, gradient);
+    return hit / t_scale;
 }
 
 #endif
@@ -1762,7 +1769,7 @@ float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
 #ifndef ST_TRACE_HEIGHTFIELD_INCLUDED
 #define ST_TRACE_HEIGHTFIELD_INCLUDED
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 float2 st_th_ray_box(float3 origin, float3 inverse_direction, float3 low, float3 high) {
     float3 a = (low - origin) * inverse_direction;
     float3 b = (high - origin) * inverse_direction;
@@ -1772,15 +1779,15 @@ float2 st_th_ray_box(float3 origin, float3 inverse_direction, float3 low, float3
 }
 
 // The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
-// Element k weighs the k-th derivative: x at node 0, y at node 1.
+// w[k] holds the weights of the k-th derivative: .x at node 0, .y at node 1.
 void st_th_hermite_weights(float t, out float2 w[2]) {
     float s = 1.0 - t;
-    float rise = t * t * (3.0 - 2.0 * t);
-    w[0] = float2(1.0 - rise, rise);
+    float blend = t * t * (3.0 - 2.0 * t);
+    w[0] = float2(1.0 - blend, blend);
     w[1] = t * s * float2(s, -t);
 }
 
-// Their derivatives.
+// The derivatives of the Hermite polynomials with respect to t.
 void st_th_hermite_slopes(float t, out float2 d[2]) {
     float s = 1.0 - t;
     d[0] = 6.0 * t * s * float2(-1.0, 1.0);
@@ -1788,11 +1795,11 @@ void st_th_hermite_slopes(float t, out float2 d[2]) {
 }
 
 struct st_th_Hermite {
-    float base;  // taken off every value, so that slopes do not cancel large numbers
+    float base;  // subtracted from every value, to avoid cancellation in the gradient
     float4 first[4];
 };
 
-// Fetches the corners.
+// Fetches the nodes at the corners.
 st_th_Hermite st_th_hermite_load(Texture2D<float4> nodes, int2 cell) {
     st_th_Hermite piece = (st_th_Hermite)0;
     piece.first[0] = nodes.Load(int3(cell, 0));
@@ -1843,51 +1850,51 @@ float2 st_th_hermite_gradient(st_th_Hermite piece, float2 t) {
     return float2(st_th_hermite_sum(piece, dx, y), st_th_hermite_sum(piece, x, dy));
 }
 
-// How far the ray's point p is above the patch. p.xz is measured from the cell.
+// The gap: the signed height of p above the patch. p.xz is relative to the cell.
 float st_th_height_gap(st_th_Hermite piece, float3 p) {
     return p.y - st_th_hermite_value(piece, p.xz);
 }
 
-// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
-// The bracket is (s, s, gap, gap), before and after.
-bool st_th_height_bracket(st_th_Hermite piece, float3 start, float3 run, out float4 bracket) {
-    float part = 1.0 / 4.0;
+// Brackets the gap's first sign change along start + s * delta, for s from 0 to 1.
+// The bracket is (s before, s after, gap before, gap after).
+bool st_th_height_bracket(st_th_Hermite piece, float3 start, float3 delta, out float4 bracket) {
+    float ds = 1.0 / 4.0;
     float gap[5];
-    [unroll] for (int i = 0; i <= 4; i++) gap[i] = st_th_height_gap(piece, start + float(i) * part * run);
+    [unroll] for (int i = 0; i <= 4; i++) gap[i] = st_th_height_gap(piece, start + float(i) * ds * delta);
     float side = gap[0] < 0.0 ? -1.0 : 1.0;
 
     bracket = float4(2.0, 2.0, 0.0, 0.0);
     [unroll] for (int j = 4; j > 0; j--) {
-        if (side * gap[j] <= 0.0) bracket = float4(float(j - 1) * part, float(j) * part, gap[j - 1], gap[j]);
+        if (side * gap[j] <= 0.0) bracket = float4(float(j - 1) * ds, float(j) * ds, gap[j - 1], gap[j]);
     }
-    // A grazing ray can dip in and out between samples. Test the deepest dip that the
-    // parabolas through each three of them foresee before that bracket.
+    // A grazing ray can dip in and out between samples. Fit a parabola to each three in a row,
+    // and test the lowest minimum that comes before the bracket.
     float deepest = 1e37;
-    float3 dip = float3(0.0, 0.0, gap[0]);  // s before it, s at it, gap before it
+    float3 dip = float3(0.0, 0.0, gap[0]);  // (s before the minimum, s at it, gap before it)
     [unroll] for (int k = 1; k < 4; k++) {
         float slope = 0.5 * side * (gap[k + 1] - gap[k - 1]);
-        float bend = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
-        float shift = -slope / max(bend, 1e-30);
+        float curvature = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
+        float shift = -slope / max(curvature, 1e-30);
         float depth = side * gap[k] + 0.5 * slope * shift;
-        float s = (float(k) + shift) * part;
+        float s = (float(k) + shift) * ds;
         if (abs(shift) < 1.0 && depth < deepest && s < bracket.x) {
             deepest = depth;
-            dip = float3(float(k - 1) * part, s, gap[k - 1]);
+            dip = float3(float(k - 1) * ds, s, gap[k - 1]);
         }
     }
-    float lowest = st_th_height_gap(piece, start + dip.y * run);
+    float lowest = st_th_height_gap(piece, start + dip.y * delta);
     if (side * lowest <= 0.0) bracket = float4(dip, lowest);
     return bracket.x < 2.0;
 }
 
 // Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
-float st_th_height_refine(st_th_Hermite piece, float3 start, float3 run, float4 bracket) {
+float st_th_height_refine(st_th_Hermite piece, float3 start, float3 delta, float4 bracket) {
     [unroll] for (int i = 0; i < 4; i++) {
         float s = lerp(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
-        float gap = st_th_height_gap(piece, start + s * run);
+        float gap = st_th_height_gap(piece, start + s * delta);
         if ((gap < 0.0) == (bracket.w < 0.0)) {
-            float kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
-            bracket = float4(bracket.x, s, bracket.z * (kept > 0.1 ? kept : 0.5), gap);
+            float damping = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
+            bracket = float4(bracket.x, s, bracket.z * (damping > 0.1 ? damping : 0.5), gap);
         } else {
             bracket = float4(bracket.y, s, bracket.w, gap);
         }
@@ -1897,85 +1904,85 @@ float st_th_height_refine(st_th_Hermite piece, float3 start, float3 run, float4 
 
 float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, int2 size, int levels,
         float2 height_range, float3 origin, float3 direction, out float2 gradient) {
-    float stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    float t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
     int steps_left = 4096;
     float3 origin2 = origin;
-    float3 direction2 = direction / stretch;
+    float3 direction2 = direction / t_scale;
 
-    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // Returns t at the ray's first hit on a heightfield, from above or below, and the gradient there.
     // The ray is in (column, height, row), with direction.xz no longer than about 1.
     //
-    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-    // run rays in groups, and all would pay for a costly branch inside that loop.
+    // `bounds` is a min-max mipmap of the patches' heights, overshoot included. Level n starts at
+    // column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap inner loop descends it to a cell that the ray may hit, and only then is a patch fetched:
+    // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2 = direction2 + 1e-12;
     float3 inverse_direction = 1.0 / direction2;
     float2 span = st_th_ray_box(origin2, inverse_direction, float3(0.0, height_range.x, 0.0),
             float3(float(size.x - 1), height_range.y, float(size.y - 1)));
-    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
-    float entry = max(span.x - 0.01, 0.0);
-    origin2 += entry * direction2;
-    float t = span.x - entry;
-    float end = min(span.y, 1e37) - entry;
+    // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
+    float t_entry = max(span.x - 0.01, 0.0);
+    origin2 += t_entry * direction2;
+    float t = span.x - t_entry;
+    float end = min(span.y, 1e37) - t_entry;
 
-    float slack = float(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
+    float epsilon = float(max(size.x, size.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     float2 forward = step(0.0, direction2.xz);
-    float2 nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
+    float2 nudged = origin2.xz + (2.0 * forward - 1.0) * epsilon;
     float2 last_cell = float2(size - 2);
     int level = max(levels - 3, 0);
 
     bool found = false;
     st_th_Hermite piece = (st_th_Hermite)0;
     float3 start = (float3)0.0;
-    float3 run = (float3)0.0;
+    float3 delta = (float3)0.0;
     float4 bracket = (float4)0.0;
-    float2 inside = (float2)0.0;
+    float2 t_range = (float2)0.0;
     [loop] while (!found && t <= end && steps_left > 0) {
         int2 cell = (int2)0;
-        bool reached = false;
-        [loop] while (!reached && t <= end && steps_left > 0) {
+        bool at_leaf = false;
+        [loop] while (!at_leaf && t <= end && steps_left > 0) {
             steps_left--;
             cell = int2(clamp(floor(nudged + t * direction2.xz), (float2)0.0, last_cell));
             int2 node = cell >> level;
             int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
             float2 slab = bounds.Load(int3(column + node.x, node.y, 0)).xy;
             slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
-            int2 beyond = node + int2(forward);
-            float2 walls = (float2(beyond << level) - origin2.xz) * inverse_direction.xz;
-            float leave = min(walls.x, walls.y);
-            inside = float2(max(t, slab.x), min(min(leave, end), slab.y));
-            bool touches = inside.x <= inside.y + slack;
-            reached = touches && level == 0;
-            if (touches && level > 0) {
-                t = min(inside.x, max(inside.y, t));
+            int2 exit_wall = node + int2(forward);
+            float2 t_walls = (float2(exit_wall << level) - origin2.xz) * inverse_direction.xz;
+            float t_exit = min(t_walls.x, t_walls.y);
+            t_range = float2(max(t, slab.x), min(min(t_exit, end), slab.y));
+            bool overlaps = t_range.x <= t_range.y + epsilon;
+            at_leaf = overlaps && level == 0;
+            if (overlaps && level > 0) {
+                t = min(t_range.x, max(t_range.y, t));
                 level--;
             } else {
-                t = leave > t ? leave : end + 1.0;  // no further wall: the ray has left the grid
-                // An even wall is also the parent's, so the next node may be skipped with its own.
-                int wall = walls.x < walls.y ? beyond.x : beyond.y;
+                t = t_exit > t ? t_exit : end + 1.0;  // no further wall: the ray has left the grid
+                // An even wall is also the parent node's, so go up a level to skip more at once.
+                int wall = t_walls.x < t_walls.y ? exit_wall.x : exit_wall.y;
                 level = min(level + 1 - (wall & 1), levels);
             }
         }
-        if (reached) {
-            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
-            inside = float2(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
+        if (at_leaf) {
+            // Neighbouring ray segments overlap a little, so no root falls between them.
+            t_range = float2(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
             piece = st_th_hermite_load(nodes, cell);
             start = origin2 - float3(float(cell.x), 0.0, float(cell.y));
-            start += inside.x * direction2;
-            run = (inside.y - inside.x) * direction2;
-            found = st_th_height_bracket(piece, start, run, bracket);
+            start += t_range.x * direction2;
+            delta = (t_range.y - t_range.x) * direction2;
+            found = st_th_height_bracket(piece, start, delta, bracket);
         }
     }
     float hit = t <= end ? -2.0 : -1.0;
     gradient = (float2)0.0;
     if (found) {
-        float s = st_th_height_refine(piece, start, run, bracket);
-        hit = entry + lerp(inside.x, inside.y, s);
-        gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
+        float s = st_th_height_refine(piece, start, delta, bracket);
+        hit = t_entry + lerp(t_range.x, t_range.y, s);
+        gradient = st_th_hermite_gradient(piece, start.xz + s * delta.xz);
     }
     if (hit < 0.0) return hit;
-    return hit / stretch;
+    return hit / t_scale;
 }
 
 #endif

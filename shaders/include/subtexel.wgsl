@@ -47,23 +47,23 @@
 // Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
 
 fn st_bicubic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-    let at1 = (whole + 0.5 + offset1) / vec2f(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
-    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
-    return mix(low, high, gain1.y);
+    let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let coord1 = (base + 0.5 + offset1) / vec2f(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 // subtexel biquadratic, in WGSL. Kernel: quadratic B-spline. `size` is the texture's size in
@@ -76,22 +76,22 @@ fn st_bicubic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2
 // Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
 
 fn st_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let t = p - base;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     let gain1 = 0.5 + t;
-    let at0 = (whole + 0.5 + offset0) / vec2f(size);
-    let at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
-    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
-    return mix(low, high, gain1.y);
+    let coord0 = (base + 0.5 + offset0) / vec2f(size);
+    let coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 // subtexel catmull-rom, in WGSL. Kernel: Keys cubic, a = -0.5. `size` is the texture's size in
@@ -103,29 +103,35 @@ fn st_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
 // Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
 
 fn st_catmull_rom(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     let s = 1.0 - t;
     let w2 = 1.0 + s * s * (1.5 * s - 2.5);
     let gain0 = -0.5 * t * s * s;
     let gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     let gain2 = -0.5 * s * t * t;
-    let at0 = (whole - 0.5) / vec2f(size);
-    let at1 = (whole + 0.5 + w2 / gain1) / vec2f(size);
-    let at2 = (whole + 2.5) / vec2f(size);
-    var sum = gain0.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0);
-    sum += gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0);
-    sum += gain0.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at2.y), 0.0);
-    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0);
-    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0);
-    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at2.y), 0.0);
-    sum += gain2.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at2.x, at0.y), 0.0);
-    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at2.x, at1.y), 0.0);
-    sum += gain2.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, at2, 0.0);
+    let coord0 = (base - 0.5) / vec2f(size);
+    let coord1 = (base + 0.5 + w2 / gain1) / vec2f(size);
+    let coord2 = (base + 2.5) / vec2f(size);
+    var sum = gain0.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0);
+    sum += gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y),
+            0.0);
+    sum += gain0.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord2.y),
+            0.0);
+    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y),
+            0.0);
+    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0);
+    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord2.y),
+            0.0);
+    sum += gain2.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord2.x, coord0.y),
+            0.0);
+    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord2.x, coord1.y),
+            0.0);
+    sum += gain2.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, coord2, 0.0);
     return sum;
 }
 
@@ -140,26 +146,30 @@ fn st_catmull_rom(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
 
 fn st_catmull_rom_five(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i,
         uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
 
-    // Only the middle pair shares a sign, so only it can share a fetch.
+    // Only the middle two weights have the same sign, so only their taps merge into one linear fetch.
     let s = 1.0 - t;
     let w2 = 1.0 + s * s * (1.5 * s - 2.5);
     let gain0 = -0.5 * t * s * s;
     let gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     let gain2 = -0.5 * s * t * t;
-    let at0 = (whole - 0.5) / vec2f(size);
-    let at1 = (whole + 0.5 + w2 / gain1) / vec2f(size);
-    let at2 = (whole + 2.5) / vec2f(size);
-    var sum = gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0);
-    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0);
-    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at2.x, at1.y), 0.0);
-    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0);
-    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at2.y), 0.0);
-    // The four corners are left out, and these five make up their weight.
+    let coord0 = (base - 0.5) / vec2f(size);
+    let coord1 = (base + 0.5 + w2 / gain1) / vec2f(size);
+    let coord2 = (base + 2.5) / vec2f(size);
+    var sum = gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y),
+            0.0);
+    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0);
+    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord2.x, coord1.y),
+            0.0);
+    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y),
+            0.0);
+    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord2.y),
+            0.0);
+    // The four corner fetches are left out, so renormalise the other five.
     let outer = 1.0 - gain1;
     return sum / (1.0 - outer.x * outer.y);
 }
@@ -172,7 +182,7 @@ fn st_catmull_rom_five(linear_tex: texture_2d<f32>, linear_tex_state: sampler, s
 // Fetches: 16 unfiltered
 // Paper:   Keys, "Cubic Convolution Interpolation for Digital Image Processing", 1981
 
-// Filters along one axis, and holds the result within the range of the middle taps.
+// Filters along one axis, and clamps the result to the range of the middle taps.
 fn st_cra_limited_run(taps: array<vec4f, 4>, w: array<vec2f, 4>, axis: i32) -> vec4f {
     var sum = w[0][axis] * taps[0];
     sum += w[1][axis] * taps[1];
@@ -180,20 +190,20 @@ fn st_cra_limited_run(taps: array<vec4f, 4>, w: array<vec2f, 4>, axis: i32) -> v
     sum += w[3][axis] * taps[3];
     var low = min(taps[1], taps[2]);
     var high = max(taps[1], taps[2]);
-    // A smooth peak stands above the taps on both its flanks, which an edge does not. It may rise by 0.16
-    // of the lesser drop, a little more than a parabola does. A hollow may sink likewise.
+    // Unlike an edge, a smooth peak stands above the taps on both sides. It may overshoot by 0.16 of
+    // the smaller drop, a little more than a parabola does. A trough may undershoot likewise.
     high = max(high, high + 0.16 * (high - max(taps[0], taps[3])));
-    let least = min(1e18 * low, vec4f(0.0));  // what was not negative does not become so
-    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), least);
+    let lower_limit = min(1e18 * low, vec4f(0.0));  // taps that are not negative never give a negative result
+    low = max(min(low, low + 0.16 * (low - min(taps[0], taps[3]))), lower_limit);
     return max(min(sum, high), low);
 }
 
 fn st_catmull_rom_antiring(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 4>;
     var w: array<vec2f, 4>;
 
@@ -224,31 +234,31 @@ fn st_catmull_rom_antiring(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4
 // Paper:   Duchon, "Lanczos Filtering in One and Two Dimensions", 1979
 
 // sinc(x) and its derivative. The built-in sin() may be off by 1e-4, so this takes the Taylor
-// series at r, the way from the nearest whole number n: sinc(x) = (-1)^n sinc(r) r / x.
+// series at r, the offset from the nearest integer n: sinc(x) = (-1)^n sinc(r) r / x.
 fn st_lz_kernel_sinc(x: vec2f, slope: ptr<function, vec2f>) -> vec2f {
     let n = floor(x + 0.5);
     let r = x - n;
-    let q = 9.8696044 * r * r;
+    let q = 9.8696044 * r * r;  // (pi r)^2
     var series = vec2f(1.0);
-    var rate = vec2f(0.0);  // of the series in q
+    var derivative = vec2f(0.0);  // d series / d q
     for (var k = 6; k > 0; k--) {
         let factor = 1.0 / f32(4 * k * k + 2 * k);
-        rate = -factor * (series + q * rate);
+        derivative = -factor * (series + q * derivative);
         series = 1.0 - factor * q * series;
     }
     // Where n is 0, r / x is 1, though both may be 0.
-    let central = 1.0 - min(abs(n), vec2f(1.0));
-    let flip = (1.0 - 4.0 * fract(0.5 * n)) / (x + central);
-    *slope = flip * ((r + central) * rate * 19.7392088 * r + series * n / (x + central));
-    return flip * (r + central) * series;
+    let at_zero = 1.0 - min(abs(n), vec2f(1.0));
+    let sign_over_x = (1.0 - 4.0 * fract(0.5 * n)) / (x + at_zero);
+    *slope = sign_over_x * ((r + at_zero) * derivative * 19.7392088 * r + series * n / (x + at_zero));
+    return sign_over_x * (r + at_zero) * series;
 }
 
 fn st_lanczos(tex: texture_2d<f32>, size: vec2i, uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 6>;
     var w: array<vec2f, 6>;
 
@@ -286,12 +296,12 @@ fn st_area(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, 
     let dx = dpdx(uv);
     let dy = dpdy(uv);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    let width = sqrt(dx * dx + dy * dy) * vec2f(size);  // of the pixel, in texels
+    let width = sqrt(dx * dx + dy * dy) * vec2f(size);  // the pixel's size, in texels
     let p = uv * vec2f(size);
     let edge = floor(p + 0.5);
-    let moved = (edge + clamp((p - edge) / clamp(width, vec2f(1e-6), vec2f(1.0)), vec2f(-0.5),
+    let shifted_uv = (edge + clamp((p - edge) / clamp(width, vec2f(1e-6), vec2f(1.0)), vec2f(-0.5),
             vec2f(0.5))) / vec2f(size);
-    return textureSampleLevel(linear_tex, linear_tex_state, moved, 0.0);
+    return textureSampleLevel(linear_tex, linear_tex_state, shifted_uv, 0.0);
 }
 
 // subtexel area, in WGSL. The pixel-art filter: each texel is a square, and the result is the mean
@@ -310,17 +320,17 @@ fn st_area_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
     let dx = dpdx(uv);
     let dy = dpdy(uv);
     // A pixel that straddles the edge between two texels blends them by how much of each it covers.
-    let width = sqrt(dx * dx + dy * dy) * vec2f(size);  // of the pixel, in texels
+    let width = sqrt(dx * dx + dy * dy) * vec2f(size);  // the pixel's size, in texels
     let p = uv * vec2f(size);
     let edge = floor(p + 0.5);
-    let moved = (edge + clamp((p - edge) / clamp(width, vec2f(1e-6), vec2f(1.0)), vec2f(-0.5),
+    let shifted_uv = (edge + clamp((p - edge) / clamp(width, vec2f(1e-6), vec2f(1.0)), vec2f(-0.5),
             vec2f(0.5))) / vec2f(size);
 
-    // Holds a linear fetch within the centres of the region's outermost texels.
+    // Clamps a linear fetch to the centres of the region's outermost texels.
     let margin = 2e-7 * vec2f(min(region.zw - 1, vec2i(1)));  // for rounding; one texel has no room for it
     let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - margin;
     return textureSampleLevel(linear_tex, linear_tex_state,
-            min(max(moved, (vec2f(region.xy) + 0.5) / vec2f(size) + margin), last), 0.0);
+            min(max(shifted_uv, (vec2f(region.xy) + 0.5) / vec2f(size) + margin), last), 0.0);
 }
 
 // subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
@@ -333,7 +343,7 @@ fn st_area_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
 // Fetches: 4 linear
 // Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
 
-// Holds a linear fetch within the centres of the region's outermost texels.
+// Clamps a linear fetch to the centres of the region's outermost texels.
 fn st_bcr_within_region(size: vec2i, uv: vec2f, region: vec4i) -> vec2f {
     let margin = 2e-7 * vec2f(min(region.zw - 1, vec2i(1)));  // for rounding; one texel has no room for it
     let last = (vec2f(region.xy + region.zw) - 0.5) / vec2f(size) - margin;
@@ -342,23 +352,23 @@ fn st_bcr_within_region(size: vec2i, uv: vec2f, region: vec4i) -> vec2f {
 
 fn st_bicubic_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
         region: vec4i) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let at0 = st_bcr_within_region(size, (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size), region);
-    let at1 = st_bcr_within_region(size, (whole + 0.5 + offset1) / vec2f(size), region);
-    // The two gains sum to 1, so three blends do for the four products.
-    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
-    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
-    return mix(low, high, gain1.y);
+    let coord0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size), region);
+    let coord1 = st_bcr_within_region(size, (base + 0.5 + offset1) / vec2f(size), region);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 // subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels.
@@ -372,23 +382,23 @@ fn st_bicubic_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, siz
 
 fn st_bicubic_array(linear_tex: texture_2d_array<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
         layer: i32) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-    let at1 = (whole + 0.5 + offset1) / vec2f(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, layer, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), layer, 0.0), gain1.x);
-    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), layer, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, at1, layer, 0.0), gain1.x);
-    return mix(low, high, gain1.y);
+    let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let coord1 = (base + 0.5 + offset1) / vec2f(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, layer, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), layer, 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), layer, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, coord1, layer, 0.0), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 // subtexel bicubic, in WGSL. Kernel: cubic B-spline. `size` is the texture's size in texels. It
@@ -401,25 +411,25 @@ fn st_bicubic_array(linear_tex: texture_2d_array<f32>, linear_tex_state: sampler
 // Paper:   Sigg and Hadwiger, "Fast Third-Order Texture Filtering", 2005
 
 fn st_bicubic_3d(linear_tex: texture_3d<f32>, linear_tex_state: sampler, size: vec3i, uv: vec3f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec3f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
     var gain: array<vec3f, 2>;
-    var at: array<vec3f, 2>;
+    var coord: array<vec3f, 2>;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     let offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
-    at[0] = (whole + 0.5 + (w1 / gain[0] - 1.0)) / vec3f(size);
-    at[1] = (whole + 0.5 + offset1) / vec3f(size);
+    coord[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / vec3f(size);
+    coord[1] = (base + 0.5 + offset1) / vec3f(size);
     var sum = vec4f(0.0);
     for (var i = 0; i < 2; i++) {
         for (var j = 0; j < 2; j++) {
             for (var k = 0; k < 2; k++) {
-                let uv2 = vec3f(at[i].x, at[j].y, at[k].z);
+                let uv2 = vec3f(coord[i].x, coord[j].y, coord[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * textureSampleLevel(linear_tex, linear_tex_state, uv2, 0.0);
             }
@@ -440,11 +450,11 @@ fn st_bicubic_3d(linear_tex: texture_3d<f32>, linear_tex_state: sampler, size: v
 
 fn st_bicubic_gradient(tex: texture_2d<f32>, size: vec2i, uv: vec2f, gradient: ptr<function, array<vec4f,
         2>>) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 4>;
     var w: array<vec2f, 4>;
     var d: array<vec2f, 4>;
@@ -489,34 +499,34 @@ fn st_bicubic_gradient(tex: texture_2d<f32>, size: vec2i, uv: vec2f, gradient: p
 
 fn st_bcl_level_at(linear_tex: texture_2d<f32>, linear_tex_state: sampler, level: i32, size: vec2i,
         uv: vec2f) -> vec4f {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p);
-    let t = p - whole;
+    let base = floor(p);
+    let t = p - base;
 
-    // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+    // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+    let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-    let at1 = (whole + 0.5 + offset1) / vec2f(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, f32(level)),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), f32(level)), gain1.x);
-    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), f32(level)),
-            textureSampleLevel(linear_tex, linear_tex_state, at1, f32(level)), gain1.x);
-    return mix(low, high, gain1.y);
+    let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let coord1 = (base + 0.5 + offset1) / vec2f(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, f32(level)),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), f32(level)), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), f32(level)),
+            textureSampleLevel(linear_tex, linear_tex_state, coord1, f32(level)), gain1.x);
+    return mix(row0, row1, gain1.y);
 }
 
 fn st_bicubic_lod(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
         lod: f32) -> vec4f {
-    let held = clamp(lod, 0.0, f32(i32(log2(f32(max(size.x, size.y)) + 0.5))));
-    let level = i32(held);
+    let clamped_lod = clamp(lod, 0.0, f32(i32(log2(f32(max(size.x, size.y)) + 0.5))));
+    let level = i32(clamped_lod);
     var value = st_bcl_level_at(linear_tex, linear_tex_state, level, max(size >> vec2u(u32(level)), vec2i(1)),
             uv);
-    if (held > f32(level)) {
+    if (clamped_lod > f32(level)) {
         value = mix(value, st_bcl_level_at(linear_tex, linear_tex_state, level + 1,
-                max(size >> vec2u(u32(level + 1)), vec2i(1)), uv), fract(held));
+                max(size >> vec2u(u32(level + 1)), vec2i(1)), uv), fract(clamped_lod));
     }
     return value;
 }
@@ -539,23 +549,23 @@ fn st_bicubic_auto(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
     var value = vec4f(0.0);
     if (weight > 0.0) { value = weight * textureSampleGrad(linear_tex, linear_tex_state, uv, dx, dy); }
     if (weight < 1.0) {
-        // The kernel's sample 0, and the distance t from it, in texels.
+        // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
         let p = uv * vec2f(size) - 0.5;
-        let whole = floor(p);
-        let t = p - whole;
+        let base = floor(p);
+        let t = p - base;
 
-        // Two neighbours with weights of one sign are one linear fetch at their centre of mass.
+        // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
         let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
-        let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // samples 1 and 2
+        let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
         let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-        let at0 = (whole + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-        let at1 = (whole + 0.5 + offset1) / vec2f(size);
-        // The two gains sum to 1, so three blends do for the four products.
-        let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
-                textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
-        let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
-                textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
-        value += (1.0 - weight) * mix(low, high, gain1.y);
+        let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+        let coord1 = (base + 0.5 + offset1) / vec2f(size);
+        // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+        let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
+                textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
+        let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
+                textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+        value += (1.0 - weight) * mix(row0, row1, gain1.y);
     }
     return value;
 }
@@ -576,10 +586,10 @@ fn st_coverage(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec
         offset: f32) -> f32 {
     let dx = dpdx(uv) * vec2f(size);
     let dy = dpdy(uv) * vec2f(size);
-    // In texels.
+    // Signed distance, in texels.
     let inside = (2.0 * textureSampleLevel(linear_tex, linear_tex_state, uv, 0.0).r - 1.0) * reach + offset;
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     let pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
     var width = max(length(vec2f(dpdx(inside), dpdy(inside))), pixel * min(pixel, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -601,26 +611,26 @@ fn st_coverage(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec
 
 fn st_coverage_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
         reach: f32, offset: f32) -> f32 {
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let t = p - base;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     let gain1 = 0.5 + t;
-    let at0 = (whole + 0.5 + offset0) / vec2f(size);
-    let at1 = (whole + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
-    // The two gains sum to 1, so three blends do for the four products.
-    let low = mix(textureSampleLevel(linear_tex, linear_tex_state, at0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(at1.x, at0.y), 0.0), gain1.x);
-    let high = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(at0.x, at1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, at1, 0.0), gain1.x);
+    let coord0 = (base + 0.5 + offset0) / vec2f(size);
+    let coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
+    // The two gains on each axis sum to 1, so three lerps combine the four fetches.
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
     let dx = dpdx(uv) * vec2f(size);
     let dy = dpdy(uv) * vec2f(size);
-    let inside = (2.0 * mix(low, high, gain1.y).r - 1.0) * reach + offset;  // in texels
-    // The edge is as wide as that changes from one pixel to the next. When minified, a difference
-    // can step over a whole stroke, so the pixel's own size is the least that is believed.
+    let inside = (2.0 * mix(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
     let pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
     var width = max(length(vec2f(dpdx(inside), dpdy(inside))), pixel * min(pixel, 1.0));
     // An edge that is wider than the stored range would haze the background.
@@ -653,11 +663,11 @@ fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec
         tolerance: f32) -> vec4f {
     const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 3>;
     var w: array<vec2f, 3>;
 
@@ -670,24 +680,24 @@ fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec
     texel[2] = clamp(cell + 1, vec2i(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    let here = clamp(depth, 1e-18, 1e18);
+    let pixel_z = clamp(depth, 1e-18, 1e18);
     var weights: array<f32, 9>;
     var mismatches: array<f32, 9>;
     var best = 1e37;
     for (var j = 0; j < 3; j++) {
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0).r;
-            let clamped = clamp(tap_depth, 1e-18, 1e18);
-            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            let tap_z = clamp(tap_depth, 1e-18, 1e18);
+            mismatches[n] = select(abs(tap_z - pixel_z) / min(tap_z, pixel_z), DISCARDED, tap_depth < 0.0);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     var sum = vec4f(0.0);
     var total = 0.0;
     let falloff = 1.0 / tolerance;
@@ -695,7 +705,7 @@ fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
             let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -714,7 +724,7 @@ fn st_depth_upsample(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec
 // Fetches: 9 of each texture
 // Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_dus_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -725,11 +735,11 @@ fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
     const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     let bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 3>;
     var w: array<vec2f, 3>;
 
@@ -742,24 +752,24 @@ fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
     texel[2] = clamp(cell + 1, vec2i(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    let here = st_dus_comparable(depth, bias);
+    let pixel_z = st_dus_comparable(depth, bias);
     var weights: array<f32, 9>;
     var mismatches: array<f32, 9>;
     var best = 1e37;
     for (var j = 0; j < 3; j++) {
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0).r;
-            let clamped = st_dus_comparable(tap_depth, bias);
-            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            let tap_z = st_dus_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(tap_z - pixel_z) / min(tap_z, pixel_z), DISCARDED, tap_depth < 0.0);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     var sum = vec4f(0.0);
     var total = 0.0;
     let falloff = 1.0 / tolerance;
@@ -767,7 +777,7 @@ fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
             let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -786,7 +796,7 @@ fn st_depth_upsample_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
 // Fetches: 9 of each texture
 // Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_durv_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -797,11 +807,11 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
     const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     let bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 3>;
     var w: array<vec2f, 3>;
 
@@ -814,24 +824,24 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
     texel[2] = clamp(cell + 1, vec2i(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    let here = st_durv_comparable(depth, bias);
+    let pixel_z = st_durv_comparable(depth, bias);
     var weights: array<f32, 9>;
     var mismatches: array<f32, 9>;
     var best = 1e37;
     for (var j = 0; j < 3; j++) {
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0).r;
-            let clamped = st_durv_comparable(tap_depth, bias);
-            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            let tap_z = st_durv_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(tap_z - pixel_z) / min(tap_z, pixel_z), DISCARDED, tap_depth < 0.0);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     var sum = vec4f(0.0);
     var total = 0.0;
     let falloff = 1.0 / tolerance;
@@ -839,7 +849,7 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
             let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -861,55 +871,57 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const ST_DS_UNBLUR: f32 = 1.0 / 8.0;
 
-fn st_ds_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
-        own: vec4f, value: ptr<function, vec4f>) -> f32 {
+fn st_ds_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, pixel_z: f32, falloff: f32,
+        original: vec4f, value: ptr<function, vec4f>) -> f32 {
     *value = textureLoad(low, texel, 0);
     let stored = textureLoad(low_depth, texel, 0).r;
-    let there = clamp(stored, 1e-18, 1e18);
-    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
-    *value = select(own, *value, weight > 0.0);
+    let tap_z = clamp(stored, 1e-18, 1e18);
+    let weight = select(max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0), 0.0,
+            stored < 0.0);
+    *value = select(original, *value, weight > 0.0);
     return weight;
 }
 
 fn st_depth_sharpen(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, pixel: vec2i, sharpen: f32,
         tolerance: f32) -> vec4f {
-    let own = textureLoad(low, pixel, 0);
+    let original = textureLoad(low, pixel, 0);
     let stored = textureLoad(low_depth, pixel, 0).r;
-    let here = clamp(stored, 1e-18, 1e18);
+    let pixel_z = clamp(stored, 1e-18, 1e18);
     let falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    var bend = vec4f(0.0);
-    var lowest = own;
-    var highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    var laplacian = vec4f(0.0);
+    var lowest = original;
+    var highest = original;
     var valley = vec4f(0.0);
     var crest = vec4f(0.0);
     for (var axis = 0; axis < 2; axis++) {
         var rises: array<vec4f, 2>;
-        var both = 1.0;
+        var all_match = 1.0;
         for (var side = 0; side < 2; side++) {
-            let way = vec2i(1 - axis, axis) * (2 * side - 1);
-            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            let direction = vec2i(1 - axis, axis) * (2 * side - 1);
             var inner: vec4f;
             var outer: vec4f;
-            let weight = st_ds_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here, falloff,
-                    own, &inner);
-            both = min(both, min(weight, st_ds_matching(low, low_depth, beyond, here, falloff, own, &outer)));
-            bend += weight * (inner - own);
+            let weight = st_ds_matching(low, low_depth, clamp(pixel + direction, vec2i(0), size - 1), pixel_z,
+                    falloff, original, &inner);
+            let outer_weight = st_ds_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, vec2i(0), size - 1), pixel_z, falloff, original, &outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
-        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+        valley += all_match * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= all_match * min(max(rises[0], rises[1]), vec4f(0.0));
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    var result = own - sharpen * select(0.2, ST_DS_UNBLUR, sharpen > 0.0) * bend;
+    var result = original - sharpen * select(0.2, ST_DS_UNBLUR, sharpen > 0.0) * laplacian;
     lowest -= min(ST_DS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DS_UNBLUR * crest);
-    return select(result, own, stored < 0.0);
+    return select(result, original, stored < 0.0);
 }
 
 // subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
@@ -923,7 +935,7 @@ fn st_depth_sharpen(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2
 // Fetches: 9 of each texture
 // Paper:   none; it is a depth-aware unsharp mask
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_dss_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -932,57 +944,59 @@ fn st_dss_comparable(stored: f32, bias: f32) -> f32 {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const ST_DSS_UNBLUR: f32 = 1.0 / 8.0;
 
-fn st_dss_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
-        bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+fn st_dss_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, pixel_z: f32, falloff: f32,
+        bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
     *value = textureLoad(low, texel, 0);
     let stored = textureLoad(low_depth, texel, 0).r;
-    let there = st_dss_comparable(stored, bias);
-    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
-    *value = select(own, *value, weight > 0.0);
+    let tap_z = st_dss_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0), 0.0,
+            stored < 0.0);
+    *value = select(original, *value, weight > 0.0);
     return weight;
 }
 
 fn st_depth_sharpen_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, pixel: vec2i,
         sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
     let bias = planes.x / (planes.y - planes.x);
-    let own = textureLoad(low, pixel, 0);
+    let original = textureLoad(low, pixel, 0);
     let stored = textureLoad(low_depth, pixel, 0).r;
-    let here = st_dss_comparable(stored, bias);
+    let pixel_z = st_dss_comparable(stored, bias);
     let falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    var bend = vec4f(0.0);
-    var lowest = own;
-    var highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    var laplacian = vec4f(0.0);
+    var lowest = original;
+    var highest = original;
     var valley = vec4f(0.0);
     var crest = vec4f(0.0);
     for (var axis = 0; axis < 2; axis++) {
         var rises: array<vec4f, 2>;
-        var both = 1.0;
+        var all_match = 1.0;
         for (var side = 0; side < 2; side++) {
-            let way = vec2i(1 - axis, axis) * (2 * side - 1);
-            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            let direction = vec2i(1 - axis, axis) * (2 * side - 1);
             var inner: vec4f;
             var outer: vec4f;
-            let weight = st_dss_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
-                    falloff, bias, own, &inner);
-            both = min(both, min(weight,
-                    st_dss_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
-            bend += weight * (inner - own);
+            let weight = st_dss_matching(low, low_depth, clamp(pixel + direction, vec2i(0), size - 1),
+                    pixel_z, falloff, bias, original, &inner);
+            let outer_weight = st_dss_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, vec2i(0), size - 1), pixel_z, falloff, bias, original,
+                    &outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
-        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+        valley += all_match * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= all_match * min(max(rises[0], rises[1]), vec4f(0.0));
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    var result = own - sharpen * select(0.2, ST_DSS_UNBLUR, sharpen > 0.0) * bend;
+    var result = original - sharpen * select(0.2, ST_DSS_UNBLUR, sharpen > 0.0) * laplacian;
     lowest -= min(ST_DSS_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSS_UNBLUR * crest);
-    return select(result, own, stored < 0.0);
+    return select(result, original, stored < 0.0);
 }
 
 // subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
@@ -996,7 +1010,7 @@ fn st_depth_sharpen_standard(low: texture_2d<f32>, low_depth: texture_2d<f32>, s
 // Fetches: 9 of each texture
 // Paper:   none; it is a depth-aware unsharp mask
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_dsrv_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -1005,57 +1019,59 @@ fn st_dsrv_comparable(stored: f32, bias: f32) -> f32 {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const ST_DSRV_UNBLUR: f32 = 1.0 / 8.0;
 
-fn st_dsrv_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, here: f32, falloff: f32,
-        bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+fn st_dsrv_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, pixel_z: f32,
+        falloff: f32, bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
     *value = textureLoad(low, texel, 0);
     let stored = textureLoad(low_depth, texel, 0).r;
-    let there = st_dsrv_comparable(stored, bias);
-    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
-    *value = select(own, *value, weight > 0.0);
+    let tap_z = st_dsrv_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0), 0.0,
+            stored < 0.0);
+    *value = select(original, *value, weight > 0.0);
     return weight;
 }
 
 fn st_depth_sharpen_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, size: vec2i, pixel: vec2i,
         sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
     let bias = planes.x / (planes.y - planes.x);
-    let own = textureLoad(low, pixel, 0);
+    let original = textureLoad(low, pixel, 0);
     let stored = textureLoad(low_depth, pixel, 0).r;
-    let here = st_dsrv_comparable(stored, bias);
+    let pixel_z = st_dsrv_comparable(stored, bias);
     let falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    var bend = vec4f(0.0);
-    var lowest = own;
-    var highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    var laplacian = vec4f(0.0);
+    var lowest = original;
+    var highest = original;
     var valley = vec4f(0.0);
     var crest = vec4f(0.0);
     for (var axis = 0; axis < 2; axis++) {
         var rises: array<vec4f, 2>;
-        var both = 1.0;
+        var all_match = 1.0;
         for (var side = 0; side < 2; side++) {
-            let way = vec2i(1 - axis, axis) * (2 * side - 1);
-            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            let direction = vec2i(1 - axis, axis) * (2 * side - 1);
             var inner: vec4f;
             var outer: vec4f;
-            let weight = st_dsrv_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
-                    falloff, bias, own, &inner);
-            both = min(both, min(weight,
-                    st_dsrv_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
-            bend += weight * (inner - own);
+            let weight = st_dsrv_matching(low, low_depth, clamp(pixel + direction, vec2i(0), size - 1),
+                    pixel_z, falloff, bias, original, &inner);
+            let outer_weight = st_dsrv_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, vec2i(0), size - 1), pixel_z, falloff, bias, original,
+                    &outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
-        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+        valley += all_match * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= all_match * min(max(rises[0], rises[1]), vec4f(0.0));
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    var result = own - sharpen * select(0.2, ST_DSRV_UNBLUR, sharpen > 0.0) * bend;
+    var result = original - sharpen * select(0.2, ST_DSRV_UNBLUR, sharpen > 0.0) * laplacian;
     lowest -= min(ST_DSRV_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSRV_UNBLUR * crest);
-    return select(result, own, stored < 0.0);
+    return select(result, original, stored < 0.0);
 }
 
 // subtexel field-3d, in WGSL. The value of a fitted quadratic field at p. Node i is at coordinate
@@ -1069,27 +1085,27 @@ fn st_depth_sharpen_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, s
 
 fn st_field_3d_quadratic_fitted8(linear_coefficients: texture_3d<f32>, linear_coefficients_state: sampler,
         size: vec3i, p: vec3f) -> f32 {
-    let inside = clamp(p, vec3f(0.0), vec3f(size - 1));
+    let clamped = clamp(p, vec3f(0.0), vec3f(size - 1));
 
     // The field's value at p, from linear fetches that each blend several coefficients.
-    let cell = floor(inside + 0.5);
+    let cell = floor(clamped + 0.5);
     let texels = size + 2;  // the coefficients have a border
-    let texel = vec3i(cell) + 1;  // of the cell's own node
-    let t = inside - cell;
+    let texel = vec3i(cell) + 1;  // the texel of the cell's own node
+    let t = clamped - cell;
     var gain: array<vec3f, 2>;
-    var at: array<vec3f, 2>;
+    var coord: array<vec3f, 2>;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    at[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
-    at[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
+    coord[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
+    coord[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
     var sum = vec4f(0.0);
     for (var i = 0; i < 2; i++) {
         for (var j = 0; j < 2; j++) {
             for (var k = 0; k < 2; k++) {
-                let uv = vec3f(at[i].x, at[j].y, at[k].z);
+                let uv = vec3f(coord[i].x, coord[j].y, coord[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * textureSampleLevel(linear_coefficients, linear_coefficients_state, uv, 0.0);
             }
@@ -1110,23 +1126,23 @@ fn st_field_3d_quadratic_fitted8(linear_coefficients: texture_3d<f32>, linear_co
 
 fn st_field_3d_quadratic_fitted8_gradient(linear_coefficients: texture_3d<f32>,
         linear_coefficients_state: sampler, size: vec3i, p: vec3f, gradient: ptr<function, vec3f>) -> f32 {
-    let inside = clamp(p, vec3f(0.0), vec3f(size - 1));
-    let cell = floor(inside + 0.5);
+    let clamped = clamp(p, vec3f(0.0), vec3f(size - 1));
+    let cell = floor(clamped + 0.5);
     let texels = size + 2;  // the coefficients have a border
     let texel = vec3i(cell) + 1;  // of the cell's own node
     var slopes: array<vec4f, 3>;
-    let t = inside - cell;
+    let t = clamped - cell;
     var gain: array<vec3f, 2>;
-    var at: array<vec3f, 2>;
+    var coord: array<vec3f, 2>;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    at[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
-    at[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
+    coord[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
+    coord[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
 
-    // The slope along an axis is twice the difference between those two blends.
+    // The slope along an axis is twice the difference between its two linear fetches.
     var sum = vec4f(0.0);
     slopes[0] = vec4f(0.0);
     slopes[1] = vec4f(0.0);
@@ -1135,10 +1151,10 @@ fn st_field_3d_quadratic_fitted8_gradient(linear_coefficients: texture_3d<f32>,
         for (var j = 0; j < 2; j++) {
             for (var k = 0; k < 2; k++) {
                 let value = textureSampleLevel(linear_coefficients, linear_coefficients_state,
-                        vec3f(at[i].x, at[j].y, at[k].z), 0.0);
-                let way = vec3f(4 * vec3i(i, j, k) - 2);
-                let slope = vec3f(way.x * (gain[j].y * gain[k].z), gain[i].x * (way.y * gain[k].z),
-                        gain[i].x * (gain[j].y * way.z));
+                        vec3f(coord[i].x, coord[j].y, coord[k].z), 0.0);
+                let gain_slope = vec3f(4 * vec3i(i, j, k) - 2);
+                let slope = vec3f(gain_slope.x * (gain[j].y * gain[k].z),
+                        gain[i].x * (gain_slope.y * gain[k].z), gain[i].x * (gain[j].y * gain_slope.z));
                 sum += gain[i].x * (gain[j].y * gain[k].z) * value;
                 for (var b = 0; b < 3; b++) { slopes[b] += slope[b] * value; }
             }
@@ -1160,7 +1176,7 @@ fn st_field_3d_quadratic_fitted8_gradient(linear_coefficients: texture_3d<f32>,
 // Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
 //          10.14733/cadaps.2025.927-946
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 fn st_tdqf8_ray_box(origin: vec3f, inverse_direction: vec3f, high: vec3f) -> vec2f {
     let a = -origin * inverse_direction;
     let b = (high - origin) * inverse_direction;
@@ -1175,7 +1191,7 @@ fn st_tdqf8_kernel_weights(t: vec3f, w: ptr<function, array<vec3f, 3>>) {
     (*w)[2] = (t + 0.5) * (t + 0.5) * 0.5;
 }
 
-// The field's value at p, from each coefficient by itself.
+// The field's value at p, with one fetch for each coefficient.
 fn st_tdqf8_spline_value(coefficients: texture_3d<f32>, p: vec3f) -> f32 {
     let cell = floor(p + 0.5);
     var w: array<vec3f, 3>;
@@ -1221,100 +1237,100 @@ fn st_tdqf8_spline_at(coefficients: texture_3d<f32>, p: vec3f, gradient: ptr<fun
     return sum.x - 128.0 / 255.0;
 }
 
-// From a sample to where its fall would bring it to 0.
-fn st_tdqf8_secant_step(value: f32, fall: f32, longest: f32) -> f32 {
-    return select(longest, min(value / fall, longest), fall > 0.0);
+// The step to the root that the slope along the ray predicts, up to max_step.
+fn st_tdqf8_secant_step(value: f32, ray_slope: f32, max_step: f32) -> f32 {
+    return select(max_step, min(value / ray_slope, max_step), ray_slope > 0.0);
 }
 
 fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
         linear_coefficients_state: sampler, size: vec3i, guide_slope: f32, guide_margin: f32, origin: vec3f,
         direction: vec3f, gradient: ptr<function, vec3f>) -> f32 {
-    const SPARE: f32 = 0.3;  // the most that a step adds to the distance that was read
-    const NEAR: f32 = 0.1;  // where the far loop hands over, in cells
-    const CLEAR: f32 = 0.15;  // where the near loop hands back
-    const TOLERANCE: f32 = 0.006;  // of a hit, as the search itself judges it
-    const SHORTEST: f32 = 0.02;  // step, over which a texture unit's rounding does not hide the fall
-    const NONE: f32 = 1e30;
+    const OVERSTEP: f32 = 0.3;  // the most that a step adds to the distance that was read
+    const NEAR: f32 = 0.1;  // in cells: closer than this, the secant search takes over
+    const FAR: f32 = 0.15;  // farther than this, a receding ray goes back to the guide
+    const TOLERANCE: f32 = 0.006;  // the most estimated error that a hit may have, in cells
+    const MIN_STEP: f32 = 0.02;  // over less, a texture unit's rounding would hide the slope
+    const NONE: f32 = 1e30;  // marks a t or an error that is not known yet
 
-    let stretch = length(direction);
-    let unit = direction / stretch;
+    let t_scale = length(direction);
+    let unit_dir = direction / t_scale;
     var steps_left = 4096;
-    let span = st_tdqf8_ray_box(origin, 1.0 / (unit + 1e-12), vec3f(size - 1));
-    let entry = origin + span.x * unit;  // t counts from here, which keeps its rounding small
+    let span = st_tdqf8_ray_box(origin, 1.0 / (unit_dir + 1e-12), vec3f(size - 1));
+    let entry = origin + span.x * unit_dir;  // t counts from here, to keep its rounding error small
     let end = span.y - span.x;
 
-    // The ray in texture coordinates, and what turns a texel into a distance in cells.
-    let start = (entry + 1.5) / vec3f(size + 2);
-    let way = unit / vec3f(size + 2);
-    let zero = guide_margin + 128.0 / 255.0;
-    let scale = 1.0 / guide_slope;
+    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+    let uvw_start = (entry + 1.5) / vec3f(size + 2);
+    let uvw_dir = unit_dir / vec3f(size + 2);
+    let bias = guide_margin + 128.0 / 255.0;
+    let to_cells = 1.0 / guide_slope;
 
     var t = 0.0;
     var side = 1.0;  // -1 if the eye is inside the solid
     var found = false;
     while (!found && t < end && steps_left > 0) {
         // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        var value = (textureSampleLevel(linear_coefficients, linear_coefficients_state, start + t * way,
-                0.0).r - zero) * scale;
-        var before = t;  // the last t that was short of the surface
-        var fall = 1.0;  // the slope between the latest two samples, positive as the ray closes in
+        var value = (textureSampleLevel(linear_coefficients, linear_coefficients_state,
+                uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
+        var t_before = t;  // the last t that was short of the surface
+        var ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
         steps_left--;
         while (value > NEAR && t < end && steps_left > 0) {
-            // No step goes far past the 0 that the distance is heading for, so a thin sheet is not missed.
+            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
             steps_left--;
-            before = t;
-            t = min(t + min(value + SPARE, value / max(fall, 1e-6) + 0.008), end);
-            let next = (textureSampleLevel(linear_coefficients, linear_coefficients_state, start + t * way,
-                    0.0).r - zero) * scale;
-            fall = (value - next) / (t - before);
+            t_before = t;
+            t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
+            let next = (textureSampleLevel(linear_coefficients, linear_coefficients_state,
+                    uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
+            ray_slope = (value - next) / (t - t_before);
             value = next;
         }
 
-        // Near it, a secant search reads the field itself. That is a second loop and not a branch of
-        // the first, because GPUs run rays in groups, and all would pay for it at every step.
+        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
+        // run rays in lockstep, so a costly branch in the loop above would slow every step.
         var searching = value <= NEAR && steps_left > 0;
         if (searching) {
-            t = clamp(t + st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE), before, end);
+            t = clamp(t + st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP), t_before, end);
         }
-        fall = max(fall, 0.2);
+        ray_slope = max(ray_slope, 0.2);
         var last_t = NONE;
-        var after = NONE;  // the first t that was past the surface
+        var t_after = NONE;  // the first t that was past the surface
         while (searching) {
             steps_left--;
-            var next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit);
+            var next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit_dir);
             if (t == 0.0 && next < 0.0) { side = -1.0; }
-            next *= side * scale;
-            if (next > 0.0) { before = t; }
-            else { after = t; }
-            let next_fall = select(fall, (value - next) / (t - last_t), last_t < NONE);
-            // By what fraction that fall may be wrong, to judge by the one before it.
-            let doubt = select(NONE, abs(fall / next_fall - 1.0) + 0.2, last_t < NONE);
+            next *= side * to_cells;
+            if (next > 0.0) { t_before = t; }
+            else { t_after = t; }
+            let next_slope = select(ray_slope, (value - next) / (t - last_t), last_t < NONE);
+            // The slope's relative error, estimated from how much it has just changed.
+            let slope_error = select(NONE, abs(ray_slope / next_slope - 1.0) + 0.2, last_t < NONE);
             last_t = t;
             value = next;
-            fall = next_fall;
+            ray_slope = next_slope;
 
-            // A short step means that the surface is close only if the fall can be trusted.
-            let stride = st_tdqf8_secant_step(value, fall, max(value, 0.0) + SPARE);
-            let blocked = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
-            let leaving = side > 0.0 && after == NONE && fall < 0.0 && value > CLEAR + guide_margin * scale;
-            found = blocked || (doubt < 0.9 && doubt * abs(stride) < TOLERANCE * fall)
-                    || after - before < 0.002;
+            // A short step shows that the surface is close only if the slope is reliable.
+            let dt = st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP);
+            let clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+            let receding = side > 0.0 && t_after == NONE && ray_slope < 0.0
+                    && value > FAR + guide_margin * to_cells;
+            found = clipped || (slope_error < 0.9 && slope_error * abs(dt) < TOLERANCE * ray_slope)
+                    || t_after - t_before < 0.002;
 
-            // Never a step too short to learn from. One that would leave the bracket halves it instead.
-            var next_t = t + select(select(-SHORTEST, SHORTEST, value > 0.0), stride,
-                    abs(stride) >= SHORTEST);
-            if (next_t <= before || next_t >= after) { next_t = 0.5 * (before + after); }
-            if (found) { next_t = clamp(t + stride, before, after); }
-            if (!blocked && !leaving) { t = min(next_t, end); }
-            searching = !found && !leaving && (after < NONE || last_t < end) && steps_left > 0;
+            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
+            var next_t = t + select(select(-MIN_STEP, MIN_STEP, value > 0.0), dt, abs(dt) >= MIN_STEP);
+            if (next_t <= t_before || next_t >= t_after) { next_t = 0.5 * (t_before + t_after); }
+            if (found) { next_t = clamp(t + dt, t_before, t_after); }
+            if (!clipped && !receding) { t = min(next_t, end); }
+            searching = !found && !receding && (t_after < NONE || last_t < end) && steps_left > 0;
         }
     }
     let hit = select(select(-1.0, -2.0, t < end), span.x + t, found);
     *gradient = vec3f(0.0);
     if (hit < 0.0) { return hit; }
 
-    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit, gradient);
-    return hit / stretch;
+    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit_dir, gradient);
+    return hit / t_scale;
 }
 
 // subtexel trace-heightfield, in WGSL. Traces a ray, in (column, height, row), over a Hermite
@@ -1329,7 +1345,7 @@ fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
 // Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
 //          10.14733/cadaps.2025.927-946
 
-// Where the ray enters and leaves the field's box, from t = 0 on. It misses if x > y.
+// Slab test: the t at which the ray enters and leaves the box, from t = 0 on. It misses if x > y.
 fn st_th_ray_box(origin: vec3f, inverse_direction: vec3f, low: vec3f, high: vec3f) -> vec2f {
     let a = (low - origin) * inverse_direction;
     let b = (high - origin) * inverse_direction;
@@ -1339,15 +1355,15 @@ fn st_th_ray_box(origin: vec3f, inverse_direction: vec3f, low: vec3f, high: vec3
 }
 
 // The Hermite polynomials on [0, 1] (Ban and Valasek, section 3.2).
-// Element k weighs the k-th derivative: x at node 0, y at node 1.
+// w[k] holds the weights of the k-th derivative: .x at node 0, .y at node 1.
 fn st_th_hermite_weights(t: f32, w: ptr<function, array<vec2f, 2>>) {
     let s = 1.0 - t;
-    let rise = t * t * (3.0 - 2.0 * t);
-    (*w)[0] = vec2f(1.0 - rise, rise);
+    let blend = t * t * (3.0 - 2.0 * t);
+    (*w)[0] = vec2f(1.0 - blend, blend);
     (*w)[1] = t * s * vec2f(s, -t);
 }
 
-// Their derivatives.
+// The derivatives of the Hermite polynomials with respect to t.
 fn st_th_hermite_slopes(t: f32, d: ptr<function, array<vec2f, 2>>) {
     let s = 1.0 - t;
     (*d)[0] = 6.0 * t * s * vec2f(-1.0, 1.0);
@@ -1355,11 +1371,11 @@ fn st_th_hermite_slopes(t: f32, d: ptr<function, array<vec2f, 2>>) {
 }
 
 struct st_th_Hermite {
-    base: f32,  // taken off every value, so that slopes do not cancel large numbers
+    base: f32,  // subtracted from every value, to avoid cancellation in the gradient
     first: array<vec4f, 4>,
 }
 
-// Fetches the corners.
+// Fetches the nodes at the corners.
 fn st_th_hermite_load(nodes: texture_2d<f32>, cell: vec2i) -> st_th_Hermite {
     var piece: st_th_Hermite;
     piece.first[0] = textureLoad(nodes, cell, 0);
@@ -1410,53 +1426,53 @@ fn st_th_hermite_gradient(piece: st_th_Hermite, t: vec2f) -> vec2f {
     return vec2f(st_th_hermite_sum(piece, dx, y), st_th_hermite_sum(piece, x, dy));
 }
 
-// How far the ray's point p is above the patch. p.xz is measured from the cell.
+// The gap: the signed height of p above the patch. p.xz is relative to the cell.
 fn st_th_height_gap(piece: st_th_Hermite, p: vec3f) -> f32 {
     return p.y - st_th_hermite_value(piece, p.xz);
 }
 
-// Looks for the first change of sign in the gap along start + s * run, for s from 0 to 1.
-// The bracket is (s, s, gap, gap), before and after.
-fn st_th_height_bracket(piece: st_th_Hermite, start: vec3f, run: vec3f,
+// Brackets the gap's first sign change along start + s * delta, for s from 0 to 1.
+// The bracket is (s before, s after, gap before, gap after).
+fn st_th_height_bracket(piece: st_th_Hermite, start: vec3f, delta: vec3f,
         bracket: ptr<function, vec4f>) -> bool {
-    let part = 1.0 / 4.0;
+    let ds = 1.0 / 4.0;
     var gap: array<f32, 5>;
-    for (var i = 0; i <= 4; i++) { gap[i] = st_th_height_gap(piece, start + f32(i) * part * run); }
+    for (var i = 0; i <= 4; i++) { gap[i] = st_th_height_gap(piece, start + f32(i) * ds * delta); }
     let side = select(1.0, -1.0, gap[0] < 0.0);
 
     *bracket = vec4f(2.0, 2.0, 0.0, 0.0);
     for (var j = 4; j > 0; j--) {
-        if (side * gap[j] <= 0.0) { *bracket = vec4f(f32(j - 1) * part, f32(j) * part, gap[j - 1], gap[j]); }
+        if (side * gap[j] <= 0.0) { *bracket = vec4f(f32(j - 1) * ds, f32(j) * ds, gap[j - 1], gap[j]); }
     }
-    // A grazing ray can dip in and out between samples. Test the deepest dip that the
-    // parabolas through each three of them foresee before that bracket.
+    // A grazing ray can dip in and out between samples. Fit a parabola to each three in a row,
+    // and test the lowest minimum that comes before the bracket.
     var deepest = 1e37;
-    var dip = vec3f(0.0, 0.0, gap[0]);  // s before it, s at it, gap before it
+    var dip = vec3f(0.0, 0.0, gap[0]);  // (s before the minimum, s at it, gap before it)
     for (var k = 1; k < 4; k++) {
         let slope = 0.5 * side * (gap[k + 1] - gap[k - 1]);
-        let bend = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
-        let shift = -slope / max(bend, 1e-30);
+        let curvature = side * (gap[k + 1] - 2.0 * gap[k] + gap[k - 1]);
+        let shift = -slope / max(curvature, 1e-30);
         let depth = side * gap[k] + 0.5 * slope * shift;
-        let s = (f32(k) + shift) * part;
+        let s = (f32(k) + shift) * ds;
         if (abs(shift) < 1.0 && depth < deepest && s < (*bracket).x) {
             deepest = depth;
-            dip = vec3f(f32(k - 1) * part, s, gap[k - 1]);
+            dip = vec3f(f32(k - 1) * ds, s, gap[k - 1]);
         }
     }
-    let lowest = st_th_height_gap(piece, start + dip.y * run);
+    let lowest = st_th_height_gap(piece, start + dip.y * delta);
     if (side * lowest <= 0.0) { *bracket = vec4f(dip, lowest); }
     return (*bracket).x < 2.0;
 }
 
 // Regula falsi, with the Anderson-Bjorck scaling that keeps the far end from sticking.
-fn st_th_height_refine(piece: st_th_Hermite, start: vec3f, run: vec3f, given_bracket: vec4f) -> f32 {
+fn st_th_height_refine(piece: st_th_Hermite, start: vec3f, delta: vec3f, given_bracket: vec4f) -> f32 {
     var bracket = given_bracket;
     for (var i = 0; i < 4; i++) {
         let s = mix(bracket.x, bracket.y, abs(bracket.z) / (abs(bracket.z) + abs(bracket.w) + 1e-37));
-        let gap = st_th_height_gap(piece, start + s * run);
+        let gap = st_th_height_gap(piece, start + s * delta);
         if ((gap < 0.0) == (bracket.w < 0.0)) {
-            let kept = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
-            bracket = vec4f(bracket.x, s, bracket.z * select(0.5, kept, kept > 0.1), gap);
+            let damping = 1.0 - abs(gap) / (abs(bracket.w) + 1e-37);
+            bracket = vec4f(bracket.x, s, bracket.z * select(0.5, damping, damping > 0.1), gap);
         } else {
             bracket = vec4f(bracket.y, s, bracket.w, gap);
         }
@@ -1466,85 +1482,85 @@ fn st_th_height_refine(piece: st_th_Hermite, start: vec3f, run: vec3f, given_bra
 
 fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
         height_range: vec2f, origin: vec3f, direction: vec3f, gradient: ptr<function, vec2f>) -> f32 {
-    let stretch = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    let t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
     var steps_left = 4096;
     var origin2 = origin;
-    var direction2 = direction / stretch;
+    var direction2 = direction / t_scale;
 
-    // The first place where a ray meets a heightfield, from above or below, and the gradient there.
+    // Returns t at the ray's first hit on a heightfield, from above or below, and the gradient there.
     // The ray is in (column, height, row), with direction.xz no longer than about 1.
     //
-    // `bounds` is a pyramid of (lowest, highest) that hold for the patches themselves. Level n
-    // starts at column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
-    // A cheap loop walks it to a cell that the ray may hit, and only then is a patch fetched: GPUs
-    // run rays in groups, and all would pay for a costly branch inside that loop.
+    // `bounds` is a min-max mipmap of the patches' heights, overshoot included. Level n starts at
+    // column w - (w >> n) + 2 n, where w = 2 size.x; `levels` is the top level's number.
+    // A cheap inner loop descends it to a cell that the ray may hit, and only then is a patch fetched:
+    // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2 = direction2 + 1e-12;
     let inverse_direction = 1.0 / direction2;
     let span = st_th_ray_box(origin2, inverse_direction, vec3f(0.0, height_range.x, 0.0),
             vec3f(f32(size.x - 1), height_range.y, f32(size.y - 1)));
-    // Measuring from the entry keeps rounding to the grid's scale, however far the eye is.
-    let entry = max(span.x - 0.01, 0.0);
-    origin2 += entry * direction2;
-    var t = span.x - entry;
-    let end = min(span.y, 1e37) - entry;
+    // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
+    let t_entry = max(span.x - 0.01, 0.0);
+    origin2 += t_entry * direction2;
+    var t = span.x - t_entry;
+    let end = min(span.y, 1e37) - t_entry;
 
-    let slack = f32(max(size.x, size.y) + 256) * 5e-7;  // above that rounding, in cells
+    let epsilon = f32(max(size.x, size.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     let forward = step(vec2f(0.0), direction2.xz);
-    let nudged = origin2.xz + (2.0 * forward - 1.0) * slack;
+    let nudged = origin2.xz + (2.0 * forward - 1.0) * epsilon;
     let last_cell = vec2f(size - 2);
     var level = max(levels - 3, 0);
 
     var found = false;
     var piece: st_th_Hermite;
     var start = vec3f(0.0);
-    var run = vec3f(0.0);
+    var delta = vec3f(0.0);
     var bracket = vec4f(0.0);
-    var inside = vec2f(0.0);
+    var t_range = vec2f(0.0);
     while (!found && t <= end && steps_left > 0) {
         var cell = vec2i(0);
-        var reached = false;
-        while (!reached && t <= end && steps_left > 0) {
+        var at_leaf = false;
+        while (!at_leaf && t <= end && steps_left > 0) {
             steps_left--;
             cell = vec2i(clamp(floor(nudged + t * direction2.xz), vec2f(0.0), last_cell));
             let node = cell >> vec2u(u32(level));
             let column = 2 * size.x - ((2 * size.x) >> u32(level)) + 2 * level;
             var slab = textureLoad(bounds, vec2i(column + node.x, node.y), 0).xy;
             slab = (select(slab, slab.yx, direction2.y < 0.0) - origin2.y) * inverse_direction.y;
-            let beyond = node + vec2i(forward);
-            let walls = (vec2f(beyond << vec2u(u32(level))) - origin2.xz) * inverse_direction.xz;
-            let leave = min(walls.x, walls.y);
-            inside = vec2f(max(t, slab.x), min(min(leave, end), slab.y));
-            let touches = inside.x <= inside.y + slack;
-            reached = touches && level == 0;
-            if (touches && level > 0) {
-                t = min(inside.x, max(inside.y, t));
+            let exit_wall = node + vec2i(forward);
+            let t_walls = (vec2f(exit_wall << vec2u(u32(level))) - origin2.xz) * inverse_direction.xz;
+            let t_exit = min(t_walls.x, t_walls.y);
+            t_range = vec2f(max(t, slab.x), min(min(t_exit, end), slab.y));
+            let overlaps = t_range.x <= t_range.y + epsilon;
+            at_leaf = overlaps && level == 0;
+            if (overlaps && level > 0) {
+                t = min(t_range.x, max(t_range.y, t));
                 level--;
             } else {
-                t = select(end + 1.0, leave, leave > t);  // no further wall: the ray has left the grid
-                // An even wall is also the parent's, so the next node may be skipped with its own.
-                let wall = select(beyond.y, beyond.x, walls.x < walls.y);
+                t = select(end + 1.0, t_exit, t_exit > t);  // no further wall: the ray has left the grid
+                // An even wall is also the parent node's, so go up a level to skip more at once.
+                let wall = select(exit_wall.y, exit_wall.x, t_walls.x < t_walls.y);
                 level = min(level + 1 - (wall & 1), levels);
             }
         }
-        if (reached) {
-            // Neighbouring pieces of the ray overlap a little, so no root falls between them.
-            inside = vec2f(max(inside.x - 2.0 * slack, 0.0), inside.y + 2.0 * slack);
+        if (at_leaf) {
+            // Neighbouring ray segments overlap a little, so no root falls between them.
+            t_range = vec2f(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
             piece = st_th_hermite_load(nodes, cell);
             start = origin2 - vec3f(f32(cell.x), 0.0, f32(cell.y));
-            start += inside.x * direction2;
-            run = (inside.y - inside.x) * direction2;
-            found = st_th_height_bracket(piece, start, run, &bracket);
+            start += t_range.x * direction2;
+            delta = (t_range.y - t_range.x) * direction2;
+            found = st_th_height_bracket(piece, start, delta, &bracket);
         }
     }
     var hit = select(-1.0, -2.0, t <= end);
     *gradient = vec2f(0.0);
     if (found) {
-        let s = st_th_height_refine(piece, start, run, bracket);
-        hit = entry + mix(inside.x, inside.y, s);
-        *gradient = st_th_hermite_gradient(piece, start.xz + s * run.xz);
+        let s = st_th_height_refine(piece, start, delta, bracket);
+        hit = t_entry + mix(t_range.x, t_range.y, s);
+        *gradient = st_th_hermite_gradient(piece, start.xz + s * delta.xz);
     }
     if (hit < 0.0) { return hit; }
-    return hit / stretch;
+    return hit / t_scale;
 }
 
 // subtexel depth-downsample, in WGSL. The low-resolution depth for depth-upsample: the depth at
@@ -1571,7 +1587,7 @@ fn st_depth_downsample_depth_texture(depth: texture_depth_2d, size: vec2i, low_s
 // Fetches: 9 of each texture
 // Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_dusdt_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -1582,11 +1598,11 @@ fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth: tex
     const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     let bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 3>;
     var w: array<vec2f, 3>;
 
@@ -1599,24 +1615,24 @@ fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth: tex
     texel[2] = clamp(cell + 1, vec2i(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    let here = st_dusdt_comparable(depth, bias);
+    let pixel_z = st_dusdt_comparable(depth, bias);
     var weights: array<f32, 9>;
     var mismatches: array<f32, 9>;
     var best = 1e37;
     for (var j = 0; j < 3; j++) {
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0);
-            let clamped = st_dusdt_comparable(tap_depth, bias);
-            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            let tap_z = st_dusdt_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(tap_z - pixel_z) / min(tap_z, pixel_z), DISCARDED, tap_depth < 0.0);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     var sum = vec4f(0.0);
     var total = 0.0;
     let falloff = 1.0 / tolerance;
@@ -1624,7 +1640,7 @@ fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth: tex
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
             let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -1644,7 +1660,7 @@ fn st_depth_upsample_standard_depth_texture(low: texture_2d<f32>, low_depth: tex
 // Fetches: 9 of each texture
 // Paper:   Deliot, "Biquadratic interpolation with independent sample weights"
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_durvdt_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -1655,11 +1671,11 @@ fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth: tex
     const DISCARDED: f32 = 3e38;  // beyond any tolerance of the worst mismatch, which is 1e36
     let bias = planes.x / (planes.y - planes.x);
 
-    // The kernel's sample 0, and the distance t from it, in texels.
+    // Split the position into a base texel (the kernel's sample 0) and the offset t from it, in texels.
     let p = uv * vec2f(size) - 0.5;
-    let whole = floor(p + 0.5);
-    let cell = vec2i(whole);
-    let t = p - whole;
+    let base = floor(p + 0.5);
+    let cell = vec2i(base);
+    let t = p - base;
     var texel: array<vec2i, 3>;
     var w: array<vec2f, 3>;
 
@@ -1672,24 +1688,24 @@ fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth: tex
     texel[2] = clamp(cell + 1, vec2i(0), size - 1);
 
     // A tap's mismatch is its depth's relative difference from the pixel's. A negative depth discards it.
-    let here = st_durvdt_comparable(depth, bias);
+    let pixel_z = st_durvdt_comparable(depth, bias);
     var weights: array<f32, 9>;
     var mismatches: array<f32, 9>;
     var best = 1e37;
     for (var j = 0; j < 3; j++) {
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
-            // The floor lets a tap at the kernel's very rim serve when it is the only match.
+            // The epsilon lets a tap of zero kernel weight count when it is the only match.
             weights[n] = w[i].x * w[j].y + 1e-12;
             let tap_depth = textureLoad(low_depth, vec2i(texel[i].x, texel[j].y), 0);
-            let clamped = st_durvdt_comparable(tap_depth, bias);
-            mismatches[n] = select(abs(clamped - here) / min(clamped, here), DISCARDED, tap_depth < 0.0);
+            let tap_z = st_durvdt_comparable(tap_depth, bias);
+            mismatches[n] = select(abs(tap_z - pixel_z) / min(tap_z, pixel_z), DISCARDED, tap_depth < 0.0);
             best = min(best, mismatches[n]);
         }
     }
 
-    // Its weight falls to 0 as that passes the best tap's by `tolerance`, so a pixel that matches no tap
-    // takes the closest depth's value.
+    // A tap's weight falls to 0 as its mismatch exceeds the best by `tolerance`, so a pixel that
+    // matches no tap takes the value at the closest depth.
     var sum = vec4f(0.0);
     var total = 0.0;
     let falloff = 1.0 / tolerance;
@@ -1697,7 +1713,7 @@ fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth: tex
         for (var i = 0; i < 3; i++) {
             let n = j * 3 + i;
             let excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);
-            // Steep at first, since what is upsampled varies with depth even on one surface.
+            // The falloff starts steeply, since the effect varies with depth even on one surface.
             let weight = (weights[n] - weights[n] * excess) / (1.0 + 16.0 * excess);
             sum += weight * textureLoad(low, vec2i(texel[i].x, texel[j].y), 0);
             total += weight;
@@ -1718,7 +1734,7 @@ fn st_depth_upsample_reversed_depth_texture(low: texture_2d<f32>, low_depth: tex
 // Fetches: 9 of each texture
 // Paper:   none; it is a depth-aware unsharp mask
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_dssdt_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(1.0 - stored + bias, 1e-18, 1e18);
@@ -1727,57 +1743,59 @@ fn st_dssdt_comparable(stored: f32, bias: f32) -> f32 {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const ST_DSSDT_UNBLUR: f32 = 1.0 / 8.0;
 
-fn st_dssdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, here: f32, falloff: f32,
-        bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+fn st_dssdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, pixel_z: f32,
+        falloff: f32, bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
     *value = textureLoad(low, texel, 0);
     let stored = textureLoad(low_depth, texel, 0);
-    let there = st_dssdt_comparable(stored, bias);
-    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
-    *value = select(own, *value, weight > 0.0);
+    let tap_z = st_dssdt_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0), 0.0,
+            stored < 0.0);
+    *value = select(original, *value, weight > 0.0);
     return weight;
 }
 
 fn st_depth_sharpen_standard_depth_texture(low: texture_2d<f32>, low_depth: texture_depth_2d, size: vec2i,
         pixel: vec2i, sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
     let bias = planes.x / (planes.y - planes.x);
-    let own = textureLoad(low, pixel, 0);
+    let original = textureLoad(low, pixel, 0);
     let stored = textureLoad(low_depth, pixel, 0);
-    let here = st_dssdt_comparable(stored, bias);
+    let pixel_z = st_dssdt_comparable(stored, bias);
     let falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    var bend = vec4f(0.0);
-    var lowest = own;
-    var highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    var laplacian = vec4f(0.0);
+    var lowest = original;
+    var highest = original;
     var valley = vec4f(0.0);
     var crest = vec4f(0.0);
     for (var axis = 0; axis < 2; axis++) {
         var rises: array<vec4f, 2>;
-        var both = 1.0;
+        var all_match = 1.0;
         for (var side = 0; side < 2; side++) {
-            let way = vec2i(1 - axis, axis) * (2 * side - 1);
-            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            let direction = vec2i(1 - axis, axis) * (2 * side - 1);
             var inner: vec4f;
             var outer: vec4f;
-            let weight = st_dssdt_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
-                    falloff, bias, own, &inner);
-            both = min(both, min(weight,
-                    st_dssdt_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
-            bend += weight * (inner - own);
+            let weight = st_dssdt_matching(low, low_depth, clamp(pixel + direction, vec2i(0), size - 1),
+                    pixel_z, falloff, bias, original, &inner);
+            let outer_weight = st_dssdt_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, vec2i(0), size - 1), pixel_z, falloff, bias, original,
+                    &outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
-        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+        valley += all_match * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= all_match * min(max(rises[0], rises[1]), vec4f(0.0));
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    var result = own - sharpen * select(0.2, ST_DSSDT_UNBLUR, sharpen > 0.0) * bend;
+    var result = original - sharpen * select(0.2, ST_DSSDT_UNBLUR, sharpen > 0.0) * laplacian;
     lowest -= min(ST_DSSDT_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSSDT_UNBLUR * crest);
-    return select(result, own, stored < 0.0);
+    return select(result, original, stored < 0.0);
 }
 
 // subtexel depth-sharpen, in WGSL. A pass at the low resolution, before depth-upsample with
@@ -1792,7 +1810,7 @@ fn st_depth_sharpen_standard_depth_texture(low: texture_2d<f32>, low_depth: text
 // Fetches: 9 of each texture
 // Paper:   none; it is a depth-aware unsharp mask
 
-// A depth buffer's value, plus a bias from its planes, is in proportion to 1 over the distance.
+// A depth buffer's value, plus a bias from its planes, is proportional to 1 / distance.
 // That serves as well as the distance does, since only ratios matter.
 fn st_dsrvdt_comparable(stored: f32, bias: f32) -> f32 {
     return clamp(stored + bias, 1e-18, 1e18);
@@ -1801,55 +1819,57 @@ fn st_dsrvdt_comparable(stored: f32, bias: f32) -> f32 {
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
 const ST_DSRVDT_UNBLUR: f32 = 1.0 / 8.0;
 
-fn st_dsrvdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, here: f32,
-        falloff: f32, bias: f32, own: vec4f, value: ptr<function, vec4f>) -> f32 {
+fn st_dsrvdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, pixel_z: f32,
+        falloff: f32, bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
     *value = textureLoad(low, texel, 0);
     let stored = textureLoad(low_depth, texel, 0);
-    let there = st_dsrvdt_comparable(stored, bias);
-    let weight = select(max(1.0 - falloff * abs(there - here) / min(there, here), 0.0), 0.0, stored < 0.0);
-    *value = select(own, *value, weight > 0.0);
+    let tap_z = st_dsrvdt_comparable(stored, bias);
+    let weight = select(max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0), 0.0,
+            stored < 0.0);
+    *value = select(original, *value, weight > 0.0);
     return weight;
 }
 
 fn st_depth_sharpen_reversed_depth_texture(low: texture_2d<f32>, low_depth: texture_depth_2d, size: vec2i,
         pixel: vec2i, sharpen: f32, tolerance: f32, planes: vec2f) -> vec4f {
     let bias = planes.x / (planes.y - planes.x);
-    let own = textureLoad(low, pixel, 0);
+    let original = textureLoad(low, pixel, 0);
     let stored = textureLoad(low_depth, pixel, 0);
-    let here = st_dsrvdt_comparable(stored, bias);
+    let pixel_z = st_dsrvdt_comparable(stored, bias);
     let falloff = 1.0 / tolerance;
 
-    // Along each axis, take two samples each way, if they lie on this one's surface.
-    var bend = vec4f(0.0);
-    var lowest = own;
-    var highest = own;
+    // Along each axis, take two samples on each side, if they lie on this sample's surface.
+    var laplacian = vec4f(0.0);
+    var lowest = original;
+    var highest = original;
     var valley = vec4f(0.0);
     var crest = vec4f(0.0);
     for (var axis = 0; axis < 2; axis++) {
         var rises: array<vec4f, 2>;
-        var both = 1.0;
+        var all_match = 1.0;
         for (var side = 0; side < 2; side++) {
-            let way = vec2i(1 - axis, axis) * (2 * side - 1);
-            let beyond = clamp(pixel + 2 * way, vec2i(0), size - 1);
+            let direction = vec2i(1 - axis, axis) * (2 * side - 1);
             var inner: vec4f;
             var outer: vec4f;
-            let weight = st_dsrvdt_matching(low, low_depth, clamp(pixel + way, vec2i(0), size - 1), here,
-                    falloff, bias, own, &inner);
-            both = min(both, min(weight,
-                    st_dsrvdt_matching(low, low_depth, beyond, here, falloff, bias, own, &outer)));
-            bend += weight * (inner - own);
+            let weight = st_dsrvdt_matching(low, low_depth, clamp(pixel + direction, vec2i(0), size - 1),
+                    pixel_z, falloff, bias, original, &inner);
+            let outer_weight = st_dsrvdt_matching(low, low_depth,
+                    clamp(pixel + 2 * direction, vec2i(0), size - 1), pixel_z, falloff, bias, original,
+                    &outer);
+            all_match = min(all_match, min(weight, outer_weight));
+            laplacian += weight * (inner - original);
             lowest = min(lowest, inner);
             highest = max(highest, inner);
             rises[side] = outer - inner;
         }
-        valley += both * max(min(rises[0], rises[1]), vec4f(0.0));
-        crest -= both * min(max(rises[0], rises[1]), vec4f(0.0));
+        valley += all_match * max(min(rises[0], rises[1]), vec4f(0.0));
+        crest -= all_match * min(max(rises[0], rises[1]), vec4f(0.0));
     }
 
     // The result may leave its neighbours' range only where the values turn back on both sides, as in
     // a wave. Beside a lamp or a step they do not, so there is no ring.
-    var result = own - sharpen * select(0.2, ST_DSRVDT_UNBLUR, sharpen > 0.0) * bend;
+    var result = original - sharpen * select(0.2, ST_DSRVDT_UNBLUR, sharpen > 0.0) * laplacian;
     lowest -= min(ST_DSRVDT_UNBLUR * valley, abs(lowest));
     result = min(max(result, lowest), highest + ST_DSRVDT_UNBLUR * crest);
-    return select(result, own, stored < 0.0);
+    return select(result, original, stored < 0.0);
 }
