@@ -175,3 +175,9 @@ def test_a_tgas_spare_byte_is_alpha_if_it_is_declared_or_used(cli, bits, spare, 
     raster = st.read("a.tga")
     assert raster.data.tolist() == [[[200, 100, 50, spare][:channels]]] * 2
     assert raster.alpha == (channels == 4)
+
+
+def test_a_format_that_cannot_say_which_value_is_white_gets_a_warning(tmp_path):
+    twelve_bits(tmp_path / "12.tif")
+    with pytest.warns(UserWarning, match="without a note that 4095 is white"):
+        st.write(tmp_path / "a.png", st.read(tmp_path / "12.tif"))

@@ -37,9 +37,11 @@ def _metadata(raster: Raster) -> dict[str, str]:
         found[key] = "the colour primaries"
     if not (colors.code_points or colors.srgb_curve):
         found["table" if math.isnan(colors.gamma or 0) else "curve"] = "the transfer curve"
+    bands = storage.bands if storage else ()
+    if raster._bits and raster.white and not any("NBITS" in band.tags for band in bands):
+        found["white"] = f"a note that {raster.white} is white"
     if storage is None:
         return found
-    bands = storage.bands
     roles = [band.role for band in bands if band.role not in _PLAIN_ROLES]
     tags = sorted({tag for band in bands for tag in band.tags})
     usual_roles = [[], ["alpha"], ["red", "green", "blue", "alpha"][: len(bands)]]
