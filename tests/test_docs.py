@@ -75,7 +75,8 @@ def public_calls():
         if inspect.isfunction(found) or name in ("Camera", "Device", "Raster"):
             yield name, found
         for member in vars(found) if inspect.isclass(found) else ():
-            if member[0] != "_" and inspect.isroutine(getattr(found, member)):
+            value = getattr(found, member, None)
+            if member[0] != "_" and inspect.isroutine(value) and callable(value):
                 yield f"{name}.{member}", getattr(found, member)
 
 

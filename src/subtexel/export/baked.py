@@ -19,8 +19,6 @@ from subtexel.export.textures import Bake
 from subtexel.fitting.quantization import farthest
 
 _MAX_NAME_LENGTH = 32
-_DISTANCE_SLOPES = (0.7, 1.25)
-"""Values whose typical gradient magnitude is in this range are taken to be distances already."""
 
 
 def identifier(stem: str) -> str:
@@ -64,9 +62,7 @@ def _switches(bake: Bake) -> dict[str, Any]:
             "STRIDE": round(0.5 / np.clip(max(map(np.max, slopes)), 1, 8), 2),
         }
     else:
-        # A mesh's values are distances already, but a volume's may have any scale.
-        steepness = scale * surface.steepness(spacing)
-        steepness = 1.0 if _DISTANCE_SLOPES[0] < steepness < _DISTANCE_SLOPES[1] else steepness
+        steepness = surface.slope_in_units(spacing)
         reach = min(reach, farthest(surface.values, bake.saturates) * scale / steepness)
         switches["OWN_GUIDE"] = surface.is_own_guide
         numbers |= {"UNIT": spacing, "VALUE_SCALE": scale, "STEEPNESS": steepness}

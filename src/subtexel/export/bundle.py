@@ -17,7 +17,7 @@ from subtexel.export.baked import baked_shader
 from subtexel.export.snippets import LANGUAGES
 from subtexel.export.textures import bake_of
 from subtexel.fields.field import Field
-from subtexel.fields.methods import OWN
+from subtexel.fields.methods import OWN, borrows_normals
 from subtexel.io.files import TEXTURE_WRITERS, refuse_overwriting
 from subtexel.io.formats.images import write_image
 from subtexel.io.formats.texels import Texels, format_of
@@ -35,7 +35,7 @@ def check_bundle(path: Path, bits: int, method: str, half: bool, language: str |
             f"cannot write {path}: PNG holds no floats; fit it in 8 or 16 bits without --half, "
             "or write .ktx2, .dds or .npz"
         )
-    if language and method == "hermite-normals":
+    if language and borrows_normals(method):
         raise ValueError(
             "--language needs a method whose normals are its surface's own, not hermite-normals"
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from subtexel.base.arguments import choice
 from subtexel.export.snippet import ANY_STATE, Snippet
-from subtexel.fields.methods import METHODS, method_for
+from subtexel.fields.methods import METHODS, borrows_normals, method_for
 from subtexel.fields.nodes import Layout
 from subtexel.filters.catalogue import kernel_defines
 from subtexel.filters.options import FETCHES
@@ -125,7 +125,7 @@ def tracer_snippet(
 ) -> Snippet:
     """The export that traces a field. The linear and B-spline methods read only its values."""
     method = _default_method(bits) if method is None else method
-    if choice("method", method, METHODS) == "hermite-normals" and bits:
+    if borrows_normals(choice("method", method, METHODS)) and bits:
         raise ValueError("with bits, method is the basis that the field was fitted in")
     layout = _layout(dim, order, twist, compact, bits, method)
     traced, (file, traces) = method_for(layout, method), _TRACERS[dim]

@@ -81,7 +81,10 @@ def _on_shell(triangles: Floats, radius: float, distance: Distance, samples: Flo
     middles = surface_points(triangles)
     directions = np.random.default_rng(0).normal(size=middles.shape)
     points = np.concatenate(
-        [middles + sign * radius * directions / np.linalg.norm(directions, axis=1)[:, None] for sign in (1, -1)]
+        [
+            middles + sign * radius * directions / np.linalg.norm(directions, axis=1)[:, None]
+            for sign in (1, -1)
+        ]
     )
     # A thick shell has far more surface than its faces have, so the nodes beside it serve too.
     points = np.concatenate([points, np.argwhere(np.abs(samples) < 1)])

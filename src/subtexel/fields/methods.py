@@ -28,7 +28,7 @@ def method_for(layout: Layout, spelling: str) -> TraceMethod:
     # For a field that has no Hermite patches, "hermite" is an older spelling of OWN.
     if choice("method", spelling, (OWN, *METHODS)) in (OWN, "hermite"):
         return TraceMethod(layout.basis.name if layout.is_fitted else "hermite", layout.basis)
-    if spelling == "hermite-normals":
+    if borrows_normals(spelling):
         return TraceMethod(spelling, LINEAR, hermite_normals=True)
     return TraceMethod(spelling, BASES[spelling])
 
@@ -36,6 +36,11 @@ def method_for(layout: Layout, spelling: str) -> TraceMethod:
 def basis_needed(spelling: str) -> Basis:
     """The basis in which to make a field for one of METHODS. Hermite normals need Hermite nodes."""
     return BASES[spelling.removesuffix("-normals")]
+
+
+def borrows_normals(spelling: str) -> bool:
+    """Whether a method shades one surface with the normals of another."""
+    return spelling.endswith("-normals")
 
 
 def reads_derivatives(spelling: str) -> bool:

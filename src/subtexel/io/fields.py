@@ -80,11 +80,7 @@ def grid_field(
 
 def in_bytes(exact: Field) -> Field:
     """What most engines ship: the distance at each node, in 8 bits, for trilinear filtering."""
-    steepness = (
-        nodes_of(exact).value_range.scale * surface_of(nodes_of(exact), "linear").steepness()
-    )
-    is_distance = 0.7 < steepness / exact.spacing[0] < 1.25  # a volume's values may have any scale
-    rise = exact.spacing[0] if is_distance else steepness
+    rise = exact.spacing[0] * surface_of(nodes_of(exact), "linear").slope_in_units(exact.spacing[0])
     codes, scale = stored(exact.values[None], SATURATION[8] * rise, 8)
     nodes = Nodes.fitted(Layout.fitted(exact.shape, "linear", 8), codes, Scaling(0.0, scale), None)
     return field_of(nodes, exact.spacing, exact.origin)

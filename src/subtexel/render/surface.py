@@ -33,6 +33,8 @@ _BYTE_ERROR = 2 / 255
 """The value error of a texture unit that rounds each of its blends to 8 bits."""
 _TAPER = 0.35
 """How fast the guide's lowering may fade from node to node, as a fraction of the field's slope."""
+_DISTANCE_SLOPES = (0.7, 1.25)
+"""Values whose typical gradient magnitude is in this range are taken to be distances already."""
 
 _surfaces: weakref.WeakKeyDictionary[Nodes, dict[Basis, Surface]] = weakref.WeakKeyDictionary()
 
@@ -190,6 +192,11 @@ class Surface:
         """The median gradient magnitude at the surface. Values divided by it are distances."""
         lengths = np.linalg.norm(self._gradients / cell, axis=1)
         return (float(np.median(lengths)) if len(lengths) else 0) or 1.0
+
+    def slope_in_units(self, spacing: ArrayLike) -> float:
+        """What to divide the field's values by to make distances: exactly 1 if they seem to be."""
+        slope = self._nodes.value_range.scale * self.steepness(spacing)
+        return 1.0 if _DISTANCE_SLOPES[0] < slope < _DISTANCE_SLOPES[1] else slope
 
     @property
     def patch_fetches(self) -> int:
