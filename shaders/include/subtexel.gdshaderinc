@@ -52,13 +52,13 @@ vec4 st_bicubic(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
     vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-    vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+    vec2 tap0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+    vec2 tap1_ = (base_ + 0.5 + offset1_) / vec2(size_);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
-            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
-    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
-            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    vec4 row0_ = mix(textureLod(linear_tex_, tap0_, 0.0),
+            textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), 0.0),
+            textureLod(linear_tex_, tap1_, 0.0), gain1_.x);
     return mix(row0_, row1_, gain1_.y);
 }
 
@@ -83,13 +83,13 @@ vec4 st_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0_ = 0.5 * t_ - 0.25;
     vec2 gain1_ = 0.5 + t_;
-    vec2 coord0_ = (base_ + 0.5 + offset0_) / vec2(size_);
-    vec2 coord1_ = (base_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
+    vec2 tap0_ = (base_ + 0.5 + offset0_) / vec2(size_);
+    vec2 tap1_ = (base_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
-            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
-    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
-            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    vec4 row0_ = mix(textureLod(linear_tex_, tap0_, 0.0),
+            textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), 0.0),
+            textureLod(linear_tex_, tap1_, 0.0), gain1_.x);
     return mix(row0_, row1_, gain1_.y);
 }
 
@@ -116,18 +116,18 @@ vec4 st_catmull_rom(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
     vec2 gain0_ = -0.5 * t_ * s_ * s_;
     vec2 gain1_ = 1.0 + t_ * t_ * (1.5 * t_ - 2.5) + w2_;
     vec2 gain2_ = -0.5 * s_ * t_ * t_;
-    vec2 coord0_ = (base_ - 0.5) / vec2(size_);
-    vec2 coord1_ = (base_ + 0.5 + w2_ / gain1_) / vec2(size_);
-    vec2 coord2_ = (base_ + 2.5) / vec2(size_);
-    vec4 sum_ = gain0_.x * gain0_.y * textureLod(linear_tex_, coord0_, 0.0);
-    sum_ += gain0_.x * gain1_.y * textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0);
-    sum_ += gain0_.x * gain2_.y * textureLod(linear_tex_, vec2(coord0_.x, coord2_.y), 0.0);
-    sum_ += gain1_.x * gain0_.y * textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0);
-    sum_ += gain1_.x * gain1_.y * textureLod(linear_tex_, coord1_, 0.0);
-    sum_ += gain1_.x * gain2_.y * textureLod(linear_tex_, vec2(coord1_.x, coord2_.y), 0.0);
-    sum_ += gain2_.x * gain0_.y * textureLod(linear_tex_, vec2(coord2_.x, coord0_.y), 0.0);
-    sum_ += gain2_.x * gain1_.y * textureLod(linear_tex_, vec2(coord2_.x, coord1_.y), 0.0);
-    sum_ += gain2_.x * gain2_.y * textureLod(linear_tex_, coord2_, 0.0);
+    vec2 tap0_ = (base_ - 0.5) / vec2(size_);
+    vec2 tap1_ = (base_ + 0.5 + w2_ / gain1_) / vec2(size_);
+    vec2 tap2_ = (base_ + 2.5) / vec2(size_);
+    vec4 sum_ = gain0_.x * gain0_.y * textureLod(linear_tex_, tap0_, 0.0);
+    sum_ += gain0_.x * gain1_.y * textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), 0.0);
+    sum_ += gain0_.x * gain2_.y * textureLod(linear_tex_, vec2(tap0_.x, tap2_.y), 0.0);
+    sum_ += gain1_.x * gain0_.y * textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), 0.0);
+    sum_ += gain1_.x * gain1_.y * textureLod(linear_tex_, tap1_, 0.0);
+    sum_ += gain1_.x * gain2_.y * textureLod(linear_tex_, vec2(tap1_.x, tap2_.y), 0.0);
+    sum_ += gain2_.x * gain0_.y * textureLod(linear_tex_, vec2(tap2_.x, tap0_.y), 0.0);
+    sum_ += gain2_.x * gain1_.y * textureLod(linear_tex_, vec2(tap2_.x, tap1_.y), 0.0);
+    sum_ += gain2_.x * gain2_.y * textureLod(linear_tex_, tap2_, 0.0);
     return sum_;
 }
 
@@ -372,14 +372,14 @@ vec4 st_bicubic_region(sampler2D linear_tex_, ivec2 size_, vec2 uv_, ivec4 regio
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
     vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 coord0_ = st_bcr_within_region(size_, (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_),
+    vec2 tap0_ = st_bcr_within_region(size_, (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_),
             region_);
-    vec2 coord1_ = st_bcr_within_region(size_, (base_ + 0.5 + offset1_) / vec2(size_), region_);
+    vec2 tap1_ = st_bcr_within_region(size_, (base_ + 0.5 + offset1_) / vec2(size_), region_);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
-            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
-    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
-            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    vec4 row0_ = mix(textureLod(linear_tex_, tap0_, 0.0),
+            textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), 0.0),
+            textureLod(linear_tex_, tap1_, 0.0), gain1_.x);
     return mix(row0_, row1_, gain1_.y);
 }
 
@@ -405,13 +405,13 @@ vec4 st_bicubic_array(sampler2DArray linear_tex_, ivec2 size_, vec2 uv_, int lay
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
     vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-    vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+    vec2 tap0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+    vec2 tap1_ = (base_ + 0.5 + offset1_) / vec2(size_);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0_ = mix(textureLod(linear_tex_, vec3(coord0_, float(layer_)), 0.0),
-            textureLod(linear_tex_, vec3(vec2(coord1_.x, coord0_.y), float(layer_)), 0.0), gain1_.x);
-    vec4 row1_ = mix(textureLod(linear_tex_, vec3(vec2(coord0_.x, coord1_.y), float(layer_)), 0.0),
-            textureLod(linear_tex_, vec3(coord1_, float(layer_)), 0.0), gain1_.x);
+    vec4 row0_ = mix(textureLod(linear_tex_, vec3(tap0_, float(layer_)), 0.0),
+            textureLod(linear_tex_, vec3(vec2(tap1_.x, tap0_.y), float(layer_)), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec3(vec2(tap0_.x, tap1_.y), float(layer_)), 0.0),
+            textureLod(linear_tex_, vec3(tap1_, float(layer_)), 0.0), gain1_.x);
     return mix(row0_, row1_, gain1_.y);
 }
 
@@ -433,20 +433,20 @@ vec4 st_bicubic_3d(sampler3D linear_tex_, ivec3 size_, vec3 uv_) {
     vec3 base_ = floor(p_);
     vec3 t_ = p_ - base_;
     vec3 gain_[2];
-    vec3 coord_[2];
+    vec3 tap_[2];
 
     // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec3 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
     gain_[1] = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain_[0] = 1.0 - gain_[1];
     vec3 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain_[1] + 1.0;
-    coord_[0] = (base_ + 0.5 + (w1_ / gain_[0] - 1.0)) / vec3(size_);
-    coord_[1] = (base_ + 0.5 + offset1_) / vec3(size_);
+    tap_[0] = (base_ + 0.5 + (w1_ / gain_[0] - 1.0)) / vec3(size_);
+    tap_[1] = (base_ + 0.5 + offset1_) / vec3(size_);
     vec4 sum_ = vec4(0.0);
     for (int i_ = 0; i_ < 2; i_++) {
         for (int j_ = 0; j_ < 2; j_++) {
             for (int k_ = 0; k_ < 2; k_++) {
-                vec3 uv2_ = vec3(coord_[i_].x, coord_[j_].y, coord_[k_].z);
+                vec3 uv2_ = vec3(tap_[i_].x, tap_[j_].y, tap_[k_].z);
                 sum_ += gain_[i_].x * (gain_[j_].y * gain_[k_].z) * textureLod(linear_tex_, uv2_, 0.0);
             }
         }
@@ -529,13 +529,13 @@ vec4 st_bcl_level_at(sampler2D linear_tex_, int level_, ivec2 size_, vec2 uv_) {
     vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
     vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-    vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-    vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+    vec2 tap0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+    vec2 tap1_ = (base_ + 0.5 + offset1_) / vec2(size_);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, float(level_)),
-            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), float(level_)), gain1_.x);
-    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), float(level_)),
-            textureLod(linear_tex_, coord1_, float(level_)), gain1_.x);
+    vec4 row0_ = mix(textureLod(linear_tex_, tap0_, float(level_)),
+            textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), float(level_)), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), float(level_)),
+            textureLod(linear_tex_, tap1_, float(level_)), gain1_.x);
     return mix(row0_, row1_, gain1_.y);
 }
 
@@ -580,13 +580,13 @@ vec4 st_bicubic_auto(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
         vec2 w1_ = 2.0 / 3.0 - t_ * t_ * (1.0 - 0.5 * t_);
         vec2 gain1_ = 1.0 / 6.0 + t_ * (0.5 + t_ * (0.5 - t_ * (1.0 / 3.0)));  // weight of samples 1 and 2
         vec2 offset1_ = t_ * t_ * t_ * (1.0 / 6.0) / gain1_ + 1.0;
-        vec2 coord0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
-        vec2 coord1_ = (base_ + 0.5 + offset1_) / vec2(size_);
+        vec2 tap0_ = (base_ + 0.5 + (w1_ / (1.0 - gain1_) - 1.0)) / vec2(size_);
+        vec2 tap1_ = (base_ + 0.5 + offset1_) / vec2(size_);
         // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-        vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
-                textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
-        vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
-                textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+        vec4 row0_ = mix(textureLod(linear_tex_, tap0_, 0.0),
+                textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), 0.0), gain1_.x);
+        vec4 row1_ = mix(textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), 0.0),
+                textureLod(linear_tex_, tap1_, 0.0), gain1_.x);
         value_ += (1.0 - weight_) * mix(row0_, row1_, gain1_.y);
     }
     return value_;
@@ -646,13 +646,13 @@ float st_coverage_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_, floa
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0_ = 0.5 * t_ - 0.25;
     vec2 gain1_ = 0.5 + t_;
-    vec2 coord0_ = (base_ + 0.5 + offset0_) / vec2(size_);
-    vec2 coord1_ = (base_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
+    vec2 tap0_ = (base_ + 0.5 + offset0_) / vec2(size_);
+    vec2 tap1_ = (base_ + 0.5 + (0.5 * t_ + 0.25)) / vec2(size_);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0_ = mix(textureLod(linear_tex_, coord0_, 0.0),
-            textureLod(linear_tex_, vec2(coord1_.x, coord0_.y), 0.0), gain1_.x);
-    vec4 row1_ = mix(textureLod(linear_tex_, vec2(coord0_.x, coord1_.y), 0.0),
-            textureLod(linear_tex_, coord1_, 0.0), gain1_.x);
+    vec4 row0_ = mix(textureLod(linear_tex_, tap0_, 0.0),
+            textureLod(linear_tex_, vec2(tap1_.x, tap0_.y), 0.0), gain1_.x);
+    vec4 row1_ = mix(textureLod(linear_tex_, vec2(tap0_.x, tap1_.y), 0.0),
+            textureLod(linear_tex_, tap1_, 0.0), gain1_.x);
     vec2 dx_ = dFdx(uv_) * vec2(size_);
     vec2 dy_ = dFdy(uv_) * vec2(size_);
     // Signed distance, in texels.
@@ -1153,19 +1153,19 @@ float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 size_,
     ivec3 texel_ = ivec3(cell_) + 1;  // the texel of the cell's own node
     vec3 t_ = clamped_ - cell_;
     vec3 gain_[2];
-    vec3 coord_[2];
+    vec3 tap_[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec3 offset0_ = 0.5 * t_ - 0.25;
     gain_[0] = 0.5 - t_;
     gain_[1] = 0.5 + t_;
-    coord_[0] = (vec3(texel_) + 0.5 + offset0_) / vec3(texels_);
-    coord_[1] = (vec3(texel_) + 0.5 + (0.5 * t_ + 0.25)) / vec3(texels_);
+    tap_[0] = (vec3(texel_) + 0.5 + offset0_) / vec3(texels_);
+    tap_[1] = (vec3(texel_) + 0.5 + (0.5 * t_ + 0.25)) / vec3(texels_);
     vec4 sum_ = vec4(0.0);
     for (int i_ = 0; i_ < 2; i_++) {
         for (int j_ = 0; j_ < 2; j_++) {
             for (int k_ = 0; k_ < 2; k_++) {
-                vec3 uv_ = vec3(coord_[i_].x, coord_[j_].y, coord_[k_].z);
+                vec3 uv_ = vec3(tap_[i_].x, tap_[j_].y, tap_[k_].z);
                 sum_ += gain_[i_].x * (gain_[j_].y * gain_[k_].z)
                         * textureLod(linear_coefficients_, uv_, 0.0);
             }

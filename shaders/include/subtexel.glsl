@@ -53,13 +53,13 @@ vec4 st_bicubic(sampler2D linear_tex, ivec2 size, vec2 uv) {
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-    vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+    vec2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    vec2 tap1 = (base + 0.5 + offset1) / vec2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
-            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
-    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
-            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    vec4 row0 = mix(textureLod(linear_tex, tap0, 0.0), textureLod(linear_tex, vec2(tap1.x, tap0.y), 0.0),
+            gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(tap0.x, tap1.y), 0.0), textureLod(linear_tex, tap1, 0.0),
+            gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -84,13 +84,13 @@ vec4 st_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv) {
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0 = 0.5 * t - 0.25;
     vec2 gain1 = 0.5 + t;
-    vec2 coord0 = (base + 0.5 + offset0) / vec2(size);
-    vec2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2(size);
+    vec2 tap0 = (base + 0.5 + offset0) / vec2(size);
+    vec2 tap1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
-            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
-    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
-            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    vec4 row0 = mix(textureLod(linear_tex, tap0, 0.0), textureLod(linear_tex, vec2(tap1.x, tap0.y), 0.0),
+            gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(tap0.x, tap1.y), 0.0), textureLod(linear_tex, tap1, 0.0),
+            gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -117,18 +117,18 @@ vec4 st_catmull_rom(sampler2D linear_tex, ivec2 size, vec2 uv) {
     vec2 gain0 = -0.5 * t * s * s;
     vec2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     vec2 gain2 = -0.5 * s * t * t;
-    vec2 coord0 = (base - 0.5) / vec2(size);
-    vec2 coord1 = (base + 0.5 + w2 / gain1) / vec2(size);
-    vec2 coord2 = (base + 2.5) / vec2(size);
-    vec4 sum = gain0.x * gain0.y * textureLod(linear_tex, coord0, 0.0);
-    sum += gain0.x * gain1.y * textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0);
-    sum += gain0.x * gain2.y * textureLod(linear_tex, vec2(coord0.x, coord2.y), 0.0);
-    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0);
-    sum += gain1.x * gain1.y * textureLod(linear_tex, coord1, 0.0);
-    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(coord1.x, coord2.y), 0.0);
-    sum += gain2.x * gain0.y * textureLod(linear_tex, vec2(coord2.x, coord0.y), 0.0);
-    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(coord2.x, coord1.y), 0.0);
-    sum += gain2.x * gain2.y * textureLod(linear_tex, coord2, 0.0);
+    vec2 tap0 = (base - 0.5) / vec2(size);
+    vec2 tap1 = (base + 0.5 + w2 / gain1) / vec2(size);
+    vec2 tap2 = (base + 2.5) / vec2(size);
+    vec4 sum = gain0.x * gain0.y * textureLod(linear_tex, tap0, 0.0);
+    sum += gain0.x * gain1.y * textureLod(linear_tex, vec2(tap0.x, tap1.y), 0.0);
+    sum += gain0.x * gain2.y * textureLod(linear_tex, vec2(tap0.x, tap2.y), 0.0);
+    sum += gain1.x * gain0.y * textureLod(linear_tex, vec2(tap1.x, tap0.y), 0.0);
+    sum += gain1.x * gain1.y * textureLod(linear_tex, tap1, 0.0);
+    sum += gain1.x * gain2.y * textureLod(linear_tex, vec2(tap1.x, tap2.y), 0.0);
+    sum += gain2.x * gain0.y * textureLod(linear_tex, vec2(tap2.x, tap0.y), 0.0);
+    sum += gain2.x * gain1.y * textureLod(linear_tex, vec2(tap2.x, tap1.y), 0.0);
+    sum += gain2.x * gain2.y * textureLod(linear_tex, tap2, 0.0);
     return sum;
 }
 
@@ -374,13 +374,13 @@ vec4 st_bicubic_region(sampler2D linear_tex, ivec2 size, vec2 uv, ivec4 region) 
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 coord0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size), region);
-    vec2 coord1 = st_bcr_within_region(size, (base + 0.5 + offset1) / vec2(size), region);
+    vec2 tap0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size), region);
+    vec2 tap1 = st_bcr_within_region(size, (base + 0.5 + offset1) / vec2(size), region);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
-            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
-    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
-            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    vec4 row0 = mix(textureLod(linear_tex, tap0, 0.0), textureLod(linear_tex, vec2(tap1.x, tap0.y), 0.0),
+            gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(tap0.x, tap1.y), 0.0), textureLod(linear_tex, tap1, 0.0),
+            gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -406,13 +406,13 @@ vec4 st_bicubic_array(sampler2DArray linear_tex, ivec2 size, vec2 uv, int layer)
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-    vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+    vec2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    vec2 tap1 = (base + 0.5 + offset1) / vec2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0 = mix(textureLod(linear_tex, vec3(coord0, float(layer)), 0.0),
-            textureLod(linear_tex, vec3(vec2(coord1.x, coord0.y), float(layer)), 0.0), gain1.x);
-    vec4 row1 = mix(textureLod(linear_tex, vec3(vec2(coord0.x, coord1.y), float(layer)), 0.0),
-            textureLod(linear_tex, vec3(coord1, float(layer)), 0.0), gain1.x);
+    vec4 row0 = mix(textureLod(linear_tex, vec3(tap0, float(layer)), 0.0),
+            textureLod(linear_tex, vec3(vec2(tap1.x, tap0.y), float(layer)), 0.0), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec3(vec2(tap0.x, tap1.y), float(layer)), 0.0),
+            textureLod(linear_tex, vec3(tap1, float(layer)), 0.0), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -434,20 +434,20 @@ vec4 st_bicubic_3d(sampler3D linear_tex, ivec3 size, vec3 uv) {
     vec3 base = floor(p);
     vec3 t = p - base;
     vec3 gain[2];
-    vec3 coord[2];
+    vec3 tap[2];
 
     // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     vec3 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     vec3 offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
-    coord[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / vec3(size);
-    coord[1] = (base + 0.5 + offset1) / vec3(size);
+    tap[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / vec3(size);
+    tap[1] = (base + 0.5 + offset1) / vec3(size);
     vec4 sum = vec4(0.0);
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
             for (int k = 0; k < 2; k++) {
-                vec3 uv2 = vec3(coord[i].x, coord[j].y, coord[k].z);
+                vec3 uv2 = vec3(tap[i].x, tap[j].y, tap[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z) * textureLod(linear_tex, uv2, 0.0);
             }
         }
@@ -529,13 +529,13 @@ vec4 st_bcl_level_at(sampler2D linear_tex, int level, ivec2 size, vec2 uv) {
     vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-    vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+    vec2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+    vec2 tap1 = (base + 0.5 + offset1) / vec2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0 = mix(textureLod(linear_tex, coord0, float(level)),
-            textureLod(linear_tex, vec2(coord1.x, coord0.y), float(level)), gain1.x);
-    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), float(level)),
-            textureLod(linear_tex, coord1, float(level)), gain1.x);
+    vec4 row0 = mix(textureLod(linear_tex, tap0, float(level)),
+            textureLod(linear_tex, vec2(tap1.x, tap0.y), float(level)), gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(tap0.x, tap1.y), float(level)),
+            textureLod(linear_tex, tap1, float(level)), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -581,13 +581,13 @@ vec4 st_bicubic_auto(sampler2D linear_tex, ivec2 size, vec2 uv) {
         vec2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
         vec2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
         vec2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-        vec2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
-        vec2 coord1 = (base + 0.5 + offset1) / vec2(size);
+        vec2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2(size);
+        vec2 tap1 = (base + 0.5 + offset1) / vec2(size);
         // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-        vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
-                textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
-        vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
-                textureLod(linear_tex, coord1, 0.0), gain1.x);
+        vec4 row0 = mix(textureLod(linear_tex, tap0, 0.0), textureLod(linear_tex, vec2(tap1.x, tap0.y), 0.0),
+                gain1.x);
+        vec4 row1 = mix(textureLod(linear_tex, vec2(tap0.x, tap1.y), 0.0), textureLod(linear_tex, tap1, 0.0),
+                gain1.x);
         value += (1.0 - weight) * mix(row0, row1, gain1.y);
     }
     return value;
@@ -651,13 +651,13 @@ float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float r
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec2 offset0 = 0.5 * t - 0.25;
     vec2 gain1 = 0.5 + t;
-    vec2 coord0 = (base + 0.5 + offset0) / vec2(size);
-    vec2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2(size);
+    vec2 tap0 = (base + 0.5 + offset0) / vec2(size);
+    vec2 tap1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    vec4 row0 = mix(textureLod(linear_tex, coord0, 0.0),
-            textureLod(linear_tex, vec2(coord1.x, coord0.y), 0.0), gain1.x);
-    vec4 row1 = mix(textureLod(linear_tex, vec2(coord0.x, coord1.y), 0.0),
-            textureLod(linear_tex, coord1, 0.0), gain1.x);
+    vec4 row0 = mix(textureLod(linear_tex, tap0, 0.0), textureLod(linear_tex, vec2(tap1.x, tap0.y), 0.0),
+            gain1.x);
+    vec4 row1 = mix(textureLod(linear_tex, vec2(tap0.x, tap1.y), 0.0), textureLod(linear_tex, tap1, 0.0),
+            gain1.x);
     vec2 dx = dFdx(uv) * vec2(size);
     vec2 dy = dFdy(uv) * vec2(size);
     float inside = (2.0 * mix(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
@@ -1153,19 +1153,19 @@ float st_field_3d_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size, v
     ivec3 texel = ivec3(cell) + 1;  // the texel of the cell's own node
     vec3 t = clamped - cell;
     vec3 gain[2];
-    vec3 coord[2];
+    vec3 tap[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     vec3 offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    coord[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
-    coord[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
+    tap[0] = (vec3(texel) + 0.5 + offset0) / vec3(texels);
+    tap[1] = (vec3(texel) + 0.5 + (0.5 * t + 0.25)) / vec3(texels);
     vec4 sum = vec4(0.0);
     for (int i = 0; i < 2; i++) {
         for (int j = 0; j < 2; j++) {
             for (int k = 0; k < 2; k++) {
-                vec3 uv = vec3(coord[i].x, coord[j].y, coord[k].z);
+                vec3 uv = vec3(tap[i].x, tap[j].y, tap[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z) * textureLod(linear_coefficients, uv, 0.0);
             }
         }

@@ -53,13 +53,13 @@ float4 st_bicubic(Texture2D<float4> linear_tex, SamplerState linear_tex_state, i
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-    float2 coord1 = (base + 0.5 + offset1) / float2(size);
+    float2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 tap1 = (base + 0.5 + offset1) / float2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
-    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, tap0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, tap1, 0.0), gain1.x);
     return lerp(row0, row1, gain1.y);
 }
 
@@ -85,13 +85,13 @@ float4 st_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float2 offset0 = 0.5 * t - 0.25;
     float2 gain1 = 0.5 + t;
-    float2 coord0 = (base + 0.5 + offset0) / float2(size);
-    float2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / float2(size);
+    float2 tap0 = (base + 0.5 + offset0) / float2(size);
+    float2 tap1 = (base + 0.5 + (0.5 * t + 0.25)) / float2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
-    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, tap0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, tap1, 0.0), gain1.x);
     return lerp(row0, row1, gain1.y);
 }
 
@@ -119,18 +119,18 @@ float4 st_catmull_rom(Texture2D<float4> linear_tex, SamplerState linear_tex_stat
     float2 gain0 = -0.5 * t * s * s;
     float2 gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     float2 gain2 = -0.5 * s * t * t;
-    float2 coord0 = (base - 0.5) / float2(size);
-    float2 coord1 = (base + 0.5 + w2 / gain1) / float2(size);
-    float2 coord2 = (base + 2.5) / float2(size);
-    float4 sum = gain0.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, coord0, 0.0);
-    sum += gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0);
-    sum += gain0.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord2.y), 0.0);
-    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0);
-    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, coord1, 0.0);
-    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord2.y), 0.0);
-    sum += gain2.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(coord2.x, coord0.y), 0.0);
-    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(coord2.x, coord1.y), 0.0);
-    sum += gain2.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, coord2, 0.0);
+    float2 tap0 = (base - 0.5) / float2(size);
+    float2 tap1 = (base + 0.5 + w2 / gain1) / float2(size);
+    float2 tap2 = (base + 2.5) / float2(size);
+    float4 sum = gain0.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, tap0, 0.0);
+    sum += gain0.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), 0.0);
+    sum += gain0.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap2.y), 0.0);
+    sum += gain1.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), 0.0);
+    sum += gain1.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, tap1, 0.0);
+    sum += gain1.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap2.y), 0.0);
+    sum += gain2.x * gain0.y * linear_tex.SampleLevel(linear_tex_state, float2(tap2.x, tap0.y), 0.0);
+    sum += gain2.x * gain1.y * linear_tex.SampleLevel(linear_tex_state, float2(tap2.x, tap1.y), 0.0);
+    sum += gain2.x * gain2.y * linear_tex.SampleLevel(linear_tex_state, tap2, 0.0);
     return sum;
 }
 
@@ -379,14 +379,14 @@ float4 st_bicubic_region(Texture2D<float4> linear_tex, SamplerState linear_tex_s
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 coord0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size),
+    float2 tap0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size),
             region);
-    float2 coord1 = st_bcr_within_region(size, (base + 0.5 + offset1) / float2(size), region);
+    float2 tap1 = st_bcr_within_region(size, (base + 0.5 + offset1) / float2(size), region);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
-    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, tap0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, tap1, 0.0), gain1.x);
     return lerp(row0, row1, gain1.y);
 }
 
@@ -414,15 +414,14 @@ float4 st_bicubic_array(Texture2DArray<float4> linear_tex, SamplerState linear_t
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-    float2 coord1 = (base + 0.5 + offset1) / float2(size);
+    float2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 tap1 = (base + 0.5 + offset1) / float2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, float3(coord0, float(layer)), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float3(float2(coord1.x, coord0.y), float(layer)), 0.0),
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, float3(tap0, float(layer)), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float3(float2(tap1.x, tap0.y), float(layer)), 0.0),
             gain1.x);
-    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state,
-            float3(float2(coord0.x, coord1.y), float(layer)), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float3(coord1, float(layer)), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float3(float2(tap0.x, tap1.y), float(layer)),
+            0.0), linear_tex.SampleLevel(linear_tex_state, float3(tap1, float(layer)), 0.0), gain1.x);
     return lerp(row0, row1, gain1.y);
 }
 
@@ -445,20 +444,20 @@ float4 st_bicubic_3d(Texture3D<float4> linear_tex, SamplerState linear_tex_state
     float3 base = floor(p);
     float3 t = p - base;
     float3 gain[2];
-    float3 coord[2];
+    float3 tap[2];
 
     // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     float3 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     float3 offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
-    coord[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / float3(size);
-    coord[1] = (base + 0.5 + offset1) / float3(size);
+    tap[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / float3(size);
+    tap[1] = (base + 0.5 + offset1) / float3(size);
     float4 sum = (float4)0.0;
     [unroll] for (int i = 0; i < 2; i++) {
         [unroll] for (int j = 0; j < 2; j++) {
             [unroll] for (int k = 0; k < 2; k++) {
-                float3 uv2 = float3(coord[i].x, coord[j].y, coord[k].z);
+                float3 uv2 = float3(tap[i].x, tap[j].y, tap[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * linear_tex.SampleLevel(linear_tex_state, uv2, 0.0);
             }
@@ -544,13 +543,13 @@ float4 st_bcl_level_at(Texture2D<float4> linear_tex, SamplerState linear_tex_sta
     float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-    float2 coord1 = (base + 0.5 + offset1) / float2(size);
+    float2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+    float2 tap1 = (base + 0.5 + offset1) / float2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, float(level)),
-            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), float(level)), gain1.x);
-    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), float(level)),
-            linear_tex.SampleLevel(linear_tex_state, coord1, float(level)), gain1.x);
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, tap0, float(level)),
+            linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), float(level)), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), float(level)),
+            linear_tex.SampleLevel(linear_tex_state, tap1, float(level)), gain1.x);
     return lerp(row0, row1, gain1.y);
 }
 
@@ -597,13 +596,13 @@ float4 st_bicubic_auto(Texture2D<float4> linear_tex, SamplerState linear_tex_sta
         float2 w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
         float2 gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
         float2 offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-        float2 coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
-        float2 coord1 = (base + 0.5 + offset1) / float2(size);
+        float2 tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / float2(size);
+        float2 tap1 = (base + 0.5 + offset1) / float2(size);
         // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-        float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
-                linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
-        float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
-                linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+        float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, tap0, 0.0),
+                linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), 0.0), gain1.x);
+        float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), 0.0),
+                linear_tex.SampleLevel(linear_tex_state, tap1, 0.0), gain1.x);
         value += (1.0 - weight) * lerp(row0, row1, gain1.y);
     }
     return value;
@@ -666,13 +665,13 @@ float st_coverage_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float2 offset0 = 0.5 * t - 0.25;
     float2 gain1 = 0.5 + t;
-    float2 coord0 = (base + 0.5 + offset0) / float2(size);
-    float2 coord1 = (base + 0.5 + (0.5 * t + 0.25)) / float2(size);
+    float2 tap0 = (base + 0.5 + offset0) / float2(size);
+    float2 tap1 = (base + 0.5 + (0.5 * t + 0.25)) / float2(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, coord0, 0.0),
-            linear_tex.SampleLevel(linear_tex_state, float2(coord1.x, coord0.y), 0.0), gain1.x);
-    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(coord0.x, coord1.y), 0.0),
-            linear_tex.SampleLevel(linear_tex_state, coord1, 0.0), gain1.x);
+    float4 row0 = lerp(linear_tex.SampleLevel(linear_tex_state, tap0, 0.0),
+            linear_tex.SampleLevel(linear_tex_state, float2(tap1.x, tap0.y), 0.0), gain1.x);
+    float4 row1 = lerp(linear_tex.SampleLevel(linear_tex_state, float2(tap0.x, tap1.y), 0.0),
+            linear_tex.SampleLevel(linear_tex_state, tap1, 0.0), gain1.x);
     float2 dx = ddx(uv) * float2(size);
     float2 dy = ddy(uv) * float2(size);
     float inside = (2.0 * lerp(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
@@ -1506,19 +1505,19 @@ float st_field_3d_quadratic_fitted8(Texture3D<float4> linear_coefficients,
     int3 texel = int3(cell) + 1;  // the texel of the cell's own node
     float3 t = clamped - cell;
     float3 gain[2];
-    float3 coord[2];
+    float3 tap[2];
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     float3 offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    coord[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
-    coord[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
+    tap[0] = (float3(texel) + 0.5 + offset0) / float3(texels);
+    tap[1] = (float3(texel) + 0.5 + (0.5 * t + 0.25)) / float3(texels);
     float4 sum = (float4)0.0;
     [unroll] for (int i = 0; i < 2; i++) {
         [unroll] for (int j = 0; j < 2; j++) {
             [unroll] for (int k = 0; k < 2; k++) {
-                float3 uv = float3(coord[i].x, coord[j].y, coord[k].z);
+                float3 uv = float3(tap[i].x, tap[j].y, tap[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * linear_coefficients.SampleLevel(linear_coefficients_state, uv, 0.0);
             }

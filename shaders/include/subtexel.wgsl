@@ -56,13 +56,13 @@ fn st_bicubic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-    let coord1 = (base + 0.5 + offset1) / vec2f(size);
+    let tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let tap1 = (base + 0.5 + offset1) / vec2f(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
-    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, tap1, 0.0), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -84,13 +84,13 @@ fn st_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     let gain1 = 0.5 + t;
-    let coord0 = (base + 0.5 + offset0) / vec2f(size);
-    let coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
+    let tap0 = (base + 0.5 + offset0) / vec2f(size);
+    let tap1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
-    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, tap1, 0.0), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -114,24 +114,18 @@ fn st_catmull_rom(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: 
     let gain0 = -0.5 * t * s * s;
     let gain1 = 1.0 + t * t * (1.5 * t - 2.5) + w2;
     let gain2 = -0.5 * s * t * t;
-    let coord0 = (base - 0.5) / vec2f(size);
-    let coord1 = (base + 0.5 + w2 / gain1) / vec2f(size);
-    let coord2 = (base + 2.5) / vec2f(size);
-    var sum = gain0.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0);
-    sum += gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y),
-            0.0);
-    sum += gain0.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord2.y),
-            0.0);
-    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y),
-            0.0);
-    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0);
-    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord2.y),
-            0.0);
-    sum += gain2.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord2.x, coord0.y),
-            0.0);
-    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord2.x, coord1.y),
-            0.0);
-    sum += gain2.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, coord2, 0.0);
+    let tap0 = (base - 0.5) / vec2f(size);
+    let tap1 = (base + 0.5 + w2 / gain1) / vec2f(size);
+    let tap2 = (base + 2.5) / vec2f(size);
+    var sum = gain0.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, tap0, 0.0);
+    sum += gain0.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), 0.0);
+    sum += gain0.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap2.y), 0.0);
+    sum += gain1.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), 0.0);
+    sum += gain1.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, tap1, 0.0);
+    sum += gain1.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap2.y), 0.0);
+    sum += gain2.x * gain0.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap2.x, tap0.y), 0.0);
+    sum += gain2.x * gain1.y * textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap2.x, tap1.y), 0.0);
+    sum += gain2.x * gain2.y * textureSampleLevel(linear_tex, linear_tex_state, tap2, 0.0);
     return sum;
 }
 
@@ -361,13 +355,13 @@ fn st_bicubic_region(linear_tex: texture_2d<f32>, linear_tex_state: sampler, siz
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let coord0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size), region);
-    let coord1 = st_bcr_within_region(size, (base + 0.5 + offset1) / vec2f(size), region);
+    let tap0 = st_bcr_within_region(size, (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size), region);
+    let tap1 = st_bcr_within_region(size, (base + 0.5 + offset1) / vec2f(size), region);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
-    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, tap1, 0.0), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -391,13 +385,13 @@ fn st_bicubic_array(linear_tex: texture_2d_array<f32>, linear_tex_state: sampler
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-    let coord1 = (base + 0.5 + offset1) / vec2f(size);
+    let tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let tap1 = (base + 0.5 + offset1) / vec2f(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, layer, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), layer, 0.0), gain1.x);
-    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), layer, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, coord1, layer, 0.0), gain1.x);
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, layer, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), layer, 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), layer, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, tap1, layer, 0.0), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -416,20 +410,20 @@ fn st_bicubic_3d(linear_tex: texture_3d<f32>, linear_tex_state: sampler, size: v
     let base = floor(p);
     let t = p - base;
     var gain: array<vec3f, 2>;
-    var coord: array<vec3f, 2>;
+    var tap: array<vec3f, 2>;
 
     // Two adjacent taps whose weights have the same sign merge into one linear fetch at their centroid.
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     gain[1] = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     gain[0] = 1.0 - gain[1];
     let offset1 = t * t * t * (1.0 / 6.0) / gain[1] + 1.0;
-    coord[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / vec3f(size);
-    coord[1] = (base + 0.5 + offset1) / vec3f(size);
+    tap[0] = (base + 0.5 + (w1 / gain[0] - 1.0)) / vec3f(size);
+    tap[1] = (base + 0.5 + offset1) / vec3f(size);
     var sum = vec4f(0.0);
     for (var i = 0; i < 2; i++) {
         for (var j = 0; j < 2; j++) {
             for (var k = 0; k < 2; k++) {
-                let uv2 = vec3f(coord[i].x, coord[j].y, coord[k].z);
+                let uv2 = vec3f(tap[i].x, tap[j].y, tap[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * textureSampleLevel(linear_tex, linear_tex_state, uv2, 0.0);
             }
@@ -508,13 +502,13 @@ fn st_bcl_level_at(linear_tex: texture_2d<f32>, linear_tex_state: sampler, level
     let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
     let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
     let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-    let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-    let coord1 = (base + 0.5 + offset1) / vec2f(size);
+    let tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+    let tap1 = (base + 0.5 + offset1) / vec2f(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, f32(level)),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), f32(level)), gain1.x);
-    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), f32(level)),
-            textureSampleLevel(linear_tex, linear_tex_state, coord1, f32(level)), gain1.x);
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, f32(level)),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), f32(level)), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), f32(level)),
+            textureSampleLevel(linear_tex, linear_tex_state, tap1, f32(level)), gain1.x);
     return mix(row0, row1, gain1.y);
 }
 
@@ -558,13 +552,13 @@ fn st_bicubic_auto(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
         let w1 = 2.0 / 3.0 - t * t * (1.0 - 0.5 * t);
         let gain1 = 1.0 / 6.0 + t * (0.5 + t * (0.5 - t * (1.0 / 3.0)));  // weight of samples 1 and 2
         let offset1 = t * t * t * (1.0 / 6.0) / gain1 + 1.0;
-        let coord0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
-        let coord1 = (base + 0.5 + offset1) / vec2f(size);
+        let tap0 = (base + 0.5 + (w1 / (1.0 - gain1) - 1.0)) / vec2f(size);
+        let tap1 = (base + 0.5 + offset1) / vec2f(size);
         // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-        let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
-                textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
-        let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
-                textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+        let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, 0.0),
+                textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), 0.0), gain1.x);
+        let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), 0.0),
+                textureSampleLevel(linear_tex, linear_tex_state, tap1, 0.0), gain1.x);
         value += (1.0 - weight) * mix(row0, row1, gain1.y);
     }
     return value;
@@ -619,13 +613,13 @@ fn st_coverage_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sample
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     let gain1 = 0.5 + t;
-    let coord0 = (base + 0.5 + offset0) / vec2f(size);
-    let coord1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
+    let tap0 = (base + 0.5 + offset0) / vec2f(size);
+    let tap1 = (base + 0.5 + (0.5 * t + 0.25)) / vec2f(size);
     // The two gains on each axis sum to 1, so three lerps combine the four fetches.
-    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, coord0, 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord1.x, coord0.y), 0.0), gain1.x);
-    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(coord0.x, coord1.y), 0.0),
-            textureSampleLevel(linear_tex, linear_tex_state, coord1, 0.0), gain1.x);
+    let row0 = mix(textureSampleLevel(linear_tex, linear_tex_state, tap0, 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap1.x, tap0.y), 0.0), gain1.x);
+    let row1 = mix(textureSampleLevel(linear_tex, linear_tex_state, vec2f(tap0.x, tap1.y), 0.0),
+            textureSampleLevel(linear_tex, linear_tex_state, tap1, 0.0), gain1.x);
     let dx = dpdx(uv) * vec2f(size);
     let dy = dpdy(uv) * vec2f(size);
     let inside = (2.0 * mix(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
@@ -1093,19 +1087,19 @@ fn st_field_3d_quadratic_fitted8(linear_coefficients: texture_3d<f32>, linear_co
     let texel = vec3i(cell) + 1;  // the texel of the cell's own node
     let t = clamped - cell;
     var gain: array<vec3f, 2>;
-    var coord: array<vec3f, 2>;
+    var tap: array<vec3f, 2>;
 
     // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
     let offset0 = 0.5 * t - 0.25;
     gain[0] = 0.5 - t;
     gain[1] = 0.5 + t;
-    coord[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
-    coord[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
+    tap[0] = (vec3f(texel) + 0.5 + offset0) / vec3f(texels);
+    tap[1] = (vec3f(texel) + 0.5 + (0.5 * t + 0.25)) / vec3f(texels);
     var sum = vec4f(0.0);
     for (var i = 0; i < 2; i++) {
         for (var j = 0; j < 2; j++) {
             for (var k = 0; k < 2; k++) {
-                let uv = vec3f(coord[i].x, coord[j].y, coord[k].z);
+                let uv = vec3f(tap[i].x, tap[j].y, tap[k].z);
                 sum += gain[i].x * (gain[j].y * gain[k].z)
                         * textureSampleLevel(linear_coefficients, linear_coefficients_state, uv, 0.0);
             }
