@@ -19,6 +19,7 @@ import subtexel as st
 from subtexel.cli import build_parser
 from subtexel.export.textures import raw_textures
 from subtexel.gpu.device import resolve
+from subtexel.io.geo.place import laid_over
 from subtexel.warps.matrices import rectifying, turning
 from support import noise
 
@@ -215,8 +216,10 @@ def taken(options, *names):
 
 
 def read(file, options):
-    for name in options.keys() & {"weights", "drape", "map"}:
+    for name in options.keys() & {"weights", "map"}:
         options[name] = st.read(options[name]).data
+    if "drape" in options:  # an array has no alpha, so the command lays the file over grey first
+        options["drape"] = laid_over(st.read(options["drape"]), None)
     return st.read(file, **taken(options, "channel", "nodata", "shape"))
 
 
