@@ -9,7 +9,6 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 from subtexel.translate.tree import (
-    INT,
     Declaration,
     Expression,
     Function,
@@ -105,8 +104,8 @@ class Glsl:
             else:
                 assert item.variable
                 lines = [self.constant(item) + f"  {item.beside}"]
-                if item.variable.type == INT:
-                    lines = self.setting(self.name(item.variable), self.text(item.parts[0]))
+                if item.variable.type.width == 1 and any(item.above):
+                    lines = self.setting(item.variable, self.text(item.parts[0]))
             parts = (part for line in lines for part in wrapped(line.rstrip()))
             texts.append("\n".join([*filter(None, item.above), *parts]))
         text = "\n\n".join(texts) + "\n"
@@ -161,8 +160,9 @@ class Glsl:
         typed = self.typed(self.name(statement.variable), statement.variable.type)
         return f"const {typed} = {self.text(statement.parts[0])};"
 
-    def setting(self, name: str, value: str) -> list[str]:
-        """Declares an integer constant that the user may override."""
+    def setting(self, variable: Variable, value: str) -> list[str]:
+        """Declares a scalar constant that the user may override."""
+        name = self.name(variable)
         return [f"#ifndef {name}", f"#define {name} {value}", "#endif"]
 
     def struct(self, struct: Struct) -> Iterator[str]:
@@ -215,8 +215,13 @@ class Glsl:
                 yield self.text(statement.parts[0]) + ";"
             case "return":
                 yield " ".join(["return", *map(self.text, statement.parts)]) + ";"
+            case "while" if statement.tests_last:
+                yield from self.do_while(statement)
             case _:
                 yield from self.compound(statement)
+
+    def do_while(self, loop: Statement) -> Iterator[str]:
+        yield from ("do {", *self.block(loop.body), f"}} while ({self.text(loop.parts[0])});")
 
     def compound(self, statement: Statement) -> Iterator[str]:
         outside = set(self.visible)

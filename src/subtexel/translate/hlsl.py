@@ -91,6 +91,10 @@ class Hlsl(SeparateSamplers):
             f"{text}, SamplerState {self.name(variable)}_state" if is_filtered(variable) else text
         )
 
+    def do_while(self, loop: Statement) -> Iterator[str]:
+        first, *rest = super().do_while(loop)
+        yield from (f"[loop] {first}", *rest)
+
     def heading(self, statement: Statement) -> str:
         fixed = statement.kind == "for" and iterations(statement) is not None
         attribute = "[unroll] " if fixed else "" if statement.kind == "if" else "[loop] "

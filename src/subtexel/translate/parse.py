@@ -221,8 +221,9 @@ class _Reader:
                 other = part("alternative")
                 result.otherwise = self.block(_children(other)[0]) if other else []
                 result.kind, result.body = "if", self.block(part("consequence"))
-            case "while_statement":
+            case "while_statement" | "do_statement":
                 result.kind, result.body = "while", self.block(part("body"))
+                result.tests_last = node.type == "do_statement"
             case "for_statement" if all(map(part, ("initializer", "condition", "update"))):
                 return [self.loop(node, result)]
             case _:

@@ -139,6 +139,8 @@ class Statement:
     above: tuple[str, ...] = ()
     """The comment lines and blank lines above the statement."""
     beside: str = ""
+    tests_last: bool = False
+    """Whether a while loop is a do-while, whose body runs at least once."""
 
     def mapped(self, change: Callable[[Expression], Expression]) -> Statement:
         return replace(

@@ -72,8 +72,8 @@ class Wgsl(SeparateSamplers):
     def typed(self, name: str, type: Type) -> str:
         return f"{name}: {self.type(type)}"
 
-    def setting(self, name: str, value: str) -> list[str]:
-        return [f"override {name}: i32 = {value};"]
+    def setting(self, variable: Variable, value: str) -> list[str]:
+        return [f"override {self.typed(self.name(variable), variable.type)} = {value};"]
 
     def struct(self, struct: Struct) -> Iterator[str]:
         *lines, _ = super().struct(struct)
@@ -109,6 +109,10 @@ class Wgsl(SeparateSamplers):
         if hoisted and statement.body:
             raise Untranslatable(statement.origin, "the bits of a constant in a condition")
         yield from (*hoisted, first, *rest)
+
+    def do_while(self, loop: Statement) -> Iterator[str]:
+        yield from ("loop {", *self.block(loop.body))
+        yield from (f"    if !({self.text(loop.parts[0])}) {{ break; }}", "}")
 
     def one_line(self, heading: str, only: str) -> str:
         return f"{heading} {{ {only} }}"
