@@ -34,14 +34,16 @@ float entry(TEXTURES, sampler3D linear_guide, SIZE_ARGUMENTS, float guide_slope,
     vec2 span = ray_box(origin, 1.0 / ray_nonzero(unit_dir), vec3(0.0), vec3(size - 1));
     bool cut;
     float hit = trace_distance(SURFACE, GUIDE, size, SLOPE_SCALE, guide_slope, MARGIN, origin, unit_dir,
-                               span, steps_left, cut);
-    gradient = vec3(0.0);
+                               span, steps_left, cut, gradient);
+#if PROBES_GRADIENT
+    if (hit < 0.0) gradient = vec3(0.0);
+#endif
     if (hit < 0.0) return hit;
 
 #if HERMITE_NORMALS
     hermite_at(nodes, size, SLOPE_SCALE, origin + hit * unit_dir, gradient);
 #else
-    distance_at(SURFACE, size, SLOPE_SCALE, origin + hit * unit_dir, gradient);
+    finish_hit(SURFACE, size, SLOPE_SCALE, origin, unit_dir, hit, gradient);
 #endif
     return hit / t_scale;
 }

@@ -16,8 +16,7 @@
 
 float entry(TEXTURES, sampler2D bounds, SIZE_ARGUMENTS, int levels, vec2 height_range,
             vec3 origin, vec3 direction, out vec2 gradient) {
-    float relief = max(height_range.y - height_range.x, 1e-6);
-    float t_scale = max(length(direction.xz), abs(direction.y) / relief);
+    float t_scale = height_ray_length(direction, height_range);
     int steps_left = 4096;
     float hit = trace_heightfield(SURFACE, bounds, size, SLOPE_SCALE, levels, height_range, origin,
                                   direction / t_scale, 1e37, steps_left, gradient);

@@ -917,7 +917,9 @@ vec4 st_depth_upsample_reversed(sampler2D low_, sampler2D low_depth_, ivec2 size
 #define ST_DEPTH_SHARPEN_INCLUDED
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DS_UNBLUR = 1.0 / 8.0;
+#ifndef ST_DS_UNBLUR
+#define ST_DS_UNBLUR 1.0 / 8.0
+#endif
 
 float st_ds_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float pixel_z_, float falloff_,
         vec4 original_, out vec4 value_) {
@@ -995,7 +997,9 @@ float st_dss_comparable(float stored_, float bias_) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DSS_UNBLUR = 1.0 / 8.0;
+#ifndef ST_DSS_UNBLUR
+#define ST_DSS_UNBLUR 1.0 / 8.0
+#endif
 
 float st_dss_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float pixel_z_, float falloff_,
         float bias_, vec4 original_, out vec4 value_) {
@@ -1074,7 +1078,9 @@ float st_dsrv_comparable(float stored_, float bias_) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const float ST_DSRV_UNBLUR = 1.0 / 8.0;
+#ifndef ST_DSRV_UNBLUR
+#define ST_DSRV_UNBLUR 1.0 / 8.0
+#endif
 
 float st_dsrv_matching(sampler2D low_, sampler2D low_depth_, ivec2 texel_, float pixel_z_, float falloff_,
         float bias_, vec4 original_, out vec4 value_) {
@@ -1238,7 +1244,7 @@ float st_field_3d_quadratic_fitted8_gradient(sampler3D linear_coefficients_, ive
 // Call:    float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size,
 //          float guide_slope, float guide_margin, vec3 origin, vec3 direction, out vec3 gradient)
 // Sampler: linear and clamped.
-// Fetches: 1 for each step, and 27 unfiltered for each that is near the surface
+// Fetches: 1 for each step, and 8 linear for each that is near the surface
 // Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
 //          10.14733/cadaps.2025.927-946
 #ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
@@ -1253,39 +1259,15 @@ vec2 st_tdqf8_ray_box(vec3 origin_, vec3 inverse_direction_, vec3 high_) {
     return vec2(max(max(enter_.x, enter_.y), max(enter_.z, 0.0)), min(min(leave_.x, leave_.y), leave_.z));
 }
 
-void st_tdqf8_kernel_weights(vec3 t_, out vec3 w_[3]) {
-    w_[0] = (t_ - 0.5) * (t_ - 0.5) * 0.5;
-    w_[1] = 0.75 - t_ * t_;
-    w_[2] = (t_ + 0.5) * (t_ + 0.5) * 0.5;
-}
-
-// The field's value at p, with one fetch for each coefficient.
-float st_tdqf8_spline_value(sampler3D coefficients_, vec3 p_) {
-    vec3 cell_ = floor(p_ + 0.5);
-    vec3 w_[3];
-    st_tdqf8_kernel_weights(p_ - cell_, w_);
-    float sum_ = 0.0;
-    for (int k_ = 0; k_ < 3; k_++) {
-        float plane_ = 0.0;
-        for (int j_ = 0; j_ < 3; j_++) {
-            float row_ = 0.0;
-            for (int i_ = 0; i_ < 3; i_++) {
-                row_ += w_[i_].x * texelFetch(coefficients_, ivec3(cell_) + ivec3(i_, j_, k_), 0).r;
-            }
-            plane_ += w_[j_].y * row_;
-        }
-        sum_ += w_[k_].z * plane_;
-    }
-    return sum_ - 128.0 / 255.0;
-}
-
 // The field's value at p, and its gradient per cell.
 float st_tdqf8_spline_at(sampler3D coefficients_, vec3 p_, out vec3 gradient_) {
     vec3 cell_ = floor(p_ + 0.5);
     vec3 t_ = p_ - cell_;
     vec3 w_[3];
     vec3 d_[3];
-    st_tdqf8_kernel_weights(t_, w_);
+    w_[0] = (t_ - 0.5) * (t_ - 0.5) * 0.5;
+    w_[1] = 0.75 - t_ * t_;
+    w_[2] = (t_ + 0.5) * (t_ + 0.5) * 0.5;
     d_[0] = t_ - 0.5;
     d_[1] = -2.0 * t_;
     d_[2] = t_ + 0.5;
@@ -1306,19 +1288,48 @@ float st_tdqf8_spline_at(sampler3D coefficients_, vec3 p_, out vec3 gradient_) {
     return sum_.x - 128.0 / 255.0;
 }
 
-// The step to the root that the slope along the ray predicts, up to max_step.
-float st_tdqf8_secant_step(float value_, float ray_slope_, float max_step_) {
-    return ray_slope_ > 0.0 ? min(value_ / ray_slope_, max_step_) : max_step_;
+// The field's value at p, and its gradient per cell, from the same eight linear fetches.
+float st_tdqf8_spline_merged_at(sampler3D linear_coefficients_, ivec3 size_, vec3 p_, out vec3 gradient_) {
+    vec3 cell_ = floor(p_ + 0.5);
+    vec3 t_ = p_ - cell_;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    vec3 offset0_ = 0.5 * t_ - 0.25;
+    vec3 gain1_ = 0.5 + t_;
+    vec3 low_ = (vec3(ivec3(cell_) + 1) + 0.5 + offset0_) / vec3(size_ + 2);
+    vec3 high_ = (vec3(ivec3(cell_) + 1) + 0.5 + (0.5 * t_ + 0.25)) / vec3(size_ + 2);
+    vec4 left_;  // the fetches at low.x and at high.x
+    vec4 right_;  // the fetches at low.x and at high.x
+    for (int n_ = 0; n_ < 4; n_++) {
+        vec2 vw_ = vec2(n_ % 2 == 0 ? low_.y : high_.y, n_ < 2 ? low_.z : high_.z);
+        left_[n_] = textureLod(linear_coefficients_, vec3(low_.x, vw_), 0.0).r;
+        right_[n_] = textureLod(linear_coefficients_, vec3(high_.x, vw_), 0.0).r;
+    }
+    // The slope along an axis is twice the difference between its two fetches.
+    vec4 x_ = mix(left_, right_, gain1_.x);
+    vec4 dx_ = right_ - left_;
+    vec2 y_ = mix(x_.xz, x_.yw, gain1_.y);
+    vec2 y_dx_ = mix(dx_.xz, dx_.yw, gain1_.y);
+    vec2 dy_ = x_.yw - x_.xz;
+    gradient_ = 2.0 * vec3(mix(y_dx_.x, y_dx_.y, gain1_.z), mix(dy_.x, dy_.y, gain1_.z), y_.y - y_.x);
+    return mix(y_.x, y_.y, gain1_.z) - 128.0 / 255.0;
+}
+
+// Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
+float st_tdqf8_newton_step(float value_, float ray_slope_) {
+    const float STRIDE_ = 0.3;  // the most that a step near the surface adds to the distance that was read
+    float longest_ = abs(value_) + STRIDE_;
+    return ray_slope_ * longest_ > abs(value_) ? value_ / ray_slope_ : value_ > 0.0 ? longest_ : -longest_;
 }
 
 float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 size_, float guide_slope_,
         float guide_margin_, vec3 origin_, vec3 direction_, out vec3 gradient_) {
     const float OVERSTEP_ = 0.3;  // the most that a step adds to the distance that was read
-    const float NEAR_ = 0.1;  // in cells: closer than this, the secant search takes over
-    const float FAR_ = 0.15;  // farther than this, a receding ray goes back to the guide
-    const float TOLERANCE_ = 0.006;  // the most estimated error that a hit may have, in cells
-    const float MIN_STEP_ = 0.02;  // over less, a texture unit's rounding would hide the slope
-    const float NONE_ = 1e30;  // marks a t or an error that is not known yet
+    const float NEAR_ = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
+    const float FAR_ = 0.15;  // farther than this from the guide, a receding ray goes back to it
+    const float SLIVER_ = 0.06;  // the most of a ray that may go unchecked where it passes closest
+    const float NONE_ = 1e30;  // marks a t that is not known yet
+    const float TOLERANCE_ = 0.02;  // a hit's last step, squared, is under this times the slope
 
     float t_scale_ = length(direction_);
     vec3 unit_dir_ = direction_ / t_scale_;
@@ -1327,78 +1338,88 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 
     vec3 entry_ = origin_ + span_.x * unit_dir_;  // t counts from here, to keep its rounding error small
     float end_ = span_.y - span_.x;
 
-    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
-    vec3 uvw_start_ = (entry_ + 1.5) / vec3(size_ + 2);
-    vec3 uvw_dir_ = unit_dir_ / vec3(size_ + 2);
-    float bias_ = guide_margin_ + 128.0 / 255.0;
-    float to_cells_ = 1.0 / guide_slope_;
-
     float t_ = 0.0;
+    gradient_ = vec3(0.0);
     float side_ = 1.0;  // -1 if the eye is inside the solid
     bool found_ = false;
-    while (!found_ && t_ < end_ && steps_left_ > 0) {
-        // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        float value_ = (textureLod(linear_coefficients_, uvw_start_ + t_ * uvw_dir_, 0.0).r - bias_)
-                * to_cells_;
-        float t_before_ = t_;  // the last t that was short of the surface
-        float ray_slope_ = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
-        steps_left_--;
-        while (value_ > NEAR_ && t_ < end_ && steps_left_ > 0) {
-            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
-            steps_left_--;
-            t_before_ = t_;
-            t_ = min(t_ + min(value_ + OVERSTEP_, value_ / max(ray_slope_, 1e-6) + 0.008), end_);
-            float next_ = (textureLod(linear_coefficients_, uvw_start_ + t_ * uvw_dir_, 0.0).r - bias_)
+    if (end_ > 0.0) {
+        do {
+            // Far from the surface, march on a trilinear guide whose solid contains the true one.
+            // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+            vec3 uvw_start_ = (entry_ + 1.5) / vec3(size_ + 2);
+            vec3 uvw_dir_ = unit_dir_ / vec3(size_ + 2);
+            float bias_ = guide_margin_ + 128.0 / 255.0;
+            float to_cells_ = 1.0 / guide_slope_;
+            float value_ = (textureLod(linear_coefficients_, uvw_start_ + t_ * uvw_dir_, 0.0).r - bias_)
                     * to_cells_;
-            ray_slope_ = (value_ - next_) / (t_ - t_before_);
-            value_ = next_;
-        }
-
-        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
-        // run rays in lockstep, so a costly branch in the loop above would slow every step.
-        bool searching_ = value_ <= NEAR_ && steps_left_ > 0;
-        if (searching_) {
-            t_ = clamp(t_ + st_tdqf8_secant_step(value_, ray_slope_, max(value_, 0.0) + OVERSTEP_), t_before_,
-                    end_);
-        }
-        ray_slope_ = max(ray_slope_, 0.2);
-        float last_t_ = NONE_;
-        float t_after_ = NONE_;  // the first t that was past the surface
-        while (searching_) {
+            float t_before_ = t_;  // the last t that was short of the surface
+            float ray_slope_ = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
             steps_left_--;
-            float next_ = st_tdqf8_spline_value(linear_coefficients_, entry_ + t_ * unit_dir_);
-            if (t_ == 0.0 && next_ < 0.0) side_ = -1.0;
-            next_ *= side_ * to_cells_;
-            if (next_ > 0.0) t_before_ = t_;
-            else t_after_ = t_;
-            float next_slope_ = last_t_ < NONE_ ? (value_ - next_) / (t_ - last_t_) : ray_slope_;
-            // The slope's relative error, estimated from how much it has just changed.
-            float slope_error_ = last_t_ < NONE_ ? abs(ray_slope_ / next_slope_ - 1.0) + 0.2 : NONE_;
-            last_t_ = t_;
-            value_ = next_;
-            ray_slope_ = next_slope_;
+            while (value_ > NEAR_ && t_ < end_ && steps_left_ > 0) {
+                // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
+                steps_left_--;
+                t_before_ = t_;
+                t_ = min(t_ + min(value_ + OVERSTEP_, value_ / max(ray_slope_, 1e-6) + 0.008), end_);
+                float next_ = (textureLod(linear_coefficients_, uvw_start_ + t_ * uvw_dir_, 0.0).r - bias_)
+                        * to_cells_;
+                ray_slope_ = (value_ - next_) / (t_ - t_before_);
+                value_ = next_;
+            }
 
-            // A short step shows that the surface is close only if the slope is reliable.
-            float dt_ = st_tdqf8_secant_step(value_, ray_slope_, max(value_, 0.0) + OVERSTEP_);
-            bool clipped_ = side_ < 0.0 && span_.x > 0.0;  // the ray entered the box inside the solid
-            bool receding_ = side_ > 0.0 && t_after_ == NONE_ && ray_slope_ < 0.0
-                    && value_ > FAR_ + guide_margin_ * to_cells_;
-            found_ = clipped_ || (slope_error_ < 0.9 && slope_error_ * abs(dt_) < TOLERANCE_ * ray_slope_)
-                    || t_after_ - t_before_ < 0.002;
+            // Near the surface, Newton's method reads the field itself. It is a separate loop because GPUs
+            // run rays in lockstep, so a costly branch in the loop above would slow every step.
+            bool searching_ = value_ <= NEAR_ && steps_left_ > 0;
+            float t_clear_ = t_ + value_ + SLIVER_;  // the ray is known to be clear up to here
+            float t_after_ = NONE_;  // the first t that was past the surface
+            if (searching_ && t_ > 0.0) {
+                t_ = clamp(t_ + st_tdqf8_newton_step(value_ + guide_margin_ * to_cells_, ray_slope_),
+                        t_before_, end_);
+            }
+            if (searching_) {
+                do {
+                    steps_left_--;
+                    float next_ = st_tdqf8_spline_merged_at(linear_coefficients_, size_,
+                            entry_ + t_ * unit_dir_, gradient_);
+                    if (t_ == 0.0 && next_ < 0.0) side_ = -1.0;
+                    next_ *= side_ * to_cells_;
+                    ray_slope_ = -dot(side_ * to_cells_ * gradient_, unit_dir_);
+                    value_ = next_;
 
-            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
-            float next_t_ = t_ + (abs(dt_) >= MIN_STEP_ ? dt_ : value_ > 0.0 ? MIN_STEP_ : -MIN_STEP_);
-            if (next_t_ <= t_before_ || next_t_ >= t_after_) next_t_ = 0.5 * (t_before_ + t_after_);
-            if (found_) next_t_ = clamp(t_ + dt_, t_before_, t_after_);
-            if (!clipped_ && !receding_) t_ = min(next_t_, end_);
-            searching_ = !found_ && !receding_ && (t_after_ < NONE_ || last_t_ < end_) && steps_left_ > 0;
-        }
+                    // If the ray has just passed its closest approach, it may have stepped over a thin sheet.
+                    bool skipped_ = value_ > 0.0 && ray_slope_ < 0.0 && t_ - value_ > t_clear_
+                            && t_clear_ > t_before_;
+                    if (value_ <= 0.0) t_after_ = t_;
+                    if (value_ > 0.0 && !skipped_) t_before_ = t_;
+
+                    float dt_ = st_tdqf8_newton_step(value_, ray_slope_);
+                    bool converged_ = dt_ * dt_ < TOLERANCE_ * ray_slope_;
+                    bool clipped_ = side_ < 0.0 && span_.x > 0.0;  // the ray entered the box inside the solid
+                    bool receding_ = side_ > 0.0 && t_after_ == NONE_ && !skipped_ && ray_slope_ < 0.0
+                            && value_ > FAR_ + guide_margin_ * to_cells_;
+                    found_ = clipped_ || (converged_ && t_ + dt_ <= end_) || t_after_ - t_before_ < 0.01;
+                    searching_ = !found_ && !receding_ && t_before_ < end_ && steps_left_ > 0;
+
+                    // Bisect if the step would leave the bracket. Rounded blends can make Newton's method
+                    // cycle.
+                    float next_t_ = skipped_ ? t_clear_ : t_ + (receding_ ? value_ : dt_);
+                    if (!converged_ && (next_t_ <= t_before_ || next_t_ >= t_after_)) {
+                        next_t_ = 0.5 * (t_before_ + t_after_);
+                    }
+                    t_clear_ = ray_slope_ > 0.0 ? t_ + value_ + SLIVER_ : NONE_;
+                    if (!clipped_) t_ = clamp(next_t_, t_before_, end_);
+                } while (searching_);
+            }
+        } while (!found_ && t_ < end_ && steps_left_ > 0);
     }
     float hit_ = found_ ? span_.x + t_ : t_ < end_ ? -2.0 : -1.0;
-    gradient_ = vec3(0.0);
+    if (hit_ < 0.0) gradient_ = vec3(0.0);
     if (hit_ < 0.0) return hit_;
 
-    st_tdqf8_spline_at(linear_coefficients_, origin_ + hit_ * unit_dir_, gradient_);
+    // One exact evaluation gives the gradient, and a last Newton step unless that is long.
+    vec3 p_ = origin_ + hit_ * unit_dir_;
+    float value_ = st_tdqf8_spline_at(linear_coefficients_, p_, gradient_);
+    float ray_slope_ = -dot(gradient_, unit_dir_);
+    if (abs(value_) < 0.1 * abs(ray_slope_)) hit_ = max(hit_ + value_ / ray_slope_, 0.0);
     return hit_ / t_scale_;
 }
 
@@ -1557,7 +1578,7 @@ float st_th_height_refine(st_th_Hermite piece_, vec3 start_, vec3 delta_, vec4 b
 float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int levels_, vec2 height_range_,
         vec3 origin_, vec3 direction_, out vec2 gradient_) {
     float t_scale_ = max(length(direction_.xz),
-            abs(direction_.y) / max(height_range_.y - height_range_.x, 1e-6));
+            abs(direction_.y) / max(height_range_.y - height_range_.x, 0.01));
     int steps_left_ = 4096;
     vec3 origin2_ = origin_;
     vec3 direction2_ = direction_ / t_scale_;
@@ -1571,13 +1592,16 @@ float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int
     // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2_ = direction2_ + 1e-12;
     vec3 inverse_direction_ = 1.0 / direction2_;
-    vec2 span_ = st_th_ray_box(origin2_, inverse_direction_, vec3(0.0, height_range_.x, 0.0),
-            vec3(float(size_.x - 1), height_range_.y, float(size_.y - 1)));
+    vec3 low_ = vec3(0.0, height_range_.x, 0.0);
+    vec3 high_ = vec3(float(size_.x - 1), height_range_.y, float(size_.y - 1));
     // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
-    float t_entry_ = max(span_.x - 0.01, 0.0);
+    float t_entry_ = max(0.99999 * st_th_ray_box(origin2_, inverse_direction_, low_, high_).x - 0.01, 0.0);
     origin2_ += t_entry_ * direction2_;
-    float t_ = span_.x - t_entry_;
-    float end_ = min(span_.y, 1e37) - t_entry_;
+    // Again, for a level terrain's has no depth.
+    vec2 span_ = st_th_ray_box(origin2_, inverse_direction_, low_, high_);
+    origin2_ += vec3(0.0);
+    float t_ = span_.x;
+    float end_ = min(span_.y, 1e37 - t_entry_);
 
     float epsilon_ = float(max(size_.x, size_.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     vec2 forward_ = step(0.0, direction2_.xz);
@@ -1591,41 +1615,43 @@ float st_trace_heightfield(sampler2D nodes_, sampler2D bounds_, ivec2 size_, int
     vec3 delta_ = vec3(0.0);
     vec4 bracket_ = vec4(0.0);
     vec2 t_range_ = vec2(0.0);
-    while (!found_ && t_ <= end_ && steps_left_ > 0) {
-        ivec2 cell_ = ivec2(0);
-        bool at_leaf_ = false;
-        while (!at_leaf_ && t_ <= end_ && steps_left_ > 0) {
-            steps_left_--;
-            cell_ = ivec2(clamp(floor(nudged_ + t_ * direction2_.xz), vec2(0.0), last_cell_));
-            ivec2 node_ = cell_ >> level_;
-            int column_ = 2 * size_.x - ((2 * size_.x) >> level_) + 2 * level_;
-            vec2 slab_ = texelFetch(bounds_, ivec2(column_ + node_.x, node_.y), 0).xy;
-            slab_ = ((direction2_.y < 0.0 ? slab_.yx : slab_) - origin2_.y) * inverse_direction_.y;
-            ivec2 exit_wall_ = node_ + ivec2(forward_);
-            vec2 t_walls_ = (vec2(exit_wall_ << level_) - origin2_.xz) * inverse_direction_.xz;
-            float t_exit_ = min(t_walls_.x, t_walls_.y);
-            t_range_ = vec2(max(t_, slab_.x), min(min(t_exit_, end_), slab_.y));
-            bool overlaps_ = t_range_.x <= t_range_.y + epsilon_;
-            at_leaf_ = overlaps_ && level_ == 0;
-            if (overlaps_ && level_ > 0) {
-                t_ = min(t_range_.x, max(t_range_.y, t_));
-                level_--;
-            } else {
-                t_ = t_exit_ > t_ ? t_exit_ : end_ + 1.0;  // no further wall: the ray has left the grid
-                // An even wall is also the parent node's, so go up a level to skip more at once.
-                int wall_ = t_walls_.x < t_walls_.y ? exit_wall_.x : exit_wall_.y;
-                level_ = min(level_ + 1 - (wall_ & 1), levels_);
+    if (t_ <= end_) {
+        do {
+            ivec2 cell_ = ivec2(0);
+            bool at_leaf_ = false;
+            while (!at_leaf_ && t_ <= end_ && steps_left_ > 0) {
+                steps_left_--;
+                cell_ = ivec2(clamp(floor(nudged_ + t_ * direction2_.xz), vec2(0.0), last_cell_));
+                ivec2 node_ = cell_ >> level_;
+                int column_ = 2 * size_.x - ((2 * size_.x) >> level_) + 2 * level_;
+                vec2 slab_ = texelFetch(bounds_, ivec2(column_ + node_.x, node_.y), 0).xy;
+                slab_ = ((direction2_.y < 0.0 ? slab_.yx : slab_) - origin2_.y) * inverse_direction_.y;
+                ivec2 exit_wall_ = node_ + ivec2(forward_);
+                vec2 t_walls_ = (vec2(exit_wall_ << level_) - origin2_.xz) * inverse_direction_.xz;
+                float t_exit_ = min(t_walls_.x, t_walls_.y);
+                t_range_ = vec2(max(t_, slab_.x), min(min(t_exit_, end_), slab_.y));
+                bool overlaps_ = t_range_.x <= t_range_.y + epsilon_;
+                at_leaf_ = overlaps_ && level_ == 0;
+                if (overlaps_ && level_ > 0) {
+                    t_ = min(t_range_.x, max(t_range_.y, t_));
+                    level_--;
+                } else {
+                    t_ = t_exit_ > t_ ? t_exit_ : end_ + 1.0;  // no further wall: the ray has left the grid
+                    // An even wall is also the parent node's, so go up a level to skip more at once.
+                    int wall_ = t_walls_.x < t_walls_.y ? exit_wall_.x : exit_wall_.y;
+                    level_ = min(level_ + 1 - (wall_ & 1), levels_);
+                }
             }
-        }
-        if (at_leaf_) {
-            // Neighbouring ray segments overlap a little, so no root falls between them.
-            t_range_ = vec2(max(t_range_.x - 2.0 * epsilon_, 0.0), t_range_.y + 2.0 * epsilon_);
-            piece_ = st_th_hermite_load(nodes_, cell_);
-            start_ = origin2_ - vec3(float(cell_.x), 0.0, float(cell_.y));
-            start_ += t_range_.x * direction2_;
-            delta_ = (t_range_.y - t_range_.x) * direction2_;
-            found_ = st_th_height_bracket(piece_, start_, delta_, bracket_);
-        }
+            if (at_leaf_) {
+                // Neighbouring ray segments overlap a little, so no root falls between them.
+                t_range_ = vec2(max(t_range_.x - 2.0 * epsilon_, 0.0), t_range_.y + 2.0 * epsilon_);
+                piece_ = st_th_hermite_load(nodes_, cell_);
+                start_ = origin2_ - vec3(float(cell_.x), 0.0, float(cell_.y));
+                start_ += t_range_.x * direction2_;
+                delta_ = (t_range_.y - t_range_.x) * direction2_;
+                found_ = st_th_height_bracket(piece_, start_, delta_, bracket_);
+            }
+        } while (!found_ && t_ <= end_ && steps_left_ > 0);
     }
     float hit_ = t_ <= end_ ? -2.0 : -1.0;
     gradient_ = vec2(0.0);

@@ -1110,7 +1110,9 @@ float4 st_depth_upsample_reversed(Texture2D<float4> low, Texture2D<float> low_de
 #define ST_DEPTH_SHARPEN_INCLUDED
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-static const float ST_DS_UNBLUR = 1.0 / 8.0;
+#ifndef ST_DS_UNBLUR
+#define ST_DS_UNBLUR 1.0 / 8.0
+#endif
 
 float st_ds_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float pixel_z,
         float falloff, float4 original, out float4 value) {
@@ -1240,7 +1242,9 @@ float st_dss_comparable(float stored, float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-static const float ST_DSS_UNBLUR = 1.0 / 8.0;
+#ifndef ST_DSS_UNBLUR
+#define ST_DSS_UNBLUR 1.0 / 8.0
+#endif
 
 float st_dss_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float pixel_z,
         float falloff, float bias, float4 original, out float4 value) {
@@ -1372,7 +1376,9 @@ float st_dsrv_comparable(float stored, float bias) {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-static const float ST_DSRV_UNBLUR = 1.0 / 8.0;
+#ifndef ST_DSRV_UNBLUR
+#define ST_DSRV_UNBLUR 1.0 / 8.0
+#endif
 
 float st_dsrv_matching(Texture2D<float4> low, Texture2D<float4> low_depth, int2 texel, float pixel_z,
         float falloff, float bias, float4 original, out float4 value) {
@@ -1589,7 +1595,7 @@ float st_field_3d_quadratic_fitted8_gradient(Texture3D<float4> linear_coefficien
 //          SamplerState linear_coefficients_state, int3 size, float guide_slope, float
 //          guide_margin, float3 origin, float3 direction, out float3 gradient)
 // Sampler: linear and clamped.
-// Fetches: 1 for each step, and 27 unfiltered for each that is near the surface
+// Fetches: 1 for each step, and 8 linear for each that is near the surface
 // Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
 //          10.14733/cadaps.2025.927-946
 #ifndef ST_TRACE_DISTANCE_QUADRATIC_FITTED8_INCLUDED
@@ -1604,39 +1610,15 @@ float2 st_tdqf8_ray_box(float3 origin, float3 inverse_direction, float3 high) {
     return float2(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
 }
 
-void st_tdqf8_kernel_weights(float3 t, out float3 w[3]) {
-    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
-    w[1] = 0.75 - t * t;
-    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
-}
-
-// The field's value at p, with one fetch for each coefficient.
-float st_tdqf8_spline_value(Texture3D<float4> coefficients, float3 p) {
-    float3 cell = floor(p + 0.5);
-    float3 w[3];
-    st_tdqf8_kernel_weights(p - cell, w);
-    float sum = 0.0;
-    [unroll] for (int k = 0; k < 3; k++) {
-        float plane = 0.0;
-        [unroll] for (int j = 0; j < 3; j++) {
-            float row = 0.0;
-            [unroll] for (int i = 0; i < 3; i++) {
-                row += w[i].x * coefficients.Load(int4(int3(cell) + int3(i, j, k), 0)).r;
-            }
-            plane += w[j].y * row;
-        }
-        sum += w[k].z * plane;
-    }
-    return sum - 128.0 / 255.0;
-}
-
 // The field's value at p, and its gradient per cell.
 float st_tdqf8_spline_at(Texture3D<float4> coefficients, float3 p, out float3 gradient) {
     float3 cell = floor(p + 0.5);
     float3 t = p - cell;
     float3 w[3];
     float3 d[3];
-    st_tdqf8_kernel_weights(t, w);
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
     d[0] = t - 0.5;
     d[1] = -2.0 * t;
     d[2] = t + 0.5;
@@ -1656,20 +1638,50 @@ float st_tdqf8_spline_at(Texture3D<float4> coefficients, float3 p, out float3 gr
     return sum.x - 128.0 / 255.0;
 }
 
-// The step to the root that the slope along the ray predicts, up to max_step.
-float st_tdqf8_secant_step(float value, float ray_slope, float max_step) {
-    return ray_slope > 0.0 ? min(value / ray_slope, max_step) : max_step;
+// The field's value at p, and its gradient per cell, from the same eight linear fetches.
+float st_tdqf8_spline_merged_at(Texture3D<float4> linear_coefficients, SamplerState linear_coefficients_state,
+        int3 size, float3 p, out float3 gradient) {
+    float3 cell = floor(p + 0.5);
+    float3 t = p - cell;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    float3 offset0 = 0.5 * t - 0.25;
+    float3 gain1 = 0.5 + t;
+    float3 low = (float3(int3(cell) + 1) + 0.5 + offset0) / float3(size + 2);
+    float3 high = (float3(int3(cell) + 1) + 0.5 + (0.5 * t + 0.25)) / float3(size + 2);
+    float4 left;  // the fetches at low.x and at high.x
+    float4 right;  // the fetches at low.x and at high.x
+    [unroll] for (int n = 0; n < 4; n++) {
+        float2 vw = float2(n % 2 == 0 ? low.y : high.y, n < 2 ? low.z : high.z);
+        left[n] = linear_coefficients.SampleLevel(linear_coefficients_state, float3(low.x, vw), 0.0).r;
+        right[n] = linear_coefficients.SampleLevel(linear_coefficients_state, float3(high.x, vw), 0.0).r;
+    }
+    // The slope along an axis is twice the difference between its two fetches.
+    float4 x = lerp(left, right, gain1.x);
+    float4 dx = right - left;
+    float2 y = lerp(x.xz, x.yw, gain1.y);
+    float2 y_dx = lerp(dx.xz, dx.yw, gain1.y);
+    float2 dy = x.yw - x.xz;
+    gradient = 2.0 * float3(lerp(y_dx.x, y_dx.y, gain1.z), lerp(dy.x, dy.y, gain1.z), y.y - y.x);
+    return lerp(y.x, y.y, gain1.z) - 128.0 / 255.0;
+}
+
+// Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
+float st_tdqf8_newton_step(float value, float ray_slope) {
+    const float STRIDE = 0.3;  // the most that a step near the surface adds to the distance that was read
+    float longest = abs(value) + STRIDE;
+    return ray_slope * longest > abs(value) ? value / ray_slope : value > 0.0 ? longest : -longest;
 }
 
 float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
         SamplerState linear_coefficients_state, int3 size, float guide_slope, float guide_margin,
         float3 origin, float3 direction, out float3 gradient) {
     const float OVERSTEP = 0.3;  // the most that a step adds to the distance that was read
-    const float NEAR = 0.1;  // in cells: closer than this, the secant search takes over
-    const float FAR = 0.15;  // farther than this, a receding ray goes back to the guide
-    const float TOLERANCE = 0.006;  // the most estimated error that a hit may have, in cells
-    const float MIN_STEP = 0.02;  // over less, a texture unit's rounding would hide the slope
-    const float NONE = 1e30;  // marks a t or an error that is not known yet
+    const float NEAR = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
+    const float FAR = 0.15;  // farther than this from the guide, a receding ray goes back to it
+    const float SLIVER = 0.06;  // the most of a ray that may go unchecked where it passes closest
+    const float NONE = 1e30;  // marks a t that is not known yet
+    const float TOLERANCE = 0.02;  // a hit's last step, squared, is under this times the slope
 
     float t_scale = length(direction);
     float3 unit_dir = direction / t_scale;
@@ -1678,77 +1690,88 @@ float st_trace_distance_quadratic_fitted8(Texture3D<float4> linear_coefficients,
     float3 entry = origin + span.x * unit_dir;  // t counts from here, to keep its rounding error small
     float end = span.y - span.x;
 
-    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
-    float3 uvw_start = (entry + 1.5) / float3(size + 2);
-    float3 uvw_dir = unit_dir / float3(size + 2);
-    float bias = guide_margin + 128.0 / 255.0;
-    float to_cells = 1.0 / guide_slope;
-
     float t = 0.0;
+    gradient = (float3)0.0;
     float side = 1.0;  // -1 if the eye is inside the solid
     bool found = false;
-    [loop] while (!found && t < end && steps_left > 0) {
-        // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        float value = (linear_coefficients.SampleLevel(linear_coefficients_state, uvw_start + t * uvw_dir,
-                0.0).r - bias) * to_cells;
-        float t_before = t;  // the last t that was short of the surface
-        float ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
-        steps_left--;
-        [loop] while (value > NEAR && t < end && steps_left > 0) {
-            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
-            steps_left--;
-            t_before = t;
-            t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
-            float next = (linear_coefficients.SampleLevel(linear_coefficients_state, uvw_start + t * uvw_dir,
+    if (end > 0.0) {
+        [loop] do {
+            // Far from the surface, march on a trilinear guide whose solid contains the true one.
+            // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+            float3 uvw_start = (entry + 1.5) / float3(size + 2);
+            float3 uvw_dir = unit_dir / float3(size + 2);
+            float bias = guide_margin + 128.0 / 255.0;
+            float to_cells = 1.0 / guide_slope;
+            float value = (linear_coefficients.SampleLevel(linear_coefficients_state, uvw_start + t * uvw_dir,
                     0.0).r - bias) * to_cells;
-            ray_slope = (value - next) / (t - t_before);
-            value = next;
-        }
-
-        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
-        // run rays in lockstep, so a costly branch in the loop above would slow every step.
-        bool searching = value <= NEAR && steps_left > 0;
-        if (searching) {
-            t = clamp(t + st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP), t_before, end);
-        }
-        ray_slope = max(ray_slope, 0.2);
-        float last_t = NONE;
-        float t_after = NONE;  // the first t that was past the surface
-        [loop] while (searching) {
+            float t_before = t;  // the last t that was short of the surface
+            float ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
             steps_left--;
-            float next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit_dir);
-            if (t == 0.0 && next < 0.0) side = -1.0;
-            next *= side * to_cells;
-            if (next > 0.0) t_before = t;
-            else t_after = t;
-            float next_slope = last_t < NONE ? (value - next) / (t - last_t) : ray_slope;
-            // The slope's relative error, estimated from how much it has just changed.
-            float slope_error = last_t < NONE ? abs(ray_slope / next_slope - 1.0) + 0.2 : NONE;
-            last_t = t;
-            value = next;
-            ray_slope = next_slope;
+            [loop] while (value > NEAR && t < end && steps_left > 0) {
+                // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
+                steps_left--;
+                t_before = t;
+                t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
+                float next = (linear_coefficients.SampleLevel(linear_coefficients_state,
+                        uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
+                ray_slope = (value - next) / (t - t_before);
+                value = next;
+            }
 
-            // A short step shows that the surface is close only if the slope is reliable.
-            float dt = st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP);
-            bool clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
-            bool receding = side > 0.0 && t_after == NONE && ray_slope < 0.0
-                    && value > FAR + guide_margin * to_cells;
-            found = clipped || (slope_error < 0.9 && slope_error * abs(dt) < TOLERANCE * ray_slope)
-                    || t_after - t_before < 0.002;
+            // Near the surface, Newton's method reads the field itself. It is a separate loop because GPUs
+            // run rays in lockstep, so a costly branch in the loop above would slow every step.
+            bool searching = value <= NEAR && steps_left > 0;
+            float t_clear = t + value + SLIVER;  // the ray is known to be clear up to here
+            float t_after = NONE;  // the first t that was past the surface
+            if (searching && t > 0.0) {
+                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope), t_before,
+                        end);
+            }
+            if (searching) {
+                [loop] do {
+                    steps_left--;
+                    float next = st_tdqf8_spline_merged_at(linear_coefficients, linear_coefficients_state,
+                            size, entry + t * unit_dir, gradient);
+                    if (t == 0.0 && next < 0.0) side = -1.0;
+                    next *= side * to_cells;
+                    ray_slope = -dot(side * to_cells * gradient, unit_dir);
+                    value = next;
 
-            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
-            float next_t = t + (abs(dt) >= MIN_STEP ? dt : value > 0.0 ? MIN_STEP : -MIN_STEP);
-            if (next_t <= t_before || next_t >= t_after) next_t = 0.5 * (t_before + t_after);
-            if (found) next_t = clamp(t + dt, t_before, t_after);
-            if (!clipped && !receding) t = min(next_t, end);
-            searching = !found && !receding && (t_after < NONE || last_t < end) && steps_left > 0;
-        }
+                    // If the ray has just passed its closest approach, it may have stepped over a thin sheet.
+                    bool skipped = value > 0.0 && ray_slope < 0.0 && t - value > t_clear
+                            && t_clear > t_before;
+                    if (value <= 0.0) t_after = t;
+                    if (value > 0.0 && !skipped) t_before = t;
+
+                    float dt = st_tdqf8_newton_step(value, ray_slope);
+                    bool converged = dt * dt < TOLERANCE * ray_slope;
+                    bool clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+                    bool receding = side > 0.0 && t_after == NONE && !skipped && ray_slope < 0.0
+                            && value > FAR + guide_margin * to_cells;
+                    found = clipped || (converged && t + dt <= end) || t_after - t_before < 0.01;
+                    searching = !found && !receding && t_before < end && steps_left > 0;
+
+                    // Bisect if the step would leave the bracket. Rounded blends can make Newton's method
+                    // cycle.
+                    float next_t = skipped ? t_clear : t + (receding ? value : dt);
+                    if (!converged && (next_t <= t_before || next_t >= t_after)) {
+                        next_t = 0.5 * (t_before + t_after);
+                    }
+                    t_clear = ray_slope > 0.0 ? t + value + SLIVER : NONE;
+                    if (!clipped) t = clamp(next_t, t_before, end);
+                } while (searching);
+            }
+        } while (!found && t < end && steps_left > 0);
     }
     float hit = found ? span.x + t : t < end ? -2.0 : -1.0;
-    gradient = (float3)0.0;
+    if (hit < 0.0) gradient = (float3)0.0;
     if (hit < 0.0) return hit;
 
-    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit_dir, gradient);
+    // One exact evaluation gives the gradient, and a last Newton step unless that is long.
+    float3 p = origin + hit * unit_dir;
+    float value = st_tdqf8_spline_at(linear_coefficients, p, gradient);
+    float ray_slope = -dot(gradient, unit_dir);
+    if (abs(value) < 0.1 * abs(ray_slope)) hit = max(hit + value / ray_slope, 0.0);
     return hit / t_scale;
 }
 
@@ -1903,7 +1926,7 @@ float st_th_height_refine(st_th_Hermite piece, float3 start, float3 delta, float
 
 float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, int2 size, int levels,
         float2 height_range, float3 origin, float3 direction, out float2 gradient) {
-    float t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    float t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 0.01));
     int steps_left = 4096;
     float3 origin2 = origin;
     float3 direction2 = direction / t_scale;
@@ -1917,13 +1940,16 @@ float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, in
     // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2 = direction2 + 1e-12;
     float3 inverse_direction = 1.0 / direction2;
-    float2 span = st_th_ray_box(origin2, inverse_direction, float3(0.0, height_range.x, 0.0),
-            float3(float(size.x - 1), height_range.y, float(size.y - 1)));
+    float3 low = float3(0.0, height_range.x, 0.0);
+    float3 high = float3(float(size.x - 1), height_range.y, float(size.y - 1));
     // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
-    float t_entry = max(span.x - 0.01, 0.0);
+    float t_entry = max(0.99999 * st_th_ray_box(origin2, inverse_direction, low, high).x - 0.01, 0.0);
     origin2 += t_entry * direction2;
-    float t = span.x - t_entry;
-    float end = min(span.y, 1e37) - t_entry;
+    // Again, for a level terrain's has no depth.
+    float2 span = st_th_ray_box(origin2, inverse_direction, low, high);
+    origin2 += (float3)0.0;
+    float t = span.x;
+    float end = min(span.y, 1e37 - t_entry);
 
     float epsilon = float(max(size.x, size.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     float2 forward = step(0.0, direction2.xz);
@@ -1937,41 +1963,43 @@ float st_trace_heightfield(Texture2D<float4> nodes, Texture2D<float4> bounds, in
     float3 delta = (float3)0.0;
     float4 bracket = (float4)0.0;
     float2 t_range = (float2)0.0;
-    [loop] while (!found && t <= end && steps_left > 0) {
-        int2 cell = (int2)0;
-        bool at_leaf = false;
-        [loop] while (!at_leaf && t <= end && steps_left > 0) {
-            steps_left--;
-            cell = int2(clamp(floor(nudged + t * direction2.xz), (float2)0.0, last_cell));
-            int2 node = cell >> level;
-            int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
-            float2 slab = bounds.Load(int3(column + node.x, node.y, 0)).xy;
-            slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
-            int2 exit_wall = node + int2(forward);
-            float2 t_walls = (float2(exit_wall << level) - origin2.xz) * inverse_direction.xz;
-            float t_exit = min(t_walls.x, t_walls.y);
-            t_range = float2(max(t, slab.x), min(min(t_exit, end), slab.y));
-            bool overlaps = t_range.x <= t_range.y + epsilon;
-            at_leaf = overlaps && level == 0;
-            if (overlaps && level > 0) {
-                t = min(t_range.x, max(t_range.y, t));
-                level--;
-            } else {
-                t = t_exit > t ? t_exit : end + 1.0;  // no further wall: the ray has left the grid
-                // An even wall is also the parent node's, so go up a level to skip more at once.
-                int wall = t_walls.x < t_walls.y ? exit_wall.x : exit_wall.y;
-                level = min(level + 1 - (wall & 1), levels);
+    if (t <= end) {
+        [loop] do {
+            int2 cell = (int2)0;
+            bool at_leaf = false;
+            [loop] while (!at_leaf && t <= end && steps_left > 0) {
+                steps_left--;
+                cell = int2(clamp(floor(nudged + t * direction2.xz), (float2)0.0, last_cell));
+                int2 node = cell >> level;
+                int column = 2 * size.x - ((2 * size.x) >> level) + 2 * level;
+                float2 slab = bounds.Load(int3(column + node.x, node.y, 0)).xy;
+                slab = ((direction2.y < 0.0 ? slab.yx : slab) - origin2.y) * inverse_direction.y;
+                int2 exit_wall = node + int2(forward);
+                float2 t_walls = (float2(exit_wall << level) - origin2.xz) * inverse_direction.xz;
+                float t_exit = min(t_walls.x, t_walls.y);
+                t_range = float2(max(t, slab.x), min(min(t_exit, end), slab.y));
+                bool overlaps = t_range.x <= t_range.y + epsilon;
+                at_leaf = overlaps && level == 0;
+                if (overlaps && level > 0) {
+                    t = min(t_range.x, max(t_range.y, t));
+                    level--;
+                } else {
+                    t = t_exit > t ? t_exit : end + 1.0;  // no further wall: the ray has left the grid
+                    // An even wall is also the parent node's, so go up a level to skip more at once.
+                    int wall = t_walls.x < t_walls.y ? exit_wall.x : exit_wall.y;
+                    level = min(level + 1 - (wall & 1), levels);
+                }
             }
-        }
-        if (at_leaf) {
-            // Neighbouring ray segments overlap a little, so no root falls between them.
-            t_range = float2(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
-            piece = st_th_hermite_load(nodes, cell);
-            start = origin2 - float3(float(cell.x), 0.0, float(cell.y));
-            start += t_range.x * direction2;
-            delta = (t_range.y - t_range.x) * direction2;
-            found = st_th_height_bracket(piece, start, delta, bracket);
-        }
+            if (at_leaf) {
+                // Neighbouring ray segments overlap a little, so no root falls between them.
+                t_range = float2(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
+                piece = st_th_hermite_load(nodes, cell);
+                start = origin2 - float3(float(cell.x), 0.0, float(cell.y));
+                start += t_range.x * direction2;
+                delta = (t_range.y - t_range.x) * direction2;
+                found = st_th_height_bracket(piece, start, delta, bracket);
+            }
+        } while (!found && t <= end && steps_left > 0);
     }
     float hit = t <= end ? -2.0 : -1.0;
     gradient = (float2)0.0;

@@ -863,7 +863,7 @@ fn st_depth_upsample_reversed(low: texture_2d<f32>, low_depth: texture_2d<f32>, 
 // Paper:   none; it is a depth-aware unsharp mask
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DS_UNBLUR: f32 = 1.0 / 8.0;
+override ST_DS_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_ds_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, pixel_z: f32, falloff: f32,
         original: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -936,7 +936,7 @@ fn st_dss_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSS_UNBLUR: f32 = 1.0 / 8.0;
+override ST_DSS_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dss_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, pixel_z: f32, falloff: f32,
         bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -1011,7 +1011,7 @@ fn st_dsrv_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSRV_UNBLUR: f32 = 1.0 / 8.0;
+override ST_DSRV_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dsrv_matching(low: texture_2d<f32>, low_depth: texture_2d<f32>, texel: vec2i, pixel_z: f32,
         falloff: f32, bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -1166,7 +1166,7 @@ fn st_field_3d_quadratic_fitted8_gradient(linear_coefficients: texture_3d<f32>,
 //          linear_coefficients_state: sampler, size: vec3i, guide_slope: f32, guide_margin: f32,
 //          origin: vec3f, direction: vec3f, gradient: ptr<function, vec3f>) -> f32
 // Sampler: linear and clamped.
-// Fetches: 1 for each step, and 27 unfiltered for each that is near the surface
+// Fetches: 1 for each step, and 8 linear for each that is near the surface
 // Paper:   Ban and Valasek, Computer-Aided Design and Applications, 2025, doi
 //          10.14733/cadaps.2025.927-946
 
@@ -1179,39 +1179,15 @@ fn st_tdqf8_ray_box(origin: vec3f, inverse_direction: vec3f, high: vec3f) -> vec
     return vec2f(max(max(enter.x, enter.y), max(enter.z, 0.0)), min(min(leave.x, leave.y), leave.z));
 }
 
-fn st_tdqf8_kernel_weights(t: vec3f, w: ptr<function, array<vec3f, 3>>) {
-    (*w)[0] = (t - 0.5) * (t - 0.5) * 0.5;
-    (*w)[1] = 0.75 - t * t;
-    (*w)[2] = (t + 0.5) * (t + 0.5) * 0.5;
-}
-
-// The field's value at p, with one fetch for each coefficient.
-fn st_tdqf8_spline_value(coefficients: texture_3d<f32>, p: vec3f) -> f32 {
-    let cell = floor(p + 0.5);
-    var w: array<vec3f, 3>;
-    st_tdqf8_kernel_weights(p - cell, &w);
-    var sum = 0.0;
-    for (var k = 0; k < 3; k++) {
-        var plane = 0.0;
-        for (var j = 0; j < 3; j++) {
-            var row = 0.0;
-            for (var i = 0; i < 3; i++) {
-                row += w[i].x * textureLoad(coefficients, vec3i(cell) + vec3i(i, j, k), 0).r;
-            }
-            plane += w[j].y * row;
-        }
-        sum += w[k].z * plane;
-    }
-    return sum - 128.0 / 255.0;
-}
-
 // The field's value at p, and its gradient per cell.
 fn st_tdqf8_spline_at(coefficients: texture_3d<f32>, p: vec3f, gradient: ptr<function, vec3f>) -> f32 {
     let cell = floor(p + 0.5);
     let t = p - cell;
     var w: array<vec3f, 3>;
     var d: array<vec3f, 3>;
-    st_tdqf8_kernel_weights(t, &w);
+    w[0] = (t - 0.5) * (t - 0.5) * 0.5;
+    w[1] = 0.75 - t * t;
+    w[2] = (t + 0.5) * (t + 0.5) * 0.5;
     d[0] = t - 0.5;
     d[1] = -2.0 * t;
     d[2] = t + 0.5;
@@ -1231,20 +1207,52 @@ fn st_tdqf8_spline_at(coefficients: texture_3d<f32>, p: vec3f, gradient: ptr<fun
     return sum.x - 128.0 / 255.0;
 }
 
-// The step to the root that the slope along the ray predicts, up to max_step.
-fn st_tdqf8_secant_step(value: f32, ray_slope: f32, max_step: f32) -> f32 {
-    return select(max_step, min(value / ray_slope, max_step), ray_slope > 0.0);
+// The field's value at p, and its gradient per cell, from the same eight linear fetches.
+fn st_tdqf8_spline_merged_at(linear_coefficients: texture_3d<f32>, linear_coefficients_state: sampler,
+        size: vec3i, p: vec3f, gradient: ptr<function, vec3f>) -> f32 {
+    let cell = floor(p + 0.5);
+    let t = p - cell;
+
+    // De Boor's last step: the spline is a blend of two linear blends, so nothing is divided.
+    let offset0 = 0.5 * t - 0.25;
+    let gain1 = 0.5 + t;
+    let low = (vec3f(vec3i(cell) + 1) + 0.5 + offset0) / vec3f(size + 2);
+    let high = (vec3f(vec3i(cell) + 1) + 0.5 + (0.5 * t + 0.25)) / vec3f(size + 2);
+    var left: vec4f;  // the fetches at low.x and at high.x
+    var right: vec4f;  // the fetches at low.x and at high.x
+    for (var n = 0; n < 4; n++) {
+        let vw = vec2f(select(high.y, low.y, n % 2 == 0), select(high.z, low.z, n < 2));
+        left[n] = textureSampleLevel(linear_coefficients, linear_coefficients_state, vec3f(low.x, vw), 0.0).r;
+        right[n] = textureSampleLevel(linear_coefficients, linear_coefficients_state, vec3f(high.x, vw),
+                0.0).r;
+    }
+    // The slope along an axis is twice the difference between its two fetches.
+    let x = mix(left, right, gain1.x);
+    let dx = right - left;
+    let y = mix(x.xz, x.yw, gain1.y);
+    let y_dx = mix(dx.xz, dx.yw, gain1.y);
+    let dy = x.yw - x.xz;
+    *gradient = 2.0 * vec3f(mix(y_dx.x, y_dx.y, gain1.z), mix(dy.x, dy.y, gain1.z), y.y - y.x);
+    return mix(y.x, y.y, gain1.z) - 128.0 / 255.0;
+}
+
+// Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
+fn st_tdqf8_newton_step(value: f32, ray_slope: f32) -> f32 {
+    const STRIDE: f32 = 0.3;  // the most that a step near the surface adds to the distance that was read
+    let longest = abs(value) + STRIDE;
+    return select(select(-longest, longest, value > 0.0), value / ray_slope,
+            ray_slope * longest > abs(value));
 }
 
 fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
         linear_coefficients_state: sampler, size: vec3i, guide_slope: f32, guide_margin: f32, origin: vec3f,
         direction: vec3f, gradient: ptr<function, vec3f>) -> f32 {
     const OVERSTEP: f32 = 0.3;  // the most that a step adds to the distance that was read
-    const NEAR: f32 = 0.1;  // in cells: closer than this, the secant search takes over
-    const FAR: f32 = 0.15;  // farther than this, a receding ray goes back to the guide
-    const TOLERANCE: f32 = 0.006;  // the most estimated error that a hit may have, in cells
-    const MIN_STEP: f32 = 0.02;  // over less, a texture unit's rounding would hide the slope
-    const NONE: f32 = 1e30;  // marks a t or an error that is not known yet
+    const NEAR: f32 = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
+    const FAR: f32 = 0.15;  // farther than this from the guide, a receding ray goes back to it
+    const SLIVER: f32 = 0.06;  // the most of a ray that may go unchecked where it passes closest
+    const NONE: f32 = 1e30;  // marks a t that is not known yet
+    const TOLERANCE: f32 = 0.02;  // a hit's last step, squared, is under this times the slope
 
     let t_scale = length(direction);
     let unit_dir = direction / t_scale;
@@ -1253,77 +1261,89 @@ fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
     let entry = origin + span.x * unit_dir;  // t counts from here, to keep its rounding error small
     let end = span.y - span.x;
 
-    // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
-    let uvw_start = (entry + 1.5) / vec3f(size + 2);
-    let uvw_dir = unit_dir / vec3f(size + 2);
-    let bias = guide_margin + 128.0 / 255.0;
-    let to_cells = 1.0 / guide_slope;
-
     var t = 0.0;
+    *gradient = vec3f(0.0);
     var side = 1.0;  // -1 if the eye is inside the solid
     var found = false;
-    while (!found && t < end && steps_left > 0) {
-        // Far from the surface, march on a trilinear guide whose solid contains the true one.
-        var value = (textureSampleLevel(linear_coefficients, linear_coefficients_state,
-                uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
-        var t_before = t;  // the last t that was short of the surface
-        var ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
-        steps_left--;
-        while (value > NEAR && t < end && steps_left > 0) {
-            // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
-            steps_left--;
-            t_before = t;
-            t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
-            let next = (textureSampleLevel(linear_coefficients, linear_coefficients_state,
+    if (end > 0.0) {
+        loop {
+            // Far from the surface, march on a trilinear guide whose solid contains the true one.
+            // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
+            let uvw_start = (entry + 1.5) / vec3f(size + 2);
+            let uvw_dir = unit_dir / vec3f(size + 2);
+            let bias = guide_margin + 128.0 / 255.0;
+            let to_cells = 1.0 / guide_slope;
+            var value = (textureSampleLevel(linear_coefficients, linear_coefficients_state,
                     uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
-            ray_slope = (value - next) / (t - t_before);
-            value = next;
-        }
-
-        // Near the surface, a secant search reads the field itself. It is a separate loop because GPUs
-        // run rays in lockstep, so a costly branch in the loop above would slow every step.
-        var searching = value <= NEAR && steps_left > 0;
-        if (searching) {
-            t = clamp(t + st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP), t_before, end);
-        }
-        ray_slope = max(ray_slope, 0.2);
-        var last_t = NONE;
-        var t_after = NONE;  // the first t that was past the surface
-        while (searching) {
+            var t_before = t;  // the last t that was short of the surface
+            var ray_slope = 1.0;  // -d(value)/dt over the last step: positive as the ray nears the surface
             steps_left--;
-            var next = st_tdqf8_spline_value(linear_coefficients, entry + t * unit_dir);
-            if (t == 0.0 && next < 0.0) { side = -1.0; }
-            next *= side * to_cells;
-            if (next > 0.0) { t_before = t; }
-            else { t_after = t; }
-            let next_slope = select(ray_slope, (value - next) / (t - last_t), last_t < NONE);
-            // The slope's relative error, estimated from how much it has just changed.
-            let slope_error = select(NONE, abs(ray_slope / next_slope - 1.0) + 0.2, last_t < NONE);
-            last_t = t;
-            value = next;
-            ray_slope = next_slope;
+            while (value > NEAR && t < end && steps_left > 0) {
+                // Overstep, but never far past the root that the slope predicts, or a thin sheet is missed.
+                steps_left--;
+                t_before = t;
+                t = min(t + min(value + OVERSTEP, value / max(ray_slope, 1e-6) + 0.008), end);
+                let next = (textureSampleLevel(linear_coefficients, linear_coefficients_state,
+                        uvw_start + t * uvw_dir, 0.0).r - bias) * to_cells;
+                ray_slope = (value - next) / (t - t_before);
+                value = next;
+            }
 
-            // A short step shows that the surface is close only if the slope is reliable.
-            let dt = st_tdqf8_secant_step(value, ray_slope, max(value, 0.0) + OVERSTEP);
-            let clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
-            let receding = side > 0.0 && t_after == NONE && ray_slope < 0.0
-                    && value > FAR + guide_margin * to_cells;
-            found = clipped || (slope_error < 0.9 && slope_error * abs(dt) < TOLERANCE * ray_slope)
-                    || t_after - t_before < 0.002;
+            // Near the surface, Newton's method reads the field itself. It is a separate loop because GPUs
+            // run rays in lockstep, so a costly branch in the loop above would slow every step.
+            var searching = value <= NEAR && steps_left > 0;
+            var t_clear = t + value + SLIVER;  // the ray is known to be clear up to here
+            var t_after = NONE;  // the first t that was past the surface
+            if (searching && t > 0.0) {
+                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope), t_before,
+                        end);
+            }
+            if (searching) {
+                loop {
+                    steps_left--;
+                    var next = st_tdqf8_spline_merged_at(linear_coefficients, linear_coefficients_state, size,
+                            entry + t * unit_dir, gradient);
+                    if (t == 0.0 && next < 0.0) { side = -1.0; }
+                    next *= side * to_cells;
+                    ray_slope = -dot(side * to_cells * (*gradient), unit_dir);
+                    value = next;
 
-            // Step far enough to measure a slope, and bisect if the step would leave the bracket.
-            var next_t = t + select(select(-MIN_STEP, MIN_STEP, value > 0.0), dt, abs(dt) >= MIN_STEP);
-            if (next_t <= t_before || next_t >= t_after) { next_t = 0.5 * (t_before + t_after); }
-            if (found) { next_t = clamp(t + dt, t_before, t_after); }
-            if (!clipped && !receding) { t = min(next_t, end); }
-            searching = !found && !receding && (t_after < NONE || last_t < end) && steps_left > 0;
+                    // If the ray has just passed its closest approach, it may have stepped over a thin sheet.
+                    let skipped = value > 0.0 && ray_slope < 0.0 && t - value > t_clear && t_clear > t_before;
+                    if (value <= 0.0) { t_after = t; }
+                    if (value > 0.0 && !skipped) { t_before = t; }
+
+                    let dt = st_tdqf8_newton_step(value, ray_slope);
+                    let converged = dt * dt < TOLERANCE * ray_slope;
+                    let clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
+                    let receding = side > 0.0 && t_after == NONE && !skipped && ray_slope < 0.0
+                            && value > FAR + guide_margin * to_cells;
+                    found = clipped || (converged && t + dt <= end) || t_after - t_before < 0.01;
+                    searching = !found && !receding && t_before < end && steps_left > 0;
+
+                    // Bisect if the step would leave the bracket. Rounded blends can make Newton's method
+                    // cycle.
+                    var next_t = select(t + select(dt, value, receding), t_clear, skipped);
+                    if (!converged && (next_t <= t_before || next_t >= t_after)) {
+                        next_t = 0.5 * (t_before + t_after);
+                    }
+                    t_clear = select(NONE, t + value + SLIVER, ray_slope > 0.0);
+                    if (!clipped) { t = clamp(next_t, t_before, end); }
+                    if !(searching) { break; }
+                }
+            }
+            if !(!found && t < end && steps_left > 0) { break; }
         }
     }
-    let hit = select(select(-1.0, -2.0, t < end), span.x + t, found);
-    *gradient = vec3f(0.0);
+    var hit = select(select(-1.0, -2.0, t < end), span.x + t, found);
+    if (hit < 0.0) { *gradient = vec3f(0.0); }
     if (hit < 0.0) { return hit; }
 
-    st_tdqf8_spline_at(linear_coefficients, origin + hit * unit_dir, gradient);
+    // One exact evaluation gives the gradient, and a last Newton step unless that is long.
+    let p = origin + hit * unit_dir;
+    let value = st_tdqf8_spline_at(linear_coefficients, p, gradient);
+    let ray_slope = -dot(*gradient, unit_dir);
+    if (abs(value) < 0.1 * abs(ray_slope)) { hit = max(hit + value / ray_slope, 0.0); }
     return hit / t_scale;
 }
 
@@ -1476,7 +1496,7 @@ fn st_th_height_refine(piece: st_th_Hermite, start: vec3f, delta: vec3f, given_b
 
 fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: vec2i, levels: i32,
         height_range: vec2f, origin: vec3f, direction: vec3f, gradient: ptr<function, vec2f>) -> f32 {
-    let t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 1e-6));
+    let t_scale = max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 0.01));
     var steps_left = 4096;
     var origin2 = origin;
     var direction2 = direction / t_scale;
@@ -1490,13 +1510,16 @@ fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: v
     // GPUs run rays in lockstep, so a costly branch inside that loop would slow them all.
     direction2 = direction2 + 1e-12;
     let inverse_direction = 1.0 / direction2;
-    let span = st_th_ray_box(origin2, inverse_direction, vec3f(0.0, height_range.x, 0.0),
-            vec3f(f32(size.x - 1), height_range.y, f32(size.y - 1)));
+    let low = vec3f(0.0, height_range.x, 0.0);
+    let high = vec3f(f32(size.x - 1), height_range.y, f32(size.y - 1));
     // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
-    let t_entry = max(span.x - 0.01, 0.0);
+    let t_entry = max(0.99999 * st_th_ray_box(origin2, inverse_direction, low, high).x - 0.01, 0.0);
     origin2 += t_entry * direction2;
-    var t = span.x - t_entry;
-    let end = min(span.y, 1e37) - t_entry;
+    // Again, for a level terrain's has no depth.
+    let span = st_th_ray_box(origin2, inverse_direction, low, high);
+    origin2 += vec3f(0.0);
+    var t = span.x;
+    let end = min(span.y, 1e37 - t_entry);
 
     let epsilon = f32(max(size.x, size.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     let forward = step(vec2f(0.0), direction2.xz);
@@ -1510,40 +1533,43 @@ fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: v
     var delta = vec3f(0.0);
     var bracket = vec4f(0.0);
     var t_range = vec2f(0.0);
-    while (!found && t <= end && steps_left > 0) {
-        var cell = vec2i(0);
-        var at_leaf = false;
-        while (!at_leaf && t <= end && steps_left > 0) {
-            steps_left--;
-            cell = vec2i(clamp(floor(nudged + t * direction2.xz), vec2f(0.0), last_cell));
-            let node = cell >> vec2u(u32(level));
-            let column = 2 * size.x - ((2 * size.x) >> u32(level)) + 2 * level;
-            var slab = textureLoad(bounds, vec2i(column + node.x, node.y), 0).xy;
-            slab = (select(slab, slab.yx, direction2.y < 0.0) - origin2.y) * inverse_direction.y;
-            let exit_wall = node + vec2i(forward);
-            let t_walls = (vec2f(exit_wall << vec2u(u32(level))) - origin2.xz) * inverse_direction.xz;
-            let t_exit = min(t_walls.x, t_walls.y);
-            t_range = vec2f(max(t, slab.x), min(min(t_exit, end), slab.y));
-            let overlaps = t_range.x <= t_range.y + epsilon;
-            at_leaf = overlaps && level == 0;
-            if (overlaps && level > 0) {
-                t = min(t_range.x, max(t_range.y, t));
-                level--;
-            } else {
-                t = select(end + 1.0, t_exit, t_exit > t);  // no further wall: the ray has left the grid
-                // An even wall is also the parent node's, so go up a level to skip more at once.
-                let wall = select(exit_wall.y, exit_wall.x, t_walls.x < t_walls.y);
-                level = min(level + 1 - (wall & 1), levels);
+    if (t <= end) {
+        loop {
+            var cell = vec2i(0);
+            var at_leaf = false;
+            while (!at_leaf && t <= end && steps_left > 0) {
+                steps_left--;
+                cell = vec2i(clamp(floor(nudged + t * direction2.xz), vec2f(0.0), last_cell));
+                let node = cell >> vec2u(u32(level));
+                let column = 2 * size.x - ((2 * size.x) >> u32(level)) + 2 * level;
+                var slab = textureLoad(bounds, vec2i(column + node.x, node.y), 0).xy;
+                slab = (select(slab, slab.yx, direction2.y < 0.0) - origin2.y) * inverse_direction.y;
+                let exit_wall = node + vec2i(forward);
+                let t_walls = (vec2f(exit_wall << vec2u(u32(level))) - origin2.xz) * inverse_direction.xz;
+                let t_exit = min(t_walls.x, t_walls.y);
+                t_range = vec2f(max(t, slab.x), min(min(t_exit, end), slab.y));
+                let overlaps = t_range.x <= t_range.y + epsilon;
+                at_leaf = overlaps && level == 0;
+                if (overlaps && level > 0) {
+                    t = min(t_range.x, max(t_range.y, t));
+                    level--;
+                } else {
+                    t = select(end + 1.0, t_exit, t_exit > t);  // no further wall: the ray has left the grid
+                    // An even wall is also the parent node's, so go up a level to skip more at once.
+                    let wall = select(exit_wall.y, exit_wall.x, t_walls.x < t_walls.y);
+                    level = min(level + 1 - (wall & 1), levels);
+                }
             }
-        }
-        if (at_leaf) {
-            // Neighbouring ray segments overlap a little, so no root falls between them.
-            t_range = vec2f(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
-            piece = st_th_hermite_load(nodes, cell);
-            start = origin2 - vec3f(f32(cell.x), 0.0, f32(cell.y));
-            start += t_range.x * direction2;
-            delta = (t_range.y - t_range.x) * direction2;
-            found = st_th_height_bracket(piece, start, delta, &bracket);
+            if (at_leaf) {
+                // Neighbouring ray segments overlap a little, so no root falls between them.
+                t_range = vec2f(max(t_range.x - 2.0 * epsilon, 0.0), t_range.y + 2.0 * epsilon);
+                piece = st_th_hermite_load(nodes, cell);
+                start = origin2 - vec3f(f32(cell.x), 0.0, f32(cell.y));
+                start += t_range.x * direction2;
+                delta = (t_range.y - t_range.x) * direction2;
+                found = st_th_height_bracket(piece, start, delta, &bracket);
+            }
+            if !(!found && t <= end && steps_left > 0) { break; }
         }
     }
     var hit = select(-1.0, -2.0, t <= end);
@@ -1735,7 +1761,7 @@ fn st_dssdt_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSSDT_UNBLUR: f32 = 1.0 / 8.0;
+override ST_DSSDT_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dssdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, pixel_z: f32,
         falloff: f32, bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {
@@ -1811,7 +1837,7 @@ fn st_dsrvdt_comparable(stored: f32, bias: f32) -> f32 {
 }
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-const ST_DSRVDT_UNBLUR: f32 = 1.0 / 8.0;
+override ST_DSRVDT_UNBLUR: f32 = 1.0 / 8.0;
 
 fn st_dsrvdt_matching(low: texture_2d<f32>, low_depth: texture_depth_2d, texel: vec2i, pixel_z: f32,
         falloff: f32, bias: f32, original: vec4f, value: ptr<function, vec4f>) -> f32 {

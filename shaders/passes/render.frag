@@ -1,8 +1,11 @@
 // Traces a heightfield or a distance field, and writes each pixel's colour, depth, normal and step count.
 #switch DIM
 #switch KERNEL
-#switch BITS
-#if DIM == 3 && (!KERNEL || BITS == 8)  // the surface is then read only with unfiltered fetches
+#switch NO_BLENDS
+#switch COUNT_FETCHES  // the step count's output holds fetches instead
+#if COUNT_FETCHES
+#include "passes/count_fetches.glsl"
+#elif DIM == 3 && (!KERNEL || NO_BLENDS)  // the surface is then read only with unfiltered fetches
 #include "sampling/software.glsl"
 #endif
 #include "sampling/space.glsl"
@@ -17,15 +20,29 @@ uniform Cell size;
 uniform vec3 slope_scale;
 uniform int max_steps;
 uniform Sampler linear_values;  // the field's values alone, for trace/textbook.glsl
-uniform float value_scale;      // converts a distance field's values to distances
 uniform vec3 scale;             // a grid unit's size on each axis, where the smallest cell is 1
 
-// Either file defines trace(), clearance(), albedo() and GLOSS.
+// Shadows and occlusion are a baked shader's, with uniforms for the constants of exports/baked.glsl.
+uniform vec3 box_min, box_max;
+uniform float reach, shadow_bias, occlusion_radius;
+#define BOX_MIN box_min
+#define BOX_MAX box_max
+#define MAX_STEPS max_steps
+#define SHADOW_BIAS shadow_bias
+#define OCCLUSION_RADIUS occlusion_radius
+#define SIZE size
+#define SPACING scale
+#define CELL 1.0
+#define REACH reach
+#define SLOPE_SCALE slope_scale
+
+// Either file defines trace(), albedo(), GLOSS, and FIELD: the textures that the queries take.
 #if DIM == 2
 #include "passes/render_terrain.glsl"
 #else
 #include "passes/render_solid.glsl"
 #endif
+#include "trace/occlusion.glsl"
 #include "passes/render_color.glsl"
 
 uniform vec3 view_axis;         // a pixel's ray is view_axis + to_corner + x * pixel_dx + y * pixel_dy
@@ -56,7 +73,11 @@ void main() {
     vec3 gradient;
     int steps_left = max_steps;
     float hit = trace(eye, view / scale, steps_left, gradient);
+#if COUNT_FETCHES
+    int steps = int(fetches);
+#else
     int steps = max_steps - steps_left;
+#endif
     float depth = hit + skipped * length(view_axis + off_axis);
     bool found = hit >= 0.0, unfinished = hit == RAY_UNFINISHED;
     vec3 normal = gradient / scale;

@@ -8,10 +8,10 @@
 #switch GRID_LINES  // the edges of the cells are drawn
 
 uniform vec3 sun;
-uniform float scene_size;       // the length of the field's diagonal
-uniform float max_clearance;    // see trace/light.glsl
 uniform vec2 sky_ramp;          // a pixel's height in the picture is x + y * row
 uniform sampler2D linear_heat;  // colours for step counts
+
+const float SOFTNESS = 0.1;  // of the sun's shadows
 
 // Ray differential: how far the hit moves on its tangent plane, in grid space, if the ray moves by `offset`.
 vec3 tangent_offset(vec3 offset, vec3 normal, vec3 view) {
@@ -27,10 +27,10 @@ vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 dx, vec3 dy) {
     vec3 facing = dot(normal, view) > margin ? -normal : normal;
     float lit = 1.0, ambient = 1.0;
 #if SHADOWS
-    if (dot(facing, sun) > 0.0) lit = soft_shadow(scale, scene_size, max_clearance, p, facing, sun);
+    if (dot(facing, sun) > 0.0) lit = entry_shadow(FIELD, p * scale, sun, SOFTNESS);
 #endif
 #if OCCLUSION
-    ambient = ambient_occlusion(scale, scene_size, max_clearance, p, normal);
+    ambient = entry_occlusion(FIELD, p * scale, normal);
 #endif
     vec3 base_color = albedo(p, tangent_offset(dx, normal, view), tangent_offset(dy, normal, view));
     vec3 light = min(shade(base_color, facing, view, sun, lit, ambient, GLOSS), 1.0);

@@ -22,6 +22,15 @@ uniform int levels;
 uniform vec2 height_range;
 uniform sampler2D linear_paint;  // a draped image, or a ramp of height colours
 uniform vec4 paint_u, paint_v;   // its coordinates, as affine functions of grid space
+#define ORIGIN vec3(0.0)
+#define LEVELS levels
+#define HEIGHT_RANGE height_range
+#if GAPS
+#define FIELD surface, bounds, known
+#else
+#define FIELD surface, bounds
+#endif
+#include "trace/terrain_queries.glsl"
 
 const float GLOSS = 0.1;
 
@@ -44,17 +53,6 @@ float trace(vec3 eye, vec3 direction, inout int steps_left, out vec3 gradient) {
     gradient = vec3(-slope.x, 1.0, -slope.y);
     return hit;
 #endif
-}
-
-// The height of p above the ground. Beyond the border and over a hole, nothing casts a shadow.
-float clearance(vec3 p) {
-    vec2 ground = clamp(p.xz, vec2(0.0), vec2(size - 1));
-    vec2 cell = patch_cell(size, ground);
-    float height = patch_value(patch_load(surface, size, slope_scale, ivec2(cell)), ground - cell);
-#if GAPS
-    if (texelFetch(known, ivec2(ground + 0.5), 0).r < 0.5) height = min(height_range.x, p.y) - 1.0 / scale.y;
-#endif
-    return ground != p.xz ? 1e6 : (p.y - height) * scale.y;
 }
 
 vec2 paint_uv(vec4 p) {

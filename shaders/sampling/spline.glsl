@@ -101,3 +101,25 @@ float spline_merged(Sampler linear_coefficients, Cell size, Point p) {
     return hardware_at(linear_coefficients, 0, texels, texel, p - cell).r - STORED_ZERO;
 #endif
 }
+
+#if KERNEL_TAPS == 3 && DIM == 3
+// The field's value at p, and its gradient per cell, from the same eight linear fetches.
+float spline_merged_at(Sampler linear_coefficients, Cell size, Point p, out Point gradient) {
+    vec3 cell = spline_cell(size, p);
+    vec3 offset[2], gain[2];
+    kernel_fetches(p - cell, offset, gain);
+    vec3 low = fetch_place(size + 2, ivec3(cell) + 1, offset[0]);
+    vec3 high = fetch_place(size + 2, ivec3(cell) + 1, offset[1]);
+    vec4 left, right;  // the fetches at low.x and at high.x
+    for (int n = 0; n < 4; n++) {
+        vec2 vw = vec2(n % 2 == 0 ? low.y : high.y, n < 2 ? low.z : high.z);
+        left[n] = linear_at(linear_coefficients, 0, vec3(low.x, vw)).r;
+        right[n] = linear_at(linear_coefficients, 0, vec3(high.x, vw)).r;
+    }
+    // The slope along an axis is twice the difference between its two fetches.
+    vec4 x = mix(left, right, gain[1].x), dx = right - left;
+    vec2 y = mix(x.xz, x.yw, gain[1].y), y_dx = mix(dx.xz, dx.yw, gain[1].y), dy = x.yw - x.xz;
+    gradient = 2.0 * vec3(mix(y_dx.x, y_dx.y, gain[1].z), mix(dy.x, dy.y, gain[1].z), y.y - y.x);
+    return mix(y.x, y.y, gain[1].z) - STORED_ZERO;
+}
+#endif

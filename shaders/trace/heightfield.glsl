@@ -85,6 +85,11 @@ float height_refine(Patch piece, vec3 start, vec3 delta, vec4 bracket) {
 }
 #endif
 
+/// What to divide a direction by, so that t counts cells along the ground, or reliefs up and down.
+float height_ray_length(vec3 direction, vec2 height_range) {
+    return max(length(direction.xz), abs(direction.y) / max(height_range.y - height_range.x, 0.01));
+}
+
 // Returns t at the ray's first hit on a heightfield, from above or below, and the gradient there.
 // The ray is in (column, height, row), with direction.xz no longer than about 1.
 //
@@ -97,13 +102,15 @@ float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slop
                         out vec2 gradient) {
     direction = ray_nonzero(direction);
     vec3 inverse_direction = 1.0 / direction;
-    vec2 span = ray_box(origin, inverse_direction, vec3(0.0, height_range.x, 0.0),
-                        vec3(float(size.x - 1), height_range.y, float(size.y - 1)));
+    vec3 low = vec3(0.0, height_range.x, 0.0);
+    vec3 high = vec3(float(size.x - 1), height_range.y, float(size.y - 1));
     // Measuring t from the box entry keeps rounding error at the grid's scale, however far the eye is.
-    float t_entry = max(span.x - 0.01, 0.0);
-    origin += t_entry * direction + vec3(CELL_SHIFT, 0.0, CELL_SHIFT);
-    float t = span.x - t_entry;
-    float end = min(span.y, max_t) - t_entry;
+    float t_entry = max(0.99999 * ray_box(origin, inverse_direction, low, high).x - 0.01, 0.0);
+    origin += t_entry * direction;
+    vec2 span = ray_box(origin, inverse_direction, low, high);  // again, for a level terrain's has no depth
+    origin += vec3(CELL_SHIFT, 0.0, CELL_SHIFT);
+    float t = span.x;
+    float end = min(span.y, max_t - t_entry);
 
     float epsilon = float(max(size.x, size.y) + 256) * 5e-7;  // exceeds that rounding error, in cells
     vec2 forward = step(0.0, direction.xz);
@@ -116,7 +123,7 @@ float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slop
     vec3 start = vec3(0.0), delta = vec3(0.0);
     vec4 bracket = vec4(0.0);
     vec2 t_range = vec2(0.0);
-    while (!found && t <= end && steps_left > 0) {
+    if (t <= end) do {
         ivec2 cell = ivec2(0);
         bool at_leaf = false;
         while (!at_leaf && t <= end && steps_left > 0) {
@@ -152,7 +159,7 @@ float trace_heightfield(Surface surface, sampler2D bounds, ivec2 size, vec3 slop
             delta = (t_range.y - t_range.x) * direction;
             found = height_bracket(piece, start, delta, bracket);
         }
-    }
+    } while (!found && t <= end && steps_left > 0);
     float hit = t <= end ? RAY_UNFINISHED : RAY_MISSED;
     gradient = vec2(0.0);
     if (found) {

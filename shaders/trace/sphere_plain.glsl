@@ -6,7 +6,8 @@
 // `slope` is the field's Lipschitz bound, per cell. The direction has unit length in grid space.
 float trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale, float slope,
                      float margin, vec3 origin, vec3 direction, vec2 span, inout int steps_left,
-                     out bool cut) {
+                     out bool cut, out vec3 gradient) {
+    gradient = vec3(0.0);
     origin += span.x * direction;
     float end = span.y - span.x;
     float t = 0.0, last_t = 0.0, last_value = 0.0;
@@ -31,4 +32,9 @@ float trace_distance(Surface surface, sampler3D linear_guide, ivec3 size, vec3 s
     }
     cut = side < 0.0 && span.x > 0.0;
     return found ? span.x + t : last_t < end ? RAY_UNFINISHED : RAY_MISSED;
+}
+
+void finish_hit(Surface surface, ivec3 size, vec3 slope_scale, vec3 origin, vec3 direction, inout float t,
+                inout vec3 gradient) {
+    distance_at(surface, size, slope_scale, origin + t * direction, gradient);
 }

@@ -54,18 +54,11 @@ float trace_textbook(sampler3D linear_values, ivec3 size, float slope, vec3 orig
 
     float t = span.x;
     float radius = 1.0;
-#if SOFTWARE
     if (t < span.y) do {
-#else
-    while (radius > HIT_DISTANCE && t < span.y && steps_left > 0) {
-#endif
         steps_left--;
         radius = textureLod(linear_values, start + t * delta, 0.0).r * to_cells;
         t += radius;
-    }
-#if SOFTWARE
-    while (radius > HIT_DISTANCE && t < span.y && steps_left > 0);
-#endif
+    } while (radius > HIT_DISTANCE && t < span.y && steps_left > 0);
     // The gradient, by finite differences over the four corners of a tetrahedron.
     gradient = -1e-12 * direction;
     for (int n = 0; n < 4; n++) {

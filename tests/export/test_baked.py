@@ -72,10 +72,10 @@ def test_light_behaves_as_it_should_round_a_block(block, tmp_path):
     ).T
     assert hard.tolist() == [0, 0] + [1] * 8 and soft[:2].tolist() == [0, 0]
     assert 0 < soft[2] < soft[3] < soft[4] < 0.9 and (soft[5:] == 1).all()
-    assert (open_ > 0.99).all()
-    floor = [(x, -1, 0) for x in (1.01, 1.08, 1.15, 1.6)]
+    assert open_[0] < 0.7 and (open_[6:] > 0.99).all()
+    floor = [(x, -1, 0) for x in (1.03, 1.3, 2, 4)]
     open_ = called(tmp_path, block, floor, "CALL_occlusion(q.xyz, vec3(0.0, 1.0, 0.0))")[:, 0]
-    assert open_[0] < 0.35 and (np.diff(open_) > 0).all() and open_[-1] == 1
+    assert 0.35 < open_[0] < 0.6 and (np.diff(open_) > 0).all() and open_[-1] == 1
 
 
 def test_beyond_the_box_it_rises_and_never_overstates(block, tmp_path):
@@ -99,9 +99,10 @@ def test_a_linear_fields_distance_is_one_fetch(tmp_path):
     write_textures(
         st.Field.fit(cube(), 8, basis="linear", bits=8), tmp_path / "a.dds", language="glsl"
     )
-    body = re.search(r"(?ms)^float a_distance.*?^}", (tmp_path / "a.glsl").read_text())[0]
+    body = re.search(r"(?ms)^float a_distance\(.*?^}", (tmp_path / "a.glsl").read_text())[0]
     assert re.findall(r"(texture\w+|texelFetch|for|a_\w+) ?\(", body) == [
         "a_distance",
+        "a_extended",
         "textureLod",
     ]
 

@@ -36,6 +36,6 @@ def test_sunlight_follows_lamberts_law_and_leaves_back_faces_dark():
 
 
 def test_a_plane_is_open_and_the_foot_of_a_wall_is_not():
-    points, up = np.array([[5.0, 0, 0], [0.01, 0, 0]]), np.array([[0.0, 1, 0]] * 2)
-    far, near = shading.openness(lambda p: np.minimum(p[:, 0], p[:, 1]), points, up, 10)
-    assert far == pytest.approx(1) and near < 0.5
+    points, up = np.array([[6.0, 0, 0], [0.01, 0, 0]]), np.array([[0.0, 1, 0]] * 2)
+    far, near = shading.openness(lambda p: np.minimum(p[:, 0], p[:, 1]), points, up, 4, False)
+    assert far == pytest.approx(1) and 0.4 < near < 0.6

@@ -5,13 +5,10 @@ import pytest
 
 import subtexel as st
 from subtexel.check.oracles import marched, oracle
-from subtexel.fields.field import field_of
-from subtexel.fields.nodes import Layout, Nodes
-from subtexel.fitting.bases import BASES
 from subtexel.gpu.device import run, session_of
-from subtexel.grids.scaling import Scaling
 from subtexel.render.surface import surface_of
 from support import differing, noise
+from support.baked import coded
 
 GUIDE = """#include "trace/distance_surface.glsl"
 #include "trace/guide.glsl"
@@ -26,13 +23,6 @@ void main() {
     guide_ray(size, p, p, slope, margin, uvw, uvw_dir, bias, to_cells);
     result = guide_at(linear_guide, uvw, bias, to_cells);
 }"""
-
-
-def coded(basis, codes):
-    """A field with these 8-bit coefficients, counted from the code for 0."""
-    shape = np.subtract(codes.shape, 2 * BASES[basis].border)
-    stored, layout = (128 + codes).astype(np.uint8)[None], Layout.fitted(shape.tolist(), basis, 8)
-    return field_of(Nodes.fitted(layout, stored, Scaling(), None), np.ones(3), np.zeros(3))
 
 
 @pytest.mark.parametrize("basis", ["linear", "quadratic", "cubic"])

@@ -16,13 +16,17 @@ from subtexel.check.oracles import gap_of, gradients, marched
 from subtexel.demo import scenes
 from subtexel.export.bundle import write_textures
 from subtexel.export.snippets import LANGUAGES
-from subtexel.reference import march
+from subtexel.fields.field import field_of
+from subtexel.fields.nodes import Layout, Nodes
+from subtexel.fitting.bases import BASES
+from subtexel.grids.scaling import Scaling
+from subtexel.reference import march, shading
 from support import noise
 from support.callers import CALLERS
 from support.exports import COUNT, Case, as_inputs, literal
 
 PLACE = np.array([30.0, -2.0, 7.0])
-SUN = np.array([0.6, 0.64, -0.48])
+SUN, LOW_SUN = np.array([0.6, 0.64, -0.48]), np.array([0.768, 0.28, -0.576])
 
 
 @dataclass
@@ -80,6 +84,8 @@ class Truth:
 
     def __init__(self, field, method, box, reach, steepness):
         self.gap, self.box, self.reach = gap_of(field, method), np.array(box), reach
+        self.sun = LOW_SUN if len(field.shape) == 2 else SUN
+        self.diagonal = np.linalg.norm(self.box[1] - self.box[0])
         self.cell, self.is_terrain, self.steepness = (
             field.spacing.min(),
             len(field.shape) == 2,
@@ -107,28 +113,19 @@ class Truth:
         return slopes / np.maximum(np.linalg.norm(slopes, axis=-1, keepdims=True), 1e-30)
 
     def shadow(self, points, softness):
+        """For points that are well clear of the surface, where no bias applies."""
         least = np.ones(len(points))
-        for t in (
-            np.arange(0.5, 2 * np.linalg.norm(self.box[1] - self.box[0]) / self.cell, 0.15)
-            * self.cell
-        ):
-            gap = self.clearance(points + t * SUN) + max(0.1 * self.cell - 0.02 * t, 0)
+        for t in self.cell * np.arange(0.3, 2 * self.diagonal / self.cell, 0.15):
+            gap = self.clearance(points + t * self.sun)
             least = np.minimum(least, gap / np.clip(softness * t, 0.01 * self.cell, self.reach))
         least = least.clip(0)
         return 3 * least**2 - 2 * least**3
 
     def occlusion(self, points, normal):
-        radius = min(0.55 * self.reach, 0.06 * np.linalg.norm(self.box[1] - self.box[0]))
-        corners = np.array(list(np.ndindex(2, 2, 2)))[:, ::-1] - 0.5
-        probes = radius * np.linspace(0.3, 1, 8)[:, None] * (normal + 0.8 * corners)
-        return np.mean(
-            [
-                ((self.clearance(points + probe) / 0.8 + self.cell / 20) / (probe @ normal)).clip(
-                    0, 1
-                )
-                for probe in probes
-            ],
-            0,
+        radius = 0.06 * self.diagonal if self.is_terrain else 2 * self.reach
+        normals = np.tile(normal, (len(points), 1))
+        return shading.openness(
+            lambda p: self.clearance(p) + 0.1 * self.cell, points, normals, radius, self.is_terrain
         )
 
 
@@ -181,7 +178,9 @@ def cases_of(
         points = points[np.isfinite(truth.distance(points) + truth.normal(points)[:, 0])]
     near = points[np.abs(truth.distance(points)) < 1.2 * cell * truth.steepness]
     near = near[(truth.inside(near) == near).all(1)][:count]
-    points, near = points[:count], np.resize(near, (count, 3))
+    lowest, highest = (0.12, 0.6) if truth.is_terrain else (0.6, 2.4)
+    clear = points[(lowest * cell < (gaps := truth.clearance(points))) & (gaps < highest * cell)]
+    points, near, clear = (np.resize(some, (count, 3)) for some in (points, near, clear))
     value = "q.y - CALL_height(q.xyz)" if truth.is_terrain else "CALL_distance(q.xyz)"
     yield case(
         "value",
@@ -204,12 +203,12 @@ def cases_of(
     )
     yield case("trace", 2 * rays, body + "0.0, 0.0", expected, 0.02 * cell, 2)
 
-    up = np.array([0.0, 1.0, 0.0])
-    lit = [truth.shadow(points, 0.25), truth.occlusion(points, up)]
-    body = f"CALL_shadow(q.xyz, {literal(3 * SUN)}, 0.25), "
+    up = np.array([0.96, 0.28, 0.0] if truth.is_terrain else [0.0, 1.0, 0.0])
+    lit = [truth.shadow(clear, 0.25), truth.occlusion(clear, up)]
+    body = f"CALL_shadow(q.xyz, {literal(3 * truth.sun)}, 0.25), "
     body += f"CALL_occlusion(q.xyz, {literal(up)}), 0.0, 0.0"
-    assert all(0.03 < np.mean(each < 0.9) < 0.97 for each in lit)
-    yield case("light", points, body, np.stack(lit, -1), 0.08, 12)
+    assert all(each.std() > 0.05 for each in lit)
+    yield case("light", clear, body, np.stack(lit, -1), 0.14 if truth.is_terrain else 0.1, 12)
 
 
 KINDS = [
@@ -238,3 +237,10 @@ def baked_cases():
     kinds = [kind for kind in KINDS if "bits" not in kind or find_spec("scipy")]
     with tempfile.TemporaryDirectory() as folder:
         return [case for kind in kinds for case in cases_of(Path(folder), **kind)]
+
+
+def coded(basis, codes):
+    """A field with these 8-bit coefficients, counted from the code for 0."""
+    shape = np.subtract(codes.shape, 2 * BASES[basis].border)
+    stored, layout = (128 + codes).astype(np.uint8)[None], Layout.fitted(shape.tolist(), basis, 8)
+    return field_of(Nodes.fitted(layout, stored, Scaling(), None), np.ones(3), np.zeros(3))

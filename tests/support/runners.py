@@ -13,14 +13,13 @@ import numpy as np
 import subtexel as st
 from subtexel.gpu.device import run
 from support import checked, tool, unavailable, vulkan_driver
+from support.baked_calls import CORNERS
 from support.browser import reported
 from support.callers import kind_of
 from support.exports import COUNT
 from support.godot import run_godot
 
 HERE = Path(__file__).parent
-_CORNERS = """#version 330 core
-void main() { gl_Position = vec4(2 * (gl_VertexID & 1) - 1, (gl_VertexID & 2) - 1, 0, 1); }"""
 
 
 def _texture(gl, case, name):
@@ -53,7 +52,7 @@ def in_opengl(source, case):
 
     def job(gl):
         ctx = gl.context
-        program = ctx.program(_CORNERS, f"#version 330 core\n{source}")
+        program = ctx.program(CORNERS, f"#version 330 core\n{source}")
         target = ctx.texture(COUNT[::-1], 4, dtype="f4")
         textures = {name: _texture(gl, case, name) for name in case.arrays}
         for unit, sampler in enumerate(name for name in program if "my_" in name):

@@ -131,8 +131,10 @@ def _shading_error(
         clearance = shading.clearance_to_sun(gap, points, towards, np.linspace(0.1, 2, 60))
         sunlit, certain = 1.0 * (clearance > 0), certain & (np.abs(clearance) > 0.15)
     if options.get("occlusion"):
-        reach = float(np.linalg.norm(field.spacing * field.shape))
-        openness = shading.openness(gap, points, normals, reach)
+        relief = np.ptp(field.values) * (dim == 2)
+        radius = (0.06 if dim == 2 else 0.5) * float(np.linalg.norm([*(high - low), relief]))
+        slack = 0.1 * field.spacing.min()
+        openness = shading.openness(lambda p: gap(p) + slack, points, normals, radius, dim == 2)
     normals *= -np.sign((normals * rays).sum(1, keepdims=True))
     albedo = color.to_linear(paint / 255) if dim == 2 else shading.CLAY
     expected = shading.colors(albedo, shading.GLOSS[dim], normals, rays, towards, sunlit, openness)

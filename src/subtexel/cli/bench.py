@@ -58,6 +58,7 @@ def run(args: argparse.Namespace) -> None:
     print(
         "\nx textbook: over a bare loop of hardware fetches on the same field. x linear: over ours."
     )
+    print("fetches: for each pixel. A tracer's are the mean that was counted, with its normal.")
     if not report["software"]:
         print("paper: Ban and Valasek's time over their own linear loop, on an RX 5700.")
     if any(case["near_empty"] for case in report["cases"]):

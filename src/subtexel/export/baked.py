@@ -16,7 +16,7 @@ from subtexel.export.field_snippets import tracer_snippet
 from subtexel.export.snippet import Snippet
 from subtexel.export.snippets import LANGUAGES, printed
 from subtexel.export.textures import Bake
-from subtexel.fitting.quantization import farthest
+from subtexel.render.light import LightRanges
 
 _MAX_NAME_LENGTH = 32
 
@@ -45,7 +45,8 @@ def _switches(bake: Bake) -> dict[str, Any]:
     """The values of the switches that exports/baked.glsl declares."""
     about, surface, (low, high) = bake.description, bake.surface, bake.box
     arguments, spacing, scale = about["arguments"], np.array(about["spacing"]), about["value_scale"]
-    reach = np.linalg.norm(high - low) / 4
+    diagonal = float(np.linalg.norm(high - low))
+    light = LightRanges.of(bake.nodes, surface, spacing, diagonal, bake.saturates)
     switches: dict[str, Any] = {
         "NODES": ", ".join(map(str, arguments["size"])),
         "STEPS": max(1024, surface.longest_march),
@@ -53,21 +54,22 @@ def _switches(bake: Bake) -> dict[str, Any]:
     numbers = {"LOW": low, "HIGH": high, "SMALLEST": spacing.min()}
     numbers["SLOPES"] = arguments.get("slope_scale", 1)
     if surface.dim == 2:
-        slopes = [np.abs(np.diff(surface.values, axis=1 - k)) * scale / spacing[k] for k in (0, 1)]
         switches |= {"LEVELS": arguments["levels"], "GAPS": "known" in bake.textures}
         numbers |= {
             "START": np.insert(about["origin"], 1, about["value_offset"]),
             "UNIT": np.insert(spacing, 1, scale),
             "HEIGHTS": arguments["height_range"],
-            "STRIDE": round(0.5 / np.clip(max(map(np.max, slopes)), 1, 8), 2),
         }
     else:
         steepness = surface.slope_in_units(spacing)
-        reach = min(reach, farthest(surface.values, bake.saturates) * scale / steepness)
         switches["OWN_GUIDE"] = surface.is_own_guide
         numbers |= {"UNIT": spacing, "VALUE_SCALE": scale, "STEEPNESS": steepness}
         numbers |= {"GUIDE_SLOPE": arguments["guide_slope"], "GUIDE_MARGIN": surface.guide_margin}
-    numbers["FARTHEST"] = max(reach, spacing.min() / 10)
+    numbers |= {
+        "FARTHEST": light.reach,
+        "BIAS": light.shadow_bias,
+        "RADIUS": light.occlusion_radius,
+    }
     if not all(np.abs(value).max() < 1e18 for value in numbers.values()) or spacing.min() < 1e-18:
         raise ValueError("the field's units are too large or too small for a shader's floats")
     return switches | {name: _float_literals(value) for name, value in numbers.items()}

@@ -43,7 +43,8 @@ def halved_nodes(nodes: Nodes) -> Nodes:
     data = _round_to_half(data / scale)
     if nodes.stored is None:
         return replace(nodes, data=data, value_range=value_range)
-    return Nodes.fitted(replace(nodes.layout, bits=32), data, value_range, nodes.known)
+    layout = replace(nodes.layout, bits=32)
+    return Nodes.reopened(layout, data, value_range, nodes.known, None, nodes.thickness)
 
 
 def halve_surface(surface: Surface) -> None:

@@ -123,4 +123,6 @@ def bake_of(field: Field, method: str = OWN, half: bool = False) -> Bake:
         "value_offset": nodes.value_range.offset,
         "value_scale": nodes.value_range.scale,
     }
+    if nodes.thickness:
+        description["thickness"] = nodes.thickness
     return Bake(textures, description, nodes, surface, layout.bits < 32)

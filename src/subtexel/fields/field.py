@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -156,7 +157,8 @@ class Field:
         spacing = np.full(3, grid.cell)
         given = bake(MeshDistance(prepared, shell), grid, layout.order > 0, progress)
         # A mesh's true second derivatives are spikes at its edges; short stencils average them.
-        return field_of(Nodes.build(layout, given, spacing, points=3), spacing, grid.origin)
+        nodes = Nodes.build(layout, given, spacing, points=3)
+        return field_of(replace(nodes, thickness=shell), spacing, grid.origin)
 
     @classmethod
     def fit(
@@ -200,7 +202,7 @@ class Field:
             nodes = fit_mesh(
                 mesh, grid, Layout.fitted(grid.shape, basis, bits), cells, shell, progress
             )
-            return field_of(nodes, np.full(3, grid.cell), grid.origin)
+            return field_of(replace(nodes, thickness=shell), np.full(3, grid.cell), grid.origin)
         if thickness is not None:
             raise ValueError("thickness is for meshes, and source is an array")
         if hasattr(source, "faces"):

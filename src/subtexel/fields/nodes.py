@@ -133,6 +133,8 @@ class Nodes:
     compact: Compact | None
     stored: NDArray[Any] | None = None
     """A fitted field's own coefficients or codes, from which `data` is worked out."""
+    thickness: float = 0.0
+    """That of the shell round a mesh's faces, if the field is one, in the field's own units."""
 
     @classmethod
     def fitted(
@@ -146,6 +148,24 @@ class Nodes:
         if layout.basis.kernel:
             data = layout.basis.at_nodes(data[0])[None]
         return replace(cls.assemble(layout, data, value_range, known, None), stored=stored)
+
+    @classmethod
+    def reopened(
+        cls,
+        layout: Layout,
+        stored: NDArray[Any],
+        value_range: Scaling,
+        known: NDArray[np.bool_] | None,
+        compact: Compact | None,
+        thickness: float,
+    ) -> Nodes:
+        """Nodes from what a file holds, whether they were fitted or sampled."""
+        if not 0 <= thickness < math.inf:
+            raise ValueError(f"its thickness is {thickness}")
+        if layout.is_fitted:
+            return replace(cls.fitted(layout, stored, value_range, known), thickness=thickness)
+        nodes = cls.assemble(layout, stored, value_range, known, compact)
+        return replace(nodes, thickness=thickness)
 
     @classmethod
     def build(

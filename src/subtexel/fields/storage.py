@@ -57,6 +57,8 @@ def save(path: PathLike, nodes: Nodes, spacing: Vector, origin: Vector) -> None:
         }
     if nodes.compact:
         arrays |= {"codes": nodes.compact.codes, "slope_scale": nodes.compact.slope_scale}
+    if nodes.thickness:
+        arrays["thickness"] = nodes.thickness
     with replacing(path) as draft, draft.open() as file:
         np.savez(file, **arrays)
 
@@ -115,10 +117,10 @@ def _load(file: Path, fitted: bool) -> Loaded:
     if min(scale, *spacing) <= 0:
         raise ValueError("its spacing or scale is not positive")
     known = None if shapes.get("known") == (0,) else member("known", np.bool_, shape)
-    if fitted:
-        return Nodes.fitted(layout, data, Scaling(offset, scale), known), spacing, origin
     compact = None
     if layout.compact:
         codes = member("codes", np.int16, (*shape, 2))
         compact = Compact(codes, member("slope_scale", np.float64, (layout.dim,)))
-    return Nodes.assemble(layout, data, Scaling(offset, scale), known, compact), spacing, origin
+    thickness = float(member("thickness", np.float64, ())) if "thickness" in shapes else 0.0
+    nodes = Nodes.reopened(layout, data, Scaling(offset, scale), known, compact, thickness)
+    return nodes, spacing, origin

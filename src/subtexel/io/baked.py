@@ -99,9 +99,8 @@ def _field_of(about: dict[str, Any], folder: Path) -> storage.Loaded:
                     planes[place] = upright(texel[..., channel])
     if not (np.isfinite(planes).all() and min(value_range.scale, *spacing) > 0):
         raise Refusal("its texels are not finite, or its spacing or scale is not positive")
-    if layout.is_fitted:
-        return Nodes.fitted(layout, planes, value_range, known), spacing, origin
-    return Nodes.assemble(layout, planes, value_range, known, compact), spacing, origin
+    thickness = float(about.get("thickness", 0))
+    return Nodes.reopened(layout, planes, value_range, known, compact, thickness), spacing, origin
 
 
 storage.OTHER_READERS.append(load_bake)

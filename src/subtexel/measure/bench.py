@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import fnmatch
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,9 @@ from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases
 FULL, QUICK = ((1080, 1920), 15), ((360, 640), 3)
 """The picture's shape, and how many times each case is timed."""
 
+T = TypeVar("T")
+
+_COUNTED_SHAPE = (90, 160)
 _BATCH_SECONDS = 0.02
 """A quick draw is repeated to fill about this long in each timing."""
 _CLOCK_TOLERANCE = 0.25
@@ -61,14 +64,30 @@ def _time_all(
                 ready.append((draw, repeats_for(gl, draw, wall_time(gl, draw), _BATCH_SECONDS)))
         return times
 
-    def as_exported(gl: Session) -> NDArray[np.float64]:
+    return _run_as_exported(device, job)
+
+
+def _run_as_exported(device: Device | None, job: Callable[[Session], T]) -> T:
+    def exported(gl: Session) -> T:
         gl.as_exported = True
         try:
             return job(gl)
         finally:
             gl.as_exported = False
 
-    return run(device, as_exported)
+    return run(device, exported)
+
+
+def mean_fetches(case: Case, device: Device | None = None) -> float | None:
+    """The fetches for each pixel. A tracer's are counted in a small picture of its scene."""
+    if not (count := case.count):
+        return case.fetches
+
+    def job(gl: Session) -> float:
+        count(gl, target := gl.scratch(_COUNTED_SHAPE, 1))()
+        return round(float(np.abs(target.read()).mean()), 1)
+
+    return _run_as_exported(device, job)
 
 
 def clocks_agree(wall: NDArray[np.float64], query: NDArray[np.float64]) -> bool:
@@ -99,7 +118,7 @@ def bench(
             "median_ms": 1000 * median,
             "spread_ms": 1000 * (high - low),
             "megapixels_per_second": math.prod(shape) / median / 1e6,
-            "fetches": case.fetches,
+            "fetches": mean_fetches(case, device),
             "over_bilinear": ratio_to(BILINEAR),
             "over_empty": ratio_to(EMPTY),
             "near_empty": case.name != EMPTY
@@ -129,7 +148,7 @@ def table(report: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
         "ms": ("median_ms", time_style),
         "spread": ("spread_ms", time_style),
         "Mpx/s": ("megapixels_per_second", ".1f"),
-        "fetches": ("fetches", "d"),
+        "fetches": ("fetches", ".0f"),
         "x bilinear": ("over_bilinear", ".2f"),
         "x empty": ("over_empty", ".1f"),
         "x linear": ("over_linear", ".2f"),

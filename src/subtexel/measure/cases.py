@@ -58,6 +58,8 @@ class Case:
     """The paper's time over that of its own linear loop, on a GPU."""
     channels: tuple[int, str] = (4, "uint8")
     """The render target's channel count and dtype."""
+    count: Callable[[Session, Texture], Draw] | None = None
+    """Like `prepare`, for a draw that writes each pixel's fetches, where those vary."""
 
     @property
     def baselines(self) -> tuple[str | None, str | None]:
@@ -151,7 +153,9 @@ def _tracer(
     group: str, name: str, make: Callable[[], Field], options: dict[str, Any], paper: float | None
 ) -> Iterator[Case]:
     """A tracer's cases: shaded, and for the main ones depth only, so shading hides no cost."""
-    yield Case(f"{group}/{name}", partial(_trace, make, options, "color"), None, group, paper)
+    count = partial(_trace, make, options | {"count_fetches": True}, "steps")
+    prepare = partial(_trace, make, options, "color")
+    yield Case(f"{group}/{name}", prepare, None, group, paper, count=count)
     if group in ("heightfield-256", "distance-32") and name in _DEPTH_ONLY:
         group = f"{group}-depth"
         prepare = partial(_trace, make, options, "depth")

@@ -54,14 +54,21 @@ def clearance_to_sun(gap: Gap, points: Array, sun: Array, distances: Array) -> A
     return np.min([gap(points + t * sun) / t for t in distances], axis=0)
 
 
-def openness(gap: Gap, points: Array, normals: Array, reach: float) -> Array:
-    """Ambient visibility, 1 over a plane, from 12 probes on a spiral at 30 degrees' elevation."""
-    across = np.cross(normals, (0.8, 0.02, 0.6))
-    across /= np.linalg.norm(across, axis=1, keepdims=True)
-    shortfalls = []
-    for probe, t in enumerate(reach * np.linspace(0.008, 0.063, 12)):
-        angle, tilt = probe * np.pi * (3 - np.sqrt(5)), np.radians(30)
-        around = np.cos(angle) * across + np.sin(angle) * np.cross(normals, across)
-        probes = points + t * (np.sin(tilt) * normals + np.cos(tilt) * around)
-        shortfalls.append(1 - (gap(probes) - gap(points)) / (t * np.sin(tilt)))
-    return np.clip(1 - np.clip(shortfalls, 0, 1.5).sum(0) / 9, 0.1, 1)
+def openness(gap: Gap, points: Array, normals: Array, radius: float, is_terrain: bool) -> Array:
+    """Ambient visibility, 1 over a plane, from cones about cosine-weighted directions.
+
+    A cone is open by the least ratio of gap to distance along its axis: not at all at -0.14, and
+    wholly at 0.24.
+    """
+    count, first = (8, 0.25) if is_terrain else (12, 0.08)
+    polar = np.arccos(1 - (2 * np.arange(count) + 1) / count)
+    azimuth = np.arange(count) * np.pi * (3 - np.sqrt(5))
+    sphere = np.c_[np.sin(polar) * np.cos(azimuth), np.cos(polar), np.sin(polar) * np.sin(azimuth)]
+    fractions = []
+    for offset in sphere:
+        axes = normals + 0.9 * offset
+        axes /= np.linalg.norm(axes, axis=1, keepdims=True)
+        ratios = [gap(points + t * axes) / t for t in radius * np.geomspace(first, 1, 14)]
+        fraction = np.interp(np.min(ratios, 0), (-0.14, 0.24), (0, 1))
+        fractions.append(fraction**2 * (3 - 2 * fraction))
+    return np.mean(fractions, 0)

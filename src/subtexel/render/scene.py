@@ -27,7 +27,8 @@ from subtexel.render.camera import (
     framing,
     pixel_size,
 )
-from subtexel.render.surface import surface_of
+from subtexel.render.light import LightRanges
+from subtexel.render.surface import Surface, surface_of
 from subtexel.warps.mappings import MOST_TEXELS
 
 OUTPUTS = {
@@ -43,10 +44,8 @@ SUN = (-50.0, 35.0)
 """The default sun's azimuth and elevation, in degrees."""
 MAX_STEPS = 4096
 
-_SHADOW_PROBES, _OCCLUSION_PROBES = 161, 13
-"""The most times that trace/light.glsl reads the field, for a shadow and for occlusion."""
-_MAX_CLEARANCE = 0.48
-"""The largest 8- or 16-bit value that is trusted as a distance. The codes saturate at 0.5."""
+_OCCLUSION_PROBES = 120
+"""About the most times that trace/occlusion.glsl reads the field."""
 
 
 def ramp_texture(gl: Session, stops: colormaps.Stops) -> Filtered:
@@ -105,6 +104,8 @@ class Scene:
     grid_lines: bool = False
     textbook: bool = False
     """Whether the benchmarks' baseline, trace/textbook.glsl, stands in for the linear tracer."""
+    count_fetches: bool = False
+    """Whether the "steps" output counts each ray's fetches, with those for its normal."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.field, Field):
@@ -154,9 +155,10 @@ class Scene:
         surface = surface_of(nodes_of(self.field), self.method)
         # The plain tracer's steps have no useful lower limit; a grazing ray can take them all.
         steps = self.max_steps if self.tracer == "plain" else surface.longest_march
-        light = _SHADOW_PROBES * bool(self.shadows) + _OCCLUSION_PROBES * bool(self.occlusion)
-        light = light * (surface.patch_fetches + 1) + 4 * MOST_TEXELS * (self.drape is not None)
-        return min(steps, self.max_steps) * (surface.patch_fetches + 1) + light
+        steps = min(steps, self.max_steps) + surface.longest_march * bool(self.shadows)
+        probe = surface.kernel.taps**surface.dim if surface.kernel else surface.patch_fetches
+        drape = 4 * MOST_TEXELS * (self.drape is not None)
+        return (steps + _OCCLUSION_PROBES * bool(self.occlusion)) * (probe + 1) + drape
 
     def draw(
         self, gl: Session, camera: Camera, targets: Mapping[str, Texture], for_host: bool = False
@@ -237,12 +239,14 @@ class Scene:
         defines = surface.defines | {
             "HERMITE_NORMALS": hermite_normals,
             "CENTRAL_NORMALS": self.normals == "central",
+            "NO_BLENDS": surface.avoids_blends(gl),
             "GAPS": nodes.known is not None,
             "DRAPE": self.drape is not None and self.show == "picture",
             "TRACER": Tracer.TEXTBOOK if self.textbook else Tracer[self.tracer.upper()],
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
             "SHOW": Show[self.show.upper()],
+            "COUNT_FETCHES": self.count_fetches,
             "GRID_LINES": self.grid_lines,
         }
         if hermite_normals:
@@ -255,7 +259,6 @@ class Scene:
             "max_steps": self.max_steps,
             "scale": tuple(self._grid_to_world()[1] / cell),
             "cell_size": cell,
-            "scene_size": float(np.linalg.norm(self.field.spacing * self.field.shape)) / cell,
             "sun": tuple(np.array(self.sun) / np.linalg.norm(self.sun)),
         }
         if self.show == "steps":
@@ -265,14 +268,27 @@ class Scene:
         if self.textbook:
             values = linear.uniforms(gl, nodes, False)["surface"]
             uniforms["linear_values"] = values if isinstance(values, Filtered) else Filtered(values)
-        uniforms["max_clearance"] = 1e9
-        if surface.dim == 3 and (self.shadows or self.occlusion or self.textbook):
-            uniforms["value_scale"] = scale = 1 / linear.steepness(self._grid_to_world()[1] / cell)
-            if nodes.layout.bits < 32:
-                uniforms["max_clearance"] = _MAX_CLEARANCE * scale
+        if self.shadows or self.occlusion or self.textbook:
+            uniforms |= self._light_uniforms(surface)
         if surface.dim == 2:
             uniforms |= self._albedo_uniforms(gl, linear.extremes)
         return defines, uniforms
+
+    def _light_uniforms(self, surface: Surface) -> dict[str, Any]:
+        """The constants of exports/baked.glsl, in units where the smallest cell is 1."""
+        nodes, spacing = nodes_of(self.field), self.field.spacing
+        box, cell = np.outer((0, 1), np.subtract(nodes.layout.size, 1.0)), float(spacing.min())
+        if surface.dim == 2:
+            box = np.insert(box, 1, surface.pyramid[2], 1)
+        low, high = box * self._grid_to_world()[1]
+        diagonal = float(np.linalg.norm(high - low))
+        light = LightRanges.of(nodes, surface, spacing, diagonal, nodes.layout.bits < 32)
+        uniforms: dict[str, Any] = {name: length / cell for name, length in vars(light).items()}
+        if surface.dim == 3:
+            uniforms["value_scale"] = (
+                nodes.value_range.scale / surface.slope_in_units(spacing) / cell
+            )
+        return uniforms | {"box_min": tuple(low / cell), "box_max": tuple(high / cell)}
 
     def _albedo_uniforms(self, gl: Session, heights: tuple[float, float]) -> dict[str, Any]:
         """The uniforms that colour a terrain. A drape spans the grid from pixel edge to edge."""

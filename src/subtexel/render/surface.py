@@ -46,8 +46,8 @@ def surface_of(nodes: Nodes, method: str) -> Surface:
 
 
 def patch_fetches(kernel: Filter, dim: int, bits: int | None) -> tuple[int, bool]:
-    """How many fetches a tracer takes for one value of a B-spline, and whether they are linear."""
-    is_linear = dim == 3 and bits != 8
+    """The fetches of an exported tracer's probe of a B-spline, and whether they are linear."""
+    is_linear = dim == 3 and not (bits == 8 and kernel.taps == 2)
     return (kernel.fetches or 0 if is_linear else kernel.taps) ** dim, is_linear
 
 
@@ -74,6 +74,7 @@ class Surface:
         """Whether the surface is read directly from the fitted coefficients."""
         self.reads_nodes = self.is_fitted or not self.kernel
         self.bits = nodes.layout.bits if self.is_fitted else 32
+        self._slopes: dict[tuple[float, ...], float] = {}
 
     @property
     def defines(self) -> Switches:
@@ -179,24 +180,38 @@ class Surface:
         """A bound on the true field's gradient, per cell, for trace/sphere_plain.glsl."""
         return self._bounds.lipschitz_bound() or 1.0
 
+    def _gradients(self, where: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """Gradients per cell, as (x, y, z), at up to 4096 of the nodes `where`."""
+        nodes, last = np.argwhere(where), np.subtract(where.shape, 1)
+        nodes, slopes = nodes[:: len(nodes) // 4096 + 1], []
+        for step in np.eye(3, dtype=int)[::-1]:
+            low, high = np.maximum(nodes - step, 0), np.minimum(nodes + step, last)
+            rise = self.values[tuple(high.T)] - self.values[tuple(low.T)]
+            slopes.append(rise / (high - low).sum(1))
+        return np.stack(slopes, -1)
+
     @cached_property
-    def _gradients(self) -> NDArray[Any]:
-        """Gradients per cell, as (x, y, z), at up to 4096 nodes beside the zero level set."""
+    def _surface_gradients(self) -> NDArray[np.float64]:
         outside, crossed = self.values > 0, np.zeros(self.values.shape, bool)
         for axis in range(3):
             crossed |= np.diff(outside, axis=axis, prepend=outside.take([0], axis))
-        gradients = np.stack([np.gradient(self.values, axis=k)[crossed] for k in (2, 1, 0)], -1)
-        return gradients[:: len(gradients) // 4096 + 1].astype(np.float64)
+        return self._gradients(crossed)
 
     def steepness(self, cell: ArrayLike = 1.0) -> float:
         """The median gradient magnitude at the surface. Values divided by it are distances."""
-        lengths = np.linalg.norm(self._gradients / cell, axis=1)
-        return (float(np.median(lengths)) if len(lengths) else 0) or 1.0
+        return _median_length(self._surface_gradients / cell) or 1.0
 
     def slope_in_units(self, spacing: ArrayLike) -> float:
         """What to divide the field's values by to make distances: exactly 1 if they seem to be."""
-        slope = self._nodes.value_range.scale * self.steepness(spacing)
-        return 1.0 if _DISTANCE_SLOPES[0] < slope < _DISTANCE_SLOPES[1] else slope
+        key, scale = tuple(np.ravel(spacing)), self._nodes.value_range.scale
+        if key not in self._slopes:
+            # Across a thin sheet a distance has hardly any slope, so look a cell or two out too.
+            cells = self.values * np.float32(scale / np.min(spacing))
+            outside = _median_length(self._gradients((cells > 1) & (cells < 2)) / spacing)
+            slopes = scale * self.steepness(spacing), scale * outside
+            is_distance = any(_DISTANCE_SLOPES[0] < s < _DISTANCE_SLOPES[1] for s in slopes)
+            self._slopes[key] = 1.0 if is_distance else slopes[0]
+        return self._slopes[key]
 
     @property
     def patch_fetches(self) -> int:
@@ -231,7 +246,7 @@ class Surface:
         if self.dim == 2:
             _ = self.pyramid
         else:
-            _ = self.lipschitz_bound if plain else (self.guide_slope, self.guide_margin)
+            _ = self.guide_slope, self.guide_margin, plain and self.lipschitz_bound
 
     @property
     def nbytes(self) -> int:
@@ -240,6 +255,12 @@ class Surface:
         if self.dim == 2:
             return own + self.pyramid[0].nbytes + (0 if self.known is None else self.known.size)
         return own + (0 if self.is_own_guide else self.values.nbytes)
+
+    def avoids_blends(self, gl: Session) -> bool:
+        """Whether `render` reads 8-bit coefficients one by one, since their blends are rounded."""
+        if not (self.kernel and self.dim == 3 and self.bits == 8):
+            return False
+        return not (gl.as_exported and patch_fetches(self.kernel, self.dim, self.bits)[1])
 
     def uniforms(self, gl: Session, nodes: Nodes, plain: bool) -> dict[str, Any]:
         uniforms: dict[str, Any] = {}
@@ -255,17 +276,20 @@ class Surface:
             texture = nodes.texture(gl)
         else:
             texture = gl.resident(self, "coefficients", lambda: self.coefficients[..., None])
-        is_linear = self.kernel and patch_fetches(self.kernel, self.dim, self.bits)[1]
+        is_linear = self.kernel and self.dim == 3 and not self.avoids_blends(gl)
         uniforms["surface"] = Filtered(texture) if is_linear else texture
-        if self.dim == 3 and plain:
-            uniforms["slope"] = self.lipschitz_bound
-        elif self.dim == 3:
+        if self.dim == 3:
             uniforms["slope"], uniforms["margin"] = self.guide_slope, self.guide_margin
+            uniforms["tracer_slope"] = self.lipschitz_bound if plain else self.guide_slope
             guide = texture
             if not self.is_own_guide:
                 guide = gl.resident(self, "guide", lambda: self.guide[..., None])
             uniforms["linear_guide"] = Filtered(guide)
         return uniforms
+
+
+def _median_length(vectors: NDArray[Any]) -> float:
+    return float(np.median(np.linalg.norm(vectors, axis=1))) if len(vectors) else 0.0
 
 
 def _reduce_corners(nodes: NDArray[Any], combine: np.ufunc) -> NDArray[Any]:
