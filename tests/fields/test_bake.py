@@ -6,6 +6,8 @@ import pytest
 import trimesh
 
 import subtexel as st
+from subtexel.fields.bake import BakeGrid, MeshDistance, bake
+from subtexel.meshes.solid import prepare
 from support import assert_close, cube, real_file
 
 
@@ -178,3 +180,34 @@ def test_no_gpl_module_of_libigl_is_loaded():
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "igl" in loaded and "copyleft" not in loaded
+
+
+@pytest.mark.parametrize("resolution", [9, 25, 26, 27])
+def test_skipping_far_nodes_and_known_signs_changes_no_distance(resolution, monkeypatch):
+    """A hollow ring, in slabs of one block each, against measuring every node by itself."""
+    monkeypatch.setattr("subtexel.fields.bake._CHUNK", 1)
+    ring, hollow = trimesh.creation.torus(1, 0.6), trimesh.creation.torus(1, 0.15)
+    mesh = prepare(
+        (
+            np.vstack([ring.vertices, hollow.vertices]),
+            np.vstack([ring.faces, hollow.faces[:, ::-1] + len(ring.vertices)]),
+        )
+    )
+    grid, measure = BakeGrid.around(mesh, resolution, 0), MeshDistance(mesh)
+    nodes = grid.origin + np.indices(grid.shape).reshape(3, -1).T * grid.cell
+    distances, gradients = measure(nodes)
+    for band in np.inf, 1.5:
+        found = bake(measure, grid, True, False, band)
+        limit, tolerance = band * grid.cell, 1e-5
+        assert_close(found[0, 0, 0].ravel(), distances.clip(-limit, limit), tolerance)
+        slopes = gradients[:, 1] * grid.cell * (np.abs(distances) < limit)
+        assert np.mean(np.abs(found[0, 1, 0].ravel() - slopes) > tolerance) < 0.01  # ties
+
+
+def test_a_fit_is_the_same_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr("subtexel.fitting.lattice._CHUNK", 2000)
+    fits = []
+    for cores in 1, 5:
+        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
+        fits.append(st.Field.fit(cube(), 18).values)
+    assert np.array_equal(*fits)

@@ -222,12 +222,13 @@ def test_a_box_with_no_lid_gets_a_flat_one(basis):
     assert np.abs(field.sample(points) - distance(points)).max() < 0.25 * field.spacing[0]
 
 
-def test_a_flap_that_encloses_nothing_is_left_out():
+@pytest.mark.parametrize("resolution", [14, 16, 20])
+def test_a_flap_that_encloses_nothing_is_left_out(resolution):
     (vertices, faces), distance = box([1, 0.7, 0.4])
     flap = vertices[faces[4]] / 2 + 0.8 * TURN[:, 2] * np.sign(vertices[faces[4, 0]] @ TURN[:, 2])
     mesh = np.vstack([vertices, flap]), np.vstack([faces, [8, 9, 10, 11]])
     with pytest.warns(UserWarning, match="open"):
-        assert_one_solid_in_its_place(st.Field.fit(mesh, 16, bits=8), distance)
+        assert_one_solid_in_its_place(st.Field.fit(mesh, resolution, bits=8), distance)
 
 
 def test_distances_stay_true_until_they_saturate():

@@ -17,8 +17,8 @@ _STEP = 0.2
 
 
 class CappedDistance(MeshDistance):
-    def __call__(self, positions: Vectors) -> tuple[Vectors, Vectors]:
-        distance, gradient = super().__call__(positions)
+    def __call__(self, positions: Vectors, signs: Vectors | None = None) -> tuple[Vectors, Vectors]:
+        distance, gradient = super().__call__(positions, signs)
         mesh = self._mesh
         points, clearance = (positions - mesh.centre) / mesh.scale, np.abs(distance) / mesh.scale
         excess = mesh.winding_number(points) - 0.5

@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from subtexel.base.arguments import check_memory
-from subtexel.fields.bake import BakeGrid, MeshDistance, bake
+from subtexel.fields.bake import BakeGrid, MeshDistance, bake, known_signs
 from subtexel.fields.caps import CappedDistance
 from subtexel.fields.creases import crease_pairs
 from subtexel.fields.grid_fit import GridFit, known_nodes
-from subtexel.fields.mesh_fit import Distance, MeshFit, surface_points
+from subtexel.fields.mesh_fit import BAND, Distance, MeshFit, surface_points
 from subtexel.fields.nodes import Layout, Nodes
 from subtexel.fields.terrain_fit import fit_terrain
 from subtexel.fitting.bases import Floats
@@ -22,6 +22,10 @@ from subtexel.meshes.solid import Solid
 
 _FAR_WEIGHT = 0.02
 """The weight of a volume's samples away from its surface, where those on it have 1."""
+_FLAP_VALUE, _FLAP_WEIGHT = 0.25, 0.05
+"""The cells by which the field stays off 0 on a flap, which would otherwise leave specks."""
+_PAST_REACH = 2.5
+"""Distances are measured this many cells past where they saturate, for the prefilter to see."""
 _BYTES_PER_COEFFICIENT, _BYTES_PER_SAMPLE, _BYTES_PER_TERRAIN_NODE = 64, 64, 300
 _BYTES_PER_AREA, _BYTES_PER_AREA_AND_TAP = 3000, 400
 """A fit's peak memory, as measured. A mesh's area is in cells, and each holds some 50 equations."""
@@ -37,7 +41,7 @@ def fit_mesh(
     needed = per_area * area * (2 if thickness else 1) + _coefficient_bytes(layout)
     check_memory("the fit", needed, _ADVICE)
     measure = CappedDistance(mesh) if is_open else MeshDistance(mesh, thickness)
-    baked = bake(measure, grid, layout.order > 0, progress)
+    baked = bake(measure, grid, layout.order > 0, progress, max(reach, BAND) + _PAST_REACH)
     planes = {index: (baked.pop(index) / grid.cell).astype(np.float32) for index in list(baked)}
     start = samples = planes[0, 0, 0]
     if layout.order:
@@ -48,7 +52,10 @@ def fit_mesh(
         start = basis.through(samples)
 
     def distance(cells: Floats) -> tuple[Floats, Floats]:
-        found, gradients = measure(grid.origin + cells * grid.cell)
+        nearest = np.rint(cells).clip(0, np.subtract(grid.shape, 1))
+        apart = np.linalg.norm(cells - nearest, axis=1)
+        signs = known_signs(samples[tuple(nearest.astype(np.intp).T)], apart)
+        found, gradients = measure(grid.origin + cells * grid.cell, signs)
         return found / grid.cell, gradients
 
     vertices = (mesh.centre - grid.origin + mesh.scale * mesh.surface.vertices) / grid.cell
@@ -57,17 +64,17 @@ def fit_mesh(
         points = _on_shell(vertices[faces], thickness / grid.cell / 2, distance, samples)
     else:
         points = surface_points(vertices[faces])
-    creases = (
-        np.empty((0, 2, 3)) if thickness else crease_pairs(vertices, faces)
-    )  # a shell has none
+    creases = np.empty((0, 2, 3)) if thickness else crease_pairs(vertices, faces)
+    fit = MeshFit(basis, start, samples, distance)
     if is_open:  # a flap with air on both sides has no surface to be fitted
         aside = 0.02 * distance(points)[1]
-        points = points[distance(points + aside)[0] * distance(points - aside)[0] < 0]
+        sides = np.sign(distance(points + aside)[0]), np.sign(distance(points - aside)[0])
+        is_flap = sides[0] == sides[1]
+        fit.constrain(points[is_flap], _FLAP_VALUE * sides[0][is_flap], _FLAP_WEIGHT)
+        points = points[~is_flap]
     limit = min(reach, float(np.abs(start).max()) + 3)
     step = limit / largest_code(layout.bits) if layout.bits == 8 else 0
-    coefficients = MeshFit(basis, start, samples, distance).run(
-        points, creases, step, limit, progress
-    )
+    coefficients = fit.run(points, creases, step, limit, progress)
     return _nodes(layout, coefficients, Scaling(0.0, grid.cell), limit, None)
 
 

@@ -90,7 +90,7 @@ class Basis:
         first, along = zip(*per_axis, strict=True)
         weights = np.ones((len(points), len(taps)), np.float32)
         for factors, tap in zip(along, taps.T, strict=True):
-            weights *= factors.astype(np.float32)[:, tap]
+            weights *= factors.astype(np.float32, order="C").take(tap, 1)
         starts, offsets = (np.ravel_multi_index(tuple(at), counts) for at in (first, taps.T))
         return starts.astype(np.int32)[:, None] + offsets.astype(np.int32), weights
 

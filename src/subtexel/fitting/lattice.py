@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from subtexel.fitting.bases import Basis, Floats
 
-_CHUNK = 1 << 16
+_CHUNK = 1 << 15
 
 
 class Lattice:

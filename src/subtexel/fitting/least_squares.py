@@ -5,7 +5,7 @@ It is solved by conjugate gradients on the normal equations, with a Jacobi preco
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.extras import require
+from subtexel.base.threads import in_threads
 from subtexel.fitting.bases import Floats
 
 _SOFTENING = 0.1
@@ -21,19 +22,52 @@ _TOLERANCE = 1e-7
 """The relative residual at which float32 can do no better."""
 _ITERATIONS_PER_STAGE = 8
 """After each stage of quantizing, for the free unknowns to make up for it."""
+_FEW_ENTRIES = 500_000
+"""A matrix with no more entries than this is not worth sharing between threads."""
 
 
 @dataclass
 class Rows:
-    """`matrix` times the unknowns should be `wanted`. Each row's squared error has a weight."""
+    """`matrix` times a window of the unknowns should be `wanted`. Each row has a weight."""
 
     matrix: Any
+    window: slice
+    """The unknowns that the rows read. If the rows' points are close together, these are few."""
     wanted: Floats
     weights: Floats
+    _influence: Floats | None = None
+
+    @classmethod
+    def of(
+        cls, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float | Floats
+    ) -> Rows:
+        """Each row of `columns` names the unknowns that its `factors` multiply."""
+        starts = np.arange(0, factors.size + 1, factors.shape[1], dtype=np.int32)
+        first, stop = (int(columns.min()), int(columns.max()) + 1) if len(wanted) else (0, 0)
+        entries = factors.ravel(), columns.ravel() - first, starts
+        sparse = require("scipy.sparse", "fit", "fitting a field")
+        matrix = sparse.csr_array(entries, (len(wanted), stop - first))
+        weights = np.full(len(wanted), weight, np.float32)
+        return cls(matrix, slice(first, stop), wanted.astype(np.float32), weights)
+
+    def errors(self, answer: Floats) -> Floats:
+        return self.wanted - self.matrix @ answer[self.window]
 
     def reweight(self, answer: Floats, outlier: float) -> None:
         """Sets robust weights, under which errors above `outlier` count by their size."""
-        self.weights = 2 / (1 + np.abs(self.matrix @ answer - self.wanted) / outlier)
+        self.weights, self._influence = 2 / (1 + np.abs(self.errors(answer)) / outlier), None
+
+    def influence(self) -> Floats:
+        """These rows' part of the diagonal of the normal equations."""
+        if self._influence is None:
+            matrix = self.matrix
+            squares = type(matrix)((matrix.data**2, matrix.indices, matrix.indptr), matrix.shape)
+            self._influence = squares.T @ self.weights
+        return self._influence
+
+    def pull(self, errors: Floats) -> Floats:
+        """The weighted errors, spread back over the unknowns that made them."""
+        return self.matrix.T @ (self.weights * errors)
 
 
 class Problem:
@@ -42,55 +76,37 @@ class Problem:
         self._sparse = require("scipy.sparse", "fit", "fitting a field")
         self._linalg = require("scipy.sparse.linalg", "fit", "fitting a field")
         self._start, self._damping = start, damping
-        self._rows: list[Rows] = []
+        self.rows: list[Rows] = []
         self.answer = start
 
-    def add(
-        self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float | Floats
-    ) -> Rows:
-        """Adds rows. Each row of `columns` names the unknowns that its `factors` multiply."""
-        starts = np.arange(0, factors.size + 1, factors.shape[1], dtype=np.int32)
-        shape = (len(wanted), len(self._start))
-        matrix = self._sparse.csr_array((factors.ravel(), columns.ravel(), starts), shape)
-        rows = Rows(matrix, wanted.astype(np.float32), np.full(len(wanted), weight, np.float32))
-        self._rows.append(rows)
-        return rows
-
-    def add_differences(
-        self, columns: NDArray[Any], factors: Floats, wanted: Floats, weight: float
-    ) -> None:
-        """Adds a row for each pair of given rows: the first less the second."""
-        shape = len(wanted), 2 * columns.shape[1]
-        signs = np.repeat(np.array([1, -1], np.float32), columns.shape[1])
-        self.add(columns.reshape(shape), signs * factors.reshape(shape), wanted, weight)
+    def _sum(self, total: Floats, term: Callable[[Rows], Floats]) -> Floats:
+        """Adds each block's term to `total`, in one order however many cores work them out."""
+        is_large = sum(rows.matrix.nnz for rows in self.rows) > _FEW_ENTRIES
+        terms = (in_threads if is_large else map)(term, self.rows)
+        for rows, found in zip(self.rows, terms, strict=True):
+            total[rows.window] += found
+        return total
 
     def _influence(self) -> Floats:
         """The diagonal of the normal equations."""
-        total = np.full_like(self._start, self._damping)
-        for rows in self._rows:
-            entries = (rows.matrix.data**2, rows.matrix.indices, rows.matrix.indptr)
-            total += self._sparse.csr_array(entries, rows.matrix.shape).T @ rows.weights
-        return total
+        return self._sum(np.full_like(self._start, self._damping), Rows.influence)
 
     def improve(self, iterations: int, free: NDArray[np.bool_]) -> None:
         """Moves `answer` toward the solution. Only the unknowns that are `free` change."""
+        if not free.any():
+            return
 
-        def normal(x: Floats) -> Floats:
-            pulls = (rows.matrix.T @ (rows.weights * (rows.matrix @ x)) for rows in self._rows)
-            return sum(pulls, self._damping * x)
-
-        pulls = (rows.matrix.T @ (rows.weights * rows.wanted) for rows in self._rows)
-        right = sum(pulls, self._damping * self._start)
         # Held unknowns stay out of the residual, or a solved problem would go on and divide 0 by 0.
-        operator = self._linalg.LinearOperator(
-            (len(right),) * 2, lambda x: free * normal(x), dtype=np.float32
-        )
+        def normal(x: Floats) -> Floats:
+            return free * self._sum(self._damping * x, lambda r: r.pull(r.matrix @ x[r.window]))
+
+        drift, influence = self._damping * (self._start - self.answer), self._influence()
         change = self._linalg.cg(
-            operator,
-            free * (right - normal(self.answer)),
-            atol=_TOLERANCE * np.linalg.norm(right),
+            self._linalg.LinearOperator((len(free),) * 2, normal, dtype=np.float32),
+            free * self._sum(drift, lambda rows: rows.pull(rows.errors(self.answer))),
+            atol=_TOLERANCE * np.linalg.norm(influence * self.answer),
             maxiter=iterations,
-            M=self._sparse.diags_array(1 / (self._influence() + _SOFTENING)),
+            M=self._sparse.diags_array(1 / (influence + _SOFTENING)),
         )
         self.answer = self.answer + change[0]
 

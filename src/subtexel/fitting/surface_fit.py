@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
+from subtexel.base.threads import in_threads
 from subtexel.fitting.bases import Basis, Floats
 from subtexel.fitting.lattice import chunks
 from subtexel.fitting.least_squares import Problem, Rows
@@ -88,21 +89,34 @@ class SurfaceFit(ABC):
         """Constrains any specks that lie between the guarded points, and says if there were any."""
         return False
 
-    def constrain(self, points: Floats, wanted: Floats, weight: float | Floats) -> Rows:
-        """Asks that the field have the `wanted` values at `points`."""
+    def _design(self, points: Floats) -> tuple[NDArray[np.int32], Floats]:
+        """The unknowns that the field reads at each point, and their factors."""
         places, factors = self.basis.rows(points, self.nodes)
-        return self.problem.add(self.unknown_of[places], factors, wanted, weight)
+        return self.unknown_of[places], factors
+
+    def constrain(self, points: Floats, wanted: Floats, weight: float | Floats) -> list[Rows]:
+        """Asks that the field have the `wanted` values at `points`."""
+
+        def block(parts: tuple[Floats, Floats, Floats]) -> Rows:
+            return Rows.of(*self._design(parts[0]), *parts[1:])
+
+        weights = np.broadcast_to(weight, len(points))
+        parts = zip(chunks(points), chunks(wanted), chunks(weights), strict=True)
+        blocks = list(in_threads(block, parts))
+        self.problem.rows += blocks
+        return blocks
 
     def constrain_surface(self, points: Floats) -> None:
         """Asks that the field be 0 at `points`, with weights that each round revises."""
-        self._surface_rows += [
-            self.constrain(part, np.zeros(len(part)), 1) for part in chunks(points)
-        ]
+        self._surface_rows += self.constrain(points, np.zeros(len(points)), 1)
 
     def constrain_pairs(self, pairs: Floats, wanted: Floats, weight: float) -> None:
         """Asks that the first point of each pair exceed the second by `wanted`."""
-        places, factors = self.basis.rows(pairs.reshape(-1, len(self.nodes)), self.nodes)
-        self.problem.add_differences(self.unknown_of[places], factors, wanted, weight)
+        columns, factors = self._design(pairs.reshape(-1, len(self.nodes)))
+        factors[1::2] *= -1
+        shape = len(wanted), 2 * columns.shape[1]
+        rows = Rows.of(columns.reshape(shape), factors.reshape(shape), wanted, weight)
+        self.problem.rows.append(rows)
 
     def solve(self, step: float, limit: float, progress: bool) -> Floats:
         """The unknowns. With a `step`, they are whole steps up from -`limit`."""

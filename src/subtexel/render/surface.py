@@ -12,12 +12,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from subtexel.fields.methods import method_for
 from subtexel.fields.nodes import Nodes, upright
 from subtexel.filters.catalogue import Filter, kernel_defines
-from subtexel.fitting.bases import LINEAR, Basis
+from subtexel.fitting.bases import LINEAR, Basis, Floats
 from subtexel.fitting.quantization import decoded, enclosing
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Switches
@@ -197,11 +197,11 @@ class Surface:
             crossed |= np.diff(outside, axis=axis, prepend=outside.take([0], axis))
         return self._gradients(crossed)
 
-    def steepness(self, cell: ArrayLike = 1.0) -> float:
+    def steepness(self, cell: Floats | float = 1.0) -> float:
         """The median gradient magnitude at the surface. Values divided by it are distances."""
         return _median_length(self._surface_gradients / cell) or 1.0
 
-    def slope_in_units(self, spacing: ArrayLike) -> float:
+    def slope_in_units(self, spacing: Floats | float) -> float:
         """What to divide the field's values by to make distances: exactly 1 if they seem to be."""
         key, scale = tuple(np.ravel(spacing)), self._nodes.value_range.scale
         if key not in self._slopes:
