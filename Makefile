@@ -74,6 +74,6 @@ $(BIN)/pip:
 docs: data
 	$(BIN)/pip install -q -e ".[bench,dxc]"
 	$(BIN)/python tools/commands_page.py
-	for script in peers features shaders scaling warps upsampling fields masks languages radeon pictures; do \
+	for script in peers features shaders scaling warps upsampling fields tracing masks languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done

@@ -61,6 +61,7 @@ nav:
       - methods/upsampling.md
       - methods/fields.md
       - methods/field-accuracy.md
+      - methods/baked-shaders.md
       - methods/distance-textures.md
       - methods/performance.md
   - Reference:

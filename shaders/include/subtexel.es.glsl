@@ -1328,21 +1328,23 @@ highp float st_tdqf8_spline_merged_at(highp sampler3D linear_coefficients, highp
 }
 
 // Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
-highp float st_tdqf8_newton_step(highp float value, highp float ray_slope) {
-    // The most that a step near the surface adds to the distance that was read.
-    const highp float STRIDE = 0.3;
-    highp float longest = abs(value) + STRIDE;
+highp float st_tdqf8_newton_step(highp float value, highp float ray_slope, highp float stride) {
+    highp float longest = abs(value) + stride;
     return ray_slope * longest > abs(value) ? value / ray_slope : value > 0.0 ? longest : -longest;
 }
 
 highp float st_trace_distance_quadratic_fitted8(highp sampler3D linear_coefficients, highp ivec3 size,
         highp float guide_slope, highp float guide_margin, highp vec3 origin, highp vec3 direction,
         out highp vec3 gradient) {
+    // The most that a step near the surface adds to the distance that was read.
+    const highp float STRIDE = 0.3;
     const highp float OVERSTEP = 0.3;  // the most that a step adds to the distance that was read
     const highp float NEAR = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
     const highp float FAR = 0.15;  // farther than this from the guide, a receding ray goes back to it
     const highp float SLIVER = 0.06;  // the most of a ray that may go unchecked where it passes closest
     const highp float NONE = 1e30;  // marks a t that is not known yet
+    // Replaces STRIDE while the ray nears the surface, for the step is checked.
+    const highp float APPROACH = 0.6;
     const highp float TOLERANCE = 0.02;  // a hit's last step, squared, is under this times the slope
 
     highp float t_scale = length(direction);
@@ -1387,8 +1389,8 @@ highp float st_trace_distance_quadratic_fitted8(highp sampler3D linear_coefficie
             highp float t_clear = t + value + SLIVER;  // the ray is known to be clear up to here
             highp float t_after = NONE;  // the first t that was past the surface
             if (searching && t > 0.0) {
-                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope), t_before,
-                        end);
+                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope, APPROACH),
+                        t_before, end);
             }
             if (searching) {
                 do {
@@ -1406,7 +1408,8 @@ highp float st_trace_distance_quadratic_fitted8(highp sampler3D linear_coefficie
                     if (value <= 0.0) t_after = t;
                     if (value > 0.0 && !skipped) t_before = t;
 
-                    highp float dt = st_tdqf8_newton_step(value, ray_slope);
+                    highp float dt = st_tdqf8_newton_step(value, ray_slope,
+                            ray_slope > 0.0 ? APPROACH : STRIDE);
                     bool converged = dt * dt < TOLERANCE * ray_slope;
                     bool clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
                     bool receding = side > 0.0 && t_after == NONE && !skipped && ray_slope < 0.0

@@ -1316,19 +1316,20 @@ float st_tdqf8_spline_merged_at(sampler3D linear_coefficients_, ivec3 size_, vec
 }
 
 // Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
-float st_tdqf8_newton_step(float value_, float ray_slope_) {
-    const float STRIDE_ = 0.3;  // the most that a step near the surface adds to the distance that was read
-    float longest_ = abs(value_) + STRIDE_;
+float st_tdqf8_newton_step(float value_, float ray_slope_, float stride_) {
+    float longest_ = abs(value_) + stride_;
     return ray_slope_ * longest_ > abs(value_) ? value_ / ray_slope_ : value_ > 0.0 ? longest_ : -longest_;
 }
 
 float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 size_, float guide_slope_,
         float guide_margin_, vec3 origin_, vec3 direction_, out vec3 gradient_) {
+    const float STRIDE_ = 0.3;  // the most that a step near the surface adds to the distance that was read
     const float OVERSTEP_ = 0.3;  // the most that a step adds to the distance that was read
     const float NEAR_ = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
     const float FAR_ = 0.15;  // farther than this from the guide, a receding ray goes back to it
     const float SLIVER_ = 0.06;  // the most of a ray that may go unchecked where it passes closest
     const float NONE_ = 1e30;  // marks a t that is not known yet
+    const float APPROACH_ = 0.6;  // replaces STRIDE while the ray nears the surface, for the step is checked
     const float TOLERANCE_ = 0.02;  // a hit's last step, squared, is under this times the slope
 
     float t_scale_ = length(direction_);
@@ -1372,8 +1373,8 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 
             float t_clear_ = t_ + value_ + SLIVER_;  // the ray is known to be clear up to here
             float t_after_ = NONE_;  // the first t that was past the surface
             if (searching_ && t_ > 0.0) {
-                t_ = clamp(t_ + st_tdqf8_newton_step(value_ + guide_margin_ * to_cells_, ray_slope_),
-                        t_before_, end_);
+                t_ = clamp(t_ + st_tdqf8_newton_step(value_ + guide_margin_ * to_cells_, ray_slope_,
+                        APPROACH_), t_before_, end_);
             }
             if (searching_) {
                 do {
@@ -1391,7 +1392,8 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients_, ivec3 
                     if (value_ <= 0.0) t_after_ = t_;
                     if (value_ > 0.0 && !skipped_) t_before_ = t_;
 
-                    float dt_ = st_tdqf8_newton_step(value_, ray_slope_);
+                    float dt_ = st_tdqf8_newton_step(value_, ray_slope_,
+                            ray_slope_ > 0.0 ? APPROACH_ : STRIDE_);
                     bool converged_ = dt_ * dt_ < TOLERANCE_ * ray_slope_;
                     bool clipped_ = side_ < 0.0 && span_.x > 0.0;  // the ray entered the box inside the solid
                     bool receding_ = side_ > 0.0 && t_after_ == NONE_ && !skipped_ && ray_slope_ < 0.0

@@ -1311,19 +1311,20 @@ float st_tdqf8_spline_merged_at(sampler3D linear_coefficients, ivec3 size, vec3 
 }
 
 // Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
-float st_tdqf8_newton_step(float value, float ray_slope) {
-    const float STRIDE = 0.3;  // the most that a step near the surface adds to the distance that was read
-    float longest = abs(value) + STRIDE;
+float st_tdqf8_newton_step(float value, float ray_slope, float stride) {
+    float longest = abs(value) + stride;
     return ray_slope * longest > abs(value) ? value / ray_slope : value > 0.0 ? longest : -longest;
 }
 
 float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 size, float guide_slope,
         float guide_margin, vec3 origin, vec3 direction, out vec3 gradient) {
+    const float STRIDE = 0.3;  // the most that a step near the surface adds to the distance that was read
     const float OVERSTEP = 0.3;  // the most that a step adds to the distance that was read
     const float NEAR = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
     const float FAR = 0.15;  // farther than this from the guide, a receding ray goes back to it
     const float SLIVER = 0.06;  // the most of a ray that may go unchecked where it passes closest
     const float NONE = 1e30;  // marks a t that is not known yet
+    const float APPROACH = 0.6;  // replaces STRIDE while the ray nears the surface, for the step is checked
     const float TOLERANCE = 0.02;  // a hit's last step, squared, is under this times the slope
 
     float t_scale = length(direction);
@@ -1366,8 +1367,8 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 s
             float t_clear = t + value + SLIVER;  // the ray is known to be clear up to here
             float t_after = NONE;  // the first t that was past the surface
             if (searching && t > 0.0) {
-                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope), t_before,
-                        end);
+                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope, APPROACH),
+                        t_before, end);
             }
             if (searching) {
                 do {
@@ -1385,7 +1386,7 @@ float st_trace_distance_quadratic_fitted8(sampler3D linear_coefficients, ivec3 s
                     if (value <= 0.0) t_after = t;
                     if (value > 0.0 && !skipped) t_before = t;
 
-                    float dt = st_tdqf8_newton_step(value, ray_slope);
+                    float dt = st_tdqf8_newton_step(value, ray_slope, ray_slope > 0.0 ? APPROACH : STRIDE);
                     bool converged = dt * dt < TOLERANCE * ray_slope;
                     bool clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
                     bool receding = side > 0.0 && t_after == NONE && !skipped && ray_slope < 0.0

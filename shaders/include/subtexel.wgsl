@@ -1237,9 +1237,8 @@ fn st_tdqf8_spline_merged_at(linear_coefficients: texture_3d<f32>, linear_coeffi
 }
 
 // Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
-fn st_tdqf8_newton_step(value: f32, ray_slope: f32) -> f32 {
-    const STRIDE: f32 = 0.3;  // the most that a step near the surface adds to the distance that was read
-    let longest = abs(value) + STRIDE;
+fn st_tdqf8_newton_step(value: f32, ray_slope: f32, stride: f32) -> f32 {
+    let longest = abs(value) + stride;
     return select(select(-longest, longest, value > 0.0), value / ray_slope,
             ray_slope * longest > abs(value));
 }
@@ -1247,11 +1246,13 @@ fn st_tdqf8_newton_step(value: f32, ray_slope: f32) -> f32 {
 fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
         linear_coefficients_state: sampler, size: vec3i, guide_slope: f32, guide_margin: f32, origin: vec3f,
         direction: vec3f, gradient: ptr<function, vec3f>) -> f32 {
+    const STRIDE: f32 = 0.3;  // the most that a step near the surface adds to the distance that was read
     const OVERSTEP: f32 = 0.3;  // the most that a step adds to the distance that was read
     const NEAR: f32 = 0.1;  // in cells: closer than this to the guide, Newton's method takes over
     const FAR: f32 = 0.15;  // farther than this from the guide, a receding ray goes back to it
     const SLIVER: f32 = 0.06;  // the most of a ray that may go unchecked where it passes closest
     const NONE: f32 = 1e30;  // marks a t that is not known yet
+    const APPROACH: f32 = 0.6;  // replaces STRIDE while the ray nears the surface, for the step is checked
     const TOLERANCE: f32 = 0.02;  // a hit's last step, squared, is under this times the slope
 
     let t_scale = length(direction);
@@ -1295,8 +1296,8 @@ fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
             var t_clear = t + value + SLIVER;  // the ray is known to be clear up to here
             var t_after = NONE;  // the first t that was past the surface
             if (searching && t > 0.0) {
-                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope), t_before,
-                        end);
+                t = clamp(t + st_tdqf8_newton_step(value + guide_margin * to_cells, ray_slope, APPROACH),
+                        t_before, end);
             }
             if (searching) {
                 loop {
@@ -1313,7 +1314,8 @@ fn st_trace_distance_quadratic_fitted8(linear_coefficients: texture_3d<f32>,
                     if (value <= 0.0) { t_after = t; }
                     if (value > 0.0 && !skipped) { t_before = t; }
 
-                    let dt = st_tdqf8_newton_step(value, ray_slope);
+                    let dt = st_tdqf8_newton_step(value, ray_slope,
+                            select(STRIDE, APPROACH, ray_slope > 0.0));
                     let converged = dt * dt < TOLERANCE * ray_slope;
                     let clipped = side < 0.0 && span.x > 0.0;  // the ray entered the box inside the solid
                     let receding = side > 0.0 && t_after == NONE && !skipped && ray_slope < 0.0

@@ -5,8 +5,8 @@
 const float STRIDE = 0.3;  // the most that a step near the surface adds to the distance that was read
 
 // Newton's step to the root, or a shorter one if the slope along the ray puts that too far away.
-float newton_step(float value, float ray_slope) {
-    float longest = abs(value) + STRIDE;
+float newton_step(float value, float ray_slope, float stride) {
+    float longest = abs(value) + stride;
     return ray_slope * longest > abs(value) ? value / ray_slope : value > 0.0 ? longest : -longest;
 }
 

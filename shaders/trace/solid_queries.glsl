@@ -140,12 +140,12 @@ float entry_shadow(TEXTURES, vec3 p, vec3 to_light, float softness) {
             room = (gap - level) / steepest;
 #if PROBES_GRADIENT
             // A receding ray must turn before it can hit anything, so it steps further.
-            moved = newton_step(room, ray_slope) + max(-ray_slope, 0.0);
+            moved = newton_step(room, ray_slope, STRIDE) + max(-ray_slope, 0.0);
 #elif KERNEL
-            moved = secant_step(newton_step(room, ray_slope), room);
+            moved = secant_step(newton_step(room, ray_slope, STRIDE), room);
 #else
             // Hermite patches can have ridges far narrower than a cell.
-            moved = secant_step(min(newton_step(room, ray_slope), 1.3 * room + 0.03), room);
+            moved = secant_step(min(newton_step(room, ray_slope, STRIDE), 1.3 * room + 0.03), room);
 #endif
             t += CELL * moved;
         } while (ray_slope > 0.0 && visibility > 0.0 && t < span.y && steps_left > 0);

@@ -55,6 +55,11 @@ const float NONE = 1e30;    // marks a t that is not known yet
 #else
 #define SLACK 0.0
 #endif
+#if KERNEL && KERNEL_TAPS == 3
+const float APPROACH = 0.6;  // replaces STRIDE while the ray nears the surface, for the step is checked
+#else
+#define APPROACH STRIDE
+#endif
 #if !KERNEL
 const float TOLERANCE = 0.003;  // the product of a hit's last two steps is under this times the slope
 #elif !PROBES_GRADIENT
@@ -90,7 +95,7 @@ bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale
         float t_clear = t + value + SLIVER;  // the ray is known to be clear up to here
         float t_after = NONE;                // the first t that was past the surface
         if (searching && t > 0.0) {
-            t = clamp(t + newton_step(value + SLACK, ray_slope), t_before, end);
+            t = clamp(t + newton_step(value + SLACK, ray_slope, APPROACH), t_before, end);
         }
         float last_t = t;
         if (searching) do {
@@ -107,7 +112,11 @@ bool march(Surface surface, sampler3D linear_guide, ivec3 size, vec3 slope_scale
             if (value <= 0.0) t_after = t;
             if (value > 0.0 && !skipped) t_before = t;
 
-            float dt = newton_step(value, ray_slope);
+#if KERNEL && KERNEL_TAPS == 3
+            float dt = newton_step(value, ray_slope, ray_slope > 0.0 ? APPROACH : STRIDE);
+#else
+            float dt = newton_step(value, ray_slope, STRIDE);
+#endif
 #if PROBES_GRADIENT
             bool converged = dt * dt < TOLERANCE * ray_slope;
 #else

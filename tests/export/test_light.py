@@ -46,7 +46,7 @@ def test_a_hit_and_a_shadow_take_few_fetches_and_the_hit_is_right():
     for rounded, allowed in (False, 0.003), (True, 0.012):
         found, fetches = shader.call(TRACE, 0 * rays + camera.eye, rays, rounded)
         wrong = np.abs(found - np.where(hit, truth, -1)) > 0.1 * field.spacing[0]
-        assert wrong.sum() <= allowed * hit.sum() and 16 < fetches[hit].mean() < 35
+        assert wrong.sum() <= allowed * hit.sum() and 10 < fetches[hit].mean() < 35
     points, normals = ray_casting.shaded_points(mesh, 500)
     assert 8 < shader.call(SOFT, points[normals @ SUN > 0], SUN)[1].mean() < 35
 

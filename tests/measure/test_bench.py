@@ -13,7 +13,7 @@ from subtexel.gpu.device import describe, run
 from subtexel.gpu.session import Session
 from subtexel.gpu.timing import Stopwatch
 from subtexel.measure import bench
-from subtexel.measure.bench import clocks_agree, select
+from subtexel.measure.bench import clocks_agree, mean_fetches, select
 from subtexel.measure.cases import _terrain, close_camera
 from subtexel.render.scene import Scene
 from support import noise
@@ -150,3 +150,17 @@ def test_shaders_are_timed_as_they_are_exported(monkeypatch):
         assert seen and not any(seen)
         st.resize(np.eye(3), (4, 4), device=device)
         assert seen[-1] == device.is_software
+
+
+def test_a_tracers_fetches_are_counted_with_its_normal():
+    """The textbook loop makes one fetch a step, and four for its gradient."""
+    cases = {case.name: case for case in select(["distance-32/"])}
+    scene = Scene(scenes.sculpture_field(32), method="linear", textbook=True)
+
+    def steps(gl):
+        scene.draw(gl, close_camera(scene, 16 / 9), {"steps": (target := gl.scratch((90, 160), 1))})
+        return target.read().mean()
+
+    textbook = mean_fetches(cases["distance-32/textbook"])
+    assert textbook == pytest.approx(run(None, steps) + 4, abs=0.06)
+    assert textbook < mean_fetches(cases["distance-32/fitted-8"]) < 5 * textbook

@@ -19,7 +19,7 @@ def plates(thicknesses=(0.1, 0.2, 0.35, 0.6)):
     """Tilted plates, whose thicknesses are about in cells at resolution 32."""
     return trimesh.util.concatenate(
         trimesh.creation.box((14, thickness, 11))
-        .apply_transform(trimesh.transformations.rotation_matrix(0.5 * k, (1, 0.3 * k, 0.2)))
+        .apply_transform(trimesh.transformations.rotation_matrix(0.2 + 0.5 * k, (1, 0.3 * k, 0.2)))
         .apply_translation((6 * (k % 2), 5.5 * k, 0))
         for k, thickness in enumerate(thicknesses)
     )
