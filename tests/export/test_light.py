@@ -117,8 +117,8 @@ def test_level_ground_is_hit_from_any_height(options):
 
 def test_a_membrane_that_the_guide_does_not_show_is_not_stepped_over():
     """A hole of one coefficient in a sheet: the spline closes it, where a plain fetch reads 0.6."""
-    coefficients = np.tile(np.abs(np.arange(13.0) - 6).clip(0, 3) - 0.8, (13, 13, 1))
-    coefficients[6, 6, 6] = 0.4
+    coefficients = np.full((13, 13, 13), 3.0)
+    coefficients[..., 5:8], coefficients[6, 6, 6] = (1.7, -2.2, 1.7), 0.6
     field = coded("quadratic", np.rint(42 * coefficients))
     starts = (5, 5, 12) + noise(600, 3) * (0.1, 0.1, 3) - (0.05, 0.05, 0)
     assert -0.05 * 42 / 255 < gap_of(field)(np.array([[5.0, 5, 5]]))[0] < 0
