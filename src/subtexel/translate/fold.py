@@ -109,6 +109,8 @@ def _binary(node: Expression) -> Expression | None:
 def _make(node: Expression) -> Expression | None:
     first, *others = parts = node.parts
     scalar = Type(node.type.scalar)
+    if node.type.length:
+        return None
     if others:
         if all(part == first for part in others) and first.type.width == 1:
             return replace(node, parts=(first,))

@@ -290,7 +290,7 @@ class Glsl:
             case "call":
                 return f"{self.global_name(node.value.name)}({self.arguments(node)})"
             case "make":
-                return self.make(node)
+                return self.array(node) if node.type.length else self.make(node)
             case "builtin":
                 return self.builtin(node)
             case "choose":
@@ -312,6 +312,9 @@ class Glsl:
 
     def arguments(self, call: Expression) -> str:
         return self.listed(call.parts)
+
+    def array(self, node: Expression) -> str:
+        return f"{node.type.name}[{node.type.length}]({self.listed(node.parts)})"
 
     def make(self, node: Expression) -> str:
         return f"{self.type(node.type)}({self.listed(node.parts)})"

@@ -112,6 +112,9 @@ class Hlsl(SeparateSamplers):
         is_cast = node.kind == "make" and text.startswith("(")
         return f"({text})" if is_cast and precedence > UNARY else text
 
+    def array(self, node: Expression) -> str:
+        return f"{{{self.listed(node.parts)}}}"
+
     def make(self, node: Expression) -> str:
         """Prints a constructor, or a cast where a single argument changes width."""
         if len(node.parts) > 1 or node.type.width == node.parts[0].type.width:

@@ -138,10 +138,14 @@ def _propagate_constant_arguments(function: Function, callers: Iterable[Function
 
 
 def _global_to_parameter(given: Variable, functions: list[Function]) -> None:
-    """Turns a global into the last parameter of each function that needs it. Callees come first."""
+    """Turns a global into the last parameter of each function that needs it and lacks its own.
+
+    In `functions`, callees come first.
+    """
     needing: set[Function] = set()
     for function in functions:
-        own = Variable(given.name, given.type, "in")
+        declared = [p for p in function.parameters if p.name == given.name]
+        own = declared[0] if declared else Variable(given.name, given.type, "in")
 
         def passed(node: Expression, own: Variable = own) -> Expression:
             if node.kind == "call" and node.value in needing:
@@ -149,7 +153,7 @@ def _global_to_parameter(given: Variable, functions: list[Function]) -> None:
             return use(own) if node.value is given else node
 
         function.body = [statement.mapped(passed) for statement in function.body]
-        if own in mentions(function.body):
+        if own in mentions(function.body) and not declared:
             function.parameters = [*function.parameters, own]
             needing.add(function)
 
@@ -159,6 +163,7 @@ def _localise_constants(program: list[Declaration], functions: Iterable[Function
     for function in functions:
         others = set(mentions(s for each in functions if each is not function for s in each.body))
         own = set(mentions(function.body)) - others
+        own = {variable for variable in own if not variable.type.length}  # a table stays on top
         moved = [item for item in _private_constants(program) if item.variable in own]
         inside = {s.variable: replace(s.variable, role="constant") for s in moved if s.variable}
         top = [replace(s, variable=inside[s.variable], above=()) for s in moved if s.variable]

@@ -42,7 +42,7 @@ _ELEMENTWISE = {
     *("max", "min", "mix", "normalize", "pow", "sin", "smoothstep", "sqrt", "step"),
 }
 _DEFINITION = re.compile(r"\s*#define (\w+) +(.*?)\s*(?://.*)?$")
-_SCALAR = re.compile(r"\b(float|u?int|bool)(?=\()", re.IGNORECASE)
+_SCALAR = re.compile(r"\b(float|u?int|bool)(?=[(\[])", re.IGNORECASE)
 _WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
 
 
@@ -56,8 +56,14 @@ def _without_macros(source: ShaderSource) -> Iterator[str]:
     """Expands #define macros line for line, so that each line keeps its origin."""
     macros: dict[str, str] = {}
 
-    def expanded(code: str) -> str:
-        return _WORD.sub(lambda w: expanded(macros[w[0]]) if w[0] in macros else w[0], code)
+    def expanded(code: str, within: tuple[str, ...] = ()) -> str:
+        """As in C, a macro's own name stands for itself inside it."""
+
+        def meaning(word: re.Match[str]) -> str:
+            is_macro = word[0] in macros and word[0] not in within
+            return expanded(macros[word[0]], (*within, word[0])) if is_macro else word[0]
+
+        return _WORD.sub(meaning, code)
 
     for line in source.lines:
         if definition := _DEFINITION.match(line):
@@ -305,6 +311,8 @@ class _Reader:
     def call(self, node: Node, name: str, parts: tuple[Expression, ...]) -> Expression:
         if name in self.functions:
             return Expression("call", self.functions[name].type, self.functions[name], parts)
+        if name.endswith("]"):
+            return Expression("make", Type(name.partition("[")[0].lower(), len(parts)), None, parts)
         name = name.lower() if _SCALAR.match(f"{name}(") else name
         if Type(name).width:
             return Expression("make", Type(name), None, parts)

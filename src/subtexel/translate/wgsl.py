@@ -178,6 +178,9 @@ class Wgsl(SeparateSamplers):
             raise Untranslatable(self.origin, "part of a variable as an out argument")
         return self.name(given.value) if given.value.is_output else f"&{self.name(given.value)}"
 
+    def array(self, node: Expression) -> str:
+        return f"{self.type(node.type)}({self.listed(node.parts)})"
+
     def make(self, node: Expression) -> str:
         return super().make(converted(node))
 
