@@ -50,6 +50,7 @@ nav:
       - guides/choose-a-filter.md
       - guides/engines.md
       - guides/bake-a-mesh.md
+      - guides/props.md
       - guides/distance-textures.md
       - guides/upsample-an-effect.md
       - guides/resample-a-dem.md

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -21,7 +22,7 @@ import subtexel as st
 from subtexel.cli import main
 from subtexel.demo import scenes
 from subtexel.demo.sheets import SHEETS
-from support import real_file, virtual_display
+from support import virtual_display
 from support.browser import THREE, chromium, install, reported
 
 IMAGES = ROOT / "docs" / "images"
@@ -86,14 +87,15 @@ def three_js() -> None:
     page = (ROOT / "examples/three_js/index.html").read_text("utf-8")
     words = re.findall(r"subtexel (bake .*)", page)[0].split()
     with tempfile.TemporaryDirectory() as name, chdir(name):
-        main([str(real_file("meshes/spot.obj")) if "MESH" in word else word for word in words])
+        shutil.copytree(ROOT / "examples/three_js/props", "props")
+        main(words)
         install(Path(name), THREE)
         ending = "report({ png: renderer.domElement.toDataURL() });</script>"
         found = reported(
-            Path(name), page.removesuffix("</script>\n") + ending, "--window-size=1400,1100"
+            Path(name), page.removesuffix("</script>\n") + ending, "--window-size=1600,1000"
         )
         Path("page.png").write_bytes(base64.b64decode(found["png"].partition(",")[2]))
-        picture = st.read("page.png").data[120:, :, :3]
+        picture = st.read("page.png").data[:, :, :3]
     st.write(
         IMAGES / "three-js.png",
         st.resize(picture, [n // 2 for n in picture.shape[:2]], linear=True),

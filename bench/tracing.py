@@ -5,6 +5,7 @@ Writes docs/methods/baked-shaders.md.
 
 from __future__ import annotations
 
+import json
 import time
 from functools import partial
 from typing import Any
@@ -16,10 +17,11 @@ from pages import ROOT, hardware, publish, table
 
 import subtexel as st
 from subtexel.check.oracles import marched, rays_of
+from subtexel.export.props import Props
 from subtexel.export.textures import bake_of
 from subtexel.gpu.device import run
 from subtexel.gpu.session import Session
-from support import ray_casting, real_file
+from support import checked, ray_casting, real_file, tool
 from support.baked_calls import BakedShader
 
 PAGE = "docs/methods/baked-shaders.md"
@@ -134,6 +136,42 @@ def light() -> None:
     publish(PAGE, "occlusion", table(header, occlusion))
 
 
+def scene() -> None:
+    """The three.js example's instances, each called alone at the points that its camera sees."""
+    page = (ROOT / "examples/three_js/index.html").read_text()
+    script = page[page.index("const [CHAIR") : page.index("// All that subtexel needs")]
+    instances = json.loads(checked(tool("node"), "-p", f"{script} JSON.stringify(instances)"))
+    props = [ROOT / f"examples/three_js/props/{name}.obj" for name in ("chair", "table", "vase")]
+    bakes = [bake_of(st.Field.fit(file, 40, bits=8, reach=6)) for file in props]
+    shader, triangles = BakedShader(Props(bakes, props)), ray_casting.furnished(instances)
+    camera, sun = st.Camera((1.2, 4.6, 6.6), (0, 0, 0), fov=32), np.array([-1.2, 1.5, 0.7])
+    rays = rays_of(camera, (180, 320)).reshape(-1, 3)
+    depth, faces = ray_casting.first_hits(triangles, camera.eye, rays)
+    normals = triangles.face_normals[faces[faces >= 0]]
+    points = camera.eye + (depth[:, None] * rays)[faces >= 0] + 1e-4 * normals
+    lit, fetches = np.ones(len(points)), np.zeros((2, len(points)))
+    for prop, *place in instances:
+        to_prop = np.linalg.inv(ray_casting.placed(*place))
+        local, turn = points @ to_prop[:3, :3].T + to_prop[:3, 3], to_prop[:3, :3].T
+        light, count = shader.call(f"m_shadow(T, {prop}, p, d, 0.06)", local, sun @ turn, True)
+        occlusion = f"m_occlusion(T, {prop}, p, normalize(d))"
+        fetches += count, shader.call(occlusion, local, normals @ turn, True)[1]
+        lit = np.minimum(lit, light)
+    facing = normals @ sun > 0.2
+    hidden = np.isfinite(ray_casting.cast(triangles, points, sun))
+    rows = [
+        ("fetches for a pixel's shadow: mean, and 99th percentile", *spread(fetches[0])),
+        ("the same for its occlusion", *spread(fetches[1])),
+        ("shadowed pixels that are lit", f"{100 * np.mean(lit[facing & hidden] > 0.1):.1f}%", ""),
+        ("sunlit pixels that are dark", f"{100 * np.mean(lit[facing & ~hidden] < 0.02):.1f}%", ""),
+    ]
+    publish("docs/guides/props.md", "scene", table((f"{len(instances)} instances", "", ""), rows))
+
+
+def spread(counts: Any) -> tuple[str, str]:
+    return f"{counts.mean():.0f}", f"{np.quantile(counts, 0.99):.0f}"
+
+
 def fits() -> None:
     rows = []
     for name, mesh in list(meshes().items())[:3]:
@@ -162,4 +200,5 @@ def fits() -> None:
 if __name__ == "__main__":
     traces()
     light()
+    scene()
     fits()

@@ -38,6 +38,7 @@ def _readers_files(cli):
     place = {"crs": "EPSG:32619", "transform": (30, 0, 0, 0, -30, 0)}
     st.write("dem.tif", st.Raster(scenes.terrain().values[:40, :50], **place))
     trimesh.creation.icosphere(2).export("model.obj")
+    shutil.copytree(ROOT / "examples/three_js/props", ".", dirs_exist_ok=True)
     Path("points.csv").write_text("x,y\n100,-100\n")
     for name, side in {"fog": 4, "low_depth": 4, "depth": 16, "reference": 16}.items():
         st.write(f"{name}.exr", np.ones((side, side), np.float32))

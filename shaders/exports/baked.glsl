@@ -13,9 +13,9 @@
 #switch FARTHEST  // the greatest clearance that is used, or can be trusted
 
 // The minimum corner of the surface's bounding box.
-const vec3 BOX_MIN = vec3(LOW);
+const vec3 BOX_MIN = LOW;
 // The maximum corner of the bounding box.
-const vec3 BOX_MAX = vec3(HIGH);
+const vec3 BOX_MAX = HIGH;
 // The most steps that a ray may take.
 const int MAX_STEPS = STEPS;
 // How far a shaded point may lie inside the surface without being shadowed by it.
@@ -24,18 +24,18 @@ const float SHADOW_BIAS = BIAS;
 const float OCCLUSION_RADIUS = RADIUS;
 
 #include "sampling/space.glsl"
-const Cell SIZE = Cell(NODES);    // in nodes
-const vec3 SPACING = vec3(UNIT);  // of the nodes
+const Cell SIZE = NODES;    // in nodes
+const vec3 SPACING = UNIT;  // of the nodes
 const float CELL = SMALLEST;      // the shortest side of a cell
 const float REACH = FARTHEST;     // the greatest distance that shadows and occlusion trust
-#define SLOPE_SCALE vec3(SLOPES)
+#define SLOPE_SCALE SLOPES
 
 #if DIM == 2
 #switch START    // the position of the first node, at the height that a texel of zero stands for
 #switch LEVELS   // `levels` in trace/heightfield.glsl
 #switch HEIGHTS  // `height_range` in trace/heightfield.glsl
-const vec3 ORIGIN = vec3(START);  // the first node, at the height of a texel of zero
-#define HEIGHT_RANGE vec2(HEIGHTS)
+const vec3 ORIGIN = START;  // the first node, at the height of a texel of zero
+#define HEIGHT_RANGE HEIGHTS
 #include "trace/terrain_queries.glsl"
 #else
 #switch VALUE_SCALE  // converts a texel to the field's value

@@ -67,7 +67,7 @@ Hermite hermite_load(Nodes nodes, Cell size, vec3 slope_scale, Cell cell) {
 #elif DIM == 2
         ivec2 texel = cell + ivec2(n & 1, n >> 1);
 #else
-        ivec3 texel = cell + ivec3(n & 1, n >> 1, 0);
+        ivec3 texel = texture_index(cell + ivec3(n & 1, n >> 1, 0));
 #endif
 #if COMPACT
         piece.first[n] = compact_decode(texelFetch(nodes, texel, 0).xy, slope_scale);

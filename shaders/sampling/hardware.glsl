@@ -2,7 +2,7 @@
 
 /// The texture coordinates of a linear fetch at this offset from the cell.
 Point fetch_place(Cell size, Cell cell, Point offset) {
-    return within_region(size, (Point(cell) + 0.5 + offset) / Point(size));
+    return within_region(size, texture_coordinates(Point(cell) + 0.5 + offset, size));
 }
 
 /// The filtered value at cell + t, with taps merged into linear fetches (Sigg and Hadwiger,

@@ -29,6 +29,8 @@ ivec4 region;
 #define Point vec3
 #endif
 
+#include "sampling/atlas.glsl"
+
 /// A separable filter works out each tap's position and weight for all axes at once. The tap that
 /// is number i along x, j along y and k along z then takes x from the first, y from the second...
 #if DIM == 1
@@ -56,7 +58,7 @@ vec3 coordinates(vec2 uv) { return vec3(uv, float(layer)); }
 ivec3 address(ivec2 texel) { return ivec3(texel, layer); }
 #else
 Point coordinates(Point uv) { return uv; }
-Cell address(Cell texel) { return texel; }
+Cell address(Cell texel) { return texture_index(texel); }
 #endif
 #if REGION
 vec4 texel_in(Sampler tex, int level, Cell texel) { return texelFetch(tex, address(region.xy + texel), level); }

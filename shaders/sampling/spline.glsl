@@ -93,7 +93,7 @@ float spline_at(Sampler coefficients, Cell size, Point p, out Point gradient) {
 // The field's value at p, from linear fetches that each blend several coefficients.
 float spline_merged(Sampler linear_coefficients, Cell size, Point p) {
 #if KERNEL_IS_TENT
-    return linear_at(linear_coefficients, 0, (p + 0.5) / Point(size)).r - STORED_ZERO;
+    return linear_at(linear_coefficients, 0, texture_coordinates(p + 0.5, size)).r - STORED_ZERO;
 #else
     Point cell = spline_cell(size, p);
     Cell texels = size + 2 * BORDER;   // the coefficients have a border

@@ -13,8 +13,8 @@ const float OVERSTEP = 0.3;  // the most that a step adds to the distance that w
 void guide_ray(ivec3 size, vec3 origin, vec3 direction, float slope, float margin, out vec3 uvw_start,
                out vec3 uvw_dir, out float bias, out float to_cells) {
     // The ray in texture coordinates, and the conversion from a texel's value to a distance in cells.
-    uvw_start = (origin + (0.5 + float(GUIDE_BORDER))) / vec3(size + 2 * GUIDE_BORDER);
-    uvw_dir = direction / vec3(size + 2 * GUIDE_BORDER);
+    uvw_start = texture_coordinates(origin + (0.5 + float(GUIDE_BORDER)), size + 2 * GUIDE_BORDER);
+    uvw_dir = texture_direction(direction, size + 2 * GUIDE_BORDER);
     bias = margin + STORED_ZERO;
     to_cells = 1.0 / slope;
 }

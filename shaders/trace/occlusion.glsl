@@ -15,6 +15,10 @@ const float CLEAR = 0.24;     // and that at which it is wholly open
 
 // Ambient occlusion at p: the cosine-weighted fraction of directions that are open, from 0 to 1.
 float entry_occlusion(TEXTURES, vec3 p, vec3 normal) {
+#if DIM == 3
+    if (length(max(max(BOX_MIN - p, p - BOX_MAX), 0.0)) > (1.0 + CLEAR) * OCCLUSION_RADIUS) return 1.0;
+
+#endif
     // A point that is just inside the surface sees that surface as if it passed through the point.
     float depth = clamp(-clearance(ARGUMENTS, p, 0.0), 0.0, SHADOW_BIAS) + 0.1 * CELL;
     float open = 0.0;

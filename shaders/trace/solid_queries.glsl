@@ -5,8 +5,8 @@
 #include "trace/guide.glsl"
 
 #if OWN_GUIDE
-#define TEXTURES sampler3D linear_tex
-#define ARGUMENTS linear_tex
+#define SAMPLERS sampler3D linear_tex
+#define GIVEN linear_tex
 #define TEX linear_tex
 #define GUIDE linear_tex
 #else
@@ -15,10 +15,21 @@
 #else
 #define TEX tex
 #endif
-#define TEXTURES Surface TEX, sampler3D linear_guide
-#define ARGUMENTS TEX, linear_guide
+#define SAMPLERS Surface TEX, sampler3D linear_guide
+#define GIVEN TEX, linear_guide
 #define GUIDE linear_guide
 #endif
+#if ATLAS
+#define TEXTURES SAMPLERS, int prop
+#define ARGUMENTS GIVEN, prop
+#define STORED_SIZE ivec3(stored(vec3(SIZE)))
+#else
+#define TEXTURES SAMPLERS
+#define ARGUMENTS GIVEN
+#define STORED_SIZE SIZE
+#endif
+#define FIRST_NODE vec3(INSET)
+#define LAST_NODE vec3(SIZE - 1) - INSET
 
 // Outside the box a distance keeps growing from its value on the box, and is still a safe step.
 float extended(float value, vec3 outside) {
@@ -29,11 +40,11 @@ float extended(float value, vec3 outside) {
 // The signed distance at p, which is negative inside.
 float entry_distance(TEXTURES, vec3 p) {
     vec3 grid_pos = (p - BOX_MIN) / SPACING;
-    vec3 clamped = clamp(grid_pos, vec3(0.0), vec3(SIZE - 1));
+    vec3 clamped = clamp(grid_pos, FIRST_NODE, LAST_NODE);
 #if KERNEL && !NO_BLENDS
-    return extended(SCALE * spline_merged(TEX, SIZE, clamped), grid_pos - clamped);
+    return extended(SCALE * spline_merged(TEX, STORED_SIZE, stored(clamped)), grid_pos - clamped);
 #else
-    return extended(SCALE * distance_value(TEX, SIZE, SLOPE_SCALE, clamped), grid_pos - clamped);
+    return extended(SCALE * distance_value(TEX, STORED_SIZE, SLOPE_SCALE, stored(clamped)), grid_pos - clamped);
 #endif
 }
 
@@ -42,10 +53,10 @@ vec3 entry_normal(TEXTURES, vec3 p) {
     vec3 grid_pos = (p - BOX_MIN) / SPACING;
     vec3 clamped = clamp(grid_pos, vec3(0.0), vec3(SIZE - 1));
     vec3 gradient;
-    distance_at(TEX, SIZE, SLOPE_SCALE, clamped, gradient);
+    distance_at(TEX, STORED_SIZE, SLOPE_SCALE, stored(clamped), gradient);
     // Saturated distances have no gradient, so fall back on the direction from the centre.
     vec3 outward = grid_pos / vec3(SIZE - 1) - 0.4999;
-    return normalize(gradient / SLOPE * (CELL / SPACING) + 1e-4 * outward);
+    return normalize(unstored(gradient) / SLOPE * (CELL / SPACING) + 1e-4 * outward);
 }
 
 // The first t, up to max_distance, at which origin + t * direction is on the surface; or -1.
@@ -53,21 +64,21 @@ float entry_trace(TEXTURES, vec3 origin, vec3 direction, float max_distance) {
     vec3 grid_origin = (origin - BOX_MIN) / SPACING;
     float t_scale = length(direction / SPACING);
     vec3 grid_dir = direction / SPACING / t_scale;
-    vec2 span = ray_box(grid_origin, 1.0 / ray_nonzero(grid_dir), vec3(0.0), vec3(SIZE - 1));
+    vec2 span = ray_box(grid_origin, 1.0 / ray_nonzero(grid_dir), FIRST_NODE, LAST_NODE);
     span.y = min(span.y, max_distance * t_scale);
     int steps_left = MAX_STEPS;
     bool cut;
     vec3 gradient;
-    float hit = trace_distance(TEX, GUIDE, SIZE, SLOPE_SCALE, SLOPE, MARGIN, grid_origin, grid_dir,
-                               span, steps_left, cut, gradient);
+    float hit = trace_distance(TEX, GUIDE, STORED_SIZE, SLOPE_SCALE, SLOPE, MARGIN, stored(grid_origin),
+                               stored(grid_dir), span, steps_left, cut, gradient);
     return hit < 0.0 ? -1.0 : hit / t_scale;
 }
 
 // Roughly the distance from p to the surface, in one fetch.
 float rough_distance(TEXTURES, vec3 p) {
     vec3 grid_pos = (p - BOX_MIN) / SPACING;
-    vec3 clamped = clamp(grid_pos, vec3(0.0), vec3(SIZE - 1));
-    vec3 uvw = (clamped + (0.5 + float(GUIDE_BORDER))) / vec3(SIZE + 2 * GUIDE_BORDER);
+    vec3 clamped = clamp(grid_pos, FIRST_NODE, LAST_NODE);
+    vec3 uvw = texture_coordinates(stored(clamped) + (0.5 + float(GUIDE_BORDER)), SIZE + 2 * GUIDE_BORDER);
     return extended(SCALE * (textureLod(GUIDE, uvw, 0.0).r - STORED_ZERO), grid_pos - clamped) / STEEPNESS;
 }
 
@@ -93,7 +104,8 @@ float clearance(TEXTURES, vec3 p, float enough) {
 // over its distance from the occluder: 0 is a hard shadow, and 0.2 a soft one.
 float entry_shadow(TEXTURES, vec3 p, vec3 to_light, float softness) {
     vec3 light_dir = normalize(to_light);
-    vec2 span = ray_box(p, 1.0 / ray_nonzero(light_dir), BOX_MIN - REACH, BOX_MAX + REACH);
+    float widest = min(softness * length(max(p - BOX_MIN, BOX_MAX - p)), REACH);  // of a penumbra
+    vec2 span = ray_box(p, 1.0 / ray_nonzero(light_dir), BOX_MIN - widest, BOX_MAX + widest);
     float margin = SCALE * MARGIN / STEEPNESS;     // the most that a rough distance may be too long
     float steepest = SCALE * SLOPE / STEEPNESS;    // the most that a distance changes over a cell
     float overstep = min(margin / steepest, 0.2);  // in cells; the margin usually has this to spare
@@ -126,12 +138,12 @@ float entry_shadow(TEXTURES, vec3 p, vec3 to_light, float softness) {
         if (!is_far) do {
             steps_left--;
             vec3 grid_pos = (p + t * light_dir - BOX_MIN) / SPACING;
-            vec3 clamped = clamp(grid_pos, vec3(0.0), vec3(SIZE - 1));
+            vec3 clamped = clamp(grid_pos, FIRST_NODE, LAST_NODE);
             vec3 gradient;
-            float value = SCALE * probe(TEX, SIZE, SLOPE_SCALE, clamped, gradient);
+            float value = SCALE * probe(TEX, STORED_SIZE, SLOPE_SCALE, stored(clamped), gradient);
             float next = extended(value, grid_pos - clamped) / STEEPNESS;
-            ray_slope = slope_along(gradient / SLOPE, light_dir * CELL / SPACING, (next - gap) / steepest,
-                                    moved, 1.0);
+            ray_slope = slope_along(gradient / SLOPE, stored(light_dir * CELL / SPACING),
+                                    (next - gap) / steepest, moved, 1.0);
             gap = next;
             float room = gap - level - 0.02 * CELL;  // less a little, so that a graze counts as a hit
             visibility = min(visibility, room / clamp(softness * (t - t_lit), 1e-3 * CELL, REACH));

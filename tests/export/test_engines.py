@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy import ndimage
 import subtexel as st
 from subtexel.check.oracles import rays_of
 from subtexel.reference.color import to_linear
-from support import ROOT, godot
+from support import ROOT, godot, ray_casting
 from support.browser import THREE, install, reported
 
 pytestmark = pytest.mark.slow
@@ -38,7 +39,7 @@ def baked(cli, example, place=(0, 0, 0)):
 
 
 def test_three_js_shows_what_render_does_among_its_own_meshes(cli, tmp_path):
-    page = (ROOT / "examples/three_js/index.html").read_text()
+    page = (ROOT / "examples/three_js/traced.html").read_text()
     assert THREE.partition("@")[2] in (ROOT / "examples/three_js/package.json").read_text()
     glue = page.split("// All that subtexel needs")[1].split("\n\n")[0].splitlines()[1:]
     assert len(glue) <= 5
@@ -115,3 +116,73 @@ def test_godot_takes_a_second_copy_for_a_texture_with_other_hints(tmp_path):
     assert shown[0, 0, :2] == pytest.approx([255, 255 * 1.5 / 7], abs=2)
     with pytest.raises(AssertionError, match=r"hint|differ"):
         godot.drawn(tmp_path, job("one copy", "st_bicubic"), files)
+
+
+SCENE = """const { width, height } = renderer.domElement, gl = renderer.getContext();
+const shots = [];
+for (const output of ["vec4(lit, open, 1.0, 1.0)", "vec4(normal * 0.5 + 0.5, 1.0)"]) {
+  for (const { material } of scene.children) {
+    material.fragmentShader = material.fragmentShader.replace(/(?<=FragColor = ).*/, `${output};`);
+    material.needsUpdate = true;
+  }
+  draw();
+  const pixels = new Uint8Array(4 * width * height);
+  gl.readPixels(0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE, pixels);
+  shots.push([...pixels]);
+}
+report({ width, shots, instances, toSun: uniforms.toSun.value.toArray() });
+</script>"""
+
+
+def test_the_three_js_scene_has_the_shadows_of_its_triangles(cli, tmp_path):
+    page = (ROOT / "examples/three_js/index.html").read_text()
+    assert len(page.split("// All that subtexel needs")[1].split("\n\n")[0].splitlines()[1:]) <= 10
+    shutil.copytree(ROOT / "examples/three_js/props", "props")
+    assert cli(*shlex.split(re.search(r"subtexel (bake .*)", page)[1])).code == 0
+    install(tmp_path, THREE)
+    page = page.removesuffix("</script>\n")
+    found = reported(tmp_path, page + SCENE, "--window-size=500,400")
+    light, normals = np.reshape(found["shots"], (2, -1, found["width"], 4))[:, ::-1, :, :3] / 255
+    assert len(found["instances"]) >= 20 and len({row[0] for row in found["instances"]}) == 3
+
+    scene, sun = ray_casting.furnished(found["instances"]), np.array(found["toSun"])
+    camera = st.Camera((1.2, 4.6, 6.6), (0, 0, 0), fov=32)
+    rays = rays_of(camera, light.shape[:2]).reshape(-1, 3)
+    depth, normals = ray_casting.cast(scene, camera.eye, rays), 2 * normals.reshape(-1, 3) - 1
+    seen = np.isfinite(depth) & (light[..., 2].ravel() == 1) & (normals @ sun > 0.2)
+    points = camera.eye + depth[seen, None] * rays[seen] + 1e-4 * normals[seen]
+    hidden, (lit, open_, _) = (
+        np.isfinite(ray_casting.cast(scene, points, sun)),
+        light.reshape(-1, 3)[seen].T,
+    )
+    assert 0.1 < hidden.mean() < 0.5 and (hidden & (points[:, 1] > 0.1)).sum() > 300
+    assert np.mean(lit[hidden] > 0.1) < 0.02
+    assert np.mean(lit[~hidden] < 0.02) < 0.03 and np.mean(lit[~hidden]) > 0.85
+    truth = ray_casting.openness(scene, points[::40], normals[seen][::40], 0.3, 64)
+    assert np.abs(open_[::40] - truth).mean() < 0.02 < truth.std()
+
+
+def test_godot_shades_a_wall_with_two_props(cli, tmp_path):
+    shader = (ROOT / "examples/godot/props.gdshader").read_text()
+    shutil.copytree(ROOT / "examples/three_js/props", ".", dirs_exist_ok=True)
+    assert cli(*shlex.split(re.search(r"subtexel (bake .*)", shader)[1])).code == 0
+    instances, sun = [(0, -0.5, -0.4, 0.6, 0.7, 1.3), (2, 0.6, -0.3, 0.7, 0, 1.2)], (0.2, 0.1, 1.0)
+    given = {
+        "field": {"file": "props.dds"},
+        "count": {"int": 2},
+        "prop": {"ints": [row[0] for row in instances]},
+        "to_prop": {
+            "matrices": [
+                np.linalg.inv(ray_casting.placed(*row[1:])).T.tolist() for row in instances
+            ]
+        },
+        "to_sun": {"vector": sun},
+    }
+    files, shape = {path.name: path.read_bytes() for path in Path().glob("props.*")}, (120, 160)
+    (shown,) = godot.drawn(tmp_path, [("props", shader, given, shape)], files)
+    rays = rays_of(st.Camera((0, 0, 4), (0, 0, 0), fov=40), shape).reshape(-1, 3)
+    wall = (0, 0, 4) - 4 * rays / rays[:, 2:]
+    hidden = np.isfinite(ray_casting.cast(ray_casting.furnished(instances, floor=False), wall, sun))
+    light = shown[..., 0].ravel() / shown[0, 0, 0]
+    assert hidden.mean() > 0.03 and np.mean(light[hidden] > 0.5) < 0.02
+    assert np.mean(light[~hidden] < 0.5) < 0.03

@@ -193,7 +193,7 @@ def test_skipping_far_nodes_and_known_signs_changes_no_distance(resolution, monk
             np.vstack([ring.faces, hollow.faces[:, ::-1] + len(ring.vertices)]),
         )
     )
-    grid, measure = BakeGrid.around(mesh, resolution, 0), MeshDistance(mesh)
+    grid, measure = BakeGrid.around(mesh.centre, mesh.extent, resolution), MeshDistance(mesh)
     nodes = grid.origin + np.indices(grid.shape).reshape(3, -1).T * grid.cell
     distances, gradients = measure(nodes)
     for band in np.inf, 1.5:

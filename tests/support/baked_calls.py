@@ -9,7 +9,8 @@ import numpy as np
 
 import subtexel as st
 from subtexel.base.resources import SHADERS
-from subtexel.export.bundle import write_textures
+from subtexel.export.bundle import write_props, write_textures
+from subtexel.export.props import Props
 from subtexel.export.textures import bake_of
 from subtexel.gpu.device import run
 
@@ -28,11 +29,16 @@ class BakedShader:
     """A field's GLSL, whose names start with m_. In a call, T stands for its textures."""
 
     def __init__(self, field):
+        """`field` may also be `Props`."""
+        is_shared = isinstance(field, Props)
         with tempfile.TemporaryDirectory() as folder:
-            write_textures(field, Path(folder, "m.ktx2"), language="glsl")
+            write = write_props if is_shared else write_textures
+            write(field, Path(folder, "m.ktx2"), language="glsl")
             self.source = Path(folder, "m.glsl").read_text()
         count = re.search(r"(?s)m_normal\((.*?)\)", self.source)[1].count("sampler")
-        self.textures = list(bake_of(field).textures.values())[:count]
+        self.textures = list((field.textures() if is_shared else bake_of(field).textures).values())[
+            :count
+        ]
 
     def constant(self, name):
         return float(re.search(rf"M_{name} (?:= )?([-\d.e]+)", self.source)[1])

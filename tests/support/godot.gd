@@ -4,9 +4,20 @@ extends Node
 const FLOATS = [Image.FORMAT_RF, Image.FORMAT_RGF, Image.FORMAT_RGBF, Image.FORMAT_RGBAF]
 
 
-func texture(given):
+# The value of a uniform: a texture, unless it says otherwise.
+func value_of(given):
 	if given.has("file"):
 		return load("res://" + given.file)
+	if given.has("int"):
+		return int(given.int)
+	if given.has("ints"):
+		return PackedInt32Array(given.ints)
+	if given.has("vector"):
+		return Vector3(given.vector[0], given.vector[1], given.vector[2])
+	if given.has("matrices"):
+		var column = func(c): return Vector4(c[0], c[1], c[2], c[3])
+		var matrix = func(m): return Projection(column.call(m[0]), column.call(m[1]), column.call(m[2]), column.call(m[3]))
+		return given.matrices.map(matrix)
 	var images: Array[Image] = []
 	for data in given.images:
 		var format = FLOATS[int(given.channels) - 1]
@@ -24,6 +35,7 @@ func texture(given):
 
 
 # A box with the material, lit from the eye. A blue wall lies behind z = 0.
+# A material for ordinary meshes goes on that wall instead.
 func stage(view, material):
 	var box = MeshInstance3D.new()
 	var wall = MeshInstance3D.new()
@@ -34,6 +46,9 @@ func stage(view, material):
 	wall.scale *= 9
 	wall.material_override = StandardMaterial3D.new()
 	wall.material_override.albedo_color = Color.BLUE
+	if material.get_shader_parameter("count") != null:
+		wall.material_override = material
+		box.visible = false
 	camera.position.z = 4
 	camera.fov = 40
 	for node in [box, wall, camera, DirectionalLight3D.new()]:
@@ -53,8 +68,8 @@ func _ready():
 		var material = ShaderMaterial.new()
 		material.shader = load(job.shader)
 		for key in job.textures:
-			rectangle.texture = texture(job.textures[key]) if key == "TEXTURE" else rectangle.texture
-			material.set_shader_parameter(key, texture(job.textures[key]))
+			rectangle.texture = value_of(job.textures[key]) if key == "TEXTURE" else rectangle.texture
+			material.set_shader_parameter(key, value_of(job.textures[key]))
 		if rectangle.texture == null:
 			rectangle.texture = ImageTexture.create_from_image(Image.create(1, 1, false, Image.FORMAT_L8))
 		view.size = Vector2i(job.width, job.height)

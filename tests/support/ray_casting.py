@@ -4,6 +4,8 @@ import igl
 import numpy as np
 import trimesh
 
+from support import ROOT
+
 
 def chair():
     """Its legs and back are about a cell thick at resolution 32."""
@@ -26,12 +28,16 @@ def plates(thicknesses=(0.1, 0.2, 0.35, 0.6)):
 
 
 def cast(mesh, origins, directions):
-    """The distance along each ray to the first triangle, or inf."""
+    return first_hits(mesh, origins, directions)[0]
+
+
+def first_hits(mesh, origins, directions):
+    """The distance along each ray to the first triangle, or inf; and that triangle, or -1."""
     triangles, tree = (np.array(mesh.vertices), np.array(mesh.faces)), igl.AABB()
     tree.init(*triangles)
     rays = map(np.ascontiguousarray, np.broadcast_arrays(origins, np.float64(directions)))
     faces, distances, _ = tree.intersect_ray_first(*triangles, *rays)
-    return np.where(faces >= 0, distances, np.inf)
+    return np.where(faces >= 0, distances, np.inf), faces
 
 
 def shaded_points(mesh, count):
@@ -55,3 +61,19 @@ def openness(mesh, points, normals, radius, rays=200):
     directions /= np.linalg.norm(directions, axis=2, keepdims=True)
     found = cast(mesh, np.repeat(points, rays, 0), directions.reshape(-1, 3))
     return (found > radius).reshape(-1, rays).mean(1)
+
+
+def placed(x, y, z, turn, scale):
+    """The matrix of an instance in the three.js example."""
+    matrix = trimesh.transformations.rotation_matrix(turn, (0, 1, 0)) @ np.diag([scale] * 3 + [1])
+    matrix[:3, 3] = x, y, z
+    return matrix
+
+
+def furnished(instances, floor=True):
+    """The triangles of the three.js example's props, placed as its list of instances says."""
+    folder = ROOT / "examples/three_js/props"
+    props = [trimesh.load(folder / f"{name}.obj") for name in ("chair", "table", "vase")]
+    parts = [props[prop].copy().apply_transform(placed(*place)) for prop, *place in instances]
+    ground = trimesh.creation.box((12, 1, 12)).apply_translation((0, -0.5, 0))
+    return trimesh.util.concatenate(parts + [ground] * floor)

@@ -90,7 +90,7 @@ def run(args: argparse.Namespace) -> None:
     if photo:
         warn_unless_srgb(photo, args.drape)
     field, heights = field_of(
-        args, device=device, widest=widest_heightfield(session_of(device).max_size)
+        args, args.input, device=device, widest=widest_heightfield(session_of(device).max_size)
     )
     drape = laid_over(photo, heights.ground if heights else None) if photo else None
     to_scale = heights is None or heights.values.ndim != 2 or heights.spacing or args.spacing

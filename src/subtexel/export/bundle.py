@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from subtexel.base.arguments import Refusal, choice
 from subtexel.base.atomic import Draft, replacing
 from subtexel.export.baked import baked_shader
+from subtexel.export.props import Props
 from subtexel.export.snippets import LANGUAGES
 from subtexel.export.textures import bake_of
 from subtexel.fields.field import Field
@@ -112,13 +114,32 @@ def write_textures(
 ) -> dict[str, Any]:
     """Writes all of a bake's files or none, never over an input. Returns the description."""
     check_bundle(path, field.bits, method, half, language)
-    bake, is_raw = bake_of(field, method, half), path.suffix.lower() == ".json"
+    bake = bake_of(field, method, half)
     about = bake.description | {"box": bake.box.tolist()}
     if not field.compact or "nodes" not in bake.textures:
         about["plain_sampling"] = bake.plain_sampling
-    textures = (
-        _for_godot(path.suffix.lower(), bake.textures) if language == "godot" else bake.textures
-    )
+    shader = partial(baked_shader, bake, folders=folders)
+    return _write(path, about, bake.textures, shader, language, inputs)
+
+
+def write_props(
+    props: Props, path: Path, language: str | None = None, inputs: Iterable[Path] = ()
+) -> dict[str, Any]:
+    """Like `write_textures`, for solids that share one texture."""
+    about = props.description(path.stem)
+    return _write(path, about, props.textures(), props.shader, language, inputs)
+
+
+def _write(
+    path: Path,
+    about: dict[str, Any],
+    textures: dict[str, NDArray[Any]],
+    source_of: Callable[[dict[str, Any], str, str], str],
+    language: str | None,
+    inputs: Iterable[Path],
+) -> dict[str, Any]:
+    is_raw, about = path.suffix.lower() == ".json", about | {"textures": {}}
+    textures = _for_godot(path.suffix.lower(), textures) if language == "godot" else textures
     with replacing(path) as main:
 
         def draft(suffix: str) -> Draft:
@@ -131,7 +152,7 @@ def write_textures(
             about["textures"][name] = _write_texture(draft(suffix), texels)
         if language:
             shader = draft("." + LANGUAGES[language].suffix.rpartition(".")[2])
-            shader.write(baked_shader(bake, path.stem, language, folders).encode())
+            shader.write(source_of(about, path.stem, language).encode())
             about["shader"] = {"file": shader.path.name, "language": language}
         draft(path.suffix if is_raw else ".json").write(f"{json.dumps(about, indent=2)}\n".encode())
     return about
@@ -153,4 +174,5 @@ def import_settings(about: dict[str, Any]) -> list[str]:
             f"  Unity: {unity}sRGB off, Non-Power of 2 None, Generate Mipmaps off, "
             "Compression None, Wrap Mode Clamp, Filter Mode Bilinear",
         ]
-    return [*lines, "Unity stores the last row first, so mirror each point for the shader."]
+    remedy = "define FLIP_ROWS as 1, after the prefix" if "props" in about else "mirror each point"
+    return [*lines, f"Unity stores the last row first, so for the shader, {remedy}."]

@@ -71,10 +71,18 @@ def _tree(source: ShaderSource) -> list[Declaration]:
 
 
 def printed(
-    snippet: Snippet, title: str, printer: Glsl, guard: str, folders: Sequence[Path]
+    snippet: Snippet,
+    title: str,
+    printer: Glsl,
+    guard: str,
+    folders: Sequence[Path],
+    first: Sequence[Declaration] = (),
 ) -> str:
-    """A snippet's header and source. Files in `folders` override the package's own shaders."""
-    declarations = _tree(assemble(snippet.file, snippet.defines, folders, version=""))
+    """A snippet's header, then the declarations that come `first`, and its source.
+
+    Files in `folders` override the package's own shaders.
+    """
+    declarations = [*first, *_tree(assemble(snippet.file, snippet.defines, folders, version=""))]
     code = printer.guarded(printer.program(declarations), guard)
     facts = [("Call", printer.call_line(entry)) for entry in entries_of(declarations)]
     facts += [("Sampler", snippet.sampler), ("Fetches", snippet.fetches), ("Paper", snippet.paper)]

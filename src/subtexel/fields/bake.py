@@ -33,14 +33,14 @@ class BakeGrid:
     cell: float
 
     @classmethod
-    def around(cls, mesh: Solid, resolution: int, thickness: float) -> BakeGrid:
-        extent = mesh.extent + thickness
+    def around(cls, centre: Vectors, extent: Vectors, resolution: int) -> BakeGrid:
+        """The grid round a box with this middle and these sides."""
         margin = min(_MARGIN, (resolution - 1) / 6)
         cell = float(extent.max()) / (resolution - 1 - 2 * margin)
         shape = np.ceil(extent / cell + 2 * margin - 1e-6).astype(int) + 1
         # An odd count puts nodes on the middle plane, where a flat plate would otherwise vanish.
         shape = np.minimum(shape | 1, resolution)
-        return cls(tuple(map(int, shape)), mesh.centre - (shape - 1) * cell / 2, cell)
+        return cls(tuple(map(int, shape)), centre - (shape - 1) * cell / 2, cell)
 
 
 class MeshDistance:

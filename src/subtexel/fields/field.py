@@ -397,7 +397,7 @@ def _mesh_grid(
             "guess near the gaps; for a shell, give a thickness",
             stacklevel=3,
         )
-    return prepared, BakeGrid.around(prepared, resolution, shell), shell
+    return prepared, BakeGrid.around(prepared.centre, prepared.extent + shell, resolution), shell
 
 
 def _evaluate(gl: Session, nodes: Nodes, points: Vector) -> NDArray[Any]:

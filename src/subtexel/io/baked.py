@@ -45,6 +45,8 @@ def load_bake(path: Path) -> storage.Loaded | None:
         return None
     if about[VERSION_KEY] != VERSION:
         raise ValueError(f"{path} is a bake of version {about[VERSION_KEY]}; upgrade subtexel")
+    if "props" in about:
+        raise ValueError(f"{path} holds several props; open one of them from its own source")
     try:
         return _field_of(about, path.parent)
     except (LookupError, TypeError, ValueError) as error:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.base.arguments import Refusal, check_fits
+from subtexel.base.arguments import Refusal, check_fits, whole
+from subtexel.fields.bake import BakeGrid
 from subtexel.fields.field import Field, field_of, nodes_of, resampled_shape
 from subtexel.fields.nodes import LONGEST_SIDE, Layout, Nodes
 from subtexel.filters.options import Options
@@ -27,7 +28,7 @@ from subtexel.io.geo.ground import cell_metres
 from subtexel.io.geo.place import Turn, north_up
 from subtexel.io.raster import Raster, rescaled
 from subtexel.io.side_inputs import scalars_of
-from subtexel.meshes.files import is_mesh
+from subtexel.meshes.files import is_mesh, read_mesh
 from subtexel.meshes.solid import MeshLike
 from subtexel.render.surface import surface_of
 
@@ -185,6 +186,17 @@ def open_field(
     finer = 4 * (resolution or 0) if "basis" in options else 0
     heights = read_heights(source, resolution, widest, finer, device)
     return grid_field(heights, resolution, spacing, device, **options), heights
+
+
+def planned_shape(source: InputFile, options: dict[str, Any]) -> tuple[int, ...]:
+    """The shape that `open_field` would give a mesh's or a grid's field, without making it."""
+    resolution = options.get("resolution")
+    if not is_mesh(source.path):
+        return resampled_grid(read_heights(source, resolution), resolution)[0]
+    mesh = read_mesh(source.path)
+    extent = np.ptp(mesh.vertices[mesh.faces.ravel()], axis=0) + options.get("thickness", 0)
+    count = whole("resolution", MESH_RESOLUTION if resolution is None else resolution, 4, 1 << 20)
+    return BakeGrid.around(np.zeros(3), extent if extent.any() else np.ones(3), count).shape
 
 
 def pleasing_exaggeration(field: Field) -> float:
