@@ -5,7 +5,8 @@ FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_stora
 # Wine 8 lacks the complex arithmetic of the demo's leaves, and a function that NetCDF's library calls.
 WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py \
   tests/export/test_fxc.py -k 'not demo and not netcdf'
-LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/gpu/test_host.py \
+LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/distance_textures/test_fonts.py \
+  tests/gpu/test_host.py \
   tests/check/test_photograph.py tests/viewer/test_window.py \
   tests/measure/test_compare.py::test_the_page_is_self_contained_and_a_name_stays_text \
   tests/export/test_snippets.py::test_the_promised_calls
@@ -74,6 +75,6 @@ $(BIN)/pip:
 docs: data
 	$(BIN)/pip install -q -e ".[bench,dxc]"
 	$(BIN)/python tools/commands_page.py
-	for script in peers features shaders scaling warps upsampling fields tracing masks languages radeon pictures; do \
+	for script in peers features shaders scaling warps upsampling fields tracing masks fonts languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done

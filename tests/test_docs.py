@@ -16,7 +16,7 @@ import trimesh
 import subtexel as st
 from subtexel.cli import build_parser
 from subtexel.demo import scenes
-from support import ROOT
+from support import ROOT, fonts
 
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 every_page = pytest.mark.parametrize(
@@ -39,6 +39,7 @@ def _readers_files(cli):
     st.write("dem.tif", st.Raster(scenes.terrain().values[:40, :50], **place))
     trimesh.creation.icosphere(2).export("model.obj")
     shutil.copytree(ROOT / "examples/three_js/props", ".", dirs_exist_ok=True)
+    shutil.copy(fonts.SANS, "font.ttf")
     Path("points.csv").write_text("x,y\n100,-100\n")
     for name, side in {"fog": 4, "low_depth": 4, "depth": 16, "reference": 16}.items():
         st.write(f"{name}.exr", np.ones((side, side), np.float32))

@@ -17,6 +17,7 @@
 //   st_bicubic_auto                         on a mipmapped surface
 //   st_coverage                             a glyph or cutout from a distance texture, with a crisp edge
 //   st_coverage_biquadratic                 the same from one that was fitted for biquadratic
+//   st_coverage_msdf                        text from a font's atlas, or from any MSDF
 //   st_depth_downsample                     the depths for a low-resolution effect
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
@@ -596,9 +597,9 @@ vec4 st_bicubic_auto(sampler2D linear_tex_, ivec2 size_, vec2 uv_) {
 
 // subtexel coverage, in Godot 4's shading language. Draws a distance texture that was made for
 // bilinear: 1 inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's
-// size in texels, and `reach` is what it was made with, by default 4. `offset` grows the shape by
-// that many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives
-// of uv, so call it where texture() could be called.
+// size in texels, and `reach` is what it was made with: by default 2 for a font, and 4 for a mask.
+// `offset` grows the shape by that many texels, for an outline or a bold weight; keep it under
+// `reach`. It takes derivatives of uv, so call it where texture() could be called.
 // Call:    float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset)
 // Sampler: linear filtering; its wrap mode is the edge rule.
 // Fetches: 1 linear
@@ -625,9 +626,9 @@ float st_coverage(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, fl
 
 // subtexel coverage, in Godot 4's shading language. Draws a distance texture that was made for
 // biquadratic: 1 inside the shape and 0 outside, with an edge one pixel wide. `size` is the
-// texture's size in texels, and `reach` is what it was made with, by default 4. `offset` grows the
-// shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
-// derivatives of uv, so call it where texture() could be called.
+// texture's size in texels, and `reach` is what it was made with: by default 2 for a font, and 4
+// for a mask. `offset` grows the shape by that many texels, for an outline or a bold weight; keep
+// it under `reach`. It takes derivatives of uv, so call it where texture() could be called.
 // Call:    float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float reach,
 //          float offset)
 // Sampler: linear filtering; its wrap mode is the edge rule.
@@ -657,6 +658,36 @@ float st_coverage_biquadratic(sampler2D linear_tex_, ivec2 size_, vec2 uv_, floa
     vec2 dy_ = dFdy(uv_) * vec2(size_);
     // Signed distance, in texels.
     float inside_ = (2.0 * mix(row0_, row1_, gain1_.y).r - 1.0) * reach_ + offset_;
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
+    float pixel_ = sqrt(min(dot(dx_, dx_), dot(dy_, dy_)));
+    float width_ = max(length(vec2(dFdx(inside_), dFdy(inside_))), pixel_ * min(pixel_, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width_ = min(width_, 2.0 * (reach_ - abs(offset_)));
+    return clamp(0.5 + inside_ / max(width_, 1e-6), 0.0, 1.0);
+}
+
+#endif
+
+// subtexel coverage, in Godot 4's shading language. Draws an MSDF that was made for bilinear: 1
+// inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in
+// texels, and `reach` is what it was made with: by default 2 for a font, and 4 for a mask.
+// `offset` grows the shape by that many texels, for an outline or a bold weight; keep it under
+// `reach`. It takes derivatives of uv, so call it where texture() could be called.
+// Call:    float st_coverage_msdf(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float
+//          offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Chlumsky, Shape decomposition for multi-channel distance fields, 2015
+#ifndef ST_COVERAGE_MSDF_INCLUDED
+#define ST_COVERAGE_MSDF_INCLUDED
+
+float st_coverage_msdf(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach_, float offset_) {
+    vec4 texel_ = textureLod(linear_tex_, uv_, 0.0);
+    float value_ = max(min(texel_.r, texel_.g), min(max(texel_.r, texel_.g), texel_.b));
+    vec2 dx_ = dFdx(uv_) * vec2(size_);
+    vec2 dy_ = dFdy(uv_) * vec2(size_);
+    float inside_ = (2.0 * value_ - 1.0) * reach_ + offset_;  // signed distance, in texels
     // The edge's width is the change in distance per pixel. When minified, a finite difference can
     // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel_ = sqrt(min(dot(dx_, dx_), dot(dy_, dy_)));

@@ -17,6 +17,7 @@
 //   st_bicubic_auto                         on a mipmapped surface
 //   st_coverage                             a glyph or cutout from a distance texture, with a crisp edge
 //   st_coverage_biquadratic                 the same from one that was fitted for biquadratic
+//   st_coverage_msdf                        text from a font's atlas, or from any MSDF
 //   st_depth_downsample                     the depths for a low-resolution effect
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
@@ -599,9 +600,9 @@ vec4 st_bicubic_auto(sampler2D linear_tex, ivec2 size, vec2 uv) {
 #ifndef ST_NO_DERIVATIVES
 // subtexel coverage, in GLSL 3.30. Draws a distance texture that was made for bilinear: 1 inside
 // the shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels,
-// and `reach` is what it was made with, by default 4. `offset` grows the shape by that many
-// texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so
-// call it where texture() could be called.
+// and `reach` is what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows
+// the shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
+// derivatives of uv, so call it where texture() could be called.
 // Call:    float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset)
 // Sampler: linear filtering; its wrap mode is the edge rule.
 // Fetches: 1 linear
@@ -630,9 +631,9 @@ float st_coverage(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float 
 #ifndef ST_NO_DERIVATIVES
 // subtexel coverage, in GLSL 3.30. Draws a distance texture that was made for biquadratic: 1
 // inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in
-// texels, and `reach` is what it was made with, by default 4. `offset` grows the shape by that
-// many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv,
-// so call it where texture() could be called.
+// texels, and `reach` is what it was made with: by default 2 for a font, and 4 for a mask.
+// `offset` grows the shape by that many texels, for an outline or a bold weight; keep it under
+// `reach`. It takes derivatives of uv, so call it where texture() could be called.
 // Call:    float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float reach,
 //          float offset)
 // Sampler: linear filtering; its wrap mode is the edge rule.
@@ -661,6 +662,38 @@ float st_coverage_biquadratic(sampler2D linear_tex, ivec2 size, vec2 uv, float r
     vec2 dx = dFdx(uv) * vec2(size);
     vec2 dy = dFdy(uv) * vec2(size);
     float inside = (2.0 * mix(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
+    float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    float width = max(length(vec2(dFdx(inside), dFdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+#endif
+#endif
+
+#ifndef ST_NO_DERIVATIVES
+// subtexel coverage, in GLSL 3.30. Draws an MSDF that was made for bilinear: 1 inside the shape
+// and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and `reach`
+// is what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the shape by
+// that many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives
+// of uv, so call it where texture() could be called.
+// Call:    float st_coverage_msdf(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float
+//          offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Chlumsky, Shape decomposition for multi-channel distance fields, 2015
+#ifndef ST_COVERAGE_MSDF_INCLUDED
+#define ST_COVERAGE_MSDF_INCLUDED
+
+float st_coverage_msdf(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, float offset) {
+    vec4 texel = textureLod(linear_tex, uv, 0.0);
+    float value = max(min(texel.r, texel.g), min(max(texel.r, texel.g), texel.b));
+    vec2 dx = dFdx(uv) * vec2(size);
+    vec2 dy = dFdy(uv) * vec2(size);
+    float inside = (2.0 * value - 1.0) * reach + offset;  // signed distance, in texels
     // The edge's width is the change in distance per pixel. When minified, a finite difference can
     // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));

@@ -17,6 +17,7 @@
 //   st_bicubic_auto                         on a mipmapped surface
 //   st_coverage                             a glyph or cutout from a distance texture, with a crisp edge
 //   st_coverage_biquadratic                 the same from one that was fitted for biquadratic
+//   st_coverage_msdf                        text from a font's atlas, or from any MSDF
 //   st_depth_downsample                     the depths for a low-resolution effect
 //   st_depth_upsample                       that effect at full resolution, from linear depths
 //   st_depth_upsample_standard              the same from a depth buffer
@@ -612,9 +613,9 @@ float4 st_bicubic_auto(Texture2D<float4> linear_tex, SamplerState linear_tex_sta
 
 // subtexel coverage, in HLSL. Draws a distance texture that was made for bilinear: 1 inside the
 // shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
-// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
-// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
-// where texture() could be called.
+// `reach` is what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the
+// shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
+// derivatives of uv, so call it where texture() could be called.
 // Call:    float st_coverage(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2
 //          size, float2 uv, float reach, float offset)
 // Sampler: linear filtering; its wrap mode is the edge rule.
@@ -643,9 +644,9 @@ float st_coverage(Texture2D<float4> linear_tex, SamplerState linear_tex_state, i
 
 // subtexel coverage, in HLSL. Draws a distance texture that was made for biquadratic: 1 inside the
 // shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
-// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
-// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
-// where texture() could be called.
+// `reach` is what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the
+// shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
+// derivatives of uv, so call it where texture() could be called.
 // Call:    float st_coverage_biquadratic(Texture2D<float4> linear_tex, SamplerState
 //          linear_tex_state, int2 size, float2 uv, float reach, float offset)
 // Sampler: linear filtering; its wrap mode is the edge rule.
@@ -675,6 +676,37 @@ float st_coverage_biquadratic(Texture2D<float4> linear_tex, SamplerState linear_
     float2 dx = ddx(uv) * float2(size);
     float2 dy = ddy(uv) * float2(size);
     float inside = (2.0 * lerp(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
+    float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    float width = max(length(float2(ddx(inside), ddy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+#endif
+
+// subtexel coverage, in HLSL. Draws an MSDF that was made for bilinear: 1 inside the shape and 0
+// outside, with an edge one pixel wide. `size` is the texture's size in texels, and `reach` is
+// what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the shape by
+// that many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives
+// of uv, so call it where texture() could be called.
+// Call:    float st_coverage_msdf(Texture2D<float4> linear_tex, SamplerState linear_tex_state,
+//          int2 size, float2 uv, float reach, float offset)
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Chlumsky, Shape decomposition for multi-channel distance fields, 2015
+#ifndef ST_COVERAGE_MSDF_INCLUDED
+#define ST_COVERAGE_MSDF_INCLUDED
+
+float st_coverage_msdf(Texture2D<float4> linear_tex, SamplerState linear_tex_state, int2 size, float2 uv,
+        float reach, float offset) {
+    float4 texel = linear_tex.SampleLevel(linear_tex_state, uv, 0.0);
+    float value = max(min(texel.r, texel.g), min(max(texel.r, texel.g), texel.b));
+    float2 dx = ddx(uv) * float2(size);
+    float2 dy = ddy(uv) * float2(size);
+    float inside = (2.0 * value - 1.0) * reach + offset;  // signed distance, in texels
     // The edge's width is the change in distance per pixel. When minified, a finite difference can
     // step over a whole stroke, so the pixel's own size sets a lower limit.
     float pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));

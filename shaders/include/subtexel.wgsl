@@ -17,6 +17,7 @@
 //   st_bicubic_auto                           on a mipmapped surface
 //   st_coverage                               a glyph or cutout from a distance texture, with a crisp edge
 //   st_coverage_biquadratic                   the same from one that was fitted for biquadratic
+//   st_coverage_msdf                          text from a font's atlas, or from any MSDF
 //   st_depth_downsample                       the depths for a low-resolution effect
 //   st_depth_upsample                         that effect at full resolution, from linear depths
 //   st_depth_upsample_standard                the same from a depth buffer
@@ -566,9 +567,9 @@ fn st_bicubic_auto(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
 
 // subtexel coverage, in WGSL. Draws a distance texture that was made for bilinear: 1 inside the
 // shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
-// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
-// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
-// where texture() could be called.
+// `reach` is what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the
+// shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
+// derivatives of uv, so call it where texture() could be called.
 // Call:    fn st_coverage(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv:
 //          vec2f, reach: f32, offset: f32) -> f32
 // Sampler: linear filtering; its wrap mode is the edge rule.
@@ -593,9 +594,9 @@ fn st_coverage(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec
 
 // subtexel coverage, in WGSL. Draws a distance texture that was made for biquadratic: 1 inside the
 // shape and 0 outside, with an edge one pixel wide. `size` is the texture's size in texels, and
-// `reach` is what it was made with, by default 4. `offset` grows the shape by that many texels,
-// for an outline or a bold weight; keep it under `reach`. It takes derivatives of uv, so call it
-// where texture() could be called.
+// `reach` is what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the
+// shape by that many texels, for an outline or a bold weight; keep it under `reach`. It takes
+// derivatives of uv, so call it where texture() could be called.
 // Call:    fn st_coverage_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sampler,
 //          size: vec2i, uv: vec2f, reach: f32, offset: f32) -> f32
 // Sampler: linear filtering; its wrap mode is the edge rule.
@@ -623,6 +624,33 @@ fn st_coverage_biquadratic(linear_tex: texture_2d<f32>, linear_tex_state: sample
     let dx = dpdx(uv) * vec2f(size);
     let dy = dpdy(uv) * vec2f(size);
     let inside = (2.0 * mix(row0, row1, gain1.y).r - 1.0) * reach + offset;  // signed distance, in texels
+    // The edge's width is the change in distance per pixel. When minified, a finite difference can
+    // step over a whole stroke, so the pixel's own size sets a lower limit.
+    let pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));
+    var width = max(length(vec2f(dpdx(inside), dpdy(inside))), pixel * min(pixel, 1.0));
+    // An edge that is wider than the stored range would haze the background.
+    width = min(width, 2.0 * (reach - abs(offset)));
+    return clamp(0.5 + inside / max(width, 1e-6), 0.0, 1.0);
+}
+
+// subtexel coverage, in WGSL. Draws an MSDF that was made for bilinear: 1 inside the shape and 0
+// outside, with an edge one pixel wide. `size` is the texture's size in texels, and `reach` is
+// what it was made with: by default 2 for a font, and 4 for a mask. `offset` grows the shape by
+// that many texels, for an outline or a bold weight; keep it under `reach`. It takes derivatives
+// of uv, so call it where texture() could be called.
+// Call:    fn st_coverage_msdf(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size:
+//          vec2i, uv: vec2f, reach: f32, offset: f32) -> f32
+// Sampler: linear filtering; its wrap mode is the edge rule.
+// Fetches: 1 linear
+// Paper:   Chlumsky, Shape decomposition for multi-channel distance fields, 2015
+
+fn st_coverage_msdf(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size: vec2i, uv: vec2f,
+        reach: f32, offset: f32) -> f32 {
+    let texel = textureSampleLevel(linear_tex, linear_tex_state, uv, 0.0);
+    let value = max(min(texel.r, texel.g), min(max(texel.r, texel.g), texel.b));
+    let dx = dpdx(uv) * vec2f(size);
+    let dy = dpdy(uv) * vec2f(size);
+    let inside = (2.0 * value - 1.0) * reach + offset;  // signed distance, in texels
     // The edge's width is the change in distance per pixel. When minified, a finite difference can
     // step over a whole stroke, so the pixel's own size sets a lower limit.
     let pixel = sqrt(min(dot(dx, dx), dot(dy, dy)));

@@ -12,7 +12,7 @@ out vec4 result;
 
 void main() {
     vec2 position = origin + gl_FragCoord.xy * texels_per_pixel;
-    float value = level_at(tex, 0, size, position / vec2(size)).r;
+    float value = distance_code(level_at(tex, 0, size, position / vec2(size)));
     vec2 dx = vec2(texels_per_pixel.x, 0.0), dy = vec2(0.0, texels_per_pixel.y);
     vec3 color = vec3(coverage_of(value, dx, dy, reach, offset));
 #if GRID_LINES

@@ -1,3 +1,13 @@
+#switch MSDF  // the distance is the median of three channels
+
+float distance_code(vec4 texel) {
+#if MSDF
+    return max(min(texel.r, texel.g), min(max(texel.r, texel.g), texel.b));
+#else
+    return texel.r;
+#endif
+}
+
 /// How much of this pixel the shape in a distance texture covers. `value` is the filtered texture,
 /// and dx and dy are the screen derivatives of the position, in texels.
 float coverage_of(float value, vec2 dx, vec2 dy, float reach, float offset) {

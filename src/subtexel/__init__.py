@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface; the subpackages are not.
 """
 
+from subtexel.distance_textures.atlas import Atlas, font_atlas
 from subtexel.distance_textures.texture import distance_texture
 from subtexel.export.snippets import shader
 from subtexel.fields.field import Field
@@ -29,6 +30,7 @@ __version__ = "0.3.0"
 
 __all__ = [
     "FILTERS",
+    "Atlas",
     "Camera",
     "Comparison",
     "Device",
@@ -40,6 +42,7 @@ __all__ = [
     "compare",
     "distance_texture",
     "downsample_depth",
+    "font_atlas",
     "mipmaps",
     "prefilter",
     "read",

@@ -21,7 +21,7 @@ from subtexel.export.textures import raw_textures
 from subtexel.gpu.device import resolve
 from subtexel.io.geo.place import laid_over
 from subtexel.warps.matrices import rectifying, turning
-from support import noise
+from support import fonts, noise
 
 POINTS = np.array([[-1.3, 2.2], [3.4, 4.7], [6.6, 8.5], [0.2, 0.4], [2.5, 0.6]])
 READING = ["two.npz --channel a + --channel b", "a.npy + --nodata 7", "a.r32 + --shape 16x4"]
@@ -58,6 +58,7 @@ EXPORTS = {
     "bicubic": "--language wgsl;--dim 3;--fetch exact;--gradient;--weights;--mip lod;--layers",
     "lanczos": "--edge wrap;--antiring;--region;--prefix my",
     "depth-upsample": "--filter bicubic;--refine;--depth standard;--depth-in-alpha",
+    "coverage": "--channels 3",
     "depth-downsample": "--pick nearest",
     "depth-downsample --language wgsl": "--depth-texture",
     "field-3d --bits 8": "--fetch exact;--gradient",
@@ -137,6 +138,17 @@ ROWS["resize"].append("a.npy --scale 2 -> a.npy --scale 0.5")
 PRINTING = {
     "resize --format": ("a.png out/ --scale 2", "--format tif", "a.tif"),
     "distance-texture --format": ("a.png out/ --size 4x4", "--format dds", "a.dds"),
+    "font --size": ("a.ttf a.json --characters +", "--size 9", "in 16 x"),
+    "font --characters": ("a.ttf a.json --characters +", "--characters +=", "2 glyphs"),
+    "font --characters-from": (
+        "a.ttf a.json --characters +",
+        "--characters-from =.txt",
+        "2 glyphs",
+    ),
+    "font --reach": ("a.ttf a.json --characters +", "--reach 9", "in 64 x"),
+    "font --axis": ("a.ttf a.json --characters +", "--axis wdth=9", "wght"),
+    "font --channels": ("a.ttf a.json --characters +", "--channels 1", "any SDF"),
+    "font --filter": ("a.ttf a.json --characters +", "--filter bicubic", "bicubic"),
     "mipmaps --format": ("a.png out/", "--format dds", "a.dds"),
     "mipmaps --srgb": ("a.png a.dds --no-srgb", "--srgb", "SRGB8"),
     "mipmaps --half": ("a.npy a.dds", "--half", "R16F"),
@@ -186,6 +198,8 @@ def _inputs(cli, monkeypatch):
     np.savetxt("points.csv", POINTS, "%g", ",", header="row,col", comments="")
     Path("named.csv").write_text("name,a,b\n=1,2,1\n")
     Path("legacy.csv").write_text("name,row,col\né,2,1\n", "cp1252")
+    fonts.build(Path("a.ttf"))
+    Path("=.txt").write_text("=")
     Path("mine/kernels").mkdir(parents=True)
     Path("mine/kernels/tent.glsl").write_text('#include "mine.glsl"')
     # The slow commands keep one item each.

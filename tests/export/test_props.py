@@ -208,6 +208,13 @@ def test_packing_overlaps_nothing_and_wastes_under_a_third(count):
         assert max(packing.size) <= 256
 
 
+def test_small_boxes_of_every_shape_never_overlap():
+    sizes = np.random.default_rng(0).integers(1, 6, (40, 3))
+    packing = pack(sizes, False)
+    low, high = packing.corners, packing.corners + sizes
+    assert ((low[:, None] < high) & (high[:, None] > low)).all(2).sum() == len(sizes)
+
+
 def test_a_pile_that_only_just_fits_stays_within_256_and_a_larger_one_grows():
     assert max(pack([(64, 64, 64)] * 64, False).size) == 256
     assert 256 < max(pack([(130, 130, 130)] * 3, True).size) <= 2048

@@ -86,7 +86,7 @@ def install(folder, package):
         except OSError:  # another worker was first
             shutil.rmtree(draft)
     link = folder / "node_modules" / name
-    link.parent.mkdir(exist_ok=True)
+    link.parent.mkdir(parents=True, exist_ok=True)
     if not link.exists():
         link.symlink_to(kept / "node_modules" / name)
     return link

@@ -203,10 +203,14 @@ def coverage_case(**options):
     texels = 0.5 + masks.half_plane(np.indices((12, 14)) + 0.5, normal, 9.2) / 16
     expected = masks.ramp(masks.half_plane(places, normal, 9.2) + offset, pixel)
     hardware = options.get("fetch") != "exact"
+    if options.get("channels") == 3:  # each channel is the median for one of the filters
+        shift = ["bilinear", "biquadratic", "bicubic"].index(options.get("filter", "bilinear"))
+        texels = np.roll(np.dstack([texels, texels + 0.2, texels - 0.1]), shift, 2)
+        texels = np.dstack([texels, 0 * texels[..., 0]])
     return Case(
         "coverage",
         options,
-        {"linear_tex" if hardware else "tex": texels.astype(np.float32)[..., None]},
+        {"linear_tex" if hardware else "tex": np.atleast_3d(texels).astype(np.float32)},
         as_inputs(np.dstack([places[1] / 14, places[0] / 12, offset])),
         "result = vec4(CALL(ivec2(14, 12), q.xy, 8.0, q.z), 0.0, 0.0, 0.0);",
         expected.reshape(-1, 1),
@@ -406,6 +410,7 @@ def _cases(folder):
         ]
     cases += [coverage_case(filter=name) for name in ("biquadratic", "bicubic")]
     cases += [coverage_case(), coverage_case(filter="biquadratic", fetch="exact", edge="wrap")]
+    cases += [coverage_case(channels=3, filter=f) for f in ("bilinear", "biquadratic", "bicubic")]
     cases.append(filter_case("catmull-rom", fetch="five"))
     cases += [
         filter_case("catmull-rom", antiring=True),

@@ -84,14 +84,17 @@ def _area(device: Device) -> float:
     return largest((found, reference.resize(grid, (16, 24), "area")))
 
 
-def _coverage(device: Device, name: str) -> float:
+def _coverage(device: Device, name: str, channels: int = 1) -> float:
     """The error in covering a slanting edge, magnified 4 times and moved out by half a texel."""
     normal, rows, columns = np.array([0.6, 0.8]), *np.indices((16, 24)) + 0.5
     uv = np.dstack([columns / 24, rows / 16]) / 2 + 0.25
     texels = 0.5 + reference_masks.half_plane(np.indices((8, 12)) + 0.5, normal, 6.9) / 16
     inputs = np.dstack([uv, np.full((16, 24, 2), (8, 0.5))])
-    textures = {"tex": texels.astype(np.float32)[..., None]}
-    found = _run_export(device, "coverage", inputs, textures, {"filter": name}, size=(12, 8))
+    # With three channels, the edge is in the one that lies between the others.
+    planes = [texels] if channels == 1 else [1 + 0 * texels, 0 * texels, texels, texels]
+    options = {"filter": name, "channels": channels}
+    textures = {"tex": np.dstack(planes).astype(np.float32)}
+    found = _run_export(device, "coverage", inputs, textures, options, size=(12, 8))
     inside = reference_masks.half_plane(np.stack([rows / 4 + 2, columns / 4 + 3]), normal, 7.4)
     return largest((found[..., 0], reference_masks.ramp(inside, 0.25)))
 
@@ -132,6 +135,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
     for name in ("bilinear", "biquadratic"):  # a slope from two rounded fetches is 4 times as rough
         limit = 16 * merged_limit(filter_error, 2)
         yield Check(f"export/coverage/{name}", partial(_coverage, device, name), limit)
+    yield Check("export/coverage/msdf", partial(_coverage, device, "bilinear", 3), limit)
     yield Check("export/depth-upsample", partial(_upsample, device), 5 * EXACT)
     for name, dim in (("trace-heightfield", 2), ("trace-distance", 3)):
         error = partial(_tracer, device, name, dim)

@@ -27,6 +27,7 @@ _COMMANDS = (
     "sample",
     "prefilter",
     "bake",
+    "font",
     "distance-texture",
     "render",
     "compare",

@@ -30,6 +30,7 @@ _OPTIONS = (
     "layers",
     "region",
     "filter",
+    "channels",
     "refine",
     "depth",
     "depth_in_alpha",
@@ -70,6 +71,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--layers", action="store_true", default=None, help="read a texture array")
     add("--region", action="store_true", default=None, help="stay within one rectangle of an atlas")
+    add = parser.add_argument_group("for coverage").add_argument
+    add("--channels", type=int, choices=(1, 3), help="3 reads an MSDF (default 1)")
     add = parser.add_argument_group(
         "for depth-upsample, depth-sharpen and depth-downsample"
     ).add_argument

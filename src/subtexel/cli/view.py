@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="an image, grid, mesh or field; or LOW LOW_DEPTH DEPTH",
+        help="an image, grid, mesh, field or font; or LOW LOW_DEPTH DEPTH",
     )
     shared.add_shaders(parser)
     add("--size", type=shared.size, default=(800, 1332), metavar="WxH", help="of the window")

@@ -13,12 +13,12 @@ from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Tap
-from subtexel.gpu.textures import Filtered, Texture
+from subtexel.gpu.textures import Filtered, Texture, with_opaque_alpha
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnTexture:
-    """A distance texture, and how it is read."""
+    """A distance texture of one channel or three, and how it is read."""
 
     texels: NDArray[np.uint8]
     filter: str
@@ -36,8 +36,15 @@ class DrawnTexture:
         grid_lines: bool = False,
     ) -> None:
         """Draws the region `extent` from `corner`, both (x, y) in texels; by default, all of it."""
-        texture = gl.resident(self, "texels", lambda: self.texels[..., None])
+        texture = gl.resident(
+            self,
+            "texels",
+            lambda: (
+                with_opaque_alpha(self.texels) if self.texels.ndim == 3 else self.texels[..., None]
+            ),
+        )
         switches = {"TAP_KIND": Tap.MERGED if merged else Tap.EXACT, "GRID_LINES": grid_lines}
+        switches["MSDF"] = self.texels.ndim == 3
         uniforms = {
             "tex": Filtered(texture) if merged else texture,
             "size": texture.size,

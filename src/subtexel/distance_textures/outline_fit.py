@@ -86,12 +86,12 @@ class OutlineFit(SurfaceFit):
         self._distances: list[Floats] = []
         """The true distances at the lattice of each of those cells; NaN outside the texture."""
 
-    def run(self) -> Floats:
+    def run(self, progress: bool = True) -> Floats:
         """The texels, as whole steps up from -reach."""
         self.constrain_surface(self._outline.points(_OUTLINE_DENSITY) + 1)
-        for cells in tracked(self._cells, "measuring"):
+        for cells in tracked(self._cells, "measuring", progress):
             self._constrain_band(cells)
-        values = self.solve(self._step, self._reach, progress=True)
+        values = self.solve(self._step, self._reach, progress)
         return np.rint((values + self._reach) / self._step).reshape(self._outline.shape)
 
     def _distance(self, points: Floats) -> Floats:

@@ -124,7 +124,10 @@ def filter_snippet(
     return replace(snippet, variant=snippet.variant | {"array": layers, "region": region})
 
 
-def coverage_snippet(filter: str = "bilinear", fetch: str = "auto", edge: str = "clamp") -> Snippet:
+def coverage_snippet(
+    filter: str = "bilinear", fetch: str = "auto", edge: str = "clamp", channels: int = 1
+) -> Snippet:
+    is_msdf = choice("channels", channels, (1, 3)) == 3
     kernel = FILTERS[choice("filter", filter, MASK_FILTERS)]
     plain = filter_snippet(
         kernel, fetch=choice("fetch", fetch, FETCHES), edge=choice("edge", edge, MASK_EDGES)
@@ -132,12 +135,16 @@ def coverage_snippet(filter: str = "bilinear", fetch: str = "auto", edge: str = 
     return replace(
         plain,
         file="exports/coverage.glsl",
-        variant={filter: filter != "bilinear"} | plain.variant,
-        use=f"Draws a distance texture that was made for {filter}: 1 inside the shape and 0 "
-        "outside, with an edge one pixel wide. `size` is the texture's size in texels, and `reach` "
-        f"is what it was made with, by default {DEFAULT_REACH:g}. `offset` grows the shape by that "
-        f"many texels, for an outline or a bold weight; keep it under `reach`. {_DERIVATIVES}",
-        paper="Green, Improved alpha-tested magnification for vector textures and special effects, "
+        defines={**plain.defines, "MSDF": is_msdf},
+        variant={"msdf": is_msdf, filter: filter != "bilinear"} | plain.variant,
+        use=f"Draws {'an MSDF' if is_msdf else 'a distance texture'} that was made for {filter}: 1 "
+        "inside the shape and 0 outside, with an edge one pixel wide. `size` is the texture's size "
+        "in texels, and `reach` is what it was made with: by default 2 for a font, and "
+        f"{DEFAULT_REACH:g} for a mask. `offset` grows the shape by that many texels, for an "
+        f"outline or a bold weight; keep it under `reach`. {_DERIVATIVES}",
+        paper="Chlumsky, Shape decomposition for multi-channel distance fields, 2015"
+        if is_msdf
+        else "Green, Improved alpha-tested magnification for vector textures and special effects, "
         "SIGGRAPH 2007 courses",
     )
 

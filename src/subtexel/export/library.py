@@ -28,6 +28,7 @@ _COMMON: tuple[tuple[str, dict[str, Any], str], ...] = (
     ("bicubic", {"mip": "auto"}, "on a mipmapped surface"),
     ("coverage", {}, "a glyph or cutout from a distance texture, with a crisp edge"),
     ("coverage", {"filter": "biquadratic"}, "the same from one that was fitted for biquadratic"),
+    ("coverage", {"channels": 3}, "text from a font's atlas, or from any MSDF"),
     ("depth-downsample", {}, "the depths for a low-resolution effect"),
     ("depth-upsample", {}, "that effect at full resolution, from linear depths"),
     ("depth-upsample", {"depth": "standard"}, "the same from a depth buffer"),

@@ -49,7 +49,8 @@ def shader(name: str, language: str = "glsl", **options: Any) -> str:
         language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl", "wgsl" or "godot" (4).
         **options: The flags of `subtexel shader`. A filter has dim, fetch, edge, gradient, weights,
             antiring, layers, region, and mip: "lod", "auto" or "footprint". "coverage" has filter,
-            fetch and edge. "depth-upsample" has filter, refine, depth_in_alpha, depth_texture, and
+            fetch, edge, and channels: 3 for an MSDF.
+            "depth-upsample" has filter, refine, depth_in_alpha, depth_texture, and
             depth: "linear", "standard" or "reversed". "depth-sharpen" has those but for refine, and
             "depth-downsample" has pick, depth and depth_texture. The rest have order, twist and
             compact, or bits for a fitted field. A tracer also has the method of `render`, and

@@ -113,9 +113,11 @@ def _upsample(method: UpsampleOptions, gl: Session, target: Texture) -> Draw:
     )
 
 
-def _coverage(filter: str, gl: Session, target: Texture) -> Draw:
+def _coverage(filter: str, channels: tuple[int, ...], gl: Session, target: Texture) -> Draw:
     """Draws a random distance texture, since the time does not depend on what it holds."""
-    shape = DrawnTexture(np.random.default_rng(0).integers(0, 256, (64, 128), np.uint8), filter)
+    shape = DrawnTexture(
+        np.random.default_rng(0).integers(0, 256, (64, 128, *channels), np.uint8), filter
+    )
     return partial(shape.draw, gl, target, merged=True)
 
 
@@ -174,7 +176,10 @@ def cases() -> Iterator[Case]:
     for method in floor.METHODS:
         yield Case(f"floor/{method.replace(' ', '-')}", partial(_floor, method))
     for name in MASK_FILTERS:
-        yield Case(f"coverage/{name}", partial(_coverage, name), (FILTERS[name].fetches or 0) ** 2)
+        yield Case(
+            f"coverage/{name}", partial(_coverage, name, ()), (FILTERS[name].fetches or 0) ** 2
+        )
+    yield Case("coverage/msdf", partial(_coverage, "bilinear", (3,)), 1)
     for name in UPSAMPLE_FILTERS:
         kernel = FILTERS[name]
         prepare = partial(_upsample, UpsampleOptions(kernel))

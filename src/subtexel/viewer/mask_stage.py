@@ -27,8 +27,8 @@ from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
 from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, python_reading
 
-Recipe = tuple[str, bool, int]
-"""The filter, whether it is fitted, and the reduction."""
+Recipe = tuple[str, int, int]
+"""The filter, whether it is fitted, and the reduction; or for a font, the channels and size."""
 _BLANK = DrawnTexture(np.zeros((1, 1), np.uint8), "bilinear")
 
 
@@ -95,7 +95,7 @@ class MaskStage(Stage):
 
     def _in_texels(self, shape: DrawnTexture, place: Pair, size: Pair) -> NDArray[Any]:
         """Converts a position in the picture to (x, y) in texels from the texture's corner."""
-        scale = np.divide(shape.texels.shape, self._coverage.shape)[::-1]
+        scale = np.divide(shape.texels.shape[:2], self._coverage.shape)[::-1]
         return (np.array(self.view.texel(place, size)) + 0.5) * scale
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
@@ -112,7 +112,7 @@ class MaskStage(Stage):
         shape = self._shown(side)
         point = self._in_texels(shape, place, size)[::-1] - 0.5
         value = sample(shape.texels.astype(np.float32), point, shape.filter, device=device)
-        inside = (float(value) / OUTLINE - 1) * shape.reach
+        inside = (float(np.median(value)) / OUTLINE - 1) * shape.reach
         return f"{abs(inside):.2f} texels {'inside' if inside > 0 else 'outside'}"
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:

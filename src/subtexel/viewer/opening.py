@@ -11,6 +11,7 @@ import numpy as np
 
 from subtexel.demo import scenes
 from subtexel.distance_textures.coverage import coverage_if_a_mask
+from subtexel.distance_textures.fonts import is_font
 from subtexel.fields.field import Field
 from subtexel.io.baked import is_saved_field
 from subtexel.io.fields import Heights, grid_field, heights_of, resampled_grid
@@ -23,6 +24,7 @@ from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
 from subtexel.viewer.floor_stage import FloorStage
+from subtexel.viewer.font_stage import FontStage
 from subtexel.viewer.image_stage import ImageStage
 from subtexel.viewer.mask_stage import MaskStage
 from subtexel.viewer.navigation import PanZoom
@@ -105,6 +107,8 @@ def open_files(
     if len(paths) != 1:
         raise ValueError("open one file, or three: a small image, its depth, and the full depth")
     path = paths[0]
+    if is_font(path):
+        return {"mask": FontStage(path)}
     if is_mesh(path):
 
         def code(**recipe: Any) -> str:
