@@ -94,15 +94,13 @@ def test_pillow_reads_our_dds_and_we_read_its(tmp_path, channels):
     assert (np.atleast_3d(st.read(tmp_path / "b.dds").data) == levels[0]).all()
 
 
-def test_compressed_files_are_decoded_by_pillow_or_refused_by_name(tmp_path):
+def test_compressed_files_are_decoded_or_refused_by_name(tmp_path):
     Image.new("RGB", (8, 8), (255, 0, 0)).save(tmp_path / "a.dds", pixel_format="DXT1")
     assert (st.read(tmp_path / "a.dds").data[..., :3] == (255, 0, 0)).all()
     for name, offset, number, cause in [
-        ("b.dds", 128, 95, "BC6H"),
-        ("b.ktx2", 12, 146, "BC7"),
+        ("b.dds", 128, 107, "YUY2"),
         ("b.ktx2", 12, 0, "Basis Universal"),
-        ("b.ktx2", 12, 165, "ASTC"),
-        ("b.ktx2", 44, 2, "Zstandard"),
+        ("b.ktx2", 12, 147, "ETC2"),
         ("b.ktx2", 36, 6, "cube map"),
         ("b.ktx2", 20, 2**31, "cut short"),
     ]:

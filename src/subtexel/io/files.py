@@ -16,11 +16,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import UnidentifiedImageError
 
-from subtexel.base.arguments import Refusal, check_fits, real_array, shape_of, whole
+from subtexel.base.arguments import Refusal, check_fits, choice, real_array, shape_of, whole
 from subtexel.base.atomic import Draft, PathLike, check_destination, replacing
 from subtexel.base.reading import reading
 from subtexel.grids.windows import Sliceable
 from subtexel.io.formats import arrays, dds, exr, headerless, images, ktx2, pfm, radiance, tiff
+from subtexel.io.formats.blocks import CODECS
+from subtexel.io.formats.compression import compressed
 from subtexel.io.formats.texels import Texels, texels_of
 from subtexel.io.geo import geo_grid, sidecars
 from subtexel.io.geo.gdal_datasets import UnknownToGdal
@@ -329,7 +331,13 @@ def _native(given: Raster | ArrayLike) -> Raster:
     return dataclasses.replace(raster, data=data.astype(data.dtype.newbyteorder("="), copy=False))
 
 
-def write_texture(path: PathLike, levels: Sequence[Raster], srgb: bool | None) -> Texels:
+def write_texture(
+    path: PathLike,
+    levels: Sequence[Raster],
+    srgb: bool | None,
+    compress: bool | str = False,
+    alpha_test: float | None = None,
+) -> Texels:
     """Writes mip levels as KTX2 or DDS, and returns what it stored."""
     header, profile = levels[0], levels[0].icc_profile
     # The format says whether it is linear or sRGB, so neither of those is lost.
@@ -339,12 +347,21 @@ def write_texture(path: PathLike, levels: Sequence[Raster], srgb: bool | None) -
         path,
         dataclasses.replace(in_rgb_order(header), icc_profile=profile, _colors=colors, _bits=None),
     ) as draft:
-        TEXTURE_WRITERS[draft.path.suffix.lower()](draft, texels := texels_of(levels, srgb))
+        # BC4 and BC5 are for data, so to ask for one is to say that it is not sRGB.
+        texels = texels_of(
+            levels, srgb or (False if compress in ("bc4", "bc5") else srgb), bool(compress)
+        )
+        texels = compressed(texels, compress, alpha_test) if compress else texels
+        TEXTURE_WRITERS[draft.path.suffix.lower()](draft, texels)
     return texels
 
 
 def write(
-    path: PathLike, raster: Raster | ArrayLike | Sequence[Raster], *, srgb: bool | None = None
+    path: PathLike,
+    raster: Raster | ArrayLike | Sequence[Raster],
+    *,
+    srgb: bool | None = None,
+    compress: bool | str = False,
 ) -> None:
     """Writes an image, a grid or a texture. A failure leaves any old file whole.
 
@@ -356,17 +373,22 @@ def write(
             levels.
         srgb: For those two, whether engines should decode its colours. The default is that they
             should for 8-bit RGB and RGBA, so give False for a normal map.
+        compress: For those two, a block compression: "bc1", "bc3", "bc4", "bc5", "bc6h", "bc7" or
+            "astc". True is BC4 for one channel, BC5 for two, BC6H for floats, and otherwise BC7.
     """
+    is_named = isinstance(compress, str)
+    compress = choice("compress", str(compress).lower(), CODECS) if is_named else bool(compress)
     given: Any = raster
     is_chain = isinstance(given, list | tuple) and bool(given)
     is_chain = is_chain and all(
         np.ndim(level) > 1 and not isinstance(level, list) for level in given
     )
     if Path(path).suffix.lower() in TEXTURE_WRITERS:
-        write_texture(path, [_native(level) for level in (given if is_chain else [given])], srgb)
+        levels = [_native(level) for level in (given if is_chain else [given])]
+        write_texture(path, levels, srgb, compress)
         return
-    if srgb is not None or (is_chain and len({np.shape(level) for level in given}) > 1):
-        what = "mip levels are" if srgb is None else "srgb is"
+    if compress or srgb is not None or (is_chain and len({np.shape(level) for level in given}) > 1):
+        what = "compress is" if compress else "mip levels are" if srgb is None else "srgb is"
         raise ValueError(f"cannot write {path}: {what} only for {' and '.join(TEXTURE_WRITERS)}")
     raster = _native(given)
     if _WRITERS.get(Path(path).suffix.lower()) not in (

@@ -75,11 +75,7 @@ def _stored_bits(image: Any, start: bytes) -> int:
         return {0x40: 10, 0x60: 12}.get(flags[1][0] & 0x60, 8)
     if kind == "SGI" and start[3] == 1:
         return 8
-    if (
-        kind == "DDS"
-        and not getattr(image, "pixel_format", "").startswith("BC6")
-        and start[92:96] != b"\0\0\xf0\x3f"
-    ):
+    if kind == "DDS":  # only one with a palette comes here
         return 8
     if kind == "JPEG2000" and (size := re.search(rb"(?s)\xff\x4f\xff\x51.{38}(.)", start)):
         if size[1][0] == 7:
@@ -128,6 +124,8 @@ def read_image(path: Path, page: int = 0) -> Raster:
                 f"{path.name} has {frames} frames or previews; reading the first", stacklevel=2
             )
         data = _deep_pixels(image, path, start, bits)
+        if image.format == "TGA" and image.tile[0][0] == "tga_rle" and image.mode != "1":
+            _load_runs(image, path)
         if data is None:
             image.load()
         profile, colors = _colors_of(image, path, start)
@@ -167,6 +165,18 @@ def read_image(path: Path, page: int = 0) -> Raster:
         data, alpha = np.dstack([planes, opaque.astype(data.dtype)]), True
     raster = Raster(upright(data, orientation), alpha=alpha, icc_profile=profile, _colors=colors)
     return sidecars.placed_by_world_file(raster, path)
+
+
+def _load_runs(image: Any, path: Path) -> None:
+    """Loads a run-length TGA as one long row, since Pillow lets no run go on into the next."""
+    _, _, offset, (layout, direction, depth) = image.tile[0]
+    content, count = path.read_bytes()[offset:], image.width * image.height
+    row = Image.frombytes(image.mode, (count, 1), content, "tga_rle", layout, 1, depth)
+    pixels = Image.frombytes(image.mode, image.size, row.tobytes(), "raw", image.mode, 0, direction)
+    image.tile = []
+    image.im = pixels.im
+    if getattr(image, "_flip_horizontally", False):
+        image.im = pixels.transpose(Image.Transpose.FLIP_LEFT_RIGHT).im
 
 
 def _ppm_white(start: bytes) -> int:

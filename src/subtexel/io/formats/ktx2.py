@@ -1,9 +1,10 @@
-"""Uncompressed KTX 2.0, the texture file of glTF, three.js and Vulkan."""
+"""KTX 2.0, the texture file of glTF, three.js and Vulkan."""
 
 from __future__ import annotations
 
 import math
 import struct
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -12,66 +13,44 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
 from subtexel.base.atomic import Draft
+from subtexel.base.extras import require
+from subtexel.io.formats.pixel_formats import VULKAN, PixelFormat
 from subtexel.io.formats.texels import (
-    FORMATS,
-    Format,
     Texels,
+    check_is_one_picture,
     check_level,
     level_shape,
     raster_of,
-    read_texels,
+    read_bytes,
 )
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster
 
 MAGIC = b"\xabKTX 20\xbb\r\n\x1a\n"
 _HEADER, _LEVEL = struct.Struct("<12s13I2Q"), struct.Struct("<3Q")
-_READ_ONLY = (
-    *(Format("u1", channels, vulkan, 0, True) for channels, vulkan in ((1, 15), (2, 22), (3, 29))),
-    *(
-        Format(dtype, 3, vulkan, 0)
-        for dtype, vulkan in (("u1", 23), ("u2", 84), ("f2", 90), ("f4", 106))
-    ),
-)
-_BLOCKS = {
-    **{
-        range(131, 135): "BC1",
-        range(135, 137): "BC2",
-        range(137, 139): "BC3",
-        range(139, 141): "BC4",
-    },
-    **{
-        range(141, 143): "BC5",
-        range(143, 145): "BC6H",
-        range(145, 147): "BC7",
-        range(147, 153): "ETC2",
-    },
-    **{range(153, 157): "EAC", range(157, 185): "ASTC", range(1000066000, 1000066014): "ASTC"},
-    **{range(1000054000, 1000054008): "PVRTC", range(1): "Basis Universal"},
-}
-_SUPERCOMPRESSIONS = {1: "BasisLZ", 2: "Zstandard", 3: "zlib"}
+_ZSTANDARD, _ZLIB = 2, 3
+_SAMPLES = {"bc1": (1,), "bc3": (15, 0), "bc5": (0, 1)}
+"""The channel of each equal part of a block, where that is not just channel 0."""
 
 
 def _descriptor(texels: Texels) -> bytes:
     """Khronos's data format descriptor: one basic block, with a sample for each channel."""
-    format, size = texels.format, int(texels.format.dtype[1])
-    is_float = format.dtype[0] == "f"
-    limits = (
-        struct.pack("<2f", -1, 1)
-        if is_float
-        else struct.pack("<2I", 0, 256**size - 1 if size < 4 else 1)
-    )
+    format, codec = texels.format, texels.codec
+    is_float, size = format.dtype[0] == "f", int(format.dtype[1])
+    channels = _SAMPLES.get(codec.name, (0,)) if codec else (0, 1, 2, 15)[: format.channels]
+    bits = 8 * (codec.block_bytes // len(channels) if codec else size)
+    limits = struct.pack("<2I", 0, 2**32 - 1 if codec else 256**size - 1 if size < 4 else 1)
+    limits = struct.pack("<2f", 0 if codec else -1, 1) if is_float else limits
     samples = b""
-    for number, channel in enumerate((0, 1, 2, 15)[: format.channels]):
-        qualifiers = 0xC0 * is_float | 0x10 * (
-            format.srgb and channel == 15
-        )  # signed floats; linear alpha
-        samples += (
-            struct.pack("<H2B4x", 8 * size * number, 8 * size - 1, channel | qualifiers) + limits
-        )
+    for number, channel in enumerate(channels):
+        # The qualifiers are for floats, for their sign, and for alpha that is linear beside sRGB.
+        qualifiers = is_float * (0x80 if codec else 0xC0) | 0x10 * (format.srgb and channel == 15)
+        samples += struct.pack("<H2B4x", bits * number, bits - 1, channel | qualifiers) + limits
     rgb, bt709, transfer = 1, 1, 2 if format.srgb else 1
-    model = rgb, bt709 * format.srgb, transfer, texels.premultiplied
-    block = struct.pack("<I2H4B4xB7x", 0, 2, 24 + len(samples), *model, size * format.channels)
+    model = codec.model if codec else rgb, bt709 * format.srgb, transfer, texels.premultiplied
+    extent = (3, 3) if codec else (0, 0)
+    about = 0, 2, 24 + len(samples), *model, *extent, bits * len(channels) // 8
+    block = struct.pack("<I2H6B2xB7x", *about)
     return struct.pack("<I", 4 + len(block) + len(samples)) + block + samples
 
 
@@ -86,15 +65,17 @@ def write_ktx2(draft: Draft, texels: Texels) -> None:
     keys = b"".join(struct.pack("<I", len(pair)) + pair + bytes(-len(pair) % 4) for pair in pairs)
     descriptor, start = _descriptor(texels), _HEADER.size + count * _LEVEL.size
     parts = start, len(descriptor), start + len(descriptor), len(keys), 0, 0
-    size = int(format.dtype[1])
+    codec = texels.codec
+    vulkan, size = (
+        (codec.vulkan[texels.srgb], 1) if codec else (format.vulkan, int(format.dtype[1]))
+    )
+    alignment = math.lcm(codec.block_bytes if codec else size * format.channels, 4)
     with draft.open() as file:
-        file.write(
-            _HEADER.pack(MAGIC, format.vulkan, size, width, height, depth, 0, 1, count, 0, *parts)
-        )
+        file.write(_HEADER.pack(MAGIC, vulkan, size, width, height, depth, 0, 1, count, 0, *parts))
         file.write(bytes(count * _LEVEL.size) + descriptor + keys)
         index = b""
         for level in reversed(range(count)):  # the smallest comes first
-            file.write(bytes(-file.tell() % math.lcm(size * format.channels, 4)))
+            file.write(bytes(-file.tell() % alignment))
             stored = texels.stored(level)
             index = _LEVEL.pack(file.tell(), len(stored), len(stored)) + index
             file.write(stored)
@@ -119,34 +100,33 @@ def read_ktx2(path: Path, level: int = 0) -> Raster:
         _, vulkan, _, width, height, depth, layers, faces, count, scheme, *parts = (
             _HEADER.unpack_from(start)
         )
-        if name := next((name for numbers, name in _BLOCKS.items() if vulkan in numbers), None):
-            raise Refusal(
-                f"it is block-compressed as {name}, which is not decoded; give its source"
-            )
-        if scheme:
-            how = _SUPERCOMPRESSIONS.get(scheme, f"scheme {scheme}")
-            raise Refusal(f"it is compressed with {how}, which is not decoded; save it without")
-        format = next((row for row in FORMATS + _READ_ONLY if row.vulkan == vulkan), None)
-        if format is None:
-            raise Refusal(f"its texels have Vulkan's format {vulkan}, which is not supported")
-        if layers > 1 or faces > 1:
-            raise Refusal(
-                f"it is a {'cube map' if faces > 1 else 'texture array'}, not one picture"
-            )
+        if not vulkan or scheme not in (0, _ZSTANDARD, _ZLIB):
+            how = "Basis Universal" if scheme < 2 or not vulkan else f"scheme {scheme}"
+            raise Refusal(f"it is compressed with {how}, which is not decoded; give its source")
+        format = PixelFormat.named(VULKAN.get(vulkan, f"of Vulkan's format {vulkan}"))
+        check_is_one_picture(faces > 1, layers)
         check_level(level, min(count or 1, 32))
         entry = start[_HEADER.size + level * _LEVEL.size :][: _LEVEL.size].ljust(
             _LEVEL.size, b"\xff"
         )
         sides = (*[depth] * bool(depth), height or 1, width)
         shape = level_shape(sides, level) if width else sides
-        data = read_texels(file, _LEVEL.unpack(entry)[0], shape, format.dtype, format.channels)
+        (offset, length, _), size = _LEVEL.unpack(entry), format.size(shape)
+        content = read_bytes(file, offset, length if scheme else size, shape)
+    if scheme == _ZLIB:
+        content = zlib.decompressobj().decompress(content, size)
+    elif scheme:
+        content = require("imagecodecs", "formats", "Zstandard").zstd_decode(content, out=size)
+    if len(content) != size:
+        raise Refusal("it is cut short")
+    data = format.decoded(content, shape)
     notes = _notes(start[parts[2] :][: parts[3]])
     axes = range(data.ndim - 2, -1, -1)
     orientation = zip(axes, notes.get(b"KTXorientation", b""), strict=False)
     data = np.flip(data, tuple(axis for axis, direction in orientation if direction in b"luo"))
     data, alpha = _swizzled(data, notes.get(b"KTXswizzle", b"rgba").decode("latin-1"))
     premultiplied = start[parts[0] + 15 :][:1] == b"\1"
-    return raster_of(data, alpha, premultiplied, Colors(gamma=None if format.srgb else 1.0))
+    return raster_of(data, alpha, premultiplied, Colors(gamma=None if format.is_srgb else 1.0))
 
 
 def _swizzled(texels: NDArray[Any], swizzle: str) -> tuple[NDArray[Any], bool]:

@@ -1,4 +1,4 @@
-"""What KTX2 and DDS have in common: uncompressed texels, in mip levels, as a GPU takes them.
+"""What KTX2 and DDS have in common: texels in mip levels, as a GPU takes them.
 
 We read and write both ourselves. Pillow has no mip levels, volumes or floats for DDS, and the
 bindings of libktx have no wheel.
@@ -7,7 +7,6 @@ bindings of libktx have no wheel.
 from __future__ import annotations
 
 import dataclasses
-import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +17,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal, check_fits
 from subtexel.grids.scaling import store
+from subtexel.io.formats.blocks import Codec
 from subtexel.io.meaning import Colors
 from subtexel.io.raster import Raster, as_picture, at_full_scale, in_rgb_order
 
@@ -60,12 +60,21 @@ class Texels:
     opaque: bool = False
     """Whether the fourth channel only fills the place of alpha."""
     premultiplied: bool = False
+    codec: Codec | None = None
+    blocks: Sequence[bytes] = ()
+    """The levels as the `codec` compressed them, if there is one."""
+
+    @property
+    def name(self) -> str:
+        return self.codec.name.upper() + " sRGB" * self.srgb if self.codec else self.format.name
 
     @property
     def format(self) -> Format:
         return format_of(self.levels[0], self.srgb)
 
     def stored(self, level: int) -> bytes:
+        if self.codec:
+            return self.blocks[level]
         return self.levels[level].astype("<" + self.format.dtype, copy=False).tobytes()
 
 
@@ -73,8 +82,11 @@ def level_shape(shape: Sequence[int], level: int) -> tuple[int, ...]:
     return tuple(side >> level or 1 for side in shape)
 
 
-def texels_of(levels: Sequence[Raster], srgb: bool | None) -> Texels:
-    """Mip levels in a format that engines load. `srgb` is the rasters' own unless it is given."""
+def texels_of(levels: Sequence[Raster], srgb: bool | None, in_bytes: bool = False) -> Texels:
+    """Mip levels in a format that engines load. `srgb` is the rasters' own unless it is given.
+
+    With `in_bytes`, 16-bit integers are rounded to 8, as block compression needs.
+    """
     levels = [at_full_scale(in_rgb_order(level)) for level in levels]
     if levels[0]._is_color:
         has_holes = levels[0].data.dtype.kind == "f"
@@ -99,6 +111,8 @@ def texels_of(levels: Sequence[Raster], srgb: bool | None) -> Texels:
                 f"mip level {number} holds {array.dtype}, and the first {arrays[0].dtype}"
             )
     arrays = [_storable(array) for array in arrays]
+    if in_bytes and arrays[0].dtype == np.uint16:
+        arrays = [np.rint(array / 257).astype(np.uint8) for array in arrays]
     dtype = arrays[0].dtype
     if srgb is None:
         is_marked = first.transfer == "srgb" and not first._colors.unmarked
@@ -150,18 +164,20 @@ def check_level(level: int, count: int) -> None:
         raise Refusal(f"it has no mip level {level}; its last is {count - 1}")
 
 
-def read_texels(
-    file: BinaryIO, start: int, shape: Sequence[int], dtype: str, channels: int
-) -> NDArray[Any]:
+def check_is_one_picture(is_cube: object, layers: int) -> None:
+    if is_cube or layers > 1:
+        raise Refusal(f"it is a {'cube map' if is_cube else 'texture array'}, not one picture")
+
+
+def read_bytes(file: BinaryIO, start: int, size: int, shape: Sequence[int]) -> bytes:
     """A level that begins at byte `start`. A false size is refused before any room is taken."""
     if 0 in shape:
         raise Refusal("it has a side of 0 texels")
-    size = math.prod(shape) * channels * int(dtype[1])
     if start + size > file.seek(0, 2):
         raise Refusal("it is cut short")
-    check_fits("the texture", (*shape, channels), int(dtype[1]))
+    check_fits("the texture", (*shape, 4), 4)
     file.seek(start)
-    return np.frombuffer(file.read(size), "<" + dtype).reshape(*shape, channels).astype(dtype)
+    return file.read(size)
 
 
 def raster_of(texels: NDArray[Any], alpha: bool, premultiplied: bool, colors: Colors) -> Raster:
