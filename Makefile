@@ -75,6 +75,6 @@ $(BIN)/pip:
 docs: data
 	$(BIN)/pip install -q -e ".[bench,dxc]"
 	$(BIN)/python tools/commands_page.py
-	for script in peers features shaders scaling warps upsampling fields tracing masks fonts languages radeon pictures; do \
+	for script in peers features shaders scaling warps upsampling fields tracing masks fonts textures languages radeon pictures; do \
 	  $(BIN)/python bench/$$script.py || exit 1; \
 	done

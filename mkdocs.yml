@@ -52,6 +52,7 @@ nav:
       - guides/bake-a-mesh.md
       - guides/props.md
       - guides/distance-textures.md
+      - guides/textures.md
       - guides/upsample-an-effect.md
       - guides/resample-a-dem.md
       - guides/warps-and-mipmaps.md

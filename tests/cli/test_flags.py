@@ -81,7 +81,9 @@ ROWS = {
     "mipmaps": [
         *(f"a.npy + {flag}" for flag in ("--filter bilinear", "--antiring", "--edge wrap")),
         "a.png + --alpha-test 0.7",
-        *COLOUR,
+        "a.png + --no-linear",
+        *COLOUR[1:],
+        "fractions.npy + --normal-map rgba.npy",
         *READING,
     ],
     "distance-texture": [
@@ -151,6 +153,9 @@ PRINTING = {
     "font --filter": ("a.ttf a.json --characters +", "--filter bicubic", "bicubic"),
     "mipmaps --format": ("a.png out/", "--format dds", "a.dds"),
     "mipmaps --srgb": ("a.png a.dds --no-srgb", "--srgb", "SRGB8"),
+    "mipmaps --kind": ("a.png a.dds", "--kind data", ": data"),
+    "mipmaps --compress": ("a.png a.dds", "--compress", "BC7"),
+    "mipmaps --flip": ("a.png a.dds", "--flip", "flipped"),
     "mipmaps --half": ("a.npy a.dds", "--half", "R16F"),
     "bake --language": ("a.npy a.dds", "--language hlsl", "a.hlsl"),
     "sample --columns": ("a.npy named.csv --columns a,b", "--columns b,a", "=1,2,1,"),
@@ -192,6 +197,7 @@ def _inputs(cli, monkeypatch):
     np.savez("lows", a=depth[::2, ::2], b=depth.T[::2, ::2])
     grid.tofile("a.r32")
     (grid / 9).tofile("mask.r32")
+    np.save("fractions", noise(8, 8))
     np.savez("masks", a=grid / 9, b=grid.T / 9)
     st.write("a.png", st.Raster(picture, alpha=True))
     trimesh.creation.icosphere(1).export("ball.stl")
@@ -230,7 +236,7 @@ def taken(options, *names):
 
 
 def read(file, options):
-    for name in options.keys() & {"weights", "map"}:
+    for name in options.keys() & {"weights", "map", "normal_map"}:
         options[name] = st.read(options[name]).data
     if "drape" in options:  # an array has no alpha, so the command lays the file over grey first
         options["drape"] = laid_over(st.read(options["drape"]), None)
@@ -261,7 +267,9 @@ def by_warp(cli, file, words, o):
 def by_mipmaps(cli, file, words, o):
     assert cli("mipmaps", file, "o.dds", *words).code == 0
     raster = read(file, o)
-    level = st.mipmaps(raster.data, **{"alpha": raster.alpha} | o)[1]
+    level = st.mipmaps(raster.data, **{"alpha": raster.alpha, "linear": raster.data.ndim == 3} | o)[
+        1
+    ]
     return st.read("o.dds", level=1).data, np.float32(level) if level.dtype == float else level
 
 

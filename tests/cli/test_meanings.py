@@ -133,7 +133,7 @@ def test_mip_levels_keep_holes_and_scales_and_name_what_they_lose(run, how):
 def test_mip_levels_have_colours_in_order_and_white_at_full_scale(run):
     bgr = flat([100, 2000, 4095], "u2")
     tiff("in.tif", bgr, tags={"NBITS": 12}, transform=None, colorinterp=["blue", "green", "red"])
-    assert run("mipmaps in.tif out.dds").code == 0
+    assert run("mipmaps in.tif out.dds --kind data").code == 0
     assert_close(st.read("out.dds", level=2).data[0, 0], bgr[0, 0, ::-1] / 4095 * 65535, 1)
     tiff("in.tif", flat([9, 8, 6], "u1", hole=0), nodata=0, colorinterp=["red", "green", "blue"])
     assert run("mipmaps in.tif out.dds").code == 0

@@ -10,6 +10,7 @@ import rasterio
 import tifffile
 
 import subtexel as st
+from subtexel.reference.color import to_linear
 from subtexel.viewer.opening import open_files
 from support import assert_close, noise
 
@@ -76,7 +77,9 @@ def test_mip_levels_keep_its_coverage_and_colour(cli, cutout):
     assert cli("mipmaps", cutout, "out.ktx2", "--alpha-test", 0.5).code == 0
     level = as_fractions("out.ktx2", 1)
     assert np.mean(level[..., 3] > 0.5) == pytest.approx(DISC.mean(), abs=0.01)
-    assert_close(level[..., :3], np.broadcast_to(CUTOUT[0, 0, :3], (8, 8, 3)), 0.01)
+    is_deep = st.read("out.ktx2").data.dtype == np.uint16  # no 16-bit format is sRGB
+    color = to_linear(CUTOUT[0, 0, :3]) if is_deep else CUTOUT[0, 0, :3]
+    assert_close(level[..., :3], np.broadcast_to(color, (8, 8, 3)), 0.01)
 
 
 @pytest.mark.parametrize("words", ["resize --scale 1", "warp --rotate 0"])

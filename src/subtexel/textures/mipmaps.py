@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import positive, real_array
 from subtexel.filters.options import Options
+from subtexel.filters.resize import resize
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device, run
 from subtexel.gpu.session import Session
@@ -23,6 +26,7 @@ from subtexel.grids.operands import Operand, Part, Streamed, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.windows import Window
 from subtexel.textures.cutouts import keep_coverage
+from subtexel.textures.normals import Image, normal_levels, roughen, unit_vectors
 
 _TILE_PIXELS = 1 << 20
 _HALO = 5
@@ -52,9 +56,9 @@ class ClampedLevel(Operation):
         shape = shape_of_tile(wide)
         for part, result in zip(parts, results, strict=True):
             uniforms: dict[str, Any] = _storable_range(part.format) | {"start": (0, 0)}
-            for name, resize in (("source", self.plain), ("limited", self.limited)):
-                if resize:
-                    uniforms[name] = _filtered(gl, resize, wide, part)
+            for name, own in (("source", self.plain), ("limited", self.limited)):
+                if own:
+                    uniforms[name] = _filtered(gl, own, wide, part)
             color = part.format.switches(result.channels)
             held, rates = (gl.scratch(shape, renderable(result.channels)) for _ in range(2))
             switches = {"ALPHA": color["ALPHA"], "ANTIRING": self.limited is not None}
@@ -107,6 +111,8 @@ def mipmaps(  # type: ignore[misc]
     linear: bool = False,
     antiring: bool = False,
     alpha_test: float | None = None,
+    normals: bool = False,
+    normal_map: ArrayLike | None = None,
     device: Device | None = None,
 ) -> list[Any]:
     """An image's mip chain.
@@ -121,21 +127,41 @@ def mipmaps(  # type: ignore[misc]
         edge: "wrap" for a texture that tiles. Any other rule mirrors. There may be one for each
             axis.
         alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
-        linear: Whether the values are sRGB, to be filtered in linear light.
+        linear: Whether the values are sRGB, to be filtered in linear light. A fourth channel never
+            is.
         antiring: Keeps a sharp filter from overshooting beside edges.
         alpha_test: The threshold, between 0 and 1, at which an engine will cut this picture out.
             Every level then keeps the fraction of texels that pass, and not alpha's mean. It
             implies `alpha`.
+        normals: Whether the first three channels are a unit vector, and must stay one. With only
+            two, z is rebuilt.
+        normal_map: For a roughness texture, its normal map, of any size. Each level is then rougher
+            by the spread of the normals under it. A packed texture's roughness is its green.
         device: The `Device` to draw on. The default is one that is opened on first use.
 
     Returns:
         A copy of the image, and then each of GL's sizes down to 1 x 1.
     """
     given = array if isinstance(array, Grid) else real_array("array", array)
-    if alpha_test is None or not isinstance(given, Grid):
-        source = operand("array", given, 2, alpha or alpha_test is not None, linear)
-        return chain_of(source, filter, edge, antiring, alpha_test, device)
-    raise ValueError("alpha_test sorts each level's texels, so give it an array and not a Grid")
+    if isinstance(given, Grid) and (alpha_test is not None or normals or normal_map is not None):
+        raise ValueError("for alpha_test, normals or normal_map, give an array and not a Grid")
+    if (normals and normal_map is not None) or (
+        (normals or normal_map is not None) and (alpha or linear or alpha_test is not None)
+    ):
+        raise ValueError("normals and normal_map each exclude the other, and the options of colour")
+    if normals:
+        chain = partial(mipmaps, filter=filter, edge=edge, antiring=antiring, device=device)
+        return normal_levels(np.asarray(given), "array", chain)
+    source = operand("array", given, 2, alpha or alpha_test is not None, linear)
+    levels = chain_of(source, filter, edge, antiring, alpha_test, device)
+    if normal_map is not None:
+        roughen_by(levels, real_array("normal_map", normal_map), "normal_map", device)
+    return levels
+
+
+def roughen_by(levels: list[Image], normal_map: Image, name: str, device: Device | None) -> None:
+    vectors = unit_vectors(normal_map, name)
+    roughen(levels, lambda shape: resize(vectors, shape, "area", device=device))
 
 
 def chain_of(
@@ -168,6 +194,17 @@ def chain_of(
     levels += [perform(level(source, shape, options), device=device) for shape in shapes[1:]]
     if isinstance(source, Streamed):
         run(device, lambda gl: gl.free(source))
+    if source.color.linear and not source.color.alpha and source.channels == 4:
+        if isinstance(levels[0], Grid):
+            warnings.warn(
+                "a Grid's fourth channel is taken for sRGB; give alpha=True", stacklevel=3
+            )
+        else:
+            fourth = chain_of(
+                operand("array", levels[0][..., 3], 2), filter, edge, antiring, None, device
+            )
+            for whole, own in zip(levels, fourth, strict=True):
+                whole[..., 3] = own
     if alpha_test is not None:
         keep_coverage(levels, alpha_test, source.color.white)
     return levels
