@@ -125,7 +125,7 @@ def textures(write):
 
 PARSERS = {
     "ktx2": (ktx2.read_ktx2, list(textures(ktx2.write_ktx2))),
-    "dds": (dds.read_plain, list(textures(dds.write_dds))),
+    "dds": (dds.read_dds, list(textures(dds.write_dds))),
     "obj": (mesh, [lines(POINTS, "v ") + "f 1/1 4//2 \\\n3 2 # a\n" + lines([(-1, -2, -3)], "f ")]),
     "off": (
         mesh,

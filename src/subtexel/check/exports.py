@@ -91,7 +91,7 @@ def _coverage(device: Device, name: str, channels: int = 1) -> float:
     texels = 0.5 + reference_masks.half_plane(np.indices((8, 12)) + 0.5, normal, 6.9) / 16
     inputs = np.dstack([uv, np.full((16, 24, 2), (8, 0.5))])
     # With three channels, the edge is in the one that lies between the others.
-    planes = [texels] if channels == 1 else [1 + 0 * texels, 0 * texels, texels, texels]
+    planes = [texels] if channels == 1 else [0 * texels, 1 + 0 * texels, texels, texels]
     options = {"filter": name, "channels": channels}
     textures = {"tex": np.dstack(planes).astype(np.float32)}
     found = _run_export(device, "coverage", inputs, textures, options, size=(12, 8))

@@ -12,13 +12,13 @@ import numpy as np
 from subtexel.cli import batch, shared
 from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
+from subtexel.grids.normal_maps import Image, unit_vectors
 from subtexel.io.conversion import Conversion, converting
 from subtexel.io.files import TEXTURE_WRITERS, read, write_texture
 from subtexel.io.formats.blocks import CODECS
+from subtexel.io.kinds import KINDS, is_roughness, kind_of
 from subtexel.io.raster import as_colors, check_is_2d
-from subtexel.textures.kinds import KINDS, is_roughness, kind_of
 from subtexel.textures.mipmaps import chain_of, mipmaps, roughen_by
-from subtexel.textures.normals import Image, unit_vectors
 
 EXAMPLE = "subtexel mipmaps leaves.png leaves.ktx2 --alpha-test 0.5 --compress"
 _FACING_AWAY = 0.01
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
 def _kind(file: Conversion, args: argparse.Namespace, has_normals: bool) -> tuple[str, str]:
     """The file's kind, and what decided it. Flags that only suit one kind decide too."""
     kind, reason = kind_of(whole := file.whole(), file.path)
-    is_coded = whole._stored.kind == "u"
+    is_coded = whole.white not in (1, None)
     if args.kind:
         return args.kind, "flags"
     if is_coded and kind != "color" and (args.linear or args.srgb):
@@ -114,7 +114,8 @@ def _write_chain(
         check_is_2d(file.header, source)
         kind, reason = _kind(file, args, has_normals)
         is_cutout = is_alone or (
-            kind in ("color", "hdr") and (args.alpha or file.header._has_alpha)
+            kind in ("color", "hdr")
+            and (args.alpha or file.header.alpha or file.header.premultiplied)
         )
         alpha_test = args.alpha_test if is_cutout else None
         if kind == "normal" and alpha_test is not None:
@@ -128,7 +129,7 @@ def _write_chain(
         if not is_float or largest > np.finfo(np.float16).max:
             raise ValueError(f"--half is for floats up to 65504, which {source} does not hold")
         levels = [level.astype(np.float16) for level in levels]
-    is_color = kind == "color" and file.header._stored.kind == "u"
+    is_color = kind == "color" and file.header.white not in (1, None)
     srgb, compress = is_color if args.srgb is None else args.srgb, args.compress
     if compress is True and kind == "normal":
         levels, compress = _compressible(levels, source.name)

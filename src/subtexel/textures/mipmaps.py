@@ -22,11 +22,12 @@ from subtexel.gpu.tiles import Tile, overlaps, plan_tiles, shape_of_tile
 from subtexel.grids.driver import Operation, perform
 from subtexel.grids.formats import TexelFormat, vec4
 from subtexel.grids.grid import Grid
+from subtexel.grids.normal_maps import Image, unit_vectors
 from subtexel.grids.operands import Operand, Part, Streamed, operand
 from subtexel.grids.samples import Samples
 from subtexel.grids.windows import Window
 from subtexel.textures.cutouts import keep_coverage
-from subtexel.textures.normals import Image, normal_levels, roughen, unit_vectors
+from subtexel.textures.normals import normal_levels, roughen
 
 _TILE_PIXELS = 1 << 20
 _HALO = 5

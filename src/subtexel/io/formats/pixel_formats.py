@@ -67,10 +67,11 @@ class PixelFormat:
         """Refuses a format that is not read. Vulkan's packed names start from the highest bit."""
         if codec := blocks.codec_of(name):
             return cls(name, codec=codec)
-        if found := re.fullmatch(r"((?:[RGBALXE]\d+)+)_([A-Z]+)(?:_SRGB)?(_PACK\d+)?", name):
+        if found := re.fullmatch(r"((?:[RGBALXE][1-9]\d?)+)_([A-Z]+)(?:_SRGB)?(_PACK\d+)?", name):
             fields = [(letter, int(bits)) for letter, bits in re.findall(r"(\D)(\d+)", found[1])]
             format = cls(name, tuple(fields[:: -1 if found[3] else 1]), found[2])
-            if format._bits in (8, 16, 24, 32) or format._dtype:
+            has_color = not set("LRGBA").isdisjoint(dict(fields))
+            if has_color and (format._bits in (8, 16, 24, 32) or format._dtype):
                 return format
         raise Refusal(f"its texels are {name}, which is not decoded; give its source")
 
@@ -92,7 +93,8 @@ class PixelFormat:
     def _dtype(self) -> str | None:
         """The type of every channel, if they are all alike and whole bytes."""
         (width, *others), letter = {bits for _, bits in self.fields}, _LETTERS.get(self.kind)
-        return f"<{letter}{width // 8}" if letter and not (others or width % 8) else None
+        is_plain = letter and not others and width in (8, 16, 32, 64)
+        return f"<{letter}{width // 8}" if is_plain else None
 
     def size(self, shape: tuple[int, ...]) -> int:
         """The bytes of one mip level."""

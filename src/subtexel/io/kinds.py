@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from subtexel.grids.normal_maps import looks_like_normals
 from subtexel.io.raster import Raster
-from subtexel.textures.normals import looks_like_normals
 
 KINDS = ("color", "normal", "data", "hdr")
 
