@@ -2,7 +2,9 @@
 #include "sampling/kernel.glsl"  // the B-spline that will upsample the result
 
 // Half of the B-spline's variance: that much of a second difference undoes its blur.
-#if KERNEL_TAPS == 2
+#ifdef KERNEL_VARIANCE
+const float UNBLUR = 0.5 * KERNEL_VARIANCE;
+#elif KERNEL_TAPS == 2
 const float UNBLUR = 1.0 / 12.0;
 #elif KERNEL_TAPS == 3
 const float UNBLUR = 1.0 / 8.0;

@@ -13,8 +13,8 @@ from hypothesis import strategies as some
 from PIL import Image
 
 import subtexel as st
-from subtexel.export.baked import identifier
 from subtexel.export.bundle import sheet_of, write_textures
+from subtexel.export.names import identifier
 from subtexel.export.snippets import LANGUAGES
 from subtexel.reference import filters as reference
 from support import assert_close, checked, cube, noise, tool

@@ -18,6 +18,7 @@ from subtexel.filters.upsample import UPSAMPLE_FILTERS
 from subtexel.reference import filters as reference
 from support import EDGES, checked, noise, tool
 from support.exports import COUNT, Case, all_cases, as_inputs, filter_case, sharpen_case
+from support.own_kernels import OWN
 from support.runners import RUNNERS, dxc, in_opengl
 
 every_language = pytest.mark.parametrize("language", LANGUAGES)
@@ -31,7 +32,7 @@ def cases():
 @pytest.mark.parametrize("runner", RUNNERS)
 @pytest.mark.slow
 def test_every_export_equals_the_reference(cases, runner, tmp_path):
-    assert {case.name for case in cases} == set(SNIPPETS)
+    assert {case.name for case in cases} == {*SNIPPETS, *OWN}
     results = zip(cases, RUNNERS[runner](cases, tmp_path), strict=True)
     errors = [(case, case.error(found)) for case, found in results if found is not None]
     assert len(errors) >= sum(not case.options.get("compact") for case in cases)
@@ -106,6 +107,7 @@ OPTIONS = {
         ["gradient", "weights", "antiring", "layers", "region", "refine"], (False, True)
     ),
     **dict.fromkeys(["depth_in_alpha", "depth_texture", "compact"], (False, True)),
+    **{"channels": (1, 3)},
     **{"dim": (1, 2, 3), "fetch": EXPORT_FETCHES, "edge": EDGES, "mip": (None, *MIPS)},
     **{"filter": UPSAMPLE_FILTERS, "depth": DEPTHS, "pick": PICKS, "method": METHODS},
     **{"order": (0, 1, 2), "twist": (None, "adini"), "bits": (None, 8, 16, 32)},

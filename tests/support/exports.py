@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -20,7 +20,7 @@ from subtexel.reference import antiring, march, masks, warps
 from subtexel.reference import filters as reference
 from subtexel.reference.kernels import overlap
 from subtexel.reference.sharpen import sharpened
-from support import depth_buffer, noise, tolerance
+from support import depth_buffer, noise, own_kernels, tolerance
 from support.callers import CALLERS
 
 COUNT = (16, 24)
@@ -407,6 +407,16 @@ def _cases(folder):
             field_case(folder, name, method="cubic", bits=32, gradient=True),
             field_case(folder, name, method="hermite", bits=8),
             field_case(folder, name, compact=True, gradient=True),
+        ]
+    with own_kernels.known_to_the_oracle():
+        cases += [filter_case(path) for path in own_kernels.OWN]
+        cases += [
+            replace(filter_case(own_kernels.GAUSSIAN, gradient=True), tolerance=1e-3),
+            filter_case(own_kernels.LOPSIDED, dim=3),
+            filter_case(own_kernels.KEYS, antiring=True, dim=1),
+            mip_case(own_kernels.KEYS, "footprint", edge="wrap"),
+            upsample_case(filter=own_kernels.GAUSSIAN, refine=True),
+            sharpen_case(1.0, filter=own_kernels.GAUSSIAN),
         ]
     cases += [coverage_case(filter=name) for name in ("biquadratic", "bicubic")]
     cases += [coverage_case(), coverage_case(filter="biquadratic", fetch="exact", edge="wrap")]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from subtexel.base.resources import SHADERS
 from subtexel.check.comparison import EXACT, Check, largest, merged_limit, noise
 from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.depths import downsample_depth
@@ -129,6 +130,17 @@ def _resized_texture_with_hole(device: Device) -> float:
     return largest((run(device, job), reference.resize(image, shape, "catmull-rom")))
 
 
+def _from_a_file(device: Device) -> float:
+    """The error of Catmull-Rom as a user's file, whose merged fetches are derived."""
+    image, points, path = (
+        noise(6, 7),
+        6 * noise(99, 2, seed=1),
+        SHADERS / "kernels/catmull_rom.glsl",
+    )
+    found = sample(image, points, path, fetch="hardware", device=device)
+    return largest((found, reference.sample(image, points, "catmull-rom")))
+
+
 def _chained(device: Device) -> float:
     """The error of a nearest resize and then a filter, on values too large for plain float32."""
     image = noise(9, 11, 2).astype(float)
@@ -183,6 +195,7 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
         yield Check(f"sample/{name}", with_gradient, 2 * EXACT)
     merged = partial(sampled, "catmull-rom", fetch="hardware", edge=("wrap", "constant"), fill=0.5)
     yield Check("sample/hardware", merged, merged_limit(filter_error, 2))
+    yield Check("sample/kernel-file", partial(_from_a_file, device), merged_limit(filter_error, 2))
     yield Check("sample/1-D", partial(sampled, "lanczos", 1, edge="mirror"), EXACT)
     yield Check("sample/3-D", partial(sampled, "biquadratic", 3), EXACT)
     merged_3d = partial(sampled, "bicubic", 3, "hardware")

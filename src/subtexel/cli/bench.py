@@ -7,6 +7,7 @@ import json
 
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
+from subtexel.filters.kernel_files import lookup
 from subtexel.gpu.device import Device, session_of
 from subtexel.measure import frames
 from subtexel.measure.bench import NEAR_EMPTY, bench, select, table
@@ -23,28 +24,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--frames", action="store_true", help="count the draws, waits and uploads of repeated calls"
     )
+    shared.add_kernel_files(parser)
     shared.add_shaders(parser)
     shared.add_device(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.list and not args.frames:
-        print("\n".join(case.name for case in select(args.cases)))
-        return
     folders, device = shared.shader_folders(args), shared.device_of(args)
+    kernels = [lookup(path, device) for path in args.kernel]
+    if args.list and not args.frames:
+        print("\n".join(case.name for case in select(args.cases, kernels)))
+        return
     if folders:  # a fresh device, on which no built-in shader is compiled already
         device = device or Device()
         session_of(device).shader_folders = folders
     if args.frames:
-        if args.cases:
-            raise ValueError("--frames counts calls of its own, so give no CASE")
+        if args.cases or kernels:
+            raise ValueError("--frames counts calls of its own, so give no CASE or --kernel")
         shape = frames.QUICK if args.quick else frames.FULL
         rows = frames.frame_costs(shape, device)
         title = f"Each repeated call, to {shape[1]}x{shape[0]}"
         counts = f"{title}\n\n{text_table(*frames.table(rows))}"
         print(json.dumps(rows, indent=2) if args.json else counts)
         return
-    report = bench(args.cases, args.quick, device)
+    report = bench(args.cases, args.quick, device, kernels)
     if args.json:
         print(json.dumps(report, indent=2))
         return

@@ -40,6 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--resolution", type=int, default=32, metavar="N", help="of a mesh's field (default 32)")
     add("--kind", choices=KINDS, help="default: as the file suggests; mask ranks distance textures")
     add("--depth", type=Path, metavar="FILE", help="ranks the upsamplers, with FILE as the effect")
+    shared.add_kernel_files(parser)
     add_depth_options(parser)
     shared.add_reading_options(parser)
     shared.add_device(parser)
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> None:
         factor=args.factor,
         resolution=args.resolution,
         kind=args.kind,
+        kernels=args.kernel,
         depth=args.depth
         and read_depth(args.depth, args.depth_channel, args.depth_nodata, bool(args.near)).data,
         **planes_of(args),

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from subtexel.cli import batch, shared
-from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
 from subtexel.grids.normal_maps import Image, unit_vectors
 from subtexel.io.conversion import Conversion, converting
@@ -42,8 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     help = "make each level of a roughness texture rougher by the spread of these normals"
     add("--normal-map", type=Path, metavar="FILE", help=help)
     add("--flip", action="store_true", help="turn the rows over, for three.js's stock geometry")
-    help = f"{', '.join(FILTERS)} (default lanczos)"
-    add("--filter", default="lanczos", choices=FILTERS, metavar="NAME", help=help)
+    shared.add_filter(parser, "lanczos")
     add("--antiring", action="store_true", help="do not overshoot beside edges, as for hdr")
     shared.add_edge(parser)
     either = partial(add, action=argparse.BooleanOptionalAction)

@@ -47,7 +47,8 @@ _OPTIONS = (
 
 def configure(parser: argparse.ArgumentParser) -> None:
     what = parser.add_mutually_exclusive_group(required=True).add_argument
-    what("name", nargs="?", choices=SNIPPETS, metavar="NAME", help=", ".join(SNIPPETS))
+    help = f"{', '.join(SNIPPETS)}, or a kernel file"
+    what("name", nargs="?", type=shared.name_or_kernel(SNIPPETS), metavar="NAME", help=help)
     what("--all", type=Path, metavar="DIR", help="write an include file for each language there")
     parser.add_argument("--language", choices=LANGUAGES, help="the default is glsl")
     help = "replaces st in the names, so that a shader can hold a second copy"
@@ -76,7 +77,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "for depth-upsample, depth-sharpen and depth-downsample"
     ).add_argument
-    add("--filter", choices=UPSAMPLE_FILTERS, help="the kernel; also for coverage")
+    help = f"{', '.join(UPSAMPLE_FILTERS)}, or a kernel file; also for coverage"
+    add("--filter", type=shared.name_or_kernel(UPSAMPLE_FILTERS), metavar="NAME", help=help)
     add("--refine", action="store_true", default=None, help="fit a plane through the taps")
     add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")
     add("--depth-in-alpha", action="store_true", default=None, help="one texture, and not two")

@@ -8,10 +8,11 @@ import math
 import os
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.kernel_files import is_kernel_file
 from subtexel.filters.options import FETCHES
 from subtexel.gpu.device import Device
 from subtexel.gpu.errors import DeviceError
@@ -91,15 +92,35 @@ def add_edge(
     )
 
 
+def name_or_kernel(names: Collection[str]) -> Callable[[str], str]:
+    def checked(text: str) -> str:
+        if text not in names and not is_kernel_file(text):
+            listing = f"choose from {', '.join(names)}, or give a .glsl kernel file"
+            raise argparse.ArgumentTypeError(f"invalid choice: {text!r} ({listing})")
+        return text
+
+    return checked
+
+
+def add_filter(
+    parser: argparse.ArgumentParser, default: str, names: Collection[str] = FILTERS
+) -> None:
+    help = f"{', '.join(names)}, or a kernel file (default {default})"
+    parser.add_argument(
+        "--filter", default=default, type=name_or_kernel(names), metavar="NAME", help=help
+    )
+
+
+def add_kernel_files(parser: argparse.ArgumentParser) -> None:
+    help = "a kernel file to set beside our filters; give it again for another"
+    parser.add_argument(
+        "--kernel", action="append", default=[], type=Path, metavar="FILE", help=help
+    )
+
+
 def add_kernel_options(parser: argparse.ArgumentParser, default: str) -> None:
     add = parser.add_argument
-    add(
-        "--filter",
-        default=default,
-        choices=FILTERS,
-        metavar="NAME",
-        help=f"{', '.join(FILTERS)} (default {default})",
-    )
+    add_filter(parser, default)
     add("--prefilter", action="store_true", help="make a B-spline pass through the samples")
     add("--antiring", action="store_true", help="do not overshoot beside edges")
 
@@ -123,8 +144,8 @@ def add_filter_options(parser: argparse.ArgumentParser, default: str) -> None:
         "--fetch",
         default="auto",
         choices=FETCHES,
-        help="read taps one by one (exact), or merged by the texture unit (hardware); auto is "
-        "exact on today's GPUs",
+        help="read taps one by one (exact), or merged by the texture unit (hardware); auto "
+        "merges only where that loses no precision",
     )
     add_reading_options(parser)
     add_device(parser)

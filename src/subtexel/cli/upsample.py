@@ -47,12 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "out": "the file to write",
     }.items():
         add(name, type=Path, metavar=name.upper(), help=help)
-    add(
-        "--filter",
-        default="biquadratic",
-        choices=UPSAMPLE_FILTERS,
-        help="the kernel (default biquadratic)",
-    )
+    shared.add_filter(parser, "biquadratic", UPSAMPLE_FILTERS)
     add("--refine", action="store_true", help="fit a plane through the taps: slower, and better")
     help = "from -1, which smooths noise, to 1, which undoes the filter's blur (default 0)"
     add("--sharpen", type=float, default=0.0, metavar="AMOUNT", help=help)

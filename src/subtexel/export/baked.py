@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,29 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.export.field_snippets import tracer_snippet
+from subtexel.export.names import comment_safe, identifier
 from subtexel.export.snippet import Snippet
 from subtexel.export.snippets import LANGUAGES, printed
 from subtexel.export.textures import Bake
 from subtexel.render.light import LightRanges
 from subtexel.translate.tree import Declaration
-
-_MAX_NAME_LENGTH = 32
-
-
-def identifier(stem: str) -> str:
-    """Turns a file's stem into a prefix for function names that is valid in every language."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", stem) if not unicodedata.combining(c))
-    name = "_".join(re.findall("[A-Za-z0-9]+", plain))
-    if len(name) > _MAX_NAME_LENGTH or not plain.isascii():  # a hash keeps shortened names distinct
-        checksum = zlib.crc32(stem.encode(errors="replace")) & 0xFFFF
-        name = f"{name[: _MAX_NAME_LENGTH - 5]}_{checksum:04x}".replace("__", "_")
-    is_reserved = re.match(r"(?i)$|[\d_]|(gl|webgl|sv)(_|$)", name)
-    return f"field_{name.lstrip('_')}".rstrip("_") if is_reserved else name
-
-
-def comment_safe(name: str) -> str:
-    """Makes a file name safe in a shader comment, and in a string literal that holds the shader."""
-    return re.sub(r"[^\w .+-]", "_", name, flags=re.ASCII)
 
 
 def literal(values: ArrayLike) -> str:

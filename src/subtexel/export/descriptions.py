@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from subtexel.base.arguments import choice
 from subtexel.export.field_snippets import field_snippet, hermite_snippet, tracer_snippet
 from subtexel.export.filter_snippets import coverage_snippet, filter_snippet
+from subtexel.export.names import comment_safe
 from subtexel.export.snippet import ANY_STATE, Snippet
 from subtexel.filters.catalogue import FILTERS, kernel_defines
 from subtexel.filters.depths import PICKS
-from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, UPSAMPLE_FILTERS
+from subtexel.filters.upsample import REFINED_TOLERANCE, TOLERANCE, upsampling_kernel
 from subtexel.gpu.switches import Buffer, Pick, spellings
 
 DEPTHS = spellings(Buffer)
@@ -24,7 +26,7 @@ def _depth_aware(
     """The snippet that depth-upsample and depth-sharpen build on, and a sentence on its depths."""
     if depth_texture and depth_in_alpha:
         raise ValueError("with depth_in_alpha there is no depth texture")
-    kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
+    kernel = upsampling_kernel(filter)
     buffer = Buffer[choice("depth", depth, DEPTHS).upper()]
     depths = "Depths are linear; for a depth buffer, see --depth."
     if buffer != Buffer.LINEAR:
@@ -35,7 +37,7 @@ def _depth_aware(
         "exports/upsample.glsl",
         kernel_defines(kernel) | switches | {"DEPTH_TEXTURE": bool(depth_texture)},
         {
-            filter: filter != "biquadratic",
+            str(filter): filter != "biquadratic",
             "refined": refine,
             depth: buffer != Buffer.LINEAR,
             "alpha": depth_in_alpha,
@@ -58,10 +60,10 @@ def _upsample(
     depth_texture: bool = False,
 ) -> Snippet:
     shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture, refine)
-    taps = FILTERS[filter].taps
+    taps = upsampling_kernel(filter).taps
     refined = ", refined by a plane" if refine else ""
     alpha = ", and becomes the alpha" if depth_in_alpha else ""
-    use = f"Depth-aware {filter} upsampling{refined}. {shared.use} "
+    use = f"Depth-aware {comment_safe(Path(filter).name)} upsampling{refined}. {shared.use} "
     use += f"`depth` is this pixel's{alpha}. {depths} "
     use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
     ring = f", and {4 * taps + 5} more where no tap matches" if refine else ""
@@ -79,8 +81,9 @@ def _sharpen(
     return replace(
         shared,
         file="exports/sharpen.glsl",
-        use=f"A pass at the low resolution, before depth-upsample with {filter}: the new value of "
-        "`low` at `pixel`. `sharpen` runs from -1, which smooths noise, to 1, which undoes that "
+        use=f"A pass at the low resolution, before depth-upsample with "
+        f"{comment_safe(Path(filter).name)}: the new value of `low` at `pixel`. `sharpen` "
+        "runs from -1, which smooths noise, to 1, which undoes that "
         f"filter's blur. Give both passes one tolerance. {shared.use} {depths}",
         fetches=f"9{shared.fetches}",
         paper="none; it is a depth-aware unsharp mask",

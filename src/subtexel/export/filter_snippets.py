@@ -8,7 +8,7 @@ from subtexel.base.arguments import choice
 from subtexel.distance_textures.texture import DEFAULT_REACH, MASK_EDGES, MASK_FILTERS
 from subtexel.export.snippet import ANY_STATE, Snippet
 from subtexel.filters.catalogue import FILTERS, Filter, kernel_defines
-from subtexel.filters.options import FETCHES, check_takes_weights
+from subtexel.filters.options import FETCHES, check_takes_weights, checked_antiring
 from subtexel.gpu.switches import Mip, Tap, spellings
 from subtexel.grids.edges import EDGES, edge_switches
 
@@ -33,7 +33,7 @@ def filter_snippet(
     choice("edge", edge, EDGES)
     if weights:
         check_takes_weights(kernel)
-    antiring = bool(antiring) and kernel.negative_lobes
+    antiring = checked_antiring(kernel, antiring)
     if antiring and gradient:
         raise ValueError("antiring has no gradient, since it puts kinks in the surface")
     if choice("mip", mip, (None, *MIPS)) and (dim != 2 or gradient or weights):
@@ -53,7 +53,7 @@ def filter_snippet(
         gradient or weights or antiring or wraps_in_region or mip == "footprint"
     )
     five = choice("fetch", fetch, EXPORT_FETCHES) == "five"
-    if five and not (can_merge and kernel.fetches == 3 and dim == 2):
+    if five and not (can_merge and kernel.name == "catmull-rom" and dim == 2):
         raise ValueError("only catmull-rom has a five-fetch form: in 2-D, with no gradient")
     merged_gradient = fetch == "hardware" and bool(
         gradient and kernel.pole and not (weights or wraps_in_region)
@@ -114,7 +114,7 @@ def filter_snippet(
         use,
         sampler if hardware else ANY_STATE,
         f"{count} {'linear' if hardware else 'unfiltered'}",
-        kernel.paper or "none; it is classical",
+        kernel.paper or ("none" if kernel.is_own else "none; it is classical"),
     )
     advice = " (see --mip)" if dim == 2 and not (gradient or weights or region) else ""
     level_zero = replace(plain, use=f"{use} It reads level 0, so it aliases when minified{advice}.")

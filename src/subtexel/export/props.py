@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import check_memory
-from subtexel.export.baked import comment_safe, identifier, literal, shader_of, switches_of
+from subtexel.export.baked import literal, shader_of, switches_of
+from subtexel.export.names import comment_safe, identifier
 from subtexel.export.packing import AXIS_ORDERS, Packing, pack
 from subtexel.export.textures import Bake
 from subtexel.gpu.sources import assemble

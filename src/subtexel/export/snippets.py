@@ -7,14 +7,18 @@ import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 from subtexel.base.arguments import choice
+from subtexel.base.resources import SHADERS
 from subtexel.export.descriptions import SNIPPETS
+from subtexel.export.filter_snippets import filter_snippet
+from subtexel.export.names import comment_safe, identifier
 from subtexel.export.snippet import Snippet
-from subtexel.gpu.sources import ShaderSource, assemble
+from subtexel.filters.kernel_files import FilterLike, is_kernel_file, lookup
+from subtexel.gpu.sources import GivenFile, ShaderSource, assemble
 from subtexel.translate.glsl import Glsl, GlslEs
 from subtexel.translate.godot import Godot
 from subtexel.translate.hlsl import Hlsl
@@ -39,13 +43,13 @@ _INITIALS = {
 """Abbreviations for the words whose first letters would not tell two exports apart."""
 
 
-def shader(name: str, language: str = "glsl", **options: Any) -> str:
+def shader(name: FilterLike, language: str = "glsl", **options: Any) -> str:
     """Self-contained source to paste into an engine. Its header says how to call it.
 
     Args:
-        name: A filter, "coverage", "depth-upsample", "depth-sharpen", "depth-downsample",
-            "field-2d", "field-3d", "hermite-2d", "hermite-3d", "trace-heightfield" or
-            "trace-distance".
+        name: A filter, the path of a kernel file, "coverage", "depth-upsample", "depth-sharpen",
+            "depth-downsample", "field-2d", "field-3d", "hermite-2d", "hermite-3d",
+            "trace-heightfield" or "trace-distance".
         language: "glsl" (3.30), "glsl-es" (3.00, for WebGL 2), "hlsl", "wgsl" or "godot" (4).
         **options: The flags of `subtexel shader`. A filter has dim, fetch, edge, gradient, weights,
             antiring, layers, region, and mip: "lod", "auto" or "footprint". "coverage" has filter,
@@ -71,6 +75,28 @@ def _tree(source: ShaderSource) -> list[Declaration]:
     return linked(parse(source))
 
 
+def _overridden(source: ShaderSource, folders: Sequence[Path]) -> list[Path]:
+    """The user's files that stand in for ours in this source, and differ from them."""
+    names = dict.fromkeys(origin.rpartition(":")[0] for origin in source.origins)
+    return [
+        folder / name
+        for name in names
+        for folder in folders
+        if (folder / name).is_file()
+        and (SHADERS / name).is_file()
+        and (folder / name).read_bytes().split() != (SHADERS / name).read_bytes().split()
+    ]
+
+
+def _word_for(name: FilterLike) -> str:
+    """What a name becomes in identifiers. A kernel file's is never one of ours."""
+    if not is_kernel_file(name):
+        return str(name)
+    word = identifier(Path(name).stem, "kernel")
+    is_taken = any(f"{word}_".startswith(f"{ours.replace('-', '_')}_") for ours in SNIPPETS)
+    return f"own_{word}" if is_taken else word
+
+
 def printed(
     snippet: Snippet,
     title: str,
@@ -83,19 +109,31 @@ def printed(
 
     Files in `folders` override the package's own shaders.
     """
-    declarations = [*first, *_tree(assemble(snippet.file, snippet.defines, folders, version=""))]
+    source, licence = assemble(snippet.file, snippet.defines, folders, version=""), LICENCE
+    declarations = [*first, *_tree(source)]
+    if changed := _overridden(source, folders):
+        unknown = f"not known, since it holds your {comment_safe(changed[0].name)}"
+        use = re.sub(r"Kernel: .*?\. (?=`size`)| It is within .*?result\.", "", snippet.use)
+        snippet = replace(snippet, use=use, fetches=unknown, paper=unknown)
+    if changed or isinstance(snippet.defines.get("KERNEL"), GivenFile):
+        licence += " Your own code in it stays yours."
     code = printer.guarded(printer.program(declarations), guard)
     facts = [("Call", printer.call_line(entry)) for entry in entries_of(declarations)]
     facts += [("Sampler", snippet.sampler), ("Fetches", snippet.fetches), ("Paper", snippet.paper)]
     header = textwrap.wrap(f"{title}, in {printer.title}. {snippet.use}", 96)
-    for label, fact in [*facts, ("Licence", LICENCE)]:
+    for label, fact in [*facts, ("Licence", licence)]:
         header += textwrap.wrap(f"{label + ':':9}{fact}", 96, subsequent_indent=" " * 9)
     return "".join(f"// {line}\n" for line in header) + code
 
 
-def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, Snippet]:
+def described(name: FilterLike, language: str, options: dict[str, Any]) -> tuple[str, Snippet]:
     """The name of an export's function, and its snippet, for the given options."""
-    describe = SNIPPETS[choice("shader", name, SNIPPETS)]
+    is_own = is_kernel_file(name)
+    describe = (
+        partial(filter_snippet, lookup(name))
+        if is_own
+        else SNIPPETS[choice("shader", str(name), SNIPPETS)]
+    )
     choice("language", language, LANGUAGES)
     options = {key: value for key, value in options.items() if (key, value) != ("mip", None)}
     for option in options:
@@ -106,12 +144,12 @@ def described(name: str, language: str, options: dict[str, Any]) -> tuple[str, S
     if language == "hlsl" and "DEPTH_TEXTURE" in snippet.defines:  # the printer overloads on it
         has_depths = not options.get("depth_in_alpha")
         snippet = replace(snippet, defines={**snippet.defines, "DEPTH_TEXTURE": has_depths})
-    words = ["st", name, *filter(snippet.variant.get, snippet.variant)]
+    words = ["st", *map(_word_for, [name, *filter(snippet.variant.get, snippet.variant)])]
     return "_".join(words).replace("-", "_"), snippet
 
 
 def source_of(
-    name: str, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
+    name: FilterLike, language: str, options: dict[str, Any], folders: Sequence[Path] = ()
 ) -> str:
     options = options.copy()
     prefix = options.pop("prefix", "st")
@@ -123,5 +161,8 @@ def source_of(
             f"prefix must be a letter and up to 15 letters or digits, such as my, not {prefix!r}"
         )
     call, snippet = described(name, language, options)
-    call, helpers = (prefix + own.removeprefix("st") for own in (call, prefix_of(call)))
-    return printed(snippet, f"subtexel {name}", LANGUAGES[language](call, helpers), call, folders)
+    is_own = isinstance(snippet.defines.get("KERNEL"), GivenFile)  # its initials may be another's
+    names = call, call if is_own else prefix_of(call)
+    call, helpers = (prefix + own.removeprefix("st") for own in names)
+    title = f"subtexel {comment_safe(Path(name).name)}"
+    return printed(snippet, title, LANGUAGES[language](call, helpers), call, folders)

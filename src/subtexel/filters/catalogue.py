@@ -6,7 +6,7 @@ import math
 from dataclasses import KW_ONLY, dataclass, replace
 from types import MappingProxyType
 
-from subtexel.base.arguments import choice
+from subtexel.gpu.sources import GivenFile
 from subtexel.gpu.switches import Switches
 
 
@@ -24,7 +24,7 @@ class Filter:
     """Whether the filter passes through the samples."""
     negative_lobes: bool = False
     file: str
-    """The kernel's file in shaders/kernels, without its extension."""
+    """The kernel's file in shaders/kernels, without its extension; or a user's own."""
     paper: str = ""
     pole: float | None = None
     """The pole of the prefilter that makes a B-spline interpolate."""
@@ -34,6 +34,16 @@ class Filter:
     """Whether it is the mean over a pixel (sampling/area.glsl), and never a stretched kernel."""
     is_anchor: bool = False
     """Whether the weights are replaced by their magnitudes. See `anchor_of`."""
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is from a user's file, whose path is then its name."""
+        return isinstance(self.file, GivenFile)
+
+    @property
+    def takes_antiring(self) -> bool:
+        """Whether it rings, and has the middle taps that sampling/antiring.glsl clamps to."""
+        return self.negative_lobes and (self.taps == 3 or (self.taps > 3 and self.taps % 2 == 0))
 
     @property
     def radius(self) -> int:
@@ -107,10 +117,6 @@ _ROWS = (
 FILTERS = MappingProxyType({row.name: row for row in _ROWS})
 
 
-def lookup(name: str) -> Filter:
-    return FILTERS[choice("filter", name, FILTERS)]
-
-
 def anchor_of(kernel: Filter) -> Filter:
     """The filter of the same reach with no negative weights, for sampling/anchor.glsl."""
     return replace(
@@ -124,6 +130,7 @@ def anchor_of(kernel: Filter) -> Filter:
 
 
 def kernel_defines(kernel: Filter, dim: int = 2) -> Switches:
-    switches: Switches = {"KERNEL": f"kernels/{kernel.file}.glsl", "DIM": dim}
+    file = kernel.file if kernel.is_own else f"kernels/{kernel.file}.glsl"
+    switches: Switches = {"KERNEL": file, "DIM": dim}
     flags = {"AREA": kernel.is_area, "ANCHOR": kernel.is_anchor}
     return switches | {name: True for name, is_set in flags.items() if is_set}

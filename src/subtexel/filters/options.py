@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, real_array
-from subtexel.filters.catalogue import FILTERS, Filter, anchor_of, lookup
+from subtexel.filters.catalogue import FILTERS, Filter, anchor_of
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.gpu.session import Session
 from subtexel.grids.edges import edges_of
 from subtexel.grids.formats import TexelFormat
@@ -41,7 +42,7 @@ class Options:
     def checked(
         cls,
         source: Operand | Samples,
-        filter: str,
+        filter: FilterLike | Filter,
         edge: str | Sequence[str] = "clamp",
         fill: ArrayLike = 0.0,
         prefilter: bool = False,
@@ -74,7 +75,7 @@ class Options:
             prefilter,
             weights,
             choice("fetch", fetch, FETCHES),
-            bool(antiring) and kernel.negative_lobes,
+            checked_antiring(kernel, antiring),
         )
 
     @property
@@ -114,6 +115,13 @@ class Options:
         error *= _LOBES_GAIN**self.kernel.negative_lobes * _PREFILTER_GAIN**self.prefilter
         allowed = 0.5 / 256**dtype.itemsize if dtype.kind in "iu" else 1e-5
         return bool(error <= allowed)
+
+
+def checked_antiring(kernel: Filter, antiring: bool) -> bool:
+    """Whether to clamp. A kernel that cannot ring needs none."""
+    if antiring and kernel.negative_lobes and not kernel.takes_antiring:
+        raise ValueError(f"antiring needs 3, 4, 6, 8... taps, and {kernel.name} has {kernel.taps}")
+    return bool(antiring) and kernel.negative_lobes
 
 
 def check_takes_weights(kernel: Filter) -> None:

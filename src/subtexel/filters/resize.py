@@ -9,6 +9,7 @@ import moderngl
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import shape_of
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
@@ -21,7 +22,7 @@ from subtexel.grids.operands import operand
 def resize(
     array: ArrayLike,
     shape: Sequence[int],
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
@@ -37,13 +38,13 @@ def resize(
 ) -> NDArray[Any]: ...
 @overload
 def resize(
-    array: Grid, shape: Sequence[int], filter: str = ..., *, out: None = ..., **options: Any
+    array: Grid, shape: Sequence[int], filter: FilterLike = ..., *, out: None = ..., **options: Any
 ) -> Grid: ...
 @overload
 def resize(
     array: ArrayLike | Grid | moderngl.Texture,
     shape: Sequence[int],
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     out: moderngl.Texture,
     **options: Any,
@@ -51,7 +52,7 @@ def resize(
 def resize(  # type: ignore[misc]
     array: ArrayLike | Grid | moderngl.Texture,
     shape: Sequence[int],
-    filter: str = "catmull-rom",
+    filter: FilterLike = "catmull-rom",
     *,
     edge: str | Sequence[str] = "clamp",
     fill: ArrayLike = 0.0,
@@ -72,7 +73,7 @@ def resize(  # type: ignore[misc]
     Args:
         array: An array or a `Grid`. One more axis than `shape` has is channels.
         shape: The new size of the first two or three axes.
-        filter: A name from `FILTERS`.
+        filter: A name from `FILTERS`, or the path of a kernel file.
         edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
             for each axis.
         fill: The value beyond a "constant" edge: one number, one for each channel, or NaN.
@@ -100,5 +101,7 @@ def resize(  # type: ignore[misc]
         raise ValueError(
             f"{source} cannot be resized to {shape}: give one size for each axis but the channels"
         )
-    options = Options.checked(source, filter, edge, fill, prefilter, weights, fetch, antiring)
+    options = Options.checked(
+        source, lookup(filter, device), edge, fill, prefilter, weights, fetch, antiring
+    )
     return perform(Resize(source, shape, options, align), out, device)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import real_array
-from subtexel.filters.catalogue import lookup
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.filters.options import Options
 from subtexel.filters.reader import Reader
 from subtexel.gpu.device import Device, run, session_of
@@ -34,7 +34,7 @@ _BLOCK_SIDES = {1: 1 << 14, 2: 1 << 12, 3: 1 << 8}
 def sample(
     array: ArrayLike | Grid,
     points: ArrayLike,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
@@ -49,7 +49,7 @@ def sample(
 def sample(
     array: ArrayLike | Grid,
     points: ArrayLike,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     edge: str | Sequence[str] = ...,
     fill: ArrayLike = ...,
@@ -63,7 +63,7 @@ def sample(
 def sample(
     array: ArrayLike | Grid,
     points: ArrayLike,
-    filter: str = "bilinear",
+    filter: FilterLike = "bilinear",
     *,
     edge: str | Sequence[str] = "clamp",
     fill: ArrayLike = 0.0,
@@ -80,7 +80,7 @@ def sample(
         array: An array or a `Grid`. One more axis than the points have coordinates is channels.
         points: (..., D) in array-axis order, with sample i at coordinate i. One that is not finite
             gives NaN.
-        filter: A name from `FILTERS`.
+        filter: A name from `FILTERS`, or the path of a kernel file.
         edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
             for each axis.
         fill: The value beyond a "constant" edge: one number, one for each channel, or NaN.
@@ -104,7 +104,7 @@ def sample(
             f"points of shape {positions.shape} do not suit an array of shape {data.shape}: their "
             "last axis must hold 1, 2 or 3 coordinates, one for each axis but the channels"
         )
-    if gradient and antiring and lookup(filter).negative_lobes:
+    if gradient and antiring and lookup(filter, device).negative_lobes:
         raise ValueError("antiring has no gradient, since it puts kinks in the surface")
     check_out(None, data, weights)
     if isinstance(data, Grid):
@@ -119,7 +119,9 @@ def sample(
             )
     else:
         source = as_floats(data if data.ndim > dim else data[..., None])
-    options = Options.checked(source, filter, edge, fill, prefilter, weights, fetch, antiring)
+    options = Options.checked(
+        source, lookup(filter, device), edge, fill, prefilter, weights, fetch, antiring
+    )
     device = device_of(device, array=data, weights=weights)
     found = sample_grid(source, positions.reshape(-1, dim), options, bool(gradient), device)
     shape = positions.shape[:-1] + data.shape[dim:]

@@ -12,10 +12,11 @@ import moderngl
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from subtexel.base.arguments import choice, positive
+from subtexel.base.arguments import positive
 from subtexel.filters.axis import Axis, lattice
-from subtexel.filters.catalogue import FILTERS, Filter, anchor_of, kernel_defines
+from subtexel.filters.catalogue import Filter, anchor_of, kernel_defines
 from subtexel.filters.depths import DepthBuffer, depth_operand, warn_if_misread
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.filters.options import checked_weights
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -33,6 +34,21 @@ TOLERANCE, REFINED_TOLERANCE = 0.1, 0.3
 
 _TILE_PIXELS = 1 << 21
 _HALO = (12, 12)  # low-resolution samples that a tile may read beyond its own, in all
+_MOST_TAPS = 6
+
+
+def can_upsample(kernel: Filter) -> bool:
+    return not kernel.negative_lobes and kernel.taps <= _MOST_TAPS
+
+
+def upsampling_kernel(filter: FilterLike | Filter, device: Device | None = None) -> Filter:
+    kernel = lookup(filter, device, UPSAMPLE_FILTERS)
+    if not can_upsample(kernel):
+        raise ValueError(
+            f"{kernel.name} cannot weigh its taps by depth: that needs a kernel that is never "
+            f"negative, of at most {_MOST_TAPS} taps"
+        )
+    return kernel
 
 
 @dataclass(frozen=True)
@@ -46,7 +62,7 @@ class UpsampleOptions:
     @classmethod
     def checked(
         cls,
-        filter: str,
+        filter: FilterLike | Filter,
         refine: bool,
         tolerance: float | None,
         near: float | None,
@@ -54,7 +70,7 @@ class UpsampleOptions:
         reversed_z: bool,
         sharpen: float,
     ) -> UpsampleOptions:
-        kernel = FILTERS[choice("filter", filter, UPSAMPLE_FILTERS)]
+        kernel = upsampling_kernel(filter)
         default = REFINED_TOLERANCE if refine else TOLERANCE
         tolerance = default if tolerance is None else positive("tolerance", tolerance)
         if not isinstance(sharpen, numbers.Real):
@@ -70,21 +86,27 @@ def upsample(
     low: ArrayLike,
     low_depth: Any,
     depth: Any,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     out: None = ...,
     **options: Any,
 ) -> NDArray[Any]: ...
 @overload
 def upsample(
-    low: Grid, low_depth: Any, depth: Any, filter: str = ..., *, out: None = ..., **options: Any
+    low: Grid,
+    low_depth: Any,
+    depth: Any,
+    filter: FilterLike = ...,
+    *,
+    out: None = ...,
+    **options: Any,
 ) -> Grid: ...
 @overload
 def upsample(
     low: Any,
     low_depth: Any,
     depth: Any,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     out: moderngl.Texture,
     **options: Any,
@@ -93,7 +115,7 @@ def upsample(  # type: ignore[misc]
     low: ArrayLike | Grid | moderngl.Texture,
     low_depth: ArrayLike | Grid | moderngl.Texture,
     depth: ArrayLike | Grid | moderngl.Texture,
-    filter: str = "biquadratic",
+    filter: FilterLike = "biquadratic",
     *,
     refine: bool = False,
     sharpen: float = 0.0,
@@ -114,7 +136,7 @@ def upsample(  # type: ignore[misc]
         low_depth: Its depth: positive distances in any unit, with inf for the sky and NaN for
             unknown.
         depth: The depth at the full resolution, which gives the result's shape.
-        filter: "bilinear", "biquadratic" or "bicubic".
+        filter: "bilinear", "biquadratic", "bicubic", or a kernel file that is never negative.
         refine: Fits a plane through the taps, and looks further where none matches. It is more
             accurate, and costs about half as much again.
         sharpen: From -1, which smooths a noisy effect, to 1, which undoes the filter's blur. It is
@@ -136,7 +158,9 @@ def upsample(  # type: ignore[misc]
         The dtype of `low`; a `Grid` if that is one. It is NaN only where all the taps are
         discarded.
     """
-    method = UpsampleOptions.checked(filter, refine, tolerance, near, far, reversed_z, sharpen)
+    method = UpsampleOptions.checked(
+        upsampling_kernel(filter, device), refine, tolerance, near, far, reversed_z, sharpen
+    )
     as_texture = out is not None
     buffer = method.buffer
     source = operand("low", low, 2, alpha, linear, as_texture=as_texture)

@@ -12,6 +12,7 @@ of cases, from switches.py, become numbers here too.
 from __future__ import annotations
 
 import ast
+import hashlib
 import operator
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -40,6 +41,20 @@ _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.GtE: operator.ge,
     ast.Mod: operator.mod,
 }
+
+
+class GivenFile(str):
+    """A switch that brings its file's text. It equals another only if they hold the same."""
+
+    origin: str
+    text: str
+
+    @classmethod
+    def of(cls, origin: str, text: str) -> GivenFile:
+        digest = hashlib.sha256(f"{origin}\n{text}".encode(errors="replace")).hexdigest()
+        file = cls(f"{digest}.glsl")
+        file.origin, file.text = origin, text
+        return file
 
 
 @dataclass(frozen=True)
@@ -101,6 +116,8 @@ class _Assembly:
             self.emit(f"#define {key} {value}", origin)
 
     def _text(self, name: str) -> str | None:
+        if isinstance(name, GivenFile):
+            return name.text
         path = next((f / name for f in self.folders if (f / name).is_file()), None)
         return path.read_text(encoding="utf-8-sig", errors="replace") if path else None
 
@@ -121,9 +138,10 @@ class _Assembly:
         if text is None:
             raise DeviceError(f"{included_from}: no shader file {name!r}")
         text = _CASE.sub(lambda name: str(CASES[name[0]]), text)
+        title = name.origin if isinstance(name, GivenFile) else name
         branches: list[str] = []  # each open #if is "live", "waiting" or "done"
         for number, line in enumerate(text.splitlines(), 1):
-            origin = f"{name}:{number}"
+            origin = f"{title}:{number}"
             match = _DIRECTIVE.match(line)
             directive, rest = (match[1], match[2]) if match else ("", "")
             if directive in ("if", "ifdef", "ifndef", "elif", "else", "endif"):
@@ -141,7 +159,7 @@ class _Assembly:
                     self.macros[key] = value
                 self.emit(line, origin)
         if branches:
-            raise DeviceError(f"{name}:{number}: #if without #endif")
+            raise DeviceError(f"{title}:{number}: #if without #endif")
 
     def _branch(self, branches: list[str], directive: str, rest: str, origin: str) -> None:
         if directive.startswith("if"):  # an #if within a dead branch is never evaluated

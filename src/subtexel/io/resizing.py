@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from subtexel.base.arguments import choice, positive, real_array, shape_of
 from subtexel.base.atomic import PathLike
 from subtexel.filters.axis import ALIGNMENTS
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.filters.options import Options
 from subtexel.filters.resizer import Resize
 from subtexel.gpu.device import Device
@@ -23,7 +24,7 @@ def resize_file(
     source: PathLike,
     output: PathLike,
     shape: Sequence[int] | None = None,
-    filter: str = "catmull-rom",
+    filter: FilterLike = "catmull-rom",
     *,
     scale: float | None = None,
     edge: str | Sequence[str] = "clamp",
@@ -48,7 +49,7 @@ def resize_file(
         source: The file to read.
         output: The file to write.
         shape: The new (rows, columns). Give this or `scale`.
-        filter: A name from `FILTERS`.
+        filter: A name from `FILTERS`, or the path of a kernel file.
         scale: The new size over the old.
         edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
             for each axis.
@@ -75,7 +76,7 @@ def resize_file(
     sides = None if source_shape is None else shape_of("source_shape", source_shape, (2,))
     with converting(files.InputFile(Path(source), channel, nodata, sides), Path(output)) as file:
         beyond = file.fill(fill) if "constant" in edge else fill
-        image = file.operand(filter, alpha, linear, floats=fetch == "hardware")
+        image = file.operand(str(filter), alpha, linear, floats=fetch == "hardware")
         if shape is None:
             factor = positive("scale", scale)
             shape = [max(1, int(min(n * factor, 1e18) + 0.5)) for n in image.shape]
@@ -83,6 +84,8 @@ def resize_file(
         if isinstance(weights, Raster):
             check_agreement(file.header, image.shape, weights, "the weights")
         weights = None if weights is None else real_array("weights", weights)
-        options = Options.checked(image, filter, edge, beyond, prefilter, weights, fetch, antiring)
+        options = Options.checked(
+            image, lookup(filter, device), edge, beyond, prefilter, weights, fetch, antiring
+        )
         transform = rescaled(file.header.transform, image.shape, shape, align)
         file.save(Resize(image, shape, options, align), device, transform=transform)

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
+from subtexel.filters.catalogue import Filter
 from subtexel.gpu.device import Device, describe, run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.timing import Stopwatch, repeats_for, wall_time
-from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases
+from subtexel.measure.cases import BILINEAR, EMPTY, Case, Draw, cases, filter_cases
 
 FULL, QUICK = ((1080, 1920), 15), ((360, 640), 3)
 """The picture's shape, and how many times each case is timed."""
@@ -30,11 +31,15 @@ NEAR_EMPTY = 2.0
 """Under this many times the empty pass, most of a row's time is not its shader's."""
 
 
-def select(patterns: Sequence[str]) -> list[Case]:
-    """The cases whose names hold one of the patterns, and those that their ratios need."""
-    every = list(cases())
-    chosen = {EMPTY, BILINEAR}
-    for pattern in patterns or ["*"]:
+def select(patterns: Sequence[str], kernels: Sequence[Filter] = ()) -> list[Case]:
+    """The cases whose names hold one of the patterns, and those that their ratios need.
+
+    A user's `kernels` are always timed, and with no pattern only our filters are beside them.
+    """
+    own = [case for kernel in dict.fromkeys(kernels) for case in filter_cases(kernel)]
+    every = [*cases(), *own]
+    chosen = {EMPTY, BILINEAR, *(case.name for case in own)}
+    for pattern in patterns or (["/hardware", "/exact"] if own else ["*"]):
         matches = [case for case in every if fnmatch.fnmatchcase(case.name, f"*{pattern}*")]
         if not matches:
             raise ValueError(f"no case matches {pattern!r}; `subtexel bench --list` names them")
@@ -97,13 +102,17 @@ def clocks_agree(wall: NDArray[np.float64], query: NDArray[np.float64]) -> bool:
 
 
 def bench(
-    patterns: Sequence[str] = (), quick: bool = False, device: Device | None = None
+    patterns: Sequence[str] = (),
+    quick: bool = False,
+    device: Device | None = None,
+    kernels: Sequence[Filter] = (),
 ) -> dict[str, Any]:
     """The report that `subtexel bench --json` prints."""
-    chosen, (shape, rounds) = select(patterns), QUICK if quick else FULL
+    chosen, (shape, rounds) = select(patterns, kernels), QUICK if quick else FULL
     wall, query = _time_all(chosen, shape, rounds, device)
     # llvmpipe's query is right for a case of several passes, and far too short for the rest.
     is_gpu = not session_of(device).software
+    is_overridden = bool(session_of(device).shader_folders)  # our counts may not hold for those
     by_query = is_gpu and clocks_agree(np.median(wall, 1), np.median(query, 1))
     seconds = dict(zip((case.name for case in chosen), query if by_query else wall, strict=True))
 
@@ -118,7 +127,7 @@ def bench(
             "median_ms": 1000 * median,
             "spread_ms": 1000 * (high - low),
             "megapixels_per_second": math.prod(shape) / median / 1e6,
-            "fetches": mean_fetches(case, device),
+            "fetches": None if is_overridden and not case.count else mean_fetches(case, device),
             "over_bilinear": ratio_to(BILINEAR),
             "over_empty": ratio_to(EMPTY),
             "near_empty": case.name != EMPTY

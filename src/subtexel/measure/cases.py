@@ -78,9 +78,7 @@ def _empty(gl: Session, target: Texture) -> Draw:
 
 def _filter(kernel: Filter, path: str, gl: Session, target: Texture) -> Draw:
     source, result = Samples.of(_low_image(gl, target)), Samples.of(target)
-    reader = Reader.of(
-        gl, source, Options.checked(source, kernel.name, antiring=path == "antiring")
-    )
+    reader = Reader.of(gl, source, Options.checked(source, kernel, antiring=path == "antiring"))
     axes = [Axis.between(n, m) for n, m in zip(source.shape, target.shape, strict=True)]
     tile = whole_tile(target.shape)
     if path == "five":  # only the exports have it
@@ -164,15 +162,19 @@ def _tracer(
         yield Case(f"{group}/{name}", prepare, group=group, channels=OUTPUTS["depth"])
 
 
+def filter_cases(kernel: Filter) -> Iterator[Case]:
+    fetches = {"hardware": kernel.fetches**2} if kernel.fetches else {}
+    fetches |= {"five": 5} if kernel.name == "catmull-rom" else {}
+    fetches["exact"] = kernel.taps**2
+    fetches |= {"antiring": kernel.taps**2} if kernel.name == "catmull-rom" else {}
+    for path, count in (fetches | {"two-pass": None}).items():
+        yield Case(f"{kernel.name}/{path}", partial(_filter, kernel, path), count)
+
+
 def cases() -> Iterator[Case]:
     yield Case(EMPTY, _empty, 0)
     for kernel in FILTERS.values():
-        fetches = {"hardware": kernel.fetches**2} if kernel.fetches else {}
-        fetches |= {"five": 5} if kernel.fetches == 3 else {}
-        fetches["exact"] = kernel.taps**2
-        fetches |= {"antiring": kernel.taps**2} if kernel.name == "catmull-rom" else {}
-        for path, count in (fetches | {"two-pass": None}).items():
-            yield Case(f"{kernel.name}/{path}", partial(_filter, kernel, path), count)
+        yield from filter_cases(kernel)
     for method in floor.METHODS:
         yield Case(f"floor/{method.replace(' ', '-')}", partial(_floor, method))
     for name in MASK_FILTERS:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from subtexel.base.arguments import choice, real_array, whole
 from subtexel.base.atomic import PathLike
 from subtexel.distance_textures.coverage import coverage_of
+from subtexel.filters.kernel_files import lookup
 from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
 from subtexel.io.files import InputFile, read
@@ -27,12 +28,18 @@ from subtexel.meshes.solid import MeshLike
 KINDS = ("image", "terrain", "mesh", "effect", "mask")
 
 
+def _refuse_kernels(kernels: Sequence[object], kind: str) -> None:
+    if kernels:
+        raise ValueError(f"a {kind} is fitted for one of our B-splines, so it takes no kernel file")
+
+
 def compare(
     source: MeshLike | Raster | ArrayLike,
     *,
     factor: int = 4,
     resolution: int = 32,
     kind: str | None = None,
+    kernels: Sequence[PathLike] = (),
     depth: PathLike | ArrayLike | None = None,
     near: float | None = None,
     far: float | None = None,
@@ -50,6 +57,7 @@ def compare(
         resolution: At which a mesh is baked.
         kind: "image", "terrain", "mesh", or "mask" to rank distance textures. By default booleans
             are a mask, and any other one channel is a terrain unless it is 8-bit.
+        kernels: Kernel files of your own, to rank beside our filters.
         depth: With this, `source` is a full-resolution "effect", and the upsamplers are ranked.
         near: The near plane's distance. With it, depths are a perspective depth buffer's, from 0 to
             1.
@@ -75,7 +83,11 @@ def compare(
     meshed = is_mesh(path) if path else isinstance(source, tuple)
     if kind is not None and meshed != (kind == "mesh"):
         raise ValueError(f"{title} cannot be compared as a {kind}")
+    if isinstance(kernels, str | os.PathLike):
+        raise TypeError("kernels must be a list of paths")
+    own = [lookup(Path(path), device) for path in kernels]
     if meshed:
+        _refuse_kernels(own, "mesh")
         study = study_mesh(source, resolution, device)  # type: ignore[arg-type]
         return Comparison(origin, "mesh", study, resolve(device))
 
@@ -88,6 +100,7 @@ def compare(
         raise ValueError(f"{title} is {what} an image or a terrain: its shape is {data.shape}")
     check_blendable(raster, title)
     if kind == "mask" or (kind is None and data.dtype == bool and data.ndim == 2):
+        _refuse_kernels(own, "mask")
         study = study_mask(coverage_of(raster if raster is source else data, title), factor, device)
         return Comparison(origin, "mask", study, resolve(device))
     kind = kind or ("terrain" if data.ndim == 2 and raster.white != 255 else "image")
@@ -99,9 +112,9 @@ def compare(
             if isinstance(depth, str | os.PathLike)
             else depth
         )
-        study = study_effect(as_colors(raster), depths, planes, factor, device)
+        study = study_effect(as_colors(raster), depths, planes, factor, own, device)
     elif kind == "terrain":
-        study = study_terrain(heights_of(raster, title), factor, device)
+        study = study_terrain(heights_of(raster, title), factor, own, device)
     else:
-        study = study_image(as_colors(raster), factor, device)
+        study = study_image(as_colors(raster), factor, own, device)
     return Comparison(origin, kind, study, resolve(device))

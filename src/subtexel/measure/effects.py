@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from math import ceil
 from typing import Any
@@ -10,15 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
-from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.depths import DepthBuffer, depth_map, downsample_depth
 from subtexel.filters.resize import resize
-from subtexel.filters.upsample import UPSAMPLE_FILTERS, upsample
+from subtexel.filters.upsample import UPSAMPLE_FILTERS, can_upsample, upsample
 from subtexel.gpu.device import Device
 from subtexel.grids.scaling import Scaling
 from subtexel.io.raster import Raster
 from subtexel.measure.grids import Rebuild, image_trials, middle, seen_values
-from subtexel.measure.trial import Study, filter_export
+from subtexel.measure.trial import Study, as_word, filter_export
 from subtexel.render.colormaps import Display
 
 _ONE_SURFACE = 0.02
@@ -44,7 +45,12 @@ def _at_centres(effect: NDArray[Any], depth: NDArray[Any], factor: int) -> NDArr
 
 
 def study_effect(
-    raster: Raster, depth: Any, planes: dict[str, Any], factor: int, device: Device | None
+    raster: Raster,
+    depth: Any,
+    planes: dict[str, Any],
+    factor: int,
+    own: Sequence[Filter],
+    device: Device | None,
 ) -> Study:
     """Ranks the upsamplers. `planes` are the near, far and reversed_z of `upsample`."""
     buffer = DepthBuffer.checked(**planes)
@@ -69,23 +75,24 @@ def study_effect(
             _AMOUNTS, key=lambda x: np.nansum((upsampled("biquadratic", refine, x) - truth) ** 2)
         )
 
-    settings = [*((name, False, 0.0) for name in UPSAMPLE_FILTERS), ("biquadratic", True, 0.0)]
+    kernels = {kernel.name: kernel for kernel in (*FILTERS.values(), *own)}
+    names = (*UPSAMPLE_FILTERS, *(kernel.name for kernel in own if can_upsample(kernel)))
+    settings = [*((name, False, 0.0) for name in names), ("biquadratic", True, 0.0)]
     amounts = {refine: best_amount(refine) for refine in (False, True)}
     settings += [("biquadratic", refine, amount) for refine, amount in amounts.items() if amount]
 
     methods: dict[str, Rebuild] = {}
-    for name in ("bilinear", "catmull-rom"):
+    for name in ("bilinear", "catmull-rom", *(kernel.name for kernel in own)):
         plain = partial(resize, low, depth.shape, name, device=device)
-        methods[f"plain {name}"] = (plain, size, *filter_export(name))
+        methods[f"plain {name}"] = (plain, size, *filter_export(kernels[name]))
     for name, refine, amount in settings:
         label = f"{name}{', refined' * refine}{f', sharpen {amount:g}' * bool(amount)}"
         commands = [f"subtexel shader depth-sharpen{flags}"] * bool(amount)
-        commands.append(
-            f"subtexel shader depth-upsample{flags} --filter {name}{' --refine' * refine}"
-        )
+        chosen = f"--filter {as_word(kernels[name])}{' --refine' * refine}"
+        commands.append(f"subtexel shader depth-upsample{flags} {chosen}")
         memory = size * (1 + bool(amount)) + 4 * low_depth.size
         call = partial(upsampled, name, refine, amount)
-        fetches = 2 * FILTERS[name].taps ** 2 + bool(amount) * ceil(_SHARPEN_FETCHES / factor**2)
+        fetches = 2 * kernels[name].taps ** 2 + bool(amount) * ceil(_SHARPEN_FETCHES / factor**2)
         methods[label] = (call, memory, fetches, commands)
     original, trials = image_trials(
         truth, data.dtype, display, tracked(list(methods.items()), "comparing")
@@ -96,4 +103,4 @@ def study_effect(
     )
     advice = f"For this effect, use sharpen {amounts[True]:g} with refine, "
     advice += f"or {amounts[False]:g} without."
-    return Study(method, original, trials, advice)
+    return Study(method, original, trials, advice, own)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from importlib.util import find_spec
 from typing import Any
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from subtexel.base.progress import tracked
 from subtexel.fields.field import Field, nodes_of
+from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.resize import resize
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
@@ -88,25 +89,27 @@ def image_trials(
     return display.picture(truth[crop]), trials
 
 
-def study_image(raster: Raster, factor: int, device: Device | None) -> Study:
+def study_image(raster: Raster, factor: int, own: Sequence[Filter], device: Device | None) -> Study:
     data, done = middle(np.atleast_3d(raster.data), "image", factor)
     display = Display.of(data, raster.alpha)
     truth = seen_values(data, raster.alpha, display)
     rows, columns, channels = truth.shape
     low = truth.reshape(rows // factor, factor, columns // factor, factor, channels).mean((1, 3))
+    kernels = {kernel.name: kernel for kernel in (*FILTERS.values(), *own)}
     methods: dict[str, Rebuild] = {
         label: (
             partial(resize, low, (rows, columns), name, device=device, **options),
             low.size * (4 if "prefilter" in options else data.itemsize),  # coefficients are floats
-            *filter_export(name, **options),
+            *filter_export(kernels[name], **options),
         )
-        for label, (name, options) in FILTER_METHODS.items()
+        for label, (name, options) in (FILTER_METHODS | {k.name: (k.name, {}) for k in own}).items()
     }
     original, trials = image_trials(
         truth, data.dtype, display, tracked(list(methods.items()), "comparing")
     )
     method = f"{done} by averaging, as a coarser sensor would, and enlarged again by each "
-    return Study(method + "filter. Time is for one call of resize.", original, trials)
+    method += "filter. Time is for one call of resize."
+    return Study(method, original, trials, kernels=[k for k in kernels.values() if not k.is_area])
 
 
 def _hillshade(slopes: NDArray[Any], steepness: float) -> Picture:
@@ -115,7 +118,9 @@ def _hillshade(slopes: NDArray[Any], steepness: float) -> Picture:
     return Display(1, False, False, False, 0, 1).picture(light[..., None])
 
 
-def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study:
+def study_terrain(
+    heights: Heights, factor: int, own: Sequence[Filter], device: Device | None
+) -> Study:
     data, done = middle(heights.values, "terrain", factor)
     truth = np.where(np.isfinite(data), data, np.nan).astype(np.float64)
     spacing = np.array(heights.spacing or (1.0, 1.0))
@@ -131,16 +136,17 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
         return values, slopes / (factor * spacing)
 
     resolution = -(-max(heights.values.shape) // factor)
-    methods, exports = {}, {name: filter_export(name) for name in _TERRAIN_FILTERS}
+    kernels = {kernel.name: kernel for kernel in (*(FILTERS[n] for n in _TERRAIN_FILTERS), *own)}
+    methods, exports = {}, {name: filter_export(kernel) for name, kernel in kernels.items()}
     for label, (method, options) in FIELD_METHODS.items():
         field = Field.from_samples(low, spacing=factor * spacing, **options)
         size = traced_bytes(nodes_of(field), method)
         methods[label] = partial(sample_surface, field, method, device=device), size
         exports[label] = field_export(field, method, resolution)
         if method == "linear":  # a filter would be traced from the same samples and bounds
-            for name in _TERRAIN_FILTERS:
+            for name in kernels:
                 exports[name][1].insert(0, exports[label][1][0])
-            methods |= {name: (partial(filtered, name), size) for name in _TERRAIN_FILTERS}
+            methods |= {name: (partial(filtered, name), size) for name in kernels}
     for label, basis in FITTED_TERRAINS.items() if find_spec("scipy") else ():
         field = Field.fit(truth, max(low.shape), basis=basis, spacing=spacing)
         size = traced_bytes(nodes_of(field), basis)
@@ -175,4 +181,4 @@ def study_terrain(heights: Heights, factor: int, device: Device | None) -> Study
     if heights.spacing is None:
         method += " The file has no cell size, so normals are for cells of 1."
     original = _hillshade(whole.sample(fine * spacing, gradient=True, device=device)[1], steepness)
-    return Study(method, original, trials)
+    return Study(method, original, trials, kernels=list(kernels.values()))

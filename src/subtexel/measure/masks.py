@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from subtexel.base.progress import tracked
 from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.texture import MASK_FILTERS, texture_of
+from subtexel.filters.catalogue import FILTERS
 from subtexel.gpu.device import Device
 from subtexel.measure.grids import Rebuild, image_trials, middle
 from subtexel.measure.trial import Study, filter_export
@@ -28,7 +29,7 @@ def study_mask(coverage: NDArray[np.float32], factor: int, device: Device | None
     def rebuild(texture: DrawnTexture, *commands: str) -> Rebuild:
         draw = partial(texture.coverage, truth.shape, device=device)
         export = [*commands, f"subtexel shader coverage --filter {texture.filter}"]
-        fetches = filter_export(texture.filter)[0]
+        fetches = filter_export(FILTERS[texture.filter])[0]
         return lambda: draw()[..., None], texture.texels.nbytes, fetches, export
 
     def methods() -> Iterator[tuple[str, Rebuild]]:

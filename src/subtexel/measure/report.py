@@ -13,10 +13,11 @@ import numpy as np
 from PIL import Image
 
 from subtexel.base.atomic import PathLike, replacing
-from subtexel.base.extras import require
 from subtexel.base.shell import shell_word
+from subtexel.filters.profiles import Profile
 from subtexel.gpu.device import Device
 from subtexel.io.files import InputFile
+from subtexel.measure.plots import error_plot, kernel_plot
 from subtexel.measure.trial import Picture, Study
 from subtexel.render import colormaps
 
@@ -41,6 +42,7 @@ class Comparison:
         self._source, self._study = source, study
         self._trials = sorted(study.trials, key=lambda trial: trial.figures["rms_error"])
         self._software = device.is_software
+        self._profiles = {kernel.name: Profile.measured(kernel, device) for kernel in study.kernels}
         self.kind = kind
         """What was compared: "image", "terrain", "mesh", "effect" or "mask"."""
         self.advice = study.advice
@@ -88,12 +90,35 @@ class Comparison:
             table=_row("th", header) + "".join(_row("td", row) for row in rows),
             commands="".join(_row("td", row) for row in commands),
             wipe=_wipe(crops),
+            kernels=self._kernels(),
+            hidden="" if self._profiles else " hidden",
             cards="\n".join(cards),
-            plot=_data_uri(_plot(self.rows), "svg+xml"),
+            plot=_data_uri(error_plot(self.rows), "svg+xml"),
             ramp=_png(colormaps.ramp(colormaps.ERRORS)[None]),
         )
         with replacing(path) as draft:
             draft.write(page.encode(errors="replace"))
+
+    def _kernels(self) -> str:
+        """The plot and the table of the kernels' own properties."""
+        if not self._profiles:
+            return ""
+        own = {kernel.name for kernel in self._study.kernels if kernel.is_own}
+        plot = _data_uri(kernel_plot(self._profiles, own), "svg+xml")
+        rows = [
+            [
+                name,
+                str(len(p.x)),
+                "yes" if p.interpolates else "no",
+                f"{100 * p.overshoot:.1f}",
+                str(p.order),
+            ]
+            for name, p in self._profiles.items()
+        ]
+        header = ["kernel", "taps a side", "interpolates", "overshoot, %", "order of accuracy"]
+        cells = _row("th", header) + "".join(_row("td", row) for row in rows)
+        image = f'<img src="{plot}" alt="Curves and frequency responses" style="max-width: 100%">'
+        return f'{image}<div class="wide"><table>{cells}</table></div>'
 
 
 def table(rows: list[dict[str, Any]]) -> tuple[list[str], list[list[str]]]:
@@ -146,26 +171,3 @@ def _wipe(pictures: dict[str, Picture]) -> str:
     ]
     frame = '<div class="right"><div class="left"></div></div>'
     return f"<style>{' '.join(rules)}</style>{sides[0]}{frame}{sides[1]}"
-
-
-def _plot(rows: list[dict[str, Any]]) -> bytes:
-    """An SVG plot of error against time, and against memory if that differs between methods."""
-    figures = require("matplotlib.figure", "report", "the report's plot")
-    figure = figures.Figure((10, 3.8), layout="constrained")
-    costs = {"time, ms": [row["milliseconds"] for row in rows]}
-    if len({row["bytes"] for row in rows}) > 1:
-        costs["memory, kB"] = [row["bytes"] / 1000 for row in rows]
-    panes = figure.subplots(1, len(costs), sharey=True, squeeze=False)[0]
-    for pane, (label, values) in zip(panes, costs.items(), strict=True):
-        for number, (row, value) in enumerate(zip(rows, values, strict=True)):
-            style = {"color": f"C{number % 10}", "marker": "osD^"[number % 4], "zorder": 3}
-            pane.scatter(value, row["rms_error"], 60, label=row["name"], **style)
-        pane.set_xlabel(label)
-        pane.set_xlim(0, 1.08 * max(values))
-        pane.grid(alpha=0.25)
-        pane.spines[["top", "right"]].set_visible(False)
-    panes[0].set_ylabel("RMS error")
-    figure.legend(*panes[0].get_legend_handles_labels(), loc="outside right upper", frameon=False)
-    file = io.BytesIO()
-    figure.savefig(file, format="svg", metadata={"Date": None})
-    return file.getvalue()

@@ -6,14 +6,16 @@ import statistics
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.shell import shell_word
 from subtexel.fields.field import Field, nodes_of
 from subtexel.fields.methods import method_for
-from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.sample import sample
 from subtexel.fitting.bases import BASES
 from subtexel.gpu.device import Device
@@ -58,13 +60,22 @@ class Study:
     original: Picture
     trials: list[Trial]
     advice: str = ""
+    kernels: Sequence[Filter] = ()
+    """Those whose curves the report shows."""
+
+
+def as_word(kernel: Filter) -> str:
+    """A filter's name or path, as it stands in a `Trial`'s commands."""
+    word = shell_word(Path(kernel.name)) if kernel.is_own else kernel.name
+    return word.replace("{", "{{").replace("}", "}}")
 
 
 def filter_export(
-    name: str, prefilter: bool = False, antiring: bool = False
+    kernel: Filter, prefilter: bool = False, antiring: bool = False
 ) -> tuple[int, list[str]]:
     """The exported filter's fetches, and the commands that export it."""
-    kernel, commands = FILTERS[name], [f"subtexel shader {name}"]
+    name = as_word(kernel)
+    commands = [f"subtexel shader {name}"]
     if antiring:
         return kernel.taps**2, [f"{commands[0]} --antiring"]
     if prefilter:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import positive, real_array
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.filters.options import Options
 from subtexel.filters.resize import resize
 from subtexel.filters.resizer import Resize
@@ -100,12 +101,12 @@ def _storable_range(format: TexelFormat) -> dict[str, Any]:
 
 
 @overload
-def mipmaps(array: ArrayLike, filter: str = ..., **options: Any) -> list[NDArray[Any]]: ...
+def mipmaps(array: ArrayLike, filter: FilterLike = ..., **options: Any) -> list[NDArray[Any]]: ...
 @overload
-def mipmaps(array: Grid, filter: str = ..., **options: Any) -> list[Grid]: ...
+def mipmaps(array: Grid, filter: FilterLike = ..., **options: Any) -> list[Grid]: ...
 def mipmaps(  # type: ignore[misc]
     array: ArrayLike | Grid,
-    filter: str = "lanczos",
+    filter: FilterLike = "lanczos",
     *,
     edge: str | Sequence[str] = "clamp",
     alpha: bool = False,
@@ -124,7 +125,7 @@ def mipmaps(  # type: ignore[misc]
 
     Args:
         array: An image, as an array or a `Grid`.
-        filter: A name from `FILTERS`.
+        filter: A name from `FILTERS`, or the path of a kernel file.
         edge: "wrap" for a texture that tiles. Any other rule mirrors. There may be one for each
             axis.
         alpha: Whether the last channel is straight alpha. Transparent colours then leave no fringe.
@@ -167,7 +168,7 @@ def roughen_by(levels: list[Image], normal_map: Image, name: str, device: Device
 
 def chain_of(
     source: Operand,
-    filter: str,
+    filter: FilterLike,
     edge: str | Sequence[str],
     antiring: bool,
     alpha_test: float | None,
@@ -180,7 +181,7 @@ def chain_of(
             raise ValueError(f"alpha_test must be between 0 and 1, not {alpha_test}")
         if not source.color.alpha or source.channels not in (2, 4):
             raise ValueError(f"alpha_test needs a picture with alpha, and {source.name} has none")
-    options = Options.checked(source, filter, edge, antiring=antiring)
+    options = Options.checked(source, lookup(filter, device), edge, antiring=antiring)
     edges = tuple("wrap" if edge == "wrap" else "mirror" for edge in options.edges)
     options = replace(options, edges=edges)
     kind = source.value.dtype.kind

@@ -38,7 +38,7 @@ Node = Any
 # These return the type of their widest argument.
 _ELEMENTWISE = {
     *("abs", "ceil", "clamp", "cos", "exp", "exp2", "floor", "fract", "inversesqrt", "log2"),
-    *("dFdx", "dFdy"),
+    *("cosh", "dFdx", "dFdy", "log", "sign", "sinh", "tan", "tanh"),
     *("max", "min", "mix", "normalize", "pow", "sin", "smoothstep", "sqrt", "step"),
 }
 _DEFINITION = re.compile(r"\s*#define (\w+) +(.*?)\s*(?://.*)?$")
@@ -89,11 +89,26 @@ def _children(node: Node) -> list[Node]:
     return [child for child in node.named_children if child.type != "comment"]
 
 
+def _like(type: Type | None, value: Expression) -> Expression:
+    """Makes an integer literal a float where one is wanted, which only GLSL 3.30 would do."""
+    is_wanted = type is not None and type.scalar == "float" and not type.length
+    if is_wanted and value.kind == "literal" and value.type == INT:
+        return literal(value.value, FLOAT)
+    return value
+
+
+def _alike(parts: Iterable[Expression]) -> tuple[Expression, ...]:
+    given = tuple(parts)
+    has_float = any(part.type.scalar == "float" for part in given)
+    return tuple(_like(FLOAT if has_float else None, part) for part in given)
+
+
 class _Reader:
     def __init__(self, origins: tuple[str, ...], lines: list[str]) -> None:
         self.origins, self.lines = origins, lines
         self.functions: dict[str, Function] = {}
         self.structs: dict[str, dict[str, Type]] = {}
+        self.returns = VOID
         self.scope: ChainMap[str, Expression] = ChainMap()
 
     def origin(self, node: Node) -> str:
@@ -181,6 +196,7 @@ class _Reader:
             raise self.refusal(node, f"a second function named {name}")
         type, above = self.type(node.child_by_field_name("type")), filter(None, self.above(node))
         function = Function(name, type, parameters, self.origin(node), tuple(above))
+        self.returns = type
         function.body = self.block(
             node.child_by_field_name("body"), {p.name: use(p) for p in parameters}
         )
@@ -200,9 +216,9 @@ class _Reader:
         above = self.above(node)
         for declarator in node.children_by_field_name("declarator"):
             value = declarator.child_by_field_name("value")
-            parts = (self.expression(value),) if value else ()
             named = declarator.child_by_field_name("declarator") if value else declarator
             variable = self.variable(node, named, role)
+            parts = (_like(variable.type, self.expression(value)),) if value else ()
             self.scope[variable.name] = use(variable)
             yield Statement(
                 "declare", self.origin(node), parts, variable, above=above, beside=self.beside(node)
@@ -221,7 +237,7 @@ class _Reader:
                 effect = self.expression_statement(_children(node)[0])
                 return [replace(effect, above=result.above, beside=self.beside(node))]
             case "return_statement":
-                parts = tuple(map(self.expression, _children(node)))
+                parts = tuple(_like(self.returns, self.expression(x)) for x in _children(node))
                 return [replace(result, kind="return", parts=parts, beside=self.beside(node))]
             case "if_statement":
                 other = part("alternative")
@@ -259,7 +275,9 @@ class _Reader:
             raise self.refusal(node)
         target = self.expression(part("left") or part("argument"))
         value = self.expression(part("right")) if part("right") else literal(1, target.type)
-        return Statement("assign", origin, (target, value), operator=_text(part("operator"))[:-1])
+        return Statement(
+            "assign", origin, _alike((target, value)), operator=_text(part("operator"))[:-1]
+        )
 
     def expression(self, node: Node) -> Expression:
         def part(name: str) -> Expression:
@@ -273,18 +291,18 @@ class _Reader:
                 return literal(text == "true", BOOL)
             case "number_literal" if re.fullmatch(r"-?(0x[\da-fA-F]+|0|[1-9]\d*)u?", text):
                 return literal(int(text.rstrip("u"), 0), Type("uint") if "u" in text else INT)
-            case "number_literal" if re.fullmatch(r"-?(\d*\.\d*|\d+(?=e))(e[-+]?\d+)?", text):
-                return literal(float(text), FLOAT)
+            case "number_literal" if re.fullmatch(r"-?(\d*\.\d*|\d+(?=e))(e[-+]?\d+)?f?", text):
+                return literal(float(text.removesuffix("f")), FLOAT)
             case "identifier" if text in self.scope:
                 return self.scope[text]
             case "unary_expression":
                 return Expression("unary", (inner := part("argument")).type, text[0], (inner,))
             case "conditional_expression":
-                parts = part("condition"), part("consequence"), part("alternative")
+                parts = part("condition"), *_alike((part("consequence"), part("alternative")))
                 return Expression("choose", parts[1].type, None, parts)
             case "binary_expression":
                 op = _text(node.child_by_field_name("operator"))
-                a, b = part("left"), part("right")
+                a, b = _alike((part("left"), part("right")))
                 if a.type.scalar != b.type.scalar and op not in ("<<", ">>"):
                     raise self.refusal(node, f"{a.type.name} {op} {b.type.name}; convert one")
                 widest = max(a.type, b.type, key=lambda type: type.width)
@@ -310,7 +328,9 @@ class _Reader:
 
     def call(self, node: Node, name: str, parts: tuple[Expression, ...]) -> Expression:
         if name in self.functions:
-            return Expression("call", self.functions[name].type, self.functions[name], parts)
+            function = self.functions[name]
+            parts = tuple(map(_like, (p.type for p in function.parameters), parts))
+            return Expression("call", function.type, function, parts)
         if name.endswith("]"):
             return Expression("make", Type(name.partition("[")[0].lower(), len(parts)), None, parts)
         name = name.lower() if _SCALAR.match(f"{name}(") else name
@@ -318,7 +338,8 @@ class _Reader:
             return Expression("make", Type(name), None, parts)
         types = [part.type for part in parts]
         if name in _ELEMENTWISE and all(type.scalar != "bool" for type in types):
-            type = max(types, key=lambda type: type.width)
+            parts = _alike(parts)
+            type = max((part.type for part in parts), key=lambda type: type.width)
         elif name in ("dot", "length"):
             type = FLOAT
         elif name in ("floatBitsToUint", "uintBitsToFloat"):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import shape_of
+from subtexel.filters.kernel_files import FilterLike, lookup
 from subtexel.filters.options import Options
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -36,7 +37,7 @@ def warp(
     array: ArrayLike,
     transform: ArrayLike,
     shape: Sequence[int] | None = ...,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     out: None = ...,
     **options: Any,
@@ -46,7 +47,7 @@ def warp(
     array: Grid,
     transform: Transform,
     shape: Sequence[int] | None = ...,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     out: None = ...,
     **options: Any,
@@ -56,7 +57,7 @@ def warp(
     array: ArrayLike | Grid | moderngl.Texture,
     transform: Transform,
     shape: Sequence[int] | None = ...,
-    filter: str = ...,
+    filter: FilterLike = ...,
     *,
     out: moderngl.Texture,
     **options: Any,
@@ -65,7 +66,7 @@ def warp(  # type: ignore[misc]
     array: ArrayLike | Grid | moderngl.Texture,
     transform: Transform,
     shape: Sequence[int] | None = None,
-    filter: str = "catmull-rom",
+    filter: FilterLike = "catmull-rom",
     *,
     edge: str | Sequence[str] = "constant",
     fill: ArrayLike = 0.0,
@@ -85,7 +86,7 @@ def warp(  # type: ignore[misc]
             It is a 2 x 3 or 3 x 3 matrix, or the source points themselves: (rows, columns, 2).
         shape: The result's (rows, columns). The default is that of the points, of `out`, or else of
             `array`.
-        filter: A name from `FILTERS`.
+        filter: A name from `FILTERS`, or the path of a kernel file.
         edge: What lies beyond the border: "clamp", "wrap", "mirror" or "constant"; or one of those
             for each axis.
         fill: The value beyond a "constant" edge: one number, one for each channel, or NaN. A pixel
@@ -108,7 +109,9 @@ def warp(  # type: ignore[misc]
         raise ValueError(f"warp takes an image, with or without channels, not {source}")
     wanted = out.size[::-1] if isinstance(out, moderngl.Texture) else None
     wanted = wanted if shape is None else shape_of("shape", shape, (2,))
-    options = Options.checked(source, filter, edge, fill, prefilter, antiring=antiring)
+    options = Options.checked(
+        source, lookup(filter, device), edge, fill, prefilter, antiring=antiring
+    )
     mapping, new = mapping_of(transform, source.shape, wanted)
     if isinstance(source, Streamed) and out is None:
         return perform(warp_of_array(source, mapping, new, options, antialias), None, device)
