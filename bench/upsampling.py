@@ -7,11 +7,13 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
-from pages import best_in_bold, hardware, publish, table
+import trimesh
+from pages import ROOT, best_in_bold, hardware, publish, table
 
 import subtexel as st
 from subtexel.demo import scenes
 from subtexel.measure.bench import bench
+from support import lit_scenes, real_file
 from support.effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
 
 METHODS = {
@@ -124,6 +126,41 @@ def flicker() -> str:
     return table(("Flicker, in levels of 255", *shown), cells)
 
 
+def with_normals() -> str:
+    """The gain from normals, on meshes that took no part in choosing their weight."""
+    files = {
+        "Spot": real_file("meshes/spot.obj"),
+        "a vase": ROOT / "examples/three_js/props/vase.obj",
+    }
+    files["a table"] = ROOT / "examples/three_js/props/table.obj"
+    effects = {
+        "Lighting that follows the normals": lit_scenes.lighting,
+        "Fog, which ignores them": lit_scenes.fog,
+        "Light shafts, which ignore them": lit_scenes.shafts,
+    }
+    gains: dict[tuple[str, bool], list[float]] = {}
+    for path, factor in itertools.product(files.values(), (2, 4)):
+        mesh = trimesh.load(path, force="mesh")
+        points, depth, normal = lit_scenes.seen(lit_scenes.in_a_room(mesh), (360, 480))
+        # Each low sample is computed at its own centre, with that point's depth and normal.
+        low_points, low_depth, low_normal = lit_scenes.seen(
+            lit_scenes.in_a_room(mesh), (360 // factor, 480 // factor)
+        )
+        for (name, effect), refine in itertools.product(effects.items(), (False, True)):
+            given, truth = (
+                (effect(low_points, low_normal), low_depth, depth),
+                effect(points, normal),
+            )
+            plain, creased = (
+                decibels(st.upsample(*given, refine=refine, **more), truth)
+                for more in ({}, {"low_normal": low_normal, "normal": normal})
+            )
+            gains.setdefault((name, refine), []).append(creased - plain)
+    cells = {key: f"{np.mean(x):+.1f} ({min(x):+.1f} to {max(x):+.1f})" for key, x in gains.items()}
+    rows = [(name, cells[name, False], cells[name, True]) for name in effects]
+    return table(("Gain from normals, dB: mean (range)", "the default", "`refine`"), rows)
+
+
 def cost() -> str:
     report = bench(["upsample/biquadratic", "upsample/sharpened", "upsample/refined"])
     time = {case["name"].partition("/")[2]: case["median_ms"] for case in report["cases"]}
@@ -138,4 +175,5 @@ def cost() -> str:
 if __name__ == "__main__":
     publish("docs/guides/upsample-an-effect.md", "cost", cost())
     publish("docs/methods/upsampling.md", "quality", quality())
+    publish("docs/methods/upsampling.md", "normals", with_normals())
     publish("docs/methods/upsampling.md", "flicker", flicker())

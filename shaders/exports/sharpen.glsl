@@ -8,5 +8,5 @@ vec4 entry(TEXTURES, ivec2 size, ivec2 pixel, float sharpen, float tolerance, ve
 vec4 entry(TEXTURES, ivec2 size, ivec2 pixel, float sharpen, float tolerance) {
     float bias = 0.0;
 #endif
-    return sharpened_at(low, LOW_DEPTH, size, pixel, sharpen, tolerance, bias, vec4(0.0));
+    return sharpened_at(low, LOW_DEPTH, LOW_NORMAL, size, pixel, sharpen, tolerance, bias, vec4(0.0));
 }

@@ -727,7 +727,9 @@ highp float st_coverage_msdf(highp sampler2D linear_tex, highp ivec2 size, highp
 
 highp float st_depth_downsample(highp sampler2D depth, highp ivec2 size, highp ivec2 low_size,
         highp ivec2 pixel) {
-    return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
+    // The result is one of the real depths, since a mean would be that of no surface.
+    highp ivec2 picked = ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size));
+    return texelFetch(depth, picked, 0).r;
 }
 
 #endif

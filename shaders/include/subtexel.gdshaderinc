@@ -710,7 +710,9 @@ float st_coverage_msdf(sampler2D linear_tex_, ivec2 size_, vec2 uv_, float reach
 #define ST_DEPTH_DOWNSAMPLE_INCLUDED
 
 float st_depth_downsample(sampler2D depth_, ivec2 size_, ivec2 low_size_, ivec2 pixel_) {
-    return texelFetch(depth_, ivec2(uvec2((2 * pixel_ + 1) * size_) / uvec2(2 * low_size_)), 0).r;
+    // The result is one of the real depths, since a mean would be that of no surface.
+    ivec2 picked_ = ivec2(uvec2((2 * pixel_ + 1) * size_) / uvec2(2 * low_size_));
+    return texelFetch(depth_, picked_, 0).r;
 }
 
 #endif

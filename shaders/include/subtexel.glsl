@@ -717,7 +717,9 @@ float st_coverage_msdf(sampler2D linear_tex, ivec2 size, vec2 uv, float reach, f
 #define ST_DEPTH_DOWNSAMPLE_INCLUDED
 
 float st_depth_downsample(sampler2D depth, ivec2 size, ivec2 low_size, ivec2 pixel) {
-    return texelFetch(depth, ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size)), 0).r;
+    // The result is one of the real depths, since a mean would be that of no surface.
+    ivec2 picked = ivec2(uvec2((2 * pixel + 1) * size) / uvec2(2 * low_size));
+    return texelFetch(depth, picked, 0).r;
 }
 
 #endif

@@ -729,12 +729,16 @@ float st_coverage_msdf(Texture2D<float4> linear_tex, SamplerState linear_tex_sta
 #define ST_DEPTH_DOWNSAMPLE_INCLUDED
 
 float st_depth_downsample(Texture2D<float4> depth, int2 size, int2 low_size, int2 pixel) {
-    return depth.Load(int3(int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size)), 0)).r;
+    // The result is one of the real depths, since a mean would be that of no surface.
+    int2 picked = int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size));
+    return depth.Load(int3(picked, 0)).r;
 }
 
 // The same, for depths in a Texture2D<float>.
 float st_depth_downsample(Texture2D<float> depth, int2 size, int2 low_size, int2 pixel) {
-    return depth.Load(int3(int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size)), 0)).r;
+    // The result is one of the real depths, since a mean would be that of no surface.
+    int2 picked = int2(uint2((2 * pixel + 1) * size) / uint2(2 * low_size));
+    return depth.Load(int3(picked, 0)).r;
 }
 
 #endif

@@ -669,7 +669,9 @@ fn st_coverage_msdf(linear_tex: texture_2d<f32>, linear_tex_state: sampler, size
 // Paper:   none; it is classical
 
 fn st_depth_downsample(depth: texture_2d<f32>, size: vec2i, low_size: vec2i, pixel: vec2i) -> f32 {
-    return textureLoad(depth, vec2i(vec2u((2 * pixel + 1) * size) / vec2u(2 * low_size)), 0).r;
+    // The result is one of the real depths, since a mean would be that of no surface.
+    let picked = vec2i(vec2u((2 * pixel + 1) * size) / vec2u(2 * low_size));
+    return textureLoad(depth, picked, 0).r;
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`
@@ -1623,7 +1625,9 @@ fn st_trace_heightfield(nodes: texture_2d<f32>, bounds: texture_2d<f32>, size: v
 
 fn st_depth_downsample_depth_texture(depth: texture_depth_2d, size: vec2i, low_size: vec2i,
         pixel: vec2i) -> f32 {
-    return textureLoad(depth, vec2i(vec2u((2 * pixel + 1) * size) / vec2u(2 * low_size)), 0);
+    // The result is one of the real depths, since a mean would be that of no surface.
+    let picked = vec2i(vec2u((2 * pixel + 1) * size) / vec2u(2 * low_size));
+    return textureLoad(depth, picked, 0);
 }
 
 // subtexel depth-upsample, in WGSL. Depth-aware biquadratic upsampling. `size` is that of `low`

@@ -7,8 +7,8 @@ const float DISCARDED = 3e38;  // beyond any tolerance of the worst mismatch, wh
 /// the value of `low` at cell + t, from the taps that lie near `depth`. The kernel must never
 /// be negative. Any sampler state serves; the edge is clamped. Depths are positive, and infinity is
 /// the sky. `total` is 0 if all the taps are discarded.
-vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
-                 float tolerance, float bias, out float total) {
+vec4 upsample_at(sampler2D low, Depths low_depth, sampler2D low_normal, ivec2 size, ivec2 cell, vec2 t,
+                 float depth, vec3 normal, float tolerance, float bias, out float total) {
     ivec2 texel[KERNEL_TAPS];
     vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
@@ -36,7 +36,13 @@ vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t
         float tap_depth = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
 #endif
         float tap_z = comparable(tap_depth, bias);
+#if NORMALS
+        float mismatch = min(abs(tap_z - pixel_z) / min(tap_z, pixel_z) * (1.0 / tolerance), 1e36);
+        mismatch += crease(low_normal, ivec2(texel[i].x, texel[j].y), normal);
+        mismatches[n] = tap_depth < 0.0 ? DISCARDED : mismatch;
+#else
         mismatches[n] = tap_depth < 0.0 ? DISCARDED : abs(tap_z - pixel_z) / min(tap_z, pixel_z);
+#endif
         best = min(best, mismatches[n]);
     }
 
@@ -44,7 +50,11 @@ vec4 upsample_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t
     // matches no tap takes the value at the closest depth.
     vec4 sum = vec4(0.0);
     total = 0.0;
+#if NORMALS
+    float falloff = 1.0;
+#else
     float falloff = 1.0 / tolerance;
+#endif
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
         float excess = clamp((mismatches[n] - best) * falloff, 0.0, 1.0);

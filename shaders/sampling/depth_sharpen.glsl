@@ -14,8 +14,8 @@ const float UNBLUR = 1.0 / 6.0;
 
 /// How well the sample at `texel` matches the depth `pixel_z`, from 0 to 1, and its value. A sample
 /// that does not match is given the value `original`, so that it cannot even widen a range.
-float matching(sampler2D low, Depths low_depth, ivec2 texel, float pixel_z, float falloff, float bias,
-               vec4 original, out vec4 value) {
+float matching(sampler2D low, Depths low_depth, sampler2D low_normal, ivec2 texel, float pixel_z,
+               vec3 normal, float falloff, float bias, vec4 original, out vec4 value) {
     value = texelFetch(low, texel, 0);
 #if DEPTH_IN_ALPHA
     float stored = value.a;
@@ -24,14 +24,17 @@ float matching(sampler2D low, Depths low_depth, ivec2 texel, float pixel_z, floa
 #endif
     float tap_z = comparable(stored, bias);
     float weight = stored < 0.0 ? 0.0 : max(1.0 - falloff * abs(tap_z - pixel_z) / min(tap_z, pixel_z), 0.0);
+#if NORMALS
+    weight = max(weight - crease(low_normal, texel, normal), 0.0);
+#endif
     value = weight > 0.0 ? value : original;
     return weight;
 }
 
 /// The sample at `pixel`, sharpened to offset the upsampling's blur; a negative `sharpen` smooths.
 /// No result undershoots past `zero`. The edge is clamped.
-vec4 sharpened_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 pixel, float sharpen,
-                  float tolerance, float bias, vec4 zero) {
+vec4 sharpened_at(sampler2D low, Depths low_depth, sampler2D low_normal, ivec2 size, ivec2 pixel,
+                  float sharpen, float tolerance, float bias, vec4 zero) {
     vec4 original = texelFetch(low, pixel, 0);
 #if DEPTH_IN_ALPHA
     float stored = original.a;
@@ -39,6 +42,11 @@ vec4 sharpened_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 pixel, floa
     float stored = texelFetch(low_depth, pixel, 0).r;
 #endif
     float pixel_z = comparable(stored, bias), falloff = 1.0 / tolerance;
+#if NORMALS
+    vec3 normal = texelFetch(low_normal, pixel, 0).xyz;
+#else
+    vec3 normal = vec3(0.0);
+#endif
 
     // Along each axis, take two samples on each side, if they lie on this sample's surface.
     vec4 laplacian = vec4(0.0), lowest = original, highest = original, valley = vec4(0.0), crest = vec4(0.0);
@@ -50,8 +58,8 @@ vec4 sharpened_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 pixel, floa
             ivec2 texel1 = clamp(pixel + direction, ivec2(0), size - 1);
             ivec2 texel2 = clamp(pixel + 2 * direction, ivec2(0), size - 1);
             vec4 inner, outer;
-            float weight = matching(low, low_depth, texel1, pixel_z, falloff, bias, original, inner);
-            float outer_weight = matching(low, low_depth, texel2, pixel_z, falloff, bias, original, outer);
+            float weight = matching(low, low_depth, low_normal, texel1, pixel_z, normal, falloff, bias, original, inner);
+            float outer_weight = matching(low, low_depth, low_normal, texel2, pixel_z, normal, falloff, bias, original, outer);
             all_match = min(all_match, min(weight, outer_weight));
 #if WEIGHTS
             weight *= min(texelFetch(low_depth, texel1, 0).g / texelFetch(low_depth, pixel, 0).g, 1.0);

@@ -7,8 +7,8 @@ const float DISCARDED = 1e15;  // the mismatch of a tap whose depth is negative
 
 // Finds the texel of the closest depth in the ring round the kernel's taps, and returns its mismatch.
 // `wanted` sets where the loop starts: inside an `if`, compilers unroll it to many times the size.
-float search_ring(Depths depths, ivec2 size, ivec2 cell, vec2 t, float falloff, float pixel_z,
-                  float bias, bool wanted, out ivec2 found) {
+float search_ring(Depths depths, sampler2D low_normal, ivec2 size, ivec2 cell, vec2 t, float falloff,
+                  float pixel_z, vec3 normal, float bias, bool wanted, out ivec2 found) {
     const int SIDE = KERNEL_TAPS + 1;
     float closest = DISCARDED;
     found = cell;
@@ -22,6 +22,9 @@ float search_ring(Depths depths, ivec2 size, ivec2 cell, vec2 t, float falloff, 
 #endif
         float mismatch = abs(log2(comparable(stored, bias)) * falloff - pixel_z);
         mismatch += 0.01 * dot(vec2(offset) - t, vec2(offset) - t);  // the nearest wins a tie
+#if NORMALS
+        mismatch += crease(low_normal, texel, normal);
+#endif
         if (stored >= 0.0 && mismatch < closest) {
             closest = mismatch;
             found = texel;
@@ -33,8 +36,8 @@ float search_ring(Depths depths, ivec2 size, ivec2 cell, vec2 t, float falloff, 
 }
 
 /// `falloff` is 1 / log2(1 + tolerance), or 0 to ignore depth. `total` is 0 if no tap is left.
-vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t, float depth,
-                float falloff, float bias, out float total) {
+vec4 refined_at(sampler2D low, Depths low_depth, sampler2D low_normal, ivec2 size, ivec2 cell, vec2 t,
+                float depth, vec3 normal, float falloff, float bias, out float total) {
     ivec2 texel[KERNEL_TAPS];
     vec2 w[KERNEL_TAPS], d[KERNEL_TAPS];
     window_at(size, cell, t, texel, w, d);
@@ -46,6 +49,12 @@ vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t,
 #endif
     float weights[KERNEL_TAPS * KERNEL_TAPS];
     float dz[KERNEL_TAPS * KERNEL_TAPS];
+#if NORMALS
+    float mismatches[KERNEL_TAPS * KERNEL_TAPS];
+#define MISMATCH mismatches[n]
+#else
+#define MISMATCH abs(dz[n])
+#endif
     float best = 0.1 * DISCARDED;
     for (int j = 0; j < KERNEL_TAPS; j++) for (int i = 0; i < KERNEL_TAPS; i++) {
         int n = j * KERNEL_TAPS + i;
@@ -62,7 +71,10 @@ vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t,
         float stored = texelFetch(low_depth, ivec2(texel[i].x, texel[j].y), 0).r;
 #endif
         dz[n] = stored < 0.0 ? DISCARDED : log2(comparable(stored, bias)) * falloff - pixel_z;
-        best = min(best, abs(dz[n]));
+#if NORMALS
+        mismatches[n] = abs(dz[n]) + crease(low_normal, ivec2(texel[i].x, texel[j].y), normal);
+#endif
+        best = min(best, MISMATCH);
     }
 
     // A tap's weight falls to 0 as |dz| exceeds the best by 1. For a least-squares plane through the
@@ -80,7 +92,7 @@ vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t,
         for (int i = 0; i < KERNEL_TAPS; i++) {
             int n = j * KERNEL_TAPS + i;
             float x = float(i - (KERNEL_TAPS - 1) / 2);
-            weights[n] *= clamp(cutoff - abs(dz[n]), 0.0, 1.0);
+            weights[n] *= clamp(cutoff - MISMATCH, 0.0, 1.0);
 #if DEPTH_IN_ALPHA
             if (weights[n] > 0.0) accepted = values[n];
 #else
@@ -147,9 +159,9 @@ vec4 refined_at(sampler2D low, Depths low_depth, ivec2 size, ivec2 cell, vec2 t,
     ivec2 found;
     bool unmatched = best > 0.5 && total > 0.0;
 #if DEPTH_IN_ALPHA
-    float closest = search_ring(low, size, cell, t, falloff, pixel_z, bias, unmatched, found);
+    float closest = search_ring(low, low_normal, size, cell, t, falloff, pixel_z, normal, bias, unmatched, found);
 #else
-    float closest = search_ring(low_depth, size, cell, t, falloff, pixel_z, bias, unmatched, found);
+    float closest = search_ring(low_depth, low_normal, size, cell, t, falloff, pixel_z, normal, bias, unmatched, found);
 #endif
     float plane_weight = clamp(2.0 * (closest - best) + 2.0, 0.0, 1.0);
     if (plane_weight < 1.0) sum = mix(texelFetch(low, found, 0), sum, plane_weight);

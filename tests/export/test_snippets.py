@@ -107,7 +107,7 @@ OPTIONS = {
         ["gradient", "weights", "antiring", "layers", "region", "refine"], (False, True)
     ),
     **dict.fromkeys(["depth_in_alpha", "depth_texture", "compact"], (False, True)),
-    **{"channels": (1, 3)},
+    **{"channels": (1, 3), "normals": (False, True)},
     **{"dim": (1, 2, 3), "fetch": EXPORT_FETCHES, "edge": EDGES, "mip": (None, *MIPS)},
     **{"filter": UPSAMPLE_FILTERS, "depth": DEPTHS, "pick": PICKS, "method": METHODS},
     **{"order": (0, 1, 2), "twist": (None, "adini"), "bits": (None, 8, 16, 32)},

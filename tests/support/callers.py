@@ -70,7 +70,7 @@ def wgsl(case, snippet):
             lines.append(f"@group(0) @binding({len(names)}) var {variable}: {type};")
             names.append(variable)
     body = re.sub(r"vec(\d) g\[(\d)\]", r"var g: array<vec\1f, \2>", _body(case, snippet, names))
-    body = re.sub(r"vec(\d) g;", r"var g: vec\1f;", body)
+    body = re.sub(r"(i?)vec(\d) g;", lambda m: f"var g: vec{m[2]}{m[1] or 'f'};", body)
     body = re.sub(r"(float|vec[234]) (\w) =", r"let \2 =", body)
     body = re.sub(r", g([,)])", r", &g\1", body, count=1) if "var g" in body else body
     body = re.sub(r"\b(i?)vec(\d)\(", lambda m: f"vec{m[2]}{m[1] or 'f'}(", body)

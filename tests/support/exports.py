@@ -11,6 +11,7 @@ import numpy as np
 
 import subtexel as st
 from subtexel.check.fields import coded
+from subtexel.check.filters import creases
 from subtexel.check.oracles import gap_of, gradients, marched, oracle
 from subtexel.demo import scenes
 from subtexel.export.bundle import write_textures
@@ -218,11 +219,20 @@ def coverage_case(**options):
     )
 
 
+def with_fourth(vectors):
+    return np.pad(vectors, ((0, 0), (0, 0), (0, 1))).astype(np.float32)
+
+
 def upsample_case(**options):
     low, low_depth, depth = noise(5, 7, 4), 4 + noise(5, 7, seed=1), 4 + noise(*COUNT, seed=2)
     low_depth[0], depth[4:6, ::2] = 9, 9  # so that some pixels match no tap
     name, refine = options.get("filter", "biquadratic"), options.get("refine", False)
-    expected = reference.upsample(low, low_depth.astype(float), depth, name, 0.2, refine=refine)
+    normals = (
+        (creases(5, 7), np.full((*COUNT, 3), (0.28, 0, 0.96))) if "normals" in options else None
+    )
+    expected = reference.upsample(
+        low, low_depth.astype(float), depth, name, 0.2, None, refine, normals
+    )
     planes = ""
     if "depth" in options:
         low_depth, depth = (depth_buffer(d, 2, 20, options["depth"]) for d in (low_depth, depth))
@@ -232,7 +242,10 @@ def upsample_case(**options):
     textures = {"low": low, "low_depth": low_depth[..., None]}
     if options.get("depth_in_alpha"):
         textures, expected[..., 3] = {"low": np.dstack([low[..., :3], low_depth])}, depth
-    body = f"result = CALL(ivec2(7, 5), q.xy, q.z, 0.2{planes});"
+    if normals:
+        textures["low_normal"] = with_fourth(normals[0])
+    normal = ", vec3(0.28, 0.0, 0.96)" * bool(normals)
+    body = f"result = CALL(ivec2(7, 5), q.xy, q.z{normal}, 0.2{planes});"
     limit = 5e-4 if refine else 5e-5
     return Case("depth-upsample", options, textures, inputs, body, expected.reshape(-1, 4), limit)
 
@@ -240,12 +253,17 @@ def upsample_case(**options):
 def sharpen_case(amount, **options):
     low, depth = noise(*COUNT, 4), 4 + noise(*COUNT, seed=1)
     depth[5], depth[:, 9] = 9, 9
-    expected = sharpened(low, depth, amount, options.get("filter", "biquadratic"), 0.2)
+    normals = creases(*COUNT) if "normals" in options else None
+    expected = sharpened(
+        low, depth, amount, options.get("filter", "biquadratic"), 0.2, None, normals
+    )
     planes = ", vec2(2.0, 20.0)" if "depth" in options else ""
     depth = depth_buffer(depth, 2, 20, options["depth"]) if planes else depth
     textures = {"low": low, "low_depth": depth[..., None]}
     if options.get("depth_in_alpha"):
         textures, expected[..., 3] = {"low": np.dstack([low[..., :3], depth])}, depth
+    if "normals" in options:
+        textures["low_normal"] = with_fourth(normals)
     inputs = as_inputs(np.moveaxis(np.indices(COUNT)[::-1], 0, -1))
     body = f"result = CALL({literal(COUNT[::-1])}, ivec2(q.xy), {amount}, 0.2{planes});"
     return Case("depth-sharpen", options, textures, inputs, body, expected.reshape(-1, 4), 5e-5)
@@ -264,13 +282,18 @@ def downsample_case(**options):
     body = (
         f"result = vec4(CALL(ivec2(59, 37), {literal(COUNT[::-1])}, ivec2(q.xy)), 0.0, 0.0, 0.0);"
     )
+    if "normals" in options:
+        places = np.moveaxis(np.indices((1, 37, 59))[::-1, 0], 0, -1)
+        picked = st.downsample_depth(source, COUNT, options.get("pick", "center"), normal=places)[1]
+        body = f"ivec2 g; float v = CALL(ivec2(59, 37), {literal(COUNT[::-1])}, ivec2(q.xy), g);"
+        body, expected = f"{body} result = vec4(v, vec2(g), 0.0);", np.dstack([expected, picked])
     return Case(
         "depth-downsample",
         options,
         {"depth": source[..., None]},
         inputs,
         body,
-        expected.reshape(-1, 1),
+        expected.reshape(np.prod(COUNT), -1),
     )
 
 
@@ -395,6 +418,11 @@ def _cases(folder):
         upsample_case(depth="standard", depth_texture=True),
         upsample_case(depth="reversed", depth_texture=True, refine=True),
         downsample_case(pick="farthest", depth_texture=True),
+        upsample_case(normals=True),
+        upsample_case(normals=True, refine=True, depth="reversed", depth_in_alpha=True),
+        sharpen_case(1.0, normals=True),
+        downsample_case(normals=True),
+        downsample_case(pick="checkerboard", normals=True),
     ]
     for name in ("field-2d", "field-3d"):
         cases += [
@@ -409,7 +437,9 @@ def _cases(folder):
             field_case(folder, name, compact=True, gradient=True),
         ]
     with own_kernels.known_to_the_oracle():
-        cases += [filter_case(path) for path in own_kernels.OWN]
+        # A browser's sin() is good to about 1e-4.
+        cases += [filter_case(path) for path in own_kernels.OWN if path != own_kernels.SINC]
+        cases.append(replace(filter_case(own_kernels.SINC), tolerance=tolerance("hardware") + 3e-4))
         cases += [
             replace(filter_case(own_kernels.GAUSSIAN, gradient=True), tolerance=1e-3),
             filter_case(own_kernels.LOPSIDED, dim=3),

@@ -82,7 +82,7 @@ def test_a_mip_level_is_kept(tmp_path, language, text):
     [
         ("mat2 turn; return vec4(0.0);", "the type mat2"),
         ("return texture(tex, uv);", "this call of texture"),
-        ("return vec4(uv.x * 2);", r"float \* int"),
+        ("return vec4(uv.x * size.x);", r"float \* int"),
         ("while (true) { break; }", "'break;'"),
         ("return vec4(0.0) +;", "a syntax error"),
         ("return textureLod(tex, uv, 0.0);", "must start with linear_"),

@@ -150,6 +150,14 @@ def _chained(device: Device) -> float:
     return largest((found - 1e9, expected), (copied, (image + 1e9).repeat(2, 0)))
 
 
+def creases(*shape: int) -> Any:
+    """Unit normals that differ by about as much as the upsampler minds, with a 0 and a NaN."""
+    normals = noise(*shape, 3, seed=sum(shape)) - np.array([0.5, 0.5, -1])
+    normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
+    normals[0, -1], normals[-1, 0] = 0, np.nan
+    return normals
+
+
 def _upsampled(
     device: Device,
     name: str,
@@ -157,6 +165,7 @@ def _upsampled(
     weighted: bool = False,
     refine: bool = False,
     sharpen: float = 0.0,
+    creased: bool = False,
 ) -> float:
     low, low_depth = noise(5, 7, channels), 4 + noise(5, 7, seed=1)
     depth = 4 + noise(13, 17, seed=2)
@@ -164,19 +173,23 @@ def _upsampled(
     low[2, 3] = np.nan
     if refine:  # so that some pixels match no tap
         low_depth[0], depth[3:6, ::2] = 9, 9
+    normals = (creases(5, 7), creases(13, 17)) if creased else None
     found = upsample(
         low,
         low_depth,
         depth,
         name,
+        low_normal=normals and normals[0],
+        normal=normals and normals[1],
         refine=refine,
         sharpen=sharpen,
         tolerance=0.2,
         weights=weights,
         device=device,
     )
-    sharp = sharpened(low, low_depth, sharpen, name, 0.2, weights)
-    return largest((found, reference.upsample(sharp, low_depth, depth, name, 0.2, weights, refine)))
+    sharp = sharpened(low, low_depth, sharpen, name, 0.2, weights, normals and normals[0])
+    expected = reference.upsample(sharp, low_depth, depth, name, 0.2, weights, refine, normals)
+    return largest((found, expected))
 
 
 def _downsampled(device: Device) -> float:
@@ -242,4 +255,6 @@ def trials(device: Device, filter_error: float) -> Iterator[Check]:
         yield Check(f"upsample/{'sharpen' if amount > 0 else 'smooth'}", sharp, 5 * EXACT)
     refined = partial(_upsampled, device, "biquadratic", 4, refine=True)
     yield Check("upsample/refined", refined, 1e-3)  # a GPU's log2() is good to about 1e-6
+    creased = partial(_upsampled, device, "biquadratic", 3, sharpen=1.0, creased=True)
+    yield Check("upsample/normals", creased, 10 * EXACT)
     yield Check("upsample/depth", partial(_downsampled, device), EXACT)

@@ -9,7 +9,7 @@ from subtexel.base.atomic import check_destination
 from subtexel.base.extras import require
 from subtexel.base.tables import text_table
 from subtexel.cli import shared
-from subtexel.cli.upsample import add_depth_options, planes_of
+from subtexel.cli.upsample import add_depth_options, add_normal_options, normals_of, planes_of
 from subtexel.io.files import refuse_overwriting
 from subtexel.io.side_inputs import read_depth
 from subtexel.measure.compare import KINDS, compare
@@ -42,12 +42,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--depth", type=Path, metavar="FILE", help="ranks the upsamplers, with FILE as the effect")
     shared.add_kernel_files(parser)
     add_depth_options(parser)
+    add_normal_options(parser, low=False)
     shared.add_reading_options(parser)
     shared.add_device(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    refuse_overwriting(args.output, [args.input, args.depth])
+    refuse_overwriting(args.output, [args.input, args.depth, args.normal])
     if args.output.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"cannot write {args.output}: a report's name must end in .html")
     check_destination(args.output)
@@ -62,6 +63,7 @@ def run(args: argparse.Namespace) -> None:
         kernels=args.kernel,
         depth=args.depth
         and read_depth(args.depth, args.depth_channel, args.depth_nodata, bool(args.near)).data,
+        normal=normals_of(args, args.normal),
         **planes_of(args),
         channel=args.channel,
         device=shared.device_of(args),

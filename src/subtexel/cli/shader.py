@@ -32,6 +32,7 @@ _OPTIONS = (
     "filter",
     "channels",
     "refine",
+    "normals",
     "depth",
     "depth_in_alpha",
     "depth_texture",
@@ -80,6 +81,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     help = f"{', '.join(UPSAMPLE_FILTERS)}, or a kernel file; also for coverage"
     add("--filter", type=shared.name_or_kernel(UPSAMPLE_FILTERS), metavar="NAME", help=help)
     add("--refine", action="store_true", default=None, help="fit a plane through the taps")
+    add("--normals", action="store_true", default=None, help="keep to one side of a crease too")
     add("--depth", choices=DEPTHS, help="distances, or a depth buffer's values")
     add("--depth-in-alpha", action="store_true", default=None, help="one texture, and not two")
     add("--depth-texture", action="store_true", default=None, help="take WGSL's texture_depth_2d")

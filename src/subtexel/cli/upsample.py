@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from subtexel.cli import shared
 from subtexel.filters.depths import depth_operand, warn_if_misread
@@ -20,7 +21,7 @@ from subtexel.filters.upsample import (
 )
 from subtexel.io.conversion import converting
 from subtexel.io.raster import Raster, rescaled
-from subtexel.io.side_inputs import check_agreement, read_depth, read_weights, unit_of
+from subtexel.io.side_inputs import check_agreement, read_depth, read_normals, read_weights, unit_of
 
 EXAMPLE = "subtexel upsample fog.exr low_depth.exr depth.exr full.exr --refine --sharpen 1"
 
@@ -32,6 +33,19 @@ def add_depth_options(parser: argparse.ArgumentParser) -> None:
     add("--near", type=shared.positive_number, help="the near plane, if depth is a depth buffer")
     add("--far", type=float, help="its far plane (default: infinite)")
     add("--reversed-z", action="store_true", help="its near plane is at 1")
+
+
+def add_normal_options(parser: argparse.ArgumentParser, low: bool = True) -> None:
+    add = parser.add_argument
+    help = "normals at the full resolution, so that light does not blur across creases"
+    add("--normal", type=Path, metavar="FILE", help=help)
+    if low:
+        add("--low-normal", type=Path, metavar="FILE", help="the effect's own normals")
+    add("--normal-channel", help="the layer or array that holds the normals")
+
+
+def normals_of(args: argparse.Namespace, path: Path | None) -> NDArray[Any] | None:
+    return read_normals(path, args.normal_channel).data if path else None
 
 
 def planes_of(args: argparse.Namespace) -> dict[str, Any]:
@@ -48,6 +62,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     }.items():
         add(name, type=Path, metavar=name.upper(), help=help)
     shared.add_filter(parser, "biquadratic", UPSAMPLE_FILTERS)
+    add_normal_options(parser)
     add("--refine", action="store_true", help="fit a plane through the taps: slower, and better")
     help = "from -1, which smooths noise, to 1, which undoes the filter's blur (default 0)"
     add("--sharpen", type=float, default=0.0, metavar="AMOUNT", help=help)
@@ -81,7 +96,10 @@ def _warn_if_unlike(low: Raster, full: Raster) -> None:
 
 def run(args: argparse.Namespace) -> None:
     others = [args.low_depth, args.depth, args.weights]
-    with converting(shared.source_of(args, args.low), args.out, others) as file:
+    normals = args.low_normal, args.normal
+    if any(normals) and not all(normals):
+        raise ValueError("give both --low-normal and --normal")
+    with converting(shared.source_of(args, args.low), args.out, [*others, *normals]) as file:
         low = file.operand(None, args.alpha, args.linear)
         small, full = (
             read_depth(path, args.depth_channel, args.depth_nodata, bool(args.near))
@@ -98,7 +116,8 @@ def run(args: argparse.Namespace) -> None:
             depth_operand(name, depth.data, method.buffer, False)
             for name, depth in (("low_depth", small), ("depth", full))
         ]
-        operation = Upsample(low, depths[0], depths[1], method, weights and weights.data)
+        vectors = (normals_of(args, path) for path in normals)
+        operation = Upsample(low, depths[0], depths[1], method, weights and weights.data, *vectors)
         warn_if_misread(small.data, method.buffer)
         transform = rescaled(file.header.transform, low.shape, operation.shape, "centers")
         file.save(operation, shared.device_of(args), transform=transform)

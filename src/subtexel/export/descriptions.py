@@ -21,7 +21,12 @@ DEPTHS = spellings(Buffer)
 
 
 def _depth_aware(
-    filter: str, depth: str, depth_in_alpha: bool, depth_texture: bool, refine: bool = False
+    filter: str,
+    depth: str,
+    depth_in_alpha: bool,
+    depth_texture: bool,
+    normals: bool,
+    refine: bool = False,
 ) -> tuple[Snippet, str]:
     """The snippet that depth-upsample and depth-sharpen build on, and a sentence on its depths."""
     if depth_texture and depth_in_alpha:
@@ -32,21 +37,24 @@ def _depth_aware(
     if buffer != Buffer.LINEAR:
         depths = f"Depths are a {depth} depth buffer's, from 0 to 1, and `planes` is its near and "
         depths += "far distance; for an infinite far plane, give 1e30."
-    switches = {"BUFFER": buffer, "DEPTH_IN_ALPHA": bool(depth_in_alpha)}
+    switches = {"BUFFER": buffer, "DEPTH_IN_ALPHA": bool(depth_in_alpha), "NORMALS": bool(normals)}
     snippet = Snippet(
         "exports/upsample.glsl",
         kernel_defines(kernel) | switches | {"DEPTH_TEXTURE": bool(depth_texture)},
         {
             str(filter): filter != "biquadratic",
             "refined": refine,
+            "normals": normals,
             depth: buffer != Buffer.LINEAR,
             "alpha": depth_in_alpha,
             "depth_texture": depth_texture,
         },
         "`size` is that of `low`"
-        + (", whose alpha is its depth." if depth_in_alpha else " and `low_depth`."),
+        + (", whose alpha is its depth." if depth_in_alpha else " and `low_depth`.")
+        + " `low_normal` holds its unit normals from -1 to 1, so it needs a signed format."
+        * bool(normals),
         ANY_STATE,
-        "" if depth_in_alpha else " of each texture",
+        "" if depth_in_alpha and not normals else " of each texture",
         FILTERS["biquadratic"].paper,
     )
     return snippet, depths
@@ -58,15 +66,23 @@ def _upsample(
     depth: str = "linear",
     depth_in_alpha: bool = False,
     depth_texture: bool = False,
+    normals: bool = False,
 ) -> Snippet:
-    shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture, refine)
+    shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture, normals, refine)
     taps = upsampling_kernel(filter).taps
     refined = ", refined by a plane" if refine else ""
     alpha = ", and becomes the alpha" if depth_in_alpha else ""
     use = f"Depth-aware {comment_safe(Path(filter).name)} upsampling{refined}. {shared.use} "
-    use += f"`depth` is this pixel's{alpha}. {depths} "
+    use += f"`depth` is this pixel's{alpha}. " + "So is `normal`, in any one space. " * bool(
+        normals
+    )
+    use += f"{depths} "
     use += f"{REFINED_TOLERANCE if refine else TOLERANCE} is a good tolerance."
-    ring = f", and {4 * taps + 5} more where no tap matches" if refine else ""
+    ring = (
+        f", and {(4 * taps + 4) * (1 + bool(normals)) + 1} more where no tap matches"
+        if refine
+        else ""
+    )
     defines = {**shared.defines, "REFINE": bool(refine)}
     return replace(shared, defines=defines, use=use, fetches=f"{taps**2}{shared.fetches}{ring}")
 
@@ -76,8 +92,9 @@ def _sharpen(
     depth: str = "linear",
     depth_in_alpha: bool = False,
     depth_texture: bool = False,
+    normals: bool = False,
 ) -> Snippet:
-    shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture)
+    shared, depths = _depth_aware(filter, depth, depth_in_alpha, depth_texture, normals)
     return replace(
         shared,
         file="exports/sharpen.glsl",
@@ -91,7 +108,7 @@ def _sharpen(
 
 
 def _downsample(
-    pick: str = "center", depth: str = "linear", depth_texture: bool = False
+    pick: str = "center", depth: str = "linear", depth_texture: bool = False, normals: bool = False
 ) -> Snippet:
     searches = choice("pick", pick, PICKS) != "center"
     reverse = choice("depth", depth, DEPTHS) == "reversed" and searches
@@ -103,10 +120,17 @@ def _downsample(
     }
     return Snippet(
         "exports/downsample.glsl",
-        {"PICK": Pick[pick.upper()], "REVERSED": reverse, "DEPTH_TEXTURE": bool(depth_texture)},
-        {pick: searches, "reversed": reverse, "depth_texture": depth_texture},
+        {
+            "PICK": Pick[pick.upper()],
+            "REVERSED": reverse,
+            "DEPTH_TEXTURE": bool(depth_texture),
+            "NORMALS": bool(normals),
+        },
+        {pick: searches, "normals": normals, "reversed": reverse, "depth_texture": depth_texture},
         f"The low-resolution depth for depth-upsample: the {what[pick]} of all that lie under "
-        "`pixel`, in a target of `low_size`. `size` is that of `depth`.",
+        "`pixel`, in a target of `low_size`. `size` is that of `depth`."
+        + " `picked` is the texel that it came from: fetch the normal there."
+        * bool(normals),
         ANY_STATE,
         "1, and 1 for each depth under the pixel" if searches else "1",
         "none; it is classical",

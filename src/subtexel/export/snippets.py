@@ -38,7 +38,7 @@ LICENCE = "MIT. Copyright (c) 2026 The subtexel contributors."
 _INITIALS = {
     **{"bilinear": "bl", "biquadratic": "bq", "bicubic": "bc", "lagrange": "lg", "lanczos": "lz"},
     **{"weighted": "wt", "auto": "au", "array": "ay", "footprint": "fp", "reversed": "rv"},
-    **{"center": "ce", "cubic": "cu", "coverage": "cv"},
+    **{"center": "ce", "cubic": "cu", "coverage": "cv", "normals": "nm"},
 }
 """Abbreviations for the words whose first letters would not tell two exports apart."""
 
@@ -54,12 +54,12 @@ def shader(name: FilterLike, language: str = "glsl", **options: Any) -> str:
         **options: The flags of `subtexel shader`. A filter has dim, fetch, edge, gradient, weights,
             antiring, layers, region, and mip: "lod", "auto" or "footprint". "coverage" has filter,
             fetch, edge, and channels: 3 for an MSDF.
-            "depth-upsample" has filter, refine, depth_in_alpha, depth_texture, and
+            "depth-upsample" has filter, refine, normals, depth_in_alpha, depth_texture, and
             depth: "linear", "standard" or "reversed". "depth-sharpen" has those but for refine, and
-            "depth-downsample" has pick, depth and depth_texture. The rest have order, twist and
-            compact, or bits for a fitted field. A tracer also has the method of `render`, and
-            "field-2d" and "field-3d" that, fetch and gradient. All have prefix, which replaces "st"
-            in the names, so that a shader can hold a second copy.
+            "depth-downsample" has pick, normals, depth and depth_texture. The rest have order,
+            twist and compact, or bits for a fitted field. A tracer also has the method of `render`,
+            and "field-2d" and "field-3d" that, fetch and gradient. All have prefix, which replaces
+            "st" in the names, so that a shader can hold a second copy.
     """
     return source_of(name, language, options)
 

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from subtexel.base.arguments import choice, positive, real_array, shape_of
 from subtexel.filters.axis import Axis
+from subtexel.filters.normals import check_normals
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.switches import Pick, spellings
@@ -140,16 +141,24 @@ class DownsampleDepth(Operation):
             raise ValueError(f"a pixel would search {searched:,} depths; reduce it in two steps")
         source, (result,) = parts[0].holding(gl, self.reach(gl, tile)), results
         output, writing = result.format.writing(source.format)
+        inputs = self._inputs(gl, source)
         switches = {"PICK": self.pick, "REVERSED": self.reversed_z, "OUTPUT": output}
+        switches["NORMALS"] = "normal" in inputs
         sizes = {"size": source.texture.size, "low_size": self.shape[::-1]}
-        uniforms = {"depth": source.texture, **sizes, **writing}
+        uniforms = {**inputs, **sizes, **writing}
         gl.draw("passes/downsample.frag", switches, uniforms, result.texture, fetches=1 + searched)
+
+    def _inputs(self, gl: Session, source: Samples) -> dict[str, Any]:
+        return {"depth": source.texture}
+
+    def _at_centres(self, values: NDArray[Any]) -> NDArray[Any]:
+        picks = (Axis.between(n, m).nearest(slice(0, m)) for n, m in self.sides)
+        return np.asarray(values[np.ix_(*picks)])
 
     def copied(self, tile: Tile) -> NDArray[Any]:
         depth = self.source.value[..., 0]
         if self.pick == Pick.CENTER:
-            picks = (Axis.between(n, m).nearest(slice(0, m)) for n, m in self.sides)
-            return np.asarray(depth[np.ix_(*picks)])
+            return self._at_centres(depth)
         rows, columns = (np.arange(m) * n // m for n, m in self.sides)
         least, greatest = (
             f.reduceat(f.reduceat(depth, rows), columns, 1) for f in (np.fmin, np.fmax)
@@ -159,6 +168,35 @@ class DownsampleDepth(Operation):
         return np.where(np.not_equal(farthest, self.reversed_z), greatest, least)
 
 
+class PickNormals(DownsampleDepth):
+    """Takes each normal from the pixel whose depth is picked."""
+
+    def __init__(self, normal: Operand, depths: DownsampleDepth) -> None:
+        super().__init__(depths.source, depths.shape, depths.pick, depths.reversed_z)
+        check_normals("normal", normal, depths.source.shape)
+        self.source, self.others, self._depths = normal, [depths.source], depths
+
+    def _inputs(self, gl: Session, source: Samples) -> dict[str, Any]:
+        depth = self._depths.source.holding(gl, Window.whole(self.source.shape))
+        return {"depth": depth.texture, "normal": source.texture}
+
+    def copied(self, tile: Tile) -> NDArray[Any]:
+        depth, normal = self._depths.source.value[..., 0], self.source.value
+        if self.pick == Pick.CENTER:
+            return self._at_centres(normal)
+        rows, columns = (np.arange(m + 1) * n // m for n, m in self.sides)
+        picked = self._depths.copied(tile).repeat(np.diff(rows), 0).repeat(np.diff(columns), 1)
+        # Like the shader, it takes the first of equal depths, or of all if they are NaN.
+        places = np.arange(depth.size).reshape(depth.shape)
+        places[(depth != picked) & ~np.isnan(picked)] = depth.size
+        first = np.minimum.reduceat(np.minimum.reduceat(places, rows[:-1]), columns[:-1], 1)
+        return np.asarray(normal[np.divmod(first, depth.shape[1])])
+
+
+@overload
+def downsample_depth(
+    depth: Any, shape: Sequence[int], pick: str = ..., *, normal: Any, **options: Any
+) -> Any: ...
 @overload
 def downsample_depth(
     depth: ArrayLike, shape: Sequence[int], pick: str = ..., *, out: None = ..., **options: Any
@@ -177,6 +215,7 @@ def downsample_depth(  # type: ignore[misc]
     pick: str = "center",
     *,
     reversed_z: bool = False,
+    normal: ArrayLike | Grid | moderngl.Texture | None = None,
     out: Any = None,
     device: Device | None = None,
 ) -> Any:
@@ -189,10 +228,19 @@ def downsample_depth(  # type: ignore[misc]
             depth under each pixel, or "checkerboard", which alternates those two so that both sides
             of an edge are sampled. Those three pass over NaN.
         reversed_z: Whether a greater value is nearer.
+        normal: Normals at the depth's resolution. The result, and any `out`, is then a pair: the
+            depths, and the normals of the same pixels.
         out: With an attached device, a moderngl texture to fill and return. The inputs may then be
             textures too.
         device: The `Device` to draw on. The default is one that is opened on first use.
     """
     shape, case = shape_of("shape", shape, (2,)), Pick[choice("pick", pick, PICKS).upper()]
     source = depth_operand("depth", depth, None, out is not None)
-    return perform(DownsampleDepth(source, shape, case, reversed_z), out, device)
+    depths = DownsampleDepth(source, shape, case, reversed_z)
+    if normal is None:
+        return perform(depths, out, device)
+    if not (out is None or (isinstance(out, tuple | list) and len(out) == 2)):
+        raise ValueError("with normal, out must be two textures: for the depths, and the normals")
+    normals = PickNormals(operand("normal", normal, as_texture=out is not None), depths)
+    pairs = zip((depths, normals), out or (None, None), strict=True)
+    return tuple(perform(operation, target, device) for operation, target in pairs)

@@ -17,6 +17,7 @@ from subtexel.filters.axis import Axis, lattice
 from subtexel.filters.catalogue import Filter, anchor_of, kernel_defines
 from subtexel.filters.depths import DepthBuffer, depth_operand, warn_if_misread
 from subtexel.filters.kernel_files import FilterLike, lookup
+from subtexel.filters.normals import normal_operand, normal_texture
 from subtexel.filters.options import checked_weights
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
@@ -117,6 +118,8 @@ def upsample(  # type: ignore[misc]
     depth: ArrayLike | Grid | moderngl.Texture,
     filter: FilterLike = "biquadratic",
     *,
+    low_normal: ArrayLike | Grid | moderngl.Texture | None = None,
+    normal: ArrayLike | Grid | moderngl.Texture | None = None,
     refine: bool = False,
     sharpen: float = 0.0,
     tolerance: float | None = None,
@@ -137,6 +140,10 @@ def upsample(  # type: ignore[misc]
             unknown.
         depth: The depth at the full resolution, which gives the result's shape.
         filter: "bilinear", "biquadratic", "bicubic", or a kernel file that is never negative.
+        low_normal: The effect's normals, as `downsample_depth` picks them. With them, light does
+            not blur across creases. They are unit vectors in any one space; unsigned integers run
+            from -1 to 1, and a zero or NaN is unknown.
+        normal: The normals at the full resolution.
         refine: Fits a plane through the taps, and looks further where none matches. It is more
             accurate, and costs about half as much again.
         sharpen: From -1, which smooths a noisy effect, to 1, which undoes the filter's blur. It is
@@ -166,7 +173,7 @@ def upsample(  # type: ignore[misc]
     source = operand("low", low, 2, alpha, linear, as_texture=as_texture)
     small = depth_operand("low_depth", low_depth, buffer, as_texture)
     full = depth_operand("depth", depth, buffer, as_texture)
-    operation = Upsample(source, small, full, method, weights)
+    operation = Upsample(source, small, full, method, weights, low_normal, normal)
     if isinstance(small, Streamed) and not as_texture:
         warn_if_misread(small.value[..., 0], buffer)
     return perform(operation, out, device)
@@ -189,13 +196,20 @@ class Upsample(Operation):
         depth: Operand,
         method: UpsampleOptions,
         weights: Any = None,
+        low_normal: Any = None,
+        normal: Any = None,
     ) -> None:
         if any(isinstance(o.value, Grid) and len(o.shape) != 2 for o in (low, low_depth, depth)):
             raise ValueError("upsample works on grids of dim=2")
         check_shapes((*low.shape, *low.channel_axis), low_depth.shape, depth.shape)
         self.source, self.low_depth, self.depth, self.method = low, low_depth, depth, method
         self.weights = None if weights is None else checked_weights(weights, low.shape)
-        self.others, self.adds_holes = [low_depth, depth, self.weights], weights is not None
+        if (low_normal is None) != (normal is None):
+            raise ValueError("give both low_normal and normal; downsample_depth makes the first")
+        given = ("low_normal", low_normal, low.shape), ("normal", normal, depth.shape)
+        self.normals = [] if normal is None else [normal_operand(*each) for each in given]
+        self.others = [low_depth, depth, self.weights, *self.normals]
+        self.adds_holes = weights is not None
         self.shape = depth.shape
         self.axes = [Axis.between(n, m) for n, m in zip(low.shape, depth.shape, strict=True)]
 
@@ -249,9 +263,11 @@ class Upsample(Operation):
             "tolerance": method.tolerance,
             "falloff": math.log(2) / math.log1p(max(method.tolerance, 1e-6)),
         }
+        for normal, part in zip(self.normals, (window, Window.of(tile)), strict=False):
+            shared[normal.name], switches["NORMALS"] = normal_texture(gl, normal, part), True
         for low, texture, result in zip(lows, values, results, strict=True):
             if method.sharpen:
-                texture = self._sharpened(gl, low, texture, shared["low_depth"], switches)
+                texture = self._sharpened(gl, low, texture, shared, switches)
             output, writing = result.format.writing(low.format)
             defines = kernel_defines(method.kernel) | switches | low.format.switches(low.channels)
             defines |= {"REFINE": method.refine, "OUTPUT": output}
@@ -259,16 +275,19 @@ class Upsample(Operation):
             gl.draw("passes/upsample.frag", defines, uniforms, result.texture)
 
     def _sharpened(
-        self, gl: Session, low: Samples, values: Texture, guide: Texture, switches: dict[str, bool]
+        self,
+        gl: Session,
+        low: Samples,
+        values: Texture,
+        shared: dict[str, Any],
+        switches: dict[str, bool],
     ) -> Texture:
         method, scaling = self.method, low.format.scaling
         zero = np.clip(-np.divide(scaling.offset, scaling.scale), -1e30, 1e30)
-        uniforms = {
+        uniforms = shared | {
             "low": values,
-            "low_depth": guide,
             "size": values.size,
             "sharpen": method.sharpen,
-            "tolerance": method.tolerance,
             "zero": vec4(np.broadcast_to(zero, low.channels)),
         }
         target = gl.scratch(values.shape, 4)

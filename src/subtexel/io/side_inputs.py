@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from subtexel.base.atomic import PathLike
 from subtexel.base.extras import require
 from subtexel.io.files import is_exr, read
-from subtexel.io.raster import Raster, check_blendable
+from subtexel.io.raster import Raster, at_full_scale, check_blendable, in_rgb_order
 
 
 def scalars_of(raster: Raster, name: object, advice: str) -> NDArray[Any]:
@@ -100,3 +100,8 @@ def same_system(first: str | None, second: str | None) -> bool:
 
 def unit_of(raster: Raster) -> str:
     return raster._storage.bands[0].unit if raster._storage else ""
+
+
+def read_normals(path: Path, channel: str | None = None) -> Raster:
+    """Normals as x, y and z. Whole numbers are widened, so that their type's greatest is 1."""
+    return at_full_scale(in_rgb_order(read(path, channel=channel)))

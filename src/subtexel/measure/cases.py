@@ -101,14 +101,16 @@ def _floor(method: str, gl: Session, target: Texture) -> Draw:
     )
 
 
-def _upsample(method: UpsampleOptions, gl: Session, target: Texture) -> Draw:
+def _upsample(method: UpsampleOptions, gl: Session, target: Texture, normals: bool = False) -> Draw:
     low, depth = _low_image(gl, target), scenes.foliage((target.shape[0], target.shape[1])).depth
     depths = [gl.upload(d[..., None]) for d in (downsample_depth(depth, low.shape), depth)]
     source, near, far = (Resident("input", Samples.of(texture)) for texture in (low, *depths))
     parts, results = [source.value], [Samples.of(target)]
-    return partial(
-        Upsample(source, near, far, method).draw, gl, whole_tile(target.shape), parts, results
-    )
+    upsample = Upsample(source, near, far, method)
+    for name, texture in {"low_normal": low, "normal": target}.items() if normals else ():
+        upward = gl.upload(np.full((*texture.shape, 4), (0, 1, 0, 0), np.float16))
+        upsample.normals.append(Resident(name, Samples.of(upward)))
+    return partial(upsample.draw, gl, whole_tile(target.shape), parts, results)
 
 
 def _coverage(filter: str, channels: tuple[int, ...], gl: Session, target: Texture) -> Draw:
@@ -188,6 +190,9 @@ def cases() -> Iterator[Case]:
         yield Case(f"upsample/{name}", prepare, 2 * kernel.taps**2 + 1)
     refined = UpsampleOptions(FILTERS["biquadratic"], REFINED_TOLERANCE, refine=True)
     yield Case("upsample/refined", partial(_upsample, refined), 19)
+    plain = UpsampleOptions(FILTERS["biquadratic"])
+    yield Case("upsample/normals", partial(_upsample, plain, normals=True), 29)
+    yield Case("upsample/refined-normals", partial(_upsample, refined, normals=True), 29)
     sharpened = UpsampleOptions(FILTERS["biquadratic"], sharpen=1)
     yield Case("upsample/sharpened", partial(_upsample, sharpened))
     yield Case("upsample/refined-sharpened", partial(_upsample, replace(refined, sharpen=1)))

@@ -16,7 +16,7 @@ from subtexel.gpu.device import Device, resolve
 from subtexel.io.fields import heights_of
 from subtexel.io.files import InputFile, read
 from subtexel.io.raster import Raster, as_colors, check_blendable, is_picture, warn_unless_srgb
-from subtexel.io.side_inputs import read_depth
+from subtexel.io.side_inputs import read_depth, read_normals
 from subtexel.measure.effects import study_effect
 from subtexel.measure.grids import study_image, study_terrain
 from subtexel.measure.masks import study_mask
@@ -41,6 +41,7 @@ def compare(
     kind: str | None = None,
     kernels: Sequence[PathLike] = (),
     depth: PathLike | ArrayLike | None = None,
+    normal: PathLike | ArrayLike | None = None,
     near: float | None = None,
     far: float | None = None,
     reversed_z: bool = False,
@@ -59,6 +60,7 @@ def compare(
             are a mask, and any other one channel is a terrain unless it is 8-bit.
         kernels: Kernel files of your own, to rank beside our filters.
         depth: With this, `source` is a full-resolution "effect", and the upsamplers are ranked.
+        normal: The effect's normals, to rank the upsamplers with them too.
         near: The near plane's distance. With it, depths are a perspective depth buffer's, from 0 to
             1.
         far: The far plane's distance. The default is infinity.
@@ -72,7 +74,7 @@ def compare(
     choice("kind", kind, (*KINDS, None))
     factor = whole("factor", factor, 2, 64)
     planes = {"near": near, "far": far, "reversed_z": reversed_z}
-    if depth is None and (kind == "effect" or any(planes.values())):
+    if depth is None and (kind == "effect" or normal is not None or any(planes.values())):
         raise ValueError("to compare upsamplers, give the effect's depth")
     if depth is not None and kind not in (None, "effect"):
         raise ValueError(f"depth is for an effect, and not for a {kind}")
@@ -112,7 +114,10 @@ def compare(
             if isinstance(depth, str | os.PathLike)
             else depth
         )
-        study = study_effect(as_colors(raster), depths, planes, factor, own, device)
+        normals = (
+            read_normals(Path(normal)).data if isinstance(normal, str | os.PathLike) else normal
+        )
+        study = study_effect(as_colors(raster), depths, normals, planes, factor, own, device)
     elif kind == "terrain":
         study = study_terrain(heights_of(raster, title), factor, own, device)
     else:

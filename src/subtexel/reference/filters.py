@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from subtexel.reference.kernels import KERNELS, Array, overlap
-from subtexel.reference.planes import refined
+from subtexel.reference.planes import crease, refined
 
 _PAD_MODES: dict[str, Any] = {"clamp": "edge", "wrap": "wrap", "mirror": "symmetric"}
 _PREFILTER_PAD = 24
@@ -183,6 +183,7 @@ def upsample(
     tolerance: float,
     weights: Array | None = None,
     refine: bool = False,
+    normals: tuple[Array, Array] | None = None,
 ) -> Array:
     """Depth-aware upsampling, one pixel at a time. Depths are finite; `low` has channels."""
     low, low_depth, depth = (np.asarray(given, np.float64) for given in (low, low_depth, depth))
@@ -203,15 +204,16 @@ def upsample(
             factors.append(kernel(x - nodes))
         window = np.ix_(*taps)
         valid = sample_weights[window] > 0
+        creases = crease(normals[0], normals[1][pixel]) if normals else np.zeros(low_depth.shape)
         if valid.any() and refine:
             at = np.array([centres[axis][pixel[axis]] for axis in range(2)])
             gaps = np.log(low_depth / depth[pixel]) / np.log1p(tolerance)
             out[pixel] = refined(
-                low, np.where(sample_weights > 0, gaps, np.nan), sample_weights, at, name
+                low, np.where(sample_weights > 0, gaps, np.nan), creases, sample_weights, at, name
             )
         elif valid.any():
             ratio = low_depth[window][valid] / depth[pixel]
-            mismatch = np.maximum(ratio, 1 / ratio) - 1
+            mismatch = np.maximum(ratio, 1 / ratio) - 1 + tolerance * creases[window][valid]
             excess = mismatch - mismatch.min()
             match = np.maximum(tolerance - excess, 0) / (tolerance + 16 * excess)
             spatial = np.maximum(np.outer(*factors), 1e-12) * sample_weights[window]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.reference.kernels import KERNELS, Array
+from subtexel.reference.planes import crease
 
 
 def sharpened(
@@ -15,6 +16,7 @@ def sharpened(
     name: str,
     tolerance: float,
     weights: Array | None = None,
+    normals: Array | None = None,
 ) -> Array:
     """Sharpens `low`, which has channels, ignoring samples that are not finite or weigh 0."""
     x = np.linspace(-3, 3, 60001)
@@ -29,7 +31,9 @@ def sharpened(
             places = np.clip(at + np.outer([-2, -1, 1, 2], axis), 0, np.subtract(depth.shape, 1))
             line = tuple(places.T)
             ratios = np.exp(np.abs(np.log(depth[line] / np.float64(depth[at]))))
-            match = np.clip((1 + tolerance - ratios) / tolerance, 0, 1) * (sample_weights[line] > 0)
+            match = (1 + tolerance - ratios) / tolerance
+            match -= 0 if normals is None else crease(normals[line], normals[at])
+            match = np.clip(match, 0, 1) * (sample_weights[line] > 0)
             for k in (1, 2):
                 if match[k]:
                     neighbours.append(low[line][k])
