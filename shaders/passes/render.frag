@@ -43,6 +43,10 @@ uniform float reach, shadow_bias, occlusion_radius;
 #include "passes/render_solid.glsl"
 #endif
 #include "trace/occlusion.glsl"
+#switch TRIANGLES  // a mesh's own triangles stand in for the field
+#if TRIANGLES
+#include "passes/render_triangles.glsl"
+#endif
 #include "passes/render_color.glsl"
 
 uniform vec3 view_axis;         // a pixel's ray is view_axis + to_corner + x * pixel_dx + y * pixel_dy
@@ -72,7 +76,12 @@ void main() {
     vec3 eye = axis_start + skipped * off_axis / scale;
     vec3 gradient;
     int steps_left = max_steps;
+#if TRIANGLES
+    float hit = seen_triangle(eye * scale, view, view_axis, gradient);
+    gradient *= scale;
+#else
     float hit = trace(eye, view / scale, steps_left, gradient);
+#endif
 #if COUNT_FETCHES
     int steps = int(fetches);
 #else
@@ -88,6 +97,9 @@ void main() {
     float footprint = sqrt(ray_weight) * depth / length(view_axis + off_axis);
     vec3 color = color_of(found, hit_pos, normal, view, steps, depth * length(pixel_dx),
                           footprint * pixel_dx, footprint * pixel_dy);
+#if FLOOR
+    color = over_floor(color, eye * scale, view, found ? hit : 1e30);
+#endif
     if (unfinished) color = vec3(1.0, 0.0, 1.0);
     out_color = ray_weight * vec4(color, coverage ? found : unfinished);
 #endif

@@ -5,6 +5,7 @@
 #switch SHOW        // what the colour shows
 #switch SHADOWS     // shadow rays are marched to the sun
 #switch OCCLUSION   // ambient occlusion is added
+#switch FLOOR       // a solid stands on a floor
 #switch GRID_LINES  // the edges of the cells are drawn
 
 uniform vec3 sun;
@@ -20,20 +21,21 @@ vec3 tangent_offset(vec3 offset, vec3 normal, vec3 view) {
     return (offset - view * dot(normal, offset) * sign(facing) / max(abs(facing), 0.04)) / scale;
 }
 
-// The shaded sRGB colour at p. dx and dy are the offsets from p to the next pixels' rays.
-vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 dx, vec3 dy) {
+// The shaded sRGB colour at p.
+vec3 lit_color(vec3 p, vec3 normal, vec3 view, vec3 base_color, float gloss) {
     // Flip the normal if seen from inside or below. One that is not the hit surface's own needs a margin.
     float margin = DIM == 2 && HERMITE_NORMALS == 0 && TRACER == TRACER_FAST ? 0.01 : 0.3;
     vec3 facing = dot(normal, view) > margin ? -normal : normal;
     float lit = 1.0, ambient = 1.0;
-#if SHADOWS
+#if SHADOWS && TRIANGLES
+    lit = mapped_shadow(p * scale, facing, sun);
+#elif SHADOWS
     if (dot(facing, sun) > 0.0) lit = entry_shadow(FIELD, p * scale, sun, SOFTNESS);
 #endif
-#if OCCLUSION
+#if OCCLUSION && !TRIANGLES
     ambient = entry_occlusion(FIELD, p * scale, normal);
 #endif
-    vec3 base_color = albedo(p, tangent_offset(dx, normal, view), tangent_offset(dy, normal, view));
-    vec3 light = min(shade(base_color, facing, view, sun, lit, ambient, GLOSS), 1.0);
+    vec3 light = min(shade(base_color, facing, view, sun, lit, ambient, gloss), 1.0);
     return linear_to_srgb(vec4(light, 0.0)).rgb;
 }
 
@@ -50,7 +52,10 @@ vec3 color_of(bool found, vec3 p, vec3 normal, vec3 view, int steps, float pixel
     float height = sky_ramp.x + sky_ramp.y * gl_FragCoord.y;
     vec3 color = mix(vec3(0.13, 0.145, 0.18), vec3(0.26, 0.31, 0.39), height);
 #if SHOW == SHOW_PICTURE
-    if (found) color = lit_color(p, normal, view, dx, dy);
+    if (found) {  // dx and dy are the offsets from p to the next pixels' rays
+        vec3 base_color = albedo(p, tangent_offset(dx, normal, view), tangent_offset(dy, normal, view));
+        color = lit_color(p, normal, view, base_color, GLOSS);
+    }
 #elif SHOW == SHOW_NORMALS
     if (found) color = 0.5 + 0.5 * normal;
 #else
@@ -61,3 +66,17 @@ vec3 color_of(bool found, vec3 p, vec3 normal, vec3 view, int steps, float pixel
 #endif
     return color;
 }
+
+#if FLOOR
+uniform float floor_height;
+
+// `color`, or the floor if the ray meets that from above before `hit`. It fades out round the box.
+vec3 over_floor(vec3 color, vec3 origin, vec3 view, float hit) {
+    float t = (floor_height - origin.y) / min(view.y, -1e-9);
+    vec3 p = origin + t * view;
+    float radius = length(p.xz - 0.5 * (box_min + box_max).xz) / length(box_max - box_min);
+    if (t < 0.0 || t > hit || view.y >= 0.0 || radius > 1.5) return color;
+    vec3 lit = lit_color(p / scale, vec3(0.0, 1.0, 0.0), view, vec3(0.3), 0.0);
+    return mix(lit, color, smoothstep(0.7, 1.5, radius));
+}
+#endif

@@ -16,12 +16,14 @@ import pytest
 import trimesh
 
 import subtexel as st
+from subtexel.check.filters import creases
 from subtexel.cli import build_parser
 from subtexel.export.textures import raw_textures
 from subtexel.gpu.device import resolve
 from subtexel.io.geo.place import laid_over
 from subtexel.warps.matrices import rectifying, turning
 from support import fonts, noise
+from support.own_kernels import KEYS
 
 POINTS = np.array([[-1.3, 2.2], [3.4, 4.7], [6.6, 8.5], [0.2, 0.4], [2.5, 0.6]])
 READING = ["two.npz --channel a + --channel b", "a.npy + --nodata 7", "a.r32 + --shape 16x4"]
@@ -57,7 +59,7 @@ DEPTHS = [
 EXPORTS = {
     "bicubic": "--language wgsl;--dim 3;--fetch exact;--gradient;--weights;--mip lod;--layers",
     "lanczos": "--edge wrap;--antiring;--region;--prefix my",
-    "depth-upsample": "--filter bicubic;--refine;--depth standard;--depth-in-alpha",
+    "depth-upsample": "--filter bicubic;--refine;--normals;--depth standard;--depth-in-alpha",
     "coverage": "--channels 3",
     "depth-downsample": "--pick nearest",
     "depth-downsample --language wgsl": "--depth-texture",
@@ -107,6 +109,9 @@ ROWS = {
             for flag in ("--filter bicubic", "--refine", "--tolerance 2", "--sharpen 0.5")
         ),
         "a.npy + --weights weights.npy",
+        "a.npy + --normal normal.npy --low-normal low_normal.npy",
+        "a.npy --normal normal.npz --low-normal low_normal.npz --normal-channel a"
+        " + --normal-channel b",
         *COLOUR,
         "a.r32 --shape 16x4 -> a.r32 --shape 8x8",
         *READING[:2],
@@ -116,12 +121,16 @@ ROWS = {
     "render": [
         *FIELD,
         *(f"a.npy + {flag}" for flag in re.split("[;\n]", LOOKS)),
+        "ball.stl --resolution 9 + --floor 0.1",
         "ball.stl --resolution 9 + --normals central",
         "ball.stl --resolution 9 --output steps + --tracer plain",
     ],
     "compare": [
         *(f"a.npy + {flag}" for flag in ("--factor 2", "--resolution 9", "--kind image")),
         "a.npy + --depth depth.npy",
+        "a.npy + --kernel keys.glsl",
+        "a.npy --depth depth.npy + --normal normal.npy",
+        "a.npy --depth depth.npy --normal normal.npz --normal-channel a + --normal-channel b",
         *(row.replace("a.npy", "a.npy --depth depth.npy") for row in DEPTHS[:3]),
         "a.npy --depth depths.npz --depth-channel a + --depth-channel b",
         "a.npy --depth depth.npy + --depth-nodata 0.5",
@@ -132,6 +141,8 @@ ROWS = {
         "a.npy + --size 9x7",
         "a.npy + --weights weights.npy",
         "a.npy + --shaders .",
+        "a.npy + --kernel keys.glsl",
+        "a.npy low.npy depth.npy + --low-normal low_normal.npy --normal normal.npy",
         *READING,
     ],
 }
@@ -167,6 +178,7 @@ PRINTING = {
     "bench --json": ("--quick empty", "--json", '"cases"'),
     "bench --frames": ("--quick --list", "--frames", "state reads"),
     "bench --list": ("--quick empty", "--list", "empty\nbilinear"),
+    "bench --kernel": ("--list", "--kernel keys.glsl", "keys.glsl/hardware"),
     "bench --quick": ("empty", "--quick", "640x360"),
     "bench --shaders": ("--quick empty", "--shaders mine", "mine.glsl"),
     "shader --all": ("", "--all out", "subtexel.wgsl"),
@@ -197,6 +209,9 @@ def _inputs(cli, monkeypatch):
     np.savez("lows", a=depth[::2, ::2], b=depth.T[::2, ::2])
     grid.tofile("a.r32")
     (grid / 9).tofile("mask.r32")
+    for name, depth in ("normal", "depth.npy"), ("low_normal", "low.npy"):
+        np.save(name, vectors := creases(*np.load(depth).shape))
+        np.savez(name, a=vectors, b=vectors[::-1])
     np.save("fractions", noise(8, 8))
     np.savez("masks", a=grid / 9, b=grid.T / 9)
     st.write("a.png", st.Raster(picture, alpha=True))
@@ -205,6 +220,7 @@ def _inputs(cli, monkeypatch):
     Path("named.csv").write_text("name,a,b\n=1,2,1\n")
     Path("legacy.csv").write_text("name,row,col\né,2,1\n", "cp1252")
     fonts.build(Path("a.ttf"))
+    Path("keys.glsl").write_text(Path(KEYS).read_text())
     Path("=.txt").write_text("=")
     Path("mine/kernels").mkdir(parents=True)
     Path("mine/kernels/tent.glsl").write_text('#include "mine.glsl"')
@@ -296,11 +312,18 @@ def depth_reading(o):
     return {name[6:]: value for name, value in taken(o, "depth_channel", "depth_nodata").items()}
 
 
+def read_normals(o):
+    channel = o.pop("normal_channel", None)
+    for name in o.keys() & {"normal", "low_normal"}:
+        o[name] = st.read(o[name], channel=channel).data
+
+
 def by_upsample(cli, file, words, o):
     files = ("lows.npz", "depths.npz") if "depth_channel" in o else ("low.npy", "depth.npy")
     if cli("upsample", file, *files, "o.npy", *words).code:
         return None, None
     raster, reading = read(file, o), depth_reading(o)
+    read_normals(o)
     depths = (st.read(name, **reading).data for name in files)
     return np.load("o.npy"), st.upsample(raster.data, *depths, **{"alpha": raster.alpha} | o)
 
@@ -361,6 +384,8 @@ def by_compare(cli, file, words, o):
         assert cli("compare", file, *words).refused("recorded")
     if "depth" in o:
         o["depth"] = st.read(o["depth"], **depth_reading(o)).data
+    read_normals(o)
+    o |= {"kernels": [Path(o.pop("kernel"))] if "kernel" in o else []}
     return calls[0], arguments_of(Path(file), **o)
 
 
@@ -371,6 +396,7 @@ def by_view(cli, file, words, o):
     def window(size, folders):
         asked.update(size=size[::-1], shaders=folders)
         model = SimpleNamespace(open=lambda files, **options: asked.update(options))
+        model.add_kernels = lambda paths: asked.update(kernel=paths)
         return SimpleNamespace(model=model, run=list, close=list)
 
     with pytest.MonkeyPatch.context() as patch:
@@ -378,6 +404,8 @@ def by_view(cli, file, words, o):
         assert cli("view", file, *words).code == 0
     paths = {"weights": Path(o["weights"])} if "weights" in o else {}
     paths |= {"shaders": [Path(o["shaders"])]} if "shaders" in o else {}
+    paths |= {"kernel": [Path(o["kernel"])]} if "kernel" in o else {}
+    paths |= {"normals": [Path(o.pop(name)) for name in ("low_normal", "normal") if name in o]}
     return asked, asked | o | paths
 
 

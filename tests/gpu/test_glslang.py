@@ -71,14 +71,15 @@ def use_every_path(device):
 
 @pytest.mark.filterwarnings("ignore")
 def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
-    sources = [assemble("passes/fullscreen.vert", {})]
+    sources = [assemble(f"passes/{name}.vert", {}) for name in ("fullscreen", "triangles")]
     real = Session._compile
 
     def recording(gl, name, defines):
         for software in (0, 1):
             sources.append(assemble(name, {**defines, "SOFTWARE": software}, gl.shader_folders))
         program = real(gl, name, defines)
-        if gl is session_of(device):  # never the default device, whose tables other tests share
+        # Never the default device, whose tables other tests share; and a kernel must be measured.
+        if gl is session_of(device) and "kernel_curve" not in name:
             program.draw = lambda *_: None  # only the source is wanted here
         return program
 
@@ -94,7 +95,7 @@ def test_every_shader_passes_the_reference_compiler(tmp_path, monkeypatch):
     }
     # The export tests compile these.
     assert every - used == {"sampling/hardware_gradient.glsl"}
-    files = [tmp_path / f"{n}.{'frag' if n else 'vert'}" for n in range(len(sources))]
+    files = [tmp_path / f"{n}.{'frag' if n > 1 else 'vert'}" for n in range(len(sources))]
     for file, source in zip(files, sources, strict=True):
         file.write_text(source.text)
     assert "ERROR" not in checked(tool("glslangValidator"), *files)

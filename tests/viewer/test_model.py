@@ -1,8 +1,6 @@
 """The viewer's state, cameras and pictures, with no window."""
 
-import itertools
 import shlex
-import time
 from functools import partial
 from pathlib import Path
 
@@ -15,50 +13,11 @@ from subtexel.distance_textures.texture import sampled_texture
 from subtexel.gpu.device import resolve, run
 from subtexel.reference import color
 from subtexel.reference import filters as reference
-from subtexel.viewer.background import stop_baking
 from subtexel.viewer.model import Model
 from subtexel.viewer.navigation import Orbit, PanZoom
 from subtexel.viewer.painter import Painter
 from support import assert_close, noise
-
-SIZE = (96, 64)
-
-
-@pytest.fixture
-def model():
-    made = Model(clock=itertools.count().__next__)  # a second passes between any two looks
-    made.size, made.divider = SIZE, 0
-    yield made
-    stop_baking()
-
-
-def settle(model):
-    model.update()
-    deadline = time.monotonic() + 60
-    while model.waiting:
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-        model.update()
-
-
-def picture(model):
-    painter = Painter()
-
-    def job(gl):
-        painter.refresh(gl, model)
-        found = painter.picture(gl, model)
-        painter.release()
-        return found
-
-    found = run(None, job)
-    assert not painter.error
-    return found
-
-
-def copied_python(model):
-    names = {}
-    exec(model.stage.python(model.stage.sides[1], SIZE), names)
-    return names["picture"]
+from support.viewing import SIZE, copied_python, picture, settle
 
 
 def test_zoom_keeps_the_texel_under_the_cursor_and_a_drag_carries_it():
@@ -377,6 +336,7 @@ def test_a_mesh_opens_as_a_fit_beside_sampled_bytes_and_is_exported(model, cli):
     model.language = "hlsl"
     for folder in ("egg-export", "egg-export-2"):
         model.key("b")
+        settle(model)
         assert folder in model.message and not model.is_error
     flags = "--fit", "--bits", 8, "--resolution", 16, "--language", "hlsl"
     assert cli("bake", "egg.obj", "egg.ktx2", *flags).code == 0

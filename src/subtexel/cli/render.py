@@ -49,6 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add("--shadows", action="store_true", help="cast soft shadows from the sun")
     add("--occlusion", action="store_true", help="add ambient occlusion")
+    add("--floor", type=float, metavar="Y", help="the height of a floor under a solid")
     add(
         "--supersample",
         type=int,
@@ -108,6 +109,7 @@ def run(args: argparse.Namespace) -> None:
         outputs=[args.output],
         exaggeration=exaggeration,
         drape=drape,
+        floor=args.floor,
         device=device,
         **{name: getattr(args, name) for name in passed},
     )

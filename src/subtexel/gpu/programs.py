@@ -53,6 +53,9 @@ class Program:
     def draw(self, times: int = 1) -> None:
         self._quad.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=times)
 
+    def draw_triangles(self, corners: int) -> None:
+        self._quad.render(moderngl.TRIANGLES, vertices=corners)
+
     def release(self) -> None:
         self._quad.program.release()
         self._quad.release()

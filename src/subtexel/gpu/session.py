@@ -24,6 +24,7 @@ from subtexel.gpu.texture_pool import TexturePool
 from subtexel.gpu.textures import Filtered, Texture
 from subtexel.gpu.tiles import FETCHES_PER_DRAW, Box, bands
 
+_TRIANGLES = "passes/triangles.frag"
 _DEFAULT_FETCHES = 64
 """Enough for any 2-D filter with a fixed count of taps."""
 
@@ -50,7 +51,8 @@ class Session(TexturePool):
         """How many times each pass is drawn: more than once only to time a short one."""
 
     def _compile(self, name: str, defines: Defines) -> Program:
-        vertex = assemble("passes/fullscreen.vert", {}, self.shader_folders)
+        stage = "triangles" if name == _TRIANGLES else "fullscreen"
+        vertex = assemble(f"passes/{stage}.vert", {}, self.shader_folders)
         fragment = assemble(name, defines, self.shader_folders)
         return Program(self.context, vertex, fragment)
 
@@ -109,6 +111,18 @@ class Session(TexturePool):
                 program.bind(self._samplers, {"slice": layer})
             self.framebuffer.use(textures, layer)
             self._draw_box(name, program, box or (0, 0, width, height), fetches, len(textures))
+
+    def draw_triangles(
+        self, defines: Defines, uniforms: Uniforms, target: Texture, corners: int, greatest: bool
+    ) -> None:
+        """Rasterises a mesh. With `greatest`, each pixel keeps the greatest value drawn to it."""
+        self.state.for_programs()
+        program = self._program(_TRIANGLES, defines)
+        program.bind(self._samplers, uniforms)
+        self.state.set_blending(1, GL.MAX if greatest else None)
+        self.framebuffer.use([target])
+        self.state.set_viewport((0, 0, *target.size))
+        program.draw_triangles(corners)
 
     def copy(self, source: Texture, target: Texture, offset: Sequence[int] = (0, 0)) -> None:
         """Copies texel (x, y) + `offset` of `source` to (x, y) of `target`, where both exist."""

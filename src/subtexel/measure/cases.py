@@ -108,7 +108,7 @@ def _upsample(method: UpsampleOptions, gl: Session, target: Texture, normals: bo
     parts, results = [source.value], [Samples.of(target)]
     upsample = Upsample(source, near, far, method)
     for name, texture in {"low_normal": low, "normal": target}.items() if normals else ():
-        upward = gl.upload(np.full((*texture.shape, 4), (0, 1, 0, 0), np.float16))
+        upward = gl.upload(np.full((*texture.shape, 4), (0, 1, 0, 0), np.float32))
         upsample.normals.append(Resident(name, Samples.of(upward)))
     return partial(upsample.draw, gl, whole_tile(target.shape), parts, results)
 

@@ -74,6 +74,7 @@ def render(
     sun: ArrayLike | None = ...,
     shadows: bool = ...,
     occlusion: bool = ...,
+    floor: float | None = ...,
     supersample: int = ...,
     exaggeration: float = ...,
     drape: ArrayLike | None = ...,
@@ -103,6 +104,7 @@ def render(  # type: ignore[misc]
     sun: ArrayLike | None = None,
     shadows: bool = False,
     occlusion: bool = False,
+    floor: float | None = None,
     supersample: int = 1,
     exaggeration: float = 1.0,
     drape: ArrayLike | None = None,
@@ -125,6 +127,7 @@ def render(  # type: ignore[misc]
         sun: The direction towards the sun.
         shadows: Whether the sun casts soft shadows.
         occlusion: Whether to add ambient occlusion.
+        floor: The y of a floor under a solid, which takes its shadow. Only the colour has it.
         supersample: Averages this many rays squared for each pixel's colour.
         exaggeration: Multiplies a terrain's heights.
         drape: An image to lay over a terrain.
@@ -149,6 +152,7 @@ def render(  # type: ignore[misc]
         normals,
         tracer,
         max_steps,
+        floor,
     )
     textures = out if isinstance(out, Mapping) else {"color": out}
     if out is not None:

@@ -28,6 +28,7 @@ from subtexel.render.camera import (
     pixel_size,
 )
 from subtexel.render.light import LightRanges
+from subtexel.render.rasterized import RasterizedMesh
 from subtexel.render.surface import Surface, surface_of
 from subtexel.warps.mappings import MOST_TEXELS
 
@@ -99,6 +100,10 @@ class Scene:
     normals: str = "exact"
     tracer: str = "fast"
     max_steps: int = MAX_STEPS
+    floor: float | None = None
+    """The y of a floor under a solid."""
+    triangles: RasterizedMesh | None = None
+    """A mesh to draw in place of the solid, with hard shadows and no occlusion."""
     show: str = "picture"
     """What the colour output shows: "picture", "normals" or "steps"."""
     grid_lines: bool = False
@@ -126,6 +131,8 @@ class Scene:
             raise ValueError("exaggeration and drape are for heightfields, and this field is 3-D")
         if dim == 2 and (self.normals != "exact" or self.tracer != "fast"):
             raise ValueError("normals and tracer are for distance fields, and this field is 2-D")
+        if self.floor is not None and (dim == 2 or not np.isfinite(self.floor)):
+            raise ValueError("floor must be a finite height under a distance field")
 
     def _grid_to_world(self) -> tuple[Vector, Vector]:
         """Returns (origin, step): world = origin + grid * step. A terrain's grid y is height."""
@@ -143,6 +150,11 @@ class Scene:
         elevation = 35.0 if nodes.layout.dim == 2 else 20.0
         origin, step = self._grid_to_world()
         return framing(origin + outline(nodes) * step, aspect, 30.0, elevation)
+
+    def lowest(self) -> float:
+        """A height just under a solid, for its floor."""
+        origin, step = self._grid_to_world()
+        return float(origin[1] + step[1] * _solid_outline(nodes_of(self.field))[:, 1].min())
 
     def prepare(self, max_size: int) -> None:
         """Makes the field's bounds on the caller's thread, where Ctrl-C can interrupt it."""
@@ -171,6 +183,9 @@ class Scene:
         shape = next(iter(targets.values())).shape
         defines, uniforms = self._defines_and_uniforms(gl)
         fetches = self.costliest_ray()
+        if self.triangles:
+            sun, cell = np.array(uniforms["sun"]), uniforms["cell_size"]
+            uniforms |= self.triangles.uniforms(gl, camera, shape, sun, self.field.origin, cell)
 
         def trace(
             into: Mapping[str, Texture],
@@ -245,6 +260,8 @@ class Scene:
             "TRACER": Tracer.TEXTBOOK if self.textbook else Tracer[self.tracer.upper()],
             "SHADOWS": bool(self.shadows),
             "OCCLUSION": bool(self.occlusion),
+            "FLOOR": self.floor is not None and self.show == "picture",
+            "TRIANGLES": self.triangles is not None,
             "SHOW": Show[self.show.upper()],
             "COUNT_FETCHES": self.count_fetches,
             "GRID_LINES": self.grid_lines,
@@ -268,7 +285,9 @@ class Scene:
         if self.textbook:
             values = linear.uniforms(gl, nodes, False)["surface"]
             uniforms["linear_values"] = values if isinstance(values, Filtered) else Filtered(values)
-        if self.shadows or self.occlusion or self.textbook:
+        if self.floor is not None:
+            uniforms["floor_height"] = (self.floor - self.field.origin[1]) / cell
+        if self.shadows or self.occlusion or self.textbook or self.floor is not None:
             uniforms |= self._light_uniforms(surface)
         if surface.dim == 2:
             uniforms |= self._albedo_uniforms(gl, linear.extremes)

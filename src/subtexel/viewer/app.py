@@ -187,6 +187,7 @@ class App:
 
     def _draw_controls(self, corner: tuple[float, float]) -> None:
         error = session_of(self.device).reload_error or self.painter.error
+        error = self.model.kernel_error or error
         left = self._panel_width / self._pixel_ratio
         self.overlay.draw(self.model, error, left, corner, self.scale)
         renderer = self.device.renderer.split(" (")[0]
@@ -206,7 +207,7 @@ class App:
         imgui.new_frame()
         corner = imgui.get_io().display_size
         if model.is_opening:
-            self.overlay.announce(model.message or "opening...", corner, self.scale)
+            self.overlay.announce(model.status, corner, self.scale)
         else:
             self._draw_controls(corner)
         self._popup_is_open = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
@@ -260,7 +261,7 @@ class App:
                 glfw.wait_events_timeout(_POLL)
             if time.monotonic() - polled >= _POLL / 2:
                 polled = time.monotonic()
-                if self.watcher.changed():
+                if self.watcher.changed() | self.model.reload_kernels():
                     session_of(self.device).reload_shaders()
                     self.painter.invalidate()
                     self._wake()

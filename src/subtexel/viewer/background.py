@@ -12,17 +12,35 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+from subtexel.base.progress import listener
 from subtexel.fields.field import Field
 from subtexel.io.fields import mesh_field
 
 T = TypeVar("T")
 
 
+@cache
+def _status() -> Any:
+    """The latest step of the background work, in memory that the baking process shares."""
+    return multiprocessing.get_context("spawn").RawArray("c", 64)
+
+
+def _report_to(status: Any) -> None:
+    listener.set(lambda text: setattr(status, "value", text.encode()[:63]))
+
+
+def progress() -> str:
+    """What the background work is doing, such as "fitting, 40%"."""
+    return str(_status().value.decode(errors="replace"))
+
+
 def in_background(job: Callable[[], T]) -> Future[T]:
     """Runs `job` on a daemon thread, so that quitting never waits for it."""
     future: Future[T] = Future()
+    (status := _status()).value = b""
 
     def work() -> None:
+        _report_to(status)
         try:
             future.set_result(job())
         except Exception as error:
@@ -34,13 +52,13 @@ def in_background(job: Callable[[], T]) -> Future[T]:
 
 @cache
 def _baker() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _report_to, (_status(),))
 
 
 def _bake(path: Path, resolution: int, options: dict[str, Any]) -> tuple[Field, list[str]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        field = mesh_field(path, resolution, progress=False, **options)
+        field = mesh_field(path, resolution, **options)
     return field, [str(warning.message) for warning in caught if warning.category is UserWarning]
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from subtexel.base.shell import command_line
 from subtexel.demo import scenes
 from subtexel.filters.axis import Axis
-from subtexel.filters.catalogue import FILTERS
 from subtexel.filters.depths import downsample_depth
+from subtexel.filters.normals import normal_operand
 from subtexel.filters.options import Options
 from subtexel.filters.passes import draw_magnified
 from subtexel.filters.reader import Reader
@@ -22,6 +22,7 @@ from subtexel.filters.upsample import (
     UPSAMPLE_FILTERS,
     Upsample,
     UpsampleOptions,
+    can_upsample,
     check_shapes,
 )
 from subtexel.gpu.device import Device, run
@@ -34,9 +35,10 @@ from subtexel.grids.formats import FLOAT, ColorCoding, TexelFormat
 from subtexel.grids.operands import Resident
 from subtexel.grids.samples import Samples
 from subtexel.grids.scaling import Scaling
+from subtexel.grids.windows import Window
 from subtexel.io.files import InputFile, read
 from subtexel.io.raster import as_colors
-from subtexel.io.side_inputs import read_depth
+from subtexel.io.side_inputs import read_depth, read_normals
 from subtexel.render.colormaps import Display
 from subtexel.viewer.flat import draw_flat
 from subtexel.viewer.navigation import Pair, PanZoom
@@ -47,20 +49,26 @@ _DEMO_SHAPE = (400, 480)
 
 class DepthStage(Stage):
     views = ("picture", "difference")
+    takes_kernels = True
     side_controls = (
         Control("filter", UPSAMPLE_FILTERS),
         Control("depth-aware"),
+        Control("normals"),
         Control("refine"),
         Control("sharpen", limits=(-1, 1)),
     )
 
-    def __init__(self, paths: Sequence[Path] = ()) -> None:
-        """`paths` are the low image, its depth, and the full depth."""
+    def __init__(self, paths: Sequence[Path] = (), normals: Sequence[Path] = ()) -> None:
+        """`paths` are the low image, its depth, and the full depth; `normals` the low and full."""
+        self._normal_paths = dict(zip(("low_normal", "normal"), normals, strict=False))
+        self._normals = [read_normals(path).data for path in normals]
         self._paths, self._time = list(paths), 0.0
         self.sides = (
             {"filter": "bilinear", "depth-aware": False, "refine": False, "sharpen": 0.0},
             {"filter": "biquadratic", "depth-aware": True, "refine": False, "sharpen": 0.0},
         )
+        for side in self.sides:
+            side["normals"] = bool(normals)
         self.settings = {"tolerance": TOLERANCE, "with refine": REFINED_TOLERANCE}
         self.controls = [
             Control(name, limits=(0.001, 10), logarithmic=True) for name in self.settings
@@ -106,13 +114,26 @@ class DepthStage(Stage):
         return PanZoom(view.centre, view.zoom // 1 or view.zoom)  # whole pixels stay square
 
     def applies(self, side: Settings, name: str) -> bool:
-        return name not in ("refine", "sharpen") or bool(side["depth-aware"])
+        is_aware = self._is_aware(side)
+        return {
+            "depth-aware": can_upsample(self.kernel(side)),
+            "refine": is_aware,
+            "sharpen": is_aware,
+            "normals": is_aware and bool(self._normal_paths),
+        }.get(name, True)
+
+    def _is_aware(self, side: Settings) -> bool:
+        return bool(side["depth-aware"] and can_upsample(self.kernel(side)))
+
+    def _normal_files(self, side: Settings) -> dict[str, Path]:
+        return self._normal_paths if side["normals"] and self._is_aware(side) else {}
 
     def label(self, side: Settings) -> str:
-        if not side["depth-aware"]:
-            return f"plain {side['filter']}"
+        if not self._is_aware(side):
+            return f"plain {Path(side['filter']).name}"
         sharpened = f", sharpen {side['sharpen']:.2g}" if side["sharpen"] else ""
-        return f"depth-aware {side['filter']}{', refined' if side['refine'] else ''}{sharpened}"
+        notes = ", refined" * side["refine"] + ", normals" * bool(self._normal_files(side))
+        return f"depth-aware {Path(side['filter']).name}{notes}{sharpened}"
 
     def _tolerance(self, side: Settings) -> float:
         return float(self.settings["with refine" if side["refine"] else "tolerance"])
@@ -125,20 +146,29 @@ class DepthStage(Stage):
         depth = Samples.of(gl.resident(self, "depth", lambda: self._depth.astype(FLOAT)[..., None]))
         result, kernel = (
             Samples.blank(gl, low.format.for_result(low.format.holes), low.index, depth.shape),
-            FILTERS[side["filter"]],
+            self.kernel(side),
         )
         axes = [Axis.between(n, m) for n, m in zip(low.shape, depth.shape, strict=True)]
         whole = whole_tile(depth.shape)
 
+        normals = [
+            normal_operand(name, vectors, part.shape).holding(gl, Window.whole(part.shape))
+            for name, vectors, part in zip(
+                self._normal_files(side), self._normals, (low, depth), strict=False
+            )
+        ]
+
         def draw() -> None:
-            if side["depth-aware"]:
+            if self._is_aware(side):
                 method = UpsampleOptions(
                     kernel, self._tolerance(side), side["refine"], None, side["sharpen"]
                 )
                 source, small, full = (Resident("input", part) for part in (low, guide, depth))
-                draw_results(gl, Upsample(source, small, full, method), whole, [low], [result])
+                upsample = Upsample(source, small, full, method)
+                upsample.normals = list(map(Resident, self._normal_paths, normals))
+                draw_results(gl, upsample, whole, [low], [result])
             else:
-                reader = Reader.of(gl, low, Options.checked(low, kernel.name))
+                reader = Reader.of(gl, low, Options.checked(low, kernel))
                 draw_magnified(gl, reader, axes, whole, result, False)
 
         return result, clock(gl, draw)
@@ -156,7 +186,7 @@ class DepthStage(Stage):
         return seconds
 
     def memory(self, side: Settings) -> int:
-        depths = self._guide.nbytes + 4 * self._depth.size if side["depth-aware"] else 0
+        depths = self._guide.nbytes + 4 * self._depth.size if self._is_aware(side) else 0
         return self._low.nbytes + depths
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
@@ -176,8 +206,9 @@ class DepthStage(Stage):
         return text + ",  value " + "  ".join(f"{value:.3g}" for value in values)
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
-        if side["depth-aware"]:
-            return "depth-upsample", {"filter": side["filter"], "refine": side["refine"]}
+        if self._is_aware(side):
+            options = {"filter": side["filter"], "refine": side["refine"]}
+            return "depth-upsample", options | {"normals": bool(self._normal_files(side))}
         return side["filter"], {"fetch": "exact"}
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
@@ -195,18 +226,21 @@ class DepthStage(Stage):
             )
         call = "resize(low, depth.shape"
         options: dict[str, Any] = {"alpha": True} if self._display.alpha else {}
-        if side["depth-aware"]:
+        if self._is_aware(side):
             call = "upsample(low, low_depth, depth"
             options |= {name: side[name] for name in ("refine", "sharpen")}
             options |= {"tolerance": self._tolerance(side)}
         arguments = keywords(filter=side["filter"], **options)
+        for name, path in self._normal_files(side).items():
+            setup += python_assigning(name, read_normals(path).data, InputFile(path), read_normals)
+            arguments += f", {name}={name}"
         return f"import subtexel as st\n{setup}picture = st.{call}, {arguments})"
 
     def command(self, side: Settings, size: tuple[int, int]) -> str | None:
         if not self._paths:
             return None
         output = f"out{self._paths[0].suffix}"
-        if side["depth-aware"]:
+        if self._is_aware(side):
             tolerance = f"{self._tolerance(side):.4g}"
             return command_line(
                 "upsample",
@@ -216,6 +250,7 @@ class DepthStage(Stage):
                 refine=side["refine"],
                 sharpen=round(side["sharpen"], 3) or None,
                 tolerance=tolerance,
+                **{name.replace("_", "-"): path for name, path in self._normal_files(side).items()},
             )
         height, width = self._depth.shape
         return command_line(

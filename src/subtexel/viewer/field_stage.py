@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import os
-import shutil
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
@@ -28,17 +25,20 @@ from subtexel.gpu.textures import Texture
 from subtexel.io.fields import in_bytes, pleasing_exaggeration
 from subtexel.render.camera import Camera, basis, direction, rays_through
 from subtexel.render.frame import render
+from subtexel.render.rasterized import RasterizedMesh
 from subtexel.render.scene import SUN, Scene
 from subtexel.render.surface import surface_of, traced_bytes
-from subtexel.viewer.background import in_background
+from subtexel.viewer.background import in_background, progress
 from subtexel.viewer.navigation import Orbit, Pair
-from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, keywords
+from subtexel.viewer.stage import Clock, Control, Exporter, Look, Settings, Stage, keywords
 
 Recipe = tuple[tuple[str, Any], ...]
 """The resolution that a field is made with, and its order and twist, or its basis and bits."""
 _FITS = {f"{bits} bits": bits for bits in DTYPES}
 _SAMPLED_8_BIT = "no, 8 bits"
 """The "fit" choice for the sampled 8-bit trilinear texture that most engines ship."""
+_REACHES, _THICKNESSES = (0, 1, 2, 3, 4, 6, 8, 12), (0, 1, 2, 3, 5, 8)
+"""In cells, and in percent of a mesh's longest side. For each, 0 is the default."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,9 @@ class FieldSource:
     exaggeration: float | None = 1.0
     """The initial vertical exaggeration, or None where the heights' unit is unknown."""
     is_solid: bool = True
+    mesh: RasterizedMesh | None = None
+    is_grid: bool = False
+    """Whether its greatest resolution holds the source's own samples."""
 
 
 class FieldStage(Stage):
@@ -70,6 +73,8 @@ class FieldStage(Stage):
             else {}
         )
         made |= {"fit": "no"} if made else {}
+        made |= {"reach": 0, "thickness": 0} if source.mesh else {}
+        made |= {"original": False} if source.mesh or source.is_grid else {}
         self.sides = ({"method": "linear", **made}, {"method": "hermite", **made})
         compares = bool(made) and source.is_solid
         if compares:
@@ -83,6 +88,8 @@ class FieldStage(Stage):
                 Control("twist", TWISTS),
             ]
             self.side_controls.append(Control("fit", ["no", *[_SAMPLED_8_BIT] * compares, *_FITS]))
+        extras = Control("reach", _REACHES), Control("thickness", _THICKNESSES), Control("original")
+        self.side_controls += [control for control in extras if control.name in made]
         self._fields: dict[Recipe, Field] = {}
         self._bytes: dict[tuple[Recipe, str], int] = {}
         self._job: Future[tuple[Field, int]] | None = None
@@ -100,9 +107,12 @@ class FieldStage(Stage):
         self.settings |= {
             "sun azimuth": SUN[0],
             "sun elevation": SUN[1],
-            "shadows": False,
-            "occlusion": False,
+            "shadows": not self.is_terrain,
+            "occlusion": not self.is_terrain,
         }
+        if not self.is_terrain:
+            self.settings["floor"] = True
+            self._floor = float(source.mesh.low[1]) if source.mesh else Scene(first).lowest()
         self.controls = [
             Control("sun azimuth", limits=(-180, 180)),
             Control("sun elevation", limits=(2, 90)),
@@ -114,23 +124,37 @@ class FieldStage(Stage):
                 Control("exaggeration", limits=(start / 10, start * 10), logarithmic=True)
             )
         self.controls += [Control("shadows"), Control("occlusion")]
+        self.controls += [Control("floor")] * (not self.is_terrain)
         self.controls += [Control("same bytes")] * compares
 
     def _key(self, side: Settings) -> tuple[Recipe, str]:
         """The recipe of a side's field, and the method that draws it."""
-        method = side["method"]
-        recipe = {n: v for n, v in side.items() if n not in ("method", "fit")}
+        method, source = side["method"], self._source
+        recipe: Settings = {
+            name: side[name] for name in ("resolution", "order", "twist") if name in side
+        }
+        if side.get("original") and source.is_grid:
+            return (("resolution", source.resolutions[-1]), ("order", 0)), "linear"
         if side.get("fit") == _SAMPLED_8_BIT:
-            return (("resolution", side["resolution"]), ("order", 0), ("in_bytes", True)), "linear"
-        if bits := _FITS.get(side.get("fit", "no")):
+            method, recipe = (
+                "linear",
+                {"resolution": side["resolution"], "order": 0, "in_bytes": True},
+            )
+        elif bits := _FITS.get(side.get("fit", "no")):
             basis = basis_needed(method).name
             recipe = {"resolution": side["resolution"], "basis": basis, "bits": bits}
+            recipe |= {"reach": side["reach"]} if side.get("reach") and bits < 32 else {}
+        if source.mesh and side["thickness"]:
+            longest = (source.mesh.high - source.mesh.low).max()
+            recipe["thickness"] = float(f"{side['thickness'] / 100 * longest:.3g}")
         return tuple(recipe.items()), method
 
     def _match_bytes(self) -> None:
         """Gives the left side the resolution at which it takes about the right side's memory."""
         left, right = self.sides
         if not (self.settings.get("same bytes") and self.ready(right)):
+            return
+        if left.get("original") or right.get("original"):
             return
         recipe, method = self._key(left)
         field, given = self._fields[self._key(right)[0]], dict(recipe)
@@ -193,8 +217,11 @@ class FieldStage(Stage):
         return self._key(self._shown(side))
 
     def applies(self, side: Settings, name: str) -> bool:
+        if side.get("original"):
+            return name == "original"
         hermite = reads_derivatives(side["method"]) and side.get("fit", "no") == "no"
         return {
+            "reach": _FITS.get(side.get("fit", "no"), 32) < 32,
             "method": side.get("fit") != _SAMPLED_8_BIT,
             "resolution": side is self.sides[1] or not self.settings.get("same bytes"),
             "order": hermite,
@@ -204,6 +231,8 @@ class FieldStage(Stage):
     def _options(self) -> dict[str, Any]:
         settings = {name: value for name, value in self.settings.items() if name != "same bytes"}
         sun = direction(settings.pop("sun azimuth"), settings.pop("sun elevation"))
+        if settings.pop("floor", False):
+            settings["floor"] = self._floor
         return {"sun": tuple(round(float(x), 4) for x in sun), **settings}
 
     def _field(self, side: Settings) -> Field:
@@ -212,12 +241,19 @@ class FieldStage(Stage):
     def _method(self, side: Settings) -> str:
         return self._key(self._shown(side))[1]
 
+    def _triangles(self, side: Settings) -> RasterizedMesh | None:
+        return self._source.mesh if side.get("original") else None
+
     def home(self, size: Pair) -> Orbit:
         scene = Scene(self._field(self.sides[1]), **self._options())
         return Orbit.of(scene.default_camera(size[0] / size[1]))
 
     def label(self, side: Settings) -> str:
         field = self._field(side)
+        if self._triangles(side):
+            return "the original triangles, with no occlusion"
+        if self._shown(side).get("original"):
+            return f"the original, {' x '.join(map(str, field.shape))}"
         layout = nodes_of(field).layout
         method = method_for(layout, self._method(side)).name
         details = [method, " x ".join(map(str, field.shape))]
@@ -225,22 +261,26 @@ class FieldStage(Stage):
             how = "sampled" if self._shown(side).get("fit") == _SAMPLED_8_BIT else "fitted"
             details.append(f"{how} in {field.bits} bits")
         elif reads_derivatives(method):
-            details.append(f"order {field.order}")
-            if field.twist:
-                details.append(f"{field.twist} twist")
-        return ", ".join(details) + ("" if self.ready(side) else "  (baking...)")
+            details.append(("values only", "with slopes", "with curvature")[field.order])
+        return ", ".join(details) + ("" if self.ready(side) else f"  ({progress() or 'baking'}...)")
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
-        method = self._method(side)
-        scene = Scene(
-            self._field(side), method, show=look.show, grid_lines=look.grid_lines, **self._options()
-        )
+        options: Settings = self._options() | {
+            "triangles": self._triangles(side),
+            "show": look.show,
+        }
+        if look.is_error:  # the error is then that of the surface alone
+            options |= {"floor": None, "shadows": False, "occlusion": False}
+        scene = Scene(self._field(side), self._method(side), grid_lines=look.grid_lines, **options)
         return clock(gl, lambda: scene.draw(gl, self.view.camera, {"color": target}))
 
     def memory(self, side: Settings) -> int:
-        return self._bytes[self._key(self._shown(side))]
+        mesh = self._triangles(side)
+        return mesh.nbytes if mesh else self._bytes[self._key(self._shown(side))]
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
+        if self._triangles(side):
+            return ""
         camera = self.view.camera
         ray = rays_through(camera, place, size)
         aimed = Camera(camera.eye, camera.eye + ray * self.view.distance, basis(camera)[2])
@@ -269,24 +309,17 @@ class FieldStage(Stage):
         made = {"order": field.order, "twist": field.twist, "compact": field.compact}
         return name, {"method": self._method(side), **made}
 
-    def export(self, side: Settings, language: str, folders: Sequence[Path]) -> Path:
-        """Saves the side's field, textures and shader in a new folder, so nothing is replaced."""
+    def exporter(self, side: Settings, language: str, shaders: Sequence[Path]) -> Exporter:
         field, stem = self._field(side), Path(self.title).stem
-        names = (Path(f"{stem}-export{f'-{n}' * (n > 1)}") for n in itertools.count(1))
-        folder = next(name for name in names if not os.path.lexists(name))
         own = nodes_of(field).layout.is_fitted or reads_derivatives(self._method(side))
-        suffix = ".dds" if language == "godot" else ".ktx2"
-        folder.mkdir()
-        try:
+        method = OWN if own else self._method(side)
+        name = f"{stem}{'.dds' if language == 'godot' else '.ktx2'}"
+
+        def export(folder: Path) -> None:
             field.save(folder / f"{stem}.npz")
-            method = OWN if own else self._method(side)
-            write_textures(
-                field, folder / f"{stem}{suffix}", method, language=language, folders=folders
-            )
-        except BaseException:
-            shutil.rmtree(folder)
-            raise
-        return folder
+            write_textures(field, folder / name, method, language=language, folders=shaders)
+
+        return export
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         camera, recipe = self.view.camera, dict(self._key(side)[0])

@@ -25,6 +25,7 @@ _PACE = 0.25
 
 class FloorStage(Stage):
     views = ("picture", "difference")
+    takes_kernels = True
     side_controls = (Control("method", METHODS), Control("filter", list(FILTERS)[1:]))
     controls = (Control("moving"),)
 
@@ -49,13 +50,13 @@ class FloorStage(Stage):
 
     def label(self, side: Settings) -> str:
         if self.applies(side, "filter"):
-            return f"{side['filter']}, {side['method']}"
+            return f"{Path(side['filter']).name}, {side['method']}"
         if side["method"] == "anisotropic" and self._anisotropy < 2:
             return "hardware trilinear: this device has no anisotropic filter"
         return f"hardware {side['method']}"
 
     def draw(self, gl: Session, side: Settings, look: Look, target: Texture, clock: Clock) -> float:
-        matrix, kernel = self.view.matrix(target.size), FILTERS[side["filter"]]
+        matrix, kernel = self.view.matrix(target.size), self.kernel(side)
         self._anisotropy = gl.raw.most_anisotropy
         return clock(gl, lambda: self._floor.draw(gl, matrix, side["method"], kernel, target))
 

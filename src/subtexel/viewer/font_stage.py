@@ -13,7 +13,7 @@ from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.fonts import Font
 from subtexel.distance_textures.texture import MASK_FILTERS
 from subtexel.viewer.mask_stage import MaskStage, Recipe
-from subtexel.viewer.stage import Control, Settings, keywords
+from subtexel.viewer.stage import Control, Exporter, Settings, keywords
 
 _SPECIMEN, _ROWS, _COLUMNS = "RagWQ&k8e?4%", 3, 4
 _CELL = 1.5
@@ -79,6 +79,10 @@ class FontStage(MaskStage):
             "channels": side["channels"],
             "filter": side["filter"],
         }
+
+    def _saver(self, side: Settings, stem: str) -> Exporter:
+        options = self._options(side)
+        return lambda folder: font_atlas(self._path, **options).save(folder / f"{stem}.json")
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         made = f"st.font_atlas({str(self._path)!r}, {keywords(**self._options(side))})"

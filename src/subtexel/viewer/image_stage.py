@@ -44,6 +44,7 @@ _KEPT_COPIES = 6
 
 class ImageStage(Stage):
     views = ("picture", "difference", "normals")
+    takes_kernels = True
     side_controls = (
         Control("filter", list(FILTERS)),
         Control("fetch", ("hardware", "exact")),
@@ -90,14 +91,14 @@ class ImageStage(Stage):
         return self._start or PanZoom.fitting(self._data.shape, size)
 
     def applies(self, side: Settings, name: str) -> bool:
-        kernel = FILTERS[side["filter"]]
+        kernel = self.kernel(side)
         dtype, channels = self._data.dtype, self._data.shape[2]
         is_color = dtype.kind == "f" or dtype.itemsize <= 2
         takes_weights = self._weights is not None and not (kernel.negative_lobes or kernel.is_area)
         weighted = takes_weights and side["weights"]
-        limited = kernel.negative_lobes and side["antiring"]
+        limited = kernel.takes_antiring and side["antiring"]
         return {
-            "antiring": kernel.negative_lobes,
+            "antiring": kernel.takes_antiring,
             "fetch": kernel.fetches is not None and not (self._has_holes or weighted or limited),
             "prefilter": kernel.pole is not None and not weighted,
             "alpha": is_color and channels in (2, 4),
@@ -121,17 +122,17 @@ class ImageStage(Stage):
         return ColorCoding.checked(self._data.shape[2], self._data.dtype, **self._coding(side))
 
     def _options(self, side: Settings) -> Options:
-        options = Options.checked(as_floats(self._data), side["filter"], **self._keywords(side))
+        options = Options.checked(as_floats(self._data), self.kernel(side), **self._keywords(side))
         return replace(options, weights=self._weights) if self._is_on(side, "weights") else options
 
     def label(self, side: Settings) -> str:
-        kernel, options = FILTERS[side["filter"]], self._keywords(side)
+        kernel, options = self.kernel(side), self._keywords(side)
         count = (kernel.fetches or 0 if options["fetch"] == "hardware" else kernel.taps) ** 2
         words = {"prefilter": "prefiltered", "linear": "linear light", "weights": "weighted"}
         words["antiring"] = "antiringing"
         notes = "".join(f", {word}" for name, word in words.items() if self._is_on(side, name))
         count *= 2 if self._is_on(side, "weights") else 1
-        return f"{kernel.name}{notes}, {count} {'fetches' if count > 1 else 'fetch'}"
+        return f"{Path(kernel.name).name}{notes}, {count} {'fetches' if count > 1 else 'fetch'}"
 
     def _copy(self, gl: Session, side: Settings, options: Options) -> Streamed:
         """The image to draw. Zoomed out, it is a copy that the side's own filter has shrunk."""
@@ -140,9 +141,9 @@ class ImageStage(Stage):
             halvings = math.ceil(
                 math.log2((max(self._data.shape[:2]) + 2 * PREFILTER_RADIUS) / gl.max_size)
             )
-        name, edge, weights = side["filter"], self.settings["edge"], options.weights
+        kernel, edge, weights = options.kernel, self.settings["edge"], options.weights
         color = self._color(side)
-        key = (color, *((halvings, name, edge, weights is None) if halvings else ()))
+        key = (color, *((halvings, kernel, edge, weights is None) if halvings else ()))
         if key not in self._copies:
             values = self._data
             if halvings:
@@ -151,7 +152,7 @@ class ImageStage(Stage):
                 if weights is not None:  # only floats can show where no weight is left
                     values = values.astype(FLOAT) / color.white
                     given["weights"] = weights.value[..., 0]
-                values = resize(values, shape, name, **given)
+                values = resize(values, shape, kernel, **given)  # type: ignore[call-overload]
                 values = values if weights is None else values * color.white
             if len(self._copies) >= _KEPT_COPIES:
                 del self._copies[next(iter(self._copies))]
@@ -181,7 +182,7 @@ class ImageStage(Stage):
         self, device: Device, side: Settings, places: list[Pair], size: Pair
     ) -> NDArray[Any]:
         points = [self.view.texel(place, size)[::-1] for place in places]
-        if FILTERS[side["filter"]].is_area:  # at a point, each sample is still a square
+        if self.kernel(side).is_area:  # at a point, each sample is still a square
             side = side | {"filter": "nearest"}
         found: NDArray[Any] = sample_grid(
             as_floats(self._data, self._color(side)),
@@ -221,9 +222,7 @@ class ImageStage(Stage):
             setup += python_assigning("weights", shown, InputFile(self._weights_path), read_weights)
             options += ", weights=weights"
         call = f"sample(image, points, {side['filter']!r}, {options})"
-        if FILTERS[
-            side["filter"]
-        ].is_area:  # it needs the size of a pixel, which points do not have
+        if self.kernel(side).is_area:  # it needs the size of a pixel, which points do not have
             call = f"warp(image, points, filter='area', {keywords(edge=self.settings['edge'])})"
         return (
             "import numpy as np, subtexel as st\n"

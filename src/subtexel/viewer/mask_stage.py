@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from concurrent.futures import Future
-from functools import partial
+from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from subtexel.base.atomic import replacing
 from subtexel.base.shell import command_line
 from subtexel.distance_textures.drawing import DrawnTexture
 from subtexel.distance_textures.texture import (
@@ -18,14 +21,15 @@ from subtexel.distance_textures.texture import (
     sampled_texture,
     texture_of,
 )
+from subtexel.export.snippets import LANGUAGES, source_of
 from subtexel.filters.sample import sample
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
-from subtexel.io.files import InputFile
+from subtexel.io.files import InputFile, write
 from subtexel.viewer.background import in_background
 from subtexel.viewer.navigation import Pair, PanZoom
-from subtexel.viewer.stage import Clock, Control, Look, Settings, Stage, python_reading
+from subtexel.viewer.stage import Clock, Control, Exporter, Look, Settings, Stage, python_reading
 
 Recipe = tuple[str, int, int]
 """The filter, whether it is fitted, and the reduction; or for a font, the channels and size."""
@@ -34,10 +38,11 @@ _BLANK = DrawnTexture(np.zeros((1, 1), np.uint8), "bilinear")
 
 class MaskStage(Stage):
     views = ("picture", "difference")
-    side_controls = (
+    side_controls: Sequence[Control] = (
         Control("filter", list(MASK_FILTERS)),
         Control("fetch", ("hardware", "exact")),
         Control("fitted"),
+        Control("original"),
     )
     controls = (
         Control("reduction", (2, 3, 4, 6, 8, 12, 16, 24, 32)),
@@ -49,8 +54,8 @@ class MaskStage(Stage):
         self.title = source.path.name if source else "letters and a star"
         self._coverage, self._source = coverage, source
         self.sides = (
-            {"filter": "bilinear", "fetch": "exact", "fitted": False},
-            {"filter": "biquadratic", "fetch": "exact", "fitted": True},
+            {"filter": "bilinear", "fetch": "exact", "fitted": False, "original": False},
+            {"filter": "biquadratic", "fetch": "exact", "fitted": True, "original": False},
         )
         self.settings = {"reduction": 8 if min(coverage.shape) >= 128 else 2, "offset": 0.0}
         self._textures: dict[Recipe, DrawnTexture] = {}
@@ -79,16 +84,28 @@ class MaskStage(Stage):
                 self._job, self.busy = in_background(partial(self._make, recipe)), True
 
     def ready(self, side: Settings) -> bool:
-        return self._recipe(side) in self._textures
+        return bool(side.get("original")) or self._recipe(side) in self._textures
+
+    def applies(self, side: Settings, name: str) -> bool:
+        return name == "original" or not side.get("original")
+
+    @cached_property
+    def _original(self) -> DrawnTexture:
+        """Coverage rises from 0 to 1 over one pixel, so it is a distance whose reach is a half."""
+        return DrawnTexture(np.rint(255 * self._coverage).astype(np.uint8), "bilinear", 0.5)
 
     def _shown(self, side: Settings) -> DrawnTexture:
         """The side's texture, or a blank one until it is made."""
+        if side.get("original"):
+            return self._original
         return self._textures.get(self._recipe(side), _BLANK)
 
     def home(self, size: Pair) -> PanZoom:
         return PanZoom.fitting(self._coverage.shape, size)
 
     def label(self, side: Settings) -> str:
+        if side["original"]:
+            return "the original mask" + ", not grown" * bool(self.settings["offset"])
         rows, columns = self._size(self.settings["reduction"])
         made = f"{'fitted' if side['fitted'] else 'sampled'}, {side['filter']}, {columns} x {rows}"
         return made if self.ready(side) else f"{made} (being made)"
@@ -102,21 +119,42 @@ class MaskStage(Stage):
         shape = self._shown(side)
         first, last = (self._in_texels(shape, place, look.size) for place in ((0, 0), look.size))
         options = {"merged": side["fetch"] == "hardware", "grid_lines": look.grid_lines}
-        view = tuple(first), tuple(last - first), self.settings["offset"]
+        view = (
+            tuple(first),
+            tuple(last - first),
+            0 if side.get("original") else self.settings["offset"],
+        )
         return clock(gl, lambda: shape.draw(gl, target, *view, **options))
 
     def memory(self, side: Settings) -> int:
-        return int(np.prod(self._size(self.settings["reduction"])))
+        return int(np.prod(self._size(1 if side["original"] else self.settings["reduction"])))
 
     def readout(self, device: Device, side: Settings, place: Pair, size: Pair) -> str:
         shape = self._shown(side)
         point = self._in_texels(shape, place, size)[::-1] - 0.5
         value = sample(shape.texels.astype(np.float32), point, shape.filter, device=device)
         inside = (float(np.median(value)) / OUTLINE - 1) * shape.reach
+        if side.get("original"):
+            return "inside" if inside > 0 else "outside"
         return f"{abs(inside):.2f} texels {'inside' if inside > 0 else 'outside'}"
 
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
         return "coverage", {"filter": side["filter"], "fetch": side["fetch"]}
+
+    def _saver(self, side: Settings, stem: str) -> Exporter:
+        texels = self._shown(side).texels
+        return lambda folder: write(folder / f"{stem}.png", texels)
+
+    def exporter(self, side: Settings, language: str, shaders: Sequence[Path]) -> Exporter:
+        stem, (name, options) = Path(self.title).stem, self.shader(side)
+        save, suffix = self._saver(side, stem), LANGUAGES[language].suffix.rpartition(".")[2]
+
+        def export(folder: Path) -> None:
+            save(folder)
+            with replacing(folder / f"{stem}.{suffix}") as draft:
+                draft.write(source_of(name, language, options, shaders).encode())
+
+        return export
 
     def python(self, side: Settings, size: tuple[int, int]) -> str:
         mask = "from subtexel.demo import scenes\nmask = scenes.symbols()"

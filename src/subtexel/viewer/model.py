@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
+import itertools
+import os
+import shutil
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from subtexel.export.snippets import source_of
+from subtexel.filters.catalogue import Filter
+from subtexel.filters.kernel_files import lookup
 from subtexel.gpu.errors import DeviceError
-from subtexel.viewer.background import in_background
-from subtexel.viewer.field_stage import FieldStage
+from subtexel.viewer.background import in_background, progress
 from subtexel.viewer.navigation import Pair
 from subtexel.viewer.opening import DEMOS, open_files
-from subtexel.viewer.stage import Look, Stage
+from subtexel.viewer.stage import Exporter, Look, Stage
+from subtexel.viewer.watcher import Watcher
 
 KEYS = (
     ("1 to 6", "scene"),
     ("Left, Right", "the right side's method"),
     ("Up, Down", "the left side's method"),
     ("D, N, T", "difference, normals, steps"),
+    ("O", "the original, on the left"),
     ("G, X", "texel grid, cross-section"),
     ("Space, R", "pause, reset the view"),
     ("S, C, P", "screenshot, command, Python"),
-    ("E, B", "copy the shader, export the field"),
+    ("E, B", "copy the shader, export"),
     ("Tab", "hide this panel"),
     ("drag, wheel", "move (Shift pans), zoom"),
     ("Esc", "quit"),
@@ -36,6 +43,19 @@ _SETTLE = 0.2
 """Seconds of rest before the picture is drawn at full resolution."""
 _VIEW_KEYS = {"d": "difference", "n": "normals", "t": "steps"}
 _STEP_KEYS = {"up": (0, -1), "down": (0, 1), "left": (1, -1), "right": (1, 1)}
+
+
+def _exported(stem: str, export: Exporter) -> Path:
+    """Exports into a new folder, so that nothing is replaced."""
+    names = (Path(f"{stem}-export{f'-{n}' * (n > 1)}") for n in itertools.count(1))
+    folder = next(name for name in names if not os.path.lexists(name))
+    folder.mkdir()
+    try:
+        export(folder)
+    except BaseException:
+        shutil.rmtree(folder)
+        raise
+    return folder
 
 
 class Model:
@@ -64,12 +84,23 @@ class Model:
         self._updated = clock()
         self._touched = -_SETTLE
         self._opening: Future[dict[str, Stage]] | None = None
+        self._exporting: Future[Path] | None = None
+        self._started = 0.0
+        self.kernels: dict[str, Filter] = {}
+        """The user's kernel files, each as it last was when it was good."""
+        self.kernel_error = ""
+        self._kernel_files: list[Path] = []
+        self._watcher = Watcher([])
+        self.error_figure = ""
+        """How far the picture is from the original's, while the difference view shows that."""
 
     @property
     def stage(self) -> Stage:
         if self.scene not in self.stages:
             self.stages[self.scene] = DEMOS[self.scene]()
         stage = self.stages[self.scene]
+        if stage.kernels is not self.kernels:
+            stage.offer(self.kernels)
         if stage.view is None:
             stage.view = stage.home(self.size)
         return stage
@@ -78,7 +109,8 @@ class Model:
     def look(self) -> Look:
         """What the sides draw. A difference is made from their pictures."""
         show = "picture" if self.shown == "difference" else self.shown
-        return Look(self.size, show, self.grid_lines)
+        has_original = any(side.get("original") for side in self.stage.sides)
+        return Look(self.size, show, self.grid_lines, has_original and self.shown == "difference")
 
     @property
     def shown(self) -> str:
@@ -94,25 +126,50 @@ class Model:
         name, options = self.stage.shader(side)
         sources = [source_of(name, self.language, options, self.shader_folders)]
         if side.get("sharpen") and name == "depth-upsample":
-            first = {"filter": options["filter"]}
+            first = {key: options[key] for key in ("filter", "normals")}
             sources.insert(0, source_of("depth-sharpen", self.language, first, self.shader_folders))
         return "\n".join(sources)
 
+    def exporter(self) -> Exporter | None:
+        return self.stage.exporter(self.stage.sides[1], self.language, self.shader_folders)
+
     def export(self) -> None:
-        """Saves the right side's field, with its textures and its shader."""
-        stage = self.stage
-        if not isinstance(stage, FieldStage):
-            self.say("only a terrain or a distance field can be exported", is_error=True)
-        elif not stage.ready(stage.sides[1]):
+        """Starts to save the right side's textures and its shader."""
+        if not (export := self.exporter()):
+            self.say("only a field, a mask or a font can be exported", is_error=True)
+        elif not self.stage.ready(self.stage.sides[1]):
             self.say("the right side is still baking", is_error=True)
-        else:
+        elif not self._exporting:
+            self.say("exporting...")
+            self._started = self._clock()
+            self._exporting = in_background(partial(_exported, Path(self.stage.title).stem, export))
+
+    def add_kernels(self, paths: Sequence[Path]) -> None:
+        self._kernel_files += [path for path in paths if path not in self._kernel_files]
+        self._watcher = Watcher([], self._kernel_files)
+        self._load_kernels()
+
+    def reload_kernels(self) -> bool:
+        """Loads the kernel files again if one was saved. Returns whether any was."""
+        if changed := self._watcher.changed():
+            self._load_kernels()
+        return changed
+
+    def _load_kernels(self) -> None:
+        self.kernels, self.kernel_error = self.kernels.copy(), ""
+        for path in self._kernel_files:
             try:
-                folder = stage.export(stage.sides[1], self.language, self.shader_folders)
-                self.say(
-                    f"saved the right side's field, textures and shader in {folder.absolute()}"
-                )
+                self.kernels[str(path)] = lookup(path)
             except (ValueError, OSError, DeviceError) as error:
-                self.say(error, is_error=True)
+                self.kernel_error = str(error)
+
+    @property
+    def status(self) -> str:
+        """The message, with the progress of the work that it announces."""
+        if not (self._opening or self._exporting):
+            return self.message
+        seconds = f"{self._clock() - self._started:.0f} s"
+        return "  ".join(filter(None, [self.message, progress(), seconds]))
 
     @property
     def is_opening(self) -> bool:
@@ -130,7 +187,7 @@ class Model:
 
     @property
     def waiting(self) -> bool:
-        return self.is_opening or self.stage.busy
+        return self.is_opening or self._exporting is not None or self.stage.busy
 
     def touch(self) -> None:
         self._touched = self._clock()
@@ -139,6 +196,10 @@ class Model:
         self.message, self.is_error = str(message), is_error
 
     def open(self, paths: Sequence[Path], **reading: Any) -> None:
+        self.add_kernels([path for path in paths if path.suffix.lower() == ".glsl"])
+        if not (paths := [path for path in paths if path not in self._kernel_files]):
+            return
+        self._started = self._clock()
         self.say(f"opening {', '.join(path.name for path in paths)}...")
         self._opening = in_background(lambda: open_files(paths, **reading))
 
@@ -155,6 +216,9 @@ class Model:
                 self.adopt(job.result())
                 if self.message.startswith("opening"):
                     self.say("")
+            if self._exporting is not None and self._exporting.done():
+                export, self._exporting = self._exporting, None
+                self.say(f"saved the right side and its shader in {export.result().absolute()}")
             if not self.is_opening:
                 self.stage.update(seconds)
         except Exception as error:  # whatever a file provokes, the window stays
@@ -208,6 +272,10 @@ class Model:
             stage.sides[side][control.name] = control.choices[index % len(control.choices)]
         elif name in _VIEW_KEYS:
             self.show = "picture" if self.show == _VIEW_KEYS[name] else _VIEW_KEYS[name]
+        elif name == "o" and "original" in stage.sides[0]:
+            stage.sides[0]["original"] = not stage.sides[0]["original"]
+        elif name in ("b", "c", "e", "p") and stage.sides[1].get("original"):
+            self.say("the right side is the original, so there is nothing to take", is_error=True)
         elif name in requests:
             self.requests.append(requests[name])
         elif name == "b":

@@ -19,7 +19,8 @@ from subtexel.io.files import InputFile, read
 from subtexel.io.geo.place import Turn
 from subtexel.io.raster import as_colors, warn_unless_srgb
 from subtexel.io.side_inputs import read_depth
-from subtexel.meshes.files import is_mesh
+from subtexel.meshes.files import is_mesh, read_mesh
+from subtexel.render.rasterized import RasterizedMesh
 from subtexel.viewer.background import bake_in_another_process
 from subtexel.viewer.depth_stage import DepthStage
 from subtexel.viewer.field_stage import FieldSource, FieldStage
@@ -61,6 +62,7 @@ def _grid_source(
         "twist": "adini" if is_terrain else "zero",
         "exaggeration": 1.0 if heights.spacing else None,
         "is_solid": not is_terrain,
+        "is_grid": top == full,
     }
     return FieldSource(
         path.name, partial(grid_field, heights), code, (str(path), *flags), **defaults | options
@@ -99,11 +101,11 @@ DEMOS: dict[str, Callable[[], Stage]] = {
 
 
 def open_files(
-    paths: Sequence[Path], weights: Path | None = None, **reading: Any
+    paths: Sequence[Path], weights: Path | None = None, normals: Sequence[Path] = (), **reading: Any
 ) -> dict[str, Stage]:
     """The scenes for the files, by their names in DEMOS. The one to show comes first."""
     if len(paths) == 3:
-        return {"upsample": DepthStage(_in_upsampling_order(paths))}
+        return {"upsample": DepthStage(_in_upsampling_order(paths), normals)}
     if len(paths) != 1:
         raise ValueError("open one file, or three: a small image, its depth, and the full depth")
     path = paths[0]
@@ -122,6 +124,7 @@ def open_files(
             (str(path),),
             _DISTANCE_RESOLUTIONS,
             32,
+            mesh=RasterizedMesh(read_mesh(path)),
         )
         return {"distance": FieldStage(source)}
     if is_saved_field(path):

@@ -39,7 +39,9 @@ class Overlay:
     def _update_readouts(self, model: Model) -> None:
         """Updates readouts and curves if their inputs changed. Readouts wait for a view at rest."""
         stage, cursor = model.stage, model.cursor
-        sides = [(*side.values(), stage.ready(side)) for side in stage.sides]
+        sides = [
+            (*side.values(), stage.ready(side), *stage.kernels.values()) for side in stage.sides
+        ]
         scene = (stage, *sides, *stage.settings.values(), stage.view)
         inputs = (*scene, cursor, model.section, model.size)
         if inputs == self._inputs:
@@ -83,6 +85,7 @@ class Overlay:
         labels = [stage.label(side) for side in stage.sides]
         if model.shown == "difference":
             text = f"{labels[0]}   minus   {labels[1]},   amplified {model.gain:g} times"
+            text += f"\nThe error in this view: {model.error_figure}" * bool(model.error_figure)
             self._tag(text, ((left + right) / 2, gap), (0.5, 0), _WHITE, right - left - 4 * gap)
             self._legend(((left + right) / 2, bottom - 8 * gap), 255 / model.gain)
         else:
@@ -123,7 +126,7 @@ class Overlay:
             self._tag(text, ((left + right) / 2, floor - 5 * gap), (0.5, 1), _WHITE)
 
         y, wrap = 5.5 * gap, max(right - left - 6 * gap, gap)
-        for text, color in ((error, _RED), (model.message, _RED if model.is_error else _WHITE)):
+        for text, color in ((error, _RED), (model.status, _RED if model.is_error else _WHITE)):
             if text:
                 lines = "\n".join(text.splitlines()[:10])
                 y += self._tag(lines, ((left + right) / 2, y), (0.5, 0), color, wrap) + gap

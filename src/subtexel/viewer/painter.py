@@ -21,6 +21,8 @@ from subtexel.viewer.model import Model
 
 _FRAME_BUDGET = 0.03
 """Seconds allowed for drawing both sides while the view moves. Resolution drops to meet it."""
+_PLAINLY_WRONG = 32
+"""The error, in levels of 255, above which a pixel is counted."""
 
 
 @dataclass
@@ -57,11 +59,20 @@ class Painter:
             switches = [value for value in stage.settings.values() if not isinstance(value, float)]
             ready, content = stage.ready(settings), stage.content(settings)
             # Cache keys: a new `method` needs a warm-up draw, and a new `drawn` needs a redraw.
-            method = (stage, *settings.values(), *switches, look.show, look.grid_lines, ready)
+            kernel = stage.kernels.get(settings.get("filter", ""))
+            method = (
+                stage,
+                kernel,
+                *settings.values(),
+                *switches,
+                look.show,
+                look.grid_lines,
+                ready,
+            )
             drawn = (method, *stage.settings.values(), stage.view, content, look, clock)
             if drawn == side.drawn:
                 continue
-            side.drawn = drawn
+            side.drawn, model.error_figure = drawn, ""
             try:
                 if method != side.method:  # compile and upload before the clock starts
                     stage.draw(gl, settings, look, gl.scratch((4, 4), 4, "uint8"), wall_time)
@@ -71,6 +82,15 @@ class Painter:
                 self.error = str(error)
             else:
                 side.seconds = side.seconds if model.moving else seconds
+        if look.is_error and not (model.moving or model.error_figure):
+            model.error_figure = self._error_figure()
+
+    def _error_figure(self) -> str:
+        left, right = (side.texture.read()[..., :3] for side in self.sides if side.texture)
+        gaps = left.astype(np.float32) - right
+        wrong = np.mean(np.abs(gaps).max(-1) > _PLAINLY_WRONG)
+        rms = np.sqrt(np.mean(gaps**2))
+        return f"RMS {rms:.2f} levels; {wrong:.2%} of pixels are off by over {_PLAINLY_WRONG}"
 
     def compose(
         self, gl: Session, model: Model, target: Texture | moderngl.Framebuffer, left: int = 0

@@ -9,6 +9,7 @@ from PIL import ImageFont
 from slimgui import imgui
 
 from subtexel.export.snippets import LANGUAGES
+from subtexel.viewer.labels import LABELS, choice_label
 from subtexel.viewer.model import KEYS, Model
 from subtexel.viewer.opening import DEMOS
 from subtexel.viewer.painter import Painter
@@ -33,6 +34,7 @@ def set_style(scale: float) -> None:
     for part in (imgui.Col.FRAME_BG, imgui.Col.BUTTON):
         style.colors[part] = (0.17, 0.19, 0.23, 1)
     style.colors[imgui.Col.SLIDER_GRAB] = _CHOSEN
+    style.disabled_alpha = 0.25
     style.scale_all_sizes(scale)
     style.font_scale_main = scale
 
@@ -43,7 +45,8 @@ def _widget(control: Control, settings: Settings, name: str) -> bool:
     imgui.set_next_item_width(-1)
     if control.choices:
         choices = control.choices if value in control.choices else sorted([*control.choices, value])
-        _, index = imgui.combo(label, choices.index(value), list(map(str, choices)), 12)
+        names = [choice_label(control.name, choice) for choice in choices]
+        _, index = imgui.combo(label, choices.index(value), names, 12)
         settings[control.name] = choices[index]
     elif control.limits:
         flags = imgui.SliderFlags.ALWAYS_CLAMP | imgui.SliderFlags.NO_ROUND_TO_FORMAT
@@ -70,7 +73,18 @@ def _row(label: str, framed: bool = True) -> None:
     imgui.table_next_column()
     if framed:
         imgui.align_text_to_frame_padding()
-    imgui.text_colored(_FAINT, label)
+    imgui.text_colored(_FAINT, LABELS.get(label, [label])[0])
+    _explain(label)
+
+
+def _explain(name: str) -> None:
+    """Gives the last widget its control's tooltip."""
+    is_hovered = imgui.is_item_hovered(imgui.HoveredFlags.ALLOW_WHEN_DISABLED)
+    if name in LABELS and is_hovered and imgui.begin_tooltip():
+        imgui.push_text_wrap_pos(20 * imgui.get_font_size())
+        imgui.text(LABELS[name][1])
+        imgui.pop_text_wrap_pos()
+        imgui.end_tooltip()
 
 
 def _buttons(names: Sequence[str], chosen: str | None = None) -> str | None:
@@ -98,11 +112,14 @@ def _sides(model: Model, painter: Painter, scale: float) -> None:
         imgui.table_next_column()
         imgui.text_colored(color, name)
     for control in stage.side_controls:
+        if not any(stage.applies(side, control.name) for side in stage.sides):
+            continue
         _row(control.name)
         for index, side in enumerate(stage.sides):
             imgui.table_next_column()
             imgui.begin_disabled(not stage.applies(side, control.name))
             _widget(control, side, f"{control.name}{index}")
+            _explain(control.name)
             imgui.end_disabled()
     sizes = [stage.memory(side) for side in stage.sides]
     figures = {
@@ -125,6 +142,7 @@ def _settings(name: str, controls: Sequence[Control], values: Settings, scale: f
                 _row(control.name)
                 imgui.table_next_column()
                 moved |= _widget(control, values, control.name)
+                _explain(control.name)
         if checkboxes := [c.name for c in controls if not (c.choices or c.limits)]:
             for number, box in enumerate(checkboxes):
                 if number % 2:
@@ -133,6 +151,7 @@ def _settings(name: str, controls: Sequence[Control], values: Settings, scale: f
                     _row("")
                     imgui.table_next_column()
                 values[box] = imgui.checkbox(box, values[box])[1]
+                _explain(box)
         imgui.end_table()
     return moved
 
@@ -179,7 +198,7 @@ def draw_panel(model: Model, painter: Painter, renderer: str, height: float, sca
         model.key(actions[pressed])
     third = (imgui.get_content_region_avail()[0] - 2 * imgui.get_style().item_spacing[0]) / 3
     for label, key in (("copy shader", "e"), ("Export", "b")):
-        imgui.begin_disabled(key == "b" and model.scene not in ("terrain", "distance"))
+        imgui.begin_disabled(key == "b" and not model.exporter())
         if imgui.button(label, (third, 0)):
             model.key(key)
         imgui.end_disabled()

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.gpu.device import Device
 from subtexel.gpu.session import Session
 from subtexel.gpu.textures import Texture
@@ -20,6 +22,7 @@ from subtexel.io.raster import Raster, as_colors
 from subtexel.viewer.navigation import Pair
 
 Settings = dict[str, Any]
+Exporter = Callable[[Path], object]
 Clock = Callable[[Session, Callable[[], object]], float]
 """Runs a draw, and returns the seconds that it takes."""
 
@@ -40,6 +43,8 @@ class Look:
     """The picture's width and height in pixels, whatever the resolution it is drawn at."""
     show: str = "picture"
     grid_lines: bool = False
+    is_error: bool = False
+    """Whether the sides are subtracted, and one is the original."""
 
 
 class Stage(ABC):
@@ -56,6 +61,24 @@ class Stage(ABC):
     """A PanZoom, an Orbit or a Walker, once the picture's size is known."""
     busy = False
     """Whether it waits for work in the background."""
+    takes_kernels = False
+    """Whether its "filter" control offers the user's kernel files."""
+    kernels: Mapping[str, Filter] = {}
+
+    def offer(self, kernels: Mapping[str, Filter]) -> None:
+        """Takes the user's kernels as they now are. The right side shows a new one."""
+        new = [name for name in kernels if name not in self.kernels]
+        self.kernels = kernels
+        if new and self.takes_kernels:
+            self.side_controls = [
+                replace(c, choices=[*c.choices, *new]) if c.name == "filter" else c
+                for c in self.side_controls
+            ]
+            for side, name in zip(reversed(self.sides), new, strict=False):
+                side["filter"] = name
+
+    def kernel(self, side: Settings) -> Filter:
+        return self.kernels.get(side["filter"]) or FILTERS[side["filter"]]
 
     @abstractmethod
     def home(self, size: Pair) -> Any:
@@ -87,6 +110,10 @@ class Stage(ABC):
     @abstractmethod
     def shader(self, side: Settings) -> tuple[str, dict[str, Any]]:
         """The name and options with which `subtexel.shader` exports the side's method."""
+
+    def exporter(self, side: Settings, language: str, shaders: Sequence[Path]) -> Exporter | None:
+        """What saves the side's textures and shader in a folder, or None if it has none."""
+        return None
 
     def update(self, seconds: float) -> None:  # noqa: B027
         """Lets time pass, and starts or collects background work."""
