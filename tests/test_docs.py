@@ -39,6 +39,7 @@ def _readers_files(cli):
     st.write("dem.tif", st.Raster(scenes.terrain().values[:40, :50], **place))
     trimesh.creation.icosphere(2).export("model.obj")
     shutil.copytree(ROOT / "examples/three_js/props", ".", dirs_exist_ok=True)
+    shutil.copy(ROOT / "examples/keys75.glsl", ".")
     shutil.copy(fonts.SANS, "font.ttf")
     Path("points.csv").write_text("x,y\n100,-100\n")
     for name, side in {"fog": 4, "low_depth": 4, "depth": 16, "reference": 16}.items():
