@@ -15,8 +15,6 @@ from PIL import Image
 
 import subtexel as st
 from subtexel.check.oracles import gradients, marched, oracle, rays_of
-from subtexel.demo import scenes
-from subtexel.distance_textures.texture import sampled_texture
 from subtexel.export.snippets import LANGUAGES
 from subtexel.reference import filters as reference
 from support import ROOT, noise
@@ -29,10 +27,11 @@ const frames = () => new Promise((done) => requestAnimationFrame(() => requestAn
 const until = async (test) => { while (!test()) await frames(); await frames(); };
 async function set(values) {
   for (const [id, value] of Object.entries(values)) {
-    if (id === "scene") document.querySelector(`[value=${value}]`).checked = true;
-    else $(id).value = value;
+    const control = id === "scene" ? document.querySelector(`[value=${value}]`) : $(id);
+    control.value = value;
+    control.dispatchEvent(new Event("input", { bubbles: true }));
+    await frames();
   }
-  dispatchEvent(new Event("input"));
   await frames();
   return $("view").toDataURL();
 }
@@ -91,16 +90,17 @@ def test_a_dropped_picture_under_each_filter_and_on_the_floor(site):
         f"""await drop("{encoded(picture)}", "noise.png");
         const found = {{ zoom: {{}}, floor: {{}} }};
         for (const scene in found) for (const right in DATA.filters) {{
-          found[scene][right] = await set({{ scene, right, left: "nearest", split: 25, zoom: scene == "zoom" ? 1 : 2 }});
+          found[scene][right] = await set({{ scene, right, left: "nearest", split: 25, zoom: scene == "zoom" ? 2 : 0 }});
         }}
-        await set({{ scene: "zoom", right: "bicubic", zoom: 1 }});
+        await set({{ scene: "zoom", right: "bicubic", zoom: 2 }});
         for (const key of ["ArrowRight", "+", "+", "+", "+"]) $("view").dispatchEvent(new KeyboardEvent("keydown", {{ key }}));
         report({{ ...found, moved: await set({{}}), problem: $("problem").textContent }});""",
     )
     assert found["problem"] == "" and list(found["zoom"]) == list(st.FILTERS)
     image, away = picture / 255, from_middle((144, 288))
     points, below = np.add((32, 64), away / 9), away[..., :1] / 144 + 0.42
-    ground = 22.5 * np.dstack([np.full((144, 288), -1), away[..., 1] / 144]) / below.clip(0.004)
+    ground = 19.2 * np.dstack([np.full((144, 288), -1), away[..., 1] / 144]) / below.clip(0.004)
+    ground += 51.2, 64  # the middle of a tile is under the split
     near = np.s_[110:, 72:]  # where the floor is magnified
     for name in st.FILTERS.keys() - {"area"}:
         shown, expected = pixels(found["zoom"][name]), filtered(image, points, name).clip(0, 1)
@@ -121,21 +121,23 @@ def test_a_dropped_picture_under_each_filter_and_on_the_floor(site):
 def test_the_mesh_and_the_glyphs_are_sampled_on_the_left_and_fitted_on_the_right(site):
     found = visit(
         site,
-        """const found = { mesh: [], glyph: [] };
-        for (const scene in found) for (const split of [100, 0]) found[scene].push(await set({ scene, split }));
+        """const found = { mesh: [], glyph: [], closest: [], edge: DATA.edge };
+        for (const split of [100, 0]) found.mesh.push(await set({ scene: "mesh", split }));
+        found.texture = [$("texture").download, $("texture").href, $("guide").getAttribute("href")];
+        for (const right in DATA.glyph) found.glyph.push(await set({ scene: "glyph", right }));
+        for (const right in DATA.glyph) found.closest.push(await set({ right, zoom: 99 }));
         report(found);""",
     )
-    shape, mask = (144, 288), scenes.symbols()
-    textures = {
-        "bilinear": sampled_texture(mask, (32, 64)),
-        "biquadratic": st.distance_texture(mask, (32, 64), "biquadratic"),
-    }
-    for (name, texture), address in zip(textures.items(), found["glyph"], strict=True):
-        inside = (
-            filtered(texture.astype(float), np.add((16, 48.5), from_middle(shape) / 4.5), name)
-            > 127.5
-        )
-        assert np.mean((pixels(address)[..., 0] > 0.565) != inside) < 0.001
+    shape = (144, 288)
+    points = 16 * (found["edge"][::-1] + from_middle(shape) * 84 / 288)
+    inside = filtered(live_data.letters_mask() / 255, points, "bilinear") > 0.5
+    sampled, *fitted = (np.mean((pixels(x)[..., 0] > 0.565) != inside) for x in found["glyph"])
+    assert max(fitted) < sampled < 0.1 * inside.mean()
+    assert all(0.05 < np.mean(pixels(x)[..., 0] > 0.565) < 0.95 for x in found["closest"])
+    name, address, guide = found["texture"]
+    (site / name).write_bytes(base64.b64decode(address.partition(",")[2]))
+    assert st.read(site / name).data.size == live_data.fields()["fitted"].nbytes
+    assert (ROOT / "docs/live" / guide).resolve().with_suffix(".md").exists()
 
     back = np.array([np.sin(0.3) * np.cos(0.5), np.sin(0.5), np.cos(0.3) * np.cos(0.5)])
     camera = st.Camera(4.8 * back, (0, 0, 0), fov=np.degrees(2 * np.arctan(0.5 / 1.6)))
@@ -152,6 +154,31 @@ def test_the_mesh_and_the_glyphs_are_sampled_on_the_left_and_fitted_on_the_right
         )
         facing = normals @ sun / np.linalg.norm(normals, axis=1) / np.linalg.norm(sun)
         assert np.median(np.abs(red[hit] - 0.95 * np.sqrt(0.08 + 0.85 * facing.clip(0)))) < 0.01
+
+
+def test_a_large_photo_starts_whole_and_zooms_about_the_wheel_or_a_pinch(site):
+    rows, columns = np.indices((600, 1200))
+    picture = np.uint8(np.dstack([columns / 1200, rows / 600, (rows + columns) % 2]) * 255)
+    found = visit(
+        site,
+        f"""await drop("{encoded(picture)}", "large.png");
+        const found = {{ whole: await set({{}}) }}, {{ left, top }} = $("view").getBoundingClientRect();
+        const send = (Kind, type, x, more) => $("view").dispatchEvent(
+          new Kind(type, {{ clientX: left + x, clientY: Math.ceil(top) + 36, bubbles: true, ...more }}));
+        send(WheelEvent, "wheel", 216, {{ deltaY: -250 }});
+        found.wheel = await set({{}});
+        send(PointerEvent, "pointerdown", 206, {{ pointerId: 1 }});
+        send(PointerEvent, "pointerdown", 226, {{ pointerId: 2 }});
+        send(PointerEvent, "pointermove", 196, {{ pointerId: 1 }});
+        send(PointerEvent, "pointermove", 236, {{ pointerId: 2 }});
+        report({{ ...found, pinch: await set({{}}), closest: await set({{ left: "nearest", zoom: 99 }}) }});""",
+    )
+    assert np.abs(pixels(found["whole"])[4:-4, 4:-4, 2] - 0.5).max() < 0.03
+    for name, zoom in ("whole", 1), ("wheel", 2), ("pinch", 4):
+        shown = pixels(found[name])
+        assert shown[36, 216, :2] == pytest.approx((0.75, 0.25), abs=0.015), name
+        assert shown[36, 216, 0] - shown[36, 72, 0] == pytest.approx(0.5 / zoom, abs=0.015), name
+    assert np.count_nonzero(np.diff(pixels(found["closest"])[70, :144, 2])) in (5, 6)
 
 
 def test_it_copies_each_language_and_refuses_bad_pictures_by_name(site):
@@ -205,11 +232,15 @@ def test_it_times_every_filter_and_says_how(site, timer, way):
         """Object.assign(TIMED, { size: [64, 64], shortestBatch: 0, rounds: 1 });
         $("time").click();
         await until(() => $("method").textContent.includes("median"));
-        report({ method: $("method").textContent,
-                 rows: [...$("chart").rows].map((row) => [row.cells[0].textContent, parseFloat(row.cells[1].textContent)]) });""",
+        const found = { method: $("method").textContent,
+                        rows: [...$("chart").rows].map((row) => [row.cells[0].textContent, parseFloat(row.cells[1].textContent)]) };
+        $("time").click();
+        await drop(DATA.picture, "meanwhile.png");
+        report({ ...found, stale: $("problem").textContent + $("chart").textContent });""",
         before,
     )
     times = dict(found["rows"])
+    assert found["stale"] == ""
     assert list(times) == ["no filter", *st.FILTERS] and min(times.values()) > 0
     assert (set(times.values()) == {4}) == (way == "timer queries")
     assert all(words in found["method"] for words in (way, "SwiftShader", "not a GPU"))

@@ -24,12 +24,13 @@ class Gpu {
     return made;
   }
 
-  // From one of DATA's textures of bytes, in 2-D or 3-D.
-  bytes({ texels, size }) {
+  // From one of DATA's textures of bytes, in 2-D or 3-D, of one channel or three.
+  bytes({ texels, size, channels }) {
     const { gl } = this, kind = gl[`TEXTURE_${size.length}D`], texture = gl.createTexture();
     gl.bindTexture(kind, texture);
     gl.pixelStorei(gl.UNPACK_ALIGNMENT, 1);
-    gl[`texImage${size.length}D`](kind, 0, gl.R8, ...size, 0, gl.RED, gl.UNSIGNED_BYTE, decoded(texels));
+    const [stored, given] = channels === 3 ? [gl.RGB8, gl.RGB] : [gl.R8, gl.RED];
+    gl[`texImage${size.length}D`](kind, 0, stored, ...size, 0, given, gl.UNSIGNED_BYTE, decoded(texels));
     return { kind, texture, size };
   }
 
