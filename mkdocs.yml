@@ -13,9 +13,15 @@ theme:
   name: material
   font: false  # the pages ask nothing of any other host
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
-  palette:
-    - { media: "(prefers-color-scheme: light)", scheme: default, primary: black, accent: amber }
-    - { media: "(prefers-color-scheme: dark)", scheme: slate, primary: black, accent: amber }
+  palette:  # the first follows the system, at every visit
+    - media: "(prefers-color-scheme)"
+      toggle: { icon: material/brightness-auto, name: Use the light scheme }
+    - { media: "(prefers-color-scheme: light)", scheme: default, primary: black, accent: amber,
+        toggle: { icon: material/brightness-7, name: Use the dark scheme } }
+    - { media: "(prefers-color-scheme: dark)", scheme: slate, primary: black, accent: amber,
+        toggle: { icon: material/brightness-4, name: Follow the system } }
+extra_css: [site.css]
+extra_javascript: [site.js]
 
 markdown_extensions:
   - pymdownx.highlight
@@ -23,7 +29,7 @@ markdown_extensions:
   - toc: { permalink: true, toc_depth: 3 }
 
 plugins:
-  - search
+  - search: { separator: '[\s\-,:=./()\[\]`]+' }
   - mkdocstrings:
       handlers:
         python:

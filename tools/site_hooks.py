@@ -11,6 +11,11 @@ from live_data import script
 from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).resolve().parents[1]
+_SEARCHED = {
+    "reference/api.md": {"search": {"boost": 3}},
+    "reference/commands.md": {"tags": ["flags"]},
+}
+"""What lets a search for a name or a flag find its entry first. docs/site.js asks for the tag."""
 _LINK = re.compile(r"(?<=\]\()\.\./[^)#]+")
 
 
@@ -39,6 +44,7 @@ def on_files(files: Files, config: Any) -> Files:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     name = page.file.src_uri
+    page.meta.update(_SEARCHED.get(name, {}))
     moved = {
         link: posixpath.relpath(place, posixpath.dirname(name) or ".")
         for link, (_, place) in _copies(name, markdown).items()
