@@ -9,8 +9,8 @@ from typing import Any
 class MissingExtra(ImportError):
     def __init__(self, extra: str, purpose: str) -> None:
         super().__init__(
-            f"{purpose} needs the '{extra}' extra: run pip install \"subtexel[{extra}]\", "
-            f'or pip install ".[{extra}]" in a checkout'
+            f"{purpose} needs the '{extra}' extra: in a clone of subtexel, run "
+            f'pip install -e ".[{extra}]"'
         )
 
 

@@ -135,6 +135,8 @@ def study_mesh(source: MeshLike, resolution: int, device: Device | None) -> Stud
         f"many as take about the memory of '{_YARDSTICK}'. Errors are distances "
         f"between the two surfaces, from {_POINTS} points on each. Normals are compared on the "
         "mesh, and signs within 1% of its size from it. "
+        "Fetches are for one exact value with its gradient, as a normal needs. A plain distance "
+        "merges them, into 1 for linear and 8 for quadratic, and a ray reads several. "
         "Time is for one 256 x 256 render, and memory is all that it "
         "reads: the field, and the guide that leads rays to it. The original is shown as a "
         f"field {max(fine.shape)} samples long."
