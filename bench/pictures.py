@@ -12,6 +12,7 @@ import tempfile
 import time
 from contextlib import chdir, redirect_stdout
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,6 +22,7 @@ from PIL import ImageGrab
 import subtexel as st
 from subtexel.cli import main
 from subtexel.demo import scenes
+from subtexel.demo.layout import sheet, to_picture
 from subtexel.demo.sheets import SHEETS
 from support import virtual_display
 from support.browser import THREE, chromium, install, reported
@@ -51,6 +53,48 @@ def kernels() -> None:
     figure.savefig(IMAGES / "kernels.png", metadata={"Software": None})
 
 
+def methods() -> None:
+    """The README's picture: each core method, above what it replaces."""
+    side, eye = 208, scenes.photograph()[96:109, 163:176]
+    leaves = scenes.foliage((288, 432))
+    low_depth = st.downsample_depth(leaves.depth, (72, 108))
+    low = scenes.cloud_layer(low_depth)
+    heights = scenes.terrain()
+    terrain = st.Field.from_samples(heights.values[150:214, 130:194], spacing=heights.spacing)
+
+    def enlarged(name: str) -> np.ndarray:
+        return st.resize(eye, (side, side), name)
+
+    def composed(clouds: np.ndarray) -> np.ndarray:
+        return to_picture(leaves.color + clouds)[40:92, 120:172].repeat(4, 0).repeat(4, 1)
+
+    def traced(is_solid: bool, method: str) -> np.ndarray:
+        field = scenes.sculpture_field(16, twist="adini") if is_solid else terrain
+        camera = st.Camera((0.5, 1.5, 2.3), (0, -0.03, 0), fov=37)
+        options: dict[str, Any] = {"shadows": True, "supersample": 3}
+        if not is_solid:
+            camera = st.Camera((3500, 3300, 7000), (2330, 950, 3500), fov=15)
+            options |= {"exaggeration": 1.6, "sun": (-0.8, 0.5, -0.25)}
+        return st.render(field, (side, side), camera, method, **options).color
+
+    aware = st.upsample(low, low_depth, leaves.depth)
+    panels = [
+        ("Hardware bilinear", "1 fetch", enlarged("bilinear")),
+        ("9-tap biquadratic", "with depth weights", composed(aware)),
+        ("4-fetch bicubic", "a cubic B-spline", enlarged("bicubic")),
+        ("Hermite heightfield", "4 numbers a sample, traced", traced(False, "hermite")),
+        ("Hermite distance field", "8 numbers a sample, sphere traced", traced(True, "hermite")),
+        ("nearest", "blocks", enlarged("nearest")),
+        ("bilinear", "halos round the leaves", composed(st.resize(low, (288, 432), "bilinear"))),
+        ("bilinear", "creases along the grid", enlarged("bilinear")),
+        ("bilinear", "facets", traced(False, "linear")),
+        ("trilinear", "facets", traced(True, "linear")),
+    ]
+    st.write(
+        IMAGES / "methods.png", sheet("Each method, above the one that it replaces", panels, 5)
+    )
+
+
 def readme() -> None:
     """The README's own five lines make its picture."""
     code = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)[0]
@@ -62,9 +106,10 @@ def readme() -> None:
 def viewer() -> None:
     with virtual_display("1332x800") as display:
         environment = os.environ | {"DISPLAY": display}
-        with subprocess.Popen([sys.executable, "-m", "subtexel", "view"], env=environment) as app:
-            time.sleep(4)
-            actions = "mousemove 640 420 key 3 sleep 1 click --repeat 4 4 mousemove 760 330 sleep 3"
+        command = [sys.executable, "-m", "subtexel", "view", str(ROOT / "assets/bracket.obj")]
+        with subprocess.Popen(command, env=environment) as app:
+            time.sleep(12)
+            actions = "mousemove 900 700 key o sleep 3 mousemove 40 266 sleep 2"
             subprocess.run(["xdotool", *actions.split()], env=environment, check=True)
             ImageGrab.grab(xdisplay=display).save(IMAGES / "viewer.png", optimize=True)
             app.terminate()
@@ -122,7 +167,7 @@ def fog() -> None:
 
 if __name__ == "__main__":
     IMAGES.mkdir(exist_ok=True)
-    for sheet, make in SHEETS.items():
-        st.write(IMAGES / f"{sheet}.png", make(None))
-    for draw in (kernels, readme, viewer, report, three_js, fog):
+    for name, make in SHEETS.items():
+        st.write(IMAGES / f"{name}.png", make(None))
+    for draw in (methods, kernels, readme, viewer, report, three_js, fog):
         draw()
