@@ -26,7 +26,7 @@ from subtexel.render.frame import Frame, render
 from subtexel.textures.mipmaps import mipmaps
 from subtexel.warps.warp import warp
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "FILTERS",
