@@ -83,8 +83,8 @@ def main() -> None:
     timed = [(job, other, *medians([ours, theirs], n)) for job, ours, other, theirs, n in pairs()]
     coded, plain = without_drawing()
     timed.insert(1, ("the same, the CPU's part alone", "neither", coded, plain))
-    rows = [(job, f"{a:.3g}", other, f"{b:.3g}", f"{a / b:.2f}×") for job, other, a, b in timed]
-    header = ("Job", "ms", "Beside", "ms", "Our time over that")
+    rows = [(job, other, f"{a / b:.2f}×") for job, other, a, b in timed]
+    header = ("Job", "Beside", "Our time over that")
     publish("docs/methods/performance.md", "features", table(header, rows))
 
 

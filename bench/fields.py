@@ -94,6 +94,7 @@ def distances() -> None:
     panes = dict(zip(meshes, figure.subplots(1, 4, sharey=True), strict=True))
     for name, mesh in meshes.items():
         probes, curves = Probes(mesh), defaultdict(list)
+        rows.append([name])
         for label, make in MAKERS.items():
             for resolution in RESOLUTIONS + FINER * (label == USUAL):
                 field = make(mesh, resolution)
@@ -101,8 +102,7 @@ def distances() -> None:
                 curves[label].append((size / 1000, gaps.mean()))
                 if resolution == 32:
                     normal = mean_degrees(field.sample(probes.on, gradient=True)[1], probes.normals)
-                    figures = (f"{x:.1f}" for x in (*gaps.mean(1), gaps.max(), normal))
-                    rows.append((name, label, f"{size / 1000:.0f}", *figures))
+                    rows[-1].append(f"{gaps.mean():.1f}, {gaps.max():.0f}, {normal:.1f}°")
         usual = np.log(curves[USUAL][::-1]).T
         savings.append([name])
         for label in FITS:
@@ -119,8 +119,7 @@ def distances() -> None:
     handles = panes["Spot"].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=5, frameon=False)
     figure.savefig(ROOT / "docs/images/error-against-bytes.png", metadata={"Software": None})
-    header = ("Mesh", "Field", "kB", "Mesh to field", "Field to mesh", "Largest")
-    publish(PAGE, "distances", table((*header, "Normal error, degrees"), rows))
+    publish(PAGE, "distances", table(("Mean, largest, normal", *MAKERS), rows))
     header = ("Times smaller, at equal error", "Fitted `linear`", "Fitted `quadratic`")
     publish(PAGE, "savings", table(header, savings))
 

@@ -54,32 +54,26 @@ def rounding() -> None:
 
 
 def support() -> None:
-    columns = []
+    families = {"Tracers": "trace-", "Fields": ("field-", "hermite-"), "Depth-aware": "depth-"}
+    families["Filters"] = ""
+    titles = (
+        *("`glsl`, in OpenGL", "`glsl-es`, in Chromium", "`hlsl`, through DXC and spirv-cross"),
+        *("`wgsl`, in wgpu", "`wgsl`, in Chromium", "`godot`, in Godot 4.6"),
+    )
+    cases, rows = all_cases(), []
     with tempfile.TemporaryDirectory() as folder:
-        cases = all_cases()
-        for run in RUNNERS.values():
-            errors: dict[str, list[float]] = {name: [] for name in SNIPPETS}
+        for title, run in zip(titles, RUNNERS.values(), strict=True):
+            worst = dict.fromkeys(reversed(families), 0.0)
             for case, found in zip(cases, run(cases, Path(folder)), strict=True):
-                if found is not None and not case.error(found) <= case.tolerance:
+                error = 0 if found is None else case.error(found)
+                if not error <= case.tolerance:
                     raise SystemExit(f"{case.label} fails in {run.__name__}")
-                errors[case.name] += [] if found is None else [case.error(found)]
-            columns.append([f"{max(each):.0e}" for each in errors.values()])
-    counts = [sum(case.name == name for case in cases) for name in SNIPPETS]
-    header = (
-        "Name",
-        "Variants",
-        "`glsl`, in OpenGL",
-        "`glsl-es`, in Chromium",
-        "`hlsl`, through DXC and spirv-cross",
-        "`wgsl`, in wgpu",
-        "`wgsl`, in Chromium",
-        "`godot`, in Godot 4.6",
-    )
-    publish(
-        "docs/reference/exports.md",
-        "support",
-        table(header, zip((f"`{n}`" for n in SNIPPETS), counts, *columns, strict=True)),
-    )
+                # A kernel file's slopes are finite differences, and its sin() is the driver's.
+                if case.name in SNIPPETS:
+                    family = next(f for f, start in families.items() if case.name.startswith(start))
+                    worst[family] = max(worst[family], error)
+            rows.append((title, *(f"{error:.0e}" for error in worst.values())))
+    publish("docs/reference/exports.md", "support", table(("Largest error", *worst), rows))
 
 
 if __name__ == "__main__":

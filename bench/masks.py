@@ -183,12 +183,12 @@ def quality(folder: Path) -> None:
         )
     header = (
         "",
-        f"Shapes of {len(changed)} with a break, join, speck or pinhole",
-        f"RMS error of an outline {OFFSETS[0]} out",
+        f"Flawed, of {len(changed)}",
+        f"Outline {OFFSETS[0]} out",
         *(f"{out} out" for out in OFFSETS[1:]),
-        "Ripple along a bar 4 texels wide",
-        "and 1.5 wide",
-        "Lost from a 32° tip",
+        "Ripple, 4 wide",
+        "1.5 wide",
+        "Tip",
     )
     publish(PAGE, "other-faults", table(header, rows))
 

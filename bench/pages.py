@@ -20,6 +20,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
+def transposed(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    first, *others = zip(header, *rows, strict=True)
+    return table(first, others)
+
+
 def best_in_bold(scores: Sequence[float]) -> list[str]:
     return [f"**{x:.1f}**" if round(x, 1) == round(max(scores), 1) else f"{x:.1f}" for x in scores]
 

@@ -56,7 +56,7 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
     low_depth = st.downsample_depth(depth, (270, 480))
     low = scenes.cloud_layer(low_depth)
     spline = {"order": 3, "prefilter": False, "mode": "nearest"}
-    keys = "its cubic has a = -0.75"
+    keys = "a = −0.75"
     return {
         "`bicubic`, float32, 480×270 to 1080p": (
             lambda: st.resize(grey, FULL_HD, "bicubic"),
@@ -82,7 +82,7 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                     lambda: np.asarray(Image.fromarray(photo).resize(FULL_HD[::-1], Image.BICUBIC)),
                     0.004,
                 ),
-                Peer("pyvips cubic", lambda: vips(photo, 4), 0.02, "it places pixels differently"),
+                Peer("pyvips cubic", lambda: vips(photo, 4), 0.02, "other pixel centres"),
                 Peer(
                     "`cv2.resize`",
                     lambda: cv2.resize(photo, FULL_HD[::-1], interpolation=cv2.INTER_CUBIC),
@@ -99,12 +99,11 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                     lambda: np.asarray(Image.fromarray(large).resize((960, 540), Image.BICUBIC)),
                     0.004,
                 ),
-                Peer("pyvips cubic", lambda: vips(large, 0.25), 0.005, "it box-filters first"),
+                Peer("pyvips cubic", lambda: vips(large, 0.25), 0.005, "a box first"),
                 Peer(
                     "`cv2.resize` INTER_AREA",
                     lambda: cv2.resize(large, (960, 540), interpolation=cv2.INTER_AREA),
                     0.005,
-                    "a box filter",
                 ),
             ],
         ),
@@ -135,7 +134,7 @@ def jobs() -> dict[str, tuple[Call, list[Peer]]]:
                         depth, cv2.resize(low, FULL_HD[::-1]), 5, 5, 3
                     ),
                     0.06,
-                    "another method for the same job",
+                    "another method",
                 )
             ],
         ),
@@ -152,10 +151,10 @@ def main() -> None:
             gap = np.sqrt(np.mean((peer.call() - expected) ** 2)) / np.ptp(expected)
             if not gap <= peer.within:
                 raise SystemExit(f"{peer.name} is not doing the same job as {job}: {gap:.3g}")
-            difference = f"{gap:.0e}" + (f" ({peer.note})" if peer.note else "")
-            ratio = f"{milliseconds / own:.2f}×"
-            rows.append((job, f"{own:.1f}", peer.name, f"{milliseconds:.1f}", ratio, difference))
-    header = ("Job", "subtexel, ms", "Peer", "Peer, ms", "Our speed over theirs", "RMS difference")
+            first = (job, f"{own:.0f}") if peer is peers[0] else ("", "")
+            name = peer.name + (f" ({peer.note})" if peer.note else "")
+            rows.append((*first, name, f"{own / milliseconds:.2f}×"))
+    header = ("Job", "ms", "Beside", "Our time over that")
     packages = ("scipy", "pillow", "opencv-contrib-python-headless", "pyvips")
     versions = ", ".join(f"{name} {version(name)}" for name in packages)
     publish(
@@ -165,19 +164,9 @@ def main() -> None:
     )
 
     small = np.random.default_rng(0).random((64, 64), np.float32)
-    points = 63 * small[:, :2]
-    calls: dict[str, Call] = {
-        "`resize` to 32×32": lambda: st.resize(small, (32, 32)),
-        "`resize` to 96×96": lambda: st.resize(small, (96, 96)),
-        "`resize` to 128×128": lambda: st.resize(small, (128, 128)),
-        "`sample` at 64 points": lambda: st.sample(small, points),
-    }
-    rows = [(name, f"{medians([call], 3000)[0]:.2f}") for name, call in calls.items()]
-    publish(
-        "docs/methods/performance.md",
-        "small",
-        table(("Warm call on a 64×64 float32 array", "ms"), rows),
-    )
+    (warm,) = medians([lambda: st.resize(small, (96, 96))], 3000)
+    text = f"A warm call on a 64 × 64 array takes {warm:.1f} ms, mostly to wake threads."
+    publish("docs/methods/performance.md", "small", text)
 
 
 if __name__ == "__main__":

@@ -16,23 +16,18 @@ EXPORTS = [
     ("catmull-rom", {"fetch": "five"}),
     ("catmull-rom", {"antiring": True}),
     ("bicubic", {"mip": "auto"}),
-    ("bicubic", {"region": True}),
     ("area", {}),
     ("field-3d", {"bits": 8}),
-    ("field-3d", {"bits": 8, "gradient": True}),
-    ("field-3d", {"bits": 8, "fetch": "exact"}),
     ("depth-upsample", {}),
     ("depth-upsample", {"depth_in_alpha": True}),
     ("depth-upsample", {"refine": True}),
+    ("depth-upsample", {"normals": True}),
     ("depth-sharpen", {}),
-    ("depth-sharpen", {"depth_in_alpha": True}),
     ("coverage", {}),
-    ("coverage", {"filter": "biquadratic"}),
     ("trace-heightfield", {}),
     ("trace-distance", {"method": "linear"}),
     ("trace-distance", {}),
     ("trace-distance", {"method": "quadratic", "bits": 8}),
-    ("trace-distance", {"compact": True}),
     ("trace-distance", {"order": 2}),
 ]
 
@@ -77,14 +72,17 @@ def main() -> None:
             shaders.append(with_main(f"{CALL}{source}\n{caller}"))
         found = counts(shaders, Path(folder))
     rows = [
-        (n, lines_of_code(s), *figures) for n, s, figures in zip(names, sources, found, strict=True)
+        (name, lines_of_code(source), *figures[:2])
+        for name, source, figures in zip(names, sources, found, strict=True)
     ]
-    header = ("Export", "Lines of code", "Instructions", "Vector registers", "Bytes spilled")
+    header = ("Export", "Lines of code", "Instructions", "Vector registers")
+    spilled = sum(figures[2] for figures in found)
     mesa = describe(None)["version"].rpartition(") ")[2]
     publish(
         "docs/methods/performance.md",
         "radeon",
-        f"{table(header, rows)}\n\nFor RDNA2 (navi21), with {mesa}, {' and '.join(PACKAGES)}.",
+        f"{table(header, rows)}\n\nThey spill {spilled} bytes. "
+        f"For RDNA2 (navi21), with {mesa}, {' and '.join(PACKAGES)}.",
     )
 
 

@@ -93,50 +93,25 @@ def write_raster(path: Path, side: int) -> None:
 
 def main() -> None:
     kinds = ("resize, float32", "resize, RGB uint8", "sample", "upsample")
-    rows = [
-        (k, f"{in_new_process(time_ratio, k):.1f}×", f"{in_new_process(memory_ratio, k):.2f}×")
-        for k in kinds
-    ]
-    header = (
-        "Ten times the job above",
-        "Time",
-        "Peak memory over input plus output",
+    times, peaks = (
+        [in_new_process(ratio, k) for k in kinds] for ratio in (time_ratio, memory_ratio)
     )
-    publish("docs/methods/performance.md", "scaling", table(header, rows))
+    text = (
+        f"A `resize`, `sample` or `upsample` ten times as large takes {min(times):.0f} to "
+        f"{max(times):.0f} times as long, and at its peak {min(peaks):.1f} to {max(peaks):.1f} "
+        "times the memory of its input and output."
+    )
+    publish("docs/methods/performance.md", "scaling", text)
 
     with tempfile.TemporaryDirectory() as name:
         folder, spot = Path(name), real_file("meshes/spot.obj")
         write_raster(folder / "big.tif", 20000)
+        bake = "bake", spot, folder / "f.npz", "--resolution", 256
+        halve = "resize", folder / "big.tif", folder / "o.tif", "--scale", 0.5
         jobs = {
-            "`bake` Spot (5856 triangles) at 64": (
-                "bake",
-                spot,
-                folder / "f.npz",
-                "--resolution",
-                64,
-            ),
-            "the same at 256": ("bake", spot, folder / "f.npz", "--resolution", 256),
-            **{
-                f"`bake --fit --bits 8` at {n}": (
-                    "bake",
-                    spot,
-                    folder / "f.npz",
-                    "--fit",
-                    "--bits",
-                    8,
-                    "--resolution",
-                    n,
-                )
-                for n in (64, 256)
-            },
-            "`resize` a 20000² GeoTIFF with holes, by 0.5": (
-                "resize",
-                folder / "big.tif",
-                folder / "o.tif",
-                "--scale",
-                0.5,
-            ),
-            "the same by 1.25": ("resize", folder / "big.tif", folder / "o.tif", "--scale", 1.25),
+            "`bake` Spot (5856 triangles) at 256": bake,
+            "the same with `--fit --bits 8`": (*bake, "--fit", "--bits", 8),
+            "`resize` a 20000² GeoTIFF with holes, by 0.5": halve,
         }
         found = {label: in_new_process(whole_command, *words) for label, words in jobs.items()}
     rows = [

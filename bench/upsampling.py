@@ -8,11 +8,10 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 import trimesh
-from pages import ROOT, best_in_bold, hardware, publish, table
+from pages import ROOT, best_in_bold, publish, table, transposed
 
 import subtexel as st
 from subtexel.demo import scenes
-from subtexel.measure.bench import bench
 from support import lit_scenes, real_file
 from support.effects import EFFECTS, decibels, fog, motorcycle, reduced, shafts
 
@@ -82,13 +81,11 @@ def quality() -> str:
     rows = [(name, *scores(real, *reduced(effect, real))) for name, effect in EFFECTS.items()]
     behind = st.downsample_depth(leaves, (135, 240))
     clouds = (scenes.cloud_layer(behind), behind, scenes.cloud_layer(leaves))
-    rows.append(("Clouds behind leaves", *scores(leaves, *clouds)))
-    for name, effect in (("Fog", fog), ("Light shafts", shafts)):
-        rows.append(
-            (f"{name} on a rendered terrain", *scores(terrain, *reduced((effect, 0), terrain)))
-        )
-    rivals = ("plain bilinear", "plain Catmull-Rom", "OpenCV's best", "best joint bilateral")
-    return table(("PSNR, dB", *rivals, *METHODS), rows)
+    rows.append(("Clouds", *scores(leaves, *clouds)))
+    for name, effect in (("Fog", fog), ("Shafts", shafts)):
+        rows.append((f"{name} on terrain", *scores(terrain, *reduced((effect, 0), terrain))))
+    rivals = ("plain bilinear", "plain Catmull-Rom", "OpenCV's best", "joint bilateral")
+    return transposed(("PSNR, dB", *rivals, *METHODS), rows)
 
 
 def flicker() -> str:
@@ -117,13 +114,12 @@ def flicker() -> str:
     )
     shown = dict(list(METHODS.items())[2:])
     rows = {
-        f"{name}, panning": [panned(real, effect, o) for o in shown.values()]
-        for name, effect in EFFECTS.items()
+        name: [panned(real, effect, o) for o in shown.values()] for name, effect in EFFECTS.items()
     }
-    rows["Fog behind leaves, panning"] = [panned(leaves, (fog, 0), o) for o in shown.values()]
-    rows["Fog on the terrain, flying forward"] = [flown(o) for o in shown.values()]
+    rows["Behind leaves"] = [panned(leaves, (fog, 0), o) for o in shown.values()]
+    rows["Over terrain"] = [flown(o) for o in shown.values()]
     cells = [(name, *(f"{255 * x:.2f}" for x in found)) for name, found in rows.items()]
-    return table(("Flicker, in levels of 255", *shown), cells)
+    return transposed(("Flicker, levels of 255", *shown), cells)
 
 
 def with_normals() -> str:
@@ -161,19 +157,7 @@ def with_normals() -> str:
     return table(("Gain from normals, dB: mean (range)", "the default", "`refine`"), rows)
 
 
-def cost() -> str:
-    report = bench(["upsample/biquadratic", "upsample/sharpened", "upsample/refined"])
-    time = {case["name"].partition("/")[2]: case["median_ms"] for case in report["cases"]}
-    pairs = (("sharpened", "biquadratic"), ("refined-sharpened", "refined"))
-    default, refined = (f"{100 * (time[a] / time[b] - 1):.0f}%" for a, b in pairs)
-    return (
-        f"From a quarter of 1080p, sharpening adds {default} to the default method's time, and "
-        f"{refined} to the time with `refine`, on {hardware()}."
-    )
-
-
 if __name__ == "__main__":
-    publish("docs/guides/upsample-an-effect.md", "cost", cost())
     publish("docs/methods/upsampling.md", "quality", quality())
     publish("docs/methods/upsampling.md", "normals", with_normals())
     publish("docs/methods/upsampling.md", "flicker", flicker())

@@ -7,7 +7,7 @@ from functools import partial
 
 import cv2
 import numpy as np
-from pages import ROOT, best_in_bold, publish, table
+from pages import ROOT, best_in_bold, publish, table, transposed
 from peers import medians
 from scipy import ndimage
 
@@ -104,9 +104,12 @@ def quality() -> str:
     rows = []
     for name, scene in scenes.items():
         found = warped(*scene)
-        for kernel, truth in truths(*scene).items():
-            rows.append((name, kernel, *best_in_bold([decibels(x, truth) for x in found.values()])))
-    return table(["PSNR, dB", "Truth", *found], rows)
+        scores = [
+            best_in_bold([decibels(x, truth) for x in found.values()])
+            for truth in truths(*scene).values()
+        ]
+        rows.append((name, *map(", ".join, zip(*scores, strict=True))))
+    return transposed([f"PSNR, dB: {', '.join(TRUTHS)}", *found], rows)
 
 
 def gratings() -> str:
@@ -126,9 +129,9 @@ def gratings() -> str:
                 squares = (2 * found - 1) ** 2
                 sums[method] += [(squares[band].sum(), band.sum() / 2) for band in bands]
         detail, aliasing = np.transpose([np.sqrt(s[:, 0] / s[:, 1]) for s in sums.values()])
-        rows.append((view, "detail kept", *(f"{100 * x:.0f}" for x in detail)))
-        rows.append((view, "aliasing", *(f"{100 * x:.1f}" for x in aliasing)))
-    return table(["Contrast, %", "", *sums], rows)
+        rows.append((f"{view}: detail kept", *(f"{100 * x:.0f}" for x in detail)))
+        rows.append(("aliasing", *(f"{100 * x:.1f}" for x in aliasing)))
+    return transposed(["Contrast, %", *sums], rows)
 
 
 def speed() -> str:
@@ -143,28 +146,22 @@ def speed() -> str:
             partial(opencv, image, matrix, shape, cv2.INTER_CUBIC),
             partial(supersampled, image, matrix, shape, cv2.INTER_CUBIC),
         ]
-        job = (
-            f"{side}² pixels, shrunk {scale} times" if scale > 1 else f"{side}² pixels, not shrunk"
-        )
+        job = f"{side}², shrunk {scale}×" if scale > 1 else f"{side}², not shrunk"
         rows.append((job, *(f"{time:.3g}" for time in medians(calls, 5))))
-    header = [
-        "2048² turned 30°, in ms",
-        "`warp`",
-        "`bicubic` with `prefilter`, which is scipy's spline",
-    ]
-    header += ["scipy `affine_transform`, order 3", "`cv2.warpAffine`, cubic"]
-    return table([*header, "the same at 4×, averaged"], rows)
+    header = ["Result, and ms", "`warp`", "with `prefilter`", "scipy", "OpenCV", "OpenCV at 4×"]
+    return table(header, rows)
 
 
 def antiringing() -> str:
-    names = ("bilinear", "catmull-rom", "catmull-rom, antiring", "lanczos", "lanczos, antiring")
-    rows = []
+    changes = []
     for file in ("astronaut.png", "coffee.png", "rocket.jpg"):
-        found = {
-            r["name"]: r["psnr"] for r in st.compare(real_file(f"images/{file}"), factor=2).rows
-        }
-        rows.append((file.partition(".")[0], *(f"{found[name]:.2f}" for name in names)))
-    return table(["PSNR, dB", *(f"`{name}`".replace(", ", "`, `") for name in names)], rows)
+        rows = st.compare(real_file(f"images/{file}"), factor=2).rows
+        psnr = {row["name"]: row["psnr"] for row in rows}
+        changes += [
+            abs(psnr[f"{name}, antiring"] - psnr[name]) for name in ("catmull-rom", "lanczos")
+        ]
+    most = f"{max(changes):.2f} dB"
+    return f"On three photographs, halved and enlarged, it changes the PSNR by at most {most}."
 
 
 def sun() -> np.ndarray:

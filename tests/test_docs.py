@@ -72,6 +72,12 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
     assert "-->\n<!-- /" not in text
 
 
+@every_page
+def test_no_shell_command_has_a_comment(page):
+    """zsh, on macOS, takes a pasted one for arguments."""
+    assert re.findall(r"(?m)^.*(?:^|\s)#.*", "\n".join(blocks(page, "sh"))) == []
+
+
 def public_calls():
     for name in st.__all__:
         found = getattr(st, name)

@@ -30,9 +30,9 @@ def lighting(y, x, depth):
 
 EFFECTS = {
     "Fog": (fog, 0),
-    "Light shafts, 40 pixels apart": (shafts, 0),
-    "Lighting that does not vary with depth": (lighting, 0),
-    f"Fog, with noise of {NOISE} in the samples": (fog, NOISE),
+    "Shafts": (shafts, 0),
+    "Lighting": (lighting, 0),
+    "Noisy fog": (fog, NOISE),
 }
 
 
