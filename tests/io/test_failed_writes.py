@@ -117,7 +117,7 @@ def test_a_full_disk_leaves_the_old_files(name, capfd):
 
 def test_a_full_disk_leaves_the_old_report_and_include_files(capfd, monkeypatch):
     report = st.compare(picture(0))
-    monkeypatch.setattr("subtexel.measure.report._plot", lambda rows: b"")
+    monkeypatch.setattr("subtexel.measure.report.error_plot", lambda rows: b"")
     monkeypatch.setattr("subtexel.export.library.library", lambda name, _: 9 * name)
     for name, write in (
         ("subtexel.wgsl", lambda: write_libraries(Path())),
