@@ -50,7 +50,7 @@ def _split_view(device: Device) -> float:
 
 def _triangles(device: Device) -> float:
     """The error in the depths of an octahedron's own triangles."""
-    signs = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
+    signs = np.array(list(itertools.product((1.0, -1.0), repeat=3)))  # the back faces come last
     corners = (signs[:, None] * np.eye(3)).reshape(-1, 3)
     mesh = RasterizedMesh(Triangles(corners, np.arange(24).reshape(8, 3)))
     camera, shape = Camera((0.5, 0.9, 1.3), (0, 0, 0), fov=20), (9, 11)
