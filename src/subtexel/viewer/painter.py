@@ -59,16 +59,7 @@ class Painter:
             switches = [value for value in stage.settings.values() if not isinstance(value, float)]
             ready, content = stage.ready(settings), stage.content(settings)
             # Cache keys: a new `method` needs a warm-up draw, and a new `drawn` needs a redraw.
-            kernel = stage.kernels.get(settings.get("filter", ""))
-            method = (
-                stage,
-                kernel,
-                *settings.values(),
-                *switches,
-                look.show,
-                look.grid_lines,
-                ready,
-            )
+            method = (stage, *settings.values(), *switches, look.show, look.grid_lines, ready)
             drawn = (method, *stage.settings.values(), stage.view, content, look, clock)
             if drawn == side.drawn:
                 continue
