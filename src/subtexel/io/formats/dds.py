@@ -28,6 +28,7 @@ _HEADER, _EXTENSION = struct.Struct("<4s7I44x2I4s7I12x"), struct.Struct("<5I")
 _FOUR_CC, _LUMINANCE, _VOLUME, _CUBE = 0x4, 0x20000, 0x200000, 0x200
 _PREMULTIPLIED, _OPAQUE = 2, 3
 _ALPHA_PIXELS, _ONLY_ALPHA, _PALETTE, _YUV, _SIGNED = 0x1, 0x2, 0x20, 0x200, 0x80000
+_PALETTE_BYTES = 256 * 4
 _OLD_CODES = {36: 11, 110: 13, 111: 54, 112: 34, 113: 10, 114: 41, 115: 16, 116: 2}
 """Direct3D 9's formats, with their numbers in DXGI."""
 _OLD_NAMES = {b"DXT1": 71, b"DXT2": 74, b"DXT3": 74, b"DXT4": 77, b"DXT5": 77}
@@ -98,6 +99,8 @@ def read_dds(path: Path, level: int = 0) -> Raster:
             name = _name_in_dxgi(dxgi) if dxgi else repr(code)[1:]
         check_is_one_picture(is_cube, layers)
         if kind & _PALETTE and not level:
+            # Pillow reads it, once it is known to be all there.
+            read_bytes(file, offset, _PALETTE_BYTES + height * width, (height, width))
             return read_image(path)
         format, sides = PixelFormat.named(name), (*[depth] * bool(caps & _VOLUME), height, width)
         check_level(level, min(count or 1, 32))
