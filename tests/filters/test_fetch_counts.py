@@ -32,7 +32,8 @@ void main() {
 CALLS = {
     "exact": "exact_at(source, 0, Cell(8), Cell(3), Point(0.25), vec4(0.0))",
     "hardware": "hardware_at(source, 0, Cell(8), Cell(3), Point(0.25))",
-    "depth": "upsample_at(source, source, Cell(8), Cell(3), Point(0.25), 1.0, 0.1, 0.0, total)",
+    "depth": "upsample_at(source, source, source, Cell(8), Cell(3), Point(0.25), 1.0, vec3(0.0), "
+    "0.1, 0.0, total)",
 }
 
 

@@ -19,7 +19,7 @@ from support import noise
 @pytest.fixture
 def report(cli, monkeypatch):
     """Compares a file, and gives each row's figures with the words of its commands."""
-    monkeypatch.setattr("subtexel.measure.report._plot", lambda rows: b"")
+    monkeypatch.setattr("subtexel.measure.report.error_plot", lambda rows: b"")
     Path("-my {art}").mkdir()
 
     def make(name, **options):
