@@ -58,6 +58,8 @@ def use_every_path(device):
         _ = gl.filter_error
         for case in cases():
             case.prepare(gl, gl.scratch((8, 8), 4, "uint8"))()
+            if case.count:
+                case.count(gl, gl.scratch((8, 8), 1))()
         gl.draw("passes/find_holes.frag", {}, {}, gl.scratch((1, 1), 1))
         model, painter = Model(), Painter()
         model.size, model.grid_lines = (8, 8), True
