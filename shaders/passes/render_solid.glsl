@@ -2,6 +2,7 @@
 #switch TRACER
 #switch HERMITE_NORMALS  // normals are the Hermite patches', whatever surface was hit
 #switch CENTRAL_NORMALS  // normals come from central differences
+#switch AS_EXPORTED      // the gradient is that from before a hit's last step
 #if TRACER == TRACER_PLAIN
 #include "trace/sphere_plain.glsl"
 #else
@@ -42,7 +43,11 @@ void shade_hit(vec3 eye, vec3 direction, inout float t, inout vec3 gradient) {
 #if HERMITE_NORMALS
     hermite_at(nodes, size, slope_scale, eye + t * direction, gradient);
 #else
+    float t_found = t;
     finish_hit(surface, size, slope_scale, eye, direction, t, gradient);
+#if !AS_EXPORTED
+    if (t != t_found) distance_at(surface, size, slope_scale, eye + t * direction, gradient);
+#endif
 #endif
 #if CENTRAL_NORMALS
     vec3 p = eye + t * direction;

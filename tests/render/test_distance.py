@@ -124,7 +124,8 @@ def test_normals(method, normals, step):
         -1,
     )
     expected /= np.linalg.norm(expected, axis=-1, keepdims=True)
-    assert np.quantile(np.abs(frame.normal[found] - expected), 0.99) < 0.02
+    tolerance = 1e-3 if normals == "exact" else 0.02
+    assert np.quantile(np.abs(frame.normal[found] - expected), 0.99) < tolerance
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1e-6, 0), (1, 1e6)])

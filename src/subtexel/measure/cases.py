@@ -146,7 +146,7 @@ def close_camera(scene: Scene, aspect: float) -> Camera:
 def _trace(
     make: Callable[[], Field], options: dict[str, Any], output: str, gl: Session, target: Texture
 ) -> Draw:
-    scene = Scene(make(), **options)
+    scene = Scene(make(), as_exported=True, **options)
     camera = close_camera(scene, target.shape[1] / target.shape[0])
     return partial(scene.draw, gl, camera, {output: target})
 

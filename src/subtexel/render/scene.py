@@ -109,6 +109,8 @@ class Scene:
     grid_lines: bool = False
     textbook: bool = False
     """Whether the benchmarks' baseline, trace/textbook.glsl, stands in for the linear tracer."""
+    as_exported: bool = False
+    """Whether a solid's normal is an export's, from before the hit's last step."""
     count_fetches: bool = False
     """Whether the "steps" output counts each ray's fetches, with those for its normal."""
 
@@ -263,6 +265,7 @@ class Scene:
             "FLOOR": self.floor is not None and self.show == "picture",
             "TRIANGLES": self.triangles is not None,
             "SHOW": Show[self.show.upper()],
+            "AS_EXPORTED": self.as_exported,
             "COUNT_FETCHES": self.count_fetches,
             "GRID_LINES": self.grid_lines,
         }
