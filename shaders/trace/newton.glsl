@@ -16,7 +16,8 @@ float slope_along(vec3 gradient, vec3 direction, float rise, float moved, float 
 #if PROBES_GRADIENT
     return -dot(gradient, direction);
 #else
-    return moved == 0.0 ? guess : -rise / moved;
+    /// FXC warns of a division by 0 even in a branch that is not taken.
+    return (moved == 0.0 ? guess : -rise) / (moved == 0.0 ? 1.0 : moved);
 #endif
 }
 
