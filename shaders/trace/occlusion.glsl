@@ -32,13 +32,13 @@ float entry_occlusion(TEXTURES, vec3 p, vec3 normal) {
         // Sphere trace along the cone's axis, for the least ratio of clearance to distance.
         float narrowest = 1.0;
         float t = FIRST_PROBE * OCCLUSION_RADIUS;
-        bool is_open;
-        do {
+        bool is_open = true;
+        while (is_open) {
             float gap = clearance(ARGUMENTS, p + t * cone, CLEAR * t) + depth;
             narrowest = min(narrowest, gap * max(1.0 / t, CLEAR / REACH));
             is_open = narrowest > BLOCKED && t < OCCLUSION_RADIUS;
             t = min(t + max(gap + 0.2 * CELL, 0.2 * t), OCCLUSION_RADIUS);
-        } while (is_open);
+        }
         open += smoothstep(BLOCKED, CLEAR, narrowest);
     }
     return open / float(CONES);

@@ -2,6 +2,7 @@
 /// Their loops have no break. On Mesa 22.3's llvmpipe, a value set in a loop's last iteration and read
 /// after the loop is overwritten while other rays go on, unless it is a loop-carried variable.
 /// That driver also runs a `while` body once more with no ray active, so a costly loop is a do-while.
+/// But Chromium's SwiftShader gets the innermost loops of shadows and occlusion wrong in that form.
 
 /// Tracers work in grid space, where node i sits at coordinate i. Each returns the t of its hit,
 /// which is at origin + t * direction, or else one of these. A ray is unfinished if it has no steps left.

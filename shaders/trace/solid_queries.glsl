@@ -118,9 +118,9 @@ float entry_shadow(TEXTURES, vec3 p, vec3 to_light, float softness) {
     int steps_left = MAX_STEPS;
     if (t < span.y) do {
         // Far from the surface, a rough distance serves.
-        float gap;
-        bool is_far;
-        do {
+        float gap = 0.0;
+        bool is_far = true;
+        while (is_far && t < span.y && steps_left > 0) {
             steps_left--;
             gap = rough_distance(ARGUMENTS, p + t * light_dir);
             float width = clamp(softness * (t - t_lit), 1e-3 * CELL, REACH);
@@ -130,20 +130,20 @@ float entry_shadow(TEXTURES, vec3 p, vec3 to_light, float softness) {
                 visibility = min(visibility, gap / width);
                 t += CELL * ((gap - margin) / steepest + overstep);
             }
-        } while (is_far && t < span.y && steps_left > 0);
+        }
 
         // Near it, Newton's method on the smooth field finds even a thin sheet.
         float moved = 0.0;  // in cells
-        float ray_slope = 1.0;
-        if (!is_far) do {
+        bool is_nearing = !is_far;
+        while (is_nearing) {
             steps_left--;
             vec3 grid_pos = (p + t * light_dir - BOX_MIN) / SPACING;
             vec3 clamped = clamp(grid_pos, FIRST_NODE, LAST_NODE);
             vec3 gradient;
             float value = SCALE * probe(TEX, STORED_SIZE, SLOPE_SCALE, stored(clamped), gradient);
             float next = extended(value, grid_pos - clamped) / STEEPNESS;
-            ray_slope = slope_along(gradient / SLOPE, stored(light_dir * CELL / SPACING),
-                                    (next - gap) / steepest, moved, 1.0);
+            float ray_slope = slope_along(gradient / SLOPE, stored(light_dir * CELL / SPACING),
+                                          (next - gap) / steepest, moved, 1.0);
             gap = next;
             float room = gap - level - 0.02 * CELL;  // less a little, so that a graze counts as a hit
             visibility = min(visibility, room / clamp(softness * (t - t_lit), 1e-3 * CELL, REACH));
@@ -160,7 +160,8 @@ float entry_shadow(TEXTURES, vec3 p, vec3 to_light, float softness) {
             moved = secant_step(min(newton_step(room, ray_slope, STRIDE), 1.3 * room + 0.03), room);
 #endif
             t += CELL * moved;
-        } while (ray_slope > 0.0 && visibility > 0.0 && t < span.y && steps_left > 0);
+            is_nearing = ray_slope > 0.0 && visibility > 0.0 && t < span.y && steps_left > 0;
+        }
     } while (visibility > 0.0 && t < span.y && steps_left > 0);
     return smoothstep(0.0, 1.0, visibility);
 }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import ndimage
 import trimesh
 from scipy import ndimage
 
@@ -157,6 +158,8 @@ def test_the_three_js_scene_has_the_shadows_of_its_triangles(cli, tmp_path):
     )
     assert 0.1 < hidden.mean() < 0.5 and (hidden & (points[:, 1] > 0.1)).sum() > 300
     assert np.mean(lit[hidden] > 0.1) < 0.02
+    is_surrounded = ndimage.median_filter(light[..., 0], 5).ravel()[seen] == 0
+    assert np.sum(hidden & is_surrounded & (lit > 0.5)) < 10, "lit specks in solid shadow"
     assert np.mean(lit[~hidden] < 0.02) < 0.03 and np.mean(lit[~hidden]) > 0.85
     truth = ray_casting.openness(scene, points[::40], normals[seen][::40], 0.3, 64)
     assert np.abs(open_[::40] - truth).mean() < 0.02 < truth.std()
