@@ -3,8 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 FILE_TESTS := tests/io tests/cli/test_filter_commands.py tests/fields/test_storage.py
 # Wine 8 lacks the complex arithmetic of the demo's leaves, and a function that NetCDF's library calls.
+# Nor has it a browser or Godot.
 WINDOWS_TESTS := $(FILE_TESTS) tests/gpu/test_drawing.py tests/check/test_photograph.py \
-  tests/export/test_fxc.py -k 'not demo and not netcdf'
+  tests/export/test_fxc.py -k 'not demo and not netcdf and not draws_ours'
 LIBRARY_TESTS := $(FILE_TESTS) tests/meshes tests/fields/test_bake.py tests/distance_textures/test_fonts.py \
   tests/gpu/test_host.py \
   tests/check/test_photograph.py tests/viewer/test_window.py \

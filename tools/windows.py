@@ -24,7 +24,7 @@ CPYTHON_SHA256 = "8a4dbddadc63ca9700370bc95e5a8e27a03c00c7ac6ab3877102bd9bb4c4f5
 # Wine 8 has no complex arithmetic, which later NumPy calls as it is imported.
 # Qt's wheel holds FXC, Microsoft's compiler for Direct3D 11.
 TESTING = ["numpy==2.2.1", "pytest", "hypothesis", "colorama", "pyproj", "PyQt5-Qt5"]
-EXTRAS = ("formats", "geo")
+EXTRAS = ("compress", "formats", "geo")
 
 
 def unpack_python() -> None:

@@ -35,6 +35,7 @@ def test_every_kind_comes_back_from_every_format(tmp_path, kind):
 
 @pytest.fixture
 def baked(cli):
+    pytest.importorskip("scipy", reason="it cannot be imported under Wine")
     np.save("in.npy", np.linalg.norm(np.indices((9, 10, 11)) - 4.5, axis=0) - 3)
     assert cli("bake", "in.npy", "a.npz", "--fit", "--bits", 8).code == 0
     assert cli("bake", "a.npz", "a.ktx2").code == 0

@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as some
 from PIL import Image
-from scipy import ndimage
 
 import subtexel as st
 from support import assert_close, checked, godot, noise, tool
@@ -81,7 +80,7 @@ def test_bc6h_keeps_a_wide_range(tmp_path):
 @pytest.mark.parametrize("name", ["bc3", "bc7", "astc"])
 @pytest.mark.parametrize("threshold", [0.1, 0.5, 0.9])
 def test_a_cutout_keeps_its_coverage(cli, name, threshold):
-    alpha = ndimage.gaussian_filter(noise(64, 64), 0.7) > 0.56
+    alpha = pytest.importorskip("scipy.ndimage").gaussian_filter(noise(64, 64), 0.7) > 0.56
     st.write("a.png", np.uint8(255 * np.dstack([noise(64, 64, 3, seed=1), alpha])))
     ran = cli("mipmaps", "a.png", "a.ktx2", "--alpha-test", threshold, "--compress", name)
     assert ran.code == 0

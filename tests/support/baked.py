@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import subtexel as st
 from subtexel.check.oracles import gap_of, gradients, marched
@@ -44,6 +45,8 @@ def lopsided(points):
 
 
 def made(kind, **options):
+    if "bits" in options:
+        pytest.importorskip("scipy", reason="it cannot be imported under Wine")
     if kind == "terrain":
         heights = 900 + 40 * scenes.sculpture_field(40, order=0).values[:, 22, :33]
         heights[4:12, 20:] = np.nan if options.pop("holes", False) else heights[4:12, 20:]
