@@ -89,6 +89,15 @@ def test_demo(cli):
         assert st.read(f"sheets/{name}.png").data.std() > 20
 
 
+def test_a_batchs_warning_names_its_file_and_a_folder_is_no_input(cli, picture):
+    st.write("odd.png", np.zeros((5, 8, 3), np.uint8))
+    st.write("even.png", np.zeros((4, 8, 3), np.uint8))
+    ran = cli("mipmaps", "even.png", "odd.png", "out", "--compress")
+    assert ran.err.startswith("subtexel: warning: odd.png: 8 x 5") and ran.err.count("\n") == 1
+    ran = cli("mipmaps", "out", "more/")
+    assert ran.code == 1 and str(Path("out/*.png")) in ran.err and not Path("more").exists()
+
+
 def test_many_inputs_go_on_past_a_bad_one(cli, picture):
     Path("bad.png").write_text("no")
     Path("other").mkdir()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
+import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from subtexel.base.progress import tracked
@@ -34,6 +36,8 @@ def run_all(args: argparse.Namespace, convert: Convert, default_format: str = ""
     """Converts each input, and returns the exit code. A bad file is reported and skipped."""
     output, args.inputs = Path(args.output), shared.expanded(args.inputs)
     needs_device = "device" in args
+    if len(args.inputs) == 1 and (folder := args.inputs[0]).is_dir():
+        raise IsADirectoryError(f"{folder} is a folder; give its files, as in {folder / '*.png'}")
     if len(args.inputs) == 1 and not (output.is_dir() or args.output.endswith(("/", os.sep))):
         if args.format:
             raise ValueError(f"--format is for an output folder; {output}'s name gives its format")
@@ -51,8 +55,14 @@ def run_all(args: argparse.Namespace, convert: Convert, default_format: str = ""
         try:
             if name.casefold() in written:
                 raise ValueError(f"{output / name} was just made from {written[name.casefold()]}")
-            convert(source, output / name, args, device)
+            with warnings.catch_warnings():
+                warnings.showwarning = partial(_warn_about, source)
+                convert(source, output / name, args, device)
             written[name.casefold()] = source
         except shared.EXPECTED_ERRORS as error:
             shared.report(error if str(source) in str(error) else f"{source}: {error}")
     return int(len(written) < len(args.inputs))
+
+
+def _warn_about(source: Path, message: object, *_: object, **__: object) -> None:
+    shared.report(f"warning: {f'{source}: ' * (source.name not in str(message))}{message}")

@@ -39,7 +39,8 @@ def compressed(texels: Texels, name: bool | str, alpha_test: float | None = None
             f"bc6h is for floats, and the others for whole numbers; this is {first.dtype}"
         )
     if has_alpha and codec.name not in ("bc3", "bc7", "astc"):
-        raise Refusal(f"{codec.name} holds no alpha")
+        advice = "leave it uncompressed, in half floats" if is_float else "use bc7, bc3 or astc"
+        raise Refusal(f"{codec.name} holds no alpha; {advice}")
     if codec.name == "bc4" and channels > 1 and np.ptp(first[..., :3], axis=2).any():
         raise Refusal("bc4 holds one channel, and these differ")
     if texels.srgb and len(codec.vulkan) == 1:
