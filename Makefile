@@ -30,7 +30,7 @@ test: .venv/.dev
 # Other drivers, compilers, browsers and windows; the widest sweeps; and the simulated GPU.
 test-slow: .venv/.dev
 	@sh .ci/system-packages gl test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -q -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -q -m slow
 	$(QUICKLY) $(BIN)/pytest -n 2 -q -m "not slow" -p support.simulated_gpu $(SHADER_TESTS)
 
 # The tests that lean on other libraries, with each at the lowest version that we declare.
