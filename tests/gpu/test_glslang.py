@@ -6,6 +6,8 @@ import pytest
 import subtexel as st
 from subtexel.base.resources import SHADERS
 from subtexel.check.report import check
+from subtexel.filters.catalogue import FILTERS
+from subtexel.filters.profiles import Profile
 from subtexel.gpu.device import run, session_of
 from subtexel.gpu.session import Session
 from subtexel.gpu.sources import assemble
@@ -45,6 +47,7 @@ def use_every_path(device):
         with st.upload(holed, alpha=True, linear=True, device=device) as grid:
             st.resize(grid, shape, "bicubic", prefilter=True, edge=("wrap", "constant"))
     st.resize(st.upload(np.ones((2, 2, 2), int), dim=3, device=device), (3, 3, 3), "nearest")
+    Profile.measured(FILTERS["bicubic"], device)  # that of a kernel file may be cached by now
     lit = {"shadows": True, "occlusion": True, "supersample": 2, "device": device}
     st.render(st.Field.from_samples([[1, 2], [3, np.nan]], compact=True), (2, 2), **lit)
     st.render(st.Field.from_samples(noise(3, 3), order=2), (2, 2), **lit)
