@@ -146,17 +146,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 @contextmanager
 def _naming(path: Path) -> Iterator[None]:
     """Puts an input's name in the errors and warnings that do not have it."""
-
-    def named(message: object) -> str:
-        return str(message) if path.name in str(message) else f"{path}: {message}"
-
     try:
         with warnings.catch_warnings(record=True) as caught:
             yield
     except ValueError as error:
-        raise ValueError(named(error)) from error
+        raise ValueError(shared.named(path, error)) from error
     for warning in caught:
-        warnings.warn(named(warning.message), stacklevel=2)
+        warnings.warn(shared.named(path, warning.message), stacklevel=2)
 
 
 def _props_of(args: argparse.Namespace, paths: list[Path], method: str) -> Props:

@@ -65,4 +65,4 @@ def run_all(args: argparse.Namespace, convert: Convert, default_format: str = ""
 
 
 def _warn_about(source: Path, message: object, *_: object, **__: object) -> None:
-    shared.report(f"warning: {f'{source}: ' * (source.name not in str(message))}{message}")
+    shared.report(f"warning: {shared.named(source, message)}")

@@ -27,6 +27,11 @@ def report(message: object) -> None:
     print(f"subtexel: {text}", file=sys.stderr)
 
 
+def named(path: Path, message: object) -> str:
+    """A message about one of several inputs, with its name in front unless it has that."""
+    return str(message) if path.name in str(message) else f"{path}: {message}"
+
+
 def size(text: str) -> tuple[int, int]:
     """Parses WxH into an array's shape, (rows, columns)."""
     match = re.fullmatch(r"(\d+)[xX×](\d+)", text)
