@@ -1,12 +1,19 @@
-"""What a user is told when a file cannot be read."""
+"""Reading a user's file: how its text is decoded, and what they are told if that fails."""
 
 from __future__ import annotations
 
+import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from subtexel.base.arguments import Refusal
+
+
+def text_of(content: bytes, errors: str = "replace") -> str:
+    """Decodes UTF-8, or the UTF-16 that Notepad and PowerShell write."""
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if is_wide else "utf-8-sig", errors)
 
 
 @contextmanager

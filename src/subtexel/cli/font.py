@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from subtexel.base.arguments import Refusal
-from subtexel.base.reading import reading
+from subtexel.base.reading import reading, text_of
 from subtexel.cli import shared
 from subtexel.distance_textures.atlas import (
     CHANNELS,
@@ -50,15 +50,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--axis", type=_axis, action="append", default=[], metavar="TAG=N", help=help)
 
 
-def _text_of(path: Path) -> str:
-    """UTF-8, or the UTF-16 that Notepad and PowerShell write."""
+def _characters_in(path: Path) -> str:
     if path.is_file() and not path.stat().st_size:
         return ""
     with reading(path):
-        content = path.read_bytes()
         try:
-            is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-            return content.decode("utf-16" if is_wide else "utf-8-sig")
+            return text_of(path.read_bytes(), "strict")
         except UnicodeDecodeError:
             raise Refusal("it is not UTF-8 or UTF-16 text") from None
 
@@ -68,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
     refuse_overwriting(args.output, [args.font, args.characters_from])
     characters = args.characters
     if args.characters_from:
-        characters = (characters or "") + _text_of(args.characters_from)
+        characters = (characters or "") + _characters_in(args.characters_from)
     options = {name: getattr(args, name) for name in ("channels", "filter", "reach")}
     atlas = font_atlas(args.font, characters, args.size, axes=dict(args.axis), **options)
     atlas.save(args.output)

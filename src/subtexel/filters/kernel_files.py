@@ -12,7 +12,7 @@ import numpy as np
 
 from subtexel.base.arguments import choice
 from subtexel.base.atomic import PathLike
-from subtexel.base.reading import reading
+from subtexel.base.reading import reading, text_of
 from subtexel.filters.catalogue import FILTERS, Filter
 from subtexel.filters.profiles import Profile
 from subtexel.gpu.device import Device, resolve
@@ -47,9 +47,7 @@ def lookup(
     if not is_kernel_file(name):
         return FILTERS[str(choice("filter", name, among))]
     with reading(path := Path(name)):
-        content = path.read_bytes()
-        is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        key = os.fspath(name), content.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+        key = os.fspath(name), text_of(path.read_bytes())
     if key not in _measured:
         kernel = _filter_of(*key, resolve(device))
         if len(_measured) >= _KEPT:

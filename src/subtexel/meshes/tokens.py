@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from subtexel.base.arguments import Refusal
+from subtexel.base.reading import text_of
 from subtexel.meshes.polygons import Indices
 
 CUT_SHORT = "it is cut short"
@@ -19,8 +19,7 @@ JOIN = "\v"
 
 def decoded(content: bytes) -> str:
     """Decodes UTF-8 or UTF-16 text, and turns every line ending into a line feed."""
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", "replace").rstrip("\0\x1a")
+    text = text_of(content).rstrip("\0\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
